@@ -1,0 +1,108 @@
+"""What every constraint can do, and the two simplest kinds.
+
+A constraint answers in two independent ways. `holds` judges a full assignment from the definition.
+`parts` restates it as cubes and machines, which can judge a partial one; the guard is made of these.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, ClassVar
+
+from surefoot.model.variables import Variable
+
+Cube = tuple[tuple[int, int], ...]
+"""Pairs of variable and mask. As a part, it forbids that each variable takes a value in its mask."""
+
+
+@dataclass(frozen=True)
+class Machine:
+    """Reads the values of distinct `variables`, which stand in the order of their rank.
+
+    `arcs(depth, state)` gives pairs of a mask and the next state, with disjoint masks. A value without
+    an arc is refused, and whatever passes the last variable is accepted. States should hold only
+    what the rest of the constraint needs: equal states are expanded once.
+    """
+
+    variables: tuple[int, ...]
+    start: Hashable
+    arcs: Callable[[int, Any], Iterable[tuple[int, Hashable]]]
+
+
+Part = Cube | Machine
+
+KINDS: dict[str, type["Constraint"]] = {}
+"""Constraint classes by the name under which they are stored."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint(ABC):
+    """A subclass's `kind` and its fields are stored in portfolios, so they are part of the format.
+
+    Fields hold only integers, strings, booleans, None and tuples of these.
+    """
+
+    kind: ClassVar[str]
+    name: str = ""
+    message: str = ""
+    place: str = ""
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
+
+    @property
+    @abstractmethod
+    def scope(self) -> tuple[int, ...]:
+        """The distinct variables that it mentions."""
+
+    @abstractmethod
+    def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
+        """Whether a full assignment (a position for each of the problem's variables) satisfies it."""
+
+    @abstractmethod
+    def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
+        """Parts that together accept just what `holds` does. `rank[i]` is variable i's place in the order."""
+
+
+@dataclass(frozen=True)
+class Clause(Constraint):
+    """At least one of the variables takes a value in its mask."""
+
+    kind = "clause"
+    literals: Cube
+
+    @property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(dict(self.literals))
+
+    def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
+        return any(mask >> assignment[variable] & 1 for variable, mask in self.literals)
+
+    def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
+        yield tuple((variable, variables[variable].full & ~mask) for variable, mask in self.literals)
+
+
+@dataclass(frozen=True)
+class AllDifferent(Constraint):
+    """No two of the variables take the same value."""
+
+    kind = "all_different"
+    members: tuple[int, ...]
+
+    @property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(self.members))
+
+    def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
+        taken = [variables[member].values[assignment[member]] for member in self.members]
+        return len({(type(value), value) for value in taken}) == len(taken)
+
+    def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
+        # Pair by pair: one machine would need a state for every set of values taken.
+        for first, second in combinations(self.members, 2):
+            for position, value in enumerate(variables[first].values):
+                other = variables[second].find(value)
+                if other is not None:
+                    yield (first, 1 << position), (second, 1 << other)

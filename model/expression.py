@@ -1,0 +1,70 @@
+"""Integer expressions, as nested tuples, and their value under a full assignment.
+
+An expression is an integer, `("var", i)` for the value of a variable of integers or booleans,
+`("is", i, mask)` for whether variable i takes a value in the mask, or `(operator, *operands)`.
+Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from surefoot.model.variables import Variable
+
+Expression = int | tuple[Any, ...]
+
+CHAINS: dict[str, Callable[[Sequence[int]], int]] = {
+    "add": sum,
+    "mul": math.prod,
+    "min": min,
+    "max": max,
+    "and": min,
+    "or": max,
+}
+"""Operators that take any number of operands, in any order."""
+
+COMPARISONS: dict[str, Callable[[int, int], bool]] = {
+    "eq": operator.eq,
+    "ne": operator.ne,
+    "lt": operator.lt,
+    "le": operator.le,
+}
+
+FUNCTIONS: dict[str, Callable[..., int | None]] = {
+    "not": lambda a: 1 - a,
+    "neg": operator.neg,
+    "abs": abs,
+    "div": lambda a, b: a // b if b else None,
+    "mod": lambda a, b: a % b if b else None,
+}
+
+
+def apply(op: str, operands: Sequence[int | None]) -> int | None:
+    """The value of an operator, where None is undefined."""
+    known = [operand for operand in operands if operand is not None]
+    if len(known) < len(operands):
+        return 0 if op in COMPARISONS else None
+    if op in CHAINS:
+        return CHAINS[op](known)
+    return int(COMPARISONS[op](*known)) if op in COMPARISONS else FUNCTIONS[op](*known)
+
+
+def evaluate(expression: Expression, variables: Sequence[Variable], assignment: Sequence[int]) -> int | None:
+    if isinstance(expression, int):
+        return expression
+    op, *operands = expression
+    if op == "var":
+        return int(variables[operands[0]].values[assignment[operands[0]]])
+    if op == "is":
+        return int(operands[1] >> assignment[operands[0]] & 1)
+    return apply(op, [evaluate(operand, variables, assignment) for operand in operands])
+
+
+def mentioned(expression: Expression) -> dict[int, None]:
+    """The variables in an expression, as the keys of a dict, in the order of their first mention."""
+    if isinstance(expression, int):
+        return {}
+    if expression[0] in ("var", "is"):
+        return {expression[1]: None}
+    return {variable: None for operand in expression[1:] for variable in mentioned(operand)}

@@ -1,0 +1,54 @@
+"""A constraint that is given as a condition."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from surefoot.model.constraints import Constraint, Part
+from surefoot.model.expression import Expression, evaluate, mentioned
+from surefoot.model.residual import machine
+from surefoot.model.variables import Variable
+
+
+@dataclass(frozen=True)
+class Rule(Constraint):
+    """The condition is true. `text` is the rule as its author wrote it."""
+
+    kind = "rule"
+    condition: Expression
+    text: str = ""
+
+    @property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(mentioned(self.condition))
+
+    def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
+        return bool(evaluate(self.condition, variables, assignment))
+
+    def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
+        for condition in _conjuncts(self.condition):
+            if mentioned(condition):
+                yield machine(condition, variables, rank)
+            elif not evaluate(condition, variables, ()):
+                yield ()
+
+
+def _operands(op: str, condition: Expression) -> list[Expression]:
+    """The condition as the operands of one "and" or one "or", with negations moved inwards."""
+    match condition:
+        case (found, *operands) if found == op:
+            return [leaf for operand in operands for leaf in _operands(op, operand)]
+        case ("not", ("not", inner)):
+            return _operands(op, inner)
+        case ("not", (found, *operands)) if found in ("and", "or") and found != op:
+            return [leaf for operand in operands for leaf in _operands(op, ("not", operand))]
+    return [condition]
+
+
+def _conjuncts(condition: Expression) -> Iterator[Expression]:
+    """Conditions that together mean the same. Apart, their machines add up; together they multiply."""
+    for conjunct in _operands("and", condition):
+        *others, widest = sorted((_operands("and", option) for option in _operands("or", conjunct)), key=len)
+        if others and len(others[-1]) == 1 < len(widest):  # a -> (b and c)
+            yield from (("or", *(other[0] for other in others), member) for member in widest)
+        else:
+            yield conjunct
