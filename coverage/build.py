@@ -1,0 +1,50 @@
+"""Builds a portfolio. Public: `build_portfolio`, `Options`, `Unsatisfiable` and `OutOfTime`."""
+
+from collections.abc import Callable
+
+from surefoot.coverage.clock import FOREVER, Clock, OutOfTime
+from surefoot.coverage.draft import Unsatisfiable
+from surefoot.coverage.options import Options
+from surefoot.coverage.portfolio import Bfr, Portfolio
+from surefoot.coverage.stages import Builder
+from surefoot.model.orders import Order
+from surefoot.model.problem import Problem
+
+__all__ = ["Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
+
+_REPORT_EVERY = 0.5  # seconds
+
+
+def build_portfolio(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    orders: list[Order] | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> Portfolio:
+    """Runs every stage in this process. `progress` gets the stage's name and a number from 0 to 1.
+
+    Raises Unsatisfiable, OutOfTime if the time limit passes before any solution is found, and
+    InputError for a constraint that is too large.
+    """
+
+    def clock() -> Clock:
+        return FOREVER.pausing(_REPORT_EVERY) if progress else FOREVER
+
+    report = progress or (lambda stage, done: None)
+    report("read", 0)
+    builder = Builder.start(problem, options or Options(), FOREVER, orders)
+    while builder.draft.stage != "done":
+        report(builder.draft.stage, builder.draft.progress)
+        if builder.draft.stage != "anchor":
+            builder.advance(clock())
+            continue
+        values, anchors = builder.anchor_plan(), list[Bfr]()
+        planned, limit = len(values), FOREVER.within(builder.draft.stage_left)
+        while values and limit.left > 0:
+            made, values = builder.anchor(values, clock().within(limit.left))
+            anchors += made
+            report("anchor", builder.draft.progress_at(1 - len(values) / planned))
+        builder.add_anchors(anchors, len(values), builder.draft.stage_left - limit.left)
+    report("done", 1)
+    return builder.draft.portfolio

@@ -1,0 +1,155 @@
+"""Finds dead ends with a SAT solver.
+
+A dead end at level k is a prefix that the guard and a BFR accept, and after which they reject every
+value of level k. The solver holds the whole guard, each check behind the gate of its level. A gate
+opens all earlier ones, so one assumption switches on just the checks before level k.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from surefoot.coverage.automaton import Automaton, accepted
+from surefoot.coverage.clock import Clock
+from surefoot.coverage.encoding import TRUE, Encoding
+from surefoot.coverage.guard import Guard, meet, restricted
+from surefoot.coverage.sat import Sat
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits
+
+_SPARE_VARIABLES = 3000  # spent selectors that a solver may carry, beyond its own size, before it is renewed
+
+
+class Finder:
+    """Works on one BFR at a time: `begin` it, then report what it loses with `forbid`."""
+
+    def __init__(self, guard: Guard) -> None:
+        self.layout, self._live = guard.layout, guard.live
+        cubes, self._automata = guard.checks
+        self._shared: list[list[Cube]] = [[] for _ in guard.order]
+        for cube in cubes:
+            self._shared[cube[-1][0]].append(cube)
+        self._layers: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for number, automaton in enumerate(self._automata):
+            for depth, level in enumerate(automaton.levels):
+                self._layers[level].append((number, depth))
+        self._private: dict[int, list[Cube]] = defaultdict(list)
+        self._unsent: list[Cube] = []
+        self._renew()
+
+    def _renew(self) -> None:
+        encoding = self._encoding = Encoding(self.layout)
+        encoding.restrict(self._live)
+        gates = self._gates = [encoding.fresh() for _ in self._shared]
+        encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates))
+        for gate, cubes in zip(gates, self._shared, strict=True):
+            encoding.clauses += ([*encoding.forbid(cube), -gate] for cube in cubes)
+        self._states = [encoding.states(automaton) for automaton in self._automata]
+        for automaton, states in zip(self._automata, self._states, strict=True):
+            encoding.enforce(automaton, states, (gates[level] for level in automaton.levels))
+        self._sat = Sat(encoding)
+        self._worn = 2 * encoding.top + _SPARE_VARIABLES
+        self._bfr = encoding.fresh()
+        self._unsent = [cube for cubes in self._private.values() for cube in cubes]
+
+    def learn(self, nogood: Cube) -> None:
+        """Adds a nogood to the guard."""
+        self._shared[nogood[-1][0]].append(nogood)
+        self._encoding.clauses.append([*self._encoding.forbid(nogood), -self._gates[nogood[-1][0]]])
+
+    def begin(self) -> None:
+        """Forgets the last BFR."""
+        self._encoding.clauses.append([-self._bfr])
+        self._bfr = self._encoding.fresh()
+        self._private.clear()
+        self._unsent = []
+
+    def forbid(self, nogoods: Iterable[Cube]) -> None:
+        """Adds private nogoods. A removal from a domain is a nogood of one level."""
+        for nogood in nogoods:
+            self._private[nogood[-1][0]].append(nogood)
+            self._unsent.append(nogood)
+
+    def dead_ends(self, level: int, domains: Sequence[int], clock: Clock) -> Iterator[Cube]:
+        """Cubes of prefixes that leave the level no value; the guard accepts a prefix in each.
+
+        Each must be ruled out before the next is asked for. `domains` are the BFR's, and may shrink.
+        """
+        reasons = self._reasons(level, domains)
+        rejected = 0
+        for mask in reasons.values():
+            rejected |= mask
+        if domains[level] & ~rejected and level not in self._layers:
+            return
+        if self._encoding.top > self._worn:
+            self._renew()
+        encoding, query = self._encoding, self._encoding.fresh()
+        selectors = [encoding.fresh() for _ in reasons]
+        ways: dict[int, list[int]] = {position: [-query] for position in bits(domains[level])}
+        for selector, (body, mask) in zip(selectors, reasons.items(), strict=True):
+            encoding.clauses += ([-selector, literal] for literal in encoding.assume(body))
+            for position in bits(mask):
+                ways[position].append(selector)
+        for number, depth in self._layers.get(level, ()):
+            for state, arcs in zip(
+                self._states[number][depth], self._automata[number].layers[depth], strict=True
+            ):
+                for position in bits(domains[level] & ~accepted(arcs)):
+                    ways[position].append(state)
+        try:
+            if all(len(way) > 1 for way in ways.values()):
+                encoding.clauses += ways.values()
+                while self._solve(level, query, clock):
+                    model = self._sat.model()
+                    used = [
+                        reason
+                        for s, reason in zip(selectors, reasons.items(), strict=True)
+                        if model[s - 1] > 0
+                    ]
+                    yield self._explain(level, domains, used, model)
+        finally:
+            encoding.clauses += ([-literal] for literal in (query, *selectors))
+
+    def _reasons(self, level: int, domains: Sequence[int]) -> dict[Cube, int]:
+        """The values that the nogoods ending at this level reject, by the rest of the nogood."""
+        reasons: dict[Cube, int] = {}
+        domain = domains[level]
+        for cube in (*self._shared[level], *self._private.get(level, ())):
+            if mask := cube[-1][1] & domain:
+                for body in restricted((cube[:-1],), domains):
+                    reasons[body] = reasons.get(body, 0) | mask
+        return reasons
+
+    def _solve(self, level: int, query: int, clock: Clock) -> bool:
+        encoding = self._encoding
+        for cube in self._unsent:
+            encoding.clauses.append([*encoding.forbid(cube), -self._gates[cube[-1][0]], -self._bfr])
+        self._unsent = []
+        return self._sat.solve([self._gates[level - 1] if level else TRUE, self._bfr, query], clock)
+
+    def _explain(
+        self, level: int, domains: Sequence[int], reasons: list[tuple[Cube, int]], model: list[int]
+    ) -> Cube:
+        """The meet of a few reasons that together reject the whole domain."""
+        for number, depth in self._layers.get(level, ()):
+            reasons.append(self._path(self._automata[number], self._states[number], depth, model))
+        left, pairs = domains[level], list[tuple[int, int]]()
+        while left:
+            body, mask = max(reasons, key=lambda reason: ((reason[1] & left).bit_count(), -len(reason[0])))
+            pairs += body
+            left &= ~mask
+        return restricted((meet(pairs),), domains)[0]
+
+    def _path(
+        self, automaton: Automaton, states: list[list[int]], depth: int, model: list[int]
+    ) -> tuple[Cube, int]:
+        """The arcs that the model's prefix follows up to a layer, and the values that have no arc there."""
+        state, path = 0, []
+        for before in range(depth):
+            targets = states[before + 1]
+            mask, state = next(
+                arc for arc in automaton.layers[before][state] if model[targets[arc[1]] - 1] > 0
+            )
+            path.append((automaton.levels[before], mask))
+        full = self.layout.full[automaton.levels[depth]]
+        return tuple(path), full & ~accepted(automaton.layers[depth][state])

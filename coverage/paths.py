@@ -1,0 +1,58 @@
+"""Counts the solutions that a set of BFRs reaches, level by level.
+
+Prefixes with equal cursors have equal futures, so they are merged and only their number is kept.
+"""
+
+import random
+from collections.abc import Sequence
+
+from surefoot.coverage.clock import Clock
+from surefoot.coverage.guard import Guard
+from surefoot.coverage.portfolio import Bfr
+from surefoot.coverage.slices import Cursor, Level, slice_levels
+from surefoot.model.variables import bits
+
+
+def _descend(level: Level, prefixes: dict[Cursor, int]) -> dict[Cursor, int]:
+    longer: dict[Cursor, int] = {}
+    for cursor, number in prefixes.items():
+        mask, takers = level.options(cursor)
+        for position in bits(mask):
+            if cursor[3] & takers[position]:
+                after = level.after(cursor, position, takers)
+                longer[after] = longer.get(after, 0) + number
+    return longer
+
+
+def count_paths(guard: Guard, bfrs: Sequence[Bfr], steps: int, clock: Clock) -> int | None:
+    """The exact number, or None if it takes more than so many steps."""
+    levels, start = slice_levels(guard, bfrs)
+    prefixes = {start: 1}
+    for level in levels:
+        clock.check()
+        if (steps := steps - len(prefixes) * len(level.keep)) < 0:
+            return None
+        prefixes = _descend(level, prefixes)
+    return sum(prefixes.values())
+
+
+def estimate_paths(
+    levels: Sequence[Level], start: Cursor, width: int, rng: random.Random, clock: Clock
+) -> int:
+    """An unbiased estimate that keeps about `width` cursors a level.
+
+    A cursor that stands for fewer prefixes than the threshold survives with a chance in proportion, and
+    then stands for the threshold. That leaves every expected number as it was.
+    """
+    prefixes = {start: 1}
+    for level in levels:
+        clock.check()
+        prefixes = _descend(level, prefixes)
+        if len(prefixes) > width:
+            threshold = sum(prefixes.values()) // width + 1
+            prefixes = {
+                cursor: max(number, threshold)
+                for cursor, number in prefixes.items()
+                if number >= threshold or rng.randrange(threshold) < number
+            }
+    return sum(prefixes.values())

@@ -1,0 +1,151 @@
+"""Proves that a portfolio keeps its promises. Public: `verify_portfolio`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
+from surefoot.coverage.automaton import Automaton, accepted
+from surefoot.coverage.clock import FOREVER
+from surefoot.coverage.finder import Finder
+from surefoot.coverage.guard import Guard, compile_guard
+from surefoot.coverage.layout import Box, as_cube
+from surefoot.coverage.oracle import Oracle
+from surefoot.coverage.portfolio import Bfr, Portfolio, n_times_d
+from surefoot.coverage.witnesses import broken_constraint
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits, quote
+
+_MOST_FAULTS = 20
+
+
+def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | None = None) -> list[str]:
+    """The first faults found. With none, the portfolio has no dead end, offers only solutions, loses
+    no value that is known to be consistent, and calls nothing impossible that is possible.
+
+    Nothing that the build claimed is trusted: the constraints are compiled again and judge the rest.
+    """
+    faults = list(_shape_faults(portfolio))
+    return faults or list(islice(_Verifier(portfolio).faults(progress), _MOST_FAULTS))
+
+
+def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
+    problem, guard = portfolio.problem, portfolio.guard
+    if (
+        sorted(guard.order) != list(range(len(problem.variables)))
+        or guard.order[: len(problem.asked)] != problem.asked
+    ):
+        yield "the guard's order does not fit the problem"
+        return
+    if guard.sizes != tuple(len(problem.variables[index].values) for index in guard.order):
+        yield "the guard's domains do not fit the problem"
+        return
+    layout = guard.layout
+    if not 0 < len(portfolio.bfrs) <= min(portfolio.bfr_limit, n_times_d(problem)):
+        yield f"there are {len(portfolio.bfrs)} BFRs, where 1 to {portfolio.bfr_limit} are allowed"
+    if len(guard.nogoods) > portfolio.budget:
+        yield f"there are {len(guard.nogoods)} nogoods, over the budget of {portfolio.budget}"
+    for solution in {*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)}:
+        if solution & ~guard.live or any(mask.bit_count() != 1 for mask in layout.masks(solution)):
+            yield "a seed or witness does not give each variable one live value"
+            break
+    for nogood in (*guard.nogoods, *(nogood for bfr in portfolio.bfrs for nogood in bfr.nogoods)):
+        levels = [level for level, _ in nogood]
+        if not levels or levels != sorted(set(levels)) or not 0 <= levels[0] <= levels[-1] < len(guard.order):
+            yield "a nogood is malformed"
+            break
+
+
+def _can_break(oracle: Oracle, automaton: Automaton) -> bool:
+    states = oracle.encoding.states(automaton)
+    for level, layer, literals in zip(automaton.levels, automaton.layers, states, strict=True):
+        for arcs, state in zip(layer, literals, strict=True):
+            missing = oracle.layout.full[level] & ~accepted(arcs)
+            if missing and oracle.sat.solve([state, *oracle.encoding.assume(((level, missing),))], FOREVER):
+                return True
+    return False
+
+
+def _implies(oracle: Oracle, premise: Guard, conclusion: Guard) -> bool:
+    """Whether each solution of the premise, whose oracle this is, passes the conclusion's constraints."""
+    cubes, automata = (
+        set(conclusion.cubes) - set(premise.cubes),
+        set(conclusion.automata) - set(premise.automata),
+    )
+    return all(oracle.solve(cube, FOREVER) is None for cube in cubes) and not any(
+        _can_break(oracle, automaton) for automaton in automata
+    )
+
+
+class _Verifier:
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio, self.guard, self.layout = portfolio, portfolio.guard, portfolio.guard.layout
+        self.original = compile_guard(portfolio.problem, order=self.guard.order)
+        self.oracle = Oracle(self.original)
+
+    def possible(self, cube: Cube) -> bool:
+        return self.oracle.solve(cube, FOREVER) is not None
+
+    def words(self, cube: Cube) -> str:
+        variables = [
+            (self.portfolio.problem.variables[self.guard.order[level]], mask) for level, mask in cube
+        ]
+        return ", ".join(
+            f"{v.name} = {' or '.join(quote(v.values[p]) for p in bits(m))}" for v, m in variables
+        )
+
+    def lost(self, box: Box, within: Box) -> Iterator[Cube]:
+        """For each level, the values of `within` that the box lacks."""
+        for level, mask in self.layout.cube(box, within):
+            yield ((level, self.layout.mask(within, level) & ~mask),)
+
+    def faults(self, progress: Callable[[float], None] | None) -> Iterator[str]:
+        portfolio, guard = self.portfolio, self.guard
+        if faults := list(islice(self.guard_faults(), _MOST_FAULTS)):
+            yield from faults
+            return
+        for cube in self.lost(portfolio.covered, portfolio.consistent):
+            yield f"no BFR is shown to reach {self.words(cube)}"
+        finder = Finder(guard)
+        for fault in self.dead_ends(finder, range(guard.frontier, len(guard.order)), guard.domains):
+            yield f"the guard {fault}"
+        for number, bfr in enumerate(portfolio.bfrs):
+            yield from (f"BFR b{number} {fault}" for fault in self.bfr_faults(finder, bfr))
+            if progress:
+                progress((number + 1) / len(portfolio.bfrs))
+
+    def guard_faults(self) -> Iterator[str]:
+        portfolio, guard = self.portfolio, self.guard
+        solutions = list({*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)})
+        if (broken := broken_constraint(portfolio, solutions)) is not None:
+            yield f"a seed or witness breaks {portfolio.problem.title(broken)}"
+        if not _implies(self.oracle, self.original, guard):
+            yield "the guard rejects a solution of the problem"
+        if not _implies(Oracle(guard), guard, self.original):
+            yield "the guard accepts a configuration that breaks a constraint"
+        for cube in self.lost(guard.live, self.layout.everything):
+            if self.possible(cube):
+                yield f"{self.words(cube)} is called dead, but has a solution"
+        for nogood in guard.nogoods:
+            if self.possible(nogood):
+                yield f"the nogood against {self.words(nogood)} rejects a solution"
+
+    def bfr_faults(self, finder: Finder, bfr: Bfr) -> Iterator[str]:
+        guard, pins = self.guard, as_cube(bfr.pins)
+        if bfr.domains & ~guard.live or not bfr.has(bfr.seed):
+            yield "lacks its seed or has a dead value"
+            return
+        domains, lost = self.layout.masks(bfr.domains), list(self.lost(bfr.domains, guard.live))
+        if any(domains[level] != mask for level, mask in pins):
+            yield "is not fixed to its pins"
+        for nogood in (*bfr.nogoods, *(lost if bfr.exact else ())):
+            if self.possible(pins + nogood):
+                yield f"wrongly rules out {self.words(nogood)}"
+        finder.begin()
+        finder.forbid((*bfr.nogoods, *lost))
+        changed = {*range(guard.frontier), *(nogood[-1][0] for nogood in (*bfr.nogoods, *lost))}
+        yield from self.dead_ends(finder, changed, domains)
+
+    def dead_ends(self, finder: Finder, levels: Iterable[int], domains: list[int]) -> Iterator[str]:
+        for level in sorted(levels):
+            for dead_end in islice(finder.dead_ends(level, domains, FOREVER), 1):
+                name = self.portfolio.problem.variables[self.guard.order[level]].name
+                yield f"has a dead end at {name}, after {self.words(dead_end) or 'any start'}"
