@@ -8,9 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 from typing import Any, ClassVar
 
-from surefoot.model.variables import Variable
+from surefoot.model.errors import InputError
+from surefoot.model.limits import MAX_AUTOMATON
+from surefoot.model.variables import Value, Variable
 
 Cube = tuple[tuple[int, int], ...]
 """Pairs of variable and mask. As a part, it forbids that each variable takes a value in its mask."""
@@ -101,8 +104,11 @@ class AllDifferent(Constraint):
 
     def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
         # Pair by pair: one machine would need a state for every set of values taken.
-        for first, second in combinations(self.members, 2):
-            for position, value in enumerate(variables[first].values):
-                other = variables[second].find(value)
-                if other is not None:
-                    yield (first, 1 << position), (second, 1 << other)
+        takers: dict[tuple[type, Value], list[tuple[int, int]]] = {}
+        for member in self.members:
+            for position, value in enumerate(variables[member].values):
+                takers.setdefault((type(value), value), []).append((member, 1 << position))
+        if sum(comb(len(pairs), 2) for pairs in takers.values()) > MAX_AUTOMATON:
+            raise InputError(f"the all-different forbids more than {MAX_AUTOMATON:,} pairs of values")
+        for pairs in takers.values():
+            yield from combinations(pairs, 2)

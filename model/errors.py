@@ -1,6 +1,7 @@
 """The error that every reader raises, and the wording that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -16,8 +17,25 @@ class InputError(ValueError):
         return InputError(self.cause, ", ".join(p for p in (place, self.place) if p), self.source or source)
 
 
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Gives this place to an InputError that has none yet."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if error.place else error.within(place)) from None
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A "did you mean" to end a message with, or nothing when no known word is close."""
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(word[:200].lower(), by_lower, n=1)
     return f"; did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def unknown(what: str, word: str, known: Iterable[str]) -> InputError:
+    """The error for a word that is not one of a few known ones."""
+    known = list(known)
+    return InputError(
+        f"unknown {what} {word[:80]!r}{suggestion(word, known) or '; expected ' + ', '.join(known)}"
+    )

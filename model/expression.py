@@ -3,6 +3,7 @@
 An expression is an integer, `("var", i)` for the value of a variable of integers or booleans,
 `("is", i, mask)` for whether variable i takes a value in the mask, or `(operator, *operands)`.
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
+`div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
 """
 
 import math
@@ -10,6 +11,8 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from surefoot.model.errors import InputError
+from surefoot.model.limits import MAX_TERMS
 from surefoot.model.variables import Variable
 
 Expression = int | tuple[Any, ...]
@@ -37,11 +40,18 @@ FUNCTIONS: dict[str, Callable[..., int | None]] = {
     "abs": abs,
     "div": lambda a, b: a // b if b else None,
     "mod": lambda a, b: a % b if b else None,
+    "quot": lambda a, b: abs(a) // abs(b) * (1 if a * b > 0 else -1) if b else None,
+    "rem": lambda a, b: abs(a) % abs(b) * (1 if a > 0 else -1) if b else None,
+    "pow": pow,
 }
+
+DIVISIONS = ("div", "mod", "quot", "rem")
 
 
 def apply(op: str, operands: Sequence[int | None]) -> int | None:
     """The value of an operator, where None is undefined."""
+    if op == "if":
+        return operands[1 if operands[0] else 2]
     known = [operand for operand in operands if operand is not None]
     if len(known) < len(operands):
         return 0 if op in COMPARISONS else None
@@ -68,3 +78,15 @@ def mentioned(expression: Expression) -> dict[int, None]:
     if expression[0] in ("var", "is"):
         return {expression[1]: None}
     return {variable: None for operand in expression[1:] for variable in mentioned(operand)}
+
+
+def checked_size(expression: Expression) -> int:
+    """The number of terms. An operand that is shared counts each time, so a short text can be too large."""
+    size, pending = 0, [expression]
+    while pending:
+        size, term = size + 1, pending.pop()
+        if size > MAX_TERMS:
+            raise InputError(f"written out, the expression has more than {MAX_TERMS:,} terms")
+        if not isinstance(term, int) and term[0] not in ("var", "is"):
+            pending += term[1:]
+    return size

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
-from surefoot.model.readers.orders import read_rows
+from surefoot.model.readers.cells import Headings, Positions
+from surefoot.model.readers.grid import Grid, Row, Sheet, find_grid, text_sheet
+from surefoot.model.readers.packing import is_zip, unpack
+from surefoot.model.readers.xlsx import workbook_sheets
 
 
 @dataclass(frozen=True)
@@ -17,30 +20,38 @@ class Order:
 
 
 def parse_orders(content: bytes, problem: Problem, *, source: str = "") -> list[Order]:
-    """The rows of an order history. An empty cell leaves its variable open.
+    """The rows of an order history in CSV, xlsx or space-separated text. An empty cell leaves its variable open.
 
     A bad header raises InputError. A bad row is kept, with its fault, so that the report can list it.
     """
+    headings = Headings(problem.names)
     try:
-        (place, header), *rows = read_rows(content) or [("", [])]
-        if not header:
+        grids = [grid for sheet in _sheets(unpack(content)) if (grid := find_grid(sheet, headings.known, []))]
+        if not grids:
             raise InputError("the file is empty")
-        try:
-            columns = [problem.names.index(name) for name in header]
-        except InputError as error:
-            raise error.within(place) from None
-        if len(set(columns)) < len(columns):
-            raise InputError("a variable heads two columns", place)
+        orders: list[Order] = []
+        for grid in [grid for grid in grids if any(map(headings.known, grid.header.cells))] or grids:
+            columns = {
+                column: (index, Positions(problem.variables[index]))
+                for column, index in grid.columns(headings.index).items()
+            }
+            orders += (_order(grid, row, columns) for row in grid.rows)
+        return orders
     except InputError as error:
         raise error.within(source=source) from None
-    return [_order(place, cells, columns, problem) for place, cells in rows]
 
 
-def _order(place: str, cells: list[str], columns: list[int], problem: Problem) -> Order:
-    if len(cells) != len(columns):
-        return Order(place, (), f"the row has {len(cells)} cells, but the header has {len(columns)}")
+def _sheets(content: bytes) -> list[Sheet]:
+    return workbook_sheets(content) if is_zip(content) else [text_sheet("", content, [], spaces=True)]
+
+
+def _order(grid: Grid, row: Row, columns: dict[int, tuple[int, Positions]]) -> Order:
+    place, width = grid.place(row), max(columns) + 1
+    if any(row.cells[width:]) or (len(row.cells) < width and grid.sheet.is_text):
+        return Order(place, (), f"the row has {len(row.cells)} cells, but the header has {width}")
     try:
-        pairs = zip(columns, cells, strict=True)
-        return Order(place, tuple((i, problem.variables[i].position_of_text(c)) for i, c in pairs if c))
+        grid.check_headed(row)
+        cells = ((grid.cell(row, column), *pair) for column, pair in columns.items())
+        return Order(place, tuple((index, positions[cell]) for cell, index, positions in cells if cell))
     except InputError as error:
         return Order(place, (), error.cause)

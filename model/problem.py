@@ -7,6 +7,7 @@ from functools import cached_property
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, suggestion
+from surefoot.model.limits import MAX_VALUES, MAX_VARIABLES
 from surefoot.model.variables import Value, Variable
 
 
@@ -16,6 +17,7 @@ class Names:
     def __init__(self, variables: Iterable[Variable] = ()) -> None:
         self.variables: list[Variable] = []
         self.indices: dict[str, int] = {}
+        self._values = 0
         for variable in variables:
             self.declare(variable)
 
@@ -23,6 +25,11 @@ class Names:
         """Adds a variable and returns its index."""
         if variable.name in self.indices:
             raise InputError(f"variable {variable.name!r} is declared twice")
+        self._values += len(variable.values)
+        if len(self.variables) >= MAX_VARIABLES or self._values > MAX_VALUES:
+            raise InputError(
+                f"the problem has more than {MAX_VARIABLES:,} variables or {MAX_VALUES:,} values"
+            )
         self.indices[variable.name] = len(self.variables)
         self.variables.append(variable)
         return len(self.variables) - 1

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from surefoot.model.constraints import Machine
-from surefoot.model.expression import CHAINS, COMPARISONS, Expression, apply, mentioned
+from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, Expression, apply, mentioned
 from surefoot.model.variables import Variable
 
 _NEVER = 1 << 62
@@ -47,7 +47,11 @@ def _bounds(op: str, args: Sequence[_Node]) -> tuple[int, int]:
         return 1 - a.high, 1 - a.low
     if op == "neg":
         return -a.high, -a.low
+    if op == "if":
+        return min(args[1].low, b.low), max(args[1].high, b.high)
     reach = max(abs(a.low), abs(a.high), abs(b.low), abs(b.high))
+    if op == "pow":
+        reach = max(reach, 1) ** b.high
     return (0 if op == "abs" else -reach), reach
 
 
@@ -67,11 +71,13 @@ class _Residuals:
         found = self.known.get((op, args))
         if found is None:
             first = min(arg.first for arg in args)
-            if first == _NEVER or _UNDEFINED in args:
+            if op == "if" and args[0].first == _NEVER:
+                found = args[1 if args[0].low else 2]
+            elif first == _NEVER or (_UNDEFINED in args and op != "if"):
                 found = self.constant(apply(op, [None if arg is _UNDEFINED else arg.low for arg in args]))
             else:
                 low, high = _bounds(op, args)
-                partial = op not in COMPARISONS and (op in ("div", "mod") or any(a.partial for a in args))
+                partial = op not in COMPARISONS and (op in DIVISIONS or any(a.partial for a in args))
                 settled = low == high and not partial
                 found = self.constant(low) if settled else _Node(op, args, first, low, high, partial)
             self.known[op, args] = found

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from surefoot.model.constraints import Constraint, Part
+from surefoot.model.constraints import Constraint, Cube, Part
 from surefoot.model.expression import Expression, evaluate, mentioned
 from surefoot.model.residual import machine
 from surefoot.model.variables import Variable
@@ -26,10 +26,26 @@ class Rule(Constraint):
 
     def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
         for condition in _conjuncts(self.condition):
-            if mentioned(condition):
+            if (cube := _negated_clause(condition, variables)) is not None:
+                yield cube
+            elif mentioned(condition):
                 yield machine(condition, variables, rank)
             elif not evaluate(condition, variables, ()):
                 yield ()
+
+
+def _negated_clause(condition: Expression, variables: Sequence[Variable]) -> Cube | None:
+    """The one cube that a condition forbids, if it is a plain clause."""
+    cube = []
+    for option in _operands("or", condition):
+        match option:
+            case ("is", variable, mask):
+                cube.append((variable, variables[variable].full & ~mask))
+            case ("not", ("is", variable, mask)):
+                cube.append((variable, mask))
+            case _:
+                return None
+    return tuple(cube)
 
 
 def _operands(op: str, condition: Expression) -> list[Expression]:

@@ -8,7 +8,7 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import Expression
+from surefoot.model.expression import Expression, checked_size
 from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Names
 from surefoot.model.variables import Value, quote
@@ -32,10 +32,10 @@ COMPARE: /==|!=|<=|>=|<(?!->)|>/
 PLUS: "+"
 MINUS: /-(?!>)/
 TIMES: /\*|\/\/?|%/
-INTEGER: /[0-9]+/
+INTEGER: /[0-9]+(\.[0-9]+)?/
 NAME: /[^\W\d][\w.]*/
 QUOTED_NAME: /`[^`]+`/
-STRING: /'(\\.|[^'\\])*'|"(\\.|[^"\\])*"/
+STRING: /'(\\.|[^'\\])*'|"(\\.|[^"\\])*"|\u2018[^\u2019]*\u2019|\u201c[^\u201d]*\u201d/
 %ignore /\s+/
 """
 
@@ -63,7 +63,9 @@ def parse_rule(text: str, names: Names, warnings: list[str]) -> Expression:
     except UnexpectedInput as error:
         raise _syntax_error(error) from None
     checker = _Checker(names, warnings)
-    return checker.condition(checker.term(tree, 0))
+    condition = checker.condition(checker.term(tree, 0))
+    checked_size(condition)
+    return condition
 
 
 def _syntax_error(error: UnexpectedInput) -> InputError:
@@ -73,7 +75,10 @@ def _syntax_error(error: UnexpectedInput) -> InputError:
         hint = f"; write {_HINTS[error.char]!r}" if error.char in _HINTS else ""
         return _error(f"unexpected {error.char!r}{hint}", error.column)
     if isinstance(error, UnexpectedToken) and error.token.type != "$END":
-        return _error(f"unexpected {str(error.token)!r}", error.column)
+        word = str(error.token)
+        miscased = word.lower() in ("and", "or", "not", "in") and not word.islower()
+        hint = f"; write {word.lower()!r}" if miscased else ""
+        return _error(f"unexpected {word[:80]!r}{hint}", error.column)
     return InputError("the rule ends too early")
 
 
@@ -104,11 +109,9 @@ class _Checker:
     def meaning(self, rule: str, words: list[str], terms: list[_Term], depth: int) -> tuple[str, Any]:
         match rule:
             case "name":
-                return "variable", self.names.index(words[0].strip("`"))
-            case "integer" if len(words[0]) > 100:
-                raise InputError("the number has more than 100 digits")
+                return "variable", self.variable(words[0].strip("`"))
             case "integer":
-                return "literal", int(words[0])
+                return "literal", _integer(words[0])
             case "string":
                 return "literal", re.sub(r"\\(.)", r"\1", words[0][1:-1])
             case "true" | "false":
@@ -129,6 +132,14 @@ class _Checker:
         if rule == "implies":
             return "condition", ("or", ("not", first), *rest)
         return "condition", ({"iff": "eq", "any": "or", "all": "and", "negated": "not"}[rule], first, *rest)
+
+    def variable(self, name: str) -> int:
+        if name not in self.names.indices:
+            if name.lower() in ("true", "false"):
+                raise InputError(f"unknown variable {name!r}; did you mean {name.lower()}?")
+            if any(name in variable.values for variable in self.variables):
+                raise InputError(f"unknown variable {name!r}; for the value, write it in quotes: '{name}'")
+        return self.names.index(name)
 
     def types(self, term: _Term) -> set[type]:
         if term.kind == "variable":
@@ -203,6 +214,15 @@ class _Checker:
             return "eq", term.content, int(value)
         position = self.variables[term.content].find(value)
         return 0 if position is None else ("is", term.content, 1 << position)
+
+
+def _integer(word: str) -> int:
+    whole, _, fraction = word.partition(".")
+    if len(word) > 100:
+        raise InputError("the number has more than 100 digits")
+    if fraction not in ("", "0", "00") or whole != str(int(whole)):
+        raise InputError(f"{word} is not a plain integer; for a text value, write it in quotes: '{word}'")
+    return int(whole)
 
 
 def _arithmetic(rule: str, words: list[str], numbers: list[Expression]) -> Expression:

@@ -62,9 +62,10 @@ class Variable:
             raise InputError(f"variable {self.name!r} has no values")
         if len(self.values) > MAX_DOMAIN:
             raise InputError(f"variable {self.name!r} has more than {MAX_DOMAIN:,} values")
-        for position, value in enumerate(self.values):
-            if self.find(value) != position:
-                raise InputError(f"variable {self.name!r} lists the value {quote(value)} twice")
+        if len(set(self.values)) < len(self.values):
+            for position, value in enumerate(self.values):
+                if self.find(value) != position:
+                    raise InputError(f"variable {self.name!r} lists the value {quote(value)} twice")
 
     @cached_property
     def _positions(self) -> dict[tuple[type, object], int]:

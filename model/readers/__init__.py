@@ -5,51 +5,89 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from surefoot.model.errors import InputError
+from surefoot.model import limits
+from surefoot.model.errors import InputError, unknown
 from surefoot.model.problem import Problem
 from surefoot.model.readers.dimacs import read_dimacs
-from surefoot.model.readers.native import read_json
+from surefoot.model.readers.json_text import read_json
+from surefoot.model.readers.packing import check_size, is_zip, pack_folder, unpack
+from surefoot.model.readers.sheets import read_csv, read_xlsx
 from surefoot.model.readers.text import decode
+from surefoot.model.readers.uvl import read_uvl
 from surefoot.model.readers.xcsp2 import read_xcsp2
+from surefoot.model.readers.xcsp3 import read_xcsp3
+from surefoot.model.readers.xlsx import is_workbook
+from surefoot.model.readers.yaml_text import read_yaml
 
 FORMATS: dict[str, Callable[[bytes], Problem]] = {
     "json": read_json,
+    "yaml": read_yaml,
+    "xlsx": read_xlsx,
+    "csv": read_csv,
+    "uvl": read_uvl,
+    "xcsp3": read_xcsp3,
     "xcsp2": read_xcsp2,
     "dimacs": read_dimacs,
 }
+
+# The first sign that the text shows names its format. The weak ones at the end serve broken files,
+# which get a better message from a reader than from here.
+_SIGNS = (
+    ("xcsp2", r"\A(?=<)(?s:.*?)<(presentation|domains)\b"),
+    ("xcsp3", r"\A<"),
+    ("json", r"\A[{\[]"),
+    ("dimacs", r"(?i)^[ \t]*p[ \t]+\w*cnf\b"),
+    ("yaml", r"^[ \t]*[\"']?variables[\"']?[ \t]*:"),
+    ("uvl", r"^features[ \t]*(/[/*].*)?$"),
+    ("json", r"^[ \t]*\{\s*\""),
+    ("csv", r"(?i)(^|[,;\t|])[ \"]{0,9}(variable|option|value)s?[ \"]*[,;\t|]"),
+    ("yaml", r"\A---|^[\w$]+:(\s|$)"),
+    ("uvl", r"(?i)^[ \t]*(namespace|features|imports|mandatory|optional|alternative)\b"),
+    ("dimacs", r"^[-0-9 \t]+ 0$"),
+)
 
 
 def parse_problem(content: bytes, *, source: str = "", format: str | None = None) -> Problem:
     """The problem in a file's content. Raises InputError, which names `source` as the file."""
     try:
         if format is not None and format not in FORMATS:
-            raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
+            raise unknown("format", format, FORMATS)
+        content = unpack(content)
         return FORMATS[format or _detect(content)](content)
     except InputError as error:
         raise error.within(source=source) from None
 
 
 def read_problem(path: str | os.PathLike[str], *, format: str | None = None) -> Problem:
-    """The problem in a file. Raises InputError."""
+    """The problem in a file, or in a folder of CSV files. Raises InputError."""
     return parse_problem(read_bytes(path), source=str(path), format=format)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The content that `parse_problem` takes, and that is uploaded to a service."""
+    """The content that `parse_problem` takes, and that is uploaded to a service. A folder becomes a zip."""
     try:
-        return Path(path).read_bytes()
+        if Path(path).is_dir():
+            return pack_folder(Path(path))
+        check_size(Path(path).stat().st_size)
+        content = bytearray()
+        with open(path, "rb") as file:  # a pipe has no size until it is read
+            while len(content) <= limits.MAX_FILE and (block := file.read(1 << 20)):
+                content += block
+        check_size(len(content))
+        return bytes(content)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=str(path)) from None
+    except InputError as error:
+        raise error.within(source=str(path)) from None
 
 
 def _detect(content: bytes) -> str:
-    text = decode(content, errors="replace").lstrip()
+    if is_zip(content):
+        return "xlsx" if is_workbook(content) else "csv"
+    text = decode(content, []).lstrip()
     if not text:
         raise InputError("the file is empty")
-    if text[0] in "{[":
-        return "json"
-    if text[0] == "<":
-        return "xcsp2"
-    if re.search(r"^\s*p\s+cnf\b", text, re.MULTILINE):
-        return "dimacs"
+    for format, sign in _SIGNS:
+        if re.search(sign, text, re.MULTILINE):
+            return format
     raise InputError(f"the format is not recognised; the formats are {', '.join(FORMATS)}")
