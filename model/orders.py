@@ -20,9 +20,10 @@ class Order:
 
 
 def parse_orders(content: bytes, problem: Problem, *, source: str = "") -> list[Order]:
-    """The rows of an order history in CSV, xlsx or space-separated text. An empty cell leaves its variable open.
+    """The rows of an order history in CSV, xlsx or space-separated text.
 
-    A bad header raises InputError. A bad row is kept, with its fault, so that the report can list it.
+    An empty cell leaves its variable open. A bad header raises InputError. A bad row is kept, with its
+    fault, so that the report can list it.
     """
     headings = Headings(problem.names)
     try:

@@ -40,7 +40,7 @@ def _loosely(text: str) -> str | Decimal:
 
 
 def typed(texts: Sequence[str]) -> list[Value]:
-    """The values that one variable declares. 1.0 is the integer 1, unless it stands beside the likes of 1.6."""
+    """One variable's values. 1.0 is the integer 1, unless it stands beside the likes of 1.6."""
     keys = list(map(_loosely, texts))
     whole = all(key == int(key) for key in keys if isinstance(key, Decimal))
     values: list[Value] = []

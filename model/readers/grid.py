@@ -131,7 +131,7 @@ class Grid:
 
 
 def find_grid(sheet: Sheet, known: Callable[[str], bool], warnings: list[str]) -> Grid | None:
-    """The header is the row, under the delimiter, that has the most known headings. None for an empty sheet."""
+    """Takes the row and the delimiter that give the most known headings. None for an empty sheet."""
     candidates = []
     for reading in sheet.readings:
         with suppress(InputError):  # under a wrong delimiter, quotes stand in the wrong places

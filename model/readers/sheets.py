@@ -1,4 +1,4 @@
-"""A problem in sheets: options, allowed or forbidden combinations, and rules. A sheet's name gives its role."""
+"""A problem in sheets of options, combinations and rules. A sheet's name gives its role."""
 
 import re
 from pathlib import PurePosixPath

@@ -61,7 +61,7 @@ class _Reader:
     def _template(self, element: Element, beside: str) -> Element:
         templates = [child for child in element if child.tag != beside]
         if len(templates) != 1 or len(element) == 1:
-            tags = " ".join(f"<{child.tag}>" for child in element[:5])
+            tags = " ".join(f"<{child.tag}>" for child in list(element)[:5])
             raise InputError(
                 f"<{element.tag}> needs one constraint and <{beside}>, but has {tags or 'nothing'}"
             )

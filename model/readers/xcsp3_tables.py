@@ -14,7 +14,7 @@ _CELL = re.compile(r"(?:^|,)(\{[^{}]*\}|[^,]*)")
 
 
 class _Masks(dict[str, int]):
-    """The mask of a tuple's cell. A table may serve several domains, so a value outside one matches nothing."""
+    """The mask of a cell. A table may serve several domains, so a value outside one matches nothing."""
 
     def __init__(self, variable: Variable, symbols: set[str]) -> None:
         self._variable, self._symbols = variable, symbols

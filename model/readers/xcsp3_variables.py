@@ -79,7 +79,7 @@ class Declarations:
         return found
 
     def _slice(self, word: str) -> tuple[list[str], list[int]]:
-        """The names that the likes of x[1..2][] stand for, and the length of each dimension given as a range."""
+        """The names that the likes of x[1..2][] stand for, and the length of each ranged dimension."""
         found = _SLICE.fullmatch(word)
         if not found or word in self.names.indices:
             return [word], []

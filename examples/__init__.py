@@ -1,0 +1,1 @@
+"""The example products, installed so that `surefoot up --demo` finds them."""
