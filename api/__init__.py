@@ -1,0 +1,1 @@
+"""The HTTP API. Its routes are public; nothing in this package is."""

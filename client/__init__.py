@@ -1,0 +1,7 @@
+"""The Python client of a Surefoot service. The names in `__all__` are public."""
+
+from surefoot.client.client import Client
+from surefoot.client.errors import Conflict, ServiceError
+from surefoot.client.session import Session
+
+__all__ = ["Client", "Conflict", "ServiceError", "Session"]

@@ -56,6 +56,13 @@ class Position:
     standing: Standing
     route: Route
 
+    def is_answered_by(self, change: Change) -> bool:
+        """Whether the change only picks an offered value for the next question."""
+        if change.drop or len(change.choose) != 1:
+            return False
+        level, position = change.choose[0]
+        return level == self.route.level and bool(self.route.offered >> position & 1)
+
 
 class Dialogue:
     def __init__(self, router: Router, ask: Callable[[Question], Answer]) -> None:
@@ -82,11 +89,11 @@ class Dialogue:
     def apply(self, before: Position, change: Change) -> Position:
         """The position after a change. Any completion is undone. Raises Refused."""
         standing, route = before.standing, before.route
+        if before.is_answered_by(change):
+            after = Standing(standing.choices + change.choose, standing.extra)
+            return Position(after, self.router.answer(route, change.choose[0][1]))
         gone = {*change.drop, *(level for level, _ in change.choose)}
         new = change.choose[0] if len(change.choose) == 1 else None
-        if new and not change.drop and new[0] == route.level and route.offered >> new[1] & 1:
-            after = Standing((*standing.choices, new), standing.extra)
-            return Position(after, self.router.answer(route, new[1]))
         kept = tuple(pin for pin in standing.choices if pin[0] not in gone)
         choices = kept + change.choose
         extra = standing.extra if standing.extra and set(standing.extra.pins) <= set(choices) else None

@@ -79,12 +79,21 @@ class Route:
 
     @property
     def prefix(self) -> list[int]:
-        return _unwind(self.trail)
+        return _unwind(self.trail, self.level)
+
+    def values_from(self, level: int) -> list[int]:
+        """The end of the prefix."""
+        return _unwind(self.trail, self.level - level)
+
+    @property
+    def chosen(self) -> Mapping[int, int]:
+        """The choices, except for any that `Router.answer` added, which all lie in the prefix."""
+        return self._wishes.chosen
 
 
-def _unwind(trail: Trail) -> list[int]:
-    values = []
-    while trail:
+def _unwind(trail: Trail, count: int) -> list[int]:
+    values: list[int] = []
+    while trail and len(values) < count:
         position, trail = trail
         values.append(position)
     values.reverse()
@@ -154,7 +163,7 @@ class Router:
     ) -> Route:
         levels, chosen, extra = self.levels, wishes.chosen, wishes.extra
         matched, states, private, bfrs = cursor
-        prefix = _unwind(trail) if on_extra else []
+        prefix = _unwind(trail, level) if on_extra else []
         # Past the last choice, the unpinned BFR of a lossless portfolio offers all that the guard accepts.
         plain_from = (wishes.levels[-1] + 1 if wishes.levels else 0) if self._lossless else len(levels)
         for level in range(level, len(levels)):  # noqa: B020

@@ -53,13 +53,17 @@ def question_view(variable: Variable, possible: int, offered: int) -> Json:
     return view
 
 
-def position_view(portfolio: Portfolio, position: Position) -> Json:
-    problem, guard = portfolio.problem, portfolio.guard
-    route, completion, chosen = position.route, position.standing.completion, dict(position.standing.choices)
-    values = route.prefix
-    choices = portfolio.choices(chosen.items())
+def position_view(portfolio: Portfolio, position: Position, before: Position | None = None) -> Json:
+    """With `before`, whose question was just answered, `choices`, `implied` and `price` hold only what
+    the answer added. It must not be given for a complete position."""
+    problem, guard, route = portfolio.problem, portfolio.guard, position.route
+    completion, start = position.standing.completion, before.route.level if before else 0
+    made = position.standing.choices[-1:] if before else position.standing.choices
+    passed = enumerate(route.values_from(start)[: len(problem.asked) - start], start)
+    chosen = before.route.chosen if before else dict(made)
+    choices = portfolio.choices(made)
     implied = portfolio.choices(
-        pin for pin in enumerate(values[: len(problem.asked)]) if pin[0] not in chosen
+        pin for pin in passed if pin[0] not in chosen and (pin[0] > start or not before)
     )
     view: Json = {
         "state": "open",
@@ -73,7 +77,7 @@ def position_view(portfolio: Portfolio, position: Position) -> Json:
         "completion": completion and {"prefer": completion.prefer, "proved": completion.proved},
     }
     if completion or route.complete:
-        values = guard.layout.positions(completion.solution) if completion else values
+        values = guard.layout.positions(completion.solution) if completion else route.prefix
         priced = [(index, values[level]) for index, level in enumerate(guard.rank)]
         view |= {"state": "complete", "configuration": problem.named(priced)}
     else:

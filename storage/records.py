@@ -23,6 +23,10 @@ class BadRecord(InputError):
     """A record that is damaged, of another kind, or from a newer release."""
 
 
+class NewerRecord(BadRecord):
+    """A record from a newer release."""
+
+
 def _plain(item: Any) -> Any:
     """Dataclasses become maps without their default fields, so a later release can add fields."""
     if isinstance(item, int):
@@ -51,6 +55,14 @@ def seal(kind: str, content: object, *, compress: bool = False) -> bytes:
     return sealed
 
 
+def check_format(kind: str, version: int) -> None:
+    if version > FORMAT:
+        raise NewerRecord(
+            f"the {kind} has format {version}, from a newer release; "
+            f"this one reads up to {FORMAT}, so upgrade Surefoot"
+        )
+
+
 def is_record(data: bytes) -> bool:
     return data[1:10] == b"\xa8surefoot"
 
@@ -64,11 +76,7 @@ def unsealed(kind: str, data: bytes) -> Iterator[Any]:
         envelope = msgpack.unpackb(data)
         if envelope["surefoot"] != kind:
             raise BadRecord(f"this is not a Surefoot {kind}")
-        if envelope["format"] > FORMAT:
-            raise BadRecord(
-                f"the {kind} has format {envelope['format']}, from a newer release; "
-                f"this one reads up to {FORMAT}, so upgrade Surefoot"
-            )
+        check_format(kind, envelope["format"])
         body = envelope["body"]
         if zlib.crc32(body) != envelope["crc32"]:
             raise BadRecord(f"the {kind} is damaged: its checksum does not match")

@@ -1,0 +1,45 @@
+"""The Flask app."""
+
+from importlib.metadata import version
+
+from flask import Response
+from flask_openapi3.models.info import Info
+from flask_openapi3.openapi import OpenAPI
+
+from surefoot.api import build_routes, health_routes, problem_routes, replies, session_routes
+from surefoot.api.access import ANYONE, allow, guard_access
+from surefoot.api.bodies import JsonRequest
+from surefoot.api.description import describe
+from surefoot.api.errors import handle_errors, invalid_request
+from surefoot.api.service import Service, reply
+from surefoot.storage.settings import Settings
+
+
+def create_app(settings: Settings | None = None) -> OpenAPI:
+    settings = settings or Settings.from_environment()
+    app = OpenAPI(
+        __name__,
+        info=Info(
+            title="Surefoot", version=version("surefoot"), summary="Product configuration with no dead ends"
+        ),
+        security_schemes={"bearer": {"type": "http", "scheme": "bearer"}},
+        validation_error_model=replies.Error,
+        validation_error_callback=invalid_request,
+        doc_prefix="/docs",
+        static_folder=None,
+    )
+    app.request_class = JsonRequest
+    app.url_map.merge_slashes = False
+    app.extensions["surefoot"] = Service(settings)
+    handle_errors(app)
+    guard_access(app, settings)
+    for module in (health_routes, problem_routes, build_routes, session_routes):
+        app.register_api(module.routes)
+
+    @app.route("/openapi.json")
+    @allow(ANYONE)
+    def openapi_description() -> Response:
+        return reply(app.api_doc)
+
+    describe(app)
+    return app

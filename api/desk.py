@@ -1,0 +1,62 @@
+"""A dialogue on one portfolio, whose questions go to the workers."""
+
+import time
+
+from surefoot.api import events
+from surefoot.api.errors import ApiError
+from surefoot.api.service import Service
+from surefoot.coverage.dialogue import Change, Dialogue, Position, Refused
+from surefoot.coverage.questions import Answer, Question
+from surefoot.coverage.views import conflict_view
+from surefoot.model.variables import lowest
+from surefoot.storage.answers import encode_question, question_id
+
+
+class Waiting(Exception):
+    """A worker has the question, and needs longer than the request waits."""
+
+
+class Desk(Dialogue):
+    """Lives for one request, all of whose questions share one short wait."""
+
+    def __init__(self, service: Service, problem: str, portfolio: str, client: str) -> None:
+        super().__init__(service.load(problem, portfolio).router, self._ask_worker)
+        self._service, self._name, self._id, self._client = service, problem, portfolio, client
+        self._deadline = time.monotonic() + service.settings.wait_seconds
+        self._asked = False
+
+    def _ask_worker(self, question: Question) -> Answer:
+        answers, record = self._service.store.answers, encode_question(question)
+        self._asked, identity = True, question_id(self._id, record)
+        found = answers.ask(self._name, identity, self._client)
+        if not isinstance(found, str):
+            return found
+        if found == "new":
+            self._service.queue.ask(self._name, self._id, record)
+        if (answer := answers.wait(self._name, identity, self._deadline - time.monotonic())) is None:
+            raise Waiting
+        return answer
+
+    def move(self, before: Position, change: Change) -> Position:
+        """Applies a change, and counts what came of it. A refusal becomes a 409."""
+        portfolio, problems = self.portfolio, self._service.store.problems
+        try:
+            after = self.apply(before, change)
+        except Refused as refusal:
+            view = conflict_view(portfolio, refusal.reason)
+            problems.tally("refusals", self._name, view["conflict"]["choices"])
+            events.routed.send(self._name, outcome="refused", portfolio=self._id, bfr=None)
+            raise ApiError(409, "conflict", **view) from None
+        if self._asked:
+            problems.tally(
+                "wishes", self._name, portfolio.problem.named(portfolio.choices(after.standing.choices))
+            )
+        return after
+
+    def count(self, position: Position) -> None:
+        """Reports a position that is about to be served."""
+        route = position.route
+        outcome, bfr = "on_demand" if route.on_demand else "portfolio", lowest(route.matching)
+        events.routed.send(
+            self._name, outcome=outcome, portfolio=self._id, bfr=bfr if route.matching else None
+        )

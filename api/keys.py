@@ -1,0 +1,57 @@
+"""Bearer keys: who a caller is, and what they may do."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+
+from surefoot.model.errors import InputError
+from surefoot.storage.keys import NAME_PATTERN
+from surefoot.storage.settings import Settings
+
+ROLES = ("admin", "monitor", "sessions")
+_KEY = re.compile(r"[A-Za-z0-9._~+/=-]{16,}")
+
+
+@dataclass(frozen=True)
+class Caller:
+    """`id` tells callers apart without giving their key away. No `problems` means all of them."""
+
+    id: str
+    role: str
+    problems: frozenset[str] = frozenset()
+
+    def may_see(self, problem: str) -> bool:
+        return not self.problems or problem in self.problems
+
+
+def digest(key: str) -> str:
+    """Keys are looked up by digest, so the time that a look-up takes says nothing about them."""
+    return hashlib.sha256(key.encode(errors="replace")).hexdigest()
+
+
+def read_keys(settings: Settings) -> dict[str, Caller]:
+    """Callers by their key's digest, from entries `ROLE:KEY` or `ROLE:KEY:PROBLEM+PROBLEM`.
+
+    SUREFOOT_API_KEY, which clients send, is the one admin key when SUREFOOT_KEYS is not set.
+    """
+    entries = settings.keys.replace(",", " ").split()
+    if not settings.keys and settings.api_key:
+        entries = [f"admin:{settings.api_key}"]
+    if settings.keys and not entries:
+        raise InputError("lists no key", "SUREFOOT_KEYS")
+    callers: dict[str, Caller] = {}
+    for number, entry in enumerate(entries, 1):
+        place = f"SUREFOOT_KEYS, entry {number}" if settings.keys else "SUREFOOT_API_KEY"
+        role, _, rest = entry.partition(":")
+        key, limited, names = rest.partition(":")
+        problems = frozenset(names.split("+") if limited else ())
+        if role not in ROLES:
+            raise InputError(f"expected ROLE:KEY, where the role is one of {', '.join(ROLES)}", place)
+        if not _KEY.fullmatch(key) or (limited and not settings.keys):
+            raise InputError("a key has at least 16 characters, from letters, digits and ._~+/=-", place)
+        if not all(re.match(NAME_PATTERN, name) for name in problems):
+            raise InputError("expected problem names, joined by +, after the key", place)
+        if digest(key) in callers:
+            raise InputError("this key is listed twice", place)
+        callers[digest(key)] = Caller(digest(key)[:16], role, problems)
+    return callers

@@ -1,0 +1,65 @@
+"""What the routes of one API process share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Response, current_app
+from pydantic_core import to_json
+
+from surefoot.api.errors import ApiError, not_found
+from surefoot.coverage.dialogue import Position
+from surefoot.coverage.router import Router
+from surefoot.storage.cache import Cache
+from surefoot.storage.portfolio_format import decode_portfolio
+from surefoot.storage.problems import ProblemEntry, Published
+from surefoot.storage.sessions import Stored
+from surefoot.storage.settings import Settings
+from surefoot.storage.store import Store
+from surefoot.workers.queue import Queue, make_app
+
+_CACHED_SESSIONS = 2_000
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A decoded portfolio, and the size of its record in bytes."""
+
+    router: Router
+    size: int
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.store, self.queue = settings, Store(settings), Queue(make_app(settings))
+        self._portfolios: Cache[Loaded] = Cache(settings.cached_portfolios)
+        self.positions: Cache[tuple[Stored, Position]] = Cache(_CACHED_SESSIONS)
+
+    def load(self, problem: str, portfolio: str) -> Loaded:
+        """An id is a digest of the record, so what is cached under it is never stale."""
+
+        def decode() -> Loaded:
+            record = self.store.problems.portfolio_record(problem, portfolio)
+            return Loaded(Router(decode_portfolio(record)), len(record))
+
+        return self._portfolios.fetch(portfolio, decode)
+
+    def entry(self, name: str) -> ProblemEntry:
+        if (entry := self.store.problems.get(name)) is None:
+            raise not_found("problem", name)
+        return entry
+
+    def published(self, name: str) -> tuple[ProblemEntry, Published]:
+        entry = self.entry(name)
+        if entry.current is None:
+            detail = f"no build of {name!r} has been published; see /v1/builds/{entry.latest_build}"
+            raise ApiError(404, "not_built", detail)
+        return entry, entry.current
+
+
+def service() -> Service:
+    found: Service = current_app.extensions["surefoot"]
+    return found
+
+
+def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(to_json(content), status, headers, content_type="application/json")

@@ -1,0 +1,78 @@
+"""`surefoot build`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surefoot.cli.flags import build_flags, progress_bars, summary
+from surefoot.coverage.build import Options, OutOfTime, Unsatisfiable, build_portfolio
+from surefoot.coverage.report import coverage_report
+from surefoot.model import InputError, read_problem
+from surefoot.model.orders import parse_orders
+from surefoot.model.readers import read_bytes
+from surefoot.storage.portfolio_format import encode_portfolio, write_whole
+
+
+class NoSolutionInTime(click.ClickException):
+    exit_code = 3
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Save the portfolio here."
+)
+@build_flags
+@click.option("--json", "as_json", is_flag=True, help="Print the coverage report as JSON.")
+def build(
+    file: str,
+    output: Path | None,
+    ask: str | None,
+    format: str | None,
+    orders: str | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Build a portfolio, with no server.
+
+    Exits with 0 when built, 1 if there is no solution, 2 on bad input, and 3 if time runs out before
+    any solution is found.
+    """
+    options, problem = Options(**flags), read_problem(file, format=format)
+    if output and not output.parent.is_dir():
+        raise InputError("its folder does not exist", source=str(output))
+    if (
+        output
+        and output.exists()
+        and any(output.samefile(given) for given in (file, orders) if given and Path(given).exists())
+    ):
+        raise InputError("is an input, and would be overwritten", source=str(output))
+    try:
+        problem = problem.asking([name.strip() for name in ask.split(",")]) if ask else problem
+        rows = parse_orders(read_bytes(orders), problem, source=orders) if orders else None
+        with progress_bars() as bars:
+            bar = bars.add_task("read", total=1)
+            portfolio = build_portfolio(
+                problem,
+                options,
+                orders=rows,
+                progress=lambda stage, done: bars.update(bar, description=stage, completed=done),
+            )
+    except InputError as error:
+        raise error.within(source=file) from None
+    except Unsatisfiable as error:
+        raise click.ClickException(f"{file}: {error}") from None
+    except OutOfTime:
+        raise NoSolutionInTime(f"{file}: the time limit passed before any solution was found") from None
+    record = encode_portfolio(portfolio)
+    report = coverage_report(portfolio, len(record))
+    for warning in portfolio.warnings:
+        click.echo(f"Warning: {file}: {warning}", err=True)
+    if output:
+        try:
+            write_whole(output, record)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", source=str(output)) from None
+    click.echo(json.dumps(report, indent=2) if as_json else summary(report))

@@ -1,0 +1,74 @@
+"""Flags and output that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from surefoot.coverage.options import Options
+from surefoot.model.readers import FORMATS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+url_flag = click.option("--url", envvar="SUREFOOT_URL", default="http://127.0.0.1:8000", help="The service.")
+
+
+def _click_type(hint: Any) -> Any:
+    if get_origin(hint) is Literal:
+        return click.Choice(get_args(hint))
+    return _click_type(get_args(hint)[0]) if get_args(hint) else hint
+
+
+def build_flags(command: F) -> F:
+    """`--ask`, `--format`, `--orders` and a flag for each field of Options."""
+    hints = get_type_hints(Options)
+    for option in reversed(fields(Options)):
+        flag, kind = f"--{option.name.replace('_', '-')}", _click_type(hints[option.name])
+        command = click.option(flag, type=kind, default=option.default, help=option.metadata.get("help"))(
+            command
+        )
+    command = click.option("--orders", metavar="FILE", help="Past orders, which steer the build.")(command)
+    command = click.option("--format", type=click.Choice(list(FORMATS)), help="By default, detected.")(
+        command
+    )
+    return click.option("--ask", metavar="A,B", help="Ask these, in this order, and hide the rest.")(command)
+
+
+def progress_bars() -> Progress:
+    """On standard error, and only in a terminal."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
+def summary(report: dict[str, Any]) -> str:
+    """A coverage report in a few lines."""
+    values, solutions, demand = report["values"], report["solutions"], report["demand"]
+    total = solutions["total"] or "not counted in time"
+    if len(total) > 24 and solutions["total"]:
+        total = f"{total[0]}.{total[1:3]}e{len(total) - 1}"
+    share = "unknown share" if solutions["share"] is None else f"{100 * solutions['share']:.3g}%"
+    method = solutions["method"]
+    if "interval" in solutions:
+        method += ", {:.3g}% to {:.3g}%".format(*(100 * end for end in solutions["interval"]))
+    lines = [
+        f"values     {values['covered']} covered of {values['consistent']} consistent, "
+        f"{len(report['dead_values'])} dead, {values['undecided']} undecided",
+        f"solutions  {total}; {share} reached ({method})",
+        f"portfolio  {report['bfrs']} of at most {report['bfr_limit']} BFRs, {report['nogoods']} nogoods, "
+        f"{report['bytes']:,} bytes{', lossless' if report['lossless'] else ''}",
+    ]
+    if demand:
+        lines.append(
+            f"orders     {demand['reached']} reached of {demand['valid']} valid, {demand['invalid']} invalid"
+        )
+        lines += (f"           {row['place']}: {row['reason']}" for row in demand["invalid_rows"][:5])
+    return "\n".join(lines)

@@ -1,0 +1,47 @@
+"""The `surefoot` command."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from surefoot.model.errors import InputError
+
+# A command's module is imported only when it runs, so that the API process loads no solver.
+_COMMANDS = {
+    "up": "up.up",
+    "api": "serve.api",
+    "worker": "serve.worker",
+    "build": "build.build",
+    "verify": "verify.verify",
+    "push": "push.push",
+    "configure": "configure.configure",
+}
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, name = _COMMANDS[cmd_name].split(".")
+        command: click.Command = getattr(import_module(f"surefoot.cli.{module}"), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="surefoot")
+def main() -> None:
+    """Product configuration with no dead ends."""

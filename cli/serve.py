@@ -1,0 +1,69 @@
+"""`surefoot api` and `surefoot worker`: one part of a service, against SUREFOOT_REDIS_URL."""
+
+import os
+import signal
+
+import click
+
+from surefoot.cli.logs import set_up_logging
+from surefoot.cli.supervisor import Supervisor, end_with_parent, surefoot
+from surefoot.storage.connection import Connection
+from surefoot.storage.settings import Settings
+from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
+
+host_flag = click.option("--host", default="127.0.0.1", help="Any but a loopback address needs a key.")
+port_flag = click.option("--port", type=click.IntRange(1, 65535), default=8000)
+workers_flag = click.option(
+    "--workers", type=click.IntRange(1), default=min(os.cpu_count() or 1, 4), help="Processes for builds."
+)
+session_workers_flag = click.option(
+    "--session-workers", type=click.IntRange(1), default=1, help="Processes for the questions of sessions."
+)
+
+
+def _settings() -> Settings:
+    set_up_logging()
+    settings = Settings.from_environment()
+    Connection(settings.redis_url)  # checks the URL
+    return settings
+
+
+def _prepare_api_process() -> None:
+    end_with_parent(signal.SIGKILL)
+    set_up_logging()
+
+
+def worker_commands(workers: int, session_workers: int) -> dict[str, list[str]]:
+    """Each queue has its own processes, so that a batch of builds never makes a user wait."""
+    return {
+        "build worker": surefoot("worker", "--queue", BUILDS, "--workers", workers),
+        "session worker": surefoot("worker", "--queue", SESSIONS, "--session-workers", session_workers),
+    }
+
+
+@click.command()
+@host_flag
+@port_flag
+@click.option("--processes", type=click.IntRange(1), default=1)
+def api(host: str, port: int, processes: int) -> None:
+    """Serve the HTTP API, against SUREFOOT_REDIS_URL."""
+    from surefoot.api.server import serve
+
+    serve(_settings(), host, port, processes, _prepare_api_process)
+
+
+@click.command()
+@click.option("--queue", type=click.Choice(QUEUES), help="Serve only this queue, not both.")
+@workers_flag
+@session_workers_flag
+def worker(queue: str | None, workers: int, session_workers: int) -> None:
+    """Run Celery workers, against SUREFOOT_REDIS_URL."""
+    settings = _settings()
+    if queue:
+        from surefoot.workers.run import run_worker
+
+        run_worker(settings, queue, workers if queue == BUILDS else session_workers)
+        return
+    with Supervisor() as supervisor:
+        supervisor.start(worker_commands(workers, session_workers))
+        supervisor.run()

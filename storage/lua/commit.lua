@@ -1,0 +1,70 @@
+-- Ends a unit of work and stores all that came of it, if its lease still holds.
+-- Returns the number of new units, or -1 if the lease is lost.
+-- include common
+local build, unit, token, outcome, draft, part, portfolio, last_unit = unpack(ARGV, 1, 8)
+outcome = cjson.decode(outcome)
+if redis.call('HGET', key('claims', build), unit) ~= token then
+  return -1
+end
+local record = key('build', build)
+local name, version, number = unpack(redis.call('HMGET', record, 'problem', 'version', 'number'))
+
+-- The first write is one that a full store refuses, so that then nothing changes.
+redis.call('HSET', record, 'format', FORMAT)
+for field, value in pairs(outcome.fields) do
+  if field ~= 'progress' or tonumber(value) > tonumber(redis.call('HGET', record, field)) then
+    redis.call('HSET', record, field, value)
+  end
+end
+redis.call('HDEL', key('units', build), unit)
+redis.call('HDEL', key('claims', build), unit, unit .. ':tries')
+redis.call('ZREM', key('leased'), build .. '/' .. unit)
+if draft ~= '' then
+  redis.call('SET', key('draft', build), draft)
+  redis.call('DEL', key('parts', build))
+  redis.call('HINCRBY', record, 'checkpoint', 1)
+end
+if part ~= '' then
+  redis.call('RPUSH', key('parts', build), part)
+  local progress = redis.call('HGET', record, 'progress') + outcome.gain
+  redis.call('HSET', record, 'progress', math.min(progress, outcome.ceiling))
+end
+
+if portfolio ~= '' then
+  local problem = key('problem', name)
+  local in_service, old, old_version, old_build, older_version =
+    unpack(redis.call('HMGET', problem, 'number', 'portfolio', 'version', 'build', 'previous_version'))
+  if tonumber(in_service or 0) > tonumber(number) then
+    finish(build, 'cancelled', cjson.encode({code = 'superseded', detail = 'a later upload or a restore is in service'}))
+    return 0
+  end
+  if old and old_version ~= version then
+    if older_version and older_version ~= version then
+      redis.call('DEL', key('source', name, older_version))
+    end
+    redis.call('HSET', problem, 'previous_portfolio', old, 'previous_version', old_version, 'previous_build', old_build)
+  end
+  redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)
+  redis.call('SADD', key('portfolios', name), outcome.portfolio)
+  redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
+  redis.call('HSET', problem, 'portfolio', outcome.portfolio, 'version', version, 'build', build, 'number', number, 'published', now)
+  redis.call('HSET', record, 'servable', 1)
+  prune(name)
+end
+
+if outcome.state ~= 'running' then
+  finish(build, outcome.state, outcome.error)
+  return 0
+end
+
+-- Units take their turns some seconds apart, so that a build with many cannot hold up the others.
+local units = {unpack(ARGV, 9)}
+if #units == 0 and redis.call('EXISTS', key('units', build)) == 0 then
+  units = {last_unit}
+end
+for place, content in ipairs(units) do
+  local new = redis.call('HINCRBY', record, 'units', 1)
+  redis.call('HSET', key('units', build), new, content)
+  redis.call('ZADD', key('ready'), now + (place - 1) * outcome.spacing, build .. '/' .. new)
+end
+return #units

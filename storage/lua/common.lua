@@ -1,0 +1,42 @@
+-- include time
+
+local function is_active(build)
+  return redis.call('SISMEMBER', key('active'), build) == 1
+end
+
+-- Frees all that a build needs only while it runs.
+local function drop_work(build)
+  for _, unit in ipairs(redis.call('HKEYS', key('units', build))) do
+    redis.call('ZREM', key('ready'), build .. '/' .. unit)
+    redis.call('ZREM', key('leased'), build .. '/' .. unit)
+  end
+  redis.call('SREM', key('active'), build)
+  redis.call('DEL', key('upload', build), key('draft', build), key('parts', build), key('units', build), key('claims', build))
+end
+
+local function drop_build(name, build)
+  drop_work(build)
+  redis.call('DEL', key('build', build))
+  redis.call('ZREM', key('builds'), build)
+  redis.call('ZREM', key('history', name), build)
+end
+
+local function finish(build, state, failure)
+  local name, started = unpack(redis.call('HMGET', key('build', build), 'problem', 'started'))
+  redis.call('HSET', key('build', build), 'state', state, 'finished', now, 'error', failure)
+  redis.call('HINCRBY', key('stats', name), 'builds:' .. state, 1)
+  redis.call('HINCRBYFLOAT', key('stats', name), 'build_seconds', now - (started or now))
+  drop_work(build)
+end
+
+-- Forgets expired sessions, and frees the portfolios that are neither current, previous nor in use.
+local function prune(name)
+  local current, previous = unpack(redis.call('HMGET', key('problem', name), 'portfolio', 'previous_portfolio'))
+  for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
+    redis.call('ZREMRANGEBYSCORE', key('users', name, id), '-inf', now)
+    if id ~= current and id ~= previous and redis.call('EXISTS', key('users', name, id)) == 0 then
+      redis.call('DEL', key('portfolio', name, id))
+      redis.call('SREM', key('portfolios', name), id)
+    end
+  end
+end

@@ -1,0 +1,2 @@
+-- include drop_problem
+return drop_problem(ARGV[1])

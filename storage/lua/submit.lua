@@ -1,0 +1,37 @@
+-- Queues a build, unless the latest one is of the same upload and is running or in service.
+-- Returns the build's id, or nothing when too many are queued.
+-- include common
+local name, build, fingerprint, version, upload, first_unit = unpack(ARGV)
+local forced, most_active, most_kept = ARGV[7] == '1', tonumber(ARGV[8]), tonumber(ARGV[9])
+
+local latest, published = unpack(redis.call('HMGET', key('problem', name), 'latest_build', 'build'))
+if latest then
+  local its_fingerprint, its_version, state = unpack(redis.call('HMGET', key('build', latest), 'fingerprint', 'version', 'state'))
+  local same = its_fingerprint == fingerprint and (not forced or its_version == version)
+  if same and (is_active(latest) or (state == 'done' and published == latest and not forced)) then
+    return latest
+  end
+end
+if redis.call('SCARD', key('active')) >= most_active then
+  return false
+end
+
+redis.call('SET', key('upload', build), upload)
+local number = redis.call('HINCRBY', key('problem', name), 'uploads', 1)
+redis.call('HSET', key('problem', name), 'format', FORMAT, 'latest_build', build)
+redis.call('HSETNX', key('problem', name), 'salt', ARGV[10])
+redis.call('SADD', key('problems'), name)
+redis.call('HSET', key('build', build), 'format', FORMAT, 'problem', name, 'version', version, 'number', number,
+  'fingerprint', fingerprint, 'state', 'queued', 'stage', 'read', 'progress', 0, 'created', now)
+redis.call('SADD', key('active'), build)
+redis.call('ZADD', key('builds'), now, build)
+redis.call('ZADD', key('history', name), number, build)
+redis.call('HSET', key('units', build), '0', first_unit)
+redis.call('ZADD', key('ready'), now, build .. '/0')
+
+for _, old in ipairs(redis.call('ZRANGE', key('history', name), 0, -most_kept - 1)) do
+  if not is_active(old) and old ~= published then
+    drop_build(name, old)
+  end
+end
+return build

@@ -1,0 +1,94 @@
+"""Problems and their published portfolios. Owns the `problem:*` keys, apart from answers."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from surefoot.storage.connection import Connection, text_fields
+from surefoot.storage.keys import key
+from surefoot.storage.records import BadRecord
+
+Tally = Literal["wishes", "refusals"]
+
+_TALLY_SIZE = 1_000
+_TALLY_BYTES = 4_096  # a longer set of choices is too particular to come again
+
+
+class Gone(Exception):
+    """The problem or the portfolio was deleted meanwhile."""
+
+
+@dataclass(frozen=True)
+class Published:
+    """A version of a problem. A build publishes up to three portfolios of one version, each a fuller one."""
+
+    version: str
+    portfolio: str
+    build: str
+
+
+@dataclass(frozen=True)
+class ProblemEntry:
+    name: str
+    current: Published | None
+    previous: Published | None
+    latest_build: str | None
+    published: float | None  # Unix time
+    salt: str
+
+
+def portfolio_id(record: bytes) -> str:
+    return hashlib.sha256(record).hexdigest()[:20]
+
+
+class Problems:
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._redis = connection, connection.redis
+
+    def names(self) -> list[str]:
+        return sorted(name.decode() for name in self._redis.smembers(key("problems")))
+
+    def get(self, name: str) -> ProblemEntry | None:
+        found = text_fields("problem", self._redis.hgetall(key("problem", name)))
+        if not found:
+            return None
+        current, previous = (
+            Published(found[f"{which}version"], found[f"{which}portfolio"], found[f"{which}build"])
+            if f"{which}portfolio" in found
+            else None
+            for which in ("", "previous_")
+        )
+        published = float(found["published"]) if current else None
+        return ProblemEntry(name, current, previous, found.get("latest_build"), published, found["salt"])
+
+    def portfolio_record(self, name: str, portfolio: str) -> bytes:
+        """Raises Gone, or BadRecord if the bytes are not those that were published."""
+        record: bytes | None = self._redis.get(key("portfolio", name, portfolio))
+        if record is None:
+            raise Gone(name)
+        if portfolio_id(record) != portfolio:
+            raise BadRecord("the portfolio is damaged: its checksum does not match")
+        return record
+
+    def restore(self, name: str) -> bool:
+        """Puts the previous version back in service, if there is one."""
+        return bool(self._connection.run("restore", name))
+
+    def delete(self, name: str) -> bool:
+        """Deletes a problem with its builds, portfolios and sessions."""
+        return bool(self._connection.run("delete", name))
+
+    def live_sessions(self, name: str) -> int:
+        now, portfolios = self._connection.now(), self._redis.smembers(key("portfolios", name))
+        return sum(self._redis.zcount(key("users", name, each.decode()), now, "+inf") for each in portfolios)
+
+    def tally(self, kind: Tally, name: str, choices: dict[str, Any]) -> None:
+        """Counts choices that needed a worker, or that clashed."""
+        member = json.dumps(choices, sort_keys=True)
+        if len(member) <= _TALLY_BYTES:
+            self._connection.run("tally", kind, name, member, _TALLY_SIZE)
+
+    def most_tallied(self, kind: Tally, name: str, count: int) -> list[tuple[dict[str, Any], int]]:
+        top = self._redis.zrevrange(key(kind, name), 0, count - 1, withscores=True)
+        return [(json.loads(member), int(times)) for member, times in top]

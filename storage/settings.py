@@ -1,0 +1,51 @@
+"""Every setting of a service. Each is read from `SUREFOOT_` and its name in capitals."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from surefoot.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Settings:
+    redis_url: str = field(default="", repr=False)
+    api_key: str = field(default="", repr=False)
+    keys: str = field(default="", repr=False)
+    cors_origins: str = ""
+
+    session_seconds: int = 86_400  # since a session's last change
+    wait_seconds: float = 1.0  # for a worker's answer, before a reply says 202
+    cached_portfolios: int = 8  # decoded, in each process
+    cached_answers: int = 10_000  # for each problem
+
+    max_upload_bytes: int = 64 << 20
+    max_request_bytes: int = 1 << 20  # any other body
+    max_builds: int = 1_000  # queued or running
+    max_sessions: int = 100_000  # live, for each problem
+    max_client_jobs: int = 16  # questions of one client that wait for a worker
+    max_build_seconds: float = 3_600.0
+    max_build_megabytes: int = 4_096  # resident, in one worker process
+
+    slice_seconds: float = 8.0  # of work in a task, between checkpoints
+    lease_seconds: float = 20.0  # of silence, until a worker counts as lost
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
+        found: dict[str, Any] = {}
+        for setting in fields(cls):
+            name, kind = f"SUREFOOT_{setting.name.upper()}", type(setting.default)
+            if text := environment.get(name, "").strip():
+                found[setting.name] = text if kind is str else _positive(name, text, kind)
+        return cls(**found)
+
+
+def _positive(name: str, text: str, kind: type) -> object:
+    try:
+        if 0 < (number := kind(text)) < math.inf:
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"expected a positive {'integer' if kind is int else 'number'}, found {text!r}", name)

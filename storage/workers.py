@@ -1,0 +1,30 @@
+"""Which workers are alive, and how long their queues are. Owns `workers:*`."""
+
+from surefoot.storage.connection import Connection
+from surefoot.storage.keys import QUEUE_PREFIX, key
+
+BUILDS, SESSIONS = QUEUES = ("builds", "sessions")
+BEAT_SECONDS = 1.0
+_SILENCE_SECONDS = 6.0
+
+
+class Workers:
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._redis = connection, connection.redis
+
+    def beat(self, queue: str, worker: str) -> None:
+        now, pipeline = self._connection.now(), self._redis.pipeline()
+        pipeline.zadd(key("workers", queue), {worker: now + _SILENCE_SECONDS})
+        pipeline.zremrangebyscore(key("workers", queue), "-inf", now)
+        pipeline.execute()
+
+    def leave(self, queue: str, worker: str) -> None:
+        self._redis.zrem(key("workers", queue), worker)
+
+    def alive(self, queue: str) -> list[str]:
+        names = self._redis.zrangebyscore(key("workers", queue), self._connection.now(), "+inf")
+        return sorted(name.decode() for name in names)
+
+    def messages(self, queue: str) -> int:
+        """The number of messages in Celery's list for a queue."""
+        return int(self._redis.llen(QUEUE_PREFIX + queue))

@@ -1,0 +1,157 @@
+"""One unit of a build: from its checkpoint, through a slice of work, to the outcome to store."""
+
+import json
+import logging
+import math
+import time
+from dataclasses import replace
+
+from surefoot.coverage.clock import Clock, OutOfTime
+from surefoot.coverage.draft import Unsatisfiable
+from surefoot.coverage.stages import Builder
+from surefoot.model import InputError, Problem, parse_problem
+from surefoot.model.orders import Order, parse_orders
+from surefoot.storage.cache import Cache
+from surefoot.storage.connection import StoreError
+from surefoot.storage.draft_format import decode_draft, decode_part, encode_draft, encode_part
+from surefoot.storage.portfolio_format import encode_portfolio
+from surefoot.storage.records import BadRecord
+from surefoot.storage.store import Store
+from surefoot.storage.units import Lease, Outcome, Unit
+from surefoot.storage.uploads import Upload
+from surefoot.workers.keeper import Keeper, Stopped, failure
+
+log = logging.getLogger(__name__)
+
+_MOST_CHUNKS = 64
+_LEAST_CHUNK = 24  # values
+_REPORT_SECONDS = 0.5
+
+
+class Work:
+    """`builders` keeps warm solvers between the units that this process does, by build and checkpoint."""
+
+    def __init__(self, store: Store, lease: Lease, keeper: Keeper, builders: Cache[Builder]) -> None:
+        self._store, self._lease, self._keeper, self._builders = store, lease, keeper, builders
+        self._clock = Clock(watch=keeper.watch)
+        self.builder: Builder | None = None
+
+    def outcome(self) -> Outcome:
+        """Raises Stopped or StoreError. Any other trouble is the build's failure."""
+        try:
+            return self._run(self._lease.unit)
+        except (Stopped, StoreError):
+            raise
+        except Unsatisfiable as error:
+            return failure("unsatisfiable", str(error), constraints=error.constraints)
+        except OutOfTime:
+            return failure(
+                "out_of_time", "the time limit passed before any solution was found; raise time_limit"
+            )
+        except BadRecord as error:
+            return failure("damaged_record", f"{error}; upload the problem again")
+        except InputError as error:
+            return failure("bad_input", str(error), place=error.place)
+        except MemoryError:
+            return failure("out_of_memory", "the build ran out of memory")
+        except Exception as error:
+            log.exception("a build failed", extra={"build_id": self._lease.build})
+            return failure(
+                "internal_error", f"{type(error).__name__}: {error}; the worker's log has the details"
+            )
+
+    def _run(self, unit: Unit) -> Outcome:
+        builder = self.builder = self._start() if unit.kind == "start" else self._resume()
+        self._keeper.overdue = math.inf  # from here on, the clock keeps the time limit
+        if unit.kind == "anchor":
+            return self._anchor(builder, unit)
+        if unit.kind == "merge":
+            return self._merge(builder, unit)
+        return self._advance(builder)
+
+    def _start(self) -> Builder:
+        began, upload = time.monotonic(), self._store.builds.upload(self._lease.build)
+        if upload is None:
+            raise Stopped
+        limit = upload.options.time_limit or self._store.settings.max_build_seconds
+        self._keeper.overdue = began + limit + _REPORT_SECONDS
+        problem = parse_problem(upload.content, source=upload.source, format=upload.format)
+        try:
+            problem, orders = _with_orders(problem.asking(upload.ask) if upload.ask else problem, upload)
+            options, wishes = replace(upload.options, time_limit=limit), map(json.loads, upload.wishes)
+            return Builder.start(problem, options, self._clock, orders, wishes, time.monotonic() - began)
+        except InputError as error:
+            raise error.within(source=upload.source) from None
+
+    def _resume(self) -> Builder:
+        """The builder leaves the cache, since it is out of step with the store until its outcome is stored."""
+        if builder := self._builders.pop((self._lease.build, self._lease.checkpoint)):
+            return builder
+        if (record := self._store.units.draft(self._lease.build)) is None:
+            raise Stopped
+        return Builder(decode_draft(record))
+
+    def _advance(self, builder: Builder) -> Outcome:
+        """Works until the slice ends, or until there is something to publish or to fan out."""
+        ends = time.monotonic() + self._store.settings.slice_seconds
+        while builder.draft.stage not in ("anchor", "done"):
+            self._keeper.stage, self._keeper.progress = builder.draft.stage, builder.draft.progress
+            builder.advance(self._clock.pausing(min(_REPORT_SECONDS, ends - time.monotonic())))
+            if time.monotonic() >= ends:
+                break
+        return self._checkpoint(builder, publish=builder.draft.stage in ("anchor", "done"))
+
+    def _checkpoint(self, builder: Builder, publish: bool) -> Outcome:
+        draft = builder.draft
+        warnings = json.dumps(draft.portfolio.warnings)
+        outcome = Outcome(
+            fields={"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
+            portfolio=encode_portfolio(draft.portfolio) if publish else b"",
+        )
+        if draft.stage == "done":
+            return replace(outcome, state="done")
+        outcome = replace(outcome, draft=encode_draft(draft))
+        if draft.stage != "anchor":
+            return outcome
+        plan, deadline = builder.anchor_plan(), self._store.connection.now() + draft.stage_left
+        size = max(_LEAST_CHUNK, -(-len(plan) // _MOST_CHUNKS))
+        chunks = (tuple(plan[start : start + size]) for start in range(0, len(plan), size))
+        units = tuple(Unit("anchor", chunk, len(plan), deadline) for chunk in chunks)
+        return replace(outcome, units=units, last=Unit("merge", deadline=deadline))
+
+    def _anchor(self, builder: Builder, unit: Unit) -> Outcome:
+        draft, seconds = builder.draft, unit.deadline - self._store.connection.now()
+        clock = self._clock.within(seconds).pausing(self._store.settings.slice_seconds)
+        bfrs, left = builder.anchor(unit.values, clock)
+        again = bool(left) and clock.left > 0
+        return Outcome(
+            part=encode_part(bfrs, 0 if again else len(left), draft.portfolio.guard.live),
+            gain=draft.progress_at((len(unit.values) - len(left)) / unit.planned) - draft.progress_at(0),
+            ceiling=draft.progress_at(1),
+            units=(replace(unit, values=tuple(left)),) if again else (),
+            last=Unit("merge", deadline=unit.deadline),
+        )
+
+    def _merge(self, builder: Builder, unit: Unit) -> Outcome:
+        """Puts the anchors in the plan's order, so that it does not matter which worker was first."""
+        guard = builder.draft.portfolio.guard
+        parts = [decode_part(part, guard.live) for part in self._store.units.parts(self._lease.build)]
+        rank = {guard.layout.value(bit): number for number, bit in enumerate(builder.anchor_plan())}
+        bfrs = sorted((bfr for part, _ in parts for bfr in part), key=lambda bfr: rank.get(bfr.pins[0], 0))
+        seconds = builder.draft.stage_left - (unit.deadline - self._store.connection.now())
+        builder.add_anchors(bfrs, sum(left for _, left in parts), seconds)
+        return self._checkpoint(builder, publish=True)
+
+
+def _with_orders(problem: Problem, upload: Upload) -> tuple[Problem, list[Order] | None]:
+    """An old order history that no longer fits the model is set aside, and does not block the model."""
+    try:
+        return problem, None if upload.orders is None else parse_orders(
+            upload.orders, problem, source="orders"
+        )
+    except InputError as error:
+        if upload.orders_are_new:
+            raise
+        return replace(
+            problem, warnings=(*problem.warnings, f"the stored orders were not used: {error}")
+        ), None

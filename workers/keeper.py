@@ -1,0 +1,97 @@
+"""Watches over a unit of work from a thread: keeps its lease, and stops it when it must not go on."""
+
+import logging
+import os
+import resource
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from surefoot.storage.connection import StoreError
+from surefoot.storage.store import Store
+from surefoot.storage.units import Lease, Outcome
+
+log = logging.getLogger(__name__)
+
+_LOOK_SECONDS = 0.25
+_GRACE_SECONDS = 3.0  # for work that does not check its clock, such as a parser
+
+
+class Stopped(Exception):
+    """The build was cancelled or failed, the lease is lost, or the worker is shutting down."""
+
+
+def failure(code: str, detail: str, **more: object) -> Outcome:
+    return Outcome("failed", {"code": code, "detail": detail, **more})
+
+
+def resident_megabytes() -> float:
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+    except OSError:  # only the peak is known
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
+        )
+
+
+class Keeper:
+    """`stage` and `progress` are passed on with each renewal. Past `overdue`, the build fails."""
+
+    def __init__(self, store: Store, lease: Lease, shutting_down: Callable[[], bool]) -> None:
+        self._store, self._lease, self._shutting_down = store, lease, shutting_down
+        self._done, self._stopped = threading.Event(), False
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self.stage, self.progress = "", 0.0
+        self.overdue = time.monotonic() + store.settings.max_build_seconds
+
+    def __enter__(self) -> "Keeper":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+
+    def watch(self) -> None:
+        if self._stopped:
+            raise Stopped
+
+    def commit(self, outcome: Outcome) -> int | None:
+        """Stores the outcome, waiting for a store that is away or full so that the work is not lost."""
+        while True:
+            try:
+                return self._store.units.commit(self._lease, outcome)
+            except StoreError:
+                if self._stopped or self._shutting_down():
+                    raise Stopped from None
+                time.sleep(_LOOK_SECONDS)
+
+    def _run(self) -> None:
+        while not self._stopped:
+            if self._done.wait(_LOOK_SECONDS):
+                return
+            with suppress(StoreError):  # the work goes on, and the store may be back in time
+                self._stopped = not self._may_go_on()
+        if not self._done.wait(_GRACE_SECONDS):
+            log.warning("ending a process whose work did not stop", extra={"build_id": self._lease.build})
+            os._exit(1)
+
+    def _may_go_on(self) -> bool:
+        units, limit = self._store.units, self._store.settings.max_build_megabytes
+        if self._shutting_down():
+            units.release(self._lease)
+        elif resident_megabytes() > limit:
+            detail = (
+                f"the build needs over {limit} MB; simplify the model, or raise SUREFOOT_MAX_BUILD_MEGABYTES"
+            )
+            units.commit(self._lease, failure("out_of_memory", detail))
+        elif time.monotonic() > self.overdue:
+            units.commit(
+                self._lease, failure("out_of_time", "the time limit passed before the file was read")
+            )
+        else:
+            return units.renew(self._lease, self.stage, self.progress)
+        return False

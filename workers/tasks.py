@@ -1,0 +1,71 @@
+"""What a worker process does for each message."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+
+from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.questions import Undecided
+from surefoot.coverage.stages import Builder
+from surefoot.storage.answers import decode_question, question_id
+from surefoot.storage.cache import Cache
+from surefoot.storage.portfolio_format import decode_portfolio
+from surefoot.storage.problems import Gone, portfolio_id
+from surefoot.storage.store import Store
+from surefoot.workers.building import Work
+from surefoot.workers.keeper import Keeper, Stopped
+from surefoot.workers.queue import Queue
+
+log = logging.getLogger(__name__)
+
+
+class Tasks:
+    def __init__(self, store: Store, queue: Queue, shutting_down: Callable[[], bool] = lambda: False) -> None:
+        self._store, self._queue, self._shutting_down = store, queue, shutting_down
+        self._builders: Cache[Builder] = Cache(2)
+        self._advisors: Cache[Advisor] = Cache(store.settings.cached_portfolios)
+
+    def work(self) -> None:
+        """Does the unit of a build whose turn it is."""
+        if self._shutting_down() or (lease := self._store.units.claim()) is None:
+            return
+        try:
+            with Keeper(self._store, lease, self._shutting_down) as keeper:
+                work = Work(self._store, lease, keeper, self._builders)
+                outcome = work.outcome()
+                new_units = keeper.commit(outcome)
+        except Stopped:
+            return
+        if new_units is None:
+            return
+        if outcome.state != "running":
+            log.info("build %s", outcome.state, extra={"build_id": lease.build, "error": outcome.error})
+        elif work.builder:
+            self._builders.put((lease.build, lease.checkpoint + bool(outcome.draft)), work.builder)
+        self._queue.work(new_units)
+        if outcome.portfolio and (build := self._store.builds.get(lease.build)):
+            self._queue.warm(build.problem, portfolio_id(outcome.portfolio))
+
+    def _advisor(self, problem: str, portfolio: str) -> Advisor:
+        def load() -> Advisor:
+            return Advisor(decode_portfolio(self._store.problems.portfolio_record(problem, portfolio)))
+
+        return self._advisors.fetch(portfolio, load)
+
+    def answer(self, problem: str, portfolio: str, record: bytes) -> None:
+        answers, question = self._store.answers, question_id(portfolio, record)
+        if not answers.is_open(problem, question):
+            return
+        try:
+            answer = self._advisor(problem, portfolio).answer(decode_question(record))
+        except Exception:
+            self._advisors.pop(portfolio)  # its solvers may be in any state
+            answers.reply(problem, question, Undecided())
+            raise
+        answers.reply(problem, question, answer)
+
+    def warm(self, problem: str, portfolio: str) -> None:
+        entry = self._store.problems.get(problem)
+        if entry and entry.current and entry.current.portfolio == portfolio:
+            with suppress(Gone):
+                self._advisor(problem, portfolio).warm()
