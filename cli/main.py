@@ -16,6 +16,9 @@ _COMMANDS = {
     "verify": "verify.verify",
     "push": "push.push",
     "configure": "configure.configure",
+    "check": "check.check",
+    "export": "backup.export",
+    "import": "backup.import_",
 }
 
 
