@@ -1,0 +1,113 @@
+"""The commands, as a user calls them."""
+
+import json
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+from surefoot.cli.main import main
+
+from support import EXAMPLES
+from support.problems import pigeons
+
+CAMPER = str(EXAMPLES / "camper.json")
+
+
+def run(*arguments, typed=()):
+    lines = "".join(f"{line}\n" for line in typed)
+    return CliRunner().invoke(main, list(map(str, arguments)), input=lines, catch_exceptions=False)
+
+
+def write(path, document):
+    path.write_text(json.dumps(document))
+    return path
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("saved") / "camper.portfolio"
+    result = run("build", CAMPER, "-o", path, "--json")
+    assert json.loads(result.stdout)["bytes"] == path.stat().st_size
+    return path
+
+
+def test_every_command_has_help():
+    names = main.list_commands(None)
+    assert {"up", "api", "worker", "build", "verify", "push", "configure"} <= set(names)
+    assert [run(name, "--help").exit_code for name in names] == [0] * len(names)
+
+
+def test_verify(saved, tmp_path):
+    assert "no dead end reach all 59 consistent values, and every solution" in run("verify", saved).stdout
+    data = saved.read_bytes()
+    for content, words in (
+        (data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "checksum"),
+        (data[:100], "damaged"),
+        (b"{}", "not a Surefoot portfolio"),
+    ):
+        (tmp_path / "bad").write_bytes(content)
+        result = run("verify", tmp_path / "bad")
+        assert (result.exit_code, words in result.stderr, "bad" in result.stderr) == (2, True, True)
+
+
+def test_exit_codes_of_build_and_an_old_file_is_kept(tmp_path):
+    output = tmp_path / "out"
+    output.write_text("old")
+    for arguments, code, words in (
+        ([write(tmp_path / "none.json", pigeons(3, 2))], 1, "none.json: the problem has no solution"),
+        ([tmp_path / "absent.json"], 2, "absent.json: cannot be read"),
+        ([CAMPER, "--ask", "roof,roof"], 2, "twice"),
+        ([CAMPER, "--nogoods", "-1"], 2, "nogoods"),
+        ([write(tmp_path / "hard.json", pigeons(14, 13)), "--time-limit", "0.2"], 3, "time limit"),
+    ):
+        result = run("build", *arguments, "-o", output, "--json")
+        assert (result.exit_code, result.stdout, output.read_text()) == (code, "", "old")
+        assert words in result.stderr
+
+
+def test_build_does_not_overwrite_its_input(tmp_path):
+    model = shutil.copy(CAMPER, tmp_path)
+    assert "would be overwritten" in run("build", model, "-o", model).stderr
+
+
+def test_push_follows_a_batch_past_its_failures(http, name, tmp_path):
+    good = shutil.copy(EXAMPLES / "three-colours.json", tmp_path / f"{name}.json")
+    none = write(tmp_path / f"{name}-none.json", pigeons(3, 2))
+    result = run("push", none, tmp_path / "absent.json", good, "--url", http.url, "--json")
+    assert [build["state"] for build in json.loads(result.stdout)] == ["failed", "failed", "done"]
+    assert result.exit_code == 2
+    (tmp_path / "orders.csv").write_text("X,Y\nred,red\nred,blue\n")
+    result = run("push", good, "--url", http.url, "--nogoods", 0, "--orders", tmp_path / "orders.csv")
+    assert (result.exit_code, "1 reached of 1 valid, 1 invalid" in result.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("where", ["file", "service"])
+def test_configure(saved, http, where):
+    typed = [
+        "sleeps = 5",
+        "why short",
+        "#3",
+        "back",
+        "nonsense",
+        "",
+        "season=winter",
+        "1",
+        "options",
+        "cheapest",
+    ]
+    typed += ["back", "finish", ""]
+    result = run("configure", saved if where == "file" else "camper", "--url", http.url, typed=typed)
+    configuration = json.loads(result.stdout)["configuration"]
+    assert (configuration["length"], configuration["season"], configuration["sleeps"]) == (
+        "medium",
+        "winter",
+        2,
+    )
+    for words in (
+        "do not fit in a van of this length",
+        'no value "nonsense"',
+        "keep it, and take back sleeps",
+    ):
+        assert words in result.stderr
+    assert run("configure", saved, typed=["quit"]).exit_code == 1

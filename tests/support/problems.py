@@ -1,0 +1,5 @@
+def pigeons(birds, holes):
+    """With more birds than holes there is no solution. From 13 holes on, a solver needs hours to see it."""
+    names = [f"bird{number}" for number in range(birds)]
+    variables = [{"name": name, "values": list(range(holes))} for name in names]
+    return {"variables": variables, "constraints": [{"name": "apart", "all_different": names}]}
