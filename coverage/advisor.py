@@ -87,7 +87,7 @@ class Advisor:
         """Propagation and known solutions settle most values, and the solver the rest."""
         oracle, asked = self.shop.oracle, len(self.portfolio.problem.asked)
         unsure = self.layout.box(self._propagated(given)) & (1 << sum(self.layout.sizes[:asked])) - 1
-        known = union(oracle.pool.solutions[slot] for slot in bits(oracle.pool.inside(given)))
+        known = oracle.known_values(given)
         found = union(box for box, solved in oracle.sweep(unsure & ~known, given, clock) if solved)
         return Possible(unsure & (known | found))
 

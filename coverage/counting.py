@@ -3,22 +3,38 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.encoding import encode
-from surefoot.coverage.guard import Guard
+from surefoot.coverage.guard import Guard, restricted
 from surefoot.coverage.paths import count_paths
 from surefoot.coverage.portfolio import Bfr
+from surefoot.coverage.tree_count import count_on_tree
 
-_QUICK_STEPS = 100_000
+_TREE_STEPS = 3_000_000
+_PATH_STEPS = 300_000
+_MOST_REFUSALS = 20_000  # nogoods that may stand in for one automaton, on the tree
 
 
 def count_solutions(guard: Guard, clock: Clock) -> int | None:
-    """The exact count, or None if the deadline comes first."""
+    """The exact count, or None if the deadline comes first.
+
+    Most products have a narrow tree decomposition, and wide sums have few states along the order.
+    Ganak takes the rest. Learned nogoods change no count, and would only widen the tree.
+    """
+    plain = replace(guard, nogoods=())
+    cubes, large = plain.checks
+    refusals = [automaton.refusals(guard.layout.full, _MOST_REFUSALS) for automaton in large]
     try:
-        quick = count_paths(guard, [Bfr(0, guard.live)], _QUICK_STEPS, clock)
-        return _ganak(guard, clock) if quick is None else quick
+        count = None
+        if None not in refusals:
+            more = restricted((cube for found in refusals for cube in found or ()), guard.domains)
+            count = count_on_tree(cubes + more, guard.domains, _TREE_STEPS, clock)
+        if count is None:
+            count = count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS, clock)
+        return _ganak(plain, clock) if count is None else count
     except OutOfTime:
         return None
 

@@ -4,38 +4,47 @@ Every auxiliary variable is a function of the values, so the formula has one mod
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.coverage.automaton import Automaton, accepted
 from surefoot.coverage.guard import Guard
-from surefoot.coverage.layout import Box, Layout, pack_flags
+from surefoot.coverage.layout import Box, Layout, pack_flags, unpack_flags
+from surefoot.coverage.parts import Part, whole
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
 TRUE = 1
+WIDE = 48  # values from which a domain makes long clauses
 _PAIRWISE = 12  # values up to which "at most one" is stated pair by pair
 
 
 class Encoding:
-    """Clauses gather in `clauses` until `take` hands them over."""
+    """Of some levels, by default all. Clauses gather in `clauses` until `take` hands them over."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, levels: Sequence[int] | None = None) -> None:
         self.layout, self.top = layout, TRUE
         self.clauses: list[list[int]] = [[TRUE]]
-        self.literals: list[list[int]] = []
-        for size in layout.sizes:
-            if size == 2:
-                self.literals.append([-self.fresh(), self.top])
+        self.literals: dict[int, list[int]] = {}
+        for level in range(len(layout.sizes)) if levels is None else levels:
+            if (size := layout.sizes[level]) == 2:
+                self.literals[level] = [-self.fresh(), self.top]
             else:
-                self.literals.append([self.fresh() for _ in range(size)] if size > 1 else [TRUE])
-        self._decided = self.top
-        self.flat = np.array([literal for literals in self.literals for literal in literals])
-        self._indices = np.abs(self.flat) - 1
-        for literals in self.literals:
+                self.literals[level] = [self.fresh() for _ in range(size)] if size > 1 else [TRUE]
+        self._decided, self._bits = self.top, layout.bits_of(list(self.literals))
+        self._flat = np.array([literal for literals in self.literals.values() for literal in literals])
+        self._indices = np.abs(self._flat) - 1
+        for literals in self.literals.values():
             if len(literals) > 2:
                 self._exactly_one(literals)
+        self.box = self._box(np.ones(len(self._bits), np.bool_))
+
+    def _box(self, own: NDArray[np.bool_]) -> Box:
+        flags = np.zeros(self.layout.width, np.bool_)
+        flags[self._bits] = own
+        return pack_flags(flags)
 
     def fresh(self) -> int:
         self.top += 1
@@ -61,7 +70,10 @@ class Encoding:
         literals = self.literals[level]
         if mask and not mask & mask - 1:
             return [-literals[mask.bit_length() - 1]]
-        return [literals[position] for position in bits(self.layout.full[level] & ~mask)]
+        others = self.layout.full[level] & ~mask
+        if len(literals) > WIDE:
+            return list(compress(literals, unpack_flags(others, len(literals)).tolist()))
+        return [literals[position] for position in bits(others)]
 
     def forbid(self, cube: Cube) -> list[int]:
         return [literal for level, mask in cube for literal in self.outside(level, mask)]
@@ -75,11 +87,11 @@ class Encoding:
 
     def of(self, box: Box) -> list[int]:
         """The literal of each value in a box."""
-        found: list[int] = self.flat[self.layout.flags(box)].tolist()
+        found: list[int] = self._flat[self.layout.flags(box)[self._bits]].tolist()
         return found
 
     def solution(self, model: Sequence[int]) -> Box:
-        return pack_flags(np.fromiter(model, np.int64, self._decided)[self._indices] == self.flat)
+        return self._box(np.fromiter(model, np.int64, self._decided)[self._indices] == self._flat)
 
     def states(self, automaton: Automaton) -> list[list[int]]:
         """A literal for each state, true just when the values lead there. This forbids nothing."""
@@ -115,12 +127,12 @@ class Encoding:
             self.clauses += (clause for clause in supports if len(clause) < len(layer) + 2)
 
 
-def encode(guard: Guard) -> Encoding:
-    """The whole guard, whose models are the problem's solutions."""
-    encoding = Encoding(guard.layout)
+def encode(guard: Guard, part: Part | None = None) -> Encoding:
+    """The guard or a part of it. The models are the solutions."""
+    part = part or whole(guard)
+    encoding = Encoding(guard.layout, part.levels)
     encoding.restrict(guard.live)
-    cubes, automata = guard.checks
-    encoding.clauses += map(encoding.forbid, cubes)
-    for automaton in automata:
+    encoding.clauses += map(encoding.forbid, part.cubes)
+    for automaton in part.automata:
         encoding.enforce(automaton, encoding.states(automaton), [TRUE] * len(automaton.levels))
     return encoding

@@ -1,7 +1,7 @@
-"""Finds dead ends with a SAT solver.
+"""Finds dead ends with a SAT solver for each part of the guard.
 
 A dead end at level k is a prefix that the guard and a BFR accept, and after which they reject every
-value of level k. The solver holds the whole guard, each check behind the gate of its level. A gate
+value of level k. The solver holds the whole part, each check behind the gate of its level. A gate
 opens all earlier ones, so one assumption switches on just the checks before level k.
 """
 
@@ -13,6 +13,7 @@ from surefoot.coverage.automaton import Automaton, accepted
 from surefoot.coverage.clock import Clock
 from surefoot.coverage.encoding import TRUE, Encoding
 from surefoot.coverage.guard import Guard, meet, restricted
+from surefoot.coverage.parts import Part, split
 from surefoot.coverage.sat import Sat
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
@@ -24,10 +25,38 @@ class Finder:
     """Works on one BFR at a time: `begin` it, then report what it loses with `forbid`."""
 
     def __init__(self, guard: Guard) -> None:
-        self.layout, self._live = guard.layout, guard.live
-        cubes, self._automata = guard.checks
-        self._shared: list[list[Cube]] = [[] for _ in guard.order]
-        for cube in cubes:
+        parts, numbers = split(guard)
+        finders = [_PartFinder(guard, part) for part in parts]
+        self._finders, self._of_level = finders, [finders[number] for number in numbers]
+
+    def learn(self, nogood: Cube) -> None:
+        """Adds a nogood to the guard."""
+        self._of_level[nogood[0][0]].learn(nogood)
+
+    def begin(self) -> None:
+        """Forgets the last BFR."""
+        for finder in self._finders:
+            finder.begin()
+
+    def forbid(self, nogoods: Iterable[Cube]) -> None:
+        """Adds private nogoods, each within one part. A removal from a domain is a nogood of one level."""
+        for nogood in nogoods:
+            self._of_level[nogood[0][0]].forbid(nogood)
+
+    def dead_ends(self, level: int, domains: Sequence[int], clock: Clock) -> Iterator[Cube]:
+        """Cubes of prefixes that leave the level no value; the guard accepts a prefix in each.
+
+        Each must be ruled out before the next is asked for. `domains` are the BFR's, and may shrink.
+        """
+        return self._of_level[level].dead_ends(level, domains, clock)
+
+
+class _PartFinder:
+    def __init__(self, guard: Guard, part: Part) -> None:
+        self.layout, self._live, self._automata = guard.layout, guard.live, part.automata
+        self._shared: dict[int, list[Cube]] = {level: [] for level in part.levels}
+        self._before = {level: earlier for earlier, level in pairwise(part.levels)}
+        for cube in part.cubes:
             self._shared[cube[-1][0]].append(cube)
         self._layers: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for number, automaton in enumerate(self._automata):
@@ -35,46 +64,39 @@ class Finder:
                 self._layers[level].append((number, depth))
         self._private: dict[int, list[Cube]] = defaultdict(list)
         self._unsent: list[Cube] = []
+        self._bfr = 0  # the switch of the BFR's own clauses, once it has any
         self._renew()
 
     def _renew(self) -> None:
-        encoding = self._encoding = Encoding(self.layout)
+        encoding = self._encoding = Encoding(self.layout, list(self._shared))
         encoding.restrict(self._live)
-        gates = self._gates = [encoding.fresh() for _ in self._shared]
-        encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates))
-        for gate, cubes in zip(gates, self._shared, strict=True):
-            encoding.clauses += ([*encoding.forbid(cube), -gate] for cube in cubes)
+        gates = self._gates = {level: encoding.fresh() for level in self._shared}
+        encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates.values()))
+        for level, cubes in self._shared.items():
+            encoding.clauses += ([*encoding.forbid(cube), -gates[level]] for cube in cubes)
         self._states = [encoding.states(automaton) for automaton in self._automata]
         for automaton, states in zip(self._automata, self._states, strict=True):
             encoding.enforce(automaton, states, (gates[level] for level in automaton.levels))
         self._sat = Sat(encoding)
         self._worn = 2 * encoding.top + _SPARE_VARIABLES
-        self._bfr = encoding.fresh()
+        self._bfr = 0
         self._unsent = [cube for cubes in self._private.values() for cube in cubes]
 
     def learn(self, nogood: Cube) -> None:
-        """Adds a nogood to the guard."""
         self._shared[nogood[-1][0]].append(nogood)
         self._encoding.clauses.append([*self._encoding.forbid(nogood), -self._gates[nogood[-1][0]]])
 
     def begin(self) -> None:
-        """Forgets the last BFR."""
-        self._encoding.clauses.append([-self._bfr])
-        self._bfr = self._encoding.fresh()
+        if self._bfr:
+            self._encoding.clauses.append([-self._bfr])
+        self._bfr, self._unsent = 0, []
         self._private.clear()
-        self._unsent = []
 
-    def forbid(self, nogoods: Iterable[Cube]) -> None:
-        """Adds private nogoods. A removal from a domain is a nogood of one level."""
-        for nogood in nogoods:
-            self._private[nogood[-1][0]].append(nogood)
-            self._unsent.append(nogood)
+    def forbid(self, nogood: Cube) -> None:
+        self._private[nogood[-1][0]].append(nogood)
+        self._unsent.append(nogood)
 
     def dead_ends(self, level: int, domains: Sequence[int], clock: Clock) -> Iterator[Cube]:
-        """Cubes of prefixes that leave the level no value; the guard accepts a prefix in each.
-
-        Each must be ruled out before the next is asked for. `domains` are the BFR's, and may shrink.
-        """
         reasons = self._reasons(level, domains)
         rejected = 0
         for mask in reasons.values():
@@ -122,10 +144,12 @@ class Finder:
 
     def _solve(self, level: int, query: int, clock: Clock) -> bool:
         encoding = self._encoding
+        self._bfr = self._bfr or encoding.fresh()
         for cube in self._unsent:
             encoding.clauses.append([*encoding.forbid(cube), -self._gates[cube[-1][0]], -self._bfr])
         self._unsent = []
-        return self._sat.solve([self._gates[level - 1] if level else TRUE, self._bfr, query], clock)
+        gate = self._gates[self._before[level]] if level in self._before else TRUE
+        return self._sat.solve([gate, self._bfr, query], clock)
 
     def _explain(
         self, level: int, domains: Sequence[int], reasons: list[tuple[Cube, int]], model: list[int]

@@ -94,7 +94,7 @@ def meet(pairs: Iterable[tuple[int, int]]) -> Cube:
 
 def compile_guard(problem: Problem, clock: Clock = FOREVER, order: tuple[int, ...] | None = None) -> Guard:
     """The guard of the constraints alone, before anything is learned."""
-    order = order or variable_order(problem)
+    order = order or variable_order(problem, clock)
     rank, sizes = ranks(order), tuple(len(problem.variables[variable].values) for variable in order)
     full = [(1 << size) - 1 for size in sizes]
     cubes: list[Cube] = []

@@ -20,6 +20,12 @@ def pack_flags(flags: NDArray[np.bool_]) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
+def unpack_flags(number: int, count: int) -> NDArray[np.bool_]:
+    """The inverse of `pack_flags`."""
+    packed = np.frombuffer(number.to_bytes((count + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little").view(np.bool_)
+
+
 class Layout:
     def __init__(self, sizes: Sequence[int]) -> None:
         self.sizes = tuple(sizes)
@@ -43,8 +49,13 @@ class Layout:
         return box >> self.offsets[level] & self.full[level]
 
     def flags(self, box: Box) -> NDArray[np.bool_]:
-        packed = np.frombuffer(box.to_bytes((self.width + 7) // 8, "little"), np.uint8)
-        return np.unpackbits(packed, count=self.width, bitorder="little").view(np.bool_)
+        return unpack_flags(box, self.width)
+
+    def bits_of(self, levels: Sequence[int]) -> NDArray[np.intp]:
+        """The index of each value of these levels, rising."""
+        chosen = np.zeros(len(self.sizes), np.bool_)
+        chosen[list(levels)] = True
+        return np.flatnonzero(np.repeat(chosen, self._repeats))
 
     def indices(self, box: Box) -> list[int]:
         found: list[int] = np.flatnonzero(self.flags(box)).tolist()

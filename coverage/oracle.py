@@ -1,171 +1,101 @@
-"""Questions to the whole problem: is there a solution in this cube, and if not, why not?"""
+"""Questions to the whole problem: is there a solution in this cube, and if not, why not?
 
-from collections.abc import Iterable, Iterator, Sequence
+Each goes to the parts that it mentions. A solution is one solution of each part, side by side.
+"""
 
-import numpy as np
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 
 from surefoot.coverage.clock import Clock
-from surefoot.coverage.encoding import encode
 from surefoot.coverage.guard import Guard
-from surefoot.coverage.layout import Box, Layout
-from surefoot.coverage.sat import Sat
+from surefoot.coverage.layout import Box
+from surefoot.coverage.part_oracle import PartOracle
+from surefoot.coverage.parts import split
+from surefoot.coverage.portfolio import union
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits, lowest
-
-_POOL_SIZE = 2048
+from surefoot.model.variables import bits
 
 
-class Pool:
-    """The latest known solutions, bit-sliced, so that most "yes" answers need no solver."""
-
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.solutions: list[Box] = []
-        self._rows = np.zeros((layout.width, _POOL_SIZE // 8), np.uint8)
-        self._added = 0
-
-    def add(self, solution: Box) -> None:
-        slot = self._added % _POOL_SIZE
-        self._added += 1
-        column = self._rows[:, slot >> 3]
-        if slot < len(self.solutions):
-            column[self.layout.flags(self.solutions[slot])] ^= 1 << (slot & 7)
-        column[self.layout.flags(solution)] |= 1 << (slot & 7)
-        self.solutions[slot : slot + 1] = [solution]
-
-    def _with(self, level: int, mask: int) -> int:
-        offset, found = self.layout.offsets[level], 0
-        if mask.bit_count() > 8:
-            rows = self._rows[[offset + position for position in bits(mask)]]
-            return int.from_bytes(np.bitwise_or.reduce(rows).tobytes(), "little")
-        for position in bits(mask):
-            found |= int.from_bytes(self._rows[offset + position].tobytes(), "little")
-        return found
-
-    def inside(self, cube: Cube) -> int:
-        """The known solutions in a cube, as a set of slots."""
-        found = (1 << len(self.solutions)) - 1
-        for level, mask in cube:
-            if not (found := found & self._with(level, mask)):
-                break
-        return found
-
-    def values(self, slots: int, level: int, among: int) -> int:
-        """The values in the mask `among` that these solutions take at a level."""
-        return sum(1 << position for position in bits(among) if slots & self._with(level, 1 << position))
+def _joined(solutions: Iterator[Box | None]) -> Box | None:
+    whole = 0
+    for solution in solutions:
+        if solution is None:
+            return None
+        whole |= solution
+    return whole
 
 
 class Oracle:
-    def __init__(self, guard: Guard, known: Iterable[Box] = ()) -> None:
-        self.layout, self.live, self.domains = guard.layout, guard.live, guard.domains
-        self.encoding = encode(guard)
-        self.sat = Sat(self.encoding)
-        self.pool = Pool(self.layout)
-        for solution in known:
-            self.pool.add(solution)
+    def __init__(self, guard: Guard, known: Sequence[Box] = ()) -> None:
+        parts, self._numbers = split(guard)
+        self._parts = [PartOracle(guard, part, known) for part in parts]
 
-    def _found(self) -> Box:
-        solution = self.encoding.solution(self.sat.model())
-        self.pool.add(solution)
-        return solution
+    def _split(self, pairs: Sequence[tuple[int, int]]) -> list[Cube]:
+        if len(self._parts) == 1:
+            return [tuple(pairs)]
+        pieces: list[list[tuple[int, int]]] = [[] for _ in self._parts]
+        for pair in pairs:
+            pieces[self._numbers[pair[0]]].append(pair)
+        return list(map(tuple, pieces))
+
+    def _each(self, cube: Cube) -> Iterator[tuple[PartOracle, Cube]]:
+        return zip(self._parts, self._split(cube), strict=True)
+
+    def known(self) -> list[Box]:
+        """Solutions that have been found."""
+        pools = [part.pool.solutions for part in self._parts]
+        return list(map(union, islice(zip(*map(cycle, pools), strict=False), max(map(len, pools)))))
+
+    def known_values(self, cube: Cube) -> Box:
+        """The values of the known solutions in a cube that has a solution."""
+        return union(
+            p.pool.solutions[slot] for p, piece in self._each(cube) for slot in bits(p.pool.inside(piece))
+        )
 
     def solve(self, cube: Cube, clock: Clock) -> Box | None:
-        """A solution in the cube. After None, `core` tells which part of the cube was to blame."""
-        if slots := self.pool.inside(cube):
-            return self.pool.solutions[lowest(slots)]
-        return self._found() if self.sat.solve(self.encoding.assume(cube), clock) else None
+        """A solution in the cube."""
+        return _joined(part.solve(piece, clock) for part, piece in self._each(cube))
 
     def solve_towards(self, wanted: Box, cube: Cube, clock: Clock) -> Box | None:
         """A solution in the cube, from a search that tries the wanted values first."""
-        self._steer(wanted)
-        return self._found() if self.sat.solve(self.encoding.assume(cube), clock) else None
-
-    def _steer(self, wanted: Box) -> None:
-        self.sat.prefer(self.encoding.of(wanted))
-
-    def core(self, cube: Cube) -> Cube:
-        """The cube, with the masks widened and the levels dropped that the last failure did not need."""
-        core, wider = self.sat.core(), []
-        for level, mask in cube:
-            if mask.bit_count() > 1:
-                literals = self.encoding.literals[level]
-                mask |= sum(1 << p for p in bits(self.domains[level] & ~mask) if -literals[p] not in core)
-            elif mask and self.encoding.literals[level][lowest(mask)] not in core:
-                continue
-            if self.domains[level] & ~mask:
-                wider.append((level, mask))
-        return tuple(wider)
-
-    def minimal(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
-        """A part of the cube that still has no solution along with `given`, and needs each of its levels.
-
-        Later levels are dropped first, so that a nogood fires as early as it can.
-        """
-        if self.solve(given + cube, clock) is not None:
-            raise ValueError("the cube has a solution")
-        needed: Cube = ()
-        rest = self.core(cube)
-        while rest:
-            rest, last = rest[:-1], rest[-1]
-            if self.solve(given + needed + rest, clock) is None:
-                rest = self.core(rest)
-            else:
-                needed = (last, *needed)
-        return needed
-
-    def nogood(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
-        """Like `minimal`, and with each mask as wide as it can be."""
-        pairs = list(self.minimal(cube, given, clock))
-        for place, (level, mask) in enumerate(pairs):
-            unsure = self.domains[level] & ~mask
-            if unsure & unsure - 1:  # as the level is needed, a single other value is possible
-                others = (*given, *pairs[:place], *pairs[place + 1 :])
-                pairs[place] = level, self.domains[level] & ~self.possible(level, unsure, others, clock)
-        return tuple(pairs)
-
-    def possible(self, level: int, among: int, cube: Cube, clock: Clock) -> int:
-        """The values in the mask `among` that a level takes in some solution in the cube."""
-        unsure = among & ~self.pool.values(self.pool.inside(cube), level, among)
-        while unsure and (solution := self.solve((*cube, (level, unsure)), clock)) is not None:
-            unsure &= ~self.layout.mask(solution, level)
-        return among & ~unsure
+        return _joined(part.solve_towards(wanted, piece, clock) for part, piece in self._each(cube))
 
     def first(self, cube: Cube, preferences: Sequence[tuple[int, int]], clock: Clock) -> Box | None:
         """The solution in the cube that has each preferred value if the earlier preferences allow it."""
-        best = dict(reversed(preferences))
-        solution = self.solve_towards(sum(self.layout.bit(*pair) for pair in best.items()), cube, clock)
-        if solution is None:
-            return None
-        given, fixed, positions = self.encoding.assume(cube), set[int](), self.layout.positions(solution)
-        for level, position in preferences:
-            if level in fixed or not self.domains[level] >> position & 1:
-                continue
-            given.append(self.encoding.literals[level][position])
-            if positions[level] != position:
-                if not self.sat.solve(given, clock):
-                    given.pop()
-                    continue
-                solution = self._found()
-                positions = self.layout.positions(solution)
-            fixed.add(level)
-        return solution
+        wishes = zip(self._each(cube), self._split(preferences), strict=True)
+        return _joined(part.first(piece, wanted, clock) for (part, piece), wanted in wishes)
+
+    def minimal(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
+        """A piece of the cube that still has no solution along with `given`, and needs each of its levels."""
+        if self.solve(given, clock) is None:
+            return ()
+        for (part, piece), fixed in zip(self._each(cube), self._split(given), strict=True):
+            if part.solve(fixed + piece, clock) is None:
+                return part.minimal(piece, fixed, clock)
+        raise ValueError("the cube has a solution")
+
+    def nogood(self, dead_end: Cube, given: Cube, clock: Clock) -> Cube:
+        """Like `minimal`, for a cube within one part, and with each mask as wide as it can be."""
+        number = self._numbers[dead_end[0][0]]
+        return self._parts[number].nogood(dead_end, self._split(given)[number], clock)
 
     def sweep(self, unsure: Box, cube: Cube, clock: Clock) -> Iterator[tuple[Box, bool]]:
-        """Settles each unsure value within the cube. Yields (solution, True) or (impossible values, False).
-
-        The solver is steered to unsure values, so one solution settles many. A hard question goes to
-        the back of the line, so that a deadline leaves only hard ones open.
-        """
-        given = self.encoding.assume(cube)
-        while unsure:
-            for level in dict.fromkeys(self.layout.level_of[bit] for bit in self.layout.indices(unsure)):
-                while mask := self.layout.mask(unsure, level):
-                    self._steer(unsure)
-                    answer = self.sat.attempt(given + self.encoding.assume(((level, mask),)), clock)
-                    if answer is None:
+        """Settles each unsure value in the cube. Yields (solution, True) or (impossible values, False)."""
+        solution = self.solve(cube, clock)
+        if solution is None:
+            yield unsure, False
+            return
+        sweeps = {
+            part: part.sweep(unsure & part.encoding.box, piece, clock) for part, piece in self._each(cube)
+        }
+        while sweeps:  # each round takes one new solution from every part that has any left
+            for part, steps in list(sweeps.items()):
+                for found, solved in steps:
+                    if solved:
+                        solution = solution & ~part.encoding.box | found
                         break
-                    settled = self._found() if answer else mask << self.layout.offsets[level]
-                    if not answer and not cube:
-                        self.encoding.restrict(self.layout.everything & ~settled)
-                    unsure &= ~settled
-                    yield settled, answer
+                    yield found, False
+                else:
+                    del sweeps[part]
+            if sweeps:
+                yield solution, True

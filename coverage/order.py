@@ -1,13 +1,15 @@
 """The order of the variables: the owner's for the asked ones, then the hidden ones by min-fill."""
 
 import heapq
+from collections.abc import Iterator
 
+from surefoot.coverage.clock import Clock
 from surefoot.model.problem import Problem
 
 _COUNTED_DEGREE = 40  # past this, the fill is taken to be the worst possible and is not counted
 
 
-def variable_order(problem: Problem) -> tuple[int, ...]:
+def variable_order(problem: Problem, clock: Clock) -> tuple[int, ...]:
     """Learning eliminates the last variable first, and links its neighbours with nogoods.
 
     So the hidden variable that would make the fewest new links goes last.
@@ -19,11 +21,14 @@ def variable_order(problem: Problem) -> tuple[int, ...]:
         for variable in hidden.intersection(scope):
             neighbours[variable].update(scope)
             neighbours[variable].remove(variable)
-    return problem.asked + tuple(reversed(min_fill(neighbours)))
+    return problem.asked + tuple(variable for variable, _ in min_fill(neighbours, clock))[::-1]
 
 
-def min_fill(neighbours: dict[int, set[int]]) -> list[int]:
-    """An elimination order of the keys. Neighbours that are no keys stay to the end. Uses up its argument."""
+def min_fill(neighbours: dict[int, set[int]], clock: Clock) -> Iterator[tuple[int, set[int]]]:
+    """Eliminates the keys one by one, and yields each with its neighbours at that time.
+
+    Neighbours that are no keys stay to the end.
+    """
 
     def cost(variable: int) -> tuple[int, int, int]:
         around = neighbours[variable]
@@ -33,15 +38,16 @@ def min_fill(neighbours: dict[int, set[int]]) -> list[int]:
         return fill, len(around), -variable
 
     costs = {variable: cost(variable) for variable in neighbours}
-    heap, order = sorted(costs.values()), []
+    heap = sorted(costs.values())
     while heap:
         entry = heapq.heappop(heap)
         variable = -entry[2]
         if costs.get(variable) != entry:
             continue
         del costs[variable]
-        order.append(variable)
+        clock.check()
         around = neighbours.pop(variable)
+        yield variable, around
         touched = [other for other in around if other in neighbours]
         for other in touched:
             neighbours[other] |= around
@@ -49,4 +55,3 @@ def min_fill(neighbours: dict[int, set[int]]) -> list[int]:
         for other in touched:
             costs[other] = cost(other)
             heapq.heappush(heap, costs[other])
-    return order

@@ -167,7 +167,7 @@ class Router:
         # Past the last choice, the unpinned BFR of a lossless portfolio offers all that the guard accepts.
         plain_from = (wishes.levels[-1] + 1 if wishes.levels else 0) if self._lossless else len(levels)
         for level in range(level, len(levels)):  # noqa: B020
-            shift, allowed, keep, layers, private_shift, all_takers, private_keep = levels[level]
+            shift, allowed, keep, layers, private_shift, all_takers, private_keep, born = levels[level]
             possible = allowed[matched >> shift]
             for at, field, accepted, _ in layers:
                 possible &= accepted[states >> at & field]
@@ -204,6 +204,8 @@ class Router:
             matched &= keep[position]
             private &= private_keep[position]
             bfrs &= takers[position]
+            if born:
+                matched, private = matched | born[0], private | born[1]
             for at, field, _, changes in layers:
                 states ^= changes[states >> at & field][position]
             if on_extra:

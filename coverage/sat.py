@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pysat.solvers import Solver
 
 from surefoot.coverage.clock import Clock
-from surefoot.coverage.encoding import Encoding
+from surefoot.coverage.encoding import WIDE, Encoding
 
 _CONFLICTS_A_CALL = 2000  # a call holds the GIL and ignores signals, so it must be short
 
@@ -15,7 +15,11 @@ class Sat:
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding
-        self._solver = Solver(name="glucose4")
+        # Glucose has the least overhead for a call. But it scans a clause from the start whenever a watch
+        # moves, which is quadratic in the long clauses of a wide domain; CaDiCaL goes on where it was.
+        wide = any(len(literals) > WIDE for literals in encoding.literals.values())
+        self._owner = Solver(name="cadical195" if wide else "glucose4")
+        self._solver = self._owner.solver
         self._declared = 0
 
     def _load(self) -> None:

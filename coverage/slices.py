@@ -33,29 +33,33 @@ class _Memo(dict[int, T]):
 
 
 class _Sliced:
-    """Nogoods with a bit each. Those that end at level k are `ending[k]`, from bit `shift[k]` up."""
+    """Nogoods with a bit each. Those that end at level k are `ending[k]`, from bit `shift[k]` up.
+
+    Where no nogood spans from one level to the next, the bits are used afresh: `born[k]` has those that
+    count as matched from level k on. So the integers grow with the widest stretch, not with the model.
+    """
 
     def __init__(self, nogoods: Iterable[Cube], sizes: Sequence[int]) -> None:
-        ordered = sorted(nogoods, key=lambda cube: -cube[-1][0])
-        self.all = (1 << len(ordered)) - 1
         self.ending: list[list[Cube]] = [[] for _ in sizes]
-        passing: list[dict[int, list[int]]] = [{} for _ in sizes]
-        for number, cube in enumerate(ordered):
+        for cube in nogoods:
             self.ending[cube[-1][0]].append(cube)
-            for level, mask in cube[:-1]:
-                passing[level].setdefault(mask, []).append(number)
-        self.shift: list[int] = []
-        self.keep: list[list[int]] = []
-        later = len(ordered)
-        for size, ending, by_mask in zip(sizes, self.ending, passing, strict=True):
-            later -= len(ending)
-            keep = [(1 << later) - 1] * size
-            for mask, numbers in by_mask.items():
+        self.shift, self.born = [0] * len(sizes), [0] * (len(sizes) + 1)
+        self.keep: list[list[int]] = [[] for _ in sizes]
+        passing: dict[int, dict[int, list[int]]] = {}  # the nogoods that go on past a level, by their mask
+        later = 0
+        for level in reversed(range(len(sizes))):
+            keep = self.keep[level] = [(1 << later) - 1] * sizes[level]
+            for mask, numbers in passing.pop(level, {}).items():
                 members = _members(numbers)
-                for position in bits(~mask & (1 << size) - 1):
+                for position in bits(~mask & (1 << sizes[level]) - 1):
                     keep[position] ^= members
-            self.shift.append(later)
-            self.keep.append(keep)
+            self.shift[level] = later
+            for number, cube in enumerate(self.ending[level], later):
+                for at, mask in cube[:-1]:
+                    passing.setdefault(at, {}).setdefault(mask, []).append(number)
+            later += len(self.ending[level])
+            if not passing:
+                self.born[level], later = (1 << later) - 1, 0
 
 
 def _members(rising: list[int]) -> int:
@@ -113,6 +117,7 @@ class Level(NamedTuple):
     private_shift: int
     takers: dict[int, list[int]]  # the BFRs that accept each value, by the private nogoods that fire
     private_keep: list[int]
+    born: tuple[int, int] | None  # the shared and the private nogoods that start after this level
 
     def options(self, cursor: Cursor) -> tuple[int, list[int]]:
         """The values that the guard accepts, and for each value the BFRs that would."""
@@ -125,12 +130,11 @@ class Level(NamedTuple):
         matched, states, private, bfrs = cursor
         for shift, field, _, changes in self.layers:
             states ^= changes[states >> shift & field][position]
-        return (
-            matched & self.keep[position],
-            states,
-            private & self.private_keep[position],
-            bfrs & takers[position],
-        )
+        matched &= self.keep[position]
+        private &= self.private_keep[position]
+        if self.born:
+            matched, private = matched | self.born[0], private | self.born[1]
+        return matched, states, private, bfrs & takers[position]
 
 
 def slice_levels(guard: Guard, bfrs: Sequence[Bfr]) -> tuple[list[Level], Cursor]:
@@ -164,7 +168,8 @@ def slice_levels(guard: Guard, bfrs: Sequence[Bfr]) -> tuple[list[Level], Cursor
             private.shift[k],
             _takers(holders[offset : offset + size], private.ending[k], owners),
             private.keep[k],
+            born if any(born := (shared.born[k + 1], private.born[k + 1])) else None,
         )
         for k, (offset, size) in enumerate(zip(guard.layout.offsets, guard.sizes, strict=True))
     ]
-    return levels, (shared.all, 0, private.all, (1 << len(bfrs)) - 1)
+    return levels, (shared.born[0], 0, private.born[0], (1 << len(bfrs)) - 1)

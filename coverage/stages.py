@@ -85,7 +85,7 @@ class Builder:
         self.draft = replace(draft, stage=stage, stage_ends=ends)
         vars(self).pop("_removal", None)
         if "_shop" in vars(self) and self._shop.guard is not draft.portfolio.guard:
-            self._shop = Workshop(draft.portfolio.guard, self._shop.oracle.pool.solutions)
+            self._shop = Workshop(draft.portfolio.guard, self._shop.oracle.known())
 
     def _finish(self, portfolio: Portfolio, paused: bool, seconds: float) -> None:
         began = time.monotonic()

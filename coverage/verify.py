@@ -9,6 +9,8 @@ from surefoot.coverage.finder import Finder
 from surefoot.coverage.guard import Guard, compile_guard
 from surefoot.coverage.layout import Box, as_cube
 from surefoot.coverage.oracle import Oracle
+from surefoot.coverage.part_oracle import PartOracle
+from surefoot.coverage.parts import whole
 from surefoot.coverage.portfolio import Bfr, Portfolio, n_times_d
 from surefoot.coverage.witnesses import broken_constraint
 from surefoot.model.constraints import Cube
@@ -54,7 +56,7 @@ def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
             break
 
 
-def _can_break(oracle: Oracle, automaton: Automaton) -> bool:
+def _can_break(oracle: PartOracle, automaton: Automaton) -> bool:
     states = oracle.encoding.states(automaton)
     for level, layer, literals in zip(automaton.levels, automaton.layers, states, strict=True):
         for arcs, state in zip(layer, literals, strict=True):
@@ -64,12 +66,15 @@ def _can_break(oracle: Oracle, automaton: Automaton) -> bool:
     return False
 
 
-def _implies(oracle: Oracle, premise: Guard, conclusion: Guard) -> bool:
-    """Whether each solution of the premise, whose oracle this is, passes the conclusion's constraints."""
+def _implies(premise: Guard, conclusion: Guard) -> bool:
+    """Whether each solution of the premise passes the conclusion's constraints."""
     cubes, automata = (
         set(conclusion.cubes) - set(premise.cubes),
         set(conclusion.automata) - set(premise.automata),
     )
+    if not cubes and not automata:
+        return True
+    oracle = PartOracle(premise, whole(premise))
     return all(oracle.solve(cube, FOREVER) is None for cube in cubes) and not any(
         _can_break(oracle, automaton) for automaton in automata
     )
@@ -117,9 +122,9 @@ class _Verifier:
         solutions = list({*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)})
         if (broken := broken_constraint(portfolio, solutions)) is not None:
             yield f"a seed or witness breaks {portfolio.problem.title(broken)}"
-        if not _implies(self.oracle, self.original, guard):
+        if not _implies(self.original, guard):
             yield "the guard rejects a solution of the problem"
-        if not _implies(Oracle(guard), guard, self.original):
+        if not _implies(guard, self.original):
             yield "the guard accepts a configuration that breaks a constraint"
         for cube in self.lost(guard.live, self.layout.everything):
             if self.possible(cube):
