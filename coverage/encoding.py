@@ -28,6 +28,7 @@ class Encoding:
         self.layout, self.top = layout, TRUE
         self.clauses: list[list[int]] = [[TRUE]]
         self.literals: dict[int, list[int]] = {}
+        self._short: dict[tuple[int, int], list[int]] = {}  # the results of `outside` that are one literal
         for level in range(len(layout.sizes)) if levels is None else levels:
             if (size := layout.sizes[level]) == 2:
                 self.literals[level] = [-self.fresh(), self.top]
@@ -76,7 +77,14 @@ class Encoding:
         return [literals[position] for position in bits(others)]
 
     def forbid(self, cube: Cube) -> list[int]:
-        return [literal for level, mask in cube for literal in self.outside(level, mask)]
+        clause, known = list[int](), self._short
+        for pair in cube:
+            if (literals := known.get(pair)) is None:
+                literals = self.outside(*pair)
+                if len(literals) == 1:
+                    known[pair] = literals
+            clause += literals
+        return clause
 
     def assume(self, cube: Cube) -> list[int]:
         """Literals that are all true just when the cube is matched."""

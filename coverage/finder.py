@@ -18,7 +18,7 @@ from surefoot.coverage.sat import Sat
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
-_SPARE_VARIABLES = 3000  # spent selectors that a solver may carry, beyond its own size, before it is renewed
+_SPARE_VARIABLES = 1000  # spent selectors that a solver may carry, beyond its own size, before it is renewed
 
 
 class Finder:
@@ -53,7 +53,7 @@ class Finder:
 
 class _PartFinder:
     def __init__(self, guard: Guard, part: Part) -> None:
-        self.layout, self._live, self._automata = guard.layout, guard.live, part.automata
+        self.layout, self._automata = guard.layout, part.automata
         self._shared: dict[int, list[Cube]] = {level: [] for level in part.levels}
         self._before = {level: earlier for earlier, level in pairwise(part.levels)}
         for cube in part.cubes:
@@ -65,26 +65,30 @@ class _PartFinder:
         self._private: dict[int, list[Cube]] = defaultdict(list)
         self._unsent: list[Cube] = []
         self._bfr = 0  # the switch of the BFR's own clauses, once it has any
-        self._renew()
-
-    def _renew(self) -> None:
-        encoding = self._encoding = Encoding(self.layout, list(self._shared))
-        encoding.restrict(self._live)
-        gates = self._gates = {level: encoding.fresh() for level in self._shared}
+        encoding = self._encoding = Encoding(self.layout, part.levels)
+        encoding.restrict(guard.live)
+        gates = self._gates = {level: encoding.fresh() for level in part.levels}
         encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates.values()))
-        for level, cubes in self._shared.items():
-            encoding.clauses += ([*encoding.forbid(cube), -gates[level]] for cube in cubes)
+        encoding.clauses += map(self._gated, part.cubes)
         self._states = [encoding.states(automaton) for automaton in self._automata]
         for automaton, states in zip(self._automata, self._states, strict=True):
             encoding.enforce(automaton, states, (gates[level] for level in automaton.levels))
-        self._sat = Sat(encoding)
-        self._worn = 2 * encoding.top + _SPARE_VARIABLES
-        self._bfr = 0
+        self._lasting, self._lasting_top = encoding.take(), encoding.top
+        self._renew()
+
+    def _renew(self) -> None:
+        """Starts a solver without the selectors and switches of past queries, which slow every call."""
+        self._encoding.clauses, self._encoding.top = list(self._lasting), self._lasting_top
+        self._sat, self._bfr = Sat(self._encoding), 0
         self._unsent = [cube for cubes in self._private.values() for cube in cubes]
+
+    def _gated(self, nogood: Cube) -> list[int]:
+        return [*self._encoding.forbid(nogood), -self._gates[nogood[-1][0]]]
 
     def learn(self, nogood: Cube) -> None:
         self._shared[nogood[-1][0]].append(nogood)
-        self._encoding.clauses.append([*self._encoding.forbid(nogood), -self._gates[nogood[-1][0]]])
+        self._lasting.append(self._gated(nogood))
+        self._encoding.clauses.append(self._lasting[-1])
 
     def begin(self) -> None:
         if self._bfr:
@@ -103,13 +107,13 @@ class _PartFinder:
             rejected |= mask
         if domains[level] & ~rejected and level not in self._layers:
             return
-        if self._encoding.top > self._worn:
+        if self._encoding.top > 2 * self._lasting_top + len(self._lasting) // 8 + _SPARE_VARIABLES:
             self._renew()
         encoding, query = self._encoding, self._encoding.fresh()
-        selectors = [encoding.fresh() for _ in reasons]
+        selectors = [self._selector(body) for body in reasons]
+        sat, spent = self._sat, range(query, encoding.top + 1)
         ways: dict[int, list[int]] = {position: [-query] for position in bits(domains[level])}
-        for selector, (body, mask) in zip(selectors, reasons.items(), strict=True):
-            encoding.clauses += ([-selector, literal] for literal in encoding.assume(body))
+        for selector, mask in zip(selectors, reasons.values(), strict=True):
             for position in bits(mask):
                 ways[position].append(selector)
         for number, depth in self._layers.get(level, ()):
@@ -126,11 +130,21 @@ class _PartFinder:
                     used = [
                         reason
                         for s, reason in zip(selectors, reasons.items(), strict=True)
-                        if model[s - 1] > 0
+                        if model[abs(s) - 1] == s
                     ]
                     yield self._explain(level, domains, used, model)
         finally:
-            encoding.clauses += ([-literal] for literal in (query, *selectors))
+            if self._sat is sat:  # a renewed solver uses these numbers for other things
+                encoding.clauses += ([-literal] for literal in spent)
+
+    def _selector(self, body: Cube) -> int:
+        """A literal that can be true only when the prefix matches the body."""
+        literals = self._encoding.assume(body)
+        if len(literals) == 1:
+            return literals[0]
+        selector = self._encoding.fresh()
+        self._encoding.clauses += ([-selector, literal] for literal in literals)
+        return selector
 
     def _reasons(self, level: int, domains: Sequence[int]) -> dict[Cube, int]:
         """The values that the nogoods ending at this level reject, by the rest of the nogood."""
@@ -146,7 +160,7 @@ class _PartFinder:
         encoding = self._encoding
         self._bfr = self._bfr or encoding.fresh()
         for cube in self._unsent:
-            encoding.clauses.append([*encoding.forbid(cube), -self._gates[cube[-1][0]], -self._bfr])
+            encoding.clauses.append([*self._gated(cube), -self._bfr])
         self._unsent = []
         gate = self._gates[self._before[level]] if level in self._before else TRUE
         return self._sat.solve([gate, self._bfr, query], clock)

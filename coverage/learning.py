@@ -10,7 +10,8 @@ from surefoot.coverage.oracle import Oracle
 
 
 def default_budget(guard: Guard) -> int:
-    return 2000 + 2 * guard.size
+    """Most products need fewer nogoods than their size, and the hardest seen about four times as many."""
+    return 2000 + 5 * guard.size
 
 
 def learn(guard: Guard, finder: Finder, oracle: Oracle, budget: int, clock: Clock) -> tuple[Guard, bool]:
