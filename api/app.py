@@ -6,13 +6,25 @@ from flask import Response
 from flask_openapi3.models.info import Info
 from flask_openapi3.openapi import OpenAPI
 
-from surefoot.api import build_routes, health_routes, problem_routes, replies, session_routes
+from surefoot.api import (
+    build_routes,
+    health_routes,
+    insight_routes,
+    metric_routes,
+    page_routes,
+    problem_routes,
+    replies,
+    session_routes,
+)
 from surefoot.api.access import ANYONE, allow, guard_access
 from surefoot.api.bodies import JsonRequest
 from surefoot.api.description import describe
 from surefoot.api.errors import handle_errors, invalid_request
+from surefoot.api.meter import Meter
+from surefoot.api.observer import Observer
 from surefoot.api.service import Service, reply
 from surefoot.storage.settings import Settings
+from surefoot.storage.stats import Stats
 
 
 def create_app(settings: Settings | None = None) -> OpenAPI:
@@ -30,11 +42,21 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     )
     app.request_class = JsonRequest
     app.url_map.merge_slashes = False
-    app.extensions["surefoot"] = Service(settings)
+    app.extensions["surefoot"] = service = Service(settings)
+    app.extensions["surefoot.meter"] = meter = Meter(Stats(service.store.connection))
+    app.wsgi_app = Observer(app.wsgi_app, meter)  # type: ignore[method-assign]
     handle_errors(app)
     guard_access(app, settings)
-    for module in (health_routes, problem_routes, build_routes, session_routes):
+    for module in (
+        health_routes,
+        problem_routes,
+        build_routes,
+        session_routes,
+        metric_routes,
+        insight_routes,
+    ):
         app.register_api(module.routes)
+    app.register_blueprint(page_routes.routes)
 
     @app.route("/openapi.json")
     @allow(ANYONE)

@@ -2,8 +2,8 @@
 
 import time
 
-from surefoot.api import events
 from surefoot.api.errors import ApiError
+from surefoot.api.meter import meter
 from surefoot.api.service import Service
 from surefoot.coverage.dialogue import Change, Dialogue, Position, Refused
 from surefoot.coverage.questions import Answer, Question
@@ -45,7 +45,7 @@ class Desk(Dialogue):
         except Refused as refusal:
             view = conflict_view(portfolio, refusal.reason)
             problems.tally("refusals", self._name, view["conflict"]["choices"])
-            events.routed.send(self._name, outcome="refused", portfolio=self._id, bfr=None)
+            meter().routed(self._name, "refused", self._id)
             raise ApiError(409, "conflict", **view) from None
         if self._asked:
             problems.tally(
@@ -56,7 +56,5 @@ class Desk(Dialogue):
     def count(self, position: Position) -> None:
         """Reports a position that is about to be served."""
         route = position.route
-        outcome, bfr = "on_demand" if route.on_demand else "portfolio", lowest(route.matching)
-        events.routed.send(
-            self._name, outcome=outcome, portfolio=self._id, bfr=bfr if route.matching else None
-        )
+        best = lowest(route.matching) if route.matching else -1
+        meter().routed(self._name, "on_demand" if route.on_demand else "portfolio", self._id, best)

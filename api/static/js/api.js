@@ -1,0 +1,56 @@
+// Calls to the service. The key is kept for this tab only, and travels only in a header.
+const KEY = "surefoot.key";
+const PATIENCE_MS = 60_000;
+
+export class ApiError extends Error {
+  constructor(problem) {
+    super(problem.detail.replace(/^[a-z]+ (?!=)/, (word) => word[0].toUpperCase() + word.slice(1)));
+    this.problem = problem;
+  }
+}
+
+export const hasKey = () => sessionStorage.getItem(KEY) !== null;
+export const setKey = (key) => (key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY));
+
+// An integer value may be too large for a Number, and still has to go back as it came.
+function exact(_, value, context) {
+  const large = Number.isInteger(value) && !Number.isSafeInteger(value);
+  return large && /^-?\d+$/.test(context?.source) ? BigInt(context.source) : value;
+}
+export const toJson = (data, indent) =>
+  JSON.stringify(data, (_, value) => (typeof value === "bigint" ? JSON.rawJSON(String(value)) : value), indent);
+const read = async (response) => JSON.parse((await response.text()) || "null", exact);
+
+async function send(method, path, body) {
+  const headers = hasKey() ? { Authorization: `Bearer ${sessionStorage.getItem(KEY)}` } : {};
+  const content = body === undefined || body instanceof Blob ? body : toJson(body);
+  const response = await fetch(path, { method, headers, body: content, keepalive: method === "DELETE" }).catch(() => {
+    throw new ApiError({ code: "unreachable", detail: "The service does not answer. Check that it is running." });
+  });
+  if (response.ok) return response;
+  if (response.status === 401) dispatchEvent(new Event("signed-out"));
+  const documented = response.headers.get("Content-Type") === "application/problem+json";
+  throw new ApiError(documented ? await read(response) : { detail: `The service answered ${response.status}.` });
+}
+
+export const call = async (method, path, body) => read(await send(method, path, body));
+
+/** Repeats a call while a worker is on it. The service does the waiting. */
+export async function settled(method, path, body) {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
+    const found = await call(method, path, body);
+    if (found?.state !== "routing") return found;
+  }
+  throw new ApiError({ code: "undecided", detail: "No worker answered in time." });
+}
+
+export const query = (parameters) =>
+  new URLSearchParams(Object.entries(parameters).filter(([, value]) => value !== undefined));
+
+export function save(blob, filename) {
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: filename });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
+}
+
+export const download = async (path, filename) => save(await (await send("GET", path)).blob(), filename);

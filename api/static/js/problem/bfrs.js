@@ -1,0 +1,43 @@
+// The BFRs, with their seeds' diversity and their use.
+import { query } from "../api.js";
+import { count, percent, plural } from "../format.js";
+import { useData } from "../hooks.js";
+import { Card, Choices, Loaded, Pager, Segments } from "../parts.js";
+import { html, useState } from "../ui.js";
+
+const COLUMNS = [
+  ["Values kept", "Values left in its domains"],
+  ["Own nogoods", "Nogoods that hold only under its pins"],
+  ["Nearest seed", "Variables in which its seed differs from the most similar other seed"],
+  ["Mean distance", "Variables in which its seed differs from the others, on average"],
+  ["Steps served", "Steps for which it was the best match"],
+];
+
+const Row = ({ row, uses }) => html`
+  <tr>
+    <td><code>${row.id}</code></td>
+    <td>${Object.keys(row.pins).length ? html`<${Choices} pairs=${Object.entries(row.pins)} />` : html`<span class="muted">nothing</span>`}</td>
+    <td>${row.exact ? "all with its pins" : "some"}</td>
+    ${[count(row.values), count(row.nogoods), row.nearest ?? "–", row.mean_distance?.toFixed(1) ?? "–"].map((cell) => html`<td class="number">${cell}</td>`)}
+    <td class="number">${count(row.uses)}${row.uses > 0 && html`<small> (${percent(row.uses / uses)})</small>`}</td>
+  </tr>`;
+
+export function Bfrs({ path, version }) {
+  const [order, setOrder] = useState("use");
+  const [turned, setTurned] = useState({});
+  const page = turned.of === order + version ? turned.page : 0;
+  const source = useData(`${path}/bfrs?${query({ page, by_use: order === "use" })}`, { version, every: 10_000 });
+  const used = source.data ? `${count(source.data.used)} of ${plural(source.data.total, "BFR")} served a step since this portfolio was published. ` : "";
+  return html`<${Card} title="BFRs" about="${used}The distance between two seeds is the number of variables in which they differ."
+    tools=${html`<${Segments} label="Order" options=${{ use: "Most used", stored: "Best first" }} value=${order} onChange=${setOrder} />`}>
+    <${Loaded} source=${source}>${({ rows, total, uses, page_size }) => html`
+      <div class="scroll" tabindex="0" role="group" aria-label="Table of BFRs"><table>
+        <thead><tr>
+          <th>BFR</th><th>Pinned to</th><th>Solutions</th>
+          ${COLUMNS.map(([name, meaning]) => html`<th class="number" title=${meaning}>${name}</th>`)}
+        </tr></thead>
+        <tbody>${rows.map((row) => html`<${Row} row=${row} uses=${uses} />`)}</tbody>
+      </table></div>
+      <${Pager} page=${page} size=${page_size} total=${total} onPage=${(next) => setTurned({ page: next, of: order + version })} />`}<//>
+  <//>`;
+}

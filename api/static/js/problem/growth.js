@@ -1,0 +1,37 @@
+// Coverage as BFRs are added.
+import { Plot } from "../chart.js";
+import { count, plural } from "../format.js";
+import { Card, Loaded } from "../parts.js";
+import { colour } from "../theme.js";
+import { html } from "../ui.js";
+
+function describe({ covered, fixed }) {
+  const line = (label, counts, name, borderDash) => ({
+    label,
+    data: [0, ...counts].map((y, x) => ({ x, y })),
+    borderColor: colour(name),
+    backgroundColor: colour(name),
+    borderDash,
+    borderWidth: 2,
+    pointRadius: 0,
+  });
+  return {
+    data: { datasets: [line("Values reached", covered, "portfolio", []), line("Values that can open a session", fixed, "muted", [5, 4])] },
+    x: { type: "linear", max: covered.length, ticks: { includeBounds: false }, title: { display: true, text: "BFRs, the best first" } },
+    y: { grace: "5%" },
+    plugins: { legend: { display: true, position: "bottom", align: "start" } },
+  };
+}
+
+function summary({ covered, fixed }, { values }) {
+  const needed = covered.indexOf(covered.at(-1)) + 1;
+  const first = needed === 1 ? "The first BFR reaches" : `The first ${count(needed)} BFRs reach`;
+  const reached = covered.at(-1) === values.consistent ? "all" : `${count(covered.at(-1))} of`;
+  return `${first} ${reached} ${plural(values.consistent, "consistent value")}. ${count(fixed.at(-1))} can open a session, ahead of their turn, with no worker.`;
+}
+
+export const Growth = ({ source, figures }) => html`
+  <${Card} title="Coverage as BFRs are added" about=${source.data && summary(source.data, figures)}>
+    <${Loaded} source=${source}>${(map) =>
+      html`<${Plot} type="line" label="Values against the number of BFRs" of=${map} describe=${() => describe(map)} />`}<//>
+  <//>`;

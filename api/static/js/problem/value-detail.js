@@ -1,0 +1,36 @@
+// What is known of one value.
+import { query } from "../api.js";
+import { count, plural, spell } from "../format.js";
+import { useData } from "../hooks.js";
+import { Dialog, Loaded, Rules } from "../parts.js";
+import { html } from "../ui.js";
+
+const VERDICTS = {
+  excluded: "No valid configuration has this value. These rules together exclude it:",
+  implied: "Every valid configuration has this value.",
+  possible: "Some valid configuration has this value. A customer who picks it waits for a worker.",
+};
+
+function Reason({ problem, row, position }) {
+  const source = useData(`internal/problems/${problem}/reason?${query({ variable: row.name, position })}`);
+  return html`<${Loaded} source=${source} waiting="Asking a worker why…">${({ status, constraints }) =>
+    html`<p>${VERDICTS[status]}</p><${Rules} constraints=${constraints} />`}<//>`;
+}
+
+function Counts({ proved, keep, bfrs }) {
+  if (proved === keep) return html`<p>Reached by ${count(proved)} of ${plural(bfrs, "BFR")}.</p>`;
+  return html`
+    <p>Reached by at least ${count(proved)} of ${plural(bfrs, "BFR")}: each of these has a known solution with it.</p>
+    <p class="muted">In all, ${count(keep)} keep it in their domains, so no more than that can reach it.</p>`;
+}
+
+export function ValueDetail({ problem, row, position, bfrs, onClose }) {
+  const state = row.states[position];
+  return html`<${Dialog} title="${row.name} = ${spell(row.values[position])}" onClose=${onClose}>
+    ${state === "undecided" && html`<p class="muted">The build ran out of time before it settled this value.</p>`}
+    ${state === "uncovered" && html`<p class="muted">No stored BFR is known to reach this value. Allow the build more BFRs.</p>`}
+    ${state === "covered"
+      ? html`<${Counts} proved=${row.proved[position]} keep=${row.keep[position]} bfrs=${bfrs} />`
+      : html`<${Reason} problem=${problem} row=${row} position=${position} />`}
+  <//>`;
+}

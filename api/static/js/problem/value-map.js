@@ -1,0 +1,87 @@
+// The map of variables by values.
+import { count, matches, spell, sum } from "../format.js";
+import { usePage } from "../hooks.js";
+import { Card, Empty, ExportButton, Loaded, Pager, Search, Segments } from "../parts.js";
+import { useRoving } from "../roving.js";
+import { html, useMemo, useState } from "../ui.js";
+import { STATES, cellClass } from "./cells.js";
+import { Minimap } from "./minimap.js";
+import { ValueDetail } from "./value-detail.js";
+
+const ROWS = 48; // on a page
+const CELLS = 40; // in a row, until it is opened
+
+function Cell({ row, position, bfrs, onOpen }) {
+  const [value, state, reached] = [spell(row.values[position]), STATES[row.states[position]], count(row.proved[position])];
+  return html`<button class="cell ${cellClass(row, position, bfrs)}" onClick=${() => onOpen({ row, position })}
+    aria-label="${row.name} = ${value}: ${state?.name ?? `reached by at least ${reached}`}">
+    <span>${value}</span><b>${state?.sign ?? reached}</b>
+  </button>`;
+}
+
+function Row({ row, ...cell }) {
+  const [open, setOpen] = useState(false);
+  const shown = [...row.values.keys()].filter((position) => open || position < CELLS || row.states[position] !== "covered");
+  const more = row.values.length - shown.length;
+  return html`<li>
+    <span class="name" title=${row.label}>${row.name}${row.hidden && html`<small> (hidden)</small>`}</span>
+    <div class="cells">
+      ${shown.map((position) => html`<${Cell} key=${position} row=${row} position=${position} ...${cell} />`)}
+      ${more > 0 && html`<button class="cell" onClick=${() => setOpen(true)}>${count(more)} more…</button>`}
+    </div>
+  </li>`;
+}
+
+const Legend = ({ states }) => html`
+  <ul class="row legend">
+    <li>${[1, 2, 3, 4].map((step) => html`<span class="swatch reach-${step}" />`)}few to many BFRs</li>
+    ${states.map((state) => html`<li><span class="cell ${state}">${STATES[state].sign}</span>${STATES[state].name}: ${STATES[state].meaning}</li>`)}
+  </ul>`;
+
+/** Columns as narrow as the usual name and the usual row allow. */
+function widths(variables) {
+  const usual = (sizes) => sizes.sort((a, b) => a - b)[Math.floor(sizes.length * 0.85)];
+  const names = Math.min(22, 1.5 + 0.5 * usual(variables.map((row) => row.name.length + (row.hidden ? 8 : 0))));
+  const cells = usual(variables.map((row) => sum(row.values.map((value) => 2.8 + 0.45 * spell(value).length))));
+  return { "--names": `${names}rem`, "--column": `${names + Math.min(26, cells + 1)}rem` };
+}
+
+function Values({ problem, map: { variables, bfrs } }) {
+  const [text, setText] = useState("");
+  const [only, setOnly] = useState("all");
+  const [opened, setOpened] = useState(null);
+  const roving = useRoving();
+  const { tally, style } = useMemo(() => {
+    const states = variables.flatMap((row) => row.states);
+    const counts = Object.keys(STATES).map((state) => [state, states.filter((each) => each === state).length]);
+    return { tally: counts.filter(([, total]) => total), style: widths(variables) };
+  }, [variables]);
+  const rows = useMemo(
+    () => variables.filter((row) => (only === "all" || row.states.includes(only)) && matches(row, text)),
+    [variables, only, text],
+  );
+  const page = usePage(rows, ROWS, `${only} ${text}`);
+  const filters = Object.fromEntries([["all", "All"], ...tally.map(([state, total]) => [state, `${STATES[state].name} (${count(total)})`])]);
+  return html`
+    <div class="row spread">
+      <div class="row">
+        <${Search} value=${text} onChange=${setText} />
+        ${(tally.length > 0 || only !== "all") && html`<${Segments} label="Show" options=${filters} value=${only} onChange=${setOnly} />`}
+      </div>
+      <${Legend} states=${tally.map(([state]) => state)} />
+    </div>
+    ${rows.length > ROWS && html`<${Minimap} rows=${rows} bfrs=${bfrs} ...${page} />`}
+    ${rows.length
+      ? html`<ul class="map" style=${style} ...${roving}>
+          ${page.shown.map((row) => html`<${Row} key=${row.name} row=${row} bfrs=${bfrs} onOpen=${setOpened} />`)}
+        </ul>`
+      : html`<${Empty} title="No variable matches">Search for part of a name, a label or a value.<//>`}
+    <${Pager} ...${page} />
+    ${opened && html`<${ValueDetail} problem=${problem} bfrs=${bfrs} ...${opened} onClose=${() => setOpened(null)} />`}`;
+}
+
+export const ValueMap = ({ problem, source }) => html`
+  <${Card} title="Values" about="Each value, with the number of BFRs that are proved to reach it. Pick one to learn more."
+    tools=${html`<${ExportButton} problem=${problem} file="values.csv" />`}>
+    <${Loaded} source=${source}>${(map) => html`<${Values} problem=${problem} map=${map} />`}<//>
+  <//>`;
