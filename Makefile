@@ -24,3 +24,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	.ci/mypy
+
+# make bench MODELS="a-folder another.xml"
+MODELS ?= $(or $(wildcard ../shared/corpus),examples/camper.json)
+
+bench: .venv/installed-dev
+	-$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	$(BIN)/python benchmarks/compare.py $(MODELS)

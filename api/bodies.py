@@ -8,15 +8,16 @@ from flask import Request, current_app, request
 from surefoot.api.errors import ApiError
 
 
-def read_body(limit: int) -> bytes:
+def read_body(limit: int, of: Request = request) -> bytes:
     """Also for a chunked body, which does not say its length."""
-    if (request.content_length or 0) <= limit:
-        chunks, size, stream = [], 0, request.environ["wsgi.input"]
-        wanted = limit + 1 if request.content_length is None else request.content_length
+    length = of.content_length
+    if (length or 0) <= limit:
+        chunks, size, stream = [], 0, of.environ["wsgi.input"]
+        wanted = limit + 1 if length is None else length
         while size < wanted and (chunk := stream.read(min(wanted - size, 1 << 20))):
             chunks.append(chunk)
             size += len(chunk)
-        if request.content_length not in (None, size):
+        if length not in (None, size):
             raise ApiError(400, "bad_request", "the body is shorter than its Content-Length")
         if size <= limit:
             return b"".join(chunks)
@@ -29,7 +30,7 @@ class JsonRequest(Request):
     body = b""
 
     def get_json(self, *_: Any, **__: Any) -> Any:
-        self.body = read_body(current_app.extensions["surefoot"].settings.max_request_bytes)
+        self.body = read_body(current_app.extensions["surefoot"].settings.max_request_bytes, self)
         try:
             content = json.loads(self.body or b"{}")
         except (ValueError, RecursionError) as error:

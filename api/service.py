@@ -1,7 +1,9 @@
 """What the routes of one API process share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+from wsgiref.types import WSGIEnvironment
 
 from flask import Response, current_app
 from pydantic_core import to_json
@@ -61,5 +63,15 @@ def service() -> Service:
     return found
 
 
+class _Reply(Response):
+    """Its headers are complete, so it skips the mending that Werkzeug does for any response."""
+
+    def get_wsgi_response(
+        self, environ: WSGIEnvironment
+    ) -> tuple[Iterable[bytes], str, list[tuple[str, str]]]:
+        body = () if environ["REQUEST_METHOD"] == "HEAD" else self.iter_encoded()
+        return list(body), self.status, self.headers.to_wsgi_list()
+
+
 def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return Response(to_json(content), status, headers, content_type="application/json")
+    return _Reply(to_json(content), status, headers, content_type="application/json")

@@ -28,12 +28,14 @@ class Pool:
         self._rows = np.frombuffer(self._bytes, np.uint8).reshape(-1, _BYTES)
         self._added = 0
 
-    def add(self, solution: Box) -> None:
+    def add(self, solution: Box) -> int:
+        """Returns its slot."""
         slot = self._added % (8 * _BYTES)
         self._added += 1
         changed = solution ^ self.solutions[slot] if slot < len(self.solutions) else solution
         self._rows[np.flatnonzero(self.layout.flags(changed)[self._bits]), slot >> 3] ^= 1 << (slot & 7)
         self.solutions[slot : slot + 1] = [solution]
+        return slot
 
     def _block(self, level: int) -> np.ndarray:
         first = self._first_row[level]

@@ -7,9 +7,10 @@ A value is proved impossible when the guard rejects it, or an exact BFR does who
 """
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from surefoot.coverage.layout import Layout, Pins
 from surefoot.coverage.portfolio import Bfr, Portfolio
@@ -19,6 +20,8 @@ from surefoot.model.variables import bits, lowest
 
 Trail = tuple[int, "Trail"] | None
 """The values of a prefix, last first. Routes share their common start."""
+
+_new = tuple.__new__  # makes a named tuple in half the time of its constructor
 
 
 class OnDemand:
@@ -48,10 +51,10 @@ class _Wishes:
     proofs: Mapping[int, int]  # the exact BFRs whose remaining pins are all chosen, by the level from which
     extra: OnDemand | None
     extra_from: int  # the level from which `extra` fixes every later choice
+    plain_from: int  # the level from which the guard alone decides
 
 
-@dataclass(slots=True)
-class Route:
+class Route(NamedTuple):
     """Where a walk stopped: at a question, or at the end with `level` equal to the number of variables.
 
     `offered` is empty when no BFR matches, and `possible` too when the choices are proved to clash.
@@ -63,10 +66,11 @@ class Route:
     offered: int
     matching: int  # the stored BFRs that match, as a set
     complete: bool
-    _cursor: Cursor
-    _proofs: int
-    _wishes: _Wishes
-    _on_extra: bool
+    cursor: Cursor
+    takers: Sequence[int]  # for each value, the BFRs that would accept it
+    proofs: int  # the exact BFRs that speak for the choices, if they accept the prefix
+    wishes: _Wishes
+    on_extra: bool  # whether the BFR that was built on request accepts the prefix
 
     @property
     def served(self) -> bool:
@@ -75,7 +79,7 @@ class Route:
     @property
     def on_demand(self) -> bool:
         """Whether only the BFR that was built on request matches."""
-        return self._on_extra and not self.matching
+        return self.on_extra and not self.matching
 
     @property
     def prefix(self) -> list[int]:
@@ -88,7 +92,7 @@ class Route:
     @property
     def chosen(self) -> Mapping[int, int]:
         """The choices, except for any that `Router.answer` added, which all lie in the prefix."""
-        return self._wishes.chosen
+        return self.wishes.chosen
 
 
 def _unwind(trail: Trail, count: int) -> list[int]:
@@ -107,6 +111,19 @@ class Router:
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
         self._lossless = portfolio.lossless
+        # What a step needs from the level that it leaves and the one that it enters, unless it is a rare one.
+        self._strides = [
+            (
+                left.keep,
+                left.private_keep,
+                bool(left.layers or left.born or entered.layers or left is self.levels[-1]),
+                entered.shift,
+                entered.allowed,
+                entered.private_shift,
+                entered.takers,
+            )
+            for left, entered in zip(self.levels, [*self.levels[1:], self.levels[-1]], strict=True)
+        ]
         # An exact BFR is a proof once the walk is past its pins, or past all that are not chosen.
         self._past_pins = [0] * (len(self.levels) + 1)
         self._by_last_pin: dict[tuple[int, int], list[int]] = {}
@@ -142,18 +159,53 @@ class Router:
         if extra and any(chosen.get(level) != position for level, position in extra.bfr.pins):
             extra = None
         unfixed = (at for at in reversed(levels) if extra and extra.domains[at] != 1 << chosen[at])
-        wishes = _Wishes(chosen, levels, fixing[::-1], proofs, extra, next(unfixed, 0))
+        plain_from = max(levels, default=-1) + 1 if self._lossless else len(self.levels)
+        wishes = _Wishes(chosen, levels, fixing[::-1], proofs, extra, next(unfixed, 0), plain_from)
         return self._walk(0, None, self.start, 0, wishes, extra is not None, -1)
 
     def answer(self, route: Route, position: int) -> Route:
-        """What `route` would give with one more choice, the answer to its question, without walking again."""
-        return self._walk(
-            route.level, route.trail, route._cursor, route._proofs, route._wishes, route._on_extra, position
-        )
+        """What `route` would give with one more choice, the answer to its question, without walking again.
+
+        Most steps of most sessions come here, past the last choice in a lossless portfolio. There the
+        unpinned BFR offers all that the guard accepts, so the loop is `_walk` with that known.
+        """
+        level, trail, _, _, _, _, cursor, takers, proofs, wishes, on_extra = route
+        if level < wishes.plain_from:
+            return self._walk(level, trail, cursor, proofs, wishes, on_extra, position)
+        matched, states, private, bfrs = cursor
+        strides, asked = self._strides, self.asked
+        while True:
+            keep, private_keep, rare, shift, allowed, private_shift, all_takers = strides[level]
+            trail = position, trail
+            if rare:
+                cursor = self.levels[level].after((matched, states, private, bfrs), position, takers)
+                matched, states, private, bfrs = cursor
+                if level + 1 == len(strides):
+                    return Route(level + 1, trail, 0, 0, bfrs, True, cursor, (), 0, wishes, False)
+                possible, takers = self.levels[level + 1].options(cursor)
+            else:
+                matched &= keep[position]
+                private &= private_keep[position]
+                bfrs &= takers[position]
+                possible, takers = allowed[matched >> shift], all_takers[private >> private_shift]
+            level += 1
+            if not possible & possible - 1:
+                position = possible.bit_length() - 1
+            elif level < asked:
+                cursor = matched, states, private, bfrs
+                fields = level, trail, possible, possible, bfrs, False, cursor, takers, 0, wishes, False
+                return _new(Route, fields)
+            else:
+                position = self._fill(level, possible)
+
+    def _fill(self, level: int, offered: int) -> int:
+        """The value of a hidden variable."""
+        default = self.defaults[level]
+        return default if default is not None and offered >> default & 1 else lowest(offered)
 
     def _walk(
         self,
-        level: int,
+        start: int,
         trail: Trail,
         cursor: Cursor,
         proofs: int,
@@ -161,55 +213,39 @@ class Router:
         on_extra: bool,
         answer: int,
     ) -> Route:
-        levels, chosen, extra = self.levels, wishes.chosen, wishes.extra
-        matched, states, private, bfrs = cursor
-        prefix = _unwind(trail, level) if on_extra else []
-        # Past the last choice, the unpinned BFR of a lossless portfolio offers all that the guard accepts.
-        plain_from = (wishes.levels[-1] + 1 if wishes.levels else 0) if self._lossless else len(levels)
-        for level in range(level, len(levels)):  # noqa: B020
-            shift, allowed, keep, layers, private_shift, all_takers, private_keep, born = levels[level]
-            possible = allowed[matched >> shift]
-            for at, field, accepted, _ in layers:
-                possible &= accepted[states >> at & field]
-            takers = all_takers[private >> private_shift]
-            matching, offered, ours = bfrs, possible, 0
-            if on_extra and extra:
-                ours = extra.accepts(level, prefix)
-            if level < plain_from:
-                proofs |= self._past_pins[level] | wishes.proofs.get(level, 0)
-                if on_extra and extra and extra.bfr.exact:
-                    possible &= ours
-                matching &= wishes.fixing[bisect_right(wishes.levels, level)]
-                offered = ours & possible if level >= wishes.extra_from else 0
-                proving = proofs & bfrs
-                for position in bits(possible):
-                    if proving & takers[position] != proving:
-                        possible ^= 1 << position
-                    elif matching & takers[position]:
-                        offered |= 1 << position
-                if answer < 0:
-                    answer = chosen.get(level, -1)
+        extra, prefix = wishes.extra, _unwind(trail, start) if on_extra else []
+        for level in range(start, len(self.levels)):
+            table, bfrs = self.levels[level], cursor[3]
+            possible, takers = table.options(cursor)
+            ours = extra.accepts(level, prefix) if on_extra and extra else 0
+            if on_extra and extra and extra.bfr.exact:
+                possible &= ours
+            proofs |= self._past_pins[level] | wishes.proofs.get(level, 0)
+            proving, matching = proofs & bfrs, bfrs & wishes.fixing[bisect_right(wishes.levels, level)]
+            if answer < 0:
+                answer = wishes.chosen.get(level, -1)
             if answer >= 0:
-                possible = offered = possible & 1 << answer
+                possible &= 1 << answer
+            offered = ours & possible if level >= wishes.extra_from else 0
+            for position in bits(possible):
+                if proving & takers[position] != proving:
+                    possible ^= 1 << position
+                elif matching & takers[position]:
+                    offered |= 1 << position
             if possible and not possible & possible - 1:
                 position = possible.bit_length() - 1
             elif level >= self.asked and offered:
-                default = self.defaults[level]
-                position = default if default is not None and offered >> default & 1 else lowest(offered)
+                position = self._fill(level, offered)
             else:
-                cursor = matched, states, private, bfrs
                 return Route(
-                    level, trail, possible, offered, matching, False, cursor, proofs, wishes, on_extra
+                    level, trail, possible, offered, matching, False, cursor, takers, proofs, wishes, on_extra
                 )
-            matched &= keep[position]
-            private &= private_keep[position]
-            bfrs &= takers[position]
-            if born:
-                matched, private = matched | born[0], private | born[1]
-            for at, field, _, changes in layers:
-                states ^= changes[states >> at & field][position]
+            if level >= wishes.plain_from:
+                return self.answer(
+                    Route(level, trail, 0, 0, 0, False, cursor, takers, 0, wishes, False), position
+                )
             if on_extra:
                 on_extra = bool(ours >> position & 1)
                 prefix.append(position)
-            trail, answer = (position, trail), -1
-        return Route(len(levels), trail, 0, 0, bfrs, True, (0, 0, 0, bfrs), proofs, wishes, on_extra)
+            cursor, trail, answer = table.after(cursor, position, takers), (position, trail), -1
+        return Route(len(self.levels), trail, 0, 0, cursor[3], True, cursor, (), proofs, wishes, on_extra)

@@ -18,7 +18,8 @@ from surefoot.model.variables import bits
 Cursor = tuple[int, int, int, int]
 T = TypeVar("T")
 
-_REMEMBERED = 256  # sets of firing nogoods whose effect a level remembers
+_LEAST_STRETCH = 2000  # nogoods; fewer cost nothing to carry along
+_REMEMBERED = 1024  # sets of firing nogoods whose effect a level remembers
 
 
 class _Memo(dict[int, T]):
@@ -58,7 +59,7 @@ class _Sliced:
                 for at, mask in cube[:-1]:
                     passing.setdefault(at, {}).setdefault(mask, []).append(number)
             later += len(self.ending[level])
-            if not passing:
+            if not passing and (later >= _LEAST_STRETCH or not level):
                 self.born[level], later = (1 << later) - 1, 0
 
 
@@ -126,7 +127,7 @@ class Level(NamedTuple):
             mask &= allowed[cursor[1] >> shift & field]
         return mask, self.takers[cursor[2] >> self.private_shift]
 
-    def after(self, cursor: Cursor, position: int, takers: list[int]) -> Cursor:
+    def after(self, cursor: Cursor, position: int, takers: Sequence[int]) -> Cursor:
         matched, states, private, bfrs = cursor
         for shift, field, _, changes in self.layers:
             states ^= changes[states >> shift & field][position]

@@ -57,14 +57,14 @@ def position_view(portfolio: Portfolio, position: Position, before: Position | N
     """With `before`, whose question was just answered, `choices`, `implied` and `price` hold only what
     the answer added. It must not be given for a complete position."""
     problem, guard, route = portfolio.problem, portfolio.guard, position.route
-    completion, start = position.standing.completion, before.route.level if before else 0
-    made = position.standing.choices[-1:] if before else position.standing.choices
-    passed = enumerate(route.values_from(start)[: len(problem.asked) - start], start)
-    chosen = before.route.chosen if before else dict(made)
+    completion, order = position.standing.completion, guard.order
+    if before:
+        made, chosen, start = position.standing.choices[-1:], before.route.chosen, before.route.level + 1
+    else:
+        made, chosen, start = position.standing.choices, dict(position.standing.choices), 0
+    passed = zip(range(start, len(problem.asked)), route.values_from(start), strict=False)
     choices = portfolio.choices(made)
-    implied = portfolio.choices(
-        pin for pin in passed if pin[0] not in chosen and (pin[0] > start or not before)
-    )
+    implied = [(order[level], value) for level, value in passed if level not in chosen]
     view: Json = {
         "state": "open",
         "bfr": f"b{lowest(route.matching)}" if route.matching else "on-demand" if route.on_demand else None,

@@ -1,12 +1,14 @@
 """The connection to Redis, and the Lua scripts that make each change atomic."""
 
+import hashlib
 import re
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
-from redis.commands.core import Script
+from redis.exceptions import NoScriptError
 from redis.retry import Retry
 
 from surefoot.model.errors import InputError
@@ -42,20 +44,42 @@ class Connection:
             )
         except ValueError:
             raise InputError("expected a redis://, rediss:// or unix:// URL", "SUREFOOT_REDIS_URL") from None
-        self._scripts: dict[str, Script] = {}
 
     def run(self, script: str, *args: str | bytes | float) -> Any:
-        """Runs `lua/SCRIPT.lua`. It is sent again if the server has forgotten it."""
-        if script not in self._scripts:
-            self._scripts[script] = self.redis.register_script(
-                f"local FORMAT = {FORMAT}\n{lua_keys()}{_lua(script)}"
-            )
-        return self._scripts[script](args=args)
+        """Runs `lua/SCRIPT.lua`. It is sent again if the server has forgotten it.
+
+        Each session step comes here, so it goes past the client's command layer, which costs as much as
+        the step itself.
+        """
+        source, digest = _script(script)
+        words = [arg if isinstance(arg, bytes) else str(arg).encode() for arg in args]
+        pool = self.redis.connection_pool
+        link = pool.get_connection()
+        try:
+            try:
+                link.send_packed_command([_command(b"EVALSHA", digest, b"0", *words)])
+                return link.read_response()
+            except NoScriptError:
+                link.send_packed_command([_command(b"EVAL", source, b"0", *words)])
+                return link.read_response()
+        finally:
+            pool.release(link)
 
     def now(self) -> float:
         """The store's time, which all processes share."""
         seconds, microseconds = self.redis.time()
         return float(seconds + microseconds / 1e6)
+
+
+def _command(*words: bytes) -> bytes:
+    return b"*%d\r\n%b" % (len(words), b"".join([b"$%d\r\n%b\r\n" % (len(word), word) for word in words]))
+
+
+@cache
+def _script(name: str) -> tuple[bytes, bytes]:
+    """Its source, and the digest by which the server knows it."""
+    source = f"local FORMAT = {FORMAT}\n{lua_keys()}{_lua(name)}".encode()
+    return source, hashlib.sha1(source, usedforsecurity=False).hexdigest().encode()
 
 
 def _lua(name: str) -> str:

@@ -1,0 +1,82 @@
+"""What the benchmarks share."""
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from surefoot.coverage.build import Options
+from surefoot.coverage.clock import FOREVER
+from surefoot.coverage.router import Router
+from surefoot.coverage.stages import Builder
+from surefoot.model import read_problem
+from surefoot.model.variables import bits
+
+ENDINGS = (".xml", ".dimacs", ".cnf", ".uvl", ".yaml", ".xlsx", ".json")
+
+
+def models_in(*paths):
+    found = [
+        file for path in map(Path, paths) for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
+    ]
+    return [file for file in found if file.suffix in ENDINGS and file.name != "expected.json"]
+
+
+def asked_of(path):
+    """If NAME-sales.txt lies beside a model, its header has the asked variables."""
+    sales = Path(path).with_name(f"{Path(path).stem}-sales.txt")
+    return sales.read_text().partition("\n")[0].split() if sales.exists() else None
+
+
+def load(path):
+    problem, asked = read_problem(path), asked_of(path)
+    return problem.asking(asked) if asked else problem
+
+
+def until_servable(problem):
+    """Seconds from the problem in memory until a router can start sessions, and the builder at that point."""
+    began = time.perf_counter()
+    builder = Builder.start(problem, Options(), FOREVER)
+    while not builder.draft.servable:
+        builder.advance(FOREVER)
+    Router(builder.draft.portfolio).route(())
+    return time.perf_counter() - began, builder
+
+
+def random_answers(router, rng):
+    """A whole session of offered values, as (level, position, the values possible at the next question)."""
+    route, steps = router.route(()), []
+    while not route.complete:
+        level, position = route.level, rng.choice(list(bits(route.offered)))
+        route = router.answer(route, position)
+        steps.append((level, position, route.possible))
+    return steps
+
+
+def percentile(values, share):
+    return sorted(values)[min(len(values) - 1, int(share * len(values)))]
+
+
+def spread(values):
+    return {"median": statistics.median(values), "p99": percentile(values, 0.99)} if values else None
+
+
+def peak_megabytes():
+    """Of this process or of any child that it has waited for."""
+    return (
+        max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+        / 1024
+    )
+
+
+def in_child(script, *arguments, seconds=None):
+    """What a fresh process prints last, as JSON. None if it is killed at the deadline."""
+    command = [sys.executable, str(Path(__file__).with_name(script)), *map(str, arguments)]
+    try:
+        done = subprocess.run(command, stdout=subprocess.PIPE, timeout=seconds, check=True)
+    except subprocess.TimeoutExpired:
+        return None
+    return json.loads(done.stdout.splitlines()[-1])
