@@ -18,7 +18,7 @@ from surefoot.api import (
 )
 from surefoot.api.access import ANYONE, allow, guard_access
 from surefoot.api.bodies import JsonRequest
-from surefoot.api.description import describe
+from surefoot.api.description import INTRODUCTION, describe
 from surefoot.api.errors import handle_errors, invalid_request
 from surefoot.api.meter import Meter
 from surefoot.api.observer import Observer
@@ -32,7 +32,10 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     app = OpenAPI(
         __name__,
         info=Info(
-            title="Surefoot", version=version("surefoot"), summary="Product configuration with no dead ends"
+            title="Surefoot",
+            version=version("surefoot"),
+            summary="Product configuration with no dead ends",
+            description=INTRODUCTION,
         ),
         security_schemes={"bearer": {"type": "http", "scheme": "bearer"}},
         validation_error_model=replies.Error,
@@ -40,6 +43,8 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
         doc_prefix="/docs",
         static_folder=None,
     )
+    # By default, the page sends the description's address to a validator on the internet.
+    app.config["SWAGGER_CONFIG"] = {"validatorUrl": None, "layout": "BaseLayout"}
     app.request_class = JsonRequest
     app.url_map.merge_slashes = False
     app.extensions["surefoot"] = service = Service(settings)

@@ -32,6 +32,7 @@ def bfr_table(portfolio: Portfolio, uses: Mapping[int, int], page: int, by_use: 
         "rows": rows,
         "page_size": PAGE,
         "total": len(numbers),
+        "seeds": len({bfr.seed for bfr in portfolio.bfrs}),
         "used": len(uses),
         "uses": sum(uses.values()),
     }

@@ -1,8 +1,18 @@
 """Completes the OpenAPI description with what the routes' signatures do not show."""
 
+import json
+from importlib.resources import files
 from typing import Any
 
 from flask_openapi3.openapi import OpenAPI
+
+INTRODUCTION = """\
+Upload a problem, wait for its build, open a session, and make choices until it is complete. \
+Every `offered` value leads to a valid configuration.
+
+Errors are RFC 9457 problem documents with a stable `code`. A 202 with the state `routing` means that a \
+worker needs longer. Every reply has an `X-Request-Id`, which is also in the logs. \
+The examples fit the camper van of `surefoot up --demo`."""
 
 _ERROR = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Error"}}}
 _HEADERS = {
@@ -17,18 +27,38 @@ _HEADERS_OF = {
     "take_back": ["If-Match", "Idempotency-Key"],
     "complete_session": ["If-Match", "Idempotency-Key"],
 }
+_REPLY_HEADERS = {
+    "ETag": "The session's revision, for `If-Match`.",
+    "Location": "Where to read what was created.",
+}
+_CREATES = {
+    ("upload_problem", "202"): ("/v1/builds/{id}", ["Location"]),
+    ("open_session", "201"): ("/v1/sessions/{id}", ["Location", "ETag"]),
+}
 
 
 def describe(app: OpenAPI) -> None:
     """Changes the app's cached description in place."""
-    for operations in app.api_doc["paths"].values():
+    paths, schemas = app.api_doc["paths"], app.api_doc["components"]["schemas"]
+    for operations in paths.values():
         for operation in operations.values():
             _complete(operation)
+            _link(operation, paths)
+    for name, example in json.loads(files("surefoot.api").joinpath("examples.json").read_text()).items():
+        schemas[name]["examples"] = [example]
+
+
+def _header(description: str) -> dict[str, Any]:
+    return {"description": description, "schema": {"type": "string"}}
 
 
 def _complete(operation: dict[str, Any]) -> None:
     if body := operation.pop("x-request-body", None):
         operation["requestBody"] = body
+    if "description" in operation:
+        operation["description"] = operation["description"].removeprefix("<br/>")
+    for parameter in operation.get("parameters", ()):
+        _leave_out_null(parameter["schema"])
     operation["responses"].pop("422", None)
     operation["responses"]["4XX"] = {"description": "The request was refused; see `code`.", "content": _ERROR}
     operation["responses"]["503"] = {
@@ -36,7 +66,31 @@ def _complete(operation: dict[str, Any]) -> None:
         "content": _ERROR,
     }
     for name in _HEADERS_OF.get(operation["operationId"], ()):
-        header = {"name": name, "in": "header", "description": _HEADERS[name], "schema": {"type": "string"}}
-        operation.setdefault("parameters", []).append(header)
+        operation.setdefault("parameters", []).append(
+            {"name": name, "in": "header", **_header(_HEADERS[name])}
+        )
     if operation["tags"] != ["Health"]:
         operation["security"] = [{"bearer": []}, {}]
+
+
+def _leave_out_null(schema: dict[str, Any]) -> None:
+    """A query cannot say null; it leaves the parameter out."""
+    kinds = [kind for kind in schema.get("anyOf", ()) if kind != {"type": "null"}]
+    if len(kinds) == 1:
+        del schema["anyOf"]
+        schema.update(kinds[0])
+    if schema.get("default", ...) is None:
+        del schema["default"]
+
+
+def _link(operation: dict[str, Any], paths: dict[str, Any]) -> None:
+    """Says which operations take the id that this one creates."""
+    for status, response in operation["responses"].items():
+        if created := _CREATES.get((operation["operationId"], status)):
+            prefix, headers = created
+            takers = (
+                o["operationId"] for path in paths if path.startswith(prefix) for o in paths[path].values()
+            )
+            passed = {"id": "$response.body#/id"}
+            response["links"] = {taker: {"operationId": taker, "parameters": passed} for taker in takers}
+            response["headers"] = {name: _header(_REPLY_HEADERS[name]) for name in headers}

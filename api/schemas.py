@@ -55,7 +55,7 @@ class BuildsQuery(Strict):
 
 
 class WhyQuery(Strict):
-    variable: str = Field(json_schema_extra={"example": "drive"})
+    variable: str = Field(json_schema_extra={"example": "season"})
     value: str | None = Field(None, description="As text. By default, the chosen or implied value.")
 
 

@@ -1,6 +1,7 @@
 """`surefoot configure`: a session in the terminal."""
 
 import json
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,7 @@ def _read(prompt: str) -> str:
 
 
 class _Terminal:
-    def __init__(self, session: client.Session | local.Session, variables: list[dict[str, Any]]) -> None:
+    def __init__(self, session: client.Session | local.Session, variables: Iterable[Mapping[str, Any]]) -> None:
         self._session = session
         self._names = Names(Variable(entry["name"], tuple(entry["values"])) for entry in variables)
         self._implied: dict[str, Value] = {}
@@ -118,7 +119,7 @@ class _Terminal:
         elif line in ("finish", "cheapest"):
             session.complete("cheapest" if line == "cheapest" else "default")
         elif word == "back":
-            view = session.view
+            view: Mapping[str, Any] = session.view
             if view["completion"] and not rest:  # taking back a variable that was not chosen only reopens
                 session.take_back(next(name for name in view["configuration"] if name not in view["choices"]))
             elif rest or view["choices"]:

@@ -1,6 +1,6 @@
 """Flags and output that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
@@ -49,7 +49,7 @@ def progress_bars() -> Progress:
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
-def summary(report: dict[str, Any]) -> str:
+def summary(report: Mapping[str, Any]) -> str:
     """A coverage report in a few lines."""
     values, solutions, demand = report["values"], report["solutions"], report["demand"]
     total = solutions["total"] or "not counted in time"

@@ -16,6 +16,7 @@ _COMMANDS = {
     "verify": "verify.verify",
     "push": "push.push",
     "configure": "configure.configure",
+    "mcp": "mcp.mcp",
     "check": "check.check",
     "export": "backup.export",
     "import": "backup.import_",

@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ def _names(files: tuple[str, ...], name: str | None) -> dict[str, str]:
 
 def _queue(
     client: Client, name: str, file: str, orders: bytes | None, query: dict[str, Any]
-) -> dict[str, Any]:
+) -> Mapping[str, Any]:
     """The build, or a stand-in for one that failed when the file cannot be sent. The batch goes on."""
     try:
         build = client.upload(name, read_bytes(file), filename=Path(file).name[-200:], **query)
@@ -51,7 +52,7 @@ def _queue(
     return {"id": None, "problem": name, "state": "failed", "warnings": [], "error": failure}
 
 
-def _follow(client: Client, builds: list[dict[str, Any]]) -> None:
+def _follow(client: Client, builds: list[Mapping[str, Any]]) -> None:
     with progress_bars() as bars:
         open_bars = {n: bars.add_task(b["problem"], total=1) for n, b in enumerate(builds) if b["id"]}
         while open_bars:
@@ -64,7 +65,7 @@ def _follow(client: Client, builds: list[dict[str, Any]]) -> None:
             time.sleep(min(2, 0.1 * len(open_bars)))
 
 
-def _print(client: Client, build: dict[str, Any]) -> None:
+def _print(client: Client, build: Mapping[str, Any]) -> None:
     click.echo(f"{build['problem']}: {build['state']}" + (f" (build {build['id']})" if build["id"] else ""))
     if build["state"] == "done":
         click.echo("  " + summary(client.coverage(build["problem"])).replace("\n", "\n  "))

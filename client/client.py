@@ -2,62 +2,152 @@
 
 import os
 import time
-from collections.abc import Mapping
-from urllib.parse import quote
+from collections.abc import Callable, Mapping, Sequence
+from typing import Self, cast
 
-from surefoot.client.session import Json, Session, Value
-from surefoot.client.transport import Transport
+from surefoot.client.errors import ServiceError
+from surefoot.client.session import Session
+from surefoot.client.transport import Transport, segment
+from surefoot.client.types import Build, Coverage, Prefer, Problem, ProblemSummary, Value, View
 
 DEFAULT_URL = "http://127.0.0.1:8000"
+_FIRST_POLL, _LONGEST_POLL = 0.05, 1.0  # seconds
 
 
 def _problem(name: str) -> str:
-    return f"/v1/problems/{quote(name, safe='')}"
+    return f"/v1/problems/{segment(name)}"
+
+
+def _given(**query: str | float | None) -> dict[str, str | float]:
+    return {name: value for name, value in query.items() if value is not None}
 
 
 class Client:
-    """`url` and `key` default to SUREFOOT_URL and SUREFOOT_API_KEY."""
+    """`url` and `key` default to SUREFOOT_URL and SUREFOOT_API_KEY. Threads may share a client.
+
+    A call that meets a passing fault is repeated for up to `patience` seconds.
+    """
 
     def __init__(self, url: str | None = None, key: str | None = None, *, patience: float = 30) -> None:
         url = url or os.environ.get("SUREFOOT_URL") or DEFAULT_URL
-        self._transport = Transport(url, key or os.environ.get("SUREFOOT_API_KEY"), patience)
+        self._transport = Transport(url, (key or os.environ.get("SUREFOOT_API_KEY", "")).strip(), patience)
 
-    def __enter__(self) -> "Client":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._transport.close()
 
-    def upload(self, name: str, content: bytes, **query: str | float | None) -> Json:
-        """Queues a build. The keywords are the route's query parameters."""
-        given = {key: value for key, value in query.items() if value is not None}
-        return dict(self._transport.call("PUT", _problem(name), content=content, params=given))
+    def upload(
+        self,
+        name: str,
+        content: bytes,
+        *,
+        ask: str | Sequence[str] | None = None,
+        **options: str | float | None,
+    ) -> Build:
+        """Queues a build. `options` are the route's query parameters, such as `time_limit` and `filename`."""
+        query = _given(ask=ask if ask is None or isinstance(ask, str) else ",".join(ask), **options)
+        return cast(Build, self._transport.call("PUT", _problem(name), content=content, params=query))
 
-    def upload_orders(self, name: str, content: bytes) -> Json:
-        return dict(self._transport.call("PUT", f"{_problem(name)}/orders", content=content))
+    def upload_orders(self, name: str, content: bytes) -> Build:
+        """Queues a build that these past orders steer."""
+        return cast(Build, self._transport.call("PUT", f"{_problem(name)}/orders", content=content))
 
-    def build(self, build: str) -> Json:
-        return dict(self._transport.call("GET", f"/v1/builds/{build}"))
+    def delete_orders(self, name: str) -> Build:
+        return cast(Build, self._transport.call("DELETE", f"{_problem(name)}/orders"))
 
-    def cancel(self, build: str) -> Json:
-        return dict(self._transport.call("DELETE", f"/v1/builds/{build}"))
+    def rebuild(self, name: str) -> Build:
+        """Queues a build that takes in the choices that often needed a worker."""
+        return cast(Build, self._transport.call("POST", f"{_problem(name)}/builds"))
 
-    def wait(self, build: str) -> Json:
-        """The build, once it has ended."""
-        while (found := self.build(build))["state"] in ("queued", "running"):
-            time.sleep(0.1)
-        return found
+    def build(self, build: str) -> Build:
+        return cast(Build, self._transport.call("GET", f"/v1/builds/{segment(build)}"))
 
-    def problem(self, name: str) -> Json:
-        return dict(self._transport.call("GET", _problem(name)))
+    def builds(self, problem: str | None = None, limit: int | None = None) -> list[Build]:
+        """Recent builds, the newest first."""
+        query = _given(problem=problem, limit=limit)
+        return list(self._transport.call("GET", "/v1/builds", params=query)["builds"])
 
-    def coverage(self, name: str) -> Json:
-        return dict(self._transport.call("GET", f"{_problem(name)}/coverage"))
+    def cancel(self, build: str) -> Build:
+        return cast(Build, self._transport.call("DELETE", f"/v1/builds/{segment(build)}"))
+
+    def wait(
+        self, build: str, *, timeout: float | None = None, watch: Callable[[Build], object] | None = None
+    ) -> Build:
+        """The build, once it is done. `watch` sees each state on the way.
+
+        Raises ServiceError with the build's own code if it fails, and with `cancelled` or `timeout`.
+        """
+        began, pause = time.monotonic(), _FIRST_POLL
+        while True:
+            found = self.build(build)
+            if watch:
+                watch(found)
+            if found["state"] == "done":
+                return found
+            if found["finished"] is not None:
+                raise ServiceError(
+                    {"code": "cancelled", "detail": "the build was cancelled", **(found["error"] or {})}
+                )
+            if timeout is not None and time.monotonic() - began >= timeout:
+                raise ServiceError({"code": "timeout", "detail": f"build {build} is still {found['state']}"})
+            time.sleep(pause := min(1.3 * pause, _LONGEST_POLL))
+
+    def problems(self) -> list[ProblemSummary]:
+        return list(self._transport.call("GET", "/v1/problems")["problems"])
+
+    def problem(self, name: str) -> Problem:
+        return cast(Problem, self._transport.call("GET", _problem(name)))
+
+    def coverage(self, name: str) -> Coverage:
+        return cast(Coverage, self._transport.call("GET", f"{_problem(name)}/coverage"))
+
+    def portfolio(self, name: str) -> bytes:
+        """The file that `surefoot verify` and `surefoot configure` read."""
+        return self._transport.send("GET", f"{_problem(name)}/portfolio").content
+
+    def restore(self, name: str) -> ProblemSummary:
+        """Swaps the version in service with the previous one. A repeat would swap back, so there is none."""
+        return cast(
+            ProblemSummary, self._transport.call("POST", f"{_problem(name)}/restore", repeatable=False)
+        )
+
+    def delete(self, name: str) -> None:
+        """Deletes a problem, if there is one, with its builds and sessions."""
+        self._transport.delete(_problem(name))
 
     def open(self, name: str, choices: Mapping[str, Value] | None = None) -> Session:
+        """Raises Conflict if the opening choices cannot go together."""
         view = self._transport.call(
             "POST", f"{_problem(name)}/sessions", json={"choices": dict(choices or {})}
         )
         session = Session(self._transport, view)
-        session._settle(view)
+        try:
+            session._settle(view)
+        except ServiceError:
+            if session.view["state"] != "routing":  # it was refused late, and nobody will have its id
+                session.delete()
+            raise
         return session
+
+    def resume(self, session: str) -> Session:
+        """The session with this id, as it is now."""
+        view = self._transport.settled("GET", f"/v1/sessions/{segment(session)}")
+        view.pop("rejected", None)
+        return Session(self._transport, view)
+
+    def configure(
+        self,
+        name: str,
+        choices: Mapping[str, Value],
+        *,
+        complete: Prefer | None = None,
+        options: bool = False,
+    ) -> View:
+        """What a session with these choices would show, without keeping one."""
+        body = {"choices": dict(choices), "complete": complete, "options": options}
+        return cast(View, self._transport.settled("POST", f"{_problem(name)}/configure", json=body))

@@ -1,49 +1,57 @@
 """A session on a service."""
 
 from collections.abc import Iterable
-from typing import Any
-from urllib.parse import quote
+from typing import Any, Self, cast
 
 from surefoot.client.errors import error_from
-from surefoot.client.transport import Transport
-
-Value = str | int | bool
-Json = dict[str, Any]
+from surefoot.client.transport import Transport, segment
+from surefoot.client.types import Prefer, Value, View, Why
 
 
 class Session:
-    """`view` is the session as last seen. Methods wait out routing, and raise Conflict or ServiceError."""
+    """`view` is the session as last seen. As a context manager, it ends the session at the end.
 
-    def __init__(self, transport: Transport, view: Json) -> None:
-        self._transport, self._path = transport, f"/v1/sessions/{view['id']}"
-        self.view = view
+    Methods wait for any worker that they need, and raise Conflict or ServiceError.
+    """
 
-    def _settle(self, view: Json) -> Json:
-        self.view = self._transport.settled("GET", self._path) if view["state"] == "routing" else view
-        if self.view.get("rejected"):
-            raise error_from(self.view["rejected"])
+    def __init__(self, transport: Transport, view: View) -> None:
+        self.id, self.view = str(view["id"]), view
+        self._transport, self._path = transport, f"/v1/sessions/{self.id}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.delete()
+
+    def _settle(self, reply: Any) -> View:
+        found = self._transport.settled("GET", self._path) if reply["state"] == "routing" else reply
+        rejected, self.view = found.pop("rejected", None), found
+        if rejected:
+            raise error_from(rejected)
         return self.view
 
-    def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> Json:
+    def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> View:
+        """Makes or changes a choice, on any variable. `drop` applies one of a Conflict's repairs."""
         body = {"variable": variable, "value": value, "drop": list(drop)}
         return self._settle(self._transport.call("POST", f"{self._path}/choices", json=body))
 
-    def take_back(self, variable: str) -> Json:
-        return self._settle(
-            self._transport.call("DELETE", f"{self._path}/choices/{quote(variable, safe='')}")
-        )
+    def take_back(self, variable: str) -> View:
+        return self._settle(self._transport.call("DELETE", f"{self._path}/choices/{segment(variable)}"))
 
     def options(self) -> dict[str, list[Value]]:
+        """Exactly the values still possible, for every asked variable."""
         return dict(self._transport.settled("GET", f"{self._path}/options")["options"])
 
-    def why(self, variable: str, value: Value | None = None) -> Json:
+    def why(self, variable: str, value: Value | None = None) -> Why:
+        """Why a value is excluded or implied. By default, the variable's chosen or implied value."""
         query = {"variable": variable} if value is None else {"variable": variable, "value": value}
-        return dict(self._transport.settled("GET", f"{self._path}/why", params=query))
+        return cast(Why, self._transport.settled("GET", f"{self._path}/why", params=query))
 
-    def complete(self, prefer: str = "default") -> Json:
+    def complete(self, prefer: Prefer = "default") -> View:
         return self._settle(
             self._transport.settled("POST", f"{self._path}/complete", json={"prefer": prefer})
         )
 
     def delete(self) -> None:
-        self._transport.call("DELETE", self._path)
+        self._transport.delete(self._path)

@@ -1,46 +1,91 @@
 """HTTP with safe retries."""
 
+import random
 import secrets
 import time
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 
 from surefoot.client.errors import ServiceError, error_from
 
-_PASSING = ("store_unavailable", "limit_reached", "busy", "routing", "unreachable")
+_REFUSED_FOR_NOW = ("limit_reached", "busy", "routing")  # nothing has changed
+_IN_DOUBT = ("store_unavailable", "unreachable")  # the change may have been made
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # seconds
+_REPLY_SECONDS = 120
+_ROUTING_SECONDS = 90  # longer than the service lets a worker take
+
+
+def segment(name: str) -> str:
+    """A name as one part of a path, even if it is ".." or holds a slash."""
+    return quote(name, safe="").replace(".", "%2E")
 
 
 class Transport:
-    """Repeats a call for up to `patience` seconds. Each has one idempotency key, so it is applied once."""
+    """Repeats a call for up to `patience` seconds, with one idempotency key, so that it is applied once.
+
+    A service that has never answered is not waited for, since the address is probably wrong.
+    """
 
     def __init__(self, url: str, key: str | None, patience: float) -> None:
+        if key and not (key.isascii() and key.isprintable()):  # an error from httpx would quote the key
+            raise ServiceError({"code": "unauthorized", "detail": "the key has characters that no key has"})
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self._http = httpx.Client(base_url=url, headers=headers, timeout=120)
-        self._url, self._patience, self._reached = url, patience, False
+        try:
+            self._http = httpx.Client(
+                base_url=url, headers=headers, timeout=httpx.Timeout(_REPLY_SECONDS, connect=5)
+            )
+        except httpx.InvalidURL as error:
+            raise ServiceError(
+                {"code": "unreachable", "detail": f"the service's URL is wrong: {error}"}
+            ) from None
+        self._patience, self._reached = patience, False
 
     def close(self) -> None:
         self._http.close()
 
-    def call(self, method: str, path: str, **request: Any) -> Any:
+    def send(self, method: str, path: str, *, repeatable: bool = True, **request: Any) -> httpx.Response:
+        """A call that is not `repeatable` is sent again only when it is sure to have changed nothing."""
         headers, deadline = {"Idempotency-Key": secrets.token_hex(16)}, time.monotonic() + self._patience
+        backoff = _FIRST_PAUSE
         while True:
             try:
                 response = self._http.request(method, path, headers=headers, **request)
-            except httpx.TransportError as error:
-                document, pause = {"code": "unreachable", "detail": f"cannot reach {self._url}: {error}"}, 0.5
+            except httpx.RequestError as error:
+                address = self._http.base_url.copy_with(userinfo=b"")
+                document, wanted = {"code": "unreachable", "detail": f"cannot reach {address}: {error}"}, 0
             else:
                 self._reached = True
                 if response.is_success:
-                    return response.json() if response.content else None
-                document, pause = _document(response), 1.0
-            if not self._reached or document["code"] not in _PASSING or time.monotonic() + pause > deadline:
+                    return response
+                after = response.headers.get("Retry-After", "")
+                document, wanted = _document(response), int(after) if after.isdecimal() else 0
+            passing = document["code"] in _REFUSED_FOR_NOW or (repeatable and document["code"] in _IN_DOUBT)
+            pause = wanted + random.uniform(backoff / 2, backoff)
+            if not (self._reached and passing) or time.monotonic() + pause > deadline:
                 raise error_from(document)
             time.sleep(pause)
+            backoff = min(2 * backoff, _LONGEST_PAUSE)
+
+    def call(self, method: str, path: str, **request: Any) -> Any:
+        response = self.send(method, path, **request)
+        try:
+            return response.json()
+        except ValueError:
+            raise ServiceError(_document(response)) from None
+
+    def delete(self, path: str) -> None:
+        """Gone is as good as deleted: an earlier try, whose reply was lost, may have done it."""
+        try:
+            self.send("DELETE", path)
+        except ServiceError as error:
+            if not error.code.startswith("unknown_"):
+                raise
 
     def settled(self, method: str, path: str, **request: Any) -> Any:
         """Repeats a call while the answer is that a worker is on it. The service does the waiting."""
-        deadline = time.monotonic() + max(self._patience, 90)
+        deadline = time.monotonic() + max(self._patience, _ROUTING_SECONDS)
         while (found := self.call(method, path, **request)).get("state") == "routing":
             if time.monotonic() > deadline:
                 raise ServiceError({"code": "undecided", "detail": "no worker answered in time"})
@@ -48,7 +93,9 @@ class Transport:
 
 
 def _document(response: httpx.Response) -> dict[str, Any]:
-    if response.headers.get("Content-Type") == "application/problem+json":
+    """A reply that is not Surefoot's comes from a proxy, or from another server."""
+    if response.headers.get("Content-Type") == "application/problem+json" and "code" in response.json():
         return dict(response.json())
-    code = "unreachable" if response.status_code in (502, 503, 504) else "http_error"
-    return {"code": code, "detail": f"{response.url} answered {response.status_code}"}
+    codes = {429: "limit_reached", 502: "unreachable", 503: "unreachable", 504: "unreachable"}
+    detail = f"{response.url.netloc.decode()} answered {response.status_code}, and not as Surefoot does"
+    return {"code": codes.get(response.status_code, "http_error"), "detail": detail}

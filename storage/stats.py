@@ -60,7 +60,7 @@ class Stats:
     def _read(self, kind: str, name: str, *fields: str) -> list[Any]:
         version, *found = self._redis.hmget(key(kind, name), "format", *fields)
         check_format(kind, int(version or FORMAT))
-        return found
+        return list(found)
 
     def requests(self) -> dict[str, int]:
         found = text_fields("metrics", self._redis.hgetall(key("metrics")))

@@ -3,11 +3,11 @@ import { colour, useTheme } from "./theme.js";
 import { html, useEffect, useRef } from "./ui.js";
 
 function options({ x, y, ...more }) {
-  const shared = { border: { display: false }, title: { color: colour("muted") } };
+  const shared = () => ({ border: { display: false }, title: { color: colour("muted") } });
   const ticks = { color: colour("muted"), precision: 0, maxRotation: 0, autoSkipPadding: 28 };
   const scales = {
-    x: { ...shared, ticks, grid: { display: false } },
-    y: { ...shared, ticks: { ...ticks, maxTicksLimit: 5 }, grid: { color: colour("line") }, beginAtZero: true },
+    x: { ...shared(), ticks, grid: { display: false } },
+    y: { ...shared(), ticks: { ...ticks, maxTicksLimit: 7 }, grid: { color: colour("line") }, beginAtZero: true },
   };
   return Chart.helpers.merge(
     {

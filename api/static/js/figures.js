@@ -15,7 +15,7 @@ function values({ values: { covered, total, dead, undecided } }) {
 function solutions({ solutions: { share, method, total, interval } }) {
   if (share === null) return ["–", "not measured"];
   const range = interval ? `, ${interval.map(percent).join(" to ")}` : "";
-  return [percent(share), `${method}${range}${total ? ` · of ${huge(total)}` : ""}`];
+  return [percent(share), `${method}${range}${total ? ` · ${huge(total)} in all` : ""}`];
 }
 
 function demand({ demand: orders }) {

@@ -28,7 +28,7 @@ function Routing({ status, span }) {
   const [choices, times] = status.refusals[0] ?? [];
   return html`<footer class="columns">
     <div class="stack tight"><${Split} routed=${routed} /><${OutcomeLegend} routed=${routed} /></div>
-    ${choices && html`<div><small>Most refused of all, ${plural(times, "time")}</small><br /><${Choices} pairs=${Object.entries(choices)} /></div>`}
+    ${choices && html`<div><small>Refused most often (${plural(times, "time")} so far)</small><br /><${Choices} pairs=${Object.entries(choices)} /></div>`}
   </footer>`;
 }
 

@@ -27,7 +27,7 @@ export function Bfrs({ path, version }) {
   const [turned, setTurned] = useState({});
   const page = turned.of === order + version ? turned.page : 0;
   const source = useData(`${path}/bfrs?${query({ page, by_use: order === "use" })}`, { version, every: 10_000 });
-  const used = source.data ? `${count(source.data.used)} of ${plural(source.data.total, "BFR")} served a step since this portfolio was published. ` : "";
+  const used = source.data ? `${count(source.data.used)} of ${plural(source.data.total, "BFR")} served a step since this portfolio was published. They have ${plural(source.data.seeds, "different seed")}. ` : "";
   return html`<${Card} title="BFRs" about="${used}The distance between two seeds is the number of variables in which they differ."
     tools=${html`<${Segments} label="Order" options=${{ use: "Most used", stored: "Best first" }} value=${order} onChange=${setOrder} />`}>
     <${Loaded} source=${source}>${({ rows, total, uses, page_size }) => html`

@@ -5,11 +5,10 @@ export const STATES = {
   uncovered: { name: "Not covered", sign: "!", meaning: "needs a worker" },
 };
 
-/** A step from 1 to 4. The scale is logarithmic, since the rare values are the ones to tell apart. */
-export const shade = (reached, bfrs) =>
-  reached >= bfrs ? 4 : Math.min(4, 1 + Math.floor((4 * Math.log(Math.max(1, reached))) / Math.log(bfrs)));
-
-export function cellClass(row, position, bfrs) {
-  const state = row.states[position];
-  return state === "covered" ? `reach-${shade(row.proved[position], bfrs)}` : state;
+/** The fewest and the most BFRs that reach a covered value, and `shade`, the class of a count between them. */
+export function scaleOf(variables) {
+  const counts = variables.flatMap((row) => row.proved.filter(Boolean));
+  const [least, most] = [counts.reduce((a, b) => Math.min(a, b)), counts.reduce((a, b) => Math.max(a, b))];
+  const step = (reached) => (most === least ? 3 : Math.min(4, 1 + Math.floor((4 * (reached - least)) / (most - least))));
+  return { least, most, shade: (reached) => `reach-${step(reached)}` };
 }

@@ -1,7 +1,7 @@
 // All variables at once, a square each. A click turns to that variable's page.
 import { colour, useTheme } from "../theme.js";
 import { html, useEffect, useRef, useState } from "../ui.js";
-import { STATES, shade } from "./cells.js";
+import { STATES } from "./cells.js";
 
 const MARKS = { dead: "bad", undecided: "muted", uncovered: "on_demand" };
 const HEIGHT = 110; // pixels, at most, while squares can still shrink
@@ -12,7 +12,7 @@ function grid(total, width) {
   return { side, down: Math.ceil(total / Math.max(1, Math.floor(width / side))) };
 }
 
-function paint(canvas, width, { rows, bfrs, page, size }) {
+function paint(canvas, width, { rows, scale, page, size }) {
   const { side, down } = grid(rows.length, width);
   Object.assign(canvas, { width: width * devicePixelRatio, height: (down * side + 7) * devicePixelRatio });
   const context = canvas.getContext("2d");
@@ -22,7 +22,7 @@ function paint(canvas, width, { rows, bfrs, page, size }) {
   rows.forEach((row, index) => {
     const mark = Object.keys(STATES).find((state) => row.states.includes(state));
     const [x, y] = [Math.floor(index / down) * side, (index % down) * side];
-    context.fillStyle = colours[MARKS[mark] ?? `reach-${shade(Math.min(...row.proved), bfrs)}`];
+    context.fillStyle = colours[MARKS[mark] ?? scale.shade(Math.min(...row.proved))];
     context.beginPath();
     context.roundRect(x, y, side - 1, side - 1, mark ? side : 0);
     context.fill();
@@ -32,7 +32,7 @@ function paint(canvas, width, { rows, bfrs, page, size }) {
   context.fillRect(first * side, down * side + 3, (last - first + 1) * side - 1, 3);
 }
 
-export function Minimap({ rows, bfrs, page, size, onPage }) {
+export function Minimap({ rows, scale, page, size, onPage }) {
   const canvas = useRef();
   const [width, setWidth] = useState(0);
   const theme = useTheme();
@@ -42,7 +42,7 @@ export function Minimap({ rows, bfrs, page, size, onPage }) {
     return () => observer.disconnect();
   }, []);
   useEffect(() => {
-    if (width) paint(canvas.current, width, { rows, bfrs, page, size });
+    if (width) paint(canvas.current, width, { rows, scale, page, size });
   }, [rows, page, width, theme]);
   function turn({ offsetX, offsetY }) {
     const { side, down } = grid(rows.length, width);
@@ -51,6 +51,6 @@ export function Minimap({ rows, bfrs, page, size, onPage }) {
   }
   return html`<div>
     <canvas class="minimap" height="1" ref=${canvas} onClick=${turn} role="img" aria-label="All variables, a square each" />
-    <small>A square for each variable, shaded by its rarest value; a dot if it has a marked one. Click to go there.</small>
+    <small>A square for each variable, shaded by its rarest value. A dot marks a dead, undecided or uncovered value. Click to go there.</small>
   </div>`;
 }

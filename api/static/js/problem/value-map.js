@@ -4,16 +4,16 @@ import { usePage } from "../hooks.js";
 import { Card, Empty, ExportButton, Loaded, Pager, Search, Segments } from "../parts.js";
 import { useRoving } from "../roving.js";
 import { html, useMemo, useState } from "../ui.js";
-import { STATES, cellClass } from "./cells.js";
+import { STATES, scaleOf } from "./cells.js";
 import { Minimap } from "./minimap.js";
 import { ValueDetail } from "./value-detail.js";
 
 const ROWS = 48; // on a page
 const CELLS = 40; // in a row, until it is opened
 
-function Cell({ row, position, bfrs, onOpen }) {
+function Cell({ row, position, scale, onOpen }) {
   const [value, state, reached] = [spell(row.values[position]), STATES[row.states[position]], count(row.proved[position])];
-  return html`<button class="cell ${cellClass(row, position, bfrs)}" onClick=${() => onOpen({ row, position })}
+  return html`<button class="cell ${state ? row.states[position] : scale.shade(row.proved[position])}" onClick=${() => onOpen({ row, position })}
     aria-label="${row.name} = ${value}: ${state?.name ?? `reached by at least ${reached}`}">
     <span>${value}</span><b>${state?.sign ?? reached}</b>
   </button>`;
@@ -32,9 +32,9 @@ function Row({ row, ...cell }) {
   </li>`;
 }
 
-const Legend = ({ states }) => html`
+const Legend = ({ states, scale: { least, most } }) => html`
   <ul class="row legend">
-    <li>${[1, 2, 3, 4].map((step) => html`<span class="swatch reach-${step}" />`)}few to many BFRs</li>
+    ${least < most && html`<li>${count(least)} <span class="ramp">${[1, 2, 3, 4].map((step) => html`<span class="reach-${step}" />`)}</span> ${count(most)} BFRs</li>`}
     ${states.map((state) => html`<li><span class="cell ${state}">${STATES[state].sign}</span>${STATES[state].name}: ${STATES[state].meaning}</li>`)}
   </ul>`;
 
@@ -42,7 +42,7 @@ const Legend = ({ states }) => html`
 function widths(variables) {
   const usual = (sizes) => sizes.sort((a, b) => a - b)[Math.floor(sizes.length * 0.85)];
   const names = Math.min(22, 1.5 + 0.5 * usual(variables.map((row) => row.name.length + (row.hidden ? 8 : 0))));
-  const cells = usual(variables.map((row) => sum(row.values.map((value) => 2.8 + 0.45 * spell(value).length))));
+  const cells = usual(variables.map((row) => sum(row.values.map((value) => 3.4 + 0.45 * spell(value).length))));
   return { "--names": `${names}rem`, "--column": `${names + Math.min(26, cells + 1)}rem` };
 }
 
@@ -51,10 +51,10 @@ function Values({ problem, map: { variables, bfrs } }) {
   const [only, setOnly] = useState("all");
   const [opened, setOpened] = useState(null);
   const roving = useRoving();
-  const { tally, style } = useMemo(() => {
+  const { tally, style, scale } = useMemo(() => {
     const states = variables.flatMap((row) => row.states);
     const counts = Object.keys(STATES).map((state) => [state, states.filter((each) => each === state).length]);
-    return { tally: counts.filter(([, total]) => total), style: widths(variables) };
+    return { tally: counts.filter(([, total]) => total), style: widths(variables), scale: scaleOf(variables) };
   }, [variables]);
   const rows = useMemo(
     () => variables.filter((row) => (only === "all" || row.states.includes(only)) && matches(row, text)),
@@ -68,12 +68,12 @@ function Values({ problem, map: { variables, bfrs } }) {
         <${Search} value=${text} onChange=${setText} />
         ${(tally.length > 0 || only !== "all") && html`<${Segments} label="Show" options=${filters} value=${only} onChange=${setOnly} />`}
       </div>
-      <${Legend} states=${tally.map(([state]) => state)} />
+      <${Legend} scale=${scale} states=${tally.map(([state]) => state)} />
     </div>
-    ${rows.length > ROWS && html`<${Minimap} rows=${rows} bfrs=${bfrs} ...${page} />`}
+    ${rows.length > ROWS && html`<${Minimap} rows=${rows} scale=${scale} ...${page} />`}
     ${rows.length
       ? html`<ul class="map" style=${style} ...${roving}>
-          ${page.shown.map((row) => html`<${Row} key=${row.name} row=${row} bfrs=${bfrs} onOpen=${setOpened} />`)}
+          ${page.shown.map((row) => html`<${Row} key=${row.name} row=${row} scale=${scale} onOpen=${setOpened} />`)}
         </ul>`
       : html`<${Empty} title="No variable matches">Search for part of a name, a label or a value.<//>`}
     <${Pager} ...${page} />

@@ -41,7 +41,7 @@ export function TryIt({ name }) {
   const names = source.data?.problems.map((problem) => problem.name) ?? [];
   const shown = name ?? names[0];
   return html`
-    <${Heading} title="Try it" about="A real session. Whatever is not greyed out leads to a valid product.">
+    <${Heading} title="Try it" about="A real session on the public API, as a shop would run it.">
       ${names.length > 0 && html`<label class="row small">Product
         <select value=${shown} onChange=${(event) => (location.hash = `#/try/${event.target.value}`)}>
           ${names.map((each) => html`<option value=${each}>${each}</option>`)}

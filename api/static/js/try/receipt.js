@@ -1,11 +1,11 @@
 // The choices so far, their price, and the ways to finish.
-import { money, plural } from "../format.js";
+import { count, money } from "../format.js";
 import { html } from "../ui.js";
 import { titleOf, wordFor } from "./words.js";
 
 function routing({ routed, bfr, matching_bfrs }) {
   if (routed === "on_demand") return "Served by a BFR that a worker built for these choices.";
-  return bfr && `Served by stored BFR ${bfr}; ${plural(matching_bfrs, "BFR")} in all would do.`;
+  return bfr && `Served by stored BFR ${bfr}${matching_bfrs > 1 ? `, the best of ${count(matching_bfrs)} that match` : ""}.`;
 }
 
 export function Receipt({ session, variables }) {

@@ -40,6 +40,7 @@ export function useSession(problem) {
   const step = async (reply) => show(await routed(await reply), [...history, view.choices]);
 
   async function choose(variable, value, drop = []) {
+    setClash(null);
     try {
       await step(call("POST", `${pathOf(view)}/choices`, { variable, value, drop }));
     } catch (error) {
