@@ -18,9 +18,7 @@ def micro(figures):
 
 def main(paths):
     rows, steps, starts = [], [], []
-    print(
-        "| model | servable, s | d4, s | whole build, s | peak MB | nogoods | BFRs | stored kB | file kB | share |"
-    )
+    print("| model | servable s | d4 s | whole s | peak MB | nogoods | BFRs | stored kB | file kB | share |")
     print("| --- |" + " ---: |" * 9)
     for path in models_in(*paths):
         name, ours = f"{path.parent.name}/{path.name}", in_child("one_model.py", path)
@@ -42,9 +40,7 @@ def main(paths):
             starts.append((ours["servable"] / d4, name))
 
     print("\nMicroseconds a step, median / 99th percentile:\n")
-    print(
-        "| model | Surefoot | CaDiCaL | CaDiCaL, by value | CP-SAT | CaDiCaL over Surefoot | servable over CaDiCaL's values |"
-    )
+    print("| model | Surefoot | CaDiCaL | by value | CP-SAT | step ratio | start ratio |")
     print("| --- |" + " ---: |" * 6)
     for name, ours in rows:
         ratio = "-"

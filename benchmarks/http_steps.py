@@ -36,11 +36,10 @@ def throughput(url, name, sessions):
     ]
     for wire, lane in lanes:
         wire.send(*next(lane))
-    steps, began = 0, time.perf_counter()
-    for wire, lane in itertools.cycle(lanes):
+    began = time.perf_counter()
+    for steps, (wire, lane) in enumerate(itertools.cycle(lanes), 1):
         status, body = wire.receive()
         assert status in (200, 201), body
-        steps += 1
         if (seconds := time.perf_counter() - began) > ROUND_SECONDS:
             return steps / seconds
         wire.send(*lane.send(body))

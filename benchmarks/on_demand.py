@@ -83,7 +83,8 @@ def main(models):
                     up.http.delete(f"/v1/builds/{build['id']}")
                 median, p95 = statistics.median(seconds), percentile(seconds, 0.95)
                 print(
-                    f"{model.stem:14} {'beside two builds' if busy else 'idle':18} median {1000 * median:.0f} ms, "
+                    f"{model.stem:14} {'beside two builds' if busy else 'idle':18} "
+                    f"median {1000 * median:.0f} ms, "
                     f"95th percentile {1000 * p95:.0f} ms = {p95 / trivial:.1f} round trips",
                     flush=True,
                 )

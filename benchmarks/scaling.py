@@ -57,9 +57,7 @@ def anchor_seconds(path, workers):
 def main(path):
     one, ten = (in_child("scaling.py", path, count) for count in (1, 10))
     for what, unit, small, large in zip(("time", "memory"), ("s", "MB"), one, ten, strict=True):
-        print(
-            f"{what} until servable: one copy {small:.1f} {unit}, ten {large:.1f} {unit}: {large / small:.1f} times"
-        )
+        print(f"{what}: one copy {small:.1f} {unit}, ten {large:.1f} {unit}: {large / small:.1f} times")
     one, two = (anchor_seconds(path, workers) for workers in (1, 2))
     print(f"anchor stage: one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times quicker")
 

@@ -18,7 +18,8 @@ class Wire:
         self.replies = self.socket.makefile("rb")
 
     def send(self, path, body, method="POST"):
-        head = f"{method} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n{self.headers}Content-Length: {len(body)}\r\n\r\n"
+        head = f"{method} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n{self.headers}"
+        head += f"Content-Length: {len(body)}\r\n\r\n"
         self.socket.sendall(head.encode() + body)
 
     def receive(self):
