@@ -1,14 +1,16 @@
-"""A session in this process, with no server. Public: `Configurator`, its `Session` and `Conflict`."""
+"""A session in this process, with no server. The names in `__all__` are public."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from surefoot.coverage.advisor import Advisor
-from surefoot.coverage.dialogue import Dialogue, Position, Refused, Standing
+from surefoot.coverage.dialogue import Dialogue, NoAnswer, Position, Refused, Standing
 from surefoot.coverage.portfolio import Portfolio
 from surefoot.coverage.router import Router
 from surefoot.coverage.views import Json, conflict_view, options_view, position_view, why_view
 from surefoot.model.variables import Value
+
+__all__ = ["Configurator", "Conflict", "NoAnswer", "Session"]
 
 
 class Conflict(Exception):
