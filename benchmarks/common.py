@@ -37,13 +37,13 @@ def load(path):
 
 
 def until_servable(problem):
-    """Seconds from the problem in memory until a router can start sessions, and the builder at that point."""
-    began = time.perf_counter()
+    """Processor seconds from the problem in memory until a router can start sessions, and the builder."""
+    began = time.process_time()
     builder = Builder.start(problem, Options(), FOREVER)
     while not builder.draft.servable:
         builder.advance(FOREVER)
     Router(builder.draft.portfolio).route(())
-    return time.perf_counter() - began, builder
+    return time.process_time() - began, builder
 
 
 def random_answers(router, rng):

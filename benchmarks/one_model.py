@@ -75,10 +75,10 @@ def measure(path, anchor_seconds):
 
     plain = compile_guard(problem)
     peer = Cadical(plain, len(problem.asked))
-    began = time.perf_counter()
+    began = time.process_time()
     if peer.consistent_values() != portfolio.consistent:
         raise SystemExit("the build and CaDiCaL disagree on the consistent values")
-    figures["cadical_values"] = time.perf_counter() - began
+    figures["cadical_values"] = time.process_time() - began
 
     router, rng, sessions = Router(portfolio), random.Random(0), []
     while sum(map(len, sessions)) < 2 * STEPS and (steps := random_answers(router, rng)):

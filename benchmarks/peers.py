@@ -126,9 +126,9 @@ def time_d4(path):
     import py_d4
 
     encoding = encode(compile_guard(load(path)))
-    clauses, began = encoding.take(), time.perf_counter()
+    clauses, began = encoding.take(), time.process_time()
     py_d4.Solver(clauses, encoding.top).compile()
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 if __name__ == "__main__":

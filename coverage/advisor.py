@@ -103,7 +103,7 @@ class Advisor:
         domains = self._propagated(given)
         prices = self._optimiser.prices if prefer == "cheapest" else {}
         if any(len({costs[p] for p in bits(domains[level])}) > 1 for level, costs in prices.items()):
-            best = self._optimiser.cheapest(given, domains, clock.within(clock.left * _CHEAPEST_SHARE))
+            best = self._optimiser.cheapest(domains, clock.within(clock.left * _CHEAPEST_SHARE))
             if best is None:
                 proved, dearest = (
                     False,

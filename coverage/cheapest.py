@@ -1,17 +1,29 @@
-"""The cheapest completion, by core-guided MaxSAT (RC2)."""
+"""The cheapest completion.
+
+A narrow tree decomposition gives it whatever the prices are. Otherwise it takes core-guided MaxSAT (RC2),
+which copes with large models but is slow on wide domains with many different prices.
+"""
 
 import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 
 from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
-from surefoot.coverage.clock import Clock
-from surefoot.coverage.encoding import encode
+from surefoot.coverage.clock import Clock, OutOfTime
+from surefoot.coverage.encoding import Encoding, encode
+from surefoot.coverage.guard import restricted
 from surefoot.coverage.layout import Box
 from surefoot.coverage.portfolio import Portfolio
-from surefoot.model.constraints import Cube
+from surefoot.coverage.tree import cheapest_on_tree
+
+_TREE_NOGOODS = 5_000
+_TREE_STEPS = 2_000_000
 
 
 def whole_prices(portfolio: Portfolio) -> dict[int, list[int]]:
@@ -26,20 +38,41 @@ def whole_prices(portfolio: Portfolio) -> dict[int, list[int]]:
     return {level: [int(price.scaleb(max(places, 0))) for price in prices] for level, prices in exact.items()}
 
 
+class _Rc2(RC2Stratified):  # type: ignore[misc]
+    def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = False) -> bool | None:
+        """RC2's own calls to exhaust a core would hold the GIL, so that no timer could stop them."""
+        answer: bool | None = super()._call_oracle(assumptions, expect_interrupt=True)
+        return answer
+
+
 class Optimiser:
     def __init__(self, portfolio: Portfolio) -> None:
-        self._encoding = encode(portfolio.guard)
-        self._hard = self._encoding.take()
-        self.prices = whole_prices(portfolio)
+        self._guard, self.prices = portfolio.guard, whole_prices(portfolio)
+        self._cubes, self._automata = replace(portfolio.guard, nogoods=()).checks
 
-    def cheapest(self, cube: Cube, domains: list[int], clock: Clock) -> Box | None:
-        """A cheapest solution in a cube that has one, or None if the deadline comes first.
+    @cached_property
+    def _encoding(self) -> Encoding:
+        return encode(self._guard)
 
-        Each step up a variable's price list is a soft clause, "cheaper than this", weighted by the step.
-        """
+    def cheapest(self, domains: list[int], clock: Clock) -> Box | None:
+        """A cheapest solution within domains that have one, or None if the deadline comes first."""
+        cubes, layout = restricted(self._cubes, domains), self._guard.layout
+        if not self._automata and len(cubes) <= _TREE_NOGOODS:
+            with suppress(OutOfTime):
+                if found := cheapest_on_tree(
+                    cubes, domains, self.prices, _TREE_STEPS, clock.within(clock.left / 2)
+                ):
+                    return layout.solution(found)
+        return self._by_cores(domains, clock)
+
+    def _by_cores(self, domains: list[int], clock: Clock) -> Box | None:
+        """Each step up a variable's prices is a soft clause, "cheaper than this", weighted by the step."""
         formula, encoding = WCNF(), self._encoding
         formula.nv = encoding.top
-        formula.hard = [*self._hard, *([literal] for literal in encoding.assume(cube))]
+        formula.hard = [
+            *encoding.clauses,
+            *([literal] for literal in encoding.assume(tuple(enumerate(domains)))),
+        ]
         for level, prices in self.prices.items():
             left = [(price, p) for p, price in enumerate(prices) if domains[level] >> p & 1]
             for lower, step in pairwise(sorted({price for price, _ in left})):
@@ -48,7 +81,7 @@ class Optimiser:
                 )
         if not formula.soft:
             raise ValueError("no price is open")
-        with RC2Stratified(formula, solver="glucose4", adapt=True, exhaust=True, minz=True) as rc2:
+        with _Rc2(formula, solver="glucose4", adapt=True, exhaust=True, minz=True) as rc2:
             timer = threading.Timer(max(0, clock.left), rc2.interrupt)
             timer.start()
             try:

@@ -11,7 +11,7 @@ from surefoot.coverage.encoding import encode
 from surefoot.coverage.guard import Guard, restricted
 from surefoot.coverage.paths import count_paths
 from surefoot.coverage.portfolio import Bfr
-from surefoot.coverage.tree_count import count_on_tree
+from surefoot.coverage.tree import count_on_tree
 
 _TREE_STEPS = 3_000_000
 _PATH_STEPS = 300_000

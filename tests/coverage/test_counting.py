@@ -12,7 +12,7 @@ from surefoot.coverage.guard import compile_guard
 from surefoot.coverage.portfolio import Solutions
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.router import Router
-from surefoot.coverage.tree_count import count_on_tree
+from surefoot.coverage.tree import count_on_tree
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import read_problem
 

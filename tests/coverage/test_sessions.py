@@ -5,6 +5,7 @@ from itertools import combinations
 
 import pytest
 
+from surefoot.coverage import cheapest
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.session import Configurator, Conflict
 
@@ -114,7 +115,9 @@ class Judge:
 
 @pytest.mark.parametrize("budget", BUDGETS)
 @pytest.mark.parametrize("batch", range(3))
-def test_sessions_agree_with_brute_force(batch, budget):
+def test_sessions_agree_with_brute_force(batch, budget, monkeypatch):
+    if batch % 2:  # leave the cheapest completion to MaxSAT, as happens in large models
+        monkeypatch.setattr(cheapest, "_TREE_NOGOODS", -1)
     routed = set()
     for seed in range(batch * 25, batch * 25 + 25):
         document, rng = random_document(1000 + seed), random.Random(seed)
