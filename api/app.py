@@ -48,7 +48,7 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     app.request_class = JsonRequest
     app.url_map.merge_slashes = False
     app.extensions["surefoot"] = service = Service(settings)
-    app.extensions["surefoot.meter"] = meter = Meter(Stats(service.store.connection))
+    meter = Meter(Stats(service.store.connection))
     app.wsgi_app = Observer(app.wsgi_app, meter)  # type: ignore[method-assign]
     handle_errors(app)
     guard_access(app, settings)

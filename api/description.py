@@ -44,6 +44,7 @@ def describe(app: OpenAPI) -> None:
         for operation in operations.values():
             _complete(operation)
             _link(operation, paths)
+            _allow_no_body(operation, schemas)
     for name, example in json.loads(files("surefoot.api").joinpath("examples.json").read_text()).items():
         schemas[name]["examples"] = [example]
 
@@ -81,6 +82,13 @@ def _leave_out_null(schema: dict[str, Any]) -> None:
         schema.update(kinds[0])
     if schema.get("default", ...) is None:
         del schema["default"]
+
+
+def _allow_no_body(operation: dict[str, Any], schemas: dict[str, Any]) -> None:
+    """An empty body reads as an empty object."""
+    body = operation.get("requestBody", {})
+    if content := body.get("content", {}).get("application/json"):
+        body["required"] = "required" in schemas[content["schema"]["$ref"].rpartition("/")[2]]
 
 
 def _link(operation: dict[str, Any], paths: dict[str, Any]) -> None:

@@ -1,74 +1,78 @@
 """Counts requests and routing in memory, and adds the counts to the store in the background.
 
-So a request pays for two dictionary updates, and the store has the sum over all processes.
+So a request pays for two appends, and the store has the sum over all processes.
 """
 
 import logging
 import threading
 import time
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from flask import current_app
 from redis import TimeoutError as StoreTimeout
 
+from surefoot.api.log_context import current_request
 from surefoot.storage.connection import StoreError
 from surefoot.storage.stats import Outcome, Routing, Stats
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
+METER = "surefoot.meter"  # its key in the WSGI environment
 FLUSH_SECONDS = 1.0
 BOUNDS = (250, 500, 1_000, 2_500, 5_000, 10_000, 25_000, 100_000, 250_000, 1_000_000, 2_500_000)
 """The upper ends of the latency buckets, in microseconds. A last bucket takes the rest."""
 
 
+def _drain(events: deque[T]) -> Iterator[T]:
+    return (events.popleft() for _ in range(len(events)))
+
+
 class Meter:
-    """Its thread runs only while there is something to flush."""
+    """Requests append to queues, which needs no lock. A thread, started by the first, sums them up."""
 
     def __init__(self, stats: Stats) -> None:
-        self._stats, self._lock, self._running = stats, threading.Lock(), False
-        self._routings: defaultdict[Routing, int] = defaultdict(int)
-        self._requests: defaultdict[tuple[str, str, int | str], int] = defaultdict(int)
+        self._stats, self._lock, self._started = stats, threading.Lock(), False
+        self._new_routings: deque[Routing] = deque()
+        self._new_requests: deque[tuple[str, str, int]] = deque()
+        self._routings: Counter[Routing] = Counter()
+        self._requests: Counter[tuple[str, str, int | str]] = Counter()
 
     def routed(self, problem: str, outcome: Outcome, portfolio: str, bfr: int = -1) -> None:
-        with self._lock:
-            self._routings[problem, outcome, portfolio, bfr] += 1
+        self._new_routings.append((problem, outcome, portfolio, bfr))
 
     def served(self, operation: str, status: str, microseconds: int) -> None:
-        with self._lock:
-            self._requests[operation, status, bisect_left(BOUNDS, microseconds)] += 1
-            self._requests[operation, status, "sum"] += microseconds
-            if not self._running:
-                threading.Thread(target=self._run, name="meter", daemon=True).start()
-                self._running = True
+        self._new_requests.append((operation, status, microseconds))
+        if not self._started:  # two threads might both start one, which does no harm
+            self._started = True
+            threading.Thread(target=self._run, name="meter", daemon=True).start()
 
     def _run(self) -> None:
         while True:
             time.sleep(FLUSH_SECONDS)
             self.flush()
-            with self._lock:
-                if not (self._routings or self._requests):
-                    self._running = False
-                    return
 
     def flush(self) -> None:
-        """While the store is away the counts wait here. There are only so many kinds of them."""
+        """While the store is away the sums wait here. There are only so many kinds of them."""
         with self._lock:
-            routings, self._routings = self._routings, defaultdict(int)
-            requests, self._requests = self._requests, defaultdict(int)
-        try:
-            if routings or requests:
-                self._stats.add(routings, {_field(*kind): amount for kind, amount in requests.items()})
-        except StoreTimeout:
-            log.warning("some counts may be lost")  # the store may yet add them, so they are not sent again
-        except StoreError:
-            with self._lock:
-                for routing, count in routings.items():
-                    self._routings[routing] += count
-                for kind, amount in requests.items():
-                    self._requests[kind] += amount
+            self._routings.update(_drain(self._new_routings))
+            for operation, status, microseconds in _drain(self._new_requests):
+                self._requests[operation, status, bisect_left(BOUNDS, microseconds)] += 1
+                self._requests[operation, status, "sum"] += microseconds
+            if not (self._routings or self._requests):
+                return
+            try:
+                self._stats.add(self._routings, {_field(*kind): n for kind, n in self._requests.items()})
+            except StoreTimeout:  # the store may yet add them, so they are not sent again
+                log.warning("the store did not answer in time, so some counts may be lost")
+            except StoreError:
+                return
+            self._routings.clear()
+            self._requests.clear()
 
 
 def _field(operation: str, status: str, bucket: int | str) -> str:
@@ -99,5 +103,6 @@ def by_operation(fields: Mapping[str, int]) -> dict[str, Served]:
 
 
 def meter() -> Meter:
-    found: Meter = current_app.extensions["surefoot.meter"]
+    """Only within a request."""
+    found: Meter = (current_request.get() or {})[METER]
     return found

@@ -113,7 +113,7 @@ class Metrics(Collector):
         yield _gauge("workers", "Workers that are alive.", ["queue"], alive)
         depths = {(BUILDS,): store.units.ready(), (SESSIONS,): store.workers.messages(SESSIONS)}
         yield _gauge("queue_depth", "Jobs that wait for a worker.", ["queue"], depths)
-        builds = [build for build in store.builds.recent(1) if self._caller.may_see(build.problem)]
+        builds = [build for build in store.builds.active() if self._caller.may_see(build.problem)]
         active = {(state,): sum(b.state == state for b in builds) for state in ("queued", "running")}
         yield _gauge("active_builds", "Builds that have not ended.", ["state"], active)
         now = store.connection.now()

@@ -5,15 +5,17 @@ import logging
 import re
 import secrets
 from collections.abc import Iterable
+from functools import lru_cache
 from time import perf_counter_ns
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from surefoot.api.log_context import LOCATION, REQUEST_ID, current_request
-from surefoot.api.meter import Meter
+from surefoot.api.meter import METER, Meter
 
 log = logging.getLogger("surefoot.request")
 
+_Headers = list[tuple[str, str]]
 _GIVEN_ID = re.compile(r"[A-Za-z0-9._:-]{1,100}")
 _ORDINARY = ("404", "409", "412")  # what a customer or a crawler runs into
 
@@ -30,6 +32,12 @@ def _level(endpoint: str, method: str, status: str) -> int:
     return logging.INFO if changes else logging.DEBUG
 
 
+@lru_cache(1024)
+def _kind(endpoint: str, method: str, status: str) -> tuple[str, str, int]:
+    """The operation, the status code and the level of the log line."""
+    return endpoint.rpartition(".")[2], status[:3], _level(endpoint, method, status[:3])
+
+
 class Observer:
     """Paths, queries and headers may hold secrets, so a request is known only by its operation."""
 
@@ -41,10 +49,18 @@ class Observer:
         began, identity = perf_counter_ns(), environ.get("HTTP_X_REQUEST_ID")
         if identity is None or not _GIVEN_ID.fullmatch(identity):
             identity = f"{self._prefix}-{next(self._numbers)}"
-        environ[REQUEST_ID] = identity
+        environ[REQUEST_ID], environ[METER] = identity, self._meter
 
-        def respond(status: str, headers: list[tuple[str, str]], *error: Any) -> Any:
-            self._record(environ, status[:3], headers, (perf_counter_ns() - began) // 1000)
+        def respond(status: str, headers: _Headers, *error: Any) -> Any:
+            microseconds, rule = (perf_counter_ns() - began) // 1000, environ["werkzeug.request"].url_rule
+            operation, code, level = _kind(
+                rule.endpoint if rule else "unknown", environ["REQUEST_METHOD"], status
+            )
+            self._meter.served(operation, code, microseconds)
+            if log.isEnabledFor(level):
+                environ[LOCATION] = dict(headers).get("Location", "")
+                facts = {"operation": operation, "status": int(code), "milliseconds": microseconds / 1000}
+                log.log(level, "request", extra=facts)
             headers.append(("X-Request-Id", identity))
             return start_response(status, headers, *error)
 
@@ -53,15 +69,3 @@ class Observer:
             return self._app(environ, respond)
         finally:
             current_request.reset(token)
-
-    def _record(
-        self, environ: WSGIEnvironment, status: str, headers: list[tuple[str, str]], microseconds: int
-    ) -> None:
-        rule = environ["werkzeug.request"].url_rule
-        endpoint, method = rule.endpoint if rule else "unknown", environ["REQUEST_METHOD"]
-        operation = endpoint.rpartition(".")[2]
-        self._meter.served(operation, status, microseconds)
-        if log.isEnabledFor(level := _level(endpoint, method, status)):
-            environ[LOCATION] = dict(headers).get("Location", "")
-            facts = {"operation": operation, "status": int(status), "milliseconds": microseconds / 1000}
-            log.log(level, "request", extra=facts)

@@ -29,6 +29,7 @@ def measure_reach(portfolio: Portfolio) -> Reach:
     layout, bfrs = portfolio.guard.layout, portfolio.bfrs
     keep, proved = np.zeros((2, layout.width), np.int64)
     ever_fixed = np.zeros(layout.width, np.bool_)
+    level_of, ends = np.array(layout.level_of), np.cumsum(layout.sizes) - 1
     known = list(dict.fromkeys((*portfolio.witnesses, *(bfr.seed for bfr in bfrs))))
     sample = known[:: len(known) * len(bfrs) // _MOST_TESTS + 1]
     so_far, covered, fixed = 0, [], []
@@ -41,10 +42,11 @@ def measure_reach(portfolio: Portfolio) -> Reach:
         flags = layout.flags(bfr.domains)
         keep += flags
         proved += layout.flags(reached)
-        ever_fixed |= flags & np.repeat(np.add.reduceat(flags, layout.offsets, dtype=int) == 1, layout.sizes)
+        left = np.diff(np.cumsum(flags, dtype=np.int32)[ends], prepend=0)
+        ever_fixed |= flags & (left == 1)[level_of]
         so_far |= reached
         covered.append(so_far.bit_count())
-        fixed.append(int(ever_fixed.sum()))
+        fixed.append(int(np.count_nonzero(ever_fixed)))
     return Reach(keep.tolist(), proved.tolist(), covered, fixed)
 
 

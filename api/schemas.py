@@ -51,7 +51,12 @@ UploadQuery = create_model("UploadQuery", __base__=FileQuery, **_options)
 
 class BuildsQuery(Strict):
     problem: str | None = Field(None, pattern=NAME_PATTERN)
-    limit: int = Field(50, ge=1, le=1000, description="How many; builds that have not ended come on top.")
+    limit: int = Field(
+        50,
+        ge=1,
+        le=1000,
+        description="How many; as many of the oldest builds that have not ended come on top.",
+    )
 
 
 class WhyQuery(Strict):
@@ -75,4 +80,6 @@ class Finish(Strict):
 
 class Stateless(Opening):
     complete: Prefer | None = Field(None, description="Also finish the configuration.")
-    options: bool = Field(False, description="Also list the values still possible for every asked variable.")
+    options: bool = Field(
+        False, strict=True, description="Also list the values still possible for every asked variable."
+    )

@@ -144,3 +144,10 @@ def test_a_wrong_address_or_key_is_reported_without_secrets():
     with pytest.raises(ServiceError, match=r"cannot reach http://127\.0\.0\.1"):
         Client(f"http://user:secret@127.0.0.1:{free_port()}", patience=3_600).problems()
     assert code_of(Client, key="two\nlines") == "unauthorized"
+
+
+def test_the_manuals_example_runs(http, monkeypatch, capsys):
+    monkeypatch.setenv("SUREFOOT_URL", http.url)
+    exec((EXAMPLES.parent / "docs/clients.md").read_text().split("```python")[1].split("```")[0], {})
+    refusal, result = capsys.readouterr().out.splitlines()
+    assert ("cannot go together" in refusal, "'season': 'winter'" in result) == (True, True)

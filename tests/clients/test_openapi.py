@@ -6,20 +6,21 @@ import sys
 import jsonschema
 import schemathesis
 
-from support.service import Up
-
 # A well-formed request may still name a variable that the problem lacks, and is then rightly refused.
 CONFIGURATION = """
 [checks]
 positive_data_acceptance.enabled = false
+negative_data_rejection.expected-statuses = ["4xx"]
 
 [[operations]]
-include-operation-id = ["delete_problem", "upload_problem", "upload_orders", "restore_problem"]
-parameters = {{ "path.name" = "scratch" }}
+include-operation-id = [
+  "delete_problem", "upload_problem", "upload_orders", "delete_orders", "rebuild_problem", "restore_problem",
+]
+parameters = {{ "path.name" = "{scratch}" }}
 
 [[operations]]
 include-operation-id = ["open_session", "configure", "get_problem", "get_coverage", "download_portfolio"]
-parameters = {{ "path.name" = "camper" }}
+parameters = {{ "path.name" = "{camper}" }}
 
 [[operations]]
 include-operation-id = [
@@ -39,31 +40,16 @@ def test_the_description_is_valid_and_its_examples_fit(http):
         jsonschema.validate(schema["examples"][0], schema | {"components": description["components"]})
 
 
-def test_schemathesis_finds_no_fault(tmp_path):
-    """On a service of its own, since it cancels and deletes whatever it finds."""
-    with Up(tmp_path, "--workers", 1) as up:
-        up.http.build("camper", "camper")
-        up.http.build("scratch", "three-colours")
-        (tmp_path / "schemathesis.toml").write_text(
-            CONFIGURATION.format(session=up.http.open("camper")["id"])
-        )
-        flags = "--seed 6 --max-examples 8 --phases examples,fuzzing --no-shrink --generation-database none"
-        command = [
-            sys.executable,
-            "-m",
-            "schemathesis.cli",
-            "run",
-            f"{up.http.url}/openapi.json",
-            *flags.split(),
-        ]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-        assert done.returncode == 0, done.stdout + done.stderr
-        paths = up.http.get("/openapi.json").json()["paths"]
-        metrics = up.http.get("/metrics").text
-    untried = [
-        o["operationId"]
-        for path in paths.values()
-        for o in path.values()
-        if f'"{o["operationId"]}"' not in metrics
-    ]
-    assert untried == []
+def test_schemathesis_finds_no_fault(http, name, tmp_path):
+    shared = http.get("/v1/problems/camper").json()  # which the examples name, and other tests need
+    names = {"camper": name, "scratch": f"{name}-scratch"}
+    http.build(names["camper"], "camper")
+    http.build(names["scratch"], "three-colours")
+    (tmp_path / "schemathesis.toml").write_text(CONFIGURATION.format(**names, session=http.open(name)["id"]))
+    flags = ["--seed=6", "--max-examples=3", "--phases=examples,coverage,fuzzing", "--no-shrink"]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{http.url}/openapi.json", *flags]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    http.delete(f"/v1/problems/{names['scratch']}")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert f"Tested: {sum(map(len, http.get('/openapi.json').json()['paths'].values()))}" in done.stdout
+    assert http.get("/v1/problems/camper").json() == shared

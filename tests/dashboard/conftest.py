@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -34,6 +35,6 @@ def page(browser, http):
             faults.append(route.request.url)
             route.abort()
 
-        page.route(lambda url: not url.startswith("http://127.0.0.1:"), keep_out)
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), keep_out)
         yield page
     assert faults == []

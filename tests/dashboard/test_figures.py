@@ -48,6 +48,9 @@ def test_the_map_and_the_table_agree_with_enumeration(seed, options):
             assert min(truly, 1) <= proved <= truly <= keep
             consistent = (row["name"], value) in values_in(solutions)
             assert state == ("covered" if truly else "uncovered" if consistent else "dead")
+    masks = [layout.masks(bfr.domains) for bfr in portfolio.bfrs]
+    alone = [{(level, mask) for level, mask in enumerate(row) if mask.bit_count() == 1} for row in masks]
+    assert found["fixed"] == [len(values) for values in itertools.accumulate(alone, set.union)]
     growth = [len(values) for values in itertools.accumulate(reached, set.union)]
     assert all(shown <= true for shown, true in zip(found["covered"], growth, strict=True))
     assert found["covered"][-1] == growth[-1]

@@ -16,7 +16,7 @@ function describe({ covered, fixed }) {
     pointRadius: 0,
   });
   return {
-    data: { datasets: [line("Values reached", covered, "portfolio", []), line("Values that can open a session", fixed, "muted", [5, 4])] },
+    data: { datasets: [line("Values reached", covered, "portfolio", []), line("Values ready as a first choice", fixed, "muted", [5, 4])] },
     x: { type: "linear", max: covered.length, ticks: { includeBounds: false }, title: { display: true, text: "BFRs, the best first" } },
     y: { grace: "5%" },
     plugins: { legend: { display: true, position: "bottom", align: "start" } },
@@ -27,7 +27,7 @@ function summary({ covered, fixed }, { values }) {
   const needed = covered.indexOf(covered.at(-1)) + 1;
   const first = needed === 1 ? "The first BFR reaches" : `The first ${count(needed)} BFRs reach`;
   const reached = covered.at(-1) === values.consistent ? "all" : `${count(covered.at(-1))} of`;
-  return `${first} ${reached} ${plural(values.consistent, "consistent value")}. ${count(fixed.at(-1))} can open a session, ahead of their turn, with no worker.`;
+  return `${first} ${reached} ${plural(values.consistent, "consistent value")}. At least ${count(fixed.at(-1))} can be a session's first choice with no wait for a worker.`;
 }
 
 export const Growth = ({ source, figures }) => html`

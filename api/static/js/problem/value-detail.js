@@ -6,7 +6,7 @@ import { Dialog, Loaded, Rules } from "../parts.js";
 import { html } from "../ui.js";
 
 const VERDICTS = {
-  excluded: "No valid configuration has this value. These rules together exclude it:",
+  excluded: "No valid configuration has this value. It is ruled out by:",
   implied: "Every valid configuration has this value.",
   possible: "Some valid configuration has this value. A customer who picks it waits for a worker.",
 };

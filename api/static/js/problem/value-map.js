@@ -70,7 +70,7 @@ function Values({ problem, map: { variables, bfrs } }) {
       </div>
       <${Legend} scale=${scale} states=${tally.map(([state]) => state)} />
     </div>
-    ${rows.length > ROWS && html`<${Minimap} rows=${rows} scale=${scale} ...${page} />`}
+    ${rows.length > ROWS && only === "all" && html`<${Minimap} rows=${rows} scale=${scale} ...${page} />`}
     ${rows.length
       ? html`<ul class="map" style=${style} ...${roving}>
           ${page.shown.map((row) => html`<${Row} key=${row.name} row=${row} scale=${scale} onOpen=${setOpened} />`)}
@@ -81,7 +81,7 @@ function Values({ problem, map: { variables, bfrs } }) {
 }
 
 export const ValueMap = ({ problem, source }) => html`
-  <${Card} title="Values" about="Each value, with the number of BFRs that are proved to reach it. Pick one to learn more."
+  <${Card} title="Values" about="Each value, with the number of BFRs that are proved to reach it; more may. Pick one to learn more."
     tools=${html`<${ExportButton} problem=${problem} file="values.csv" />`}>
     <${Loaded} source=${source}>${(map) => html`<${Values} problem=${problem} map=${map} />`}<//>
   <//>`;

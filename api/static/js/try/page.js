@@ -7,10 +7,11 @@ import { Questions } from "./questions.js";
 import { Receipt } from "./receipt.js";
 import { Result } from "./result.js";
 import { useSession } from "./session.js";
+import { byName } from "./words.js";
 
 function Configurator({ problem, onStale }) {
   const session = useSession(problem.name);
-  const variables = useMemo(() => new Map(problem.variables.map((variable) => [variable.name, variable])), [problem]);
+  const variables = useMemo(() => byName(problem.variables), [problem]);
   const { view } = session;
   if (!view) return html`<${Loaded} source=${{ error: session.error }} waiting="Opening a session…" />`;
   if (view.version !== problem.version) {

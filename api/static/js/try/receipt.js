@@ -19,10 +19,10 @@ export function Receipt({ session, variables }) {
     ${price !== null && html`<div class="row spread">
       <span>${state === "complete" ? "Price" : "Price so far"}</span><strong class="price" aria-live="polite">${money(price)}</strong>
     </div>`}
-    ${state !== "complete" && html`<div class="stack tight">
-      <button class="primary" onClick=${() => session.finish("default")}>Finish with defaults</button>
+    <div class="stack tight">
+      <button class=${state === "complete" ? "" : "primary"} onClick=${() => session.finish("default")}>Finish with defaults</button>
       ${price !== null && html`<button onClick=${() => session.finish("cheapest")}>Finish as cheaply as possible</button>`}
-    </div>`}
+    </div>
     <div class="row">
       <button disabled=${!session.canUndo} onClick=${() => session.undo()}>Undo</button>
       <button onClick=${() => session.restart()}>Start over</button>

@@ -64,7 +64,10 @@ export function useSession(problem) {
     pick,
     choose,
     takeBack: (variable) => step(call("DELETE", `${pathOf(view)}/choices/${encodeURIComponent(variable)}`)),
-    finish: (prefer) => step(settled("POST", `${pathOf(view)}/complete`, { prefer })),
+    finish: async (prefer) => {
+      const done = await settled("POST", `${pathOf(view)}/complete`, { prefer });
+      await show(done, view.state === "complete" ? history : [...history, view.choices]);
+    },
     undo: async () => history.length && open(history.at(-1), history.slice(0, -1)),
     restart: () => open({}, []),
   };
