@@ -13,9 +13,10 @@ from surefoot.api.access import is_loopback
 from surefoot.api.app import create_app
 from surefoot.api.keys import read_keys
 from surefoot.model.errors import InputError
+from surefoot.storage.answers import MOST_WAITING
 from surefoot.storage.settings import Settings
 
-THREADS = 16  # in each process; a request that waits for a worker holds one
+THREADS = MOST_WAITING + 4  # in each process; a request that waits for a worker holds one
 _PORT_WAIT_SECONDS = 3.0  # for the last owner to let go
 
 

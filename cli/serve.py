@@ -2,17 +2,25 @@
 
 import os
 import signal
+from pathlib import Path
 
 import click
 
 from surefoot.cli.logs import set_up_logging
 from surefoot.cli.supervisor import Supervisor, end_with_parent, surefoot
 from surefoot.storage.connection import Connection
+from surefoot.storage.embedded import EmbeddedStore
 from surefoot.storage.settings import Settings
 from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
 
 host_flag = click.option("--host", default="127.0.0.1", help="Any but a loopback address needs a key.")
 port_flag = click.option("--port", type=click.IntRange(1, 65535), default=8000)
+data_flag = click.option(
+    "--data",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="surefoot-data",
+    help="The embedded store's folder. Not used with SUREFOOT_REDIS_URL.",
+)
 workers_flag = click.option(
     "--workers", type=click.IntRange(1), default=min(os.cpu_count() or 1, 4), help="Processes for builds."
 )
@@ -31,6 +39,12 @@ def _settings() -> Settings:
 def _prepare_api_process() -> None:
     end_with_parent(signal.SIGKILL)
     set_up_logging()
+
+
+def start_store(supervisor: Supervisor, embedded: EmbeddedStore, settings: Settings) -> None:
+    """The folder must be locked."""
+    supervisor.start({"store": embedded.command(settings.max_store_megabytes)}, [embedded.server_lock])
+    supervisor.wait_until(embedded.answers, f"see {embedded.folder / 'store.log'}")
 
 
 def worker_commands(workers: int, session_workers: int) -> dict[str, list[str]]:

@@ -41,6 +41,7 @@ class _Child:
     command: Sequence[str]
     process: "subprocess.Popen[bytes]"
     started: float
+    files: Sequence[int]
 
 
 class Supervisor:
@@ -71,19 +72,21 @@ class Supervisor:
     def _interrupt(self, *_: object) -> None:
         self._interrupted = True
 
-    def _spawn(self, command: Sequence[str]) -> "subprocess.Popen[bytes]":
+    def _spawn(self, command: Sequence[str], files: Sequence[int]) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
             command,
             env=self._environment,
             stdin=subprocess.DEVNULL,
+            pass_fds=files,
             start_new_session=True,
             preexec_fn=end_with_parent,
         )
 
-    def start(self, commands: Mapping[str, Sequence[str]]) -> None:
-        self._groups.append(
-            [_Child(name, line, self._spawn(line), time.monotonic()) for name, line in commands.items()]
-        )
+    def start(self, commands: Mapping[str, Sequence[str]], files: Sequence[int] = ()) -> None:
+        """The children inherit these open `files`."""
+        self._groups.append(group := [])
+        for name, line in commands.items():
+            group.append(_Child(name, line, self._spawn(line, files), time.monotonic(), files))
 
     def _dead(self) -> list[_Child]:
         if self._interrupted:
@@ -105,7 +108,7 @@ class Supervisor:
                         "the %s ended with status %s; starting it again", child.name, child.process.returncode
                     )
                     _kill_group(child)
-                    child.process, child.started = self._spawn(child.command), time.monotonic()
+                    child.process, child.started = self._spawn(child.command, child.files), time.monotonic()
             time.sleep(0.1)
 
 

@@ -5,16 +5,24 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import click
 import httpx
 
 from surefoot.api.server import check_address
 from surefoot.cli.logs import set_up_logging
-from surefoot.cli.serve import host_flag, port_flag, session_workers_flag, worker_commands, workers_flag
+from surefoot.cli.serve import (
+    data_flag,
+    host_flag,
+    port_flag,
+    session_workers_flag,
+    start_store,
+    worker_commands,
+    workers_flag,
+)
 from surefoot.cli.supervisor import Supervisor, surefoot
 from surefoot.model.errors import InputError
+from surefoot.storage.address import SETTING, describe_address
 from surefoot.storage.connection import StoreError
 from surefoot.storage.embedded import EmbeddedStore
 from surefoot.storage.settings import Settings
@@ -22,13 +30,6 @@ from surefoot.storage.store import Store
 from surefoot.storage.uploads import Upload
 
 _DEMOS = ("camper", "three-colours")
-
-data_flag = click.option(
-    "--data",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="surefoot-data",
-    help="The embedded store's folder. Not used with SUREFOOT_REDIS_URL.",
-)
 
 
 def _is_ready(url: str) -> bool:
@@ -41,9 +42,8 @@ def _check_outside_store(store: Store) -> None:
     try:
         store.connection.now()
     except StoreError as error:
-        address = urlsplit(store.settings.redis_url)
-        place = address.netloc.rpartition("@")[2] or address.path
-        raise InputError(f"cannot use the store at {place}: {error}", "SUREFOOT_REDIS_URL") from None
+        place = describe_address(store.settings.redis_url)
+        raise InputError(f"cannot use the store at {place}: {error}", SETTING) from None
 
 
 def _load_demos(store: Store, supervisor: Supervisor) -> None:
@@ -82,8 +82,7 @@ def up(
     url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
     with Supervisor({"SUREFOOT_REDIS_URL": settings.redis_url}) as supervisor:
         if embedded:
-            supervisor.start({"store": embedded.command()})
-            supervisor.wait_until(embedded.answers, f"see {embedded.folder / 'store.log'}")
+            start_store(supervisor, embedded, settings)
         else:
             _check_outside_store(store)
         api = surefoot("api", "--host", host, "--port", port, "--processes", api_processes)

@@ -4,6 +4,7 @@ A question's id is a digest of the portfolio and the question, so equal question
 """
 
 import hashlib
+import threading
 from typing import Literal
 
 from surefoot.coverage.dialogue import NoSolver
@@ -17,6 +18,7 @@ from surefoot.storage.settings import Settings
 from surefoot.storage.workers import SESSIONS
 
 PATIENCE_SECONDS = 20  # then a job counts as lost, and the next caller queues it again
+MOST_WAITING = 12  # threads of one process, so that some are always left for steps that need no worker
 _KEEP_SECONDS = 86_400
 _KEEP_UNSURE_SECONDS = 30
 
@@ -45,6 +47,7 @@ def question_id(portfolio: str, record: bytes) -> str:
 class Answers:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection, self._settings = connection, settings
+        self._places = threading.Semaphore(MOST_WAITING)
 
     def _decode(self, name: str, question: str, record: bytes) -> Answer:
         try:
@@ -74,8 +77,14 @@ class Answers:
         return self._decode(name, question, found)
 
     def wait(self, name: str, question: str, seconds: float) -> Answer | None:
-        streams = {key("answer", name, question): "0-1"}
-        found = self._connection.redis.xread(streams, block=max(1, round(seconds * 1000)))
+        """With too many threads waiting already, it only looks."""
+        streams, may_wait = {key("answer", name, question): "0-1"}, self._places.acquire(blocking=False)
+        try:
+            block = max(1, round(seconds * 1000)) if may_wait else None
+            found = self._connection.redis.xread(streams, block=block)
+        finally:
+            if may_wait:
+                self._places.release()
         return self._decode(name, question, found[0][1][0][1][b"record"]) if found else None
 
     def is_open(self, name: str, question: str) -> bool:

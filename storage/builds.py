@@ -2,11 +2,12 @@
 
 import json
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from surefoot.storage.connection import Connection, Full, text_fields
 from surefoot.storage.keys import key
-from surefoot.storage.problems import ProblemEntry
+from surefoot.storage.problems import ProblemEntry, Problems
 from surefoot.storage.settings import Settings
 from surefoot.storage.units import Unit, encode_unit
 from surefoot.storage.uploads import Upload, decode_upload, encode_upload
@@ -38,6 +39,7 @@ class Builds:
 
     def submit(self, name: str, upload: Upload, *, forced: bool = False) -> str:
         """The id of the upload's build, which is new unless the same upload was the last. Raises Full."""
+        forced = forced or Problems(self._connection).is_damaged(name)
         identity = secrets.token_hex(8), upload.fingerprint, upload.version
         records = encode_upload(upload), encode_unit(Unit("start"))
         limits = self._settings.max_builds, _KEPT
@@ -54,14 +56,20 @@ class Builds:
         return _build(build, self._redis.hgetall(key("build", build)))
 
     def recent(self, count: int, problem: str | None = None) -> list[Build]:
-        """The latest builds, the newest first, and any older ones that have not ended."""
-        ids = self._redis.zrevrange(key("history", problem) if problem else key("builds"), 0, count - 1)
-        ids = [build.decode() for build in {*ids, *self._redis.smembers(key("active"))}]
+        """The latest `count` builds and the oldest `count` that have not ended, the newest first."""
+        return self._read(self._connection.run("recent", problem or "", count))
+
+    def active(self) -> list[Build]:
+        """All that have not ended, the newest first."""
+        return self._read(self._redis.smembers(key("active")))
+
+    def _read(self, members: Iterable[bytes]) -> list[Build]:
+        ids = {build.decode() for build in members}
         pipeline = self._redis.pipeline(transaction=False)
         for build in ids:
             pipeline.hgetall(key("build", build))
-        found = (build for build in map(_build, ids, pipeline.execute()) if build)
-        return sorted((b for b in found if problem in (None, b.problem)), key=lambda build: -build.created)
+        found = filter(None, map(_build, ids, pipeline.execute()))
+        return sorted(found, key=lambda build: -build.created)
 
     def cancel(self, build: str) -> None:
         """What the build has already published stays in service."""

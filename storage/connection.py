@@ -10,10 +10,12 @@ import redis
 from redis.backoff import NoBackoff
 from redis.exceptions import NoScriptError
 from redis.retry import Retry
+from redis.sentinel import Sentinel
 
 from surefoot.model.errors import InputError
-from surefoot.storage.keys import lua_keys
-from surefoot.storage.records import FORMAT, check_format
+from surefoot.storage.address import SETTING, read_address
+from surefoot.storage.keys import PREFIX, lua_keys
+from surefoot.storage.records import FORMAT, BadRecord, check_format
 
 StoreError = redis.RedisError
 """The store is away, loading or full."""
@@ -29,21 +31,21 @@ class Connection:
     """`redis` is the plain client, which decodes nothing."""
 
     def __init__(self, url: str, wait_seconds: float = 0) -> None:
-        if not url:
-            raise InputError(
-                "is not set; give it a URL such as redis://localhost:6379/0", "SUREFOOT_REDIS_URL"
-            )
+        address, retry = read_address(url), Retry(NoBackoff(), 0)  # a script with a lost reply may have run
+        shared = {"socket_connect_timeout": TIMEOUT_SECONDS, "retry": retry, "protocol": 2}
+        options: Any = shared | {"socket_timeout": TIMEOUT_SECONDS + wait_seconds} | address.options
+        self.redis: Any
+        if address.sentinels:
+            asking = shared | {"socket_timeout": TIMEOUT_SECONDS, "password": address.sentinel_password}
+            sentinel: Any = Sentinel
+            self.redis = sentinel(address.sentinels, 0, asking).master_for(address.service, **options)
+        else:
+            self.redis = redis.Redis.from_pool(redis.ConnectionPool(**options))
+        pool = self.redis.connection_pool
         try:
-            # No retries: a script whose reply was lost may well have run.
-            self.redis: Any = redis.Redis.from_url(
-                url,
-                socket_timeout=TIMEOUT_SECONDS + wait_seconds,
-                socket_connect_timeout=TIMEOUT_SECONDS,
-                retry=Retry(NoBackoff(), 0),
-                protocol=2,
-            )
-        except ValueError:
-            raise InputError("expected a redis://, rediss:// or unix:// URL", "SUREFOOT_REDIS_URL") from None
+            pool.connection_class(**pool.connection_kwargs)  # does not connect yet
+        except (TypeError, StoreError) as error:
+            raise InputError(f"has an option that cannot be used: {error}", SETTING) from None
 
     def run(self, script: str, *args: str | bytes | float) -> Any:
         """Runs `lua/SCRIPT.lua`. It is sent again if the server has forgotten it.
@@ -65,6 +67,10 @@ class Connection:
         finally:
             pool.release(link)
 
+    def check_writable(self) -> None:
+        """Raises StoreError if the store is away, loading, full or a replica. Writes nothing."""
+        self.redis.set(PREFIX, b"", xx=True)
+
     def now(self) -> float:
         """The store's time, which all processes share."""
         seconds, microseconds = self.redis.time()
@@ -82,6 +88,11 @@ def _script(name: str) -> tuple[bytes, bytes]:
     return source, hashlib.sha1(source, usedforsecurity=False).hexdigest().encode()
 
 
+def script_source(name: str) -> bytes:
+    """For a script inside a transaction, where the server must not be found to have forgotten it."""
+    return _script(name)[0]
+
+
 def _lua(name: str) -> str:
     """A line `-- include NAME` stands for that file."""
     text = files("surefoot.storage").joinpath(f"lua/{name}.lua").read_text()
@@ -90,7 +101,9 @@ def _lua(name: str) -> str:
 
 def text_fields(kind: str, raw: dict[bytes, bytes]) -> dict[str, str]:
     """A hash as text, once its format version is checked. An absent hash is empty."""
-    found = {name.decode(): value.decode() for name, value in raw.items()}
+    found = {name.decode(errors="replace"): value.decode(errors="replace") for name, value in raw.items()}
     if found:
+        if not found.get("format", "").isdecimal():
+            raise BadRecord(f"the {kind} is damaged: it has no format version")
         check_format(kind, int(found["format"]))
     return found

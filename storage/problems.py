@@ -71,6 +71,17 @@ class Problems:
             raise BadRecord("the portfolio is damaged: its checksum does not match")
         return record
 
+    def is_damaged(self, name: str) -> bool:
+        """Whether the portfolio in service is missing or fails its checksum."""
+        if (portfolio := self._redis.hget(key("problem", name), "portfolio")) is None:
+            return False
+        record = self._redis.get(key("portfolio", name, portfolio.decode(errors="replace")))
+        return portfolio_id(record or b"").encode() != bytes(portfolio)
+
+    def prune(self) -> None:
+        """Forgets expired sessions, and frees the old portfolios that only they used."""
+        self._connection.run("prune")
+
     def restore(self, name: str) -> bool:
         """Puts the previous version back in service, if there is one."""
         return bool(self._connection.run("restore", name))

@@ -27,7 +27,8 @@ class Settings:
     max_sessions: int = 100_000  # live, for each problem
     max_client_jobs: int = 16  # questions of one client that wait for a worker
     max_build_seconds: float = 3_600.0
-    max_build_megabytes: int = 4_096  # resident, in one worker process
+    max_build_megabytes: int = 4_096  # resident, in one worker process and its children
+    max_store_megabytes: int = 8_192  # of data in the embedded store
 
     slice_seconds: float = 8.0  # of work in a task, between checkpoints
     lease_seconds: float = 20.0  # of silence, until a worker counts as lost

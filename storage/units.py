@@ -116,7 +116,7 @@ class Units:
         return records
 
     def sweep(self) -> int:
-        """Takes back expired leases and frees unused portfolios. Returns the number of ready units."""
+        """Takes back expired leases. Returns the number of ready units."""
         return int(self._connection.run("sweep", MOST_TRIES))
 
     def ready(self) -> int:

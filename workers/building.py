@@ -84,7 +84,7 @@ class Work:
             raise error.within(source=upload.source) from None
 
     def _resume(self) -> Builder:
-        """The builder leaves the cache, since it is out of step with the store until its outcome is stored."""
+        """The builder leaves the cache: it is out of step with the store until its outcome is stored."""
         if builder := self._builders.pop((self._lease.build, self._lease.checkpoint)):
             return builder
         if (record := self._store.units.draft(self._lease.build)) is None:

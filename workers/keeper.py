@@ -2,17 +2,15 @@
 
 import logging
 import os
-import resource
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
 from surefoot.storage.connection import StoreError
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome
+from surefoot.workers.memory import stay_within
 
 log = logging.getLogger(__name__)
 
@@ -26,15 +24,6 @@ class Stopped(Exception):
 
 def failure(code: str, detail: str, **more: object) -> Outcome:
     return Outcome("failed", {"code": code, "detail": detail, **more})
-
-
-def resident_megabytes() -> float:
-    try:
-        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
-    except OSError:  # only the peak is known
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-            2**20 if sys.platform == "darwin" else 2**10
-        )
 
 
 class Keeper:
@@ -74,24 +63,27 @@ class Keeper:
             if self._done.wait(_LOOK_SECONDS):
                 return
             with suppress(StoreError):  # the work goes on, and the store may be back in time
-                self._stopped = not self._may_go_on()
+                self._look()
         if not self._done.wait(_GRACE_SECONDS):
             log.warning("ending a process whose work did not stop", extra={"build_id": self._lease.build})
             os._exit(1)
 
-    def _may_go_on(self) -> bool:
-        units, limit = self._store.units, self._store.settings.max_build_megabytes
+    def _look(self) -> None:
+        """A reason to stop holds even if the store cannot be told. The lease then runs out."""
+        units = self._store.units
         if self._shutting_down():
+            self._stopped = True
             units.release(self._lease)
-        elif resident_megabytes() > limit:
-            detail = (
-                f"the build needs over {limit} MB; simplify the model, or raise SUREFOOT_MAX_BUILD_MEGABYTES"
-            )
-            units.commit(self._lease, failure("out_of_memory", detail))
-        elif time.monotonic() > self.overdue:
-            units.commit(
-                self._lease, failure("out_of_time", "the time limit passed before the file was read")
-            )
+        elif breach := self._breach():
+            self._stopped = True
+            units.commit(self._lease, breach)
         else:
-            return units.renew(self._lease, self.stage, self.progress)
-        return False
+            self._stopped = not units.renew(self._lease, self.stage, self.progress)
+
+    def _breach(self) -> Outcome | None:
+        if not stay_within(limit := self._store.settings.max_build_megabytes):
+            advice = "simplify the model, or raise SUREFOOT_MAX_BUILD_MEGABYTES"
+            return failure("out_of_memory", f"the build needs over {limit} MB; {advice}")
+        if time.monotonic() > self.overdue:
+            return failure("out_of_time", "the time limit passed before the file was read")
+        return None

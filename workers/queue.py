@@ -1,11 +1,13 @@
 """The Celery app, and how jobs are sent to it. The API imports this, so it imports no solver."""
 
 from typing import Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import quote
 
 from celery import Celery
 from kombu.exceptions import OperationalError
+from redis import SSLConnection
 
+from surefoot.storage.address import Address, read_address
 from surefoot.storage.answers import PATIENCE_SECONDS
 from surefoot.storage.connection import TIMEOUT_SECONDS, StoreError
 from surefoot.storage.keys import QUEUE_PREFIX
@@ -13,31 +15,29 @@ from surefoot.storage.settings import Settings
 from surefoot.storage.workers import BUILDS, SESSIONS
 
 
-def _broker(redis_url: str) -> dict[str, Any]:
-    """The same server as redis-py's URL names, in Celery's terms. TLS certificates are checked by default."""
-    parts = urlsplit(redis_url)
-    query = dict(parse_qsl(parts.query))
-    if parts.scheme == "unix":
-        database = urlencode({"virtual_host": query.get("db", "0")})
-        return {"broker_url": f"redis+socket://{parts.netloc}{parts.path}?{database}"}
-    path = f"/{query['db']}" if "db" in query else parts.path
-    found: dict[str, Any] = {"broker_url": f"{parts.scheme}://{parts.netloc}{path}"}
-    if parts.scheme == "rediss":
-        tls: dict[str, object] = {name: value for name, value in query.items() if name.startswith("ssl_")}
-        tls["ssl_check_hostname"] = query.get("ssl_check_hostname", "true").lower() not in (
-            "0",
-            "false",
-            "no",
-        )
-        found["broker_use_ssl"] = {"ssl_cert_reqs": "required"} | tls
-    return found
+def _broker(address: Address) -> dict[str, Any]:
+    """The same server in Celery's terms. TLS certificates are checked by default."""
+    options = address.options
+    login = ":".join(quote(options.get(part, ""), safe="") for part in ("username", "password"))
+    login, database = f"{login}@" if login != ":" else "", options.get("db", 0)
+    if "path" in options:
+        return {"broker_url": f"redis+socket://{login}{options['path']}?virtual_host={database}"}
+    secure = options.get("connection_class") is SSLConnection
+    scheme = "sentinel" if address.sentinels else "rediss" if secure else "redis"
+    servers = address.sentinels or [(options.get("host", "localhost"), options.get("port", 6379))]
+    places = (f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in servers)
+    tls = {name: value for name, value in options.items() if name.startswith("ssl_")}
+    return {
+        "broker_url": ";".join(f"{scheme}://{login}{place}/{database}" for place in places),
+        "broker_use_ssl": secure and {"ssl_cert_reqs": "required", "ssl_check_hostname": True} | tls,
+    }
 
 
 def make_app(settings: Settings) -> Celery:
     """Redelivery is off, as it is slow and has no cap: leases and callers' retries take its place."""
-    app = Celery("surefoot", set_as_current=False)
+    app, address = Celery("surefoot", set_as_current=False), read_address(settings.redis_url)
     app.conf.update(
-        **_broker(settings.redis_url),
+        **_broker(address),
         broker_transport_options={
             "global_keyprefix": QUEUE_PREFIX,
             "ack_emulation": False,
@@ -45,9 +45,13 @@ def make_app(settings: Settings) -> Celery:
             "socket_timeout": TIMEOUT_SECONDS,
             "socket_connect_timeout": TIMEOUT_SECONDS,
             "max_retries": 0,
+            "master_name": address.service,
+            "sentinel_kwargs": {"password": address.sentinel_password, "socket_timeout": TIMEOUT_SECONDS},
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
+        broker_channel_error_retry=True,  # a full store, or one that has become a replica
+        worker_enable_prefetch_count_reduction=False,
         broker_pool_limit=64,
         task_publish_retry=False,
         task_serializer="msgpack",
@@ -55,6 +59,7 @@ def make_app(settings: Settings) -> Celery:
         task_ignore_result=True,
         task_acks_late=True,  # with no prefetch, a busy process then holds no message back
         worker_prefetch_multiplier=1,
+        worker_lost_wait=0.5,  # until then, a killed process keeps its successor from getting a message
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,

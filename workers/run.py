@@ -4,12 +4,18 @@ import logging
 import multiprocessing
 import os
 import socket
+import time
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
+from itertools import count
 from typing import Any
 
 from celery import bootsteps, signals
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 
 from surefoot.storage.connection import StoreError
 from surefoot.storage.settings import Settings
@@ -21,6 +27,7 @@ from surefoot.workers.tasks import Tasks
 log = logging.getLogger(__name__)
 
 _BUILD_NICENESS = 10  # on a shared machine, sessions get the processor first
+_RECONNECT_SECONDS = 0.25
 
 
 def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
@@ -34,11 +41,14 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
 
     def beat() -> None:
         """Also makes up for messages that were lost, and for units whose worker was."""
+        if stopping.value:
+            return
         with suppress(StoreError):
-            if not stopping.value:
-                store.workers.beat(queue_name, name)
-                if queue_name == BUILDS:
-                    queue.work(min(processes, store.units.sweep() - store.workers.messages(BUILDS)))
+            if queue_name == BUILDS:
+                store.problems.prune()  # first, since a full store refuses the rest
+            store.workers.beat(queue_name, name)
+            if queue_name == BUILDS:
+                queue.work(min(processes, store.units.sweep() - store.workers.messages(BUILDS)))
 
     class Heartbeat(bootsteps.StartStopStep):
         """It belongs to the consumer, so a worker that cannot take messages does not count as alive."""
@@ -54,6 +64,11 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
             if self.timer:
                 self.timer.cancel()
 
+    class PatientConsumer(Consumer):
+        def ensure_connected(self, conn: Any) -> Any:
+            _wait_for_store(store)
+            return super().ensure_connected(conn)
+
     def leave(**_: object) -> None:
         stopping.value = 1
 
@@ -67,17 +82,41 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
         queues=[queue_name],
         concurrency=processes,
         pool="prefork",
+        consumer_cls=PatientConsumer,
         quiet=True,
         max_memory_per_child=settings.max_build_megabytes * 1024 // 2,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
     )
+    _quieten_celery()  # only now, since making a worker resets the filters
     try:
         worker.start()
     finally:
         with suppress(StoreError):
             store.workers.leave(queue_name, name)
+
+
+def _wait_for_store(store: Store) -> None:
+    """Celery's own pauses between tries grow to 30 s, and it logs each as an error."""
+    for tries in count():
+        maybe_shutdown()
+        try:
+            store.problems.prune()
+            store.connection.check_writable()
+            return
+        except StoreError as error:
+            if not tries:
+                log.warning("waiting for the store: %s", error)
+            time.sleep(_RECONNECT_SECONDS)
+
+
+def _quieten_celery() -> None:
+    """It prints its shutdown on standard output, and its warning to root is about pickle, which is off."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    for category in (SecurityWarning, CPendingDeprecationWarning):
+        warnings.filterwarnings("ignore", category=category)
 
 
 def _keep_logging(**_: object) -> None:

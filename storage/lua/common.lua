@@ -23,10 +23,10 @@ end
 
 local function finish(build, state, failure)
   local name, started = unpack(redis.call('HMGET', key('build', build), 'problem', 'started'))
+  drop_work(build) -- first, since a full store lets a script go on once it has written
   redis.call('HSET', key('build', build), 'state', state, 'finished', now, 'error', failure)
   redis.call('HINCRBY', key('stats', name), 'builds:' .. state, 1)
   redis.call('HINCRBYFLOAT', key('stats', name), 'build_seconds', now - (started or now))
-  drop_work(build)
 end
 
 -- Forgets expired sessions, and frees the portfolios that are neither current, previous nor in use.

@@ -13,6 +13,10 @@ local function drop_problem(name)
     redis.call('DEL', key('portfolio', name, id), key('users', name, id))
   end
   for _, question in ipairs(redis.call('ZRANGE', key('answers', name), 0, -1)) do
+    local asked = redis.call('XRANGE', key('answer', name, question), '0-1', '0-1')[1]
+    if asked then
+      redis.call('ZREM', key('jobs', asked[2][2]), question)
+    end
     redis.call('DEL', key('answer', name, question))
   end
   for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version')) do

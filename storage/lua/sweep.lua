@@ -1,4 +1,4 @@
--- Takes back the units whose worker fell silent, and frees unused portfolios. Returns the number of ready units.
+-- Takes back the units whose worker fell silent. Returns the number of ready units.
 -- include common
 local most_tries = tonumber(ARGV[1])
 for _, member in ipairs(redis.call('ZRANGEBYSCORE', key('leased'), '-inf', now)) do
@@ -16,8 +16,5 @@ for _, member in ipairs(redis.call('ZRANGEBYSCORE', key('leased'), '-inf', now))
       finish(build, 'failed', cjson.encode({code = 'worker_lost', detail = detail}))
     end
   end
-end
-for _, name in ipairs(redis.call('SRANDMEMBER', key('problems'), 200)) do
-  prune(name)
 end
 return redis.call('ZCARD', key('ready'))
