@@ -37,7 +37,7 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
 }
 
 _STATUSES: dict[str, tuple[str, Callable[[Status], float | None]]] = {
-    "servable": ("1 if the problem has a readable portfolio.", lambda status: status.figures is not None),
+    "servable": ("1 once a portfolio is published and read.", lambda status: status.figures is not None),
     "live_sessions": ("Sessions that have not expired or ended.", lambda status: status.live_sessions),
     "published_timestamp_seconds": (
         "When the portfolio was published.",

@@ -72,14 +72,6 @@ groups:
           summary: Some values of {{ $labels.problem }} are undecided, or in no stored BFR.
           description: Upload it with a higher time_limit or max_bfrs.
 
-      - alert: SurefootProblemLost
-        expr: surefoot_servable == 0 and surefoot_published_timestamp_seconds
-        for: 2m
-        labels: {severity: critical}
-        annotations:
-          summary: The portfolio of {{ $labels.problem }} cannot be read.
-          description: Upload the model again, or restore its previous version.
-
       - alert: SurefootBuildFailed
         expr: surefoot_last_build_failed == 1
         labels: {severity: warning}

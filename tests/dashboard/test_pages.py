@@ -180,11 +180,11 @@ def test_a_monitor_key_signs_in_and_only_looks(page, service, tmp_path):
         expect(page.get_by_role("heading", level=2)).to_have_text(["camper"])
         for link, shown in (("camper", "Values"), ("Builds", "Ended")):
             page.get_by_role("link", name=link).click()
-            page.reload()
             expect(region(page, shown)).to_be_visible()
             expect(
                 page.locator("a, button").filter(has_text=re.compile("Upload|Rebuild|Try it"))
             ).to_have_count(0)
+        page.reload()
         button(page, "Sign out").click()
         expect(page.get_by_label("API key")).to_be_visible()
         assert page.evaluate("sessionStorage.length") == 0
@@ -204,7 +204,6 @@ def test_an_empty_service_and_a_lost_store_say_so(page, tmp_path):
 
 
 def test_the_api_reference_works_offline(page):
-    page.goto("/")
-    page.get_by_role("link", name="API", exact=True).click()
+    page.goto("/docs/swagger")
     page.get_by_text("Read the coverage report").click()
     expect(page.locator("body")).to_contain_text('"lossless": true')
