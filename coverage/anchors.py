@@ -44,17 +44,18 @@ def anchor(
 ) -> tuple[list[Bfr], list[int]]:
     """BFRs for these values, and the values that a pause or the deadline left.
 
-    It reads nothing that another call writes, so calls can run side by side.
+    Each is seeded by a wanted solution that is not reached yet, if there is one. Calls can run side by side.
     """
     layout, bfrs, served = shop.layout, list[Bfr](), 0
     from_cover = portfolio.guard.frontier * layout.width > _FRESH_WORK
-    solutions = [*removal.unreached(), *portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)]
+    known = [*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)]
     for done, bit in enumerate(values):
         if clock.left <= 0 or (bfrs and clock.paused):
             return bfrs, list(values[done:])
         if served >> bit & 1:
             continue
         pins, value = (layout.value(bit),), 1 << bit
+        solutions = known if from_cover else removal.unreached() + known
         seeds = (solution for solution in solutions if solution & value)
         if from_cover:
             pairs = ((seed, bfr) for seed in seeds for bfr in portfolio.bfrs if bfr.has(seed))
@@ -63,6 +64,7 @@ def anchor(
         else:
             bfr = pinned(portfolio, shop, pins, next(seeds), removal, clock)
         bfrs.append(bfr)
+        removal.reached(bfr.domains)
         if portfolio.guard.frontier:  # with an exact guard, each value's own anchor loses nothing
             served |= fixed(layout, bfr.domains)
     return bfrs, []

@@ -80,7 +80,7 @@ def count_reached(portfolio: Portfolio, shop: Workshop, wanted: tuple[Wanted, ..
 def serve_demand(
     portfolio: Portfolio, shop: Workshop, removal: LeastLoss, wishes: tuple[Pins, ...], clock: Clock
 ) -> tuple[Portfolio, bool]:
-    """Fills spare room with BFRs pinned to the wishes, then seeded by the orders that are not reached.
+    """Fills spare room with BFRs pinned to the wishes, then seeded by wanted solutions that are not reached.
 
     Also returns whether the stage only paused and can go on.
     """

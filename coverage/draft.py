@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from surefoot.coverage.demand import Wanted
-from surefoot.coverage.layout import Pins
+from surefoot.coverage.layout import Box, Pins
 from surefoot.coverage.options import Options
 from surefoot.coverage.portfolio import Portfolio
 from surefoot.coverage.reasons import Clash
@@ -34,6 +34,7 @@ STAGES = {
     "values": Stage(0.02, 0.6),
     "orders": Stage(0.12, 0.2),
     "learn": Stage(0.14, 0.5),
+    "sample": Stage(0.43, 0.15),
     "cover": Stage(0.45, 0.5),
     "anchor": Stage(0.55, 0.6),
     "demand": Stage(0.88, 0.5),
@@ -54,6 +55,7 @@ class Draft:
     orders: tuple[Order, ...] | None = None
     wanted: tuple[Wanted, ...] = ()
     wishes: tuple[Pins, ...] = ()
+    sample: tuple[Box, ...] = ()
 
     @property
     def time_left(self) -> float:

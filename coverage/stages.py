@@ -17,6 +17,7 @@ from surefoot.coverage.learning import default_budget, learn
 from surefoot.coverage.options import Options
 from surefoot.coverage.portfolio import Bfr, Portfolio, Solutions, best_first, n_times_d
 from surefoot.coverage.removal import LeastLoss, vendor_weights
+from surefoot.coverage.sampling import MOST_WEIGHT, sample_solutions, weighed
 from surefoot.coverage.share import measure_share
 from surefoot.coverage.witnesses import broken_constraint
 from surefoot.coverage.workshop import Workshop
@@ -25,6 +26,7 @@ from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
 COUNT_SECONDS = 60  # for the count, and again for the share, when no time limit is shorter
+_SAMPLE_SECONDS = 10
 
 Step = tuple[Portfolio, bool]
 """The portfolio after a step, and whether its stage only paused."""
@@ -73,8 +75,11 @@ class Builder:
     def _removal(self) -> LeastLoss:
         portfolio, wanted = self.draft.portfolio, dict[Box, int]()
         for order in self.draft.wanted:
-            wanted[order.solution] = wanted.get(order.solution, 0) + order.times
-        removal = LeastLoss(portfolio.guard.layout, vendor_weights(portfolio), wanted)
+            wanted[order.solution] = wanted.get(order.solution, 0) + order.times * MOST_WEIGHT
+        weights = vendor_weights(portfolio)
+        for solution, weight in weighed(self.draft.sample, weights).items():
+            wanted.setdefault(solution, weight)
+        removal = LeastLoss(portfolio.guard.layout, weights, wanted)
         for bfr in portfolio.bfrs if wanted else ():
             removal.reached(bfr.domains)
         return removal
@@ -118,6 +123,7 @@ class Builder:
             steps = {
                 "orders": self._orders,
                 "learn": self._learn,
+                "sample": self._sample,
                 "cover": self._cover,
                 "demand": self._demand,
                 "count": self._count,
@@ -161,6 +167,12 @@ class Builder:
             cause = f"the budget of {portfolio.budget} nogoods" if clock.left > 0 else "the time limit"
             portfolio = _warn(portfolio, f"{cause} ended learning with {guard.frontier} levels to go")
         return portfolio, paused
+
+    def _sample(self, portfolio: Portfolio, clock: Clock) -> Step:
+        if portfolio.guard.frontier:
+            sample = sample_solutions(portfolio.guard, clock.within(_SAMPLE_SECONDS))
+            self.draft = replace(self.draft, sample=sample)
+        return portfolio, False
 
     def _cover(self, portfolio: Portfolio, clock: Clock) -> Step:
         portfolio, paused = cover(portfolio, self._shop, self._removal, clock)
