@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import json
+import re
 import resource
 import statistics
 import subprocess
@@ -65,11 +66,10 @@ def spread(values):
 
 
 def peak_megabytes():
-    """Of this process or of any child that it has waited for."""
-    return (
-        max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-        / 1024
-    )
+    """Of this process or of any child that it has waited for. Linux only: its own `ru_maxrss` would
+    start at its parent's size."""
+    own = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1024
 
 
 def in_child(script, *arguments, seconds=None):

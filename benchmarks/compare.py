@@ -3,12 +3,14 @@
 python benchmarks/compare.py PATH...
 """
 
+import os
 import statistics
 import sys
 from importlib.util import find_spec
 
 from common import in_child, models_in
 
+ANCHOR_SECONDS = os.environ.get("ANCHOR_SECONDS", "20")  # a "+" marks figures that this cut short
 D4_SECONDS = 60  # then it is killed
 
 
@@ -21,18 +23,24 @@ def main(paths):
     print("| model | servable s | d4 s | whole s | peak MB | nogoods | BFRs | stored kB | file kB | share |")
     print("| --- |" + " ---: |" * 9)
     for path in models_in(*paths):
-        name, ours = f"{path.parent.name}/{path.name}", in_child("one_model.py", path)
+        name, ours = f"{path.parent.name}/{path.name}", in_child("one_model.py", path, ANCHOR_SECONDS)
         if ours is None:
             print(f"| {name} | no solution |")
             continue
         d4 = in_child("peers.py", path, seconds=D4_SECONDS) if find_spec("py_d4") else "-"
         report, solutions = ours["report"], ours["report"]["solutions"]
         share = "unknown" if solutions["share"] is None else f"{solutions['share']:.3g} {solutions['method']}"
+        cut = "+" if any("anchored" in warning for warning in report["warnings"]) else ""
         cells = [
             f"{ours['servable']:.2f}",
             f"{d4:.2f}" if isinstance(d4, float) else d4 or f"over {D4_SECONDS}",
-            *(f"{ours['whole']:.1f}", f"{ours['mb']:.0f}", f"{report['nogoods']:,}", f"{report['bfrs']:,}"),
-            *(f"{report['bytes'] / 1000:,.0f}", f"{ours['file_bytes'] / 1000:,.0f}", share),
+            *(
+                f"{ours['whole']:.1f}{cut}",
+                f"{ours['mb']:.0f}",
+                f"{report['nogoods']:,}",
+                f"{report['bfrs']:,}{cut}",
+            ),
+            *(f"{report['bytes'] / 1000:,.0f}{cut}", f"{ours['file_bytes'] / 1000:,.0f}", share),
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
         rows.append((name, ours))
