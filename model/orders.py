@@ -7,6 +7,7 @@ from surefoot.model.problem import Problem
 from surefoot.model.readers.cells import Headings, Positions
 from surefoot.model.readers.grid import Grid, Row, Sheet, find_grid, text_sheet
 from surefoot.model.readers.packing import is_zip, unpack
+from surefoot.model.readers.sheet_columns import REMARKS, column_key
 from surefoot.model.readers.xlsx import workbook_sheets
 
 
@@ -26,6 +27,15 @@ def parse_orders(content: bytes, problem: Problem, *, source: str = "") -> list[
     fault, so that the report can list it.
     """
     headings = Headings(problem.names)
+
+    def meaning(heading: str) -> int | None:
+        if not headings.known(heading) and (heading.startswith("#") or column_key(heading) in REMARKS):
+            return None
+        try:
+            return headings.index(heading)
+        except InputError as error:
+            raise InputError(f"{error.cause} (to skip a column, start its heading with #)") from None
+
     try:
         grids = [grid for sheet in _sheets(unpack(content)) if (grid := find_grid(sheet, headings.known, []))]
         if not grids:
@@ -34,7 +44,7 @@ def parse_orders(content: bytes, problem: Problem, *, source: str = "") -> list[
         for grid in [grid for grid in grids if any(map(headings.known, grid.header.cells))] or grids:
             columns = {
                 column: (index, Positions(problem.variables[index]))
-                for column, index in grid.columns(headings.index).items()
+                for column, index in grid.columns(meaning).items()
             }
             orders += (_order(grid, row, columns) for row in grid.rows)
         return orders
@@ -47,7 +57,7 @@ def _sheets(content: bytes) -> list[Sheet]:
 
 
 def _order(grid: Grid, row: Row, columns: dict[int, tuple[int, Positions]]) -> Order:
-    place, width = grid.place(row), max(columns) + 1
+    place, width = grid.place(row), max(n for n, heading in enumerate(grid.header.cells) if heading) + 1
     if any(row.cells[width:]) or (len(row.cells) < width and grid.sheet.is_text):
         return Order(place, (), f"the row has {len(row.cells)} cells, but the header has {width}")
     try:

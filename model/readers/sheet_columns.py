@@ -8,7 +8,7 @@ from surefoot.model.readers.grid import Grid, Row, Sheet, find_grid
 
 OPTION_COLUMNS = ("variable", "value", "question", "label", "price", "weight", "default", "hidden")
 RULE_COLUMNS = ("rule", "name", "message")
-REMARKS = ("note", "comment")
+REMARKS = ("note", "comment", "remark")
 
 
 def column_key(heading: str) -> str:

@@ -85,6 +85,7 @@ def test_orders_in_each_form():
     forms = (
         saved.getvalue(),
         b"sleeps roof\n2 fixed\n4 pop-top\n",
+        b"#order,sleeps,roof,Remarks\n17,2,fixed,\n18,4,pop-top,urgent\n",
         "Sleeps;Roof\r\n2.0; fixed\r\n\r\n4;pop-top".encode("utf-16"),
     )
     for content in forms:
