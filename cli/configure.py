@@ -120,8 +120,9 @@ class _Terminal:
             session.complete("cheapest" if line == "cheapest" else "default")
         elif word == "back":
             view: Mapping[str, Any] = session.view
-            if view["completion"] and not rest:  # taking back a variable that was not chosen only reopens
-                session.take_back(next(name for name in view["configuration"] if name not in view["choices"]))
+            filled = [name for name in view["configuration"] or () if name not in view["choices"]]
+            if view["completion"] and filled and not rest:  # taking back what was not chosen only reopens
+                session.take_back(filled[0])
             elif rest or view["choices"]:
                 session.take_back(rest or list(view["choices"])[-1])
             else:
