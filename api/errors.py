@@ -59,9 +59,7 @@ def explain(error: Exception) -> ApiError:
             return ApiError(503, "newer_format", str(error), retry=30)
         case BadRecord():
             log.error("a stored record is damaged: %s", error)
-            advice = (
-                "open a new session; if that fails too, rebuild the problem or restore its previous version"
-            )
+            advice = "open a new session; if that fails too, upload the problem again or restore a version"
             return ApiError(503, "damaged_record", f"{error}; {advice}", retry=30)
         case InputError():
             return ApiError(422, "bad_input", str(error))

@@ -39,7 +39,9 @@ def _read(prompt: str) -> str:
 
 
 class _Terminal:
-    def __init__(self, session: client.Session | local.Session, variables: Iterable[Mapping[str, Any]]) -> None:
+    def __init__(
+        self, session: client.Session | local.Session, variables: Iterable[Mapping[str, Any]]
+    ) -> None:
         self._session = session
         self._names = Names(Variable(entry["name"], tuple(entry["values"])) for entry in variables)
         self._implied: dict[str, Value] = {}

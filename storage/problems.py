@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from surefoot.storage.connection import Connection, text_fields
 from surefoot.storage.keys import key
-from surefoot.storage.records import BadRecord
+from surefoot.storage.records import BadRecord, check_format
 
 Tally = Literal["wishes", "refusals"]
 
@@ -66,14 +66,19 @@ class Problems:
         """Raises Gone, or BadRecord if the bytes are not those that were published."""
         record: bytes | None = self._redis.get(key("portfolio", name, portfolio))
         if record is None:
+            if self._redis.sismember(key("portfolios", name), portfolio):
+                raise BadRecord("the portfolio is missing from the store")
             raise Gone(name)
         if portfolio_id(record) != portfolio:
             raise BadRecord("the portfolio is damaged: its checksum does not match")
         return record
 
     def is_damaged(self, name: str) -> bool:
-        """Whether the portfolio in service is missing or fails its checksum."""
-        if (portfolio := self._redis.hget(key("problem", name), "portfolio")) is None:
+        """Whether the portfolio in service is missing or fails its checksum. Raises NewerRecord."""
+        version, portfolio = self._redis.hmget(key("problem", name), "format", "portfolio")
+        if version and version.isdigit():
+            check_format("problem", int(version))
+        if portfolio is None:
             return False
         record = self._redis.get(key("portfolio", name, portfolio.decode(errors="replace")))
         return portfolio_id(record or b"").encode() != bytes(portfolio)

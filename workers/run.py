@@ -77,6 +77,7 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
     signals.setup_logging.connect(_keep_logging)
     if queue_name == BUILDS:
         os.nice(_BUILD_NICENESS)
+    warnings.filterwarnings("ignore", category=SecurityWarning)  # root is warned of pickle, which is off
     worker = app.Worker(
         hostname=name,
         queues=[queue_name],
@@ -112,7 +113,7 @@ def _wait_for_store(store: Store) -> None:
 
 
 def _quieten_celery() -> None:
-    """It prints its shutdown on standard output, and its warning to root is about pickle, which is off."""
+    """It prints its shutdown on standard output."""
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
     for category in (SecurityWarning, CPendingDeprecationWarning):
