@@ -27,6 +27,8 @@ def build_flags(command: F) -> F:
     hints = get_type_hints(Options)
     for option in reversed(fields(Options)):
         flag, kind = f"--{option.name.replace('_', '-')}", _click_type(hints[option.name])
+        if kind is bool:
+            flag += f"/--no-{flag[2:]}"
         command = click.option(flag, type=kind, default=option.default, help=option.metadata.get("help"))(
             command
         )

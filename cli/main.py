@@ -18,6 +18,7 @@ _COMMANDS = {
     "configure": "configure.configure",
     "mcp": "mcp.mcp",
     "check": "check.check",
+    "experiment": "experiment.experiment",
     "export": "backup.export",
     "import": "backup.import_",
 }

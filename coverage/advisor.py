@@ -11,7 +11,8 @@ from surefoot.coverage.layout import Box, as_cube
 from surefoot.coverage.portfolio import Portfolio, union
 from surefoot.coverage.questions import Answer, Completion, Possible, Question, Reason, Undecided
 from surefoot.coverage.reasons import repairs
-from surefoot.coverage.removal import LeastLoss, vendor_weights
+from surefoot.coverage.removal import Guided, vendor_weights
+from surefoot.coverage.targets import Targets
 from surefoot.coverage.workshop import Workshop
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, lowest
@@ -26,7 +27,7 @@ class Advisor:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
         self.shop = Workshop(portfolio.guard, portfolio.witnesses)
-        self._removal = LeastLoss(self.layout, vendor_weights(portfolio))
+        self._removal = Guided("least-loss", Targets(self.layout, {}), vendor_weights(portfolio))
 
     @cached_property
     def _optimiser(self) -> Optimiser:

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from surefoot.coverage.bfrb import bfrb
 from surefoot.coverage.clock import Clock
 from surefoot.coverage.layout import Box, Layout, Pins
+from surefoot.coverage.maker import Maker
 from surefoot.coverage.portfolio import Bfr, Portfolio, union
-from surefoot.coverage.removal import LeastLoss
-from surefoot.coverage.workshop import Workshop
 
 PRIVATE_NOGOODS = 256  # for one stored BFR
 _FRESH_WORK = 1_000_000  # levels times values, up to which each anchor is built from whole domains
@@ -31,22 +29,20 @@ def wanted_anchors(portfolio: Portfolio) -> list[int]:
     return [bit for bit in layout.indices(portfolio.consistent & ~served) if layout.level_of[bit] in asked]
 
 
-def pinned(
-    portfolio: Portfolio, shop: Workshop, pins: Pins, seed: Box, removal: LeastLoss, clock: Clock
-) -> Bfr:
+def pinned(portfolio: Portfolio, maker: Maker, pins: Pins, seeds: Sequence[Box], clock: Clock) -> Bfr:
     """A BFR for storing. Where the guard has run out of nogoods, private ones would run away too."""
     allowance = 0 if portfolio.guard.frontier else min(portfolio.budget, PRIVATE_NOGOODS)
-    return bfrb(shop, seed, removal, clock, pins=pins, allowance=allowance)
+    return maker.make(seeds, clock, pins=pins, allowance=allowance)
 
 
 def anchor(
-    portfolio: Portfolio, shop: Workshop, removal: LeastLoss, values: Sequence[int], clock: Clock
+    portfolio: Portfolio, maker: Maker, values: Sequence[int], clock: Clock
 ) -> tuple[list[Bfr], list[int]]:
     """BFRs for these values, and the values that a pause or the deadline left.
 
     Each is seeded by a wanted solution that is not reached yet, if there is one. Calls can run side by side.
     """
-    layout, bfrs, served = shop.layout, list[Bfr](), 0
+    layout, bfrs, served = portfolio.guard.layout, list[Bfr](), 0
     from_cover = portfolio.guard.frontier * layout.width > _FRESH_WORK
     known = [*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)]
     for done, bit in enumerate(values):
@@ -55,16 +51,15 @@ def anchor(
         if served >> bit & 1:
             continue
         pins, value = (layout.value(bit),), 1 << bit
-        solutions = known if from_cover else removal.unreached() + known
-        seeds = (solution for solution in solutions if solution & value)
+        seeds = [] if from_cover else [s for s in maker.targets.unreached() if s & value]
+        seeds = seeds or [solution for solution in known if solution & value]
         if from_cover:
             pairs = ((seed, bfr) for seed in seeds for bfr in portfolio.bfrs if bfr.has(seed))
-            seed, start = next(pairs, (next(s for s in solutions if s & value), None))
-            bfr = bfrb(shop, seed, removal, clock, pins=pins, start=start)
+            seed, start = next(pairs, (seeds[0], None))
+            bfr = maker.make([seed], clock, pins=pins, start=start)
         else:
-            bfr = pinned(portfolio, shop, pins, next(seeds), removal, clock)
+            bfr = pinned(portfolio, maker, pins, seeds, clock)
         bfrs.append(bfr)
-        removal.reached(bfr.domains)
         if portfolio.guard.frontier:  # with an exact guard, each value's own anchor loses nothing
             served |= fixed(layout, bfr.domains)
     return bfrs, []

@@ -4,71 +4,138 @@ From the last level upward, each dead end is ruled out, by removing one of its v
 nogood. Both touch only earlier levels, so finished levels stay finished. Arc consistency does remove
 values from them, but only values that are in no solution, and a finished level offers none of those.
 
-The seed is a solution, so it is never a dead end, and every dead end has a value outside the seed.
+A seed is a solution, so it is never a dead end, and every dead end has a value outside the seed.
 As the seed's values are never removed, the run cannot fail.
+
+Without a seed, removals can lose the last solution. Then the run backs up to the latest removal, and
+keeps only those values instead, since every solution has one of them. No solution is passed over, so
+the run fails just when there is none.
 """
 
 from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.layout import Box, Pins, as_cube
+from surefoot.coverage.options import Consistency
 from surefoot.coverage.portfolio import Bfr
 from surefoot.coverage.removal import Removal
 from surefoot.coverage.workshop import Workshop
 from surefoot.model.constraints import Cube
 
 
+class NoBfr(Exception):
+    """A run without a seed has backed up past its start: no solution has the pins."""
+
+
 def bfrb(
     shop: Workshop,
-    seed: Box,
+    seed: Box | None,
     removal: Removal,
     clock: Clock,
     *,
     pins: Pins = (),
     allowance: int = 0,
     start: Bfr | None = None,
+    consistency: Consistency = "each",
 ) -> Bfr:
     """A BFR that has the seed and is fixed to the pins, which the seed must have.
 
     Up to `allowance` dead ends become private nogoods, which lose nothing; removal clears the rest.
     With `start`, an unpinned BFR that has the seed, only the levels that the pins change are redone.
-    At the deadline, the unfinished levels are fixed to the seed.
+    At the deadline, the unfinished levels are fixed to the seed; with no seed, OutOfTime is raised.
     """
-    layout, finder, given = shop.layout, shop.finder, as_cube(pins)
-    box = start.domains if start else shop.guard.live
-    domains = layout.masks(box)
-    exact = start.exact if start else True
-    nogoods: list[Cube] = []
-    unfinished = set() if start else set(range(shop.guard.frontier))
-    level = max(len(unfinished) - 1, *(pinned for pinned, _ in pins), -1)
-
-    def remove(cube: Cube) -> None:
-        for at, mask in cube:
-            domains[at] &= ~mask
-        lost = (*cube, *shop.propagator.propagate(domains, (at for at, _ in cube)).items())
-        unfinished.update(at for at, _ in lost)
-        finder.forbid((pair,) for pair in lost if pair[0] < level)
-        removal.removed(lost)
-
-    finder.begin()
-    removal.begin(box)
-    finder.forbid(((at, layout.full[at] & ~mask),) for at, mask in layout.cube(box, shop.guard.live))
-    remove(tuple((at, domains[at] & ~mask) for at, mask in given if domains[at] != mask))
+    run = _Run(shop, seed, removal, clock, as_cube(pins), allowance, start, consistency)
     try:
-        while level >= 0:
-            for dead_end in finder.dead_ends(level, domains, clock) if level in unfinished else ():
-                if exact and len(nogoods) < allowance:
-                    nogood = shop.oracle.nogood(dead_end, given, clock)
-                    if len(nogood) == 1:
-                        remove(nogood)
-                    else:
-                        nogoods.append(nogood)
-                        finder.forbid((nogood,))
-                        unfinished.add(nogood[-1][0])
-                else:
-                    exact = False
-                    options = [(at, mask) for at, mask in dead_end if not mask & layout.mask(seed, at)]
-                    remove((removal.choose(options, domains),))
-            level -= 1
+        while run.level >= 0:
+            if run.clear_level():
+                run.level -= 1
+            else:
+                run.back_up()
     except OutOfTime:
-        exact = False
-        domains[: level + 1] = layout.masks(seed)[: level + 1]
-    return Bfr(seed, layout.box(domains), pins, tuple(nogoods), exact)
+        if seed is None:
+            raise
+        run.exact = False
+        run.domains[: run.level + 1] = shop.layout.masks(seed)[: run.level + 1]
+    box = shop.layout.box(run.domains)
+    return Bfr(seed or shop.solution_in(box, clock), box, pins, tuple(run.nogoods), run.exact)
+
+
+class _Run:
+    def __init__(
+        self,
+        shop: Workshop,
+        seed: Box | None,
+        removal: Removal,
+        clock: Clock,
+        given: Cube,
+        allowance: int,
+        start: Bfr | None,
+        consistency: Consistency,
+    ) -> None:
+        self._shop, self._removal, self._clock, self._given = shop, removal, clock, given
+        self._allowance, self._each = allowance, consistency == "each"
+        self._finder, self._propagator = shop.tools(nogoods=allowance > 0)
+        self._seed = None if seed is None else shop.layout.masks(seed)
+        self._choices: list[tuple[int, list[int], tuple[int, int]]] = []  # level, domains and removal
+        box = start.domains if start else shop.guard.live
+        self.domains, self.exact = shop.layout.masks(box), start.exact if start else True
+        self.nogoods: list[Cube] = []
+        self._unfinished = set() if start else set(range(shop.guard.frontier))
+        self.level = max(len(self._unfinished) - 1, *(pinned for pinned, _ in given), -1)
+        self._begin(box)
+        others = ((at, self.domains[at] & ~mask) for at, mask in given)
+        self._remove(tuple(pair for pair in others if pair[1]), consistency != "never")
+
+    def _begin(self, box: Box) -> None:
+        layout = self._shop.layout
+        lost = (((at, layout.full[at] & ~mask),) for at, mask in layout.cube(box, self._shop.guard.live))
+        self._finder.begin()
+        self._finder.forbid((*lost, *self.nogoods))
+        self._removal.begin(box)
+
+    def _remove(self, lost: Cube, propagate: bool) -> None:
+        for at, mask in lost:
+            self.domains[at] &= ~mask
+        changed = [at for at, _ in lost]
+        if propagate:
+            lost += tuple(self._propagator.propagate(self.domains, changed).items())
+        self._unfinished.update([at for at, _ in lost])
+        self._finder.forbid((pair,) for pair in lost if pair[0] < self.level)
+        self._removal.removed(lost)
+
+    def clear_level(self) -> bool:
+        """Rules out the level's dead ends. False if no solution is left, which a seed prevents."""
+        seed, domains = self._seed, self.domains
+        if seed is None and not all(domains):
+            return False
+        if self.level not in self._unfinished:
+            return True
+        for dead_end in self._finder.dead_ends(self.level, domains, self._clock):
+            if self.exact and len(self.nogoods) < self._allowance:
+                self._learn(dead_end)
+                continue
+            if seed:
+                options = [(at, mask) for at, mask in dead_end if not mask & seed[at]]
+            elif not (options := [(at, mask) for at, mask in dead_end if domains[at] & ~mask]):
+                return False
+            self.exact, choice = False, self._removal.choose(options, domains)
+            if seed is None:
+                self._choices.append((self.level, domains.copy(), choice))
+            self._remove((choice,), self._each)
+            if seed is None and not all(domains):
+                return False
+        return True
+
+    def _learn(self, dead_end: Cube) -> None:
+        nogood = self._shop.oracle.nogood(dead_end, self._given, self._clock)
+        if len(nogood) == 1:
+            self._remove(nogood, self._each)
+        else:
+            self.nogoods.append(nogood)
+            self._finder.forbid((nogood,))
+            self._unfinished.add(nogood[-1][0])
+
+    def back_up(self) -> None:
+        if not self._choices:
+            raise NoBfr
+        self.level, self.domains, (at, mask) = self._choices.pop()
+        self._begin(self._shop.layout.box(self.domains))
+        self._remove(((at, self.domains[at] & ~mask),), self._each)

@@ -6,21 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from surefoot.coverage.bfrb import bfrb
 from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.layout import Box
+from surefoot.coverage.maker import Maker
 from surefoot.coverage.portfolio import Bfr, Portfolio
-from surefoot.coverage.removal import LeastLoss, vendor_weights
-from surefoot.coverage.workshop import Workshop
+from surefoot.coverage.removal import vendor_weights
+from surefoot.model.variables import lowest
+
+_PROBED_GAIN = 0.5  # seeds with this share of the best seed's uncovered values are probed too
 
 
-def cover(portfolio: Portfolio, shop: Workshop, removal: LeastLoss, clock: Clock) -> tuple[Portfolio, bool]:
+def cover(portfolio: Portfolio, maker: Maker, clock: Clock) -> tuple[Portfolio, bool]:
     """The portfolio with more BFRs, and whether the stage only paused and can go on.
 
     Each BFR covers a new value, so n×d of them are always enough. Past the deadline the
     seeds alone serve as BFRs, so that no value is lost to a time limit.
     """
-    guard, layout = portfolio.guard, portfolio.guard.layout
+    guard, layout, shop = portfolio.guard, portfolio.guard.layout, maker.shop
     if not guard.frontier:
         return replace(portfolio, bfrs=(Bfr(portfolio.witnesses[0], guard.live, exact=True),)), False
     bfrs, witnesses = list(portfolio.bfrs), list(portfolio.witnesses)
@@ -32,16 +34,16 @@ def cover(portfolio: Portfolio, shop: Workshop, removal: LeastLoss, clock: Clock
             bfrs.append(Bfr(seed, seed))
             uncovered &= ~seed
             continue
-        candidates = removal.unreached() + witnesses
+        candidates = maker.targets.unreached() + witnesses
         with suppress(OutOfTime):
             candidates.append(shop.oracle.solve_towards(uncovered, (), clock) or 0)
         gains = {c: float(weights[layout.flags(c & uncovered)].sum()) for c in candidates if c & uncovered}
         best = max(gains.values())
         seed = farthest([c for c, gain in gains.items() if gain == best], [bfr.seed for bfr in bfrs])
-        removal.uncovered = uncovered
-        bfrs.append(bfr := bfrb(shop, seed, removal, clock))
-        removal.reached(bfr.domains)
-        uncovered &= ~seed
+        others = [c for c, gain in gains.items() if c != seed and gain >= best * _PROBED_GAIN]
+        maker.removal.uncovered = uncovered
+        bfrs.append(bfr := maker.make([seed, *others], clock, keep=(layout.value(lowest(seed & uncovered)),)))
+        uncovered &= ~bfr.seed
         with suppress(OutOfTime):  # a value in a domain counts only once a solution of the BFR has it
             within = layout.cube(bfr.domains, guard.live)
             for found, solved in shop.oracle.sweep(uncovered & bfr.domains, within, clock):

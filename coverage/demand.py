@@ -5,11 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from surefoot.coverage.anchors import pinned
-from surefoot.coverage.bfrb import bfrb
 from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.layout import Box, Pins, as_cube
+from surefoot.coverage.maker import Maker
 from surefoot.coverage.portfolio import DemandCoverage, Portfolio
-from surefoot.coverage.removal import LeastLoss
 from surefoot.coverage.workshop import Workshop
 from surefoot.model.constraints import Cube
 from surefoot.model.orders import Order
@@ -78,7 +77,7 @@ def count_reached(portfolio: Portfolio, shop: Workshop, wanted: tuple[Wanted, ..
 
 
 def serve_demand(
-    portfolio: Portfolio, shop: Workshop, removal: LeastLoss, wishes: tuple[Pins, ...], clock: Clock
+    portfolio: Portfolio, maker: Maker, wishes: tuple[Pins, ...], clock: Clock
 ) -> tuple[Portfolio, bool]:
     """Fills spare room with BFRs pinned to the wishes, then seeded by wanted solutions that are not reached.
 
@@ -87,13 +86,15 @@ def serve_demand(
     bfrs, have = list(portfolio.bfrs), {bfr.pins for bfr in portfolio.bfrs}
     open_wishes = [pins for pins in reversed(wishes) if pins not in have]
     with suppress(OutOfTime):
-        while len(bfrs) < portfolio.bfr_limit and (open_wishes or removal.unreached()):
+        while len(bfrs) < portfolio.bfr_limit and (open_wishes or maker.targets.open):
             clock.check()
             if len(bfrs) > len(portfolio.bfrs) and clock.paused:
                 return replace(portfolio, bfrs=tuple(bfrs)), True
             if not open_wishes:
-                bfrs.append(bfrb(shop, removal.unreached()[0], removal, clock))
-            elif (seed := shop.oracle.solve(as_cube(pins := open_wishes.pop()), clock)) is not None:
-                bfrs.append(pinned(portfolio, shop, pins, seed, removal, clock))
-            removal.reached(bfrs[-1].domains)
+                before, bfr = maker.targets.open, maker.make(maker.targets.unreached(), clock)
+                if maker.targets.open == before:  # which only a seed rules out
+                    break
+                bfrs.append(bfr)
+            elif (seed := maker.shop.oracle.solve(as_cube(pins := open_wishes.pop()), clock)) is not None:
+                bfrs.append(pinned(portfolio, maker, pins, [seed], clock))
     return replace(portfolio, bfrs=tuple(bfrs)), False

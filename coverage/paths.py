@@ -5,12 +5,15 @@ Prefixes with equal cursors have equal futures, so they are merged and only thei
 
 import random
 from collections.abc import Sequence
+from typing import TypeVar
 
 from surefoot.coverage.clock import Clock
 from surefoot.coverage.guard import Guard
 from surefoot.coverage.portfolio import Bfr
 from surefoot.coverage.slices import Cursor, Level, slice_levels
 from surefoot.model.variables import bits
+
+T = TypeVar("T")
 
 
 def _descend(level: Level, prefixes: dict[Cursor, int]) -> dict[Cursor, int]:
@@ -39,20 +42,28 @@ def count_paths(guard: Guard, bfrs: Sequence[Bfr], steps: int, clock: Clock) -> 
 def estimate_paths(
     levels: Sequence[Level], start: Cursor, width: int, rng: random.Random, clock: Clock
 ) -> int:
-    """An unbiased estimate that keeps about `width` cursors a level.
-
-    A cursor that stands for fewer prefixes than the threshold survives with a chance in proportion, and
-    then stands for the threshold. That leaves every expected number as it was.
-    """
+    """An unbiased estimate that keeps about `width` cursors a level."""
     prefixes = {start: 1}
     for level in levels:
         clock.check()
-        prefixes = _descend(level, prefixes)
-        if len(prefixes) > width:
-            threshold = sum(prefixes.values()) // width + 1
-            prefixes = {
-                cursor: max(number, threshold)
-                for cursor, number in prefixes.items()
-                if number >= threshold or rng.randrange(threshold) < number
-            }
+        prefixes = dict(thinned(list(_descend(level, prefixes).items()), width, rng))
     return sum(prefixes.values())
+
+
+def thinned(weighted: list[tuple[T, int]], width: int, rng: random.Random) -> list[tuple[T, int]]:
+    """About `width` of the items, with every expected weight as it was.
+
+    An item that is lighter than the threshold survives with a chance in proportion, and then weighs as much.
+    One random offset decides for all, which spreads the survivors evenly.
+    """
+    if len(weighted) <= width:
+        return weighted
+    threshold = sum(weight for _, weight in weighted) // width + 1
+    kept, carried = [], rng.randrange(threshold)
+    for item, weight in weighted:
+        if weight >= threshold:
+            kept.append((item, weight))
+        elif (carried := carried + weight) >= threshold:
+            kept.append((item, threshold))
+            carried -= threshold
+    return kept

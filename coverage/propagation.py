@@ -22,7 +22,7 @@ class Propagator:
     def propagate(self, domains: list[int], changed: Iterable[int]) -> dict[int, int]:
         """Removes values without support, given that the `changed` levels have just shrunk.
 
-        Returns the values removed, by level. The domains must hold a solution.
+        Returns the values removed, by level. It stops at the first empty domain.
         """
         removed: dict[int, int] = {}
         levels, automata = list(changed), dict[int, None]()
@@ -39,7 +39,8 @@ class Propagator:
                 for level, mask in _unsupported(self._automata[number], domains):
                     remove(level, mask)
                 continue
-            level = levels.pop()
+            if not domains[level := levels.pop()]:
+                break
             automata.update(dict.fromkeys(self._watching[level]))
             domain = domains[level]
             for outside, cube in self._cubes[level]:
@@ -53,8 +54,7 @@ class Propagator:
                             break
                         last = pair
                 else:
-                    if last:
-                        remove(*last)
+                    remove(*(last or (level, domain)))
         return removed
 
 

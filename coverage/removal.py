@@ -1,82 +1,100 @@
 """Which of a dead end's values to remove."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol
+import random
+from collections.abc import Iterable, Sequence
 
-from surefoot.coverage.layout import Box, Layout
+from surefoot.coverage.guard import Guard
+from surefoot.coverage.layout import Box
+from surefoot.coverage.options import Heuristic
 from surefoot.coverage.portfolio import Portfolio
+from surefoot.coverage.targets import Targets
 from surefoot.model.variables import bits
 
 _UNCOVERED_WEIGHT = 4  # how much more a value is worth while no BFR reaches it
 
 
-class Removal(Protocol):
+class Removal:
+    uncovered: Box = 0  # the values that no BFR reaches yet
+
     def begin(self, domains: Box) -> None:
-        """A new BFR starts from these domains."""
+        """A BFR starts from these domains, or has backed up to them."""
 
     def choose(self, options: Sequence[tuple[int, int]], domains: Sequence[int]) -> tuple[int, int]:
         """One of these pairs of level and mask. Removing any of them rules the dead end out."""
+        raise NotImplementedError
 
     def removed(self, values: Iterable[tuple[int, int]]) -> None:
         """These pairs of level and mask have left the domains, by choice or by propagation."""
 
 
-class LeastLoss:
-    """Keeps the most weight of wanted solutions, then the largest weighted share of a domain.
+class Published(Removal):
+    """The five heuristics of the paper. Ties go to the first level."""
 
-    `wanted` maps solutions, such as past orders, to whole weights. Those that a finished BFR
-    has `reached` count no longer, and neither do those that the BFR in hand has already lost.
+    def __init__(self, heuristic: Heuristic, guard: Guard) -> None:
+        self._heuristic, self._rng = heuristic, random.Random(0)
+        self._degrees = degrees(guard) if heuristic.endswith("deg") else []
+
+    def choose(self, options: Sequence[tuple[int, int]], domains: Sequence[int]) -> tuple[int, int]:
+        if self._heuristic == "random":
+            return self._rng.choice(options)
+        pick = min if self._heuristic.startswith("min") else max
+        if self._degrees:
+            return pick(options, key=lambda option: self._degrees[option[0]])
+        return pick(options, key=lambda option: domains[option[0]].bit_count())
+
+
+class Guided(Removal):
+    """Keeps the most weight of target solutions, then the largest weighted share of a domain.
+
+    `least-loss` counts only the targets that no BFR has reached, and `least-used` counts them all.
     """
 
-    def __init__(
-        self, layout: Layout, weights: Sequence[float], wanted: Mapping[Box, int] | None = None
-    ) -> None:
-        self.layout, self._weights, wanted = layout, weights, wanted or {}
-        self.uncovered: Box = 0
-        self._wanted = list(wanted)
-        self._columns = layout.columns(self._wanted)
-        self._planes = [
-            sum((weight >> plane & 1) << number for number, weight in enumerate(wanted.values()))
-            for plane in range(max(wanted.values(), default=0).bit_length())
-        ]
-        self._unreached = self._kept = (1 << len(wanted)) - 1
-
-    def _inside(self, domains: Box) -> int:
-        return sum(1 << n for n in bits(self._unreached) if not self._wanted[n] & ~domains)
-
-    def reached(self, domains: Box) -> None:
-        self._unreached &= ~self._inside(domains)
-
-    def unreached(self) -> list[Box]:
-        return [self._wanted[number] for number in bits(self._unreached)]
+    def __init__(self, heuristic: Heuristic, targets: Targets, weights: Sequence[float]) -> None:
+        self._targets, self._weights, self._all = targets, weights, heuristic == "least-used"
+        self._plain = all(weight == 1 for weight in weights)
+        self._kept = 0
 
     def begin(self, domains: Box) -> None:
-        self._kept = self._inside(domains)
-
-    def _using(self, level: int, mask: int) -> int:
-        found, offset = 0, self.layout.offsets[level]
-        for position in bits(mask):
-            found |= self._columns[offset + position]
-        return found & self._kept
+        self._kept = self._targets.inside(domains, self._targets.all if self._all else self._targets.open)
 
     def removed(self, values: Iterable[tuple[int, int]]) -> None:
         for level, mask in values if self._kept else ():
-            self._kept &= ~self._using(level, mask)
+            self._kept &= ~self._targets.using(level, mask)
 
     def _worth(self, level: int, mask: int) -> float:
-        offset, uncovered = self.layout.offsets[level], self.layout.mask(self.uncovered, level)
+        layout = self._targets.layout
+        offset, uncovered = layout.offsets[level], layout.mask(self.uncovered, level)
+        if self._plain:
+            return mask.bit_count() + (_UNCOVERED_WEIGHT - 1) * (mask & uncovered).bit_count()
         return sum(
             self._weights[offset + p] * (_UNCOVERED_WEIGHT if uncovered >> p & 1 else 1) for p in bits(mask)
         )
 
     def choose(self, options: Sequence[tuple[int, int]], domains: Sequence[int]) -> tuple[int, int]:
-        def loss(option: tuple[int, int]) -> tuple[int, float]:
-            level, mask = option
-            lost = self._using(level, mask)
-            weight = sum((lost & members).bit_count() << plane for plane, members in enumerate(self._planes))
-            return weight, self._worth(level, mask) / (self._worth(level, domains[level]) or 1)
+        if self._kept:
+            losses = [self._targets.weight(self._targets.using(*option) & self._kept) for option in options]
+            least = min(losses)
+            options = [option for option, loss in zip(options, losses, strict=True) if loss == least]
+        return min(options, key=lambda o: self._worth(*o) / (self._worth(o[0], domains[o[0]]) or 1))
 
-        return min(options, key=loss)
+
+def is_guided(heuristic: Heuristic) -> bool:
+    return heuristic in ("least-loss", "least-used")
+
+
+def removal_for(heuristic: Heuristic, guard: Guard, targets: Targets, weights: Sequence[float]) -> Removal:
+    return Guided(heuristic, targets, weights) if is_guided(heuristic) else Published(heuristic, guard)
+
+
+def degrees(guard: Guard) -> list[int]:
+    """For each level, how many others share a constraint with it."""
+    around = [1 << level for level in range(len(guard.order))]
+    scopes = {tuple(level for level, _ in cube) for cube in guard.cubes}
+    for scope in scopes | {automaton.levels for automaton in guard.automata}:
+        members = sum(1 << level for level in scope)
+        for level in scope:
+            around[level] |= members
+    return [members.bit_count() - 1 for members in around]
 
 
 def vendor_weights(portfolio: Portfolio) -> list[float]:

@@ -4,25 +4,34 @@ import math
 import random
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import islice
 
 from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.encoding import encode
-from surefoot.coverage.guard import Guard
 from surefoot.coverage.layout import Box, as_cube
+from surefoot.coverage.pairs import TooWide
 from surefoot.coverage.sat import Sat
+from surefoot.coverage.workshop import Workshop
 
 _MOST_SOLUTIONS = 5_000
+_MOST_LISTED = 20_000  # on the bitsets
 _MOST_VALUES = 1_000_000  # the number of solutions times the values of the problem
 _PLAIN_WEIGHT = 8
 MOST_WEIGHT = 4096
 
 
-def sample_solutions(guard: Guard, clock: Clock) -> tuple[Box, ...]:
+def sample_solutions(shop: Workshop, clock: Clock) -> tuple[Box, ...]:
     """All solutions if there are few, else distinct ones from searches that start at random values.
 
     The sample is not uniform. It only steers the build; no reported figure rests on it.
     """
-    layout, encoding, rng = guard.layout, encode(guard), random.Random(0)
+    layout, rng = shop.layout, random.Random(0)
+    if shop.pairs:
+        with suppress(TooWide):
+            listed = list(islice(shop.pairs.solutions(shop.guard.live), _MOST_LISTED + 1))
+            if len(listed) <= _MOST_LISTED:
+                return tuple(rng.sample(listed, len(listed)))
+    encoding = encode(shop.guard)
     sat, found = Sat(encoding), list[Box]()
     with suppress(OutOfTime):
         while len(found) < min(_MOST_SOLUTIONS, _MOST_VALUES // layout.width):

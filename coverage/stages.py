@@ -11,12 +11,13 @@ from surefoot.coverage.clock import Clock, OutOfTime
 from surefoot.coverage.counting import count_solutions
 from surefoot.coverage.cover import cover
 from surefoot.coverage.draft import STAGES, Draft, Unsatisfiable
-from surefoot.coverage.guard import compile_guard
+from surefoot.coverage.guard import Guard, compile_guard
 from surefoot.coverage.layout import Box
 from surefoot.coverage.learning import default_budget, learn
+from surefoot.coverage.maker import Maker
 from surefoot.coverage.options import Options
 from surefoot.coverage.portfolio import Bfr, Portfolio, Solutions, best_first, n_times_d
-from surefoot.coverage.removal import LeastLoss, vendor_weights
+from surefoot.coverage.removal import vendor_weights
 from surefoot.coverage.sampling import MOST_WEIGHT, sample_solutions, weighed
 from surefoot.coverage.share import measure_share
 from surefoot.coverage.witnesses import broken_constraint
@@ -27,6 +28,7 @@ from surefoot.model.problem import Problem
 
 COUNT_SECONDS = 60  # for the count, and again for the share, when no time limit is shorter
 _SAMPLE_SECONDS = 10
+_BURDEN_FRONTIER = 0.75
 
 Step = tuple[Portfolio, bool]
 """The portfolio after a step, and whether its stage only paused."""
@@ -72,23 +74,23 @@ class Builder:
         return Workshop(self.draft.portfolio.guard, self.draft.portfolio.witnesses)
 
     @cached_property
-    def _removal(self) -> LeastLoss:
+    def _maker(self) -> Maker:
         portfolio, wanted = self.draft.portfolio, dict[Box, int]()
         for order in self.draft.wanted:
             wanted[order.solution] = wanted.get(order.solution, 0) + order.times * MOST_WEIGHT
         weights = vendor_weights(portfolio)
         for solution, weight in weighed(self.draft.sample, weights).items():
             wanted.setdefault(solution, weight)
-        removal = LeastLoss(portfolio.guard.layout, weights, wanted)
+        maker = Maker(self._shop, self.draft.options, weights, wanted)
         for bfr in portfolio.bfrs if wanted else ():
-            removal.reached(bfr.domains)
-        return removal
+            maker.targets.reached(bfr.domains)
+        return maker
 
     def _enter(self, stage: str) -> None:
         draft = self.draft
         ends = draft.spent + draft.time_left * STAGES[stage].time_share if stage != "done" else 0
         self.draft = replace(draft, stage=stage, stage_ends=ends)
-        vars(self).pop("_removal", None)
+        vars(self).pop("_maker", None)
         if "_shop" in vars(self) and self._shop.guard is not draft.portfolio.guard:
             self._shop = Workshop(draft.portfolio.guard, self._shop.oracle.known())
 
@@ -166,16 +168,24 @@ class Builder:
         if guard.frontier and not paused and portfolio.budget:
             cause = f"the budget of {portfolio.budget} nogoods" if clock.left > 0 else "the time limit"
             portfolio = _warn(portfolio, f"{cause} ended learning with {guard.frontier} levels to go")
+            if self._nogoods_are_a_burden(guard):
+                portfolio = replace(portfolio, guard=replace(guard, nogoods=(), frontier=len(guard.order)))
+                portfolio = _warn(portfolio, "the nogoods cleared too few levels to be worth keeping")
         return portfolio, paused
+
+    def _nogoods_are_a_burden(self, guard: Guard) -> bool:
+        """They rule out the bitsets, whose many more tries reach more solutions than a few levels do."""
+        few = guard.frontier > len(guard.order) * _BURDEN_FRONTIER
+        return few and self.draft.options.nogoods is None and self._shop.pairs is not None
 
     def _sample(self, portfolio: Portfolio, clock: Clock) -> Step:
         if portfolio.guard.frontier:
-            sample = sample_solutions(portfolio.guard, clock.within(_SAMPLE_SECONDS))
+            sample = sample_solutions(self._shop, clock.within(_SAMPLE_SECONDS))
             self.draft = replace(self.draft, sample=sample)
         return portfolio, False
 
     def _cover(self, portfolio: Portfolio, clock: Clock) -> Step:
-        portfolio, paused = cover(portfolio, self._shop, self._removal, clock)
+        portfolio, paused = cover(portfolio, self._maker, clock)
         if not paused and (lost := (portfolio.consistent & ~portfolio.covered).bit_count()):
             portfolio = _warn(portfolio, f"max_bfrs left {lost} consistent values outside the cover")
         return portfolio, paused
@@ -184,7 +194,7 @@ class Builder:
         """Under a lowered limit, half of what the cover leaves is kept for demand."""
         portfolio = self.draft.portfolio
         if portfolio.bfr_limit < n_times_d(portfolio.problem) and (
-            self.draft.wishes or self._removal.unreached()
+            self.draft.wishes or self._maker.targets.open
         ):
             return (portfolio.bfr_limit + len(portfolio.bfrs)) // 2
         return portfolio.bfr_limit
@@ -202,7 +212,7 @@ class Builder:
 
     def anchor(self, values: Sequence[int], clock: Clock) -> tuple[list[Bfr], list[int]]:
         """BFRs for a part of the plan, and the values left. The draft does not change."""
-        return anchors.anchor(self.draft.portfolio, self._shop, self._removal, values, clock)
+        return anchors.anchor(self.draft.portfolio, self._maker, values, clock)
 
     def add_anchors(self, bfrs: Sequence[Bfr], left: int, seconds: float) -> None:
         """Ends the anchor stage, which took so long and left so many values of its plan undone."""
@@ -212,7 +222,7 @@ class Builder:
         self._finish(portfolio, False, seconds if self.draft.options.time_limit else 0)
 
     def _demand(self, portfolio: Portfolio, clock: Clock) -> Step:
-        return demand.serve_demand(portfolio, self._shop, self._removal, self.draft.wishes, clock)
+        return demand.serve_demand(portfolio, self._maker, self.draft.wishes, clock)
 
     def _count(self, portfolio: Portfolio, clock: Clock) -> Step:
         if portfolio.demand:
@@ -220,7 +230,7 @@ class Builder:
                 portfolio, self._shop, self.draft.wanted, clock.within(clock.left / 3)
             )
             portfolio = replace(portfolio, demand=replace(portfolio.demand, reached=reached))
-        seconds = min(COUNT_SECONDS, clock.left * (1 if portfolio.lossless else 0.7))
+        seconds = min(COUNT_SECONDS, clock.left * (1 if portfolio.lossless else 0.5))
         total = count_solutions(portfolio.guard, clock.within(seconds))
         return replace(
             portfolio, solutions=measure_share(portfolio, total, clock.within(COUNT_SECONDS))

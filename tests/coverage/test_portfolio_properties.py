@@ -1,9 +1,13 @@
 """Portfolios of small random problems against brute force."""
 
+import random
+from typing import get_args
+
 import pytest
 
 from surefoot.coverage import automaton
 from surefoot.coverage.build import Options, Unsatisfiable, build_portfolio
+from surefoot.coverage.options import Consistency, Heuristic
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.router import Router
 from surefoot.coverage.verify import verify_portfolio
@@ -11,7 +15,7 @@ from surefoot.model.variables import bits
 from surefoot.storage.portfolio_format import decode_portfolio, encode_portfolio
 
 from support import problem_of
-from support.brute import BUDGETS, agreeing, random_document, solutions_of
+from support.brute import BUDGETS, agreeing, binary_document, random_document, solutions_of
 from support.walks import reached_by
 
 
@@ -58,8 +62,24 @@ def test_portfolios_agree_with_brute_force(batch, budget, monkeypatch):
     assert soluble > 10
 
 
-def check_portfolio(document, solutions, budget):
-    built = build_portfolio(problem_of(document), Options(nogoods=budget))
+@pytest.mark.parametrize("heuristic", get_args(Heuristic))
+def test_every_way_to_remove_gives_a_sound_portfolio(heuristic):
+    rng, checked = random.Random(heuristic), 0
+    while checked < 24:
+        document = rng.choice((random_document, binary_document))(rng.randrange(10**6))
+        if solutions := solutions_of(document):
+            method = {
+                "seeded": checked % 2 == 0,
+                "arc_consistency": get_args(Consistency)[checked % 3],
+                "patience": rng.choice((0, 3)),
+                "put_back": rng.random() < 0.7,
+            }
+            check_portfolio(document, solutions, rng.choice((0, 0, 2)), heuristic=heuristic, **method)
+            checked += 1
+
+
+def check_portfolio(document, solutions, budget, **method):
+    built = build_portfolio(problem_of(document), Options(nogoods=budget, **method))
     portfolio = decode_portfolio(encode_portfolio(built))
     assert portfolio == built
     assert verify_portfolio(portfolio) == []

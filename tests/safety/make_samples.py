@@ -75,6 +75,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
         (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
         (folder / "store.msgpack").write_bytes(
-            msgpack.packb([c for k in rig.keys() for c in commands(rig.redis, k)])
+            msgpack.packb([c for k in rig.stored_keys() for c in commands(rig.redis, k)])
         )
         (folder / "backup").write_bytes(encode_backup([take_snapshot(rig.store.connection, "camper")]))

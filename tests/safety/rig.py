@@ -52,13 +52,14 @@ class Rig:
     def build(self, name, content, **query):
         build = self.http.upload(name, content, **query)
         self.work()
-        assert (build := self.http.ended(build))["state"] == "done", build
+        build = self.http.ended(build)
+        assert build["state"] == "done", build
         return build
 
     def session(self, session):
         return self.http.get(f"/v1/sessions/{session['id']}")
 
-    def keys(self):
+    def stored_keys(self):
         """Apart from those that belong to no problem."""
         shared = ("surefoot:celery:", "surefoot:workers:", "surefoot:metrics")
         return {key for key in map(bytes.decode, self.redis.keys()) if not key.startswith(shared)}

@@ -30,7 +30,7 @@ def contents(rig):
         b"set": rig.redis.smembers,
         b"zset": lambda name: rig.redis.zrange(name, 0, -1),
     }
-    names = (name for name in rig.keys() if not name.endswith((":stats", ":timeline")))
+    names = (name for name in rig.stored_keys() if not name.endswith((":stats", ":timeline")))
     return {name: readers[rig.redis.type(name)](name) for name in names}
 
 
@@ -42,7 +42,8 @@ def backup(rig, tmp_path):
     rig.build("p", edition(2))
     rig.store.problems.tally("wishes", "p", {"v1": 1})
     rig.queued = rig.http.upload("q", "three-colours")
-    assert run("export", file := tmp_path / "backup", redis_url=rig.server.url)[0] == 0
+    file = tmp_path / "backup"
+    assert run("export", file, redis_url=rig.server.url)[0] == 0
     return file
 
 
@@ -68,7 +69,7 @@ def test_from_an_outside_store_to_a_folder_and_back(rig, backup, tmp_path):
     assert finish(rig.http, rig.http.open("q"))["state"] == "complete"
     for name in "pq":
         rig.http.delete(f"/v1/problems/{name}")
-    assert rig.keys() == set()
+    assert rig.stored_keys() == set()
 
 
 def test_an_import_gives_back_every_key(rig, backup):
@@ -106,7 +107,8 @@ def test_a_refused_import_changes_nothing(rig, backup, tmp_path):
 def test_a_damaged_portfolio_is_reported_and_replaces_nothing(rig, tmp_path):
     rig.build("p", edition(1))
     rig.redis.append(key("portfolio", "p", rig.store.problems.get("p").current.portfolio), "?")
-    assert "'p' is damaged" in run("export", file := tmp_path / "backup", redis_url=rig.server.url)[1]
+    file = tmp_path / "backup"
+    assert "'p' is damaged" in run("export", file, redis_url=rig.server.url)[1]
     status, message = run("import", file, "--replace", redis_url=rig.server.url)
     assert (status, "nothing was imported" in message) == (2, True)
 

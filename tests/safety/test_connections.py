@@ -35,7 +35,8 @@ def server(folder, name, *lines, flags=()):
 
 def use(http, name):
     http.build(name, "camper")
-    assert (session := http.open(name, sleeps=5, season="summer"))["routed"] == "on_demand"
+    session = http.open(name, sleeps=5, season="summer")
+    assert session["routed"] == "on_demand"
     return session
 
 

@@ -98,7 +98,7 @@ def test_a_deleted_problem_leaves_no_key(rig):
     assert rig.store.units.commit(lease, Outcome(draft=b"late")) is None
     assert rig.session(session).status_code == 404
     rig.http.get("/metrics")
-    assert rig.keys() == set()
+    assert rig.stored_keys() == set()
 
 
 def test_old_builds_are_forgotten_and_a_listing_is_bounded(rig):

@@ -1,7 +1,7 @@
 """Small random problems, and their answers by brute force on the JSON document itself."""
 
 import random
-from itertools import product
+from itertools import combinations, product
 
 BUDGETS = (0, 2, None)
 
@@ -20,6 +20,23 @@ def random_document(seed):
             variable["default"] = rng.choice(values)
         variables.append(variable)
     constraints = [_constraint(rng, variables) | {"name": f"c{n}"} for n in range(rng.randint(1, count + 1))]
+    return {"variables": variables, "constraints": constraints}
+
+
+def binary_document(seed, density=0.6):
+    """Tables on one or two variables, tight enough that about half of the problems have no solution."""
+    rng = random.Random(seed)
+    sizes = [rng.randint(2, 4) for _ in range(rng.randint(3, 6))]
+    scopes = [pair for pair in combinations(range(len(sizes)), 2) if rng.random() < density]
+    scopes += [(rng.randrange(len(sizes)),)] * (rng.random() < 0.2)
+    constraints = []
+    for number, scope in enumerate(scopes):
+        kind, share = rng.choice((("allowed", 0.6), ("forbidden", 0.4)))
+        rows = [list(row) for row in product(*(range(sizes[n]) for n in scope)) if rng.random() < share]
+        constraints.append({"name": f"c{number}", "variables": [f"v{n}" for n in scope], kind: rows})
+    variables = [
+        {"name": f"v{n}", "values": list(range(size)), "hidden": False} for n, size in enumerate(sizes)
+    ]
     return {"variables": variables, "constraints": constraints}
 
 

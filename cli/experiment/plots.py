@@ -1,0 +1,96 @@
+"""The results as pictures."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from surefoot.cli.experiment.plan import DENSITY
+from surefoot.cli.experiment.results import Results
+from surefoot.cli.experiment.studies import PUBLISHED
+from surefoot.cli.experiment.tables import PUBLISHED_BACKTRACKS, title_of
+
+_GROWTHS = {
+    "random seeds": "random seeds, max-deg",
+    "diverse seeds": "diverse seeds, max-deg",
+    "max-deg": "unreached seeds, max-deg",
+    "least-loss": "unreached seeds, least-loss",
+    "default": "and put-back and probing (default)",
+}
+
+
+@contextmanager
+def _picture(path: Path, titles: Sequence[str], x: str, *ys: str) -> Iterator[list[list[Axes]]]:
+    """A column of panels for each title, with a row for each label of the y axis."""
+    figure = Figure(figsize=(5 * len(titles), 0.4 + 3.2 * len(ys)), layout="constrained")
+    columns: list[list[Axes]] = figure.subplots(len(ys), len(titles), squeeze=False).T.tolist()
+    yield columns
+    for title, column in zip(titles, columns, strict=True):
+        column[0].set_title(title)
+        column[-1].set_xlabel(x)
+        for axes, y in zip(column, ys, strict=True):
+            axes.set_ylabel(y)
+            axes.grid(alpha=0.3)
+            axes.spines[["top", "right"]].set_visible(False)
+            for line, marker in zip(axes.get_lines(), cycle("os^vDx"), strict=False):
+                line.set(marker=marker, markersize=4)
+    columns[-1][0].legend(fontsize="small")
+    figure.savefig(path, dpi=90)
+
+
+def _by_tightness(
+    results: Results, path: Path, study: str, lines: dict[str, tuple[str, str]], y: str, scale: str = "linear"
+) -> None:
+    """`lines` has the variant and the column of each label."""
+    with _picture(path, list(DENSITY), "tightness", y) as columns:
+        for name, (axes,) in zip(DENSITY, columns, strict=True):
+            points = results.points(study, name)
+            xs = [tightness / 100 for _, tightness in points]
+            for label, which in lines.items():
+                axes.plot(xs, [results.means(study, point)(*which) for point in points], label=label)
+            if y == "mean backtracks":
+                axes.plot(xs, [PUBLISHED_BACKTRACKS[point][0] for point in points], label="published")
+            axes.set_yscale(scale)
+
+
+def _growth(results: Results, path: Path) -> None:
+    points, steps = results.points("growth"), results.steps("growth")
+    with _picture(path, list(map(title_of, points)), "BFRs", "share of solutions reached") as columns:
+        for point, (axes,) in zip(points, columns, strict=True):
+            mean = results.means("growth", point)
+            for variant, label in _GROWTHS.items():
+                axes.plot(steps, [mean(variant, "share", step) for step in steps], label=label)
+            axes.set_xscale("log")
+
+
+def _budget(results: Results, path: Path) -> None:
+    points, steps = results.points("budget"), results.steps("budget")
+    titles, ys = list(map(title_of, points)), ("share of solutions reached", "bytes stored, with the problem")
+    with _picture(path, titles, "budget of nogoods", *ys) as columns:
+        for point, column in zip(points, columns, strict=True):
+            mean = results.means("budget", point)
+            for axes, name in zip(column, ("share", "bytes"), strict=True):
+                for variant in ("one BFR", "portfolio"):
+                    axes.plot(steps, [mean(variant, name, step) for step in steps], label=variant)
+                axes.set_xscale("symlog", linthresh=steps[1])
+                axes.set_ylim(bottom=0)
+
+
+def draw_all(results: Results, folder: Path) -> None:
+    _by_tightness(
+        results, folder / "backtracks.png", "single", {"ours": ("MAC", "backtracks")}, "mean backtracks"
+    )
+    for name, y in (("share", "share of solutions kept"), ("checks", "constraint checks")):
+        lines: dict[str, tuple[str, str]] = {heuristic: (heuristic, name) for heuristic in PUBLISHED}
+        _by_tightness(results, folder / f"{name}.png", "single", lines, y)
+    lines = {
+        "all": ("probing", "solutions"),
+        "probing": ("probing", "kept"),
+        "one seed": ("one seed", "kept"),
+    }
+    _by_tightness(results, folder / "probing.png", "probing", lines, "solutions", "log")
+    _growth(results, folder / "growth.png")
+    _budget(results, folder / "budget.png")

@@ -1,0 +1,43 @@
+"""The quick preset of `surefoot experiment`."""
+
+import csv
+import statistics
+
+from click.testing import CliRunner
+
+from surefoot.cli.main import main
+
+
+def run(*arguments):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    return result.exit_code, result.output
+
+
+def shares(rows, study, variant):
+    return [float(row["share"]) for row in rows if (row["study"], row["variant"]) == (study, variant)]
+
+
+def test_the_quick_preset_runs_and_resumes(tmp_path):
+    command, journal = ("experiment", "--preset", "quick", "-o", tmp_path), tmp_path / "trials.jsonl"
+    assert run(*command, "--instances", "1")[0] == 0
+    *finished, last = journal.read_text().splitlines(keepends=True)
+    journal.write_text("".join(finished) + last[:30])
+    status, output = run(*command)
+    assert (status, "| dense 0.33 | 26.59 (20) |" in output) == (0, True)
+    lines = journal.read_text().splitlines(keepends=True)
+    assert (lines[: len(finished)], len(lines)) == (finished, 1 + 2 + 8 + 8 + 20)
+
+    rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
+    assert statistics.fmean(shares(rows, "single", "max-deg")) < 0.8
+    assert statistics.fmean(shares(rows, "portfolio", "portfolio")) > 0.9
+    assert sum(shares(rows, "probing", "probing")) > sum(shares(rows, "probing", "one seed"))
+    assert shares(rows, "budget", "one BFR")[0] < shares(rows, "budget", "one BFR")[-1] == 1
+    pictures = {path.stem for path in tmp_path.glob("*.png") if path.read_bytes()[1:4] == b"PNG"}
+    assert pictures == {"backtracks", "share", "checks", "probing", "growth", "budget"}
+
+
+def test_a_damaged_journal_is_named_and_kept(tmp_path):
+    (journal := tmp_path / "trials.jsonl").write_text("notes\n")
+    status, message = run("experiment", "--preset", "quick", "-o", tmp_path)
+    assert (status, journal.read_text()) == (2, "notes\n")
+    assert "trials.jsonl" in message and "line 1: is not the result of a trial" in message
