@@ -18,7 +18,7 @@ demo: .venv/installed
 	$(BIN)/surefoot up --demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile $(TESTS)
+	$(BIN)/pytest -q -n 3 --dist loadfile $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

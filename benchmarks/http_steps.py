@@ -104,7 +104,7 @@ def main(model, long_model):
         print(f"steps a second: {ours:.0f}, bare route {theirs:.0f}: {ours / theirs:.0%}")
 
         router = publish(up.http, "long", long_model)
-        sessions = [session_bodies(router, rng) for _ in range(5)]
+        sessions = sorted((session_bodies(router, rng) for _ in range(50)), key=len)[-5:]
         for reply, headers in (("full", ""), ("brief", "Prefer: return=minimal\r\n")):
             ratio = late_over_early(Wire(url, headers), "long", sessions)
             print(f"last tenth of {len(sessions[0])} steps, against the first, {reply} replies: {ratio:.2f}")
