@@ -6,6 +6,7 @@ admin, so the Host and Origin headers must show that no other site is steering a
 
 import ipaddress
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from flask import Flask, Response, g, request
@@ -47,6 +48,7 @@ def check_problem(name: str) -> None:
         raise ApiError(403, "forbidden", "this key is limited to other problems")
 
 
+@lru_cache(maxsize=64)
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
@@ -56,12 +58,8 @@ def is_loopback(host: str) -> bool:
 
 def _check_local(environ: dict[str, Any], origins: frozenset[str]) -> None:
     host, origin = environ.get("HTTP_HOST", ""), environ.get("HTTP_ORIGIN")
-    if not host.startswith("127.0.0.1:") or not host[10:].isdigit():
-        name = host if host.endswith("]") else host.rpartition(":")[0] or host
-        if not is_loopback(name):
-            raise ApiError(
-                403, "forbidden_host", "with no key set, the service answers only to a loopback name"
-            )
+    if not is_loopback(host if host.endswith("]") else host.rpartition(":")[0] or host):
+        raise ApiError(403, "forbidden_host", "with no key set, the service answers only to a loopback name")
     if origin is not None and origin != f"http://{host}" and origin not in origins:
         raise ApiError(
             403, "forbidden_origin", "this site may not call the service; see SUREFOOT_CORS_ORIGINS"

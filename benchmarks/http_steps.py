@@ -64,12 +64,14 @@ def usual(wire, name, sessions):
     return statistics.median(itertools.chain(*step_seconds(wire, name, sessions)))
 
 
-def late_over_early(wire, name, sessions):
+def late_ratios(wire, name, sessions):
+    """The median of the last tenth, over that of all steps and over that of the first tenth."""
     times = step_seconds(wire, name, sessions)
     early, late = zip(
         *((steps[: len(steps) // 10], steps[-(len(steps) // 10) :]) for steps in times), strict=True
     )
-    return statistics.median(itertools.chain(*late)) / statistics.median(itertools.chain(*early))
+    last, *others = (statistics.median(itertools.chain(*part)) for part in (late, times, early))
+    return [last / other for other in others]
 
 
 def main(model, long_model):
@@ -106,8 +108,9 @@ def main(model, long_model):
         router = publish(up.http, "long", long_model)
         sessions = sorted((session_bodies(router, rng) for _ in range(50)), key=len)[-5:]
         for reply, headers in (("full", ""), ("brief", "Prefer: return=minimal\r\n")):
-            ratio = late_over_early(Wire(url, headers), "long", sessions)
-            print(f"last tenth of {len(sessions[0])} steps, against the first, {reply} replies: {ratio:.2f}")
+            whole, first = late_ratios(Wire(url, headers), "long", sessions)
+            steps = f"last tenth of {len(sessions[0])} steps, {reply} replies"
+            print(f"{steps}: {whole:.2f} against all, {first:.2f} against the first tenth")
 
 
 if __name__ == "__main__":
