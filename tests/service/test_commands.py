@@ -82,6 +82,22 @@ def test_push_follows_a_batch_past_its_failures(http, name, tmp_path):
     assert (result.exit_code, "1 reached of 1 valid, 1 invalid" in result.stdout) == (0, True)
 
 
+def test_the_options_of_the_method_reach_the_workers(http, name):
+    method = ("--nogoods", 0, "--max-bfrs", 1, "--arc-consistency", "once", "--patience", 1, "--no-put-back")
+    shares = set()
+    for flags in (
+        ("--heuristic", "max-dom"),
+        ("--heuristic", "min-dom"),
+        ("--heuristic", "min-dom", "--no-seeded"),
+    ):
+        assert run("push", CAMPER, "--url", http.url, "--name", name, *method, *flags).exit_code == 0
+        served = http.get(f"/v1/problems/{name}/coverage").json()["solutions"]
+        assert served == json.loads(run("build", CAMPER, "--json", *method, *flags).stdout)["solutions"]
+        shares.add(served["share"])
+    assert len(shares) == 3
+    assert http.put(f"/v1/problems/{name}", params={"heuristic": "best"}, content=b"{}").status_code == 422
+
+
 @pytest.mark.parametrize("where", ["file", "service"])
 def test_configure(saved, http, where):
     typed = [
