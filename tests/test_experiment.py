@@ -37,7 +37,7 @@ def test_the_quick_preset_runs_and_resumes(tmp_path):
 
 
 def test_a_damaged_journal_is_named_and_kept(tmp_path):
-    (journal := tmp_path / "trials.jsonl").write_text("notes\n")
+    (journal := tmp_path / "trials.jsonl").write_text("\nnotes")
     status, message = run("experiment", "--preset", "quick", "-o", tmp_path)
-    assert (status, journal.read_text()) == (2, "notes\n")
-    assert "trials.jsonl" in message and "line 1: is not the result of a trial" in message
+    assert (status, journal.read_text()) == (2, "\nnotes")
+    assert "trials.jsonl" in message and "line 2: is not the result of a trial" in message

@@ -16,8 +16,11 @@ _FORMAT = 1
 def _resume(journal: Path) -> dict[Trial, list[Row]]:
     """A last line that a kill cut short is dropped."""
     content, done = journal.read_bytes() if journal.exists() else b"", {}
-    *lines, torn = content.split(b"\n")
+    lines = content.splitlines(keepends=True)
+    torn = lines.pop() if lines and lines[-1][:1] == b"{" and lines[-1][-1:] not in b"\r\n" else b""
     for number, line in enumerate(lines, 1):
+        if line.isspace():
+            continue
         try:
             entry = json.loads(line)
             if entry["format"] > _FORMAT:
