@@ -46,7 +46,7 @@ def bfrb(
     try:
         while run.level >= 0:
             if run.clear_level():
-                run.level -= 1
+                run.move_up()
             else:
                 run.back_up()
     except OutOfTime:
@@ -123,6 +123,13 @@ class _Run:
             if seed is None and not all(domains):
                 return False
         return True
+
+    def move_up(self) -> None:
+        """To the next level that needs work. A pin leaves most levels of a large model untouched."""
+        level, unfinished = self.level - 1, self._unfinished
+        while level >= 0 and level not in unfinished:
+            level -= 1
+        self.level = level
 
     def _learn(self, dead_end: Cube) -> None:
         nogood = self._shop.oracle.nogood(dead_end, self._given, self._clock)

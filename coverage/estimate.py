@@ -49,13 +49,13 @@ def _guesses(pairs: Pairs, branches: Sequence[list[int]]) -> list[int]:
     """The solutions that arc consistent domains would have if their constraints were independent."""
     layout = pairs.layout
     flags = np.array([layout.flags(pairs.box(domains)) for domains in branches], np.float32)
-    rows = np.array([layout.flags(row) for row in pairs.rows], np.float32)
     sizes = np.log(np.add.reduceat(flags, layout.offsets, 1), dtype=np.float64).clip(0)
     total = sizes.sum(1)
     for level, neighbours in enumerate(pairs.neighbours):
         own = slice(layout.offsets[level], layout.offsets[level] + layout.sizes[level])
         if later := [other for other in neighbours if other > level]:
             theirs, starts = layout.bits_of(later), np.cumsum([0, *(layout.sizes[k] for k in later[:-1])])
-            allowed = np.add.reduceat(flags[:, own] @ rows[own, theirs] * flags[:, theirs], starts, 1)
+            supports = flags[:, own] @ pairs.compatible[own, theirs].astype(np.float32)
+            allowed = np.add.reduceat(supports * flags[:, theirs], starts, 1)
             total += (np.log(allowed) - sizes[:, later] - sizes[:, [level]]).sum(1)
     return list(map(int, np.exp(_TRUST * total.clip(0))))

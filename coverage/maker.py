@@ -137,8 +137,10 @@ class Maker:
         layout, propagator = self.shop.layout, self.shop.tools(nogoods=False)[1]
         masks = layout.masks(box)
         for bit in islice(bits(removed), _PUT_BACK_WORK):
+            if 1 << bit in gains:
+                continue
             domains, (level, position) = masks.copy(), layout.value(bit)
             domains[level] = 1 << position
             propagator.propagate(domains, [level])
-            if all(domains) and 1 << bit not in gains:
+            if all(domains):
                 yield 1 << bit

@@ -32,7 +32,7 @@ class Pairs:
     """
 
     def __init__(self, layout: Layout, compatible: NDArray[np.bool_]) -> None:
-        self.layout, self.most_nodes = layout, 20_000.0
+        self.layout, self.compatible, self.most_nodes = layout, compatible, 20_000.0
         self.counting, self.checks = False, 0
         self.allowed: Box = pack_flags(compatible.diagonal())
         self.fields = [full << offset for full, offset in zip(layout.full, layout.offsets, strict=True)]
@@ -157,31 +157,29 @@ class Pairs:
                 gone = next((depth for depth, value in enumerate(chosen) if not value & box), depth)
                 stack = [left & box for left in stack[: gone + 1]]
 
-    def count(self, box: Box, safe_after: float = math.inf) -> int | None:
+    def count(self, box: Box, safe_after: int | None = None) -> int | None:
         """The solutions in a box, or None if it has a dead end at a level after `safe_after`.
 
         Prefixes that leave the same values have the same future, so they are merged.
         """
         futures, nodes, low, rows = {box & self.allowed: 1}, self.most_nodes, self._low, self.rows
+        on_the_way = self._top if safe_after is None else sum(self._tops[: safe_after + 1])
         for level, field in enumerate(self.fields):
-            later = -1 << field.bit_length()
-            top, following = self._top & later, defaultdict[Box, int](int)
+            later, following = -1 << field.bit_length(), defaultdict[Box, int](int)
             # A prefix that empties a domain meets a dead end. It matters if it gets as far as `safe_after`.
-            needed = top if level >= safe_after or safe_after == math.inf else top & self._upto(safe_after)
+            fatal = safe_after is not None and level >= safe_after
+            needed = later & (self._top if fatal else on_the_way)
             for left, number in futures.items():
                 for bit in bits(left & field):
                     after = left & rows[bit] & later
                     if ((after & low) + low | after) & needed == needed:
                         following[after] += number
-                    elif level >= safe_after:
+                    elif fatal:
                         return None
                 if (nodes := nodes - (left & field).bit_count()) < 0:
                     raise TooWide
             futures = following
         return sum(futures.values())
-
-    def _upto(self, level: float) -> Box:
-        return (1 << self.fields[int(level)].bit_length()) - 1
 
     def solutions(self, box: Box) -> Iterator[Box]:
         """Every solution in a box, by forward checking with the most constrained levels first."""

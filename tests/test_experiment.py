@@ -3,14 +3,7 @@
 import csv
 import statistics
 
-from click.testing import CliRunner
-
-from surefoot.cli.main import main
-
-
-def run(*arguments):
-    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-    return result.exit_code, result.output
+from support.commands import run
 
 
 def shares(rows, study, variant):
@@ -19,11 +12,11 @@ def shares(rows, study, variant):
 
 def test_the_quick_preset_runs_and_resumes(tmp_path):
     command, journal = ("experiment", "--preset", "quick", "-o", tmp_path), tmp_path / "trials.jsonl"
-    assert run(*command, "--instances", "1")[0] == 0
+    assert run(*command, "--instances", "1").exit_code == 0
     *finished, last = journal.read_text().splitlines(keepends=True)
     journal.write_text("".join(finished) + last[:30])
-    status, output = run(*command)
-    assert (status, "| dense 0.33 | 26.59 (20) |" in output) == (0, True)
+    result = run(*command)
+    assert (result.exit_code, "| dense 0.33 | 26.59 (20) |" in result.output) == (0, True)
     lines = journal.read_text().splitlines(keepends=True)
     assert (lines[: len(finished)], len(lines)) == (finished, 1 + 2 + 8 + 8 + 20)
 
@@ -38,6 +31,6 @@ def test_the_quick_preset_runs_and_resumes(tmp_path):
 
 def test_a_damaged_journal_is_named_and_kept(tmp_path):
     (journal := tmp_path / "trials.jsonl").write_text("\nnotes")
-    status, message = run("experiment", "--preset", "quick", "-o", tmp_path)
-    assert (status, journal.read_text()) == (2, "\nnotes")
-    assert "trials.jsonl" in message and "line 2: is not the result of a trial" in message
+    result = run("experiment", "--preset", "quick", "-o", tmp_path)
+    assert (result.exit_code, journal.read_text()) == (2, "\nnotes")
+    assert "trials.jsonl" in result.output and "line 2: is not the result of a trial" in result.output

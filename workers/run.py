@@ -116,8 +116,7 @@ def _quieten_celery() -> None:
     """It prints its shutdown on standard output."""
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
-    for category in (SecurityWarning, CPendingDeprecationWarning):
-        warnings.filterwarnings("ignore", category=category)
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
 
 
 def _keep_logging(**_: object) -> None:

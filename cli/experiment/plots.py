@@ -1,6 +1,6 @@
 """The results as pictures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surefoot.cli.experiment.plan import DENSITY
+from surefoot.cli.experiment.plan import DENSITY, Point
 from surefoot.cli.experiment.results import Results
 from surefoot.cli.experiment.studies import PUBLISHED
 from surefoot.cli.experiment.tables import PUBLISHED_BACKTRACKS, title_of
@@ -42,17 +42,17 @@ def _picture(path: Path, titles: Sequence[str], x: str, *ys: str) -> Iterator[li
 
 
 def _by_tightness(
-    results: Results, path: Path, study: str, lines: dict[str, tuple[str, str]], y: str, scale: str = "linear"
+    path: Path,
+    points: list[Point],
+    lines: Mapping[str, Callable[[Point], float]],
+    y: str,
+    scale: str = "linear",
 ) -> None:
-    """`lines` has the variant and the column of each label."""
     with _picture(path, list(DENSITY), "tightness", y) as columns:
         for name, (axes,) in zip(DENSITY, columns, strict=True):
-            points = results.points(study, name)
-            xs = [tightness / 100 for _, tightness in points]
-            for label, which in lines.items():
-                axes.plot(xs, [results.means(study, point)(*which) for point in points], label=label)
-            if y == "mean backtracks":
-                axes.plot(xs, [PUBLISHED_BACKTRACKS[point][0] for point in points], label="published")
+            own = [point for point in points if point[0] == name]
+            for label, figure_at in lines.items():
+                axes.plot([tightness / 100 for _, tightness in own], list(map(figure_at, own)), label=label)
             axes.set_yscale(scale)
 
 
@@ -80,17 +80,20 @@ def _budget(results: Results, path: Path) -> None:
 
 
 def draw_all(results: Results, folder: Path) -> None:
-    _by_tightness(
-        results, folder / "backtracks.png", "single", {"ours": ("MAC", "backtracks")}, "mean backtracks"
-    )
+    def mean(study: str, variant: str, name: str) -> Callable[[Point], float]:
+        return lambda point: results.means(study, point)(variant, name)
+
+    points = results.points("single")
+    lines = {"ours": mean("single", "MAC", "backtracks"), "published": lambda p: PUBLISHED_BACKTRACKS[p][0]}
+    _by_tightness(folder / "backtracks.png", points, lines, "mean backtracks")
     for name, y in (("share", "share of solutions kept"), ("checks", "constraint checks")):
-        lines: dict[str, tuple[str, str]] = {heuristic: (heuristic, name) for heuristic in PUBLISHED}
-        _by_tightness(results, folder / f"{name}.png", "single", lines, y)
+        lines = {heuristic: mean("single", heuristic, name) for heuristic in PUBLISHED}
+        _by_tightness(folder / f"{name}.png", points, lines, y)
     lines = {
-        "all": ("probing", "solutions"),
-        "probing": ("probing", "kept"),
-        "one seed": ("one seed", "kept"),
+        "all": mean("probing", "probing", "solutions"),
+        "probing": mean("probing", "probing", "kept"),
+        "one seed": mean("probing", "one seed", "kept"),
     }
-    _by_tightness(results, folder / "probing.png", "probing", lines, "solutions", "log")
+    _by_tightness(folder / "probing.png", results.points("probing"), lines, "solutions", "log")
     _growth(results, folder / "growth.png")
     _budget(results, folder / "budget.png")

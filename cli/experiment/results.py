@@ -31,8 +31,8 @@ class Results:
             writer.writeheader()
             writer.writerows(row | {"tightness": row["tightness"] / 100} for row in self._rows)
 
-    def points(self, study: str, set_name: str | None = None) -> list[Point]:
-        return [point for name, point in self._groups if name == study and set_name in (None, point[0])]
+    def points(self, study: str) -> list[Point]:
+        return [point for name, point in self._groups if name == study]
 
     def instances(self, study: str) -> int:
         return len({row["instance"] for row in self._rows if row["study"] == study})

@@ -3,16 +3,15 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
-from surefoot.cli.main import main
 from surefoot.coverage import diagnosis
 
 from support import EXAMPLES, shared
+from support.commands import run
 
 
 def check(*arguments):
-    return CliRunner().invoke(main, ["check", *map(str, arguments)], catch_exceptions=False)
+    return run("check", *arguments)
 
 
 def test_dead_and_forced_values(tmp_path):

@@ -4,19 +4,14 @@ import json
 import shutil
 
 import pytest
-from click.testing import CliRunner
 
 from surefoot.cli.main import main
 
 from support import EXAMPLES
+from support.commands import run
 from support.problems import pigeons
 
 CAMPER = str(EXAMPLES / "camper.json")
-
-
-def run(*arguments, typed=()):
-    lines = "".join(f"{line}\n" for line in typed)
-    return CliRunner().invoke(main, list(map(str, arguments)), input=lines, catch_exceptions=False)
 
 
 def write(path, document):
