@@ -109,8 +109,9 @@ class Pairs:
 
     def propagate(self, domains: list[int], changed: Sequence[int]) -> dict[int, int]:
         """As `Propagator.propagate`."""
-        before, layout = self.box(domains), self.layout
-        lost = before ^ self.consistent(before, sum(self.fields[level] for level in set(changed)))
+        layout = self.layout
+        before = sum(map(int.__lshift__, domains, layout.offsets))  # with any values that are not allowed
+        lost = before ^ self.consistent(before & self.allowed, sum(self.fields[k] for k in set(changed)))
         removed = {}
         for bit in bits(self._inhabited(lost)):
             level = layout.level_of[bit]

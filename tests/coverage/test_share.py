@@ -15,7 +15,8 @@ from surefoot.coverage.workshop import Workshop
 from surefoot.model import read_problem
 from surefoot.model.generator import random_problem
 
-from support import EXAMPLES
+from support import EXAMPLES, problem_of
+from support.brute import binary_document, solutions_of
 
 
 def test_a_sampled_share_has_the_exact_one_in_its_interval(monkeypatch):
@@ -45,6 +46,14 @@ def test_the_share_is_unknown_if_the_runs_disagree(monkeypatch):
     monkeypatch.setattr(share, "_WIDTHS", (1,))
     monkeypatch.setattr(share, "estimate_solutions", lambda *_: next(runs))
     assert share.measure_share(portfolio, None, FOREVER).method == "unknown"
+
+
+def test_an_estimate_that_drops_no_branch_is_the_count():
+    """Some of these problems forbid a single value, which the raw guard still has as live."""
+    for document in map(binary_document, range(300)):
+        if solutions := solutions_of(document):
+            shop = Workshop(compile_guard(problem_of(document)))
+            assert estimate_solutions(shop, 10**6, random.Random(0), FOREVER) == len(solutions)
 
 
 @pytest.mark.parametrize("seed", range(6))
