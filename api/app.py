@@ -6,23 +6,17 @@ from flask import Response
 from flask_openapi3.models.info import Info
 from flask_openapi3.openapi import OpenAPI
 
-from surefoot.api import (
-    build_routes,
-    health_routes,
-    insight_routes,
-    metric_routes,
-    page_routes,
-    problem_routes,
-    replies,
-    session_routes,
-)
-from surefoot.api.access import ANYONE, allow, guard_access
-from surefoot.api.bodies import JsonRequest
-from surefoot.api.description import INTRODUCTION, describe
-from surefoot.api.errors import handle_errors, invalid_request
-from surefoot.api.meter import Meter
-from surefoot.api.observer import Observer
-from surefoot.api.service import Service, reply
+from surefoot.api.dashboard import pages
+from surefoot.api.dashboard import routes as dashboard
+from surefoot.api.monitoring import routes as monitoring
+from surefoot.api.plumbing.access import ANYONE, allow, guard_access
+from surefoot.api.plumbing.bodies import JsonRequest
+from surefoot.api.plumbing.errors import handle_errors, invalid_request
+from surefoot.api.plumbing.meter import Meter
+from surefoot.api.plumbing.observer import Observer
+from surefoot.api.plumbing.service import Service, reply
+from surefoot.api.routes import builds, health, problems, replies, sessions
+from surefoot.api.routes.description import INTRODUCTION, describe
 from surefoot.storage.settings import Settings
 from surefoot.storage.stats import Stats
 
@@ -52,16 +46,9 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     app.wsgi_app = Observer(app.wsgi_app, meter)  # type: ignore[method-assign]
     handle_errors(app)
     guard_access(app, settings)
-    for module in (
-        health_routes,
-        problem_routes,
-        build_routes,
-        session_routes,
-        metric_routes,
-        insight_routes,
-    ):
+    for module in (health, problems, builds, sessions, monitoring, dashboard):
         app.register_api(module.routes)
-    app.register_blueprint(page_routes.routes)
+    app.register_blueprint(pages.routes)
 
     @app.route("/openapi.json")
     @allow(ANYONE)

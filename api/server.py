@@ -9,9 +9,9 @@ from flask import Flask
 from granian.constants import HTTPModes, Interfaces
 from granian.server import Server
 
-from surefoot.api.access import is_loopback
 from surefoot.api.app import create_app
-from surefoot.api.keys import read_keys
+from surefoot.api.plumbing.access import is_loopback
+from surefoot.api.plumbing.keys import read_keys
 from surefoot.model.errors import InputError
 from surefoot.storage.answers import MOST_WAITING
 from surefoot.storage.settings import Settings

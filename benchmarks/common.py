@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 
 from surefoot.coverage.build import Options
-from surefoot.coverage.clock import FOREVER
-from surefoot.coverage.router import Router
-from surefoot.coverage.stages import Builder
+from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.online.router import Router
 from surefoot.model import read_problem
 from surefoot.model.variables import bits
 

@@ -16,11 +16,11 @@ from common import load, peak_megabytes, random_answers, spread, until_servable
 from peers import Cadical, CadicalByValue, CpSat
 
 from surefoot.coverage.build import Unsatisfiable
-from surefoot.coverage.clock import FOREVER
-from surefoot.coverage.guard import compile_guard
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.guard import compile_guard
+from surefoot.coverage.online.router import Router
 from surefoot.coverage.report import coverage_report
-from surefoot.coverage.router import Router
-from surefoot.storage.portfolio_format import encode_portfolio
+from surefoot.storage.formats.portfolio import encode_portfolio
 
 STEPS = 3000
 PEER_SECONDS = 8

@@ -11,9 +11,9 @@ import time
 from common import load
 from pysat.solvers import Cadical195
 
-from surefoot.coverage.encoding import encode
-from surefoot.coverage.guard import compile_guard
-from surefoot.coverage.pool import Pool
+from surefoot.coverage.core.guard import compile_guard
+from surefoot.coverage.solving.encoding import encode
+from surefoot.coverage.solving.pool import Pool
 from surefoot.model.variables import bits, lowest
 
 

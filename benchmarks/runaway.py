@@ -11,7 +11,7 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model.generator import random_problem
-from surefoot.storage.portfolio_format import encode_portfolio
+from surefoot.storage.formats.portfolio import encode_portfolio
 
 
 def main(seconds=120, nogoods=None):

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 from common import asked_of, random_answers
 
-from surefoot.coverage.router import Router
-from surefoot.storage.portfolio_format import decode_portfolio
+from surefoot.coverage.online.router import Router
+from surefoot.storage.formats.portfolio import decode_portfolio
 
 
 class Wire:

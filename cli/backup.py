@@ -14,7 +14,7 @@ from surefoot.storage.address import describe_address
 from surefoot.storage.backup import Snapshot, decode_backup, encode_backup, put_snapshot, take_snapshot
 from surefoot.storage.connection import Connection, StoreError
 from surefoot.storage.embedded import EmbeddedStore, InUse
-from surefoot.storage.portfolio_format import write_whole
+from surefoot.storage.formats.portfolio import write_whole
 from surefoot.storage.problems import Problems
 from surefoot.storage.settings import Settings
 

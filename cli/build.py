@@ -12,7 +12,7 @@ from surefoot.coverage.report import coverage_report
 from surefoot.model import InputError, read_problem
 from surefoot.model.orders import parse_orders
 from surefoot.model.readers import read_bytes
-from surefoot.storage.portfolio_format import encode_portfolio, write_whole
+from surefoot.storage.formats.portfolio import encode_portfolio, write_whole
 
 
 class NoSolutionInTime(click.ClickException):

@@ -10,14 +10,14 @@ import click
 from surefoot import client
 from surefoot.cli.flags import url_flag
 from surefoot.coverage import session as local
-from surefoot.coverage.dialogue import NoAnswer
-from surefoot.coverage.views import variable_view
+from surefoot.coverage.online.dialogue import NoAnswer
+from surefoot.coverage.online.views import variable_view
 from surefoot.model import InputError, parse_problem
 from surefoot.model.problem import Names
 from surefoot.model.readers import read_bytes
 from surefoot.model.variables import Value, Variable, spell
 from surefoot.storage import load_portfolio
-from surefoot.storage.records import is_record
+from surefoot.storage.formats.records import is_record
 
 _HELP = """\
 VALUE or #N        answer the question; an empty line takes the default

@@ -8,7 +8,7 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from surefoot.coverage.options import Options
+from surefoot.coverage.core.options import Options
 from surefoot.model.readers import FORMATS
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -8,7 +8,7 @@ import sys
 from pythonjsonlogger.core import RESERVED_ATTRS
 from pythonjsonlogger.json import JsonFormatter
 
-from surefoot.api.log_context import add_request_ids
+from surefoot.api.plumbing.log_context import add_request_ids
 from surefoot.model.errors import InputError
 
 

@@ -3,17 +3,17 @@
 from contextlib import suppress
 from functools import cached_property
 
-from surefoot.coverage.anchors import PRIVATE_NOGOODS
-from surefoot.coverage.bfrb import bfrb
-from surefoot.coverage.cheapest import Optimiser
-from surefoot.coverage.clock import FOREVER, Clock, OutOfTime
-from surefoot.coverage.layout import Box, as_cube
-from surefoot.coverage.portfolio import Portfolio, union
-from surefoot.coverage.questions import Answer, Completion, Possible, Question, Reason, Undecided
-from surefoot.coverage.reasons import repairs
-from surefoot.coverage.removal import Guided, vendor_weights
-from surefoot.coverage.targets import Targets
-from surefoot.coverage.workshop import Workshop
+from surefoot.coverage.bfr.bfrb import bfrb
+from surefoot.coverage.bfr.removal import Guided, vendor_weights
+from surefoot.coverage.bfr.targets import Targets
+from surefoot.coverage.building.anchors import PRIVATE_NOGOODS
+from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
+from surefoot.coverage.core.layout import Box, as_cube
+from surefoot.coverage.core.portfolio import Portfolio, union
+from surefoot.coverage.counting.cheapest import Optimiser
+from surefoot.coverage.online.questions import Answer, Completion, Possible, Question, Reason, Undecided
+from surefoot.coverage.solving.reasons import repairs
+from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, lowest
 
@@ -26,7 +26,7 @@ _EXACT_GUARD_NOGOODS = 4096  # private nogoods of a BFR on request, which no por
 class Advisor:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
-        self.shop = Workshop(portfolio.guard, portfolio.witnesses)
+        self.solvers = Solvers(portfolio.guard, portfolio.witnesses)
         self._removal = Guided("least-loss", Targets(self.layout, {}), vendor_weights(portfolio))
 
     @cached_property
@@ -35,22 +35,22 @@ class Advisor:
 
     def warm(self) -> None:
         """Makes the solvers, so that the first question does not wait for them."""
-        self.shop.warm()
+        self.solvers.warm()
 
     def answer(self, question: Question, clock: Clock = FOREVER) -> Answer:
         clock = clock.within(ANSWER_SECONDS)
         given = as_cube(question.choices)
         new = as_cube([question.subject] if question.subject and question.kind == "route" else [])
         try:
-            solution = self.shop.oracle.solve(given + new, clock)
+            solution = self.solvers.oracle.solve(given + new, clock)
             if solution is None:
                 return self._refusal(given, new, clock)
             if question.kind == "route":
                 pins = tuple(sorted((level, lowest(mask)) for level, mask in given + new))
                 allowance = PRIVATE_NOGOODS if self.portfolio.guard.frontier else _EXACT_GUARD_NOGOODS
-                self.shop.warm_pinning()
+                self.solvers.warm_pinning()
                 limit = clock.within(_PIN_SECONDS)
-                return bfrb(self.shop, solution, self._removal, limit, pins=pins, allowance=allowance)
+                return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
             if question.kind == "options":
                 return self._options(given, clock)
             if question.kind == "why" and question.subject:
@@ -60,19 +60,19 @@ class Advisor:
             return Undecided()
 
     def _refusal(self, others: Cube, new: Cube, clock: Clock) -> Reason:
-        blamed = self.shop.oracle.minimal(others, new, clock) + new
-        constraints = self.shop.explainer.clash(blamed, clock.within(clock.left / 2)).constraints
+        blamed = self.solvers.oracle.minimal(others, new, clock) + new
+        constraints = self.solvers.explainer.clash(blamed, clock.within(clock.left / 2)).constraints
         choices = tuple((level, lowest(mask)) for level, mask in blamed)
-        return Reason("excluded", choices, constraints, repairs(self.shop.oracle, new, others, clock))
+        return Reason("excluded", choices, constraints, repairs(self.solvers.oracle, new, others, clock))
 
     def _why(self, given: Cube, level: int, position: int, solution: Box, clock: Clock) -> Reason:
         if position < 0:
             position = lowest(self.layout.mask(solution, level))
         value, other = ((level, 1 << position),), ((level, self.layout.full[level] & ~(1 << position)),)
-        if self.shop.oracle.solve(given + value, clock) is None:
+        if self.solvers.oracle.solve(given + value, clock) is None:
             found = self._refusal(given, value, clock)
             return Reason("excluded", found.choices, found.constraints, found.repairs, position)
-        if self.shop.oracle.solve(given + other, clock) is None:
+        if self.solvers.oracle.solve(given + other, clock) is None:
             found = self._refusal(given, other, clock)
             return Reason("implied", found.choices[:-1], found.constraints, found.repairs, position)
         return Reason("possible", position=position)
@@ -81,12 +81,12 @@ class Advisor:
         domains = list(self.portfolio.guard.domains)
         for level, mask in given:
             domains[level] = mask
-        self.shop.propagator.propagate(domains, (level for level, _ in given))
+        self.solvers.propagator.propagate(domains, (level for level, _ in given))
         return domains
 
     def _options(self, given: Cube, clock: Clock) -> Possible:
         """Propagation and known solutions settle most values, and the solver the rest."""
-        oracle, asked = self.shop.oracle, len(self.portfolio.problem.asked)
+        oracle, asked = self.solvers.oracle, len(self.portfolio.problem.asked)
         unsure = self.layout.box(self._propagated(given)) & (1 << sum(self.layout.sizes[:asked])) - 1
         known = oracle.known_values(given)
         found = union(box for box, solved in oracle.sweep(unsure & ~known, given, clock) if solved)
@@ -119,5 +119,7 @@ class Advisor:
                     for level, costs in prices.items()
                 )
         with suppress(OutOfTime):
-            return Completion(self.shop.oracle.first(given, preferences, clock) or solution, prefer, proved)
+            return Completion(
+                self.solvers.oracle.first(given, preferences, clock) or solution, prefer, proved
+            )
         return Completion(solution, prefer, proved and prefer == "cheapest")

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from surefoot.coverage.clock import FOREVER, Clock, OutOfTime
-from surefoot.coverage.draft import Unsatisfiable
-from surefoot.coverage.options import Options
-from surefoot.coverage.portfolio import Bfr, Portfolio
-from surefoot.coverage.stages import Builder
+from surefoot.coverage.building.draft import Unsatisfiable
+from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
+from surefoot.coverage.core.options import Options
+from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 

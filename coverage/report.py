@@ -3,8 +3,8 @@
 from decimal import Decimal
 from typing import Any
 
-from surefoot.coverage.layout import Box
-from surefoot.coverage.portfolio import DemandCoverage, Portfolio
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
 
 
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from surefoot.coverage.advisor import Advisor
-from surefoot.coverage.dialogue import Dialogue, NoAnswer, Position, Refused, Standing
-from surefoot.coverage.portfolio import Portfolio
-from surefoot.coverage.router import Router
-from surefoot.coverage.views import Json, conflict_view, options_view, position_view, why_view
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, Refused, State
+from surefoot.coverage.online.router import Router
+from surefoot.coverage.online.views import Json, conflict_view, options_view, state_view, why_view
 from surefoot.model.variables import Value
 
 __all__ = ["Configurator", "Conflict", "NoAnswer", "Session"]
@@ -33,7 +33,7 @@ class Configurator:
         return Advisor(self._portfolio)
 
     def open(self, choices: Mapping[str, Value] | None = None) -> "Session":
-        session = Session(self._dialogue, self._dialogue.locate(Standing()))
+        session = Session(self._dialogue, self._dialogue.locate())
         session._change(choices or {}, ())
         return session
 
@@ -41,16 +41,16 @@ class Configurator:
 class Session:
     """Methods return what the HTTP routes of the same name do. Unknown names raise InputError."""
 
-    def __init__(self, dialogue: Dialogue, position: Position) -> None:
-        self._dialogue, self._portfolio, self._position = dialogue, dialogue.portfolio, position
+    def __init__(self, dialogue: Dialogue, state: State) -> None:
+        self._dialogue, self._portfolio, self._state = dialogue, dialogue.portfolio, state
 
     @property
     def view(self) -> Json:
-        return position_view(self._portfolio, self._position)
+        return state_view(self._portfolio, self._state)
 
     def _change(self, choose: Mapping[str, Value], drop: Iterable[str]) -> Json:
         try:
-            self._position = self._dialogue.apply(self._position, self._dialogue.change(choose, drop))
+            self._state = self._dialogue.apply(self._state, self._dialogue.change(choose, drop))
         except Refused as refusal:
             raise Conflict(conflict_view(self._portfolio, refusal.reason)) from None
         return self.view
@@ -64,14 +64,14 @@ class Session:
 
     def options(self) -> dict[str, list[Value]]:
         found: dict[str, list[Value]]
-        found = options_view(self._portfolio, self._dialogue.options(self._position))["options"]
+        found = options_view(self._portfolio, self._dialogue.options(self._state))["options"]
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:
         level = self._dialogue.level(variable)
         position = None if value is None else self._dialogue.change({variable: value}).choose[0][1]
-        return why_view(self._portfolio, level, self._dialogue.why(self._position, level, position))
+        return why_view(self._portfolio, level, self._dialogue.why(self._state, level, position))
 
     def complete(self, prefer: str = "default") -> Json:
-        self._position = self._dialogue.complete(self._position, prefer)
+        self._state = self._dialogue.complete(self._state, prefer)
         return self.view

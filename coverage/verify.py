@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from surefoot.coverage.automaton import Automaton, accepted
-from surefoot.coverage.clock import FOREVER
-from surefoot.coverage.finder import Finder
-from surefoot.coverage.guard import Guard, compile_guard
-from surefoot.coverage.layout import Box, as_cube
-from surefoot.coverage.oracle import Oracle
-from surefoot.coverage.part_oracle import PartOracle
-from surefoot.coverage.parts import whole
-from surefoot.coverage.portfolio import Bfr, Portfolio, n_times_d
-from surefoot.coverage.witnesses import broken_constraint
+from surefoot.coverage.core.automaton import Automaton, accepted
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.guard import Guard, compile_guard
+from surefoot.coverage.core.layout import Box, as_cube
+from surefoot.coverage.core.parts import whole
+from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
+from surefoot.coverage.solving.finder import Finder
+from surefoot.coverage.solving.oracle import Oracle
+from surefoot.coverage.solving.part_oracle import PartOracle
+from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, quote
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
-from surefoot.model.readers.cells import Headings, Positions
-from surefoot.model.readers.grid import Grid, Row, Sheet, find_grid, text_sheet
-from surefoot.model.readers.packing import is_zip, unpack
-from surefoot.model.readers.sheet_columns import REMARKS, column_key
-from surefoot.model.readers.xlsx import workbook_sheets
+from surefoot.model.readers.common.cells import Headings, Positions
+from surefoot.model.readers.common.packing import is_zip, unpack
+from surefoot.model.readers.sheets.columns import REMARKS, column_key
+from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid, text_sheet
+from surefoot.model.readers.sheets.xlsx import workbook_sheets
 
 
 @dataclass(frozen=True)

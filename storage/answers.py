@@ -7,13 +7,13 @@ import hashlib
 import threading
 from typing import Literal
 
-from surefoot.coverage.dialogue import NoSolver
-from surefoot.coverage.portfolio import Bfr
-from surefoot.coverage.questions import Answer, Completion, Possible, Question, Reason, Undecided
+from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.online.dialogue import NoSolver
+from surefoot.coverage.online.questions import Answer, Completion, Possible, Question, Reason, Undecided
 from surefoot.storage.connection import Connection, Full
+from surefoot.storage.formats.records import BadRecord, seal, unsealed
 from surefoot.storage.keys import key
 from surefoot.storage.problems import Gone
-from surefoot.storage.records import BadRecord, seal, unsealed
 from surefoot.storage.settings import Settings
 from surefoot.storage.workers import SESSIONS
 

@@ -12,9 +12,9 @@ from redis.exceptions import WatchError
 
 from surefoot.model.errors import InputError
 from surefoot.storage.connection import Connection, script_source
+from surefoot.storage.formats.records import check_format, seal, unsealed
 from surefoot.storage.keys import NAME_PATTERN, key
 from surefoot.storage.problems import portfolio_id
-from surefoot.storage.records import check_format, seal, unsealed
 from surefoot.storage.units import Unit, encode_unit
 
 _BATCH = 1_000  # sessions read in one round trip

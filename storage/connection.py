@@ -3,7 +3,7 @@
 import hashlib
 import re
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import redis
@@ -14,8 +14,8 @@ from redis.sentinel import Sentinel
 
 from surefoot.model.errors import InputError
 from surefoot.storage.address import SETTING, read_address
+from surefoot.storage.formats.records import FORMAT, BadRecord, check_format
 from surefoot.storage.keys import PREFIX, lua_keys
-from surefoot.storage.records import FORMAT, BadRecord, check_format
 
 StoreError = redis.RedisError
 """The store is away, loading or full."""
@@ -48,7 +48,7 @@ class Connection:
             raise InputError(f"has an option that cannot be used: {error}", SETTING) from None
 
     def run(self, script: str, *args: str | bytes | float) -> Any:
-        """Runs `lua/SCRIPT.lua`. It is sent again if the server has forgotten it.
+        """Runs a script of `lua/`. It is sent again if the server has forgotten it.
 
         Each session step comes here, so it goes past the client's command layer, which costs as much as
         the step itself.
@@ -94,8 +94,9 @@ def script_source(name: str) -> bytes:
 
 
 def _lua(name: str) -> str:
-    """A line `-- include NAME` stands for that file."""
-    text = files("surefoot.storage").joinpath(f"lua/{name}.lua").read_text()
+    """The script of this name, in any folder of `lua/`. A line `-- include NAME` stands for that script."""
+    (path,) = Path(__file__).with_name("lua").rglob(f"{name}.lua")
+    text = path.read_text()
     return re.sub(r"^-- include (\w+)$", lambda found: _lua(found[1]), text, flags=re.MULTILINE)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from surefoot.storage.connection import Connection, text_fields
+from surefoot.storage.formats.records import BadRecord, check_format
 from surefoot.storage.keys import key
-from surefoot.storage.records import BadRecord, check_format
 
 Tally = Literal["wishes", "refusals"]
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from surefoot.storage.connection import Connection, text_fields
+from surefoot.storage.formats.records import FORMAT, check_format
 from surefoot.storage.keys import key
-from surefoot.storage.records import FORMAT, check_format
 
 Outcome = Literal["portfolio", "on_demand", "refused"]
 OUTCOMES: tuple[Outcome, ...] = ("portfolio", "on_demand", "refused")

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from surefoot.storage.connection import Connection
+from surefoot.storage.formats.records import seal, unsealed
 from surefoot.storage.keys import key
 from surefoot.storage.problems import portfolio_id
-from surefoot.storage.records import seal, unsealed
 from surefoot.storage.settings import Settings
 
 MOST_TRIES = 3

@@ -3,8 +3,8 @@
 import hashlib
 from dataclasses import dataclass, replace
 
-from surefoot.coverage.options import Options
-from surefoot.storage.records import seal, unsealed
+from surefoot.coverage.core.options import Options
+from surefoot.storage.formats.records import seal, unsealed
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@ import secrets
 
 import pytest
 
+from support.rig import rigged
 from support.service import StoreServer, Up
 
 
@@ -24,3 +25,18 @@ def http(service):
 def name():
     """A problem name that no other test uses."""
     return f"p-{secrets.token_hex(4)}"
+
+
+@pytest.fixture(scope="module")
+def module_rig(request, tmp_path_factory):
+    """Its API has the module's SETTINGS, if any."""
+    with rigged(tmp_path_factory.mktemp("rig"), **getattr(request.module, "SETTINGS", {})) as rig:
+        yield rig
+
+
+@pytest.fixture
+def rig(module_rig):
+    """With no problem in it."""
+    for name in module_rig.store.problems.names():
+        module_rig.store.problems.delete(name)
+    return module_rig

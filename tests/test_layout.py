@@ -37,10 +37,65 @@ def test_imports_run_one_way(folder):
     assert [(path.name, name) for path, name in imports_of(folder) if f"{name}.".startswith(starts)] == []
 
 
+GROUPS = {
+    "coverage.building": {"bfr", "counting", "solving", "online", "core"},
+    "coverage.bfr": {"solving", "core"},
+    "coverage.counting": {"solving", "online", "core"},
+    "coverage.solving": {"core"},
+    "coverage.online": {"core"},
+    "coverage.core": set(),
+    "api.dashboard": {"monitoring", "routes", "plumbing"},
+    "api.monitoring": {"plumbing"},
+    "api.routes": {"plumbing"},
+    "api.plumbing": set(),
+    "model.readers.native": {"common"},
+    "model.readers.sheets": {"common"},
+    "model.readers.features": {"common"},
+    "model.readers.xcsp": {"common"},
+    "model.readers.common": set(),
+}
+"""Each group, and the groups beside it that it may import."""
+
+
+def members_used(folder, package):
+    """The modules and groups of a package that a folder imports."""
+    prefix = f"surefoot.{package}."
+    names = (name.removeprefix(prefix) for _, name in imports_of(folder) if name.startswith(prefix))
+    return {name.partition(".")[0] for name in names}
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_imports_between_groups_run_one_way(group):
+    package, _, own = group.rpartition(".")
+    assert members_used(group.replace(".", "/"), package) <= GROUPS[group] | {own}
+
+
+def test_every_group_has_its_rule():
+    found = {
+        f"{package}.{path.parent.name}"
+        for package in ("coverage", "api", "model.readers")
+        for path in (ROOT / package.replace(".", "/")).glob("*/__init__.py")
+    }
+    assert found == set(GROUPS)
+
+
+def test_the_api_reaches_no_solver():
+    assert members_used("api", "coverage") == {"core", "online", "report"}
+    for folder in ("coverage/core", "coverage/online"):
+        assert not SOLVERS & {name.partition(".")[0] for _, name in imports_of(folder)}
+
+
+def test_each_folder_is_small_and_says_what_it_holds():
+    for folder in {path.parent for name in FOLDERS for path in (ROOT / name).rglob("*.py")}:
+        assert sum(path.is_file() for path in folder.iterdir()) <= 20, folder
+        if folder != ROOT / "coverage":  # see pyproject.toml
+            assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder
+
+
 def test_the_api_process_loads_no_solver():
     code = "import sys, surefoot.cli.main, surefoot.cli.serve, surefoot.api.server; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, text=True, check=True)
-    assert "surefoot.coverage.router" in loaded.stdout
+    assert "surefoot.coverage.online.router" in loaded.stdout
     assert not SOLVERS & set(loaded.stdout.split())
 
 

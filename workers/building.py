@@ -6,16 +6,16 @@ import math
 import time
 from dataclasses import replace
 
-from surefoot.coverage.clock import Clock, OutOfTime
-from surefoot.coverage.draft import Unsatisfiable
-from surefoot.coverage.stages import Builder
+from surefoot.coverage.building.draft import Unsatisfiable
+from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.model import InputError, Problem, parse_problem
 from surefoot.model.orders import Order, parse_orders
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
-from surefoot.storage.draft_format import decode_draft, decode_part, encode_draft, encode_part
-from surefoot.storage.portfolio_format import encode_portfolio
-from surefoot.storage.records import BadRecord
+from surefoot.storage.formats.draft import decode_draft, decode_part, encode_draft, encode_part
+from surefoot.storage.formats.portfolio import encode_portfolio
+from surefoot.storage.formats.records import BadRecord
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
 from surefoot.storage.uploads import Upload

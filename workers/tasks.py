@@ -5,11 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from surefoot.coverage.advisor import Advisor
-from surefoot.coverage.questions import Undecided
-from surefoot.coverage.stages import Builder
+from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.online.questions import Undecided
 from surefoot.storage.answers import decode_question, question_id
 from surefoot.storage.cache import Cache
-from surefoot.storage.portfolio_format import decode_portfolio
+from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
 from surefoot.workers.building import Work

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.coverage.layout import Layout
-from surefoot.coverage.pairs import Pairs
+from surefoot.coverage.core.layout import Layout
+from surefoot.coverage.solving.pairs import Pairs
 from surefoot.model.generator import constraints_at, random_problem, random_tables
 from surefoot.model.problem import Problem
 

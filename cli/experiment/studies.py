@@ -8,20 +8,20 @@ from dataclasses import replace
 from typing import Any
 
 from surefoot.cli.experiment.plan import VALUES, VARIABLES, Trial, problem_of
+from surefoot.coverage.bfr.chooser import Chooser
+from surefoot.coverage.bfr.mac import mac
 from surefoot.coverage.build import build_portfolio
-from surefoot.coverage.clock import FOREVER
-from surefoot.coverage.guard import compile_guard
-from surefoot.coverage.layout import Box
-from surefoot.coverage.mac import mac
-from surefoot.coverage.maker import Maker
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.guard import compile_guard
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.options import Heuristic, Options
+from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.method import published_bfr
-from surefoot.coverage.options import Heuristic, Options
-from surefoot.coverage.pairs import Pairs
-from surefoot.coverage.portfolio import union
-from surefoot.coverage.workshop import Workshop
+from surefoot.coverage.solving.pairs import Pairs
+from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.problem import Problem
 from surefoot.model.variables import bits
-from surefoot.storage.portfolio_format import encode_portfolio
+from surefoot.storage.formats.portfolio import encode_portfolio
 
 Row = dict[str, Any]
 
@@ -48,15 +48,15 @@ _PATIENCE = 1000
 
 class Instance:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.shop = problem, Workshop(compile_guard(problem))
-        assert self.shop.pairs
-        self.pairs: Pairs = self.shop.pairs
+        self.problem, self.solvers = problem, Solvers(compile_guard(problem))
+        assert self.solvers.pairs
+        self.pairs: Pairs = self.solvers.pairs
         self.pairs.most_nodes = math.inf
-        self.solutions = list(self.pairs.solutions(self.shop.guard.live))
+        self.solutions = list(self.pairs.solutions(self.solvers.guard.live))
         random.Random(0).shuffle(self.solutions)
 
     def kept(self, options: Options, seeds: list[Box]) -> int | None:
-        bfr = published_bfr(self.shop, options, seeds, FOREVER)
+        bfr = published_bfr(self.solvers, options, seeds, FOREVER)
         return self.pairs.count(bfr.domains) if bfr else None
 
 
@@ -127,8 +127,10 @@ def _grow(instance: Instance, source: str, options: Options) -> Iterator[tuple[i
     A diverse seed has the most uncovered values, then is farthest from the earlier seeds.
     """
     solutions, rng = instance.solutions, random.Random(0)
-    maker = Maker(instance.shop, options, [1] * instance.shop.layout.width, dict.fromkeys(solutions, 1))
-    targets, uncovered = maker.targets, union(solutions)
+    chooser = Chooser(
+        instance.solvers, options, [1] * instance.solvers.layout.width, dict.fromkeys(solutions, 1)
+    )
+    targets, uncovered = chooser.targets, union(solutions)
     distances = dict.fromkeys(solutions, 2 * VARIABLES)
     for _ in range(VARIABLES * VALUES):
         if not (before := targets.open):
@@ -139,7 +141,7 @@ def _grow(instance: Instance, source: str, options: Options) -> Iterator[tuple[i
         else:
             seed = max(seeds, key=lambda s: ((s & uncovered).bit_count(), distances[s]))
         distances = {s: min(distance, (s ^ seed).bit_count()) for s, distance in distances.items()}
-        maker.make([seed, *seeds], FOREVER)
+        chooser.make([seed, *seeds], FOREVER)
         uncovered &= ~union(solutions[number] for number in bits(before & ~targets.open))
         yield len(solutions) - targets.open.bit_count(), not uncovered
 

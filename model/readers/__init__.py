@@ -8,16 +8,16 @@ from pathlib import Path
 from surefoot.model import limits
 from surefoot.model.errors import InputError, unknown
 from surefoot.model.problem import Problem
+from surefoot.model.readers.common.packing import check_size, is_zip, pack_folder, unpack
+from surefoot.model.readers.common.text import decode
 from surefoot.model.readers.dimacs import read_dimacs
-from surefoot.model.readers.json_text import read_json
-from surefoot.model.readers.packing import check_size, is_zip, pack_folder, unpack
-from surefoot.model.readers.sheets import read_csv, read_xlsx
-from surefoot.model.readers.text import decode
-from surefoot.model.readers.uvl import read_uvl
-from surefoot.model.readers.xcsp2 import read_xcsp2
-from surefoot.model.readers.xcsp3 import read_xcsp3
-from surefoot.model.readers.xlsx import is_workbook
-from surefoot.model.readers.yaml_text import read_yaml
+from surefoot.model.readers.features.uvl import read_uvl
+from surefoot.model.readers.native.json_text import read_json
+from surefoot.model.readers.native.yaml_text import read_yaml
+from surefoot.model.readers.sheets.book import read_csv, read_xlsx
+from surefoot.model.readers.sheets.xlsx import is_workbook
+from surefoot.model.readers.xcsp.xcsp2 import read_xcsp2
+from surefoot.model.readers.xcsp.xcsp3 import read_xcsp3
 
 FORMATS: dict[str, Callable[[bytes], Problem]] = {
     "json": read_json,

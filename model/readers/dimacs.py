@@ -6,7 +6,7 @@ from surefoot.model.constraints import Clause
 from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_VARIABLES
 from surefoot.model.problem import Names, Problem
-from surefoot.model.readers.text import decode
+from surefoot.model.readers.common.text import decode
 from surefoot.model.variables import Variable
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(\s+c\b.*)?", re.IGNORECASE)

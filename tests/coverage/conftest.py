@@ -1,6 +1,7 @@
 import pytest
 
-from surefoot.coverage import parts, slices
+from surefoot.coverage.core import parts
+from surefoot.coverage.online import slices
 
 
 @pytest.fixture(autouse=True)

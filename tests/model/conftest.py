@@ -2,10 +2,10 @@ from itertools import product
 
 import pytest
 
-from surefoot.coverage.clock import FOREVER
-from surefoot.coverage.guard import compile_guard
-from surefoot.coverage.layout import as_cube
-from surefoot.coverage.oracle import Oracle
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.guard import compile_guard
+from surefoot.coverage.core.layout import as_cube
+from surefoot.coverage.solving.oracle import Oracle
 
 
 @pytest.fixture

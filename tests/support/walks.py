@@ -1,4 +1,4 @@
-from surefoot.coverage.slices import slice_levels
+from surefoot.coverage.online.slices import slice_levels
 from surefoot.model.variables import bits
 
 

@@ -1,0 +1,1 @@
+"""The dashboard's pages, and the internal routes and figures behind them."""

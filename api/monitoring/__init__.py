@@ -1,0 +1,1 @@
+"""How each problem stands, and the Prometheus metrics."""

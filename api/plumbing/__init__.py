@@ -1,0 +1,1 @@
+"""What every route needs: access, bodies, errors, logs, counters and the shared service."""

@@ -1,0 +1,103 @@
+"""Errors as RFC 9457 problem documents, each with a stable `code`."""
+
+import json
+import logging
+from http import HTTPStatus
+from typing import Any
+
+from flask import Flask, Response
+from pydantic import ValidationError
+from werkzeug.exceptions import HTTPException
+
+from surefoot.coverage.online.dialogue import NoAnswer, NoSolver
+from surefoot.model.errors import InputError
+from surefoot.storage.connection import Full, StoreError
+from surefoot.storage.formats.records import BadRecord, NewerRecord
+from surefoot.storage.problems import Gone
+
+log = logging.getLogger(__name__)
+
+_HTTP_CODES = {400: "bad_request", 404: "not_found", 405: "method_not_allowed", 413: "too_large"}
+
+
+class ApiError(Exception):
+    """`members` go into the document. With `retry`, the reply says after how many seconds to try again."""
+
+    def __init__(self, status: int, code: str, detail: str, *, retry: int = 0, **members: Any) -> None:
+        super().__init__(detail)
+        self.status, self.retry = status, retry
+        title = HTTPStatus(status).phrase
+        self.document = {
+            "type": "about:blank",
+            "title": title,
+            "status": status,
+            "code": code,
+            "detail": detail,
+        }
+        self.document |= members
+
+    def response(self) -> Response:
+        response = Response(json.dumps(self.document), self.status, mimetype="application/problem+json")
+        if self.retry:
+            response.headers["Retry-After"] = str(self.retry)
+        if self.status == HTTPStatus.UNAUTHORIZED:
+            response.headers["WWW-Authenticate"] = "Bearer"
+        return response
+
+
+def not_found(what: str, name: str) -> ApiError:
+    hint = "; it may have expired, so open a new one" if what == "session" else ""
+    return ApiError(404, f"unknown_{what}", f"there is no {what} {name!r}{hint}")
+
+
+def explain(error: Exception) -> ApiError:
+    """The problem document for anything that a route may raise."""
+    match error:
+        case ApiError():
+            return error
+        case NewerRecord():
+            return ApiError(503, "newer_format", str(error), retry=30)
+        case BadRecord():
+            log.error("a stored record is damaged: %s", error)
+            advice = "open a new session; if that fails too, upload the problem again or restore a version"
+            return ApiError(503, "damaged_record", f"{error}; {advice}", retry=30)
+        case InputError():
+            return ApiError(422, "bad_input", str(error))
+        case Gone():
+            return not_found("problem", str(error))
+        case Full():
+            return ApiError(429, "limit_reached", str(error), retry=2)
+        case NoSolver():
+            detail = "this needs a worker, and none is running; choices that are offered still work"
+            return ApiError(503, "no_worker", detail, retry=5)
+        case NoAnswer():
+            return ApiError(
+                503, "undecided", "no worker could settle this in time; nothing has changed", retry=30
+            )
+        case StoreError():
+            log.warning("the store is unavailable: %s", error)
+            detail = "the store is away or full; read the session or build again before you repeat a change"
+            return ApiError(503, "store_unavailable", detail, retry=1)
+        case HTTPException(code=int(status)):
+            return ApiError(status, _HTTP_CODES.get(status, "http_error"), error.description or "")
+    log.error("a request failed", exc_info=error)
+    return ApiError(500, "internal_error", "the request failed; the service's log has the cause")
+
+
+def invalid_request(error: ValidationError) -> Response:
+    faults = []
+    for fault in error.errors()[:5]:
+        if fault["loc"]:
+            faults.append(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}")
+        else:
+            faults.append("the body must be a JSON object")
+    return ApiError(422, "invalid_request", "; ".join(faults)).response()
+
+
+def handle_errors(app: Flask) -> None:
+    @app.errorhandler(Exception)
+    def reply(error: Exception) -> Response:
+        response = explain(error).response()
+        if methods := getattr(error, "valid_methods", None):
+            response.headers["Allow"] = ", ".join(methods)
+        return response

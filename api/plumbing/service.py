@@ -1,0 +1,77 @@
+"""What the routes of one API process share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+from wsgiref.types import WSGIEnvironment
+
+from flask import Response, current_app
+from pydantic_core import to_json
+
+from surefoot.api.plumbing.errors import ApiError, not_found
+from surefoot.coverage.online.dialogue import State
+from surefoot.coverage.online.router import Router
+from surefoot.storage.cache import Cache
+from surefoot.storage.formats.portfolio import decode_portfolio
+from surefoot.storage.problems import ProblemEntry, Published
+from surefoot.storage.sessions import SessionRecord
+from surefoot.storage.settings import Settings
+from surefoot.storage.store import Store
+from surefoot.workers.queue import Queue, make_app
+
+_CACHED_SESSIONS = 2_000
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A decoded portfolio, and the size of its record in bytes."""
+
+    router: Router
+    size: int
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.store, self.queue = settings, Store(settings), Queue(make_app(settings))
+        self._portfolios: Cache[Loaded] = Cache(settings.cached_portfolios)
+        self.sessions: Cache[tuple[SessionRecord, State]] = Cache(_CACHED_SESSIONS)
+
+    def load(self, problem: str, portfolio: str) -> Loaded:
+        """An id is a digest of the record, so what is cached under it is never stale."""
+
+        def decode() -> Loaded:
+            record = self.store.problems.portfolio_record(problem, portfolio)
+            return Loaded(Router(decode_portfolio(record)), len(record))
+
+        return self._portfolios.fetch(portfolio, decode)
+
+    def entry(self, name: str) -> ProblemEntry:
+        if (entry := self.store.problems.get(name)) is None:
+            raise not_found("problem", name)
+        return entry
+
+    def published(self, name: str) -> tuple[ProblemEntry, Published]:
+        entry = self.entry(name)
+        if entry.current is None:
+            detail = f"no build of {name!r} has been published; see /v1/builds/{entry.latest_build}"
+            raise ApiError(404, "not_built", detail)
+        return entry, entry.current
+
+
+def service() -> Service:
+    found: Service = current_app.extensions["surefoot"]
+    return found
+
+
+class _Reply(Response):
+    """Its headers are complete, so it skips the mending that Werkzeug does for any response."""
+
+    def get_wsgi_response(
+        self, environ: WSGIEnvironment
+    ) -> tuple[Iterable[bytes], str, list[tuple[str, str]]]:
+        body = () if environ["REQUEST_METHOD"] == "HEAD" else self.iter_encoded()
+        return list(body), self.status, self.headers.to_wsgi_list()
+
+
+def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return _Reply(to_json(content), status, headers, content_type="application/json")

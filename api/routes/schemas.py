@@ -1,0 +1,85 @@
+"""What requests may hold. The routes check them against these models."""
+
+from dataclasses import fields
+from typing import Annotated, Any, Literal, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, create_model
+
+from surefoot.coverage.core.options import Options
+from surefoot.storage.keys import NAME_PATTERN
+
+
+def _value(value: object) -> object:
+    if not isinstance(value, str | int):
+        raise ValueError("a value is a string, an integer or a boolean")
+    return value
+
+
+Value = Annotated[str | int | bool, PlainValidator(_value, json_schema_input_type=str | int | bool)]
+Prefer = Literal["default", "cheapest"]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class ProblemPath(BaseModel):
+    name: str = Field(pattern=NAME_PATTERN, json_schema_extra={"example": "camper"})
+
+
+class IdPath(BaseModel):
+    id: str = Field(pattern=r"^[A-Za-z0-9_-]{1,100}$")
+
+
+class ChoicePath(IdPath):
+    variable: str = Field(json_schema_extra={"example": "engine"})
+
+
+class FileQuery(Strict):
+    format: str | None = Field(None, description="The file's format, if it should not be detected.")
+    ask: str | None = Field(None, description="Names with commas: asked in this order, and the rest hidden.")
+    filename: str = Field("", max_length=200, description="What error messages call the file.")
+
+
+_hints = get_type_hints(Options)
+_options: dict[str, Any] = {
+    option.name: (_hints[option.name], Field(option.default, description=option.metadata.get("help")))
+    for option in fields(Options)
+}
+UploadQuery = create_model("UploadQuery", __base__=FileQuery, **_options)
+
+
+class BuildsQuery(Strict):
+    problem: str | None = Field(None, pattern=NAME_PATTERN)
+    limit: int = Field(
+        50,
+        ge=1,
+        le=1000,
+        description="How many; as many of the oldest builds that have not ended come on top.",
+    )
+
+
+class WhyQuery(Strict):
+    variable: str = Field(json_schema_extra={"example": "season"})
+    value: str | None = Field(None, description="As text. By default, the chosen or implied value.")
+
+
+class Opening(Strict):
+    choices: dict[str, Value] = Field({}, examples=[{"air_conditioning": True}])
+
+
+class Choice(Strict):
+    variable: str = Field(examples=["engine"])
+    value: Value = Field(examples=["electric"])
+    drop: list[str] = Field([], description="Choices to take back in the same step, as a repair lists them.")
+
+
+class Finish(Strict):
+    prefer: Prefer = "default"
+
+
+class Stateless(Opening):
+    complete: Prefer | None = Field(None, description="Also finish the configuration.")
+    options: bool = Field(
+        False, strict=True, description="Also list the values still possible for every asked variable."
+    )

@@ -1,0 +1,1 @@
+"""BFRB, which builds one ordered BFR, and what steers its removals."""

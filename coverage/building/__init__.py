@@ -1,0 +1,1 @@
+"""The stages of a build, from a problem to its portfolio."""

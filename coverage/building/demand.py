@@ -1,0 +1,104 @@
+"""What people really ask for: past orders, and choices that often needed a worker."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from surefoot.coverage.bfr.chooser import Chooser
+from surefoot.coverage.building.anchors import pinned
+from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.layout import Box, Pins, as_cube
+from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
+from surefoot.coverage.solving.solvers import Solvers
+from surefoot.model.constraints import Cube
+from surefoot.model.orders import Order
+from surefoot.model.variables import bits, quote
+
+_LISTED_FAULTS = 100
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A distinct valid order: its choices, how often it was placed, and a solution that has it."""
+
+    pins: Pins
+    times: int
+    solution: Box
+
+
+def study_orders(
+    portfolio: Portfolio, solvers: Solvers, orders: list[Order], clock: Clock
+) -> tuple[tuple[Wanted, ...], DemandCoverage]:
+    """The valid orders, the most frequent first, and the tally of all."""
+    keyed = [(order, tuple(sorted(portfolio.pins(order.choices)))) for order in orders]
+    counts = Counter(pins for order, pins in keyed if not order.fault)
+    wanted, reasons = [], dict[Pins, str]()
+    with suppress(OutOfTime):
+        for pins, times in counts.most_common():
+            if (solution := solvers.oracle.solve(as_cube(pins), clock)) is None:
+                reasons[pins] = ""
+            else:
+                wanted.append(Wanted(pins, times, solution))
+    invalid = [(order, pins) for order, pins in keyed if order.fault or pins in reasons]
+    for order, pins in invalid[:_LISTED_FAULTS]:
+        if not order.fault and not reasons[pins]:
+            reasons[pins] = _reason(portfolio, solvers, as_cube(pins), clock)
+    faults = tuple((order.place, order.fault or reasons[pins]) for order, pins in invalid[:_LISTED_FAULTS])
+    valid = sum(order.times for order in wanted)
+    return tuple(wanted), DemandCoverage(len(orders), valid, None, len(orders) - valid - len(invalid), faults)
+
+
+def _reason(portfolio: Portfolio, solvers: Solvers, cube: Cube, clock: Clock) -> str:
+    problem = portfolio.problem
+    try:
+        cube = solvers.oracle.minimal(cube, (), clock)
+    except OutOfTime:
+        return "no solution has these values"
+    named = problem.named(portfolio.choices((level, p) for level, mask in cube for p in bits(mask)))
+    values = " with ".join(f"{name} = {quote(value)}" for name, value in named.items())
+    titles = map(problem.title, solvers.explainer.clash(cube, clock).constraints)
+    return f"{values} is ruled out by {', '.join(titles)}"
+
+
+def count_reached(portfolio: Portfolio, solvers: Solvers, wanted: tuple[Wanted, ...], clock: Clock) -> int:
+    """How many orders agree with a solution of some BFR. Past the deadline, only known solutions count."""
+    layout = solvers.layout
+
+    def reached(order: Wanted) -> bool:
+        if any(bfr.has(order.solution) for bfr in portfolio.bfrs):
+            return True
+        values, cube = sum(layout.bit(*pin) for pin in order.pins), as_cube(order.pins)
+        with suppress(OutOfTime):
+            boxes = (
+                layout.cube(bfr.domains, solvers.guard.live) for bfr in portfolio.bfrs if bfr.has(values)
+            )
+            return any(solvers.oracle.solve(cube + box, clock) is not None for box in boxes)
+        return False
+
+    return sum(order.times for order in wanted if reached(order))
+
+
+def serve_demand(
+    portfolio: Portfolio, chooser: Chooser, wishes: tuple[Pins, ...], clock: Clock
+) -> tuple[Portfolio, bool]:
+    """Fills spare room with BFRs pinned to the wishes, then seeded by wanted solutions that are not reached.
+
+    Also returns whether the stage only paused and can go on.
+    """
+    bfrs, have = list(portfolio.bfrs), {bfr.pins for bfr in portfolio.bfrs}
+    open_wishes = [pins for pins in reversed(wishes) if pins not in have]
+    with suppress(OutOfTime):
+        while len(bfrs) < portfolio.bfr_limit and (open_wishes or chooser.targets.open):
+            clock.check()
+            if len(bfrs) > len(portfolio.bfrs) and clock.paused:
+                return replace(portfolio, bfrs=tuple(bfrs)), True
+            if not open_wishes:
+                before, bfr = chooser.targets.open, chooser.make(chooser.targets.unreached(), clock)
+                if chooser.targets.open == before:  # which only a seed rules out
+                    break
+                bfrs.append(bfr)
+            elif (
+                seed := chooser.solvers.oracle.solve(as_cube(pins := open_wishes.pop()), clock)
+            ) is not None:
+                bfrs.append(pinned(portfolio, chooser, pins, [seed], clock))
+    return replace(portfolio, bfrs=tuple(bfrs)), False

@@ -1,0 +1,92 @@
+"""A build in progress, as a record from which any process can go on."""
+
+import math
+from dataclasses import dataclass
+
+from surefoot.coverage.building.demand import Wanted
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.options import Options
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.solving.reasons import Clash
+from surefoot.model.orders import Order
+from surefoot.model.problem import Problem
+
+
+class Unsatisfiable(Exception):
+    """The problem has no solution. `constraints` names a set of them that clash."""
+
+    def __init__(self, problem: Problem, clash: Clash) -> None:
+        self.constraints = tuple(map(problem.title, clash.constraints))
+        listed = ", ".join(self.constraints[:50]) + (", ..." if len(self.constraints) > 50 else "")
+        note = "" if clash.minimal else " (time ran out before this set was shown to be minimal)"
+        super().__init__(
+            f"the problem has no solution; these constraints cannot hold together: {listed}{note}"
+        )
+
+
+@dataclass(frozen=True)
+class Stage:
+    progress: float  # where it starts on the progress bar
+    time_share: float  # of the time that is left when it starts
+
+
+STAGES = {
+    "values": Stage(0.02, 0.6),
+    "orders": Stage(0.12, 0.2),
+    "learn": Stage(0.14, 0.5),
+    "sample": Stage(0.43, 0.15),
+    "cover": Stage(0.45, 0.5),
+    "anchor": Stage(0.55, 0.6),
+    "demand": Stage(0.88, 0.5),
+    "count": Stage(0.92, 0.9),
+    "done": Stage(1.0, 0),
+}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """`spent` and `stage_ends` are seconds of work, so a wait in a queue does not use up the time limit."""
+
+    portfolio: Portfolio
+    options: Options
+    stage: str
+    spent: float
+    stage_ends: float
+    orders: tuple[Order, ...] | None = None
+    wanted: tuple[Wanted, ...] = ()
+    wishes: tuple[Pins, ...] = ()
+    sample: tuple[Box, ...] = ()
+
+    @property
+    def time_left(self) -> float:
+        return (self.options.time_limit or math.inf) - self.spent
+
+    @property
+    def stage_left(self) -> float:
+        return self.stage_ends - self.spent
+
+    @property
+    def next_stage(self) -> str:
+        names = list(STAGES)
+        return names[min(names.index(self.stage) + 1, len(names) - 1)]
+
+    @property
+    def servable(self) -> bool:
+        """Whether the cover is complete, so that sessions can start."""
+        return STAGES[self.stage].progress > STAGES["cover"].progress
+
+    def progress_at(self, done: float) -> float:
+        """The progress of the build when this share of the stage is done."""
+        start = STAGES[self.stage].progress
+        return start + done * (STAGES[self.next_stage].progress - start)
+
+    @property
+    def progress(self) -> float:
+        portfolio, done = self.portfolio, 0.0
+        if self.stage == "values":
+            done = portfolio.consistent.bit_count() / portfolio.guard.live.bit_count()
+        elif self.stage == "learn":
+            done = 1 - portfolio.guard.frontier / len(portfolio.guard.order)
+        elif self.stage == "cover":
+            done = portfolio.covered.bit_count() / portfolio.consistent.bit_count()
+        return self.progress_at(done)

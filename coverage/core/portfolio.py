@@ -1,0 +1,108 @@
+"""The records that a build produces."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import or_
+
+from surefoot.coverage.core.guard import Guard
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.model.constraints import Cube
+from surefoot.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Bfr:
+    """A backtrack-free representation: with the guard, these domains and nogoods leave no dead end.
+
+    The private `nogoods` hold in every solution that has the `pins`, so a BFR's solutions are just the
+    problem's solutions inside its `domains`. An `exact` BFR has every solution that has its pins.
+    """
+
+    seed: Box
+    domains: Box
+    pins: Pins = ()
+    nogoods: tuple[Cube, ...] = ()
+    exact: bool = False
+
+    def has(self, solution: Box) -> bool:
+        return solution & self.domains == solution
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """How many solutions there are, and the share that the BFRs reach."""
+
+    total: int | None = None
+    share: float | None = None
+    method: str = "unknown"  # or "proved", "exact", "sampled"
+    interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class DemandCoverage:
+    """Of the past `orders`, how many are `valid` and how many of those the BFRs reach.
+
+    `faults` has the place and the reason of the first invalid rows. `undecided` rows met the time limit.
+    """
+
+    orders: int
+    valid: int
+    reached: int | None  # None until the last stage has counted
+    undecided: int
+    faults: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """A problem's guard and BFRs, the best BFR first.
+
+    Each `consistent` value occurs in a witness. A value that is live in the guard and not known to be
+    consistent is undecided.
+    """
+
+    problem: Problem
+    guard: Guard
+    budget: int
+    bfr_limit: int
+    witnesses: tuple[Box, ...] = ()
+    bfrs: tuple[Bfr, ...] = ()
+    solutions: Solutions = Solutions()
+    demand: DemandCoverage | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def consistent(self) -> Box:
+        return union(self.witnesses) | union(bfr.seed for bfr in self.bfrs)
+
+    @cached_property
+    def covered(self) -> Box:
+        """The values of the seeds, and of the witnesses that some BFR has."""
+        reached = (witness for witness in self.witnesses if any(bfr.has(witness) for bfr in self.bfrs))
+        return union(reached) | union(bfr.seed for bfr in self.bfrs)
+
+    @property
+    def lossless(self) -> bool:
+        return any(bfr.exact and not bfr.pins for bfr in self.bfrs)
+
+    def pins(self, choices: Iterable[tuple[int, int]]) -> Pins:
+        """Pairs of variable index and position, by level."""
+        rank = self.guard.rank
+        return tuple((rank[variable], position) for variable, position in choices)
+
+    def choices(self, pins: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Pairs of level and position, by variable index."""
+        order = self.guard.order
+        return [(order[level], position) for level, position in pins]
+
+
+def union(boxes: Iterable[Box]) -> Box:
+    return reduce(or_, boxes, 0)
+
+
+def best_first(bfrs: Sequence[Bfr]) -> tuple[Bfr, ...]:
+    return tuple(sorted(bfrs, key=lambda bfr: (not bfr.exact, len(bfr.pins), -bfr.domains.bit_count())))
+
+
+def n_times_d(problem: Problem) -> int:
+    return len(problem.variables) * max(len(variable.values) for variable in problem.variables)

@@ -1,0 +1,1 @@
+"""How many solutions there are, and the share that the BFRs reach."""

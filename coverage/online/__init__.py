@@ -1,0 +1,1 @@
+"""What serves a click in the API process. It runs no solver."""

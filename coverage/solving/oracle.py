@@ -1,0 +1,101 @@
+"""Questions to the whole problem: is there a solution in this cube, and if not, why not?
+
+Each goes to the parts that it mentions. A solution is one solution of each part, side by side.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
+
+from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.guard import Guard
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.parts import split
+from surefoot.coverage.core.portfolio import union
+from surefoot.coverage.solving.part_oracle import PartOracle
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits
+
+
+def _joined(solutions: Iterator[Box | None]) -> Box | None:
+    whole = 0
+    for solution in solutions:
+        if solution is None:
+            return None
+        whole |= solution
+    return whole
+
+
+class Oracle:
+    def __init__(self, guard: Guard, known: Sequence[Box] = ()) -> None:
+        parts, self._numbers = split(guard)
+        self._parts = [PartOracle(guard, part, known) for part in parts]
+
+    def _split(self, pairs: Sequence[tuple[int, int]]) -> list[Cube]:
+        if len(self._parts) == 1:
+            return [tuple(pairs)]
+        pieces: list[list[tuple[int, int]]] = [[] for _ in self._parts]
+        for pair in pairs:
+            pieces[self._numbers[pair[0]]].append(pair)
+        return list(map(tuple, pieces))
+
+    def _each(self, cube: Cube) -> Iterator[tuple[PartOracle, Cube]]:
+        return zip(self._parts, self._split(cube), strict=True)
+
+    def known(self) -> list[Box]:
+        """Solutions that have been found."""
+        pools = [part.pool.solutions for part in self._parts]
+        return list(map(union, islice(zip(*map(cycle, pools), strict=False), max(map(len, pools)))))
+
+    def known_values(self, cube: Cube) -> Box:
+        """The values of the known solutions in a cube that has a solution."""
+        return union(
+            p.pool.solutions[slot] for p, piece in self._each(cube) for slot in bits(p.pool.inside(piece))
+        )
+
+    def solve(self, cube: Cube, clock: Clock) -> Box | None:
+        """A solution in the cube."""
+        return _joined(part.solve(piece, clock) for part, piece in self._each(cube))
+
+    def solve_towards(self, wanted: Box, cube: Cube, clock: Clock) -> Box | None:
+        """A solution in the cube, from a search that tries the wanted values first."""
+        return _joined(part.solve_towards(wanted, piece, clock) for part, piece in self._each(cube))
+
+    def first(self, cube: Cube, preferences: Sequence[tuple[int, int]], clock: Clock) -> Box | None:
+        """The solution in the cube that has each preferred value if the earlier preferences allow it."""
+        wishes = zip(self._each(cube), self._split(preferences), strict=True)
+        return _joined(part.first(piece, wanted, clock) for (part, piece), wanted in wishes)
+
+    def minimal(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
+        """A piece of the cube that still has no solution along with `given`, and needs each of its levels."""
+        if self.solve(given, clock) is None:
+            return ()
+        for (part, piece), fixed in zip(self._each(cube), self._split(given), strict=True):
+            if part.solve(fixed + piece, clock) is None:
+                return part.minimal(piece, fixed, clock)
+        raise ValueError("the cube has a solution")
+
+    def nogood(self, dead_end: Cube, given: Cube, clock: Clock) -> Cube:
+        """Like `minimal`, for a cube within one part, and with each mask as wide as it can be."""
+        number = self._numbers[dead_end[0][0]]
+        return self._parts[number].nogood(dead_end, self._split(given)[number], clock)
+
+    def sweep(self, unsure: Box, cube: Cube, clock: Clock) -> Iterator[tuple[Box, bool]]:
+        """Settles each unsure value in the cube. Yields (solution, True) or (impossible values, False)."""
+        solution = self.solve(cube, clock)
+        if solution is None:
+            yield unsure, False
+            return
+        sweeps = {
+            part: part.sweep(unsure & part.encoding.box, piece, clock) for part, piece in self._each(cube)
+        }
+        while sweeps:  # each round takes one new solution from every part that has any left
+            for part, steps in list(sweeps.items()):
+                for found, solved in steps:
+                    if solved:
+                        solution = solution & ~part.encoding.box | found
+                        break
+                    yield found, False
+                else:
+                    del sweeps[part]
+            if sweeps:
+                yield solution, True

@@ -1,0 +1,130 @@
+"""Questions to one part of a problem, on one warm solver."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.guard import Guard
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.parts import Part
+from surefoot.coverage.solving.encoding import encode
+from surefoot.coverage.solving.pool import Pool
+from surefoot.coverage.solving.sat import Sat
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import lowest
+
+
+class PartOracle:
+    """Its cubes and its solutions have only the levels of its part."""
+
+    def __init__(self, guard: Guard, part: Part, known: Iterable[Box] = ()) -> None:
+        self.layout, self.domains = guard.layout, guard.domains
+        self.encoding = encode(guard, part)
+        self.sat = Sat(self.encoding)
+        self.pool = Pool(self.layout, part.levels)
+        for solution in known:
+            self.pool.add(solution & self.encoding.box)
+
+    def _found(self) -> Box:
+        solution = self.encoding.solution(self.sat.model())
+        self.pool.add(solution)
+        return solution
+
+    def solve(self, cube: Cube, clock: Clock) -> Box | None:
+        """A solution in the cube. After None, `core` tells which part of the cube was to blame."""
+        if slots := self.pool.inside(cube):
+            return self.pool.solutions[lowest(slots)]
+        return self._found() if self.sat.solve(self.encoding.assume(cube), clock) else None
+
+    def solve_towards(self, wanted: Box, cube: Cube, clock: Clock) -> Box | None:
+        """A solution in the cube, from a search that tries the wanted values first."""
+        self._steer(wanted)
+        return self._found() if self.sat.solve(self.encoding.assume(cube), clock) else None
+
+    def _steer(self, wanted: Box) -> None:
+        self.sat.prefer(self.encoding.of(wanted))
+
+    def core(self, cube: Cube) -> Cube:
+        """The cube, with the masks widened and the levels dropped that the last failure did not need."""
+        core, wider = self.sat.core(), []
+        for level, mask in cube:
+            if mask.bit_count() > 1:
+                literals = self.encoding.literals[level]
+                mask |= self.domains[level] & ~sum(1 << p for p, x in enumerate(literals) if -x in core)
+            elif mask and self.encoding.literals[level][lowest(mask)] not in core:
+                continue
+            if self.domains[level] & ~mask:
+                wider.append((level, mask))
+        return tuple(wider)
+
+    def minimal(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
+        """A part of the cube that still has no solution along with `given`, and needs each of its levels.
+
+        Later levels are dropped first, so that a nogood fires as early as it can.
+        """
+        if self.solve(given + cube, clock) is not None:
+            raise ValueError("the cube has a solution")
+        needed: Cube = ()
+        rest = self.core(cube)
+        while rest:
+            rest, last = rest[:-1], rest[-1]
+            if self.solve(given + needed + rest, clock) is None:
+                rest = self.core(rest)
+            else:
+                needed = (last, *needed)
+        return needed
+
+    def nogood(self, cube: Cube, given: Cube, clock: Clock) -> Cube:
+        """Like `minimal`, and with each mask as wide as it can be."""
+        pairs = list(self.minimal(cube, given, clock))
+        for place, (level, mask) in enumerate(pairs):
+            unsure = self.domains[level] & ~mask
+            if unsure & unsure - 1:  # as the level is needed, a single other value is possible
+                others = (*given, *pairs[:place], *pairs[place + 1 :])
+                pairs[place] = level, self.domains[level] & ~self.possible(level, unsure, others, clock)
+        return tuple(pairs)
+
+    def possible(self, level: int, among: int, cube: Cube, clock: Clock) -> int:
+        """The values in the mask `among` that a level takes in some solution in the cube."""
+        unsure = among & ~self.pool.values(self.pool.inside(cube), level)
+        while unsure and (solution := self.solve((*cube, (level, unsure)), clock)) is not None:
+            unsure &= ~self.layout.mask(solution, level)
+        return among & ~unsure
+
+    def first(self, cube: Cube, preferences: Sequence[tuple[int, int]], clock: Clock) -> Box | None:
+        """The solution in the cube that has each preferred value if the earlier preferences allow it."""
+        best = dict(reversed(preferences))
+        solution = self.solve_towards(sum(self.layout.bit(*pair) for pair in best.items()), cube, clock)
+        if solution is None:
+            return None
+        given, fixed = self.encoding.assume(cube), set[int]()
+        for level, position in preferences:
+            if level in fixed or not self.domains[level] >> position & 1:
+                continue
+            given.append(self.encoding.literals[level][position])
+            if not solution & self.layout.bit(level, position):
+                if not self.sat.solve(given, clock):
+                    given.pop()
+                    continue
+                solution = self._found()
+            fixed.add(level)
+        return solution
+
+    def sweep(self, unsure: Box, cube: Cube, clock: Clock) -> Iterator[tuple[Box, bool]]:
+        """Yields (solution, True) or (impossible values, False), until no value is unsure.
+
+        The solver is steered to unsure values, so one solution settles many. A hard question goes to
+        the back of the line, so that a deadline leaves only hard ones open.
+        """
+        given = self.encoding.assume(cube)
+        while unsure:
+            for level in dict.fromkeys(self.layout.level_of[bit] for bit in self.layout.indices(unsure)):
+                while mask := self.layout.mask(unsure, level):
+                    self._steer(unsure)
+                    answer = self.sat.attempt(given + self.encoding.assume(((level, mask),)), clock)
+                    if answer is None:
+                        break
+                    settled = self._found() if answer else mask << self.layout.offsets[level]
+                    if not answer and not cube:
+                        self.encoding.restrict(self.layout.everything & ~settled)
+                    unsure &= ~settled
+                    yield settled, answer

@@ -1,0 +1,66 @@
+"""The latest known solutions, bit-sliced, so that most "yes" answers need no solver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from surefoot.coverage.core.layout import Box, Layout, pack_flags, unpack_flags
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits
+
+_BYTES = 256  # of a row, which has a bit for each slot
+_FEW = 8  # values whose rows are quicker to join one by one
+
+
+class Pool:
+    """Holds solutions of some levels. When it is full, a new one takes the slot of the oldest."""
+
+    def __init__(self, layout: Layout, levels: Sequence[int]) -> None:
+        self.layout = layout
+        self.solutions: list[Box] = []
+        self._bits = layout.bits_of(levels)
+        self._first_row = dict(
+            zip(
+                levels, np.searchsorted(self._bits, [layout.offsets[k] for k in levels]).tolist(), strict=True
+            )
+        )
+        self._bytes = bytearray(len(self._bits) * _BYTES)
+        self._rows = np.frombuffer(self._bytes, np.uint8).reshape(-1, _BYTES)
+        self._added = 0
+
+    def add(self, solution: Box) -> int:
+        """Returns its slot."""
+        slot = self._added % (8 * _BYTES)
+        self._added += 1
+        changed = solution ^ self.solutions[slot] if slot < len(self.solutions) else solution
+        self._rows[np.flatnonzero(self.layout.flags(changed)[self._bits]), slot >> 3] ^= 1 << (slot & 7)
+        self.solutions[slot : slot + 1] = [solution]
+        return slot
+
+    def _block(self, level: int) -> np.ndarray:
+        first = self._first_row[level]
+        return self._rows[first : first + self.layout.sizes[level]]
+
+    def _with(self, level: int, mask: int) -> int:
+        if not mask & mask - 1:
+            start = (self._first_row[level] + mask.bit_length() - 1) * _BYTES
+            return int.from_bytes(self._bytes[start : start + _BYTES], "little") if mask else 0
+        if mask.bit_count() > _FEW:
+            rows = self._block(level)[unpack_flags(mask, self.layout.sizes[level])]
+            return int.from_bytes(np.bitwise_or.reduce(rows.view(np.uint64)).tobytes(), "little")
+        return sum(self._with(level, 1 << position) for position in bits(mask))
+
+    def inside(self, cube: Cube) -> int:
+        """The known solutions in a cube, as a set of slots."""
+        found = (1 << len(self.solutions)) - 1
+        for level, mask in cube:
+            if not (found := found & self._with(level, mask)):
+                break
+        return found
+
+    def values(self, slots: int, level: int) -> int:
+        """The values that these solutions take at a level."""
+        taken = self._block(level).view(np.uint64) & np.frombuffer(
+            slots.to_bytes(_BYTES, "little"), np.uint64
+        )
+        return pack_flags(np.bitwise_or.reduce(taken, axis=1) != 0)

@@ -1,0 +1,57 @@
+"""An incremental SAT solver that heeds a clock."""
+
+from collections.abc import Sequence
+
+from pysat.solvers import Solver
+
+from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.solving.encoding import WIDE, Encoding
+
+_CONFLICTS_A_CALL = 2000  # a call holds the GIL and ignores signals, so it must be short
+
+
+class Sat:
+    """Takes over the encoding's new clauses before each call."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding = encoding
+        # Glucose has the least overhead for a call. But it scans a clause from the start whenever a watch
+        # moves, which is quadratic in the long clauses of a wide domain; CaDiCaL goes on where it was.
+        wide = any(len(literals) > WIDE for literals in encoding.literals.values())
+        self._owner = Solver(name="cadical195" if wide else "glucose4")
+        self._solver = self._owner.solver
+        self._declared = 0
+
+    def _load(self) -> None:
+        encoding, add = self.encoding, self._solver.add_clause
+        if self._declared < encoding.top:  # a model lists only the variables that the solver has seen
+            self._declared = encoding.top
+            add([encoding.top, -encoding.top])
+        for clause in encoding.take():
+            add(clause)
+
+    def attempt(self, assumptions: Sequence[int], clock: Clock) -> bool | None:
+        """One short call. None means that it was not enough."""
+        clock.check()
+        self._load()
+        self._solver.conf_budget(_CONFLICTS_A_CALL)
+        answer: bool | None = self._solver.solve_limited(assumptions)
+        return answer
+
+    def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
+        while (answer := self.attempt(assumptions, clock)) is None:
+            pass
+        return answer
+
+    def model(self) -> list[int]:
+        found: list[int] = self._solver.get_model()
+        return found
+
+    def core(self) -> set[int]:
+        """Assumptions that were enough for the last failure."""
+        return set(self._solver.get_core() or ())
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Has the next call try these literals first."""
+        self._load()
+        self._solver.set_phases(literals)

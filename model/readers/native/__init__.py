@@ -1,0 +1,1 @@
+"""Surefoot's own form, in JSON or YAML."""

@@ -1,0 +1,1 @@
+"""Records as bytes: their envelope, portfolios, and the checkpoints of builds."""

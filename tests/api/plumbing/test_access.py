@@ -1,0 +1,132 @@
+"""Keys and their roles, and a service that has no key."""
+
+import re
+import subprocess
+
+import httpx
+import pytest
+
+from surefoot.api.app import create_app
+from surefoot.api.plumbing.keys import read_keys
+from surefoot.model import InputError
+from surefoot.storage.settings import Settings
+
+from support.rig import edition, refusal
+from support.service import SUREFOOT, Api, Http, clean_environment, free_port
+
+KEYS = {who: f"key-of-{who}-0123456789" for who in ("admin", "monitor", "sessions", "shop", "owner")}
+SHOP = "https://shop.example"
+SETTINGS = {
+    "api_key": KEYS["admin"],
+    "keys": "admin:{admin}, monitor:{monitor} sessions:{sessions} sessions:{shop}:p admin:{owner}:p+r".format(
+        **KEYS
+    ),
+    "cors_origins": SHOP,
+    "log_level": "debug",
+}
+OPEN = ("/healthz", "/readyz", "/openapi.json", "/docs", "/static/", "/internal/access")
+
+
+def routes():
+    """Each method and path that the app has, so a new route is held to these rules as well."""
+    for rule in create_app(Settings(redis_url="unix:///unused")).url_map.iter_rules():
+        if rule.rule != "/" and not rule.rule.startswith(OPEN):
+            for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
+                yield method, re.sub(r"<[^>]+>", "none", rule.rule)
+
+
+def as_(rig, who):
+    return Http(rig.http.url, KEYS[who])
+
+
+def admitted(http):
+    return {route for route in routes() if http.request(*route).status_code not in (401, 403)}
+
+
+@pytest.mark.parametrize("key", [None, "a-wrong-key-0123456789", KEYS["admin"][:-1]])
+def test_nothing_without_a_valid_key(rig, key):
+    http = Http(rig.http.url, key)
+    assert {refusal(http.request(*route)) for route in routes()} == {(401, "unauthorized")}
+    assert http.get("/v1/problems").headers["WWW-Authenticate"] == "Bearer"
+    assert http.get("/healthz").is_success
+
+
+def test_what_each_role_may_do(rig):
+    every = set(routes())
+    of_sessions = {(method, path) for method, path in every if re.search("/sessions|/configure", path)}
+    reads = {(method, path) for method, path in every - of_sessions if method == "GET"}
+    assert admitted(rig.http) == every
+    assert admitted(as_(rig, "monitor")) == reads - {("GET", "/v1/problems/none/portfolio")}
+    also = {("GET", path) for path in ("/v1/problems", "/v1/problems/none", "/internal/caller")}
+    assert admitted(as_(rig, "sessions")) == of_sessions | also
+
+
+def test_a_key_for_named_problems_sees_no_other(rig):
+    rig.build("p", edition(1))
+    build, session = rig.build("secret", edition(1)), rig.http.open("secret")
+    shop, owner = as_(rig, "shop"), as_(rig, "owner")
+    assert shop.open("p")["state"] == "open"
+    assert owner.upload("r", edition(1))["state"] == "queued"
+    assert not {path for _, path in admitted(owner) if "/problems/none" in path}
+    assert refusal(shop.post("/v1/problems/secret/sessions")) == (403, "forbidden")
+    assert shop.choose(session, "first", 1)["code"] == "unknown_session"
+    for path in (f"/v1/sessions/{session['id']}", f"/v1/builds/{build['id']}"):
+        assert (owner.get(path).status_code, owner.delete(path).status_code) == (404, 404)
+    for path in ("/v1/problems", "/v1/builds", "/metrics", "/internal/problems", "/internal/workers"):
+        assert "secret" not in owner.get(path).raise_for_status().text
+    assert rig.session(session).json() == session
+
+
+def test_cors_is_for_the_listed_origins(rig):
+    def allowed(origin):
+        reply = Http(rig.http.url).options("/v1/problems/p/sessions", headers={"Origin": origin})
+        return reply.raise_for_status().headers.get("Access-Control-Allow-Origin")
+
+    assert (allowed(SHOP), allowed("https://other.example")) == (SHOP, None)
+
+
+def test_keys_reach_neither_the_log_nor_the_store(rig):
+    rig.build("p", edition(1))
+    for key in (*KEYS.values(), "key-of-nobody-0123456789"):
+        http = Http(rig.http.url, key)
+        http.post("/v1/problems/p/sessions", headers={"Idempotency-Key": "a"})
+        http.get("/v1/problems", params={"key": key})
+    assert "upload_problem" in (log := rig.api.log.read_text())
+    assert "key-of-" not in log
+    assert not any(b"key-of-" in file.read_bytes() for file in rig.server.embedded.folder.glob("*/*.aof"))
+
+
+def test_with_no_key_only_this_machine_and_its_own_pages_are_served(rig):
+    with Api(rig.folder, rig.server.url) as api:
+
+        def ask(**headers):
+            reply = api.http.get("/v1/problems", headers=headers)
+            assert "Access-Control-Allow-Origin" not in reply.headers
+            return refusal(reply)
+
+        for host in ("localhost", "localhost:1", "[::1]:1", "127.0.0.1"):
+            assert ask(Host=host) == (200, None)
+        for host in ("shop.example", "127.0.0.1.example:1", "localhost.example"):
+            assert ask(Host=host) == (403, "forbidden_host")
+        assert ask(Origin=api.http.url) == (200, None)
+        for origin in (SHOP, "null", "http://127.0.0.1:1"):
+            assert ask(Origin=origin) == (403, "forbidden_origin")
+
+
+def test_with_no_key_it_refuses_to_listen_elsewhere(rig):
+    command = [*SUREFOOT, "api", "--host", "0.0.0.0", "--port", str(port := free_port())]
+    environment = clean_environment(redis_url=rig.server.url)
+    found = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
+    assert (found.returncode, "set SUREFOOT_API_KEY" in found.stderr) == (2, True)
+    with pytest.raises(httpx.ConnectError):
+        Http(f"http://127.0.0.1:{port}").get("/healthz")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    ["hush" * 4, "admin:hush", "root:" + "hush" * 4, f"admin:{'hush' * 4}:", f"admin:{'hush' * 4} " * 2, ","],
+)
+def test_a_bad_list_of_keys_is_refused_without_showing_them(keys):
+    with pytest.raises(InputError, match="SUREFOOT_KEYS") as caught:
+        read_keys(Settings(keys=keys))
+    assert "hush" not in str(caught.value)

@@ -1,0 +1,153 @@
+"""The Python client, on a real service."""
+
+import pickle
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import is_typeddict
+
+import pytest
+
+from surefoot.api.routes import replies
+from surefoot.client import Client, Conflict, ServiceError, types
+
+from support import EXAMPLES
+from support.problems import pigeons
+from support.service import Api, free_port
+
+COLOURS = (EXAMPLES / "three-colours.json").read_bytes()
+
+
+@pytest.fixture
+def client(http):
+    with Client(http.url) as found:
+        yield found
+
+
+@pytest.fixture
+def lossy(http):
+    """A client behind a proxy that passes every request on, and loses the next `lose` replies."""
+
+    class Proxy(BaseHTTPRequestHandler):
+        lose = 0
+
+        def relay(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            headers = {"Idempotency-Key": self.headers["Idempotency-Key"]}
+            reply = http.request(self.command, self.path, content=body, headers=headers)
+            if Proxy.lose:
+                Proxy.lose -= 1
+                return
+            self.send_response_only(reply.status_code)
+            self.send_header("Content-Type", reply.headers.get("Content-Type", ""))
+            self.end_headers()
+            self.wfile.write(reply.content)
+
+        do_GET = do_POST = do_PUT = do_DELETE = relay
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Proxy) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        with Client(f"http://127.0.0.1:{server.server_port}") as client:
+            client.problems()
+            yield client, Proxy
+        server.shutdown()
+
+
+def code_of(call, *arguments, **keywords):
+    with pytest.raises(ServiceError) as raised:
+        call(*arguments, **keywords)
+    return raised.value.code
+
+
+@pytest.mark.parametrize("shape", [shape for shape in vars(types).values() if is_typeddict(shape)])
+def test_the_types_have_the_keys_that_the_service_describes(shape):
+    model = replies.Session if shape is types.View else getattr(replies, shape.__name__)
+    hidden = {"pending", "rejected", "changes_only"} if shape is types.View else set()
+    assert set(shape.__annotations__) == set(model.model_fields) - hidden
+    assert shape.__required_keys__ == {
+        name for name, field in model.model_fields.items() if field.is_required()
+    }
+
+
+def test_the_life_of_a_problem(client, name):
+    seen = []
+    first = client.wait(client.upload(name, COLOURS, ask=["Z", "X"])["id"], watch=seen.append)
+    assert (seen[-1], client.problem(name)["asked"]) == (first, ["Z", "X"])
+    client.wait(client.upload_orders(name, b"X,Y\nred,red\n")["id"])
+    assert client.coverage(name)["demand"]["reached"] == 1
+    assert client.coverage(name)["bytes"] == len(client.portfolio(name))
+    assert client.restore(name)["version"] == first["version"]
+    rebuilt = client.wait(client.rebuild(name)["id"])
+    assert [build["id"] for build in client.builds(name, limit=1)] == [rebuilt["id"]]
+    client.wait(client.delete_orders(name)["id"])
+    assert code_of(client.wait, client.upload(name, b"p cnf 1 2\n1 0\n-1 0\n")["id"]) == "unsatisfiable"
+    client.delete(name)
+    assert name not in [problem["name"] for problem in client.problems()]
+    assert code_of(client.open, name) == "unknown_problem"
+
+
+def test_waiting_ends_on_a_timeout_or_a_cancel(client, http, name):
+    build = http.upload(name, pigeons(14, 13))["id"]
+    assert code_of(client.wait, build, timeout=0) == "timeout"
+    assert client.cancel(build)["state"] == "cancelled"
+    assert code_of(client.wait, build) == "cancelled"
+
+
+def test_polling_is_hidden(service, name, tmp_path):
+    """This API hardly waits for a worker, so what needs one is answered with 202."""
+    service.http.build(name, "camper")
+    with Api(tmp_path, service.redis_url, wait_seconds=0.001) as api, Client(api.http.url) as client:
+        assert code_of(client.open, name, {"engine": "electric", "drive": "all"}) == "conflict"
+        assert api.http.get(f"/internal/problems/{name}").json()["live_sessions"] == 0
+        with client.open(name, {"sleeps": 5, "paint": "moss"}) as session:
+            assert (session.view["state"], session.view["routed"]) == ("open", "on_demand")
+            assert session.options()["roof"] == ["pop-top"]
+            assert session.why("air_conditioning", True)["value"] is True
+            with pytest.raises(Conflict) as raised:
+                session.choose("season", "winter")
+            conflict = pickle.loads(pickle.dumps(raised.value))
+            assert (conflict.choices, conflict.repairs) == ({"sleeps": 5, "season": "winter"}, [["sleeps"]])
+            assert client.resume(session.id).view["choices"] == {"sleeps": 5, "paint": "moss"}
+            session.choose("season", "winter", drop=conflict.repairs[0])
+            cheapest = client.configure(name, session.view["choices"], complete="cheapest")
+            assert session.complete("cheapest")["price"] == cheapest["price"]
+        assert code_of(client.resume, session.id) == "unknown_session"
+        assert 'status="202"' in api.http.get("/metrics").text
+
+
+def test_a_lost_reply_does_not_repeat_a_change(lossy, http, name):
+    client, proxy = lossy
+    first = http.build(name, "three-colours")
+    http.build(name, "three-colours", nogoods=0)
+    proxy.lose = 1
+    assert code_of(client.restore, name) == "unreachable"
+    assert client.problem(name)["version"] == first["version"]
+    proxy.lose = 2
+    session = client.open(name)
+    assert http.get(f"/internal/problems/{name}").json()["live_sessions"] == 1
+    proxy.lose = 2
+    assert session.choose("X", "red")["revision"] == 2
+    proxy.lose = 1
+    assert session.take_back("X")["revision"] == 3
+    proxy.lose = 1
+    session.delete()
+    assert code_of(client.resume, session.id) == "unknown_session"
+
+
+def test_any_name_can_be_taken_back(client, http, name):
+    names = ["..", "a/b", "50% ?#", "é"]
+    http.build(name, {"variables": [{"name": each, "values": [1, 2]} for each in names], "constraints": []})
+    session = client.open(name, dict.fromkeys(names, 2))
+    assert [len(session.take_back(each)["choices"]) for each in names] == [3, 2, 1, 0]
+
+
+def test_a_wrong_address_or_key_is_reported_without_secrets():
+    with pytest.raises(ServiceError, match=r"cannot reach http://127\.0\.0\.1"):
+        Client(f"http://user:secret@127.0.0.1:{free_port()}", patience=3_600).problems()
+    assert code_of(Client, key="two\nlines") == "unauthorized"
+
+
+def test_the_manuals_example_runs(http, monkeypatch, capsys):
+    monkeypatch.setenv("SUREFOOT_URL", http.url)
+    exec((EXAMPLES.parent / "docs/clients.md").read_text().split("```python")[1].split("```")[0], {})
+    refusal, result = capsys.readouterr().out.splitlines()
+    assert ("cannot go together" in refusal, "'season': 'winter'" in result) == (True, True)

@@ -1,0 +1,80 @@
+"""Stores samples of a new format version. Those of a released version are never written again.
+
+PYTHONPATH=tests python tests/storage/make_samples.py
+"""
+
+import json
+import tempfile
+from pathlib import Path
+
+import msgpack
+
+from surefoot.coverage.build import build_portfolio
+from surefoot.model import parse_problem, read_problem
+from surefoot.storage import save_portfolio
+from surefoot.storage.backup import encode_backup, take_snapshot
+from surefoot.storage.formats.records import FORMAT
+
+from support import EXAMPLES
+from support.rig import offered, rigged
+from support.service import Worker, eventually
+
+XCSP3 = b"""<instance format="XCSP3" type="CSP"><variables><array id="x" size="[3]">0..2</array></variables>
+<constraints><allDifferent>x[]</allDifferent><regular><list>x[0..1]</list><start>a</start><final>c</final>
+<transitions>(a,0,b)(a,1,b)(b,2,c)</transitions></regular></constraints></instance>"""
+
+
+def fill(rig):
+    """Two versions with orders, sessions of each shape, cached answers, and a build in mid-fan-out."""
+    http = rig.http
+    rig.build("camper", "camper", nogoods=0, max_bfrs=10)
+    rig.build("camper", "camper")
+    http.put("/v1/problems/camper/orders", content="sleeps,season\n2,winter\n5,winter\n")
+    rig.work()
+    with Worker(rig.folder, rig.server.url, "sessions"):
+        eventually(lambda: rig.store.workers.alive("sessions"))
+        stepped, done = (http.open("camper", sleeps=4, paint="moss") for _ in range(2))
+        stepped = http.choose(stepped, "length", offered(stepped)[0])
+        assert http.choose(stepped, "season", "winter")["code"] == "conflict"
+        done = http.repeat("POST", f"/v1/sessions/{done['id']}/complete", json={"prefer": "cheapest"}).json()
+    build = http.upload("unfinished", "camper")
+    while not rig.store.units.parts(build["id"]):
+        rig.tasks.work()
+    return {
+        "sessions": [stepped, done],
+        "build": build,
+        "report": http.get("/v1/problems/camper/coverage").json(),
+    }
+
+
+def commands(redis, name):
+    """Those that make the key again."""
+    match redis.type(name):
+        case b"string":
+            return [["SET", name, redis.get(name)]]
+        case b"hash":
+            return [["HSET", name, *pair] for pair in redis.hgetall(name).items()]
+        case b"set":
+            return [["SADD", name, *redis.smembers(name)]]
+        case b"list":
+            return [["RPUSH", name, *redis.lrange(name, 0, -1)]]
+        case b"zset":
+            return [
+                ["ZADD", name, score, member] for member, score in redis.zrange(name, 0, -1, withscores=True)
+            ]
+    return [["XADD", name, entry, *fields.popitem()] for entry, fields in redis.xrange(name)]
+
+
+if __name__ == "__main__":
+    (folder := Path(__file__).parent / "samples" / f"format-{FORMAT}").mkdir()
+    for name in ("camper.json", "coffee-machine.uvl"):
+        save_portfolio(
+            build_portfolio(read_problem(EXAMPLES / name)), folder / f"{Path(name).stem}.portfolio"
+        )
+    save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
+    with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
+        (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
+        (folder / "store.msgpack").write_bytes(
+            msgpack.packb([c for k in rig.stored_keys() for c in commands(rig.redis, k)])
+        )
+        (folder / "backup").write_bytes(encode_backup([take_snapshot(rig.store.connection, "camper")]))

@@ -1,0 +1,49 @@
+"""What each format version stored still opens. `make_samples.py` wrote these files."""
+
+import json
+from pathlib import Path
+
+import msgpack
+import pytest
+
+from surefoot.coverage.verify import verify_portfolio
+from surefoot.model.constraints import KINDS
+from surefoot.storage import load_portfolio
+from surefoot.storage.backup import decode_backup, put_snapshot
+from surefoot.storage.formats.records import FORMAT
+
+from support.rig import finish
+
+SAMPLES = [Path(__file__).parent / "samples" / f"format-{version}" for version in range(1, FORMAT + 1)]
+
+
+def test_portfolio_files_with_every_kind_of_constraint():
+    portfolios = [load_portfolio(path) for folder in SAMPLES for path in folder.glob("*.portfolio")]
+    assert [verify_portfolio(portfolio) for portfolio in portfolios] == [[]] * len(portfolios)
+    assert {c.kind for portfolio in portfolios for c in portfolio.problem.constraints} == set(KINDS)
+
+
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
+def test_a_store(rig, folder):
+    expected, http = json.loads((folder / "expected.json").read_text()), rig.http
+    for command in msgpack.unpackb((folder / "store.msgpack").read_bytes()):
+        rig.redis.execute_command(*command)
+    assert http.get("/v1/problems/camper/coverage").json().items() >= expected["report"].items()
+    for session in expected["sessions"]:
+        assert rig.session(session).json().items() >= session.items()
+        assert finish(http, session)["state"] == "complete"
+    assert http.open("camper", sleeps=4, paint="moss")["routed"] == "on_demand"  # a cached answer
+    rebuild = http.post("/v1/problems/camper/builds").json()
+    rig.work()
+    assert [http.ended(build)["state"] for build in (expected["build"], rebuild)] == ["done", "done"]
+    assert http.get("/v1/problems/camper/coverage").json()["demand"] == expected["report"]["demand"]
+
+
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
+def test_a_backup(rig, folder):
+    for snapshot in decode_backup((folder / "backup").read_bytes()):
+        put_snapshot(rig.store.connection, snapshot, replace=False)
+    report = json.loads((folder / "expected.json").read_text())["report"]
+    assert rig.http.get("/v1/problems/camper/coverage").json().items() >= report.items()
+    assert rig.http.post("/v1/problems/camper/restore").is_success
+    assert finish(rig.http, rig.http.open("camper"))["state"] == "complete"
