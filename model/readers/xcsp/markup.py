@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from lxml import etree
 
 from surefoot.model.errors import InputError, at
-from surefoot.model.limits import MAX_DOMAIN, MAX_NESTING
+from surefoot.model.limits import MAX_DOMAIN, MAX_NESTING, MAX_VARIABLES
 from surefoot.model.readers.common.text import decode, line_at
 
 Element = etree._Element
@@ -20,6 +20,8 @@ def parse_xml(content: bytes, warnings: list[str]) -> Element:
         raise InputError(
             "XML entities and DOCTYPE declarations are not supported", f"line {line_at(text, offset)}"
         )
+    if text.count("<var ") + text.count("<variable ") > MAX_VARIABLES:  # the tree would take far more room
+        raise InputError(f"the problem has more than {MAX_VARIABLES:,} variables")
     text = re.sub(r"\A(\s*)<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
     parser = etree.XMLParser(
         encoding="utf-8",

@@ -1,8 +1,14 @@
-"""XCSP 2.1, with constraints given as tables."""
+"""XCSP 2.1: the file's structure, and its tables."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, suggestion
+from surefoot.model.expression import checked_size, mentioned
 from surefoot.model.problem import Names, Problem
 from surefoot.model.readers.common.budget import Budget
+from surefoot.model.readers.xcsp.expansion import expanded
 from surefoot.model.readers.xcsp.markup import (
     Element,
     attribute,
@@ -12,6 +18,10 @@ from surefoot.model.readers.xcsp.markup import (
     parse_xml,
     place_of,
 )
+from surefoot.model.readers.xcsp.xcsp2_intension import global_constraint, predicate
+from surefoot.model.readers.xcsp.xcsp3_terms import Terms
+from surefoot.model.readers.xcsp.xcsp3_variables import Declarations
+from surefoot.model.rule import Rule
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable
 
@@ -29,18 +39,25 @@ def read_xcsp2(content: bytes) -> Problem:
     warnings: list[str] = []
     root = parse_xml(content, warnings)
     _check_sections(root)
-    domains, relations = _by_name(root, "domains/domain"), _by_name(root, "relations/relation")
-    names, budget = Names(), Budget()
+    domains = _by_name(root, "domains/domain")
+    definitions = _by_name(root, "relations/relation", "predicates/predicate")
+    declared = Declarations()
+    names = declared.names
     for element in root.iterfind("variables/variable"):
         with inside(element):
             domain = _referred(element, "domain", domains)
             with inside(domain):
                 values = integer_domain(domain.text or "")
             names.declare(Variable(attribute(element, "name"), values))
-    tables = [
-        _table(element, names, relations, budget) for element in root.iterfind("constraints/constraint")
-    ]
-    return Problem(tuple(names.variables), tuple(tables), warnings=tuple(warnings))
+
+    def read(budget: Budget) -> Iterator[Constraint]:
+        terms = Terms(declared)
+        for element in root.iterfind("constraints/constraint"):
+            with inside(element):
+                constraint = _constraint(element, definitions, terms, budget)
+            yield replace(constraint, name=element.get("name", ""), place=place_of(element))
+
+    return Problem(tuple(names.variables), expanded(read, len(content)), warnings=tuple(warnings))
 
 
 def _check_sections(root: Element) -> None:
@@ -56,11 +73,11 @@ def _check_sections(root: Element) -> None:
                 raise InputError(f"<{child.tag}> is not supported in <{section.tag}>", place_of(child))
 
 
-def _by_name(root: Element, path: str) -> dict[str, Element]:
+def _by_name(root: Element, *paths: str) -> dict[str, Element]:
     found: dict[str, Element] = {}
-    for element in root.iterfind(path):
+    for element in (element for path in paths for element in root.iterfind(path)):
         with inside(element):
-            if len(element):
+            if len(element) and element.tag != "predicate":
                 raise InputError(f"<{element.tag}> may hold only text")
             if found.setdefault(attribute(element, "name"), element) is not element:
                 raise InputError(f"{element.tag} {element.get('name')!r} is declared twice")
@@ -70,7 +87,7 @@ def _by_name(root: Element, path: str) -> dict[str, Element]:
 def _referred(element: Element, key: str, known: dict[str, Element]) -> Element:
     name = attribute(element, key)
     if name not in known:
-        what = "domain" if key == "domain" else "relation (only tables are supported)"
+        what = "domain" if key == "domain" else "relation or predicate"
         raise InputError(f"{name!r} is not a declared {what}{suggestion(name, known)}")
     return known[name]
 
@@ -88,13 +105,30 @@ class _Masks(dict[str, int]):
         return self[word]
 
 
-def _table(element: Element, names: Names, relations: dict[str, Element], budget: Budget) -> Table:
-    with inside(element):
-        relation = _referred(element, "reference", relations)
-        columns = tuple(map(names.index, attribute(element, "scope").split()))
-        for arity in (element.get("arity"), relation.get("arity")):
-            if arity is not None and integer(arity.strip()) != len(columns):
-                raise InputError(f"the scope has {len(columns)} variables, but the arity is {arity}")
+def _constraint(
+    element: Element, definitions: dict[str, Element], terms: Terms, budget: Budget
+) -> Constraint:
+    names, reference = terms.declared.names, attribute(element, "reference")
+    definition = None if reference.startswith("global:") else _referred(element, "reference", definitions)
+    columns = tuple(map(names.index, attribute(element, "scope").split()))
+    for arity in (element.get("arity"), None if definition is None else definition.get("arity")):
+        if arity is not None and integer(arity.strip()) != len(columns):
+            raise InputError(f"the scope has {len(columns)} variables, but the arity is {arity}")
+    if definition is None:
+        found = global_constraint(reference.removeprefix("global:"), element, terms)
+    elif definition.tag == "predicate":
+        found = predicate(definition, element, terms)
+    else:
+        return _table(definition, columns, names, budget)
+    if not isinstance(found, Constraint):
+        budget.spend(checked_size(found))
+    used = found.scope if isinstance(found, Constraint) else mentioned(found)
+    if outside := set(used) - set(columns):
+        raise InputError(f"the parameter {names.variables[min(outside)].name!r} is not in the scope")
+    return found if isinstance(found, Constraint) else Rule(found)
+
+
+def _table(relation: Element, columns: tuple[int, ...], names: Names, budget: Budget) -> Table:
     with inside(relation):
         semantics = attribute(relation, "semantics")
         if semantics not in ("supports", "conflicts"):
@@ -107,6 +141,4 @@ def _table(element: Element, names: Names, relations: dict[str, Element], budget
             if len(words) != len(columns):
                 raise InputError(f"tuple {number} has {len(words)} values, but the arity is {len(columns)}")
             rows.append(tuple(map(_Masks.__getitem__, masks, words)))
-    return Table(
-        columns, tuple(rows), semantics == "supports", name=element.get("name", ""), place=place_of(element)
-    )
+    return Table(columns, tuple(rows), semantics == "supports")

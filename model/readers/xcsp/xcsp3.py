@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.expression import Expression, checked_size
 from surefoot.model.problem import Problem
+from surefoot.model.readers.common.budget import Budget
+from surefoot.model.readers.xcsp.expansion import expanded
 from surefoot.model.readers.xcsp.markup import Element, inside, integer, parse_xml, place_of
 from surefoot.model.readers.xcsp.xcsp3_globals import CONDITIONS, all_different
 from surefoot.model.readers.xcsp.xcsp3_node import PARAMETER, Node, check, choice
@@ -21,7 +24,7 @@ _TAGS = (*CONDITIONS, "allDifferent", "extension", "regular", "mdd", "block", "g
 def read_xcsp3(content: bytes) -> Problem:
     warnings: list[str] = []
     root = parse_xml(content, warnings)
-    check(root, ("format", "type"), ("variables", "constraints"))
+    check(root, ("format", "type"), ("variables", "constraints", "annotations"))
     choice(root, "format", "XCSP3")
     choice(root, "type", "CSP")
     declared = Declarations()
@@ -30,9 +33,17 @@ def read_xcsp3(content: bytes) -> Problem:
         for element in section:
             with inside(element):
                 declared.declare(element)
-    reader = _Reader(declared)
-    constraints = [found for section in root.iterfind("constraints") for found in reader.block(section)]
-    return Problem(tuple(declared.names.variables), tuple(constraints), warnings=tuple(warnings))
+    warnings += (f"{place_of(hints)}: <annotations> are not used" for hints in root.iterfind("annotations"))
+    sections, least = root.findall("constraints"), Budget()
+    for element in (element for section in sections for element in section.iter("list", "args", "matrix")):
+        with inside(element):
+            least.spend(declared.items_in(element.text or ""))
+
+    def read(budget: Budget) -> Iterator[Constraint]:
+        declared.budget = budget
+        return chain.from_iterable(map(_Reader(declared).block, sections))
+
+    return Problem(tuple(declared.names.variables), expanded(read, len(content)), warnings=tuple(warnings))
 
 
 def _parameters(template: Element) -> tuple[int, bool]:

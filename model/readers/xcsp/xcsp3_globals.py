@@ -13,7 +13,8 @@ from surefoot.model.constraints import AllDifferent
 from surefoot.model.errors import InputError, unknown
 from surefoot.model.expression import Expression
 from surefoot.model.readers.xcsp.markup import integer, interval
-from surefoot.model.readers.xcsp.xcsp3_node import Node, choice, tuples
+from surefoot.model.readers.xcsp.xcsp3_lists import channel, lex, matrix, related_lists
+from surefoot.model.readers.xcsp.xcsp3_node import Node, choice
 from surefoot.model.readers.xcsp.xcsp3_terms import ORDERINGS, Term, Terms, check_pairs
 
 _RELATIONS = (*ORDERINGS, "eq", "ne", "in", "notin")
@@ -21,11 +22,6 @@ _RELATIONS = (*ORDERINGS, "eq", "ne", "in", "notin")
 
 def _all(conditions: Iterator[Expression] | Sequence[Expression]) -> Expression:
     return ("and", 1, *conditions)
-
-
-def _same_length(node: Node, tag: str, found: int, wanted: int) -> None:
-    if found != wanted:
-        raise InputError(f"<{tag}> of <{node.element.tag}> has {found} items, where {wanted} are needed")
 
 
 def _within(term: Expression, span: range) -> Expression:
@@ -61,18 +57,13 @@ def _compared(op: str, term: Term, other: Term, terms: Terms) -> Expression:
     return terms.compare(op, term, other)
 
 
-def _matrix(node: Node, terms: Terms) -> list[list[Term]]:
-    text = node.text("matrix")
-    rows = [row.split(",") for row in tuples(text)] if "(" in text else terms.declared.matrix_slice(text)
-    for row in rows:
-        _same_length(node, "matrix", len(row), len(rows[0]))
-    return [list(map(terms.parse, row)) for row in rows]
-
-
 def all_different(node: Node, terms: Terms) -> Iterator[AllDifferent | Expression]:
+    if len(node.element.findall("list")) > 1:
+        yield related_lists(node, terms, equal=False)
+        return
     node.allow("matrix" if node.has("matrix") else "list", "except")
     if node.has("matrix"):
-        rows = _matrix(node, terms)
+        rows = matrix(node, terms)
         lists = [*rows, *map(list, zip(*rows, strict=True))]
     else:
         lists = [terms.listed(node.text("list", implicit=True))]
@@ -95,8 +86,23 @@ def _intension(node: Node, terms: Terms) -> Expression:
 
 
 def _all_equal(node: Node, terms: Terms) -> Expression:
-    node.allow("list")
-    return _all(terms.equal(*pair) for pair in pairwise(terms.listed(node.text("list", implicit=True))))
+    if len(node.element.findall("list")) > 1:
+        return related_lists(node, terms, equal=True)
+    node.allow("list", "except")
+    items = terms.listed(node.text("list", implicit=True))
+    if not node.has("except"):
+        return _all(terms.equal(*pair) for pair in pairwise(items))
+    excepted = terms.listed(node.text("except"))
+    check_pairs(comb(len(items), 2) + len(items) * len(excepted))
+    pairs = combinations([(item, terms.among(item, excepted)) for item in items], 2)
+    return _all(("or", a_free, b_free, terms.equal(a, b)) for (a, a_free), (b, b_free) in pairs)
+
+
+def _extremum(node: Node, terms: Terms) -> Expression:
+    node.allow("list", "condition")
+    if not (numbers := list(map(terms.number, terms.listed(node.text("list"))))):
+        raise InputError(f"the <list> of <{node.element.tag}> is empty")
+    return _condition(node, terms)((node.element.tag[:3], *numbers))
 
 
 def _ordered(node: Node, terms: Terms) -> Expression:
@@ -115,7 +121,7 @@ def _ordered(node: Node, terms: Terms) -> Expression:
         op = cases[choice(node.element, "case", *cases)]
     pairs = list(pairwise(map(terms.number, terms.listed(node.text("list", implicit=True)))))
     lengths = terms.listed(node.text("lengths")) if node.has("lengths") else [0] * len(pairs)
-    _same_length(node, "lengths", len(lengths), len(pairs))
+    node.check_length("lengths", len(lengths), len(pairs))
     return _all(
         terms.compare(op, ("add", a, terms.number(n)), b) for (a, b), n in zip(pairs, lengths, strict=True)
     )
@@ -126,7 +132,7 @@ def _sum(node: Node, terms: Terms) -> Expression:
     addends = list(map(terms.number, terms.listed(node.text("list"))))
     if node.has("coeffs"):
         factors = terms.listed(node.text("coeffs"))
-        _same_length(node, "coeffs", len(factors), len(addends))
+        node.check_length("coeffs", len(factors), len(addends))
         addends = [
             ("mul", terms.number(factor), addend) for factor, addend in zip(factors, addends, strict=True)
         ]
@@ -148,7 +154,7 @@ def _cardinality(node: Node, terms: Terms) -> Expression:
     node.allow("list", "values", "occurs", inner=("values closed",))
     items, values = terms.listed(node.text("list")), terms.listed(node.text("values"))
     occurs, conditions = terms.declared.words(node.text("occurs")), []
-    _same_length(node, "occurs", len(occurs), len(values))
+    node.check_length("occurs", len(occurs), len(values))
     check_pairs(len(items) * len(values))
     for value, times in zip(values, occurs, strict=True):
         total = _occurrences(items, [value], terms)
@@ -171,12 +177,12 @@ def _element(node: Node, terms: Terms) -> Expression:
     node.allow(source, "index", target, inner=("index rank", *(f"{source} {key}" for key in starts)))
     value = terms.parse(node.text("value")) if target == "value" else None
     test = _condition(node, terms) if value is None else lambda term: terms.equal(term, value)
-    rows = _matrix(node, terms) if source == "matrix" else [terms.listed(node.text("list"))]
+    rows = matrix(node, terms) if source == "matrix" else [terms.listed(node.text("list"))]
     if source == "list" and not node.has("index"):
         return ("or", 0, *map(test, rows[0]))
     choice(node.child("index"), "rank", "any")
     indices = terms.listed(node.text("index"))
-    _same_length(node, "index", len(indices), len(starts))
+    node.check_length("index", len(indices), len(starts))
     firsts = [integer(node.child(source).get(key, "0").strip()) for key in starts]
     if source == "list":
         indices, firsts = [0, *indices], [0, *firsts]
@@ -193,7 +199,7 @@ def _element(node: Node, terms: Terms) -> Expression:
 def _instantiation(node: Node, terms: Terms) -> Expression:
     node.allow("list", "values")
     items, values = terms.listed(node.text("list")), terms.declared.words(node.text("values"))
-    _same_length(node, "values", len(values), len(items))
+    node.check_length("values", len(values), len(items))
     return _all(
         terms.equal(item, terms.parse(word)) for item, word in zip(items, values, strict=True) if word != "*"
     )
@@ -214,4 +220,8 @@ CONDITIONS: dict[str, Callable[[Node, Terms], Expression]] = {
     "element": _element,
     "instantiation": _instantiation,
     "clause": _clause,
+    "minimum": _extremum,
+    "maximum": _extremum,
+    "lex": lex,
+    "channel": channel,
 }

@@ -47,13 +47,18 @@ class Node:
     arguments: Sequence[str] = ()
     named: int = 0
 
-    def allow(self, *children: str, attributes: Sequence[str] = (), inner: Sequence[str] = ()) -> None:
-        """`inner` has the attributes that children may carry, each as "child attribute"."""
+    def allow(
+        self, *children: str, attributes: Sequence[str] = (), inner: Sequence[str] = (), several: str = ""
+    ) -> None:
+        """`inner` has the attributes that children may carry, each as "child attribute".
+
+        Only the child that `several` names may be repeated.
+        """
         check(self.element, attributes, children)
         seen = set()
         for child in self.element:
             check(child, [entry.split()[1] for entry in inner if entry.split()[0] == child.tag])
-            if child.tag in seen:
+            if child.tag in seen and child.tag != several:
                 raise InputError(
                     f"<{self.element.tag}> with several <{child.tag}> is not supported", place_of(child)
                 )
@@ -70,7 +75,18 @@ class Node:
 
     def text(self, tag: str, *, implicit: bool = False) -> str:
         """A child's text. An `implicit` child may have its tags left out."""
-        text = (self.element if implicit and not len(self.element) else self.child(tag)).text or ""
+        return self._filled(
+            (self.element if implicit and not len(self.element) else self.child(tag)).text or ""
+        )
+
+    def texts(self, tag: str) -> list[str]:
+        return [self._filled(child.text or "") for child in self.element.iterfind(tag)]
+
+    def check_length(self, tag: str, found: int, wanted: int) -> None:
+        if found != wanted:
+            raise InputError(f"<{tag}> of <{self.element.tag}> has {found} items, where {wanted} are needed")
+
+    def _filled(self, text: str) -> str:
         depth, counted = 0, 0
 
         def argument(found: re.Match[str]) -> str:

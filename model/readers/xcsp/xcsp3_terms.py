@@ -1,7 +1,7 @@
 """The functional expressions of XCSP3, such as eq(add(x,1),y)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 from math import comb
 
@@ -39,8 +39,11 @@ def check_pairs(count: int) -> None:
 class Terms:
     def __init__(self, declared: Declarations) -> None:
         self.declared, self.variables = declared, declared.names.variables
+        self._words: dict[str, Term] = {}
 
-    def parse(self, text: str) -> Term:
+    def parse(self, text: str, arguments: Mapping[str, Term] | None = None) -> Term:
+        """With `arguments`, the text is a predicate, and names those in place of variables."""
+        check_pairs(text.count(","))
         calls: list[tuple[str, list[Term]]] = [("", [])]
         wants_operand, powers = True, 0
         for token in _TOKEN.findall(text):
@@ -48,7 +51,7 @@ class Terms:
             if token == ")" and op and (not wants_operand or not operands):
                 calls.pop()
                 powers -= op in ("pow", "sqr")
-                calls[-1][1].append(self._call(op, operands))
+                calls[-1][1].append(self.call(op, operands))
             elif token in "(,)" or not wants_operand:
                 if token != "," or wants_operand or not op:
                     raise InputError(f"unexpected {token[:40]!r} in {text[:80]!r}")
@@ -58,19 +61,21 @@ class Terms:
                 if len(calls) > MAX_NESTING or powers > 2:
                     raise InputError(f"the expression is nested more than {MAX_NESTING} deep, or 2 in powers")
             else:
-                operands.append(self._leaf(token))
+                operands.append(self._leaf(token) if arguments is None else _argument(token, arguments))
             wants_operand = token[-1] in "(,"
         if len(calls) > 1 or wants_operand:
             raise InputError(f"the expression {text[:80]!r} ends too early")
         return calls[0][1][0]
 
     def listed(self, text: str) -> list[Term]:
-        return [self.parse(word) for word in self.declared.words(text)]
+        words, known = self.declared.words(text), self._words
+        check_pairs(len(words))
+        return [known[word] if word in known else self.parse(word) for word in words]
 
     def _leaf(self, word: str) -> Term:
         names = self.declared.names
         if word in names.indices:
-            return "var", names.indices[word]
+            return self._words.setdefault(word, ("var", names.indices[word]))
         if INTEGER.fullmatch(word):
             return int(word)
         if word in self.declared.symbols:
@@ -126,7 +131,7 @@ class Terms:
             return same
         return ("ne", *same[1:]) if isinstance(same, tuple) and same[0] == "eq" else ("not", same)
 
-    def _call(self, op: str, operands: list[Term]) -> Term:
+    def call(self, op: str, operands: list[Term]) -> Term:
         if op not in _FIXED_ARITY and op not in _ANY_ARITY:
             raise InputError(
                 f"the operator {op[:40]!r} is not supported{suggestion(op, [*_FIXED_ARITY, *_ANY_ARITY])}"
@@ -168,6 +173,16 @@ class Terms:
                     f"pow is supported with a constant or variable from 0 to {_LARGEST_EXPONENT} as exponent"
                 )
         return ({"div": "quot", "mod": "rem"}.get(op, op), *numbers)
+
+
+def _argument(word: str, arguments: Mapping[str, Term]) -> Term:
+    if word in arguments:
+        return arguments[word]
+    if word in ("true", "false"):
+        return int(word == "true")
+    if not INTEGER.fullmatch(word):
+        raise InputError(f"unknown parameter {word[:80]!r}{suggestion(word, arguments)}")
+    return int(word)
 
 
 def _logic(op: str, conditions: list[Expression]) -> Expression:

@@ -1,6 +1,7 @@
 """The variables and arrays of an XCSP3 file, and the short forms that refer to them."""
 
 import re
+from contextlib import suppress
 from itertools import product
 from math import prod
 
@@ -80,9 +81,15 @@ class Declarations:
 
     def _slice(self, word: str) -> tuple[list[str], list[int]]:
         """The names that the likes of x[1..2][] stand for, and the length of each ranged dimension."""
-        found = _SLICE.fullmatch(word)
-        if not found or word in self.names.indices:
+        found = None if word in self.names.indices else _SLICE.fullmatch(word)
+        if not found:
             return [word], []
+        spans, ranges = self._spans(found)
+        self.budget.spend(prod(map(len, spans)))
+        cells = [found[1] + "".join(cell) for cell in product(*([f"[{i}]" for i in span] for span in spans))]
+        return cells, ranges
+
+    def _spans(self, found: re.Match[str]) -> tuple[list[range], list[int]]:
         name, indices = found[1], found[2][1:-1].split("][")
         if name not in self._sizes:
             raise InputError(f"unknown array {name!r}{suggestion(name, self._sizes)}")
@@ -94,11 +101,18 @@ class Declarations:
             s.start < 0 or s.stop > n for s, n in zip(spans, sizes, strict=True)
         ):
             raise InputError(
-                f"{word} does not fit the array's size, {''.join(f'[{size}]' for size in sizes)}"
+                f"{found[0]} does not fit the array's size, {''.join(f'[{size}]' for size in sizes)}"
             )
-        self.budget.spend(prod(map(len, spans)))
-        cells = [name + "".join(cell) for cell in product(*([f"[{i}]" for i in span] for span in spans))]
-        return cells, [len(span) for span, index in zip(spans, indices, strict=True) if not index.isdigit()]
+        return spans, [len(span) for span, index in zip(spans, indices, strict=True) if not index.isdigit()]
+
+    def items_in(self, text: str) -> int:
+        """How many names the slices in a text stand for, with none written out. A faulty one is left out."""
+        total = 0
+        for word in text.split() if "[]" in text or ".." in text else ():
+            if found := _SLICE.fullmatch(word):
+                with suppress(InputError):
+                    total += prod(map(len, self._spans(found)[0]))
+        return total
 
     def words(self, text: str) -> list[str]:
         """The items of a list, with slices and repeats such as 1x3 written out. An expression is one item."""

@@ -4,11 +4,12 @@ import gzip
 import lzma
 import operator
 import random
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import pytest
 
-from surefoot.model import InputError, parse_problem
+from surefoot.model import InputError, limits, parse_problem
+from surefoot.model.readers.xcsp import expansion, xcsp3
 
 VALUES = (-1, 0, 1, 2)
 OPS = {name: getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")}
@@ -188,7 +189,74 @@ def slide(rng):
     return text, lambda x: all(OPS[op](a, b) for a, b in pairwise(x + x[:1] * (circular == "true")))
 
 
+def all_equal_except(rng):
+    free = rng.sample(VALUES, rng.randint(1, 2))
+    text = f"<allEqual><list>x[]</list><except>{words(free)}</except></allEqual>"
+    return text, lambda x: len(set(x) - set(free)) <= 1
+
+
+def some_lists(rng, count, length):
+    lists = [rng.sample(range(4), length) for _ in range(count)]
+    text = "".join(f"<list>{words(f'x[{n}]' for n in items)}</list>" for items in lists)
+    return text, lambda x: [tuple(x[n] for n in items) for items in lists]
+
+
+def whole_lists(rng):
+    tag, (text, taken) = rng.choice(("allDifferent", "allEqual")), some_lists(rng, rng.randint(2, 3), 2)
+    free = rng.sample(list(product(VALUES, repeat=2)), rng.choice((0, 3)))
+    text += f"<except>{''.join(f'({a},{b})' for a, b in free)}</except>" if free else ""
+
+    def holds(x):
+        pairs = combinations([row for row in taken(x) if row not in free], 2)
+        return all((a == b) == (tag == "allEqual") for a, b in pairs)
+
+    return f"<{tag}>{text}</{tag}>", holds
+
+
+def lex(rng):
+    op, (text, taken) = (
+        rng.choice(("lt", "le", "gt", "ge")),
+        some_lists(rng, rng.randint(2, 3), rng.randint(1, 4)),
+    )
+    if rng.random() < 0.3:
+        text = f"<lex><matrix>(x[0],x[1])(x[2],x[3])</matrix><operator>{op}</operator></lex>"
+        return text, lambda x: OPS[op](x[:2], x[2:]) and OPS[op](x[::2], x[1::2])
+    return f"<lex>{text}<operator>{op}</operator></lex>", lambda x: all(
+        OPS[op](*p) for p in pairwise(taken(x))
+    )
+
+
+def channel(rng):
+    a, b, cut = rng.choice((-1, 0, 1)), rng.choice((-1, 0, 1)), rng.choice((1, 2))
+
+    def points_back(first, start, second, other_start):
+        return all(dict(enumerate(second, other_start)).get(j) == i for i, j in enumerate(first, start))
+
+    return rng.choice(
+        [
+            ("<channel> x[0..2] </channel>", lambda x: points_back(x[:3], 0, x[:3], 0)),
+            (
+                f'<channel><list startIndex="{a}">x[0..{cut - 1}]</list>'
+                f'<list startIndex="{b}">x[{cut}..3]</list></channel>',
+                lambda x: points_back(x[:cut], a, x[cut:], b),
+            ),
+            (
+                f'<channel><list startIndex="{a}">x[0..2]</list><value>x[3]</value></channel>',
+                lambda x: [i for i, v in enumerate(x[:3], a) if v == 1] == [x[3]],
+            ),
+        ]
+    )
+
+
+def extremum(rng):
+    (tag, pick), (test, holds) = rng.choice((("minimum", min), ("maximum", max))), condition(rng)
+    return f"<{tag}><list>x[0..2]</list><condition>{test}</condition></{tag}>", lambda x: holds(
+        pick(x[:3]), x
+    )
+
+
 KINDS = [intension, extension, all_different, all_equal, ordered, weighted_sum, count, cardinality, element]
+KINDS += [all_equal_except, whole_lists, lex, channel, extremum]
 
 
 @pytest.mark.parametrize("kind", [*KINDS, regular, mdd, instantiation, group, slide])
@@ -222,9 +290,37 @@ def test_compressed_files(pack):
         (instance("<circuit> x[] </circuit>"), "line 4.*<circuit> is not supported"),
         (instance("", more="<objectives><minimize>x[0]</minimize></objectives>"), "line 5.*<objectives>"),
         (instance('<allEqual reifiedBy="x[0]"> x[1..2] </allEqual>'), "line 4.*reifiedBy"),
+        (
+            instance("<lex><list>x[0..1]</list><list>x[2]</list><operator>lt</operator></lex>"),
+            "line 4.*1 items",
+        ),
+        (instance("<channel><list>x[0..2]</list><list>x[3]</list></channel>"), "line 4.*longer"),
         (instance("<intension> eq(y,1) </intension>"), "line 4.*'y'"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name_and_line(content, message):
     with pytest.raises(InputError, match=message):
+        parse_problem(content)
+
+
+def test_annotations_are_reported():
+    problem = parse_problem(instance("", more="<annotations><decision>x[]</decision></annotations>"))
+    assert problem.warnings == ("line 5: <annotations> are not used",)
+
+
+def test_slices_past_the_limit_are_refused_before_any_is_written_out(monkeypatch):
+    monkeypatch.delattr(xcsp3, "_Reader")
+    sums = "<sum><list>x[]</list><condition>(ge,0)</condition></sum>" * 2001
+    with pytest.raises(InputError, match=r"line 4.*20,000,000 items"):
+        parse_problem(instance(sums, '<array id="x" size="[10000]">0 1</array>'))
+
+
+def test_a_file_that_stands_for_much_more_is_counted_and_then_read_whole(monkeypatch):
+    slide = "<slide><list>x[]</list><intension>ne(%0,%1)</intension></slide>"
+    content = instance(slide, '<array id="x" size="[500]">0 1</array>')
+    at_once = parse_problem(content)
+    monkeypatch.setattr(expansion, "_HARMLESS", 0)
+    assert parse_problem(content) == at_once
+    monkeypatch.setattr(limits, "MAX_EXPANSION", 2000)
+    with pytest.raises(InputError, match="2,000 items"):
         parse_problem(content)
