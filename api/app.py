@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-from flask import Response
+from flask import Response, request
 from flask_openapi3.models.info import Info
 from flask_openapi3.openapi import OpenAPI
 
@@ -14,6 +14,7 @@ from surefoot.api.plumbing.bodies import JsonRequest
 from surefoot.api.plumbing.errors import handle_errors, invalid_request
 from surefoot.api.plumbing.meter import Meter
 from surefoot.api.plumbing.observer import Observer
+from surefoot.api.plumbing.proxies import under_prefix
 from surefoot.api.plumbing.service import Service, reply
 from surefoot.api.routes import builds, health, problems, replies, sessions
 from surefoot.api.routes.description import INTRODUCTION, describe
@@ -43,7 +44,7 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     app.url_map.merge_slashes = False
     app.extensions["surefoot"] = service = Service(settings)
     meter = Meter(Stats(service.store.connection))
-    app.wsgi_app = Observer(app.wsgi_app, meter)  # type: ignore[method-assign]
+    app.wsgi_app = Observer(under_prefix(app.wsgi_app, settings.path_prefix), meter)  # type: ignore[method-assign]
     handle_errors(app)
     guard_access(app, settings)
     for module in (health, problems, builds, sessions, monitoring, dashboard):
@@ -53,7 +54,11 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     @app.route("/openapi.json")
     @allow(ANYONE)
     def openapi_description() -> Response:
-        return reply(app.api_doc)
+        return reply(
+            app.api_doc | ({"servers": [{"url": request.script_root}]} if request.script_root else {})
+        )
+
+    app.view_functions["openapi.doc_url"] = openapi_description  # the copy that the reference page reads
 
     describe(app)
     return app

@@ -1,4 +1,4 @@
-"""A Flask route that makes one Redis write, on the same server as Surefoot's API.
+"""A Flask route that makes one Redis write, on granian's own WSGI interface, which is its fastest.
 
 python benchmarks/bare_app.py PORT REDIS_URL
 """
@@ -10,7 +10,7 @@ from flask import Flask, request
 from granian.constants import HTTPModes, Interfaces
 from granian.server import Server
 
-from surefoot.api.server import THREADS
+THREADS = 16
 
 
 def make_app():

@@ -10,9 +10,10 @@ import httpx
 
 from surefoot.client.errors import ServiceError, error_from
 
-_REFUSED_FOR_NOW = ("limit_reached", "busy", "routing")  # nothing has changed
+_REFUSED_FOR_NOW = ("limit_reached", "busy", "routing", "request_timeout")  # nothing has changed
 _IN_DOUBT = ("store_unavailable", "unreachable")  # the change may have been made
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # seconds
+_POLL_SECONDS = 0.25  # at least, from the start of one poll to that of the next
 _REPLY_SECONDS = 120
 _ROUTING_SECONDS = 90  # longer than the service lets a worker take
 
@@ -59,8 +60,7 @@ class Transport:
                 self._reached = True
                 if response.is_success:
                     return response
-                after = response.headers.get("Retry-After", "")
-                document, wanted = _document(response), int(after) if after.isdecimal() else 0
+                document, wanted = _document(response), _retry_after(response)
             passing = document["code"] in _REFUSED_FOR_NOW or (repeatable and document["code"] in _IN_DOUBT)
             pause = wanted + random.uniform(backoff / 2, backoff)
             if not (self._reached and passing) or time.monotonic() + pause > deadline:
@@ -69,11 +69,7 @@ class Transport:
             backoff = min(2 * backoff, _LONGEST_PAUSE)
 
     def call(self, method: str, path: str, **request: Any) -> Any:
-        response = self.send(method, path, **request)
-        try:
-            return response.json()
-        except ValueError:
-            raise ServiceError(_document(response)) from None
+        return _content(self.send(method, path, **request))
 
     def delete(self, path: str) -> None:
         """Gone is as good as deleted: an earlier try, whose reply was lost, may have done it."""
@@ -84,12 +80,31 @@ class Transport:
                 raise
 
     def settled(self, method: str, path: str, **request: Any) -> Any:
-        """Repeats a call while the answer is that a worker is on it. The service does the waiting."""
+        """Repeats a call while the answer is that a worker is on it.
+
+        The service does most of the waiting. When it is too busy to, it says how long to stay away.
+        """
         deadline = time.monotonic() + max(self._patience, _ROUTING_SECONDS)
-        while (found := self.call(method, path, **request)).get("state") == "routing":
-            if time.monotonic() > deadline:
+        while True:
+            soonest, response = time.monotonic() + _POLL_SECONDS, self.send(method, path, **request)
+            if (found := _content(response)).get("state") != "routing":
+                return found
+            pause = max(_retry_after(response), soonest - time.monotonic()) * random.uniform(1, 1.25)
+            if time.monotonic() + pause > deadline:
                 raise ServiceError({"code": "undecided", "detail": "no worker answered in time"})
-        return found
+            time.sleep(pause)
+
+
+def _retry_after(response: httpx.Response) -> int:
+    after = response.headers.get("Retry-After", "")
+    return int(after) if after.isdecimal() else 0
+
+
+def _content(response: httpx.Response) -> Any:
+    try:
+        return response.json()
+    except ValueError:
+        raise ServiceError(_document(response)) from None
 
 
 def _document(response: httpx.Response) -> dict[str, Any]:

@@ -5,6 +5,8 @@ A question's id is a digest of the portfolio and the question, so equal question
 
 import hashlib
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
@@ -18,7 +20,7 @@ from surefoot.storage.settings import Settings
 from surefoot.storage.workers import SESSIONS
 
 PATIENCE_SECONDS = 20  # then a job counts as lost, and the next caller queues it again
-MOST_WAITING = 12  # threads of one process, so that some are always left for steps that need no worker
+MOST_WAITING = 64  # requests of one process; each holds a thread and a connection to the store
 _KEEP_SECONDS = 86_400
 _KEEP_UNSURE_SECONDS = 30
 
@@ -44,22 +46,49 @@ def question_id(portfolio: str, record: bytes) -> str:
     return hashlib.sha256(portfolio.encode() + record).hexdigest()[:32]
 
 
+class _Places:
+    """The places in which this process's requests wait for a worker. A visitor has only a share of them."""
+
+    def __init__(self, share: int) -> None:
+        self._share, self._lock = min(share, MOST_WAITING // 4), threading.Lock()
+        self._taken: list[str] = []
+
+    @contextmanager
+    def take(self, visitor: str) -> Iterator[bool]:
+        with self._lock:
+            free = len(self._taken) < MOST_WAITING and (
+                not visitor or self._taken.count(visitor) < self._share
+            )
+            if free:
+                self._taken.append(visitor)
+        try:
+            yield free
+        finally:
+            if free:
+                with self._lock:
+                    self._taken.remove(visitor)
+
+
 class Answers:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection, self._settings = connection, settings
-        self._places = threading.Semaphore(MOST_WAITING)
+        self._places = _Places(settings.max_visitor_jobs)
 
     def _decode(self, name: str, question: str, record: bytes) -> Answer:
         try:
             with unsealed("answer", record) as (kind, content):
                 return _KINDS[kind](**content)
         except BadRecord:
-            self._connection.redis.delete(key("answer", name, question))  # it can be worked out again
+            # It can be worked out again.
+            self._connection.redis.delete(key("answer", name, question), key("cached", name, question))
             raise
 
-    def ask(self, name: str, question: str, client: str) -> Answer | Literal["new", "asked"]:
+    def ask(
+        self, name: str, question: str, client: str, *, visitor: bool = False
+    ) -> Answer | Literal["new", "asked"]:
         """The cached answer, or whether the caller has to queue a job. Raises NoSolver, Full or Gone."""
-        limits = self._settings.max_client_jobs, self._settings.cached_answers
+        settings = self._settings
+        limits = settings.max_visitor_jobs if visitor else settings.max_client_jobs, settings.cached_answers
         found = self._connection.run("ask", name, question, client, PATIENCE_SECONDS, *limits, SESSIONS)
         match found:
             case b"new":
@@ -76,16 +105,13 @@ class Answers:
                 )
         return self._decode(name, question, found)
 
-    def wait(self, name: str, question: str, seconds: float) -> Answer | None:
-        """With too many threads waiting already, it only looks."""
-        streams, may_wait = {key("answer", name, question): "0-1"}, self._places.acquire(blocking=False)
-        try:
-            block = max(1, round(seconds * 1000)) if may_wait else None
-            found = self._connection.redis.xread(streams, block=block)
-        finally:
-            if may_wait:
-                self._places.release()
-        return self._decode(name, question, found[0][1][0][1][b"record"]) if found else None
+    def wait(self, name: str, question: str, seconds: float, visitor: str = "") -> Answer | None:
+        """With no place left to wait in, it only looks."""
+        redis, streams = self._connection.redis, {key("answer", name, question): "0-1"}
+        with self._places.take(visitor) as may_wait:
+            found = redis.xread(streams, block=max(1, round(seconds * 1000)) if may_wait else None)
+        record = found[0][1][0][1][b"record"] if found else redis.get(key("cached", name, question))
+        return self._decode(name, question, record) if record else None
 
     def is_open(self, name: str, question: str) -> bool:
         return bool(self._connection.redis.xlen(key("answer", name, question)) == 1)

@@ -21,6 +21,7 @@ StoreError = redis.RedisError
 """The store is away, loading or full."""
 
 TIMEOUT_SECONDS = 5.0
+_UNLIMITED = 2**31  # a thread has one connection at most, and should never be refused it
 
 
 class Full(Exception):
@@ -33,7 +34,8 @@ class Connection:
     def __init__(self, url: str, wait_seconds: float = 0) -> None:
         address, retry = read_address(url), Retry(NoBackoff(), 0)  # a script with a lost reply may have run
         shared = {"socket_connect_timeout": TIMEOUT_SECONDS, "retry": retry, "protocol": 2}
-        options: Any = shared | {"socket_timeout": TIMEOUT_SECONDS + wait_seconds} | address.options
+        options: Any = shared | {"socket_timeout": TIMEOUT_SECONDS + wait_seconds}
+        options |= {"max_connections": _UNLIMITED} | address.options
         self.redis: Any
         if address.sentinels:
             asking = shared | {"socket_timeout": TIMEOUT_SECONDS, "password": address.sentinel_password}

@@ -15,7 +15,8 @@ TEMPLATES = {
     "wishes": "problem:%s:wishes",  # sorted set: choices that needed a worker, by count
     "refusals": "problem:%s:refusals",  # sorted set: choices that clashed, by count
     "answers": "problem:%s:answers",  # sorted set: question ids, by age
-    "answer": "problem:%s:answer:%s",  # stream: entry 0-1 when asked, entry 0-2 with the answer record
+    "answer": "problem:%s:answer:%s",  # stream: entry 0-1 when asked, then for a moment 0-2 with the answer
+    "cached": "problem:%s:answer:%s:record",  # the answer for longer, since any stream takes 4 kB
     "stats": "problem:%s:stats",  # hash of counters
     "timeline": "problem:%s:timeline",  # hash of counters by time
     "session": "session:%s",  # hash: the stamp, the session record and its tail
@@ -31,6 +32,7 @@ TEMPLATES = {
     "leased": "units:leased",  # sorted set of "build/unit", by the end of the lease
     "workers": "workers:%s",  # sorted set: a queue's workers, by when they count as lost
     "jobs": "client:%s:jobs",  # sorted set: a client's open questions, by deadline
+    "opened": "client:%s:sessions",  # set: the sessions that a visitor opened, some of which may have ended
     "metrics": "metrics",  # hash of the counters that belong to no problem
 }
 

@@ -116,11 +116,22 @@ class Sessions:
         return replace(_with_tail(record, tail) if tail else record, stamp=stamp)
 
     def _write(
-        self, record: SessionRecord, field: str, content: bytes, steps: int = 0, crc32: int = 0
+        self,
+        record: SessionRecord,
+        field: str,
+        content: bytes,
+        steps: int = 0,
+        crc32: int = 0,
+        visitor: str = "",
     ) -> SessionRecord | None:
         stamp = secrets.token_bytes(8) + crc32.to_bytes(4, "little")
         change = record.id, record.stamp, stamp, field, content
-        limits = self._settings.session_seconds, self._settings.max_sessions
+        limits = (
+            self._settings.session_seconds,
+            self._settings.max_sessions,
+            visitor,
+            self._settings.visitor_sessions,
+        )
         result: int = self._connection.run("save_session", *change, record.problem, record.portfolio, *limits)
         if result == -1:
             raise Gone(record.problem)
@@ -128,11 +139,13 @@ class Sessions:
             raise Full(
                 f"the problem has {limits[1]} live sessions already; delete finished ones, or try again later"
             )
+        if result == -3:
+            raise Full(f"your address has {limits[3]} live sessions already; delete finished ones")
         return replace(record, stamp=stamp, steps=steps, crc32=crc32) if result else None
 
-    def save(self, record: SessionRecord) -> SessionRecord | None:
+    def save(self, record: SessionRecord, visitor: str = "") -> SessionRecord | None:
         """The record as written, or None if someone else wrote first. A new one may raise Gone or Full."""
-        return self._write(record, "record", _encode(record))
+        return self._write(record, "record", _encode(record), visitor=visitor)
 
     def append(self, old: SessionRecord, state: State, request: bytes) -> SessionRecord | None:
         """Like `save`, for a state that has just one more choice, at its end."""

@@ -15,9 +15,13 @@ class Settings:
     api_key: str = field(default="", repr=False)
     keys: str = field(default="", repr=False)
     cors_origins: str = ""
+    trusted_proxies: str = ""  # addresses and networks whose X-Forwarded-For is believed
+    path_prefix: str = ""  # that a proxy takes off, if it does not send X-Forwarded-Prefix
+    forwarded_role: str = ""  # of a request through a proxy, when no key is set
 
     session_seconds: int = 86_400  # since a session's last change
     wait_seconds: float = 1.0  # for a worker's answer, before a reply says 202
+    body_seconds: float = 20.0  # for each 64 KiB of a request's body
     cached_portfolios: int = 8  # decoded, in each process
     cached_answers: int = 10_000  # for each problem
 
@@ -26,12 +30,19 @@ class Settings:
     max_builds: int = 1_000  # queued or running
     max_sessions: int = 100_000  # live, for each problem
     max_client_jobs: int = 16  # questions of one client that wait for a worker
+    max_visitor_sessions: int = 200  # live, opened from one address with a public key
+    max_visitor_jobs: int = 4  # such a visitor's questions, and its waiting requests in one process
     max_build_seconds: float = 3_600.0
     max_build_megabytes: int = 4_096  # resident, in one worker process and its children
     max_store_megabytes: int = 8_192  # of data in the embedded store
 
     slice_seconds: float = 8.0  # of work in a task, between checkpoints
     lease_seconds: float = 20.0  # of silence, until a worker counts as lost
+
+    @property
+    def visitor_sessions(self) -> int:
+        """A visitor's share stays a small one when the whole is lowered."""
+        return max(1, min(self.max_visitor_sessions, self.max_sessions // 10))
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":

@@ -85,7 +85,7 @@ def get_access() -> Response:
 
 
 @routes.get("/caller")
-@allow("monitor", "sessions")
+@allow("monitor", "sessions", "stock")
 def get_caller() -> Response:
     return reply({"role": caller().role})
 
@@ -127,7 +127,7 @@ def list_bfrs(path: ProblemPath, query: PageQuery) -> Response:
 @allow("monitor")
 def get_reason(path: ProblemPath, query: ValueQuery) -> Response:
     identity, portfolio = _in_service(path.name)
-    dialogue = QueuedDialogue(service(), path.name, identity, caller().id)
+    dialogue = QueuedDialogue(service(), path.name, identity, caller())
     level = dialogue.level(query.variable)
     if query.position >= portfolio.guard.layout.sizes[level]:
         raise ApiError(422, "bad_input", "the variable has no such value any more; reload the page")

@@ -42,6 +42,8 @@ class ApiError(Exception):
             response.headers["Retry-After"] = str(self.retry)
         if self.status == HTTPStatus.UNAUTHORIZED:
             response.headers["WWW-Authenticate"] = "Bearer"
+        if self.status == HTTPStatus.REQUEST_TIMEOUT:
+            response.headers["Connection"] = "close"
         return response
 
 

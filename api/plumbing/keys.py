@@ -8,17 +8,34 @@ from surefoot.model.errors import InputError
 from surefoot.storage.keys import NAME_PATTERN
 from surefoot.storage.settings import Settings
 
-ROLES = ("admin", "monitor", "sessions")
+ROLES = ("admin", "monitor", "sessions", "public", "stock")
 _KEY = re.compile(r"[A-Za-z0-9._~+/=-]{16,}")
 
 
 @dataclass(frozen=True)
 class Caller:
-    """`id` tells callers apart without giving their key away. No `problems` means all of them."""
+    """`id` tells callers apart without giving their key away. No `problems` means all of them.
+
+    `client` stands for the key and the address together. Limits count by it.
+    """
 
     id: str
     role: str
     problems: frozenset[str] = frozenset()
+    client: str = ""
+
+    @property
+    def visitor(self) -> str:
+        """The client, if its key is one that anybody may have. It then gets only a share of each limit."""
+        return self.client if self.role == "public" else ""
+
+    def at(self, address: str) -> "Caller":
+        """Visitors are strangers to each other, so each has its own id, and its own idempotency keys."""
+        client = digest(f"{self.id} {address}")[:16]
+        return Caller(client if self.role == "public" else self.id, self.role, self.problems, client)
+
+    def has_role(self, roles: tuple[str, ...]) -> bool:
+        return self.role == "admin" or ("sessions" if self.role == "public" else self.role) in roles
 
     def may_see(self, problem: str) -> bool:
         return not self.problems or problem in self.problems

@@ -9,7 +9,7 @@ from typing import Any
 current_request: ContextVar[dict[str, Any] | None] = ContextVar("current_request", default=None)
 """The WSGI environment of the request that this thread serves."""
 
-REQUEST_ID, LOCATION = "surefoot.request_id", "surefoot.location"
+REQUEST_ID, LOCATION, BEGAN = "surefoot.request_id", "surefoot.location", "surefoot.began"
 
 _ID = re.compile(r"/v1/(sessions|builds|problems)/([A-Za-z0-9._-]{1,100})(?:/|$)")
 _FIELDS = {"sessions": "session_id", "builds": "build_id", "problems": "problem"}
@@ -25,7 +25,7 @@ def add_request_ids(record: logging.LogRecord) -> bool:
     if (environ := current_request.get()) is not None:
         record.request_id = environ[REQUEST_ID]
         for path in (environ.get("PATH_INFO", ""), environ.get(LOCATION, "")):
-            if found := _ID.match(path):
+            if found := _ID.search(path):
                 kind, name = found.groups()
                 vars(record).setdefault(_FIELDS[kind], session_tag(name) if kind == "sessions" else name)
     return True

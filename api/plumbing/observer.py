@@ -10,7 +10,7 @@ from time import perf_counter_ns
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from surefoot.api.plumbing.log_context import LOCATION, REQUEST_ID, current_request
+from surefoot.api.plumbing.log_context import BEGAN, LOCATION, REQUEST_ID, current_request
 from surefoot.api.plumbing.meter import METER, Meter
 
 log = logging.getLogger("surefoot.request")
@@ -49,7 +49,7 @@ class Observer:
         began, identity = perf_counter_ns(), environ.get("HTTP_X_REQUEST_ID")
         if identity is None or not _GIVEN_ID.fullmatch(identity):
             identity = f"{self._prefix}-{next(self._numbers)}"
-        environ[REQUEST_ID], environ[METER] = identity, self._meter
+        environ[REQUEST_ID], environ[METER], environ[BEGAN] = identity, self._meter, began
 
         def respond(status: str, headers: _Headers, *error: Any) -> Any:
             microseconds, rule = (perf_counter_ns() - began) // 1000, environ["werkzeug.request"].url_rule

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from time import perf_counter_ns
 from typing import Any
 from wsgiref.types import WSGIEnvironment
 
-from flask import Response, current_app
+from flask import Response, current_app, request
 from pydantic_core import to_json
 
 from surefoot.api.plumbing.errors import ApiError, not_found
+from surefoot.api.plumbing.log_context import BEGAN
 from surefoot.coverage.online.dialogue import State
 from surefoot.coverage.online.router import Router
 from surefoot.storage.cache import Cache
@@ -20,6 +22,7 @@ from surefoot.storage.store import Store
 from surefoot.workers.queue import Queue, make_app
 
 _CACHED_SESSIONS = 2_000
+_HELD_NANOSECONDS = 500_000_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,9 @@ class Service:
     def published(self, name: str) -> tuple[ProblemEntry, Published]:
         entry = self.entry(name)
         if entry.current is None:
-            detail = f"no build of {name!r} has been published; see /v1/builds/{entry.latest_build}"
+            detail = (
+                f"no build of {name!r} has been published; see {location('/v1/builds')}/{entry.latest_build}"
+            )
             raise ApiError(404, "not_built", detail)
         return entry, entry.current
 
@@ -75,3 +80,14 @@ class _Reply(Response):
 
 def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
     return _Reply(to_json(content), status, headers, content_type="application/json")
+
+
+def poll_again() -> dict[str, str]:
+    """The header of a reply that says "routing". Only a request that was held may be repeated at once."""
+    held = perf_counter_ns() - request.environ[BEGAN] >= _HELD_NANOSECONDS
+    return {"Retry-After": "0" if held else "1"}
+
+
+def location(path: str) -> str:
+    """A path of the API, as the caller must send it: with the prefix that a proxy takes off."""
+    return request.script_root + path

@@ -10,7 +10,7 @@ from surefoot.api.plumbing.access import allow, caller
 from surefoot.api.plumbing.bodies import read_body
 from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.groups import route_group
-from surefoot.api.plumbing.service import reply, service
+from surefoot.api.plumbing.service import location, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.schemas import FileQuery, ProblemPath, UploadQuery
 from surefoot.coverage.core.options import Options
@@ -41,7 +41,7 @@ def _queue(name: str, upload: Upload, *, forced: bool = False) -> Response:
         raise not_found("problem", name)
     if build.state == "queued":
         service().queue.work()
-    return reply(asdict(build), 202, {"Location": f"/v1/builds/{build.id}"})
+    return reply(asdict(build), 202, {"Location": location(f"/v1/builds/{build.id}")})
 
 
 def _latest_upload(name: str) -> Upload:
@@ -116,7 +116,7 @@ def rebuild_problem(path: ProblemPath) -> Response:
 
 
 @routes.get("", responses={200: replies.Problems})
-@allow("monitor", "sessions")
+@allow("monitor", "sessions", "stock")
 def list_problems() -> Response:
     """List the problems that are in service"""
     problems = service().store.problems
@@ -127,7 +127,7 @@ def list_problems() -> Response:
 
 
 @routes.get("/<name>", responses={200: replies.Problem})
-@allow("monitor", "sessions")
+@allow("monitor", "sessions", "stock")
 def get_problem(path: ProblemPath) -> Response:
     """Read a problem's version and variables"""
     entry, published = service().published(path.name)

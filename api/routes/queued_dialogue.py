@@ -3,6 +3,7 @@
 import time
 
 from surefoot.api.plumbing.errors import ApiError
+from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
 from surefoot.coverage.online.dialogue import Change, Dialogue, Refused, State
@@ -19,21 +20,22 @@ class Waiting(Exception):
 class QueuedDialogue(Dialogue):
     """Lives for one request, all of whose questions share one short wait."""
 
-    def __init__(self, service: Service, problem: str, portfolio: str, client: str) -> None:
+    def __init__(self, service: Service, problem: str, portfolio: str, caller: Caller) -> None:
         super().__init__(service.load(problem, portfolio).router, self._ask_worker)
-        self._service, self._name, self._id, self._client = service, problem, portfolio, client
+        self._service, self._name, self._id, self._caller = service, problem, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
         self._asked = False
 
     def _ask_worker(self, question: Question) -> Answer:
         answers, record = self._service.store.answers, encode_question(question)
         self._asked, identity = True, question_id(self._id, record)
-        found = answers.ask(self._name, identity, self._client)
+        found = answers.ask(self._name, identity, self._caller.client, visitor=bool(self._caller.visitor))
         if not isinstance(found, str):
             return found
         if found == "new":
             self._service.queue.ask(self._name, self._id, record)
-        if (answer := answers.wait(self._name, identity, self._deadline - time.monotonic())) is None:
+        seconds = self._deadline - time.monotonic()
+        if (answer := answers.wait(self._name, identity, seconds, self._caller.visitor)) is None:
             raise Waiting
         return answer
 

@@ -50,7 +50,7 @@ class SessionFlow:
         self._caller, self._conditions = caller, conditions
 
     def _dialogue(self, record: SessionRecord) -> QueuedDialogue:
-        return QueuedDialogue(self._service, record.problem, record.portfolio, self._caller.id)
+        return QueuedDialogue(self._service, record.problem, record.portfolio, self._caller)
 
     def _record(self, session_id: str) -> SessionRecord:
         record = self._sessions.get(session_id)
@@ -63,7 +63,7 @@ class SessionFlow:
         return session
 
     def _save(self, session: Session) -> Session | None:
-        saved = self._sessions.save(session.record)
+        saved = self._sessions.save(session.record, self._caller.visitor)
         return self._cached(replace(session, record=saved)) if saved else None
 
     def _repeats(self, record: SessionRecord) -> bool:

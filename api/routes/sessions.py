@@ -8,7 +8,7 @@ from flask import Response, request
 
 from surefoot.api.plumbing.access import allow, caller
 from surefoot.api.plumbing.groups import route_group
-from surefoot.api.plumbing.service import reply, service
+from surefoot.api.plumbing.service import location, poll_again, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.api.routes.schemas import (
@@ -28,7 +28,6 @@ from surefoot.storage.sessions import NO_REQUEST
 routes = route_group("Sessions", "/v1")
 
 _CHANGED: Any = {200: replies.Session, 202: replies.Session}
-_AGAIN = {"Retry-After": "0"}
 
 
 def _flow() -> SessionFlow:
@@ -60,10 +59,11 @@ def _session(session: Session, status: int = 200) -> Response:
     if record.rejected:
         view["rejected"] = json.loads(record.rejected)
     if status == 201:
-        headers["Location"] = f"/v1/sessions/{session.record.id}"
+        headers["Location"] = location(f"/v1/sessions/{session.record.id}")
     if record.pending:
         pending = portfolio.problem.named(portfolio.choices(record.pending.choose))
         view |= {"state": "routing", "next": None, "configuration": None, "pending": pending}
+        headers |= poll_again()
         status = status if request.method == "GET" else 202
     return reply(view, status, headers)
 
@@ -77,7 +77,7 @@ def _settled(session_id: str) -> Session:
 
 @routes.errorhandler(Waiting)
 def _ask_again(_: Waiting) -> Response:
-    return reply({"state": "routing", "detail": "a worker is on it; repeat the call"}, 202, _AGAIN)
+    return reply({"state": "routing", "detail": "a worker is on it; repeat the call"}, 202, poll_again())
 
 
 @routes.post("/problems/<name>/sessions", responses={201: replies.Session, 202: replies.Session})
@@ -156,7 +156,7 @@ def complete_session(path: IdPath, body: Finish) -> Response:
 def configure(path: ProblemPath, body: Stateless) -> Response:
     """Get a session's view for a set of choices, without keeping a session"""
     published = service().published(path.name)[1]
-    dialogue = QueuedDialogue(service(), path.name, published.portfolio, caller().id)
+    dialogue = QueuedDialogue(service(), path.name, published.portfolio, caller())
     state = dialogue.move(dialogue.locate(), dialogue.change(body.choices))
     if body.complete:
         state = dialogue.complete(state, body.complete)

@@ -1,6 +1,7 @@
 // Calls to the service. The key is kept for this tab only, and travels only in a header.
 const KEY = "surefoot.key";
 const PATIENCE_MS = 60_000;
+const POLL_MS = 250; // at least, from the start of one poll to that of the next
 
 export class ApiError extends Error {
   constructor(problem) {
@@ -35,11 +36,15 @@ async function send(method, path, body) {
 
 export const call = async (method, path, body) => read(await send(method, path, body));
 
-/** Repeats a call while a worker is on it. The service does the waiting. */
+/** Repeats a call while a worker is on it. The service does the waiting, or says how long to stay away. */
 export async function settled(method, path, body) {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
-    const found = await call(method, path, body);
+    const soonest = Date.now() + POLL_MS;
+    const response = await send(method, path, body);
+    const found = await read(response);
     if (found?.state !== "routing") return found;
+    const pause = Math.max(1000 * Number(response.headers.get("Retry-After")) || 0, soonest - Date.now());
+    await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random() / 4)));
   }
   throw new ApiError({ code: "undecided", detail: "No worker answered in time." });
 }

@@ -17,7 +17,7 @@ local function drop_problem(name)
     if asked then
       redis.call('ZREM', key('jobs', asked[2][2]), question)
     end
-    redis.call('DEL', key('answer', name, question))
+    redis.call('DEL', key('answer', name, question), key('cached', name, question))
   end
   for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version')) do
     redis.call('DEL', key('source', name, version or ''))

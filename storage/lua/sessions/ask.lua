@@ -2,9 +2,13 @@
 -- "no worker", "too many" (of this client's), "gone" (the problem).
 -- include time
 local name, question, client, patience, most_jobs, most_answers, queue = unpack(ARGV)
+local cached = redis.call('GET', key('cached', name, question))
+if cached then
+  return cached
+end
 local answer = key('answer', name, question)
 local entries = redis.call('XRANGE', answer, '-', '+')
-if entries[2] then
+if entries[2] then -- format 1 kept the answer only here
   return entries[2][2][2]
 elseif redis.call('ZCOUNT', key('workers', queue), now, '+inf') == 0 then
   return 'no worker'
@@ -22,7 +26,7 @@ redis.call('ZADD', key('jobs', client), now + patience, question)
 redis.call('EXPIRE', key('jobs', client), patience)
 redis.call('ZADD', key('answers', name), now, question)
 for _, old in ipairs(redis.call('ZRANGE', key('answers', name), 0, -most_answers - 1)) do
-  redis.call('DEL', key('answer', name, old))
+  redis.call('DEL', key('answer', name, old), key('cached', name, old))
   redis.call('ZREM', key('answers', name), old)
 end
 return 'new'

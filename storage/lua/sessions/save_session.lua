@@ -1,7 +1,9 @@
 -- Replaces a session's record, or adds to a field of its tail, if the session still has the old stamp.
--- Returns 1 when stored, 0 when it has changed, -1 when its portfolio is gone, -2 when there are too many.
+-- Returns 1 when stored, 0 when it has changed, -1 when its portfolio is gone, -2 when there are too many,
+-- -3 when the visitor who opens it has too many.
 -- include time
-local id, old, new, field, content, name, portfolio, seconds, most = unpack(ARGV)
+-- include admit_visitor
+local id, old, new, field, content, name, portfolio, seconds, most, visitor, share = unpack(ARGV)
 local session = key('session', id)
 local stamp, before = unpack(redis.call('HMGET', session, 'stamp', field))
 if (stamp or '') ~= old then
@@ -17,6 +19,9 @@ if old == '' then
   end
   if live >= tonumber(most) then
     return -2
+  end
+  if visitor ~= '' and not admit_visitor(visitor, id, tonumber(share), seconds) then
+    return -3
   end
 end
 -- A full store refuses this first write, and then nothing has changed.

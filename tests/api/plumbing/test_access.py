@@ -14,13 +14,15 @@ from surefoot.storage.settings import Settings
 from support.rig import edition, refusal
 from support.service import SUREFOOT, Api, Http, clean_environment, free_port
 
-KEYS = {who: f"key-of-{who}-0123456789" for who in ("admin", "monitor", "sessions", "shop", "owner")}
+KEYS = {
+    who: f"key-of-{who}-0123456789"
+    for who in ("admin", "monitor", "sessions", "shop", "owner", "public", "stock")
+}
 SHOP = "https://shop.example"
 SETTINGS = {
     "api_key": KEYS["admin"],
-    "keys": "admin:{admin}, monitor:{monitor} sessions:{sessions} sessions:{shop}:p admin:{owner}:p+r".format(
-        **KEYS
-    ),
+    "keys": "admin:{admin}, monitor:{monitor} sessions:{sessions} sessions:{shop}:p admin:{owner}:p+r "
+    "public:{public} stock:{stock}".format(**KEYS),
     "cors_origins": SHOP,
     "log_level": "debug",
 }
@@ -59,6 +61,9 @@ def test_what_each_role_may_do(rig):
     assert admitted(as_(rig, "monitor")) == reads - {("GET", "/v1/problems/none/portfolio")}
     also = {("GET", path) for path in ("/v1/problems", "/v1/problems/none", "/internal/caller")}
     assert admitted(as_(rig, "sessions")) == of_sessions | also
+    assert admitted(as_(rig, "public")) == admitted(as_(rig, "sessions"))
+    of_stock = {(method, path) for method, path in every if path.endswith("/availability")}
+    assert admitted(as_(rig, "stock")) == of_stock | also
 
 
 def test_a_key_for_named_problems_sees_no_other(rig):
@@ -111,6 +116,42 @@ def test_with_no_key_only_this_machine_and_its_own_pages_are_served(rig):
         assert ask(Origin=api.http.url) == (200, None)
         for origin in (SHOP, "null", "http://127.0.0.1:1"):
             assert ask(Origin=origin) == (403, "forbidden_origin")
+
+
+def test_with_no_key_a_request_through_a_proxy_only_reads_and_uses_sessions(rig):
+    with Api(rig.folder, rig.server.url) as api:
+        api.http.headers["X-Forwarded-For"] = "127.0.0.1"
+        assert admitted(api.http) == admitted(as_(rig, "monitor")) | admitted(as_(rig, "sessions"))
+        assert api.http.get("/").is_success
+        for header in ("Forwarded", "Via", "X-Real-IP", "X-Forwarded-Host", "X-Forwarded-Proto"):
+            reply = Http(api.http.url).delete("/v1/problems/p", headers={header: "any"})
+            assert refusal(reply) == (403, "forbidden")
+        assert "SUREFOOT_FORWARDED_ROLE" in reply.json()["detail"]
+    with Api(rig.folder, rig.server.url, forwarded_role="admin") as api:
+        api.http.headers["X-Forwarded-For"] = "192.0.2.1"
+        assert admitted(api.http) == set(routes())
+    assert rig.http.delete("/v1/problems/p", headers={"X-Forwarded-For": "192.0.2.1"}).status_code == 404
+
+
+@pytest.mark.parametrize("setting", ["forwarded_role", "trusted_proxies", "path_prefix"])
+def test_a_bad_setting_for_proxies_is_named(setting):
+    with pytest.raises(InputError, match=f"SUREFOOT_{setting.upper()}"):
+        create_app(Settings(redis_url="unix:///unused", **{setting: "yes"}))
+
+
+def test_links_hold_under_a_path_prefix(rig):
+    rig.build("p", edition(1))
+    with Api(rig.folder, rig.server.url, path_prefix="/shop/") as api:
+        told = as_(rig, "admin")
+        told.headers["X-Forwarded-Prefix"] = "/shop"
+        for http in (api.http, told):
+            assert http.post("/v1/problems/p/sessions").headers["Location"].startswith("/shop/v1/sessions/")
+            assert http.post("/v1/problems/p/builds").headers["Location"].startswith("/shop/v1/builds/")
+            assert http.get("/docs").headers["Location"].endswith("/shop/docs/")
+            for path in ("/openapi.json", "/docs/openapi.json"):
+                assert http.get(path).json()["servers"] == [{"url": "/shop"}]
+    reply = rig.http.post("/v1/problems/p/sessions", headers={"X-Forwarded-Prefix": "//other.example"})
+    assert reply.headers["Location"].startswith("/v1/sessions/")
 
 
 def test_with_no_key_it_refuses_to_listen_elsewhere(rig):

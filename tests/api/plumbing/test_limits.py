@@ -1,10 +1,15 @@
 """Past each limit comes a refusal, and other users go on."""
 
+import socket
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from surefoot.api.server import THREADS
+from surefoot.client import Client
 from surefoot.model import InputError
 from surefoot.storage.answers import MOST_WAITING
 from surefoot.storage.keys import key
@@ -31,7 +36,7 @@ SETTINGS = {
 def silent_worker(rig):
     """The API believes that there is a worker, and no answer ever comes."""
     rig.redis.zadd(key("workers", "sessions"), {"silent": rig.store.connection.now() + 600})
-    rig.build("p", free_choices(12))
+    rig.build("p", free_choices(12), nogoods=0)
 
 
 def wish(http, number):
@@ -80,12 +85,80 @@ def test_work_on_demand_for_each_client(rig, silent_worker):
 
 
 def test_requests_that_wait_for_a_worker_leave_threads_for_other_steps(rig, silent_worker):
-    with ThreadPoolExecutor(2 * THREADS) as pool, Api(rig.folder, rig.server.url, wait_seconds=600) as api:
-        waits = [pool.submit(wish, api.http, 2) for _ in range(2 * THREADS)]
-        eventually(lambda: sum(each.done() for each in waits) == len(waits) - MOST_WAITING)
+    count = MOST_WAITING + 8
+    with ThreadPoolExecutor(count) as pool, Api(rig.folder, rig.server.url, wait_seconds=600) as api:
+        waits = [pool.submit(wish, api.http, 2) for _ in range(count)]
+        eventually(lambda: sum(each.done() for each in waits) == count - MOST_WAITING)
         assert {each.result().status_code for each in waits if each.done()} == {202}
         assert finish(api.http, api.http.open("p"))["state"] == "complete"
+        eventually(lambda: wish(api.http, 2).headers["Retry-After"] == "1")
         api.kill()
+
+
+def test_only_a_request_that_was_held_is_asked_back_at_once(rig, silent_worker):
+    session = rig.http.post("/v1/problems/p/sessions", json={"choices": {"v2": 1, "v11": 1}}).json()
+    path = f"/v1/sessions/{session['id']}"
+    for each in (path, f"{path}/options"):
+        eventually(lambda each=each: rig.http.get(each).headers["Retry-After"] == "1")
+    with Api(rig.folder, rig.server.url, wait_seconds=0.6) as api:
+        assert api.http.get(path).headers["Retry-After"] == "0"
+
+
+@pytest.mark.parametrize(("after", "least"), [("0", 0.2), ("1", 1)])
+def test_the_client_pauses_between_polls(after, least):
+    arrivals = []
+
+    class Busy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            arrivals.append(time.monotonic())
+            self.send_response_only(200)
+            self.send_header("Retry-After", after)
+            self.end_headers()
+            self.wfile.write(b'{"id": "a", "state": "%b"}' % (b"open" if arrivals[1:] else b"routing"))
+
+    with (
+        HTTPServer(("127.0.0.1", 0), Busy) as server,
+        Client(f"http://127.0.0.1:{server.server_port}") as client,
+    ):
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        began = time.monotonic()
+        assert client.resume("a").view["state"] == "open"
+        server.shutdown()
+    assert len(arrivals) == 2
+    assert arrivals[1] - began >= least
+
+
+def stall(stack, api, count):
+    """Connections that send half a body, with or without saying its length."""
+    starts = (
+        b"POST /v1/problems/p/sessions HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{",
+        b"PUT /v1/problems/p HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n1\r\n{\r\n",
+    )
+    address = "127.0.0.1", api.http.base_url.port
+    links = [stack.enter_context(socket.create_connection(address, timeout=20)) for _ in range(count)]
+    for number, link in enumerate(links):
+        link.sendall(starts[number % 2])
+    return links
+
+
+def test_stalled_bodies_delay_nobody(rig):
+    rig.build("p", edition(1))
+    with Api(rig.folder, rig.server.url, body_seconds=600) as api:
+        with ExitStack() as stack:
+            stall(stack, api, 128)
+            assert api.http.get("/healthz").is_success
+            assert finish(api.http, api.http.open("p"))["state"] == "complete"
+        api.stop()
+    assert len(rig.store.builds.recent(9)) == 1  # half an upload is none
+
+
+def test_stalled_bodies_are_dropped_in_the_end(rig):
+    with Api(rig.folder, rig.server.url, body_seconds=0.3) as api, ExitStack() as stack:
+        links = stall(stack, api, 64)
+        for link in links:
+            reply = link.makefile("rb").read()  # to the connection's end
+            assert (reply[:12], b"request_timeout" in reply) == (b"HTTP/1.1 408", True)
+        assert api.http.get("/healthz").is_success
 
 
 @pytest.mark.parametrize("text", ["0", "-1", "1.5", "many", "inf"])
