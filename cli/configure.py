@@ -92,7 +92,7 @@ class _Terminal:
     def _variable(self, name: str) -> Variable:
         return self._names.variables[self._names.index(name.strip())]
 
-    def _choice(self, text: str, question: Any) -> tuple[str, Value]:
+    def _choice(self, text: str, question: Any) -> tuple[str, Any]:
         """A value of the question, else NAME = VALUE."""
         variable = self._variable(question["variable"]) if question else None
         if variable is None or text not in map(spell, variable.values):
@@ -141,7 +141,7 @@ class _Terminal:
         elif "default" in question:
             self._choose(question["variable"], question["default"])
 
-    def _choose(self, name: str, value: Value) -> None:
+    def _choose(self, name: str, value: Any) -> None:
         try:
             self._session.choose(name, value)
         except (client.Conflict, local.Conflict) as conflict:

@@ -12,7 +12,7 @@ from math import comb
 from typing import Any, ClassVar
 
 from surefoot.model.errors import InputError
-from surefoot.model.limits import MAX_AUTOMATON
+from surefoot.model.limits import MAX_AUTOMATON, MAX_DOMAIN
 from surefoot.model.variables import Value, Variable
 
 Cube = tuple[tuple[int, int], ...]
@@ -89,7 +89,7 @@ class Clause(Constraint):
 
 @dataclass(frozen=True)
 class AllDifferent(Constraint):
-    """No two of the variables take the same value."""
+    """No two of the variables take the same value. Those that do not apply take none."""
 
     kind = "all_different"
     members: tuple[int, ...]
@@ -100,15 +100,24 @@ class AllDifferent(Constraint):
 
     def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
         taken = [variables[member].values[assignment[member]] for member in self.members]
-        return len({(type(value), value) for value in taken}) == len(taken)
+        keys = [_identity(value) for value in taken if value is not None]
+        return len(set(keys)) == len(keys)
 
     def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
         # Pair by pair: one machine would need a state for every set of values taken.
         takers: dict[tuple[type, Value], list[tuple[int, int]]] = {}
         for member in self.members:
+            if len(variables[member].values) > MAX_DOMAIN + 1:
+                raise InputError(f"the all-different has a range of more than {MAX_DOMAIN:,} values")
             for position, value in enumerate(variables[member].values):
-                takers.setdefault((type(value), value), []).append((member, 1 << position))
+                if value is not None:
+                    takers.setdefault(_identity(value), []).append((member, 1 << position))
         if sum(comb(len(pairs), 2) for pairs in takers.values()) > MAX_AUTOMATON:
             raise InputError(f"the all-different forbids more than {MAX_AUTOMATON:,} pairs of values")
         for pairs in takers.values():
             yield from combinations(pairs, 2)
+
+
+def _identity(value: Value) -> tuple[type, Value]:
+    """Python holds True and 1 equal. A range's 8.0 is a list's 8."""
+    return int if type(value) is float else type(value), value

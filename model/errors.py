@@ -39,3 +39,9 @@ def unknown(what: str, word: str, known: Iterable[str]) -> InputError:
     return InputError(
         f"unknown {what} {word[:80]!r}{suggestion(word, known) or '; expected ' + ', '.join(known)}"
     )
+
+
+def shortened(text: str) -> str:
+    """A rule or a list on one line, as a message shows it."""
+    text = " ".join(text[:1000].split())
+    return text if len(text) <= 120 else text[:117] + "..."

@@ -1,21 +1,29 @@
 """Integer expressions, as nested tuples, and their value under a full assignment.
 
-An expression is an integer, `("var", i)` for the value of a variable of integers or booleans,
-`("is", i, mask)` for whether variable i takes a value in the mask, or `(operator, *operands)`.
+An expression is an integer, `(operator, *operands)`, or a leaf on variable i:
+
+- `("var", i)`: its value, if it has integers or booleans; for a range, the value without its decimal point.
+  It is 0 where the variable does not apply.
+- `("is", i, mask)`: whether it takes a value in the mask.
+- `("of", i, table)`: the table's entry for its position.
+
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
 `div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
 """
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_TERMS
+from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
 
 Expression = int | tuple[Any, ...]
+
+LEAVES = ("var", "is", "of")
 
 CHAINS: dict[str, Callable[[Sequence[int]], int]] = {
     "add": sum,
@@ -60,14 +68,19 @@ def apply(op: str, operands: Sequence[int | None]) -> int | None:
     return int(COMPARISONS[op](*known)) if op in COMPARISONS else FUNCTIONS[op](*known)
 
 
-def evaluate(expression: Expression, variables: Sequence[Variable], assignment: Sequence[int]) -> int | None:
+def evaluate(
+    expression: Expression, variables: Sequence[Variable], assignment: Sequence[int] | Mapping[int, int]
+) -> int | None:
     if isinstance(expression, int):
         return expression
     op, *operands = expression
     if op == "var":
-        return int(variables[operands[0]].values[assignment[operands[0]]])
+        values, position = variables[operands[0]].values, int(assignment[operands[0]])
+        return values.scaled(position) if type(values) is Range else int(values[position] or 0)
+    if op == "of":
+        return int(operands[1][assignment[operands[0]]])
     if op == "is":
-        return int(operands[1] >> assignment[operands[0]] & 1)
+        return int(operands[1] >> int(assignment[operands[0]]) & 1)
     return apply(op, [evaluate(operand, variables, assignment) for operand in operands])
 
 
@@ -75,18 +88,19 @@ def mentioned(expression: Expression) -> dict[int, None]:
     """The variables in an expression, as the keys of a dict, in the order of their first mention."""
     if isinstance(expression, int):
         return {}
-    if expression[0] in ("var", "is"):
+    if expression[0] in LEAVES:
         return {expression[1]: None}
     return {variable: None for operand in expression[1:] for variable in mentioned(operand)}
 
 
-def checked_size(expression: Expression) -> int:
+def checked_size(expression: Expression, deepest: int = MAX_TERMS) -> int:
     """The number of terms. An operand that is shared counts each time, so a short text can be too large."""
-    size, pending = 0, [expression]
-    while pending:
-        size, term = size + 1, pending.pop()
-        if size > MAX_TERMS:
+    size, level = 1, [expression]
+    for _ in range(deepest):
+        inner = [term for term in level if not isinstance(term, int) and term[0] not in LEAVES]
+        if not inner:
+            return size
+        if (size := size + sum(map(len, inner)) - len(inner)) > MAX_TERMS:
             raise InputError(f"written out, the expression has more than {MAX_TERMS:,} terms")
-        if not isinstance(term, int) and term[0] not in ("var", "is"):
-            pending += term[1:]
-    return size
+        level = [operand for term in inner for operand in term[1:]]
+    raise InputError(f"written out, the expression is nested more than {deepest} deep")

@@ -9,3 +9,7 @@ MAX_NESTING = 100  # levels of an expression, a document or a feature tree
 MAX_TERMS = 1_000_000  # operators and operands of one expression, written out
 MAX_EXPANSION = 20_000_000  # items that a file's shorthands stand for: aliases, array slices, groups, cells
 MAX_AUTOMATON = 2_000_000  # arcs of one constraint's automaton, before equal states are merged
+MAX_STEPS = 1_000_000  # steps from the least value of a range to its greatest
+MAX_RANGE_VALUES = 5_000_000  # values of all ranges together
+MAX_GRID = 1_000_000_000  # combinations of values on which one rule is evaluated
+MAX_MASKS = 200 << 20  # bytes, of the sets of values on one rule's arcs

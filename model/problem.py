@@ -2,30 +2,39 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, suggestion
-from surefoot.model.limits import MAX_VALUES, MAX_VARIABLES
-from surefoot.model.variables import Value, Variable
+from surefoot.model.errors import InputError, shortened, suggestion
+from surefoot.model.limits import MAX_RANGE_VALUES, MAX_VALUES, MAX_VARIABLES
+from surefoot.model.pricing.currencies import places
+from surefoot.model.pricing.lines import Assignment, PriceLine, SkuTable
+from surefoot.model.ranges import places_of, plain
+from surefoot.model.variables import Value, ValueList, Variable
 
 
 class Names:
     """Variables in the order of their declaration, found by name."""
 
-    def __init__(self, variables: Iterable[Variable] = ()) -> None:
+    def __init__(self, variables: Iterable[Variable] = (), lists: Iterable[ValueList] = ()) -> None:
         self.variables: list[Variable] = []
         self.indices: dict[str, int] = {}
-        self._values = 0
+        self.lists = {found.name: found for found in lists}
+        self._values = self._in_ranges = 0
         for variable in variables:
             self.declare(variable)
 
     def declare(self, variable: Variable) -> int:
         """Adds a variable and returns its index."""
-        if variable.name in self.indices:
+        if variable.name in self.indices or variable.name in self.lists:
             raise InputError(f"variable {variable.name!r} is declared twice")
-        self._values += len(variable.values)
+        if variable.is_range:
+            self._in_ranges += len(variable.values)
+        else:
+            self._values += len(variable.values)
+        if self._in_ranges > MAX_RANGE_VALUES:
+            raise InputError(f"the ranges together have more than {MAX_RANGE_VALUES:,} values")
         if len(self.variables) >= MAX_VARIABLES or self._values > MAX_VALUES:
             raise InputError(
                 f"the problem has more than {MAX_VARIABLES:,} variables or {MAX_VALUES:,} values"
@@ -37,6 +46,9 @@ class Names:
     def index(self, name: str) -> int:
         """The index of a variable. Raises InputError for an unknown name."""
         if name not in self.indices:
+            if name in self.lists:
+                first = self.variables[self.lists[name].members[0]].name
+                raise InputError(f"{name!r} takes several values, so each is a variable, such as {first!r}")
             raise InputError(f"unknown variable {name!r}{suggestion(name, self.indices)}")
         return self.indices[name]
 
@@ -52,6 +64,10 @@ class Problem:
     constraints: tuple[Constraint, ...]
     question_order: tuple[int, ...] = ()
     warnings: tuple[str, ...] = ()
+    lists: tuple[ValueList, ...] = ()
+    currency: str = ""
+    price_lines: tuple[PriceLine, ...] = ()
+    sku_tables: tuple[SkuTable, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -59,7 +75,7 @@ class Problem:
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.variables)
+        return Names(self.variables, self.lists)
 
     @cached_property
     def asked(self) -> tuple[int, ...]:
@@ -71,12 +87,13 @@ class Problem:
         order: dict[int, None] = {}
         for name in names:
             try:
-                index = self.names.index(name)
+                listed = self.names.lists.get(name)
+                indices = listed.members if listed else (self.names.index(name),)
             except InputError as error:
                 raise error.within("ask") from None
-            if index in order:
+            if any(index in order for index in indices):
                 raise InputError(f"variable {name!r} is listed twice", "ask")
-            order[index] = None
+            order |= dict.fromkeys(indices)
         variables = tuple(replace(v, hidden=i not in order) for i, v in enumerate(self.variables))
         return replace(self, variables=variables, question_order=tuple(order))
 
@@ -91,18 +108,51 @@ class Problem:
 
     @cached_property
     def priced(self) -> bool:
-        return any(variable.prices for variable in self.variables)
+        return bool(self.price_lines) or any(variable.prices for variable in self.variables)
+
+    @cached_property
+    def _exact_prices(self) -> dict[float, Fraction]:
+        prices = {price for variable in self.variables for price in variable.prices}
+        return {price: Fraction(str(price)) for price in prices}
+
+    @cached_property
+    def decimals(self) -> int:
+        """The places at which every price and every line's amount is a whole number of *units*."""
+        least = places(self.currency) if self.price_lines or self.currency else 0
+        return max([least, *map(places_of, self._exact_prices.values())])
+
+    @cached_property
+    def _units(self) -> list[tuple[int, ...]]:
+        units = {price: int(exact * 10**self.decimals) for price, exact in self._exact_prices.items()}
+        return [tuple(map(units.__getitem__, variable.prices)) for variable in self.variables]
+
+    def units(self, variable: int) -> Sequence[int]:
+        """The price of each of a variable's positions. Empty if it has no prices."""
+        return self._units[variable]
+
+    def money(self, units: int) -> int | float:
+        """Units as the number that JSON shows."""
+        return plain(Fraction(int(units), 10**self.decimals))
 
     def price(self, choices: Iterable[tuple[int, int]]) -> float:
-        """The sum of the values' prices, added as decimals so that 0.1 and 0.2 make 0.3."""
-        variables = self.variables
-        total = sum(Decimal(str(variables[i].prices[p])) for i, p in choices if variables[i].prices)
-        return int(total) if total == int(total) else float(total)
+        """The sum of the values' prices, and of the lines whose variables are all among the choices."""
+        chosen, units = dict(choices), self._units
+        total = sum(units[index][position] for index, position in chosen.items() if units[index])
+        settled = (line for line in self.price_lines if all(index in chosen for index in line.scope))
+        return self.money(total + sum(int(line.amounts(self, chosen)) for line in settled))
+
+    def skus(self, assignment: Assignment) -> list[str]:
+        """The SKUs of the tables' rows that a full assignment matches. A value's own is in its variable."""
+        return [sku for table in self.sku_tables for sku in table.matching(self.variables, assignment)]
 
     def title(self, constraint: int) -> str:
-        """What a message calls a constraint: its name, else its place in the file."""
+        """What a message calls a constraint: its name, else a rule's text, else its place in the file."""
         found = self.constraints[constraint]
-        return found.name or found.place or f"constraint {constraint + 1}"
+        if text := found.name or shortened(getattr(found, "text", "")):
+            return text
+        if found.place.startswith("constraints["):  # as format 1 has it
+            return shortened(f"the constraint on {', '.join(self.variables[i].name for i in found.scope)}")
+        return found.place or f"constraint {constraint + 1}"
 
     def broken(self, assignment: Sequence[int]) -> list[int]:
         """The constraints that a full assignment breaks."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from surefoot.model.constraints import Constraint, Cube, Part
 from surefoot.model.expression import Expression, evaluate, mentioned
-from surefoot.model.residual import machine
+from surefoot.model.language.machine import machine, satisfying
 from surefoot.model.variables import Variable
 
 
@@ -35,7 +35,7 @@ class Rule(Constraint):
 
 
 def _negated_clause(condition: Expression, variables: Sequence[Variable]) -> Cube | None:
-    """The one cube that a condition forbids, if it is a plain clause."""
+    """The one cube that a condition forbids, if each of its options is about one variable."""
     cube = []
     for option in _operands("or", condition):
         match option:
@@ -44,7 +44,10 @@ def _negated_clause(condition: Expression, variables: Sequence[Variable]) -> Cub
             case ("not", ("is", variable, mask)):
                 cube.append((variable, mask))
             case _:
-                return None
+                if len(scope := mentioned(option)) != 1:
+                    return None
+                (variable,) = scope
+                cube.append((variable, variables[variable].full & ~satisfying(option, variable, variables)))
     return tuple(cube)
 
 

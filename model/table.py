@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from surefoot.model.constraints import Constraint, Machine, Part
-from surefoot.model.variables import Variable, bits
+from surefoot.model.masks import Partition
+from surefoot.model.variables import Variable
 
 Row = tuple[int, ...]
 
@@ -43,7 +44,7 @@ class Table(Constraint):
             if bool(self.rows) != self.allowed:
                 yield ()
         elif self.allowed:
-            yield _trie(order, cells)
+            yield _trie(order, cells, [len(variables[variable].values) for variable in order])
         else:
             # Rows that differ only in their last cell make one cube.
             endings: dict[Row, int] = defaultdict(int)
@@ -61,26 +62,24 @@ class Table(Constraint):
         return cells
 
 
-def _trie(order: tuple[int, ...], cells: list[list[int]]) -> Machine:
+def _trie(order: tuple[int, ...], cells: list[list[int]], sizes: list[int]) -> Machine:
     """A state is the set of row endings that are still open. Equal endings share one number."""
-    endings: list[list[tuple[int, int]]] = []
+    endings: list[list[tuple[list[int], int]]] = []
+    partitions = [Partition(column, size) for column, size in zip(cells, sizes, strict=True)]
     numbers = [0] * len(cells[0])
-    for column in reversed(cells):
+    for column, partition in zip(reversed(cells), reversed(partitions), strict=True):
         known: dict[tuple[int, int], int] = {}
         numbers = [known.setdefault(pair, len(known)) for pair in zip(column, numbers, strict=True)]
-        endings.append(list(known))
+        endings.append([(partition.inside[cell], rest) for cell, rest in known])
     endings.reverse()
 
     def arcs(depth: int, state: frozenset[int]) -> Iterator[tuple[int, frozenset[int]]]:
-        by_cell: dict[int, list[int]] = defaultdict(list)
-        for number in state:
-            cell, rest = endings[depth][number]
-            by_cell[cell].append(rest)
-        by_value: dict[int, list[int]] = defaultdict(list)
-        for cell, rests in by_cell.items():
-            for position in bits(cell):
-                by_value[position] += rests
-        for position, rests in by_value.items():
-            yield 1 << position, frozenset(rests)
+        by_class: dict[int, list[int]] = defaultdict(list)
+        for labels, rest in map(endings[depth].__getitem__, state):
+            for label in labels:
+                by_class[label].append(rest)
+        masks = partitions[depth].masks
+        for label, rests in by_class.items():
+            yield masks[label], frozenset(rests)
 
     return Machine(order, frozenset(numbers), arcs)

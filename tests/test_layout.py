@@ -50,6 +50,7 @@ GROUPS = {
     "api.plumbing": set(),
     "model.readers.native": {"common"},
     "model.readers.sheets": {"common"},
+    "model.readers.shops": {"common", "sheets"},
     "model.readers.features": {"common"},
     "model.readers.xcsp": {"common"},
     "model.readers.common": set(),

@@ -9,11 +9,9 @@ from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Bfr, DemandCoverage, Portfolio, Solutions
-from surefoot.model.constraints import KINDS
 from surefoot.model.errors import InputError
-from surefoot.model.problem import Problem
 from surefoot.model.readers import read_bytes
-from surefoot.model.variables import Variable
+from surefoot.storage.formats.problem import problem_content, problem_from
 from surefoot.storage.formats.records import fields_of, seal, unsealed
 
 
@@ -41,21 +39,18 @@ def _differences(boxes: Sequence[Box]) -> tuple[Box, ...]:
 
 
 def portfolio_content(portfolio: Portfolio) -> dict[str, Any]:
-    constraints = [(constraint.kind, fields_of(constraint)) for constraint in portfolio.problem.constraints]
     return fields_of(portfolio) | {
-        "problem": fields_of(portfolio.problem) | {"constraints": constraints},
+        "problem": problem_content(portfolio.problem),
         "witnesses": _differences(portfolio.witnesses),
         "bfrs": bfrs_content(portfolio.bfrs, portfolio.guard.live),
     }
 
 
 def portfolio_from(content: dict[str, Any]) -> Portfolio:
-    problem, guard = content["problem"], content["guard"]
-    problem["variables"] = tuple(Variable(**variable) for variable in problem["variables"])
-    problem["constraints"] = tuple(KINDS[kind](**entry) for kind, entry in problem["constraints"])
+    guard = content["guard"]
     guard["automata"] = tuple(Automaton(**automaton) for automaton in guard["automata"])
     parts = {
-        "problem": Problem(**problem),
+        "problem": problem_from(content["problem"]),
         "guard": Guard(**guard),
         "witnesses": _differences(content["witnesses"]),
         "bfrs": bfrs_from(content["bfrs"], guard["live"]),

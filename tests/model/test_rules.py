@@ -73,7 +73,7 @@ def test_a_comparison_with_a_division_by_zero_is_false(solutions):
     [
         ("c == 'rde'", "column 6.*did you mean 'red'"),
         ("onn", "did you mean 'on'"),
-        ("a = 1", "write '=='"),
+        ("a >= 1,5", "decimal point"),
         ("c + 1 > 0", "holds text"),
         ("a -> on", "not true or false"),
         ("__import__('os')", "holds text|unknown function"),

@@ -1,33 +1,24 @@
-"""What bare text means, as people type it in a cell or in YAML: values, names, amounts and flags."""
+"""What bare text means, as people type it in a cell or in YAML: values, names and flags."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Names
+from surefoot.model.ranges import exact, plain
+from surefoot.model.readers.common.money import Money
 from surefoot.model.variables import Value, Variable, quote, spell
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # Three digits after the mark may be a group of thousands, and a leading zero makes a code.
 _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,17})([.,]([0-9]{1,2}|[0-9]{4,18}))?")
-_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "x", "1", "\u2713"), True) | dict.fromkeys(
-    ("false", "no", "n", "off", "0", ""), False
-)
-_CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3})\s*|\s?(?:[$€£¥]|[A-Z]{3})$")
-_AMOUNTS = {
-    mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}\s'\u2019][0-9]{{3}})+)(?:[{mark}][0-9]+)?(?<=[0-9])"
-        r"(?:[eE][-+]?[0-9]{1,2})?"
-    )
-    for mark, other in (".,", ",.")
-}
-_LARGEST_AMOUNT = 10**15
-
-
-class Number(str):
-    """The text of a cell that its file marks as a number, so that a point in it is a decimal point."""
+_YES = "true yes y on x 1 \u2713 \u2714 \u2611 \u2705"
+_YES += " ja j wahr oui vrai s\u00ed s\u00ec si vero verdadero sim waar tak"
+_NO = "false no n off 0 \u2610 nein nee nej falsch non faux falso n\u00e3o onwaar nie"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(("", *_NO.split()), False)
 
 
 def _folded(text: str) -> str:
@@ -53,23 +44,35 @@ def typed(texts: Sequence[str]) -> list[Value]:
 
 
 class Positions(dict[str, int]):
-    """The position of the value that a text names. The exact spelling wins over a loose one."""
+    """The position of the value that a text names: by its exact spelling, a loose one, or its label."""
 
     def __init__(self, variable: Variable) -> None:
         self.variable = variable
-        self._loose: dict[str | Decimal, list[int]] = defaultdict(list)
-        for position, value in enumerate(variable.values):
-            self._loose[_loosely(spell(value))].append(position)
+        self._listed = () if variable.is_range else variable.values[: variable.absent]
+        for position, value in enumerate(self._listed):
             if spell(value) not in self or isinstance(value, str):
                 self[spell(value)] = position
-        if all(isinstance(value, bool) for value in variable.values):
+
+    @cached_property
+    def _loose(self) -> dict[str | Decimal, list[int]]:
+        by_value, shown = defaultdict(list), defaultdict[str | Decimal, list[int]](list)
+        for position, value in enumerate(self._listed):
+            by_value[_loosely(spell(value))].append(position)
+        if all(isinstance(value, bool) for value in self._listed):
             for word, meaning in _FLAGS.items():
-                if word and (found := variable.find(meaning)) is not None:
-                    self._loose[_loosely(word)] = [found]
+                if word and (found := self.variable.find(meaning)) is not None:
+                    by_value[_loosely(word)] = [found]
+        for texts in (self.variable.skus, self.variable.labels):
+            for position, text in enumerate(texts):
+                if text and position not in shown[_loosely(text)]:
+                    shown[_loosely(text)].append(position)
+        return shown | by_value
 
     def find(self, text: str) -> int | None:
-        if text not in self and len(close := self._loose.get(_loosely(text), ())) == 1:
-            self[text] = next(iter(close))
+        if text not in self:
+            close = self._loose.get(_loosely(text), ())
+            if (found := next(iter(close)) if len(close) == 1 else self.variable.find_text(text)) is not None:
+                self[text] = found
         return self.get(text)
 
     def __missing__(self, text: str) -> int:
@@ -109,45 +112,12 @@ def flag(text: str) -> bool:
     return _FLAGS[str(word)]
 
 
-def _readings(text: str) -> dict[str, Decimal]:
-    """The amount under each decimal mark with which the text makes sense."""
-    sign = -1 if text.startswith(("-", "\u2212")) else 1
-    digits = _CURRENCY.sub("", text[1:] if text.startswith(("-", "\u2212", "+")) else text).strip()
-    if sign == 1 and digits.startswith("-"):
-        sign, digits = -1, digits[1:]
-    return {
-        mark: sign * Decimal(re.sub(rf"[^-+0-9eE{mark}]", "", digits).replace(",", "."))
-        for mark, pattern in _AMOUNTS.items()
-        if len(digits) < 60 and pattern.fullmatch(digits)
-    }
-
-
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark of a column, if its amounts show one and only one."""
-    typed_in = {text for text in texts if not isinstance(text, Number)}
-    shown = {mark for found in map(_readings, typed_in) if len(found) == 1 for mark in found}
-    return shown.pop() if len(shown) == 1 else None
+def attribute(text: str) -> Value:
+    """A number, true or false, or else text."""
+    if (number := exact(text)) is not None:
+        return plain(number)
+    return {"true": True, "false": False}.get(text.casefold(), str(text))
 
 
 def amount(text: str, mark: str | None) -> float:
-    """A price or weight. `mark` settles the likes of 1,234, which are refused without it."""
-    readings, mark = _readings(text), "." if isinstance(text, Number) else mark
-    if not readings:
-        raise InputError(f"expected a number, found {quote(text)}")
-    found = set(readings.values()) if mark not in readings else {readings[str(mark)]}
-    if len(found) > 1:
-        small, large = sorted(found, key=abs)
-        raise InputError(f"{text!r} may mean {small} or {large}; write it without a thousands separator")
-    return checked_amount(float(found.pop()))
-
-
-def checked_amount(number: float) -> float:
-    if not abs(number) < _LARGEST_AMOUNT:
-        raise InputError(f"expected a number of at most 15 digits, found {quote(number)}")
-    return int(number) if number == int(number) else number
-
-
-def checked_weight(number: float) -> float:
-    if number < 0:
-        raise InputError(f"a weight cannot be negative, found {quote(number)}")
-    return number
+    return Money([], mark=mark).read(text)

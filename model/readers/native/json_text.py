@@ -11,7 +11,8 @@ from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.text import decode, line_at
-from surefoot.model.readers.native.document import Path, read_document
+from surefoot.model.readers.native.document import read_document
+from surefoot.model.readers.native.walk import Path
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
 _TOKEN = re.compile(rf"({_STRING})(\s*:)?|[\[\]{{}}]|[-+.\w]+")

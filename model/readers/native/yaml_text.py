@@ -11,7 +11,8 @@ from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.common.text import decode, line_at
-from surefoot.model.readers.native.document import Bare, Path, read_document
+from surefoot.model.readers.native.document import read_document
+from surefoot.model.readers.native.walk import Bare, Path
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE = "tag:yaml.org,2002:"

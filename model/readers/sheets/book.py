@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, suggestion
+from surefoot.model.language.meaning import Language
 from surefoot.model.problem import Names, Problem
 from surefoot.model.readers.common.cells import Headings
 from surefoot.model.readers.common.packing import SHEET_SUFFIXES, is_zip, members
@@ -14,7 +15,6 @@ from surefoot.model.readers.sheets.options import read_options
 from surefoot.model.readers.sheets.tables import read_tables
 from surefoot.model.readers.sheets.xlsx import workbook_sheets
 from surefoot.model.rule import Rule
-from surefoot.model.rule_syntax import parse_rule
 
 # Before the role may stand a number, or the "Workbook - " that an export puts there.
 _ROLE = re.compile(
@@ -86,7 +86,7 @@ def _read(sheets: list[Sheet], warnings: list[str]) -> Problem:
 
 
 def _rules(sheet: Sheet, names: Names, warnings: list[str]) -> list[Rule]:
-    rules, titles = [], set()
+    rules, titles, language = [], set(), Language(names)
     for record in records(sheet, RULE_COLUMNS, ("rule",), warnings):
         text, name, slips = str(record["rule"]), str(record["name"]), list[str]()
         if name and name in titles:
@@ -94,7 +94,7 @@ def _rules(sheet: Sheet, names: Names, warnings: list[str]) -> list[Rule]:
         if not text:
             raise InputError("the rule is missing", record.place("rule"))
         try:
-            condition = parse_rule(text, names, slips)
+            condition = language.rule(text, slips)
         except InputError as error:
             raise error.within(record.place("rule")) from None
         titles.add(name)

@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from surefoot.model.errors import InputError, at
 from surefoot.model.problem import Names
-from surefoot.model.readers.common.cells import amount, checked_weight, decimal_mark, flag, typed
+from surefoot.model.readers.common.cells import flag, typed
+from surefoot.model.readers.common.money import Money, checked_weight
 from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, records
 from surefoot.model.readers.sheets.grid import Sheet
 from surefoot.model.variables import Variable, quote
@@ -18,7 +19,7 @@ def read_options(sheets: list[Sheet], warnings: list[str]) -> Names:
     names, spellings = Names(), dict[str, str]()
     for sheet in sheets:
         rows = records(sheet, OPTION_COLUMNS, ("variable", "value"), warnings)
-        marks = {key: decimal_mark(row[key] for row in rows) for key in ("price", "weight")}
+        marks = {key: Money(warnings, (row[key] for row in rows)) for key in ("price", "weight")}
         by_name: dict[str, list[Record]] = {}
         name = ""
         for row in rows:
@@ -68,7 +69,7 @@ def _default(rows: list[Record]) -> int | None:
     return marked[0] if marked else None
 
 
-def _variable(name: str, rows: list[Record], marks: dict[str, str | None]) -> Variable:
+def _variable(name: str, rows: list[Record], marks: dict[str, Money]) -> Variable:
     values, seen = tuple(typed([row["value"] for row in rows])), set()
     for row, value in zip(rows, values, strict=True):
         if (type(value), value) in seen:
@@ -84,8 +85,8 @@ def _variable(name: str, rows: list[Record], marks: dict[str, str | None]) -> Va
         values,
         hidden=bool(_agreed(rows, "hidden", flag)),
         default=_default(rows),
-        prices=by_value("price", lambda text: amount(text, marks["price"]), 0),
-        weights=by_value("weight", lambda text: checked_weight(amount(text, marks["weight"])), 1),
+        prices=by_value("price", marks["price"].read, 0),
+        weights=by_value("weight", lambda text: checked_weight(marks["weight"].read(text)), 1),
         label=_agreed(rows, "question", str) or "",
         labels=by_value("label", str, ""),
     )

@@ -4,7 +4,8 @@ import re
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Names
-from surefoot.model.readers.common.cells import Headings, Number, Positions
+from surefoot.model.readers.common.cells import Headings, Positions
+from surefoot.model.readers.common.money import Number
 from surefoot.model.readers.sheets.columns import REMARKS, column_key
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.table import Table

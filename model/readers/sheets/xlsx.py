@@ -12,7 +12,7 @@ from lxml import etree
 
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.budget import Budget
-from surefoot.model.readers.common.cells import Number
+from surefoot.model.readers.common.money import Number
 from surefoot.model.readers.common.packing import is_zip, member_names, members
 from surefoot.model.readers.sheets.grid import Row, Sheet, Unusable, trimmed
 

@@ -53,7 +53,9 @@ class Tables:
         if not scope:
             raise InputError(f"the <list> of <{node.element.tag}> is empty")
         variables = [names.variables[index] for index in scope]
-        return scope, [self._masks.setdefault(v.values, _Masks(v, self._declared.symbols)) for v in variables]
+        return scope, [
+            self._masks.setdefault(tuple(v.values), _Masks(v, self._declared.symbols)) for v in variables
+        ]
 
     def extension(self, node: Node) -> Table:
         allowed = not node.has("conflicts")

@@ -87,7 +87,7 @@ class Terms:
 
     def _symbolic(self, term: Term) -> bool:
         if isinstance(term, tuple) and term[0] == "var":
-            term = self.variables[term[1]].values[0]
+            return isinstance(self.variables[term[1]].values[0], str)
         return isinstance(term, str)
 
     def number(self, term: Term) -> Expression:
@@ -118,7 +118,7 @@ class Terms:
             return "eq", self.number(left), self.number(right)
         if not isinstance(left, tuple):
             return int(left == right)
-        values = self.variables[left[1]].values
+        values = [value for value in self.variables[left[1]].values if isinstance(value, str | int)]
         self.declared.budget.spend(len(values))
         return ("or", *(("and", self.among(left, [value]), self.among(right, [value])) for value in values))
 

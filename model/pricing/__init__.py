@@ -1,0 +1,1 @@
+"""Currencies, price lines, and the look-up of a table's rows."""

@@ -1,0 +1,256 @@
+"""Price lines, which are added to the values' own prices, and the SKUs of a table's rows.
+
+Amounts are whole *units* of `10 ** -problem.decimals`. Each line is rounded to the currency's smallest unit,
+and a half goes away from zero.
+"""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import floor, gcd
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surefoot.model.errors import InputError
+from surefoot.model.expression import Expression, evaluate, mentioned
+from surefoot.model.language.arrays import INT64, Formula, labels_of
+from surefoot.model.language.ratios import addends, common_factor, times
+from surefoot.model.masks import lowest
+from surefoot.model.pricing.currencies import places
+from surefoot.model.pricing.rows import RowIndex
+from surefoot.model.variables import Variable, quote
+
+Positions = Mapping[int, Any]
+"""For each variable of a scope, a position or an array of them. The arrays broadcast against each other."""
+
+Assignment = Sequence[int] | Mapping[int, int]
+
+
+class Priced(Protocol):
+    """What a line needs of its problem."""
+
+    @property
+    def variables(self) -> Sequence[Variable]: ...
+    @property
+    def currency(self) -> str: ...
+    @property
+    def decimals(self) -> int: ...
+
+
+def _unit(problem: Priced) -> int:
+    """The units in the currency's smallest one."""
+    return int(10 ** (problem.decimals - places(problem.currency)))
+
+
+def _rounded(problem: Priced, amount: Fraction) -> int:
+    size: int = floor(abs(amount) * 10 ** places(problem.currency) + Fraction(1, 2))
+    return (size if amount > 0 else -size) * _unit(problem)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceLine(ABC):
+    """It costs nothing unless `when` holds. A subclass's `kind` and its fields are stored in portfolios."""
+
+    kind: ClassVar[str]
+    name: str
+    when: Expression = 1
+
+    @property
+    @abstractmethod
+    def scope(self) -> tuple[int, ...]:
+        """The distinct variables that it depends on."""
+
+    def amount(self, problem: Priced, assignment: Assignment) -> int:
+        """The units for one position of each variable, from the definition."""
+        if not evaluate(self.when, problem.variables, assignment):
+            return 0
+        return _rounded(problem, self._exact(problem.variables, assignment))
+
+    def amounts(self, problem: Priced, positions: Positions) -> NDArray[Any]:
+        """The units for many positions at once, in their common shape. The result may be a read-only view."""
+        found = np.asarray(self._prepared(problem).amounts(positions))
+        if found.dtype != object:
+            found = found.astype(np.int64, copy=False)
+        shapes = [shape for variable in self.scope if (shape := getattr(positions[variable], "shape", ()))]
+        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes[0] if shapes else ()
+        return found if found.shape == shape else np.broadcast_to(found, shape)
+
+    def classes(self, problem: Priced, variable: int) -> NDArray[Any] | None:
+        """A label for each position, from 0 up, such that equal labels cost the same. None if all differ."""
+        size = len(problem.variables[variable].values)
+        labels = labels_of(self._prepared(problem).tables(variable), size)
+        return None if labels.max() + 1 == size else labels
+
+    def bound(self, problem: Priced) -> int:
+        """No amount is further from zero."""
+        return self._prepared(problem).bound
+
+    def summands(self, problem: Priced) -> Sequence["PriceLine"]:
+        """Lines with smaller scopes that add up to exactly this one, or else just itself."""
+        return (self,)
+
+    @abstractmethod
+    def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction: ...
+
+    @abstractmethod
+    def _prepare(self, problem: Priced) -> "_Quotient | _Lookup": ...
+
+    def _prepared(self, problem: Priced) -> "_Quotient | _Lookup":
+        """Made once, and again only if the line is put into another problem."""
+        key = problem.variables, problem.currency, problem.decimals
+        known: tuple[Any, _Quotient | _Lookup] | None = self.__dict__.get("_known")
+        if known is None or known[0][0] is not key[0] or known[0][1:] != key[1:]:
+            known = self.__dict__["_known"] = key, self._prepare(problem)
+        return known[1]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormulaLine(PriceLine):
+    """Costs `top / bottom` in the currency. Where `top` is defined, `bottom` is above 0."""
+
+    kind = "formula"
+    top: Expression
+    bottom: Expression = 1
+
+    @cached_property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(mentioned(("add", self.top, self.bottom, self.when)))
+
+    def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction:
+        top, bottom = (evaluate(part, variables, assignment) for part in (self.top, self.bottom))
+        return Fraction(top, bottom) if top and bottom else Fraction(0)
+
+    def _prepare(self, problem: Priced) -> "_Quotient":
+        return _Quotient(self, problem)
+
+    def summands(self, problem: Priced) -> Sequence[PriceLine]:
+        """Terms that need no rounding can leave the sum, unless they may carry the rest across zero."""
+        if not isinstance(self.bottom, int) or Formula(self.top, problem.variables).partial:
+            return (self,)
+        scale, groups, rest = 10 ** places(problem.currency), defaultdict(list), []
+        for term in addends(self.top):
+            if common_factor(term, problem.variables) * scale % self.bottom:
+                rest.append(term)
+            else:
+                groups[frozenset(mentioned(term))].append(term)
+        if rest:
+            whole, inexact = (Formula(part, problem.variables) for part in (self.top, ("add", *rest)))
+            if min(whole.low, inexact.low) < 0 < max(whole.high, inexact.high):
+                return (self,)
+        lines = [replace(self, top=("add", *terms)) for terms in (*groups.values(), rest) if terms]
+        return lines if all(len(line.scope) < len(self.scope) for line in lines) else (self,)
+
+
+class _Quotient:
+    """A formula as one expression over integers, with its rounding."""
+
+    def __init__(self, line: FormulaLine, problem: Priced) -> None:
+        scale, bottom, variables = 10 ** places(problem.currency), line.bottom, problem.variables
+        if isinstance(bottom, int):
+            shared = gcd(scale, bottom)
+            scale, bottom = scale // shared, bottom // shared
+        top = times(line.top, scale, line.when)
+        if bottom == 1:
+            rounded = top
+        elif Formula(top, variables).low >= 0:
+            rounded = ("div", ("add", top, ("div", bottom, 2)), bottom)
+        else:
+            size = ("div", ("add", ("abs", top), ("div", bottom, 2)), bottom)
+            rounded = ("mul", size, ("max", -1, ("min", 1, top)))
+        self._formula = Formula(times(rounded, _unit(problem)), variables)
+        self.bound = max(-self._formula.low, self._formula.high)
+
+    def amounts(self, positions: Positions) -> Any:
+        found = self._formula.at(positions)
+        if not self._formula.huge:
+            return found
+        return np.asarray(found, object).astype(np.int64 if self.bound < INT64 else object)
+
+    def tables(self, variable: int) -> list[NDArray[Any]]:
+        return self._formula.tables(variable)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableLine(PriceLine):
+    """Costs the entry of `prices` for the row that matches, or nothing. Each cell of a row is a mask."""
+
+    kind = "table"
+    columns: tuple[int, ...]
+    rows: tuple[tuple[int, ...], ...]
+    prices: tuple[float, ...]
+
+    @cached_property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys((*self.columns, *mentioned(self.when))))
+
+    def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction:
+        for row, price in zip(self.rows, self.prices, strict=True):
+            if all(cell >> assignment[column] & 1 for column, cell in zip(self.columns, row, strict=True)):
+                return Fraction(str(price))
+        return Fraction(0)
+
+    def _prepare(self, problem: Priced) -> "_Lookup":
+        return _Lookup(self, problem)
+
+    def check(self, variables: Sequence[Variable], place_of: Callable[[int], str]) -> None:
+        """Raises InputError if two rows can both match. `place_of` gets the index of a row."""
+        for first, second, *_ in (rows for rows in _index(self, variables).matches if len(rows) > 1):
+            cells = zip(self.columns, self.rows[first], self.rows[second], strict=True)
+            shown = example(variables, {column: lowest(a & b) for column, a, b in cells})
+            earlier, later = place_of(first), place_of(second)
+            raise InputError(f"two rows of the price table match {shown}: this one, and {earlier}", later)
+
+
+def example(variables: Sequence[Variable], positions: Mapping[int, int]) -> str:
+    """Some values, as a message shows them."""
+    return ", ".join(f"{variables[i].name} = {quote(variables[i].values[p])}" for i, p in positions.items())
+
+
+def _index(table: "TableLine | SkuTable", variables: Sequence[Variable]) -> RowIndex:
+    if "_index" not in table.__dict__:
+        table.__dict__["_index"] = RowIndex(table.rows, [len(variables[i].values) for i in table.columns])
+    index: RowIndex = table.__dict__["_index"]
+    return index
+
+
+class _Lookup:
+    def __init__(self, line: TableLine, problem: Priced) -> None:
+        self._columns, self._index = line.columns, _index(line, problem.variables)
+        self._when = None if line.when == 1 else Formula(line.when, problem.variables)
+        units = {price: _rounded(problem, Fraction(str(price))) for price in set(line.prices)}
+        self.bound = max(map(abs, units.values()), default=0)
+        by_state = [units[line.prices[rows[0]]] if rows else 0 for rows in self._index.matches]
+        self._units = np.array(by_state, np.int64 if self.bound < INT64 else object)
+
+    def amounts(self, positions: Positions) -> Any:
+        state = self._index.state([positions[column] for column in self._columns])
+        if self._when:
+            state = state * np.asarray(self._when.at(positions), np.bool_)
+        return np.asarray(self._units[state], self._units.dtype)
+
+    def tables(self, variable: int) -> list[NDArray[Any]]:
+        own = [p.labels for i, p in zip(self._columns, self._index.partitions, strict=True) if i == variable]
+        return own + (self._when.tables(variable) if self._when else [])
+
+
+LINES: dict[str, type[PriceLine]] = {line.kind: line for line in (FormulaLine, TableLine)}
+"""Line classes by the name under which they are stored."""
+
+
+@dataclass(frozen=True)
+class SkuTable:
+    """A SKU for each row. Each cell of a row is a mask."""
+
+    columns: tuple[int, ...]
+    rows: tuple[tuple[int, ...], ...]
+    skus: tuple[str, ...]
+
+    def matching(self, variables: Sequence[Variable], assignment: Assignment) -> list[str]:
+        index = _index(self, variables)
+        rows = index.matches[index.state([assignment[column] for column in self.columns])]
+        return [self.skus[row] for row in rows if self.skus[row]]

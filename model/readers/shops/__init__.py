@@ -1,0 +1,1 @@
+"""Product exports of web shops."""
