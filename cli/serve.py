@@ -13,6 +13,8 @@ from surefoot.storage.embedded import EmbeddedStore
 from surefoot.storage.settings import Settings
 from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
 
+_MOST_STAND_INS = 2  # for each build process: its own, and that one's
+
 host_flag = click.option("--host", default="127.0.0.1", help="Any but a loopback address needs a key.")
 port_flag = click.option("--port", type=click.IntRange(1, 65535), default=8000)
 data_flag = click.option(
@@ -70,13 +72,20 @@ def api(host: str, port: int, processes: int) -> None:
 @click.option("--queue", type=click.Choice(QUEUES), help="Serve only this queue, not both.")
 @workers_flag
 @session_workers_flag
-def worker(queue: str | None, workers: int, session_workers: int) -> None:
+@click.option("--stand-in", "depth", type=int, default=0, hidden=True)
+def worker(queue: str | None, workers: int, session_workers: int, depth: int) -> None:
     """Run Celery workers, against SUREFOOT_REDIS_URL."""
     settings = _settings()
-    if queue:
-        from surefoot.workers.run import run_worker
+    if queue or depth:
+        from surefoot.workers.run import run_stand_in, run_worker
 
-        run_worker(settings, queue, workers if queue == BUILDS else session_workers)
+        stand_in = tuple(surefoot("worker", "--stand-in", depth + 1)) if depth < _MOST_STAND_INS else ()
+        if queue:
+            run_worker(
+                settings, queue, workers if queue == BUILDS else session_workers, set_up_logging, stand_in
+            )
+        else:
+            run_stand_in(settings, stand_in)
         return
     with Supervisor() as supervisor:
         supervisor.start(worker_commands(workers, session_workers))

@@ -52,7 +52,11 @@ def take_snapshot(connection: Connection, name: str) -> Snapshot | None:
         (kind.decode(), tuple(part.decode() for part in parts), shape.decode(), content)
         for kind, parts, shape, content in connection.run("snapshot", name)
     )
-    users = [pair for kind, _, _, content in entries if kind == "users" for pair in _pairs(content)]
+    users: list[tuple[bytes, float]] = []
+    for portfolio in [parts for kind, parts, _, _ in entries if kind == "portfolio"]:
+        if listed := dict(connection.redis.zscan_iter(key("users", *portfolio), count=_BATCH)):
+            users += listed.items()
+            entries += (("users", portfolio, "zset", _flat(listed.items())),)
     sessions = []
     for start in range(0, len(users), _BATCH):
         batch, pipeline = users[start : start + _BATCH], connection.redis.pipeline(transaction=False)

@@ -2,13 +2,14 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
-from redis.exceptions import NoScriptError
+from redis.exceptions import MasterDownError, NoScriptError, ReadOnlyError
 from redis.retry import Retry
 from redis.sentinel import Sentinel
 
@@ -23,9 +24,44 @@ StoreError = redis.RedisError
 TIMEOUT_SECONDS = 5.0
 _UNLIMITED = 2**31  # a thread has one connection at most, and should never be refused it
 
+# Options that change what replies look like, or repeat a command. A URL that others share may have them.
+_OURS = (
+    "protocol",
+    "legacy_responses",
+    "decode_responses",
+    "encoding",
+    "encoding_errors",
+    "retry",
+    "retry_on_timeout",
+    "retry_on_error",
+)
+
 
 class Full(Exception):
     """A limit is reached. The message says which."""
+
+
+class Demoted(redis.ConnectionError):
+    """The server has become a replica, and has refused the command."""
+
+
+def follows_failover(kind: type, also: Callable[[], object] = lambda: None) -> type:
+    """A subclass of a redis-py connection, which calls `also` when it finds that its server is demoted."""
+
+    class Following(kind):  # type: ignore[misc]
+        def read_response(self, *args: Any, **kwargs: Any) -> Any:
+            try:
+                return super().read_response(*args, **kwargs)
+            except redis.RedisError as error:
+                if not isinstance(error, ReadOnlyError | MasterDownError) and not str(error).startswith(
+                    "UNBLOCKED"
+                ):
+                    raise
+                self.disconnect()
+                also()
+                raise Demoted(f"the store has become a replica: {error}") from None
+
+    return Following
 
 
 class Connection:
@@ -34,14 +70,19 @@ class Connection:
     def __init__(self, url: str, wait_seconds: float = 0) -> None:
         address, retry = read_address(url), Retry(NoBackoff(), 0)  # a script with a lost reply may have run
         shared = {"socket_connect_timeout": TIMEOUT_SECONDS, "retry": retry, "protocol": 2}
-        options: Any = shared | {"socket_timeout": TIMEOUT_SECONDS + wait_seconds}
-        options |= {"max_connections": _UNLIMITED} | address.options
+        options: Any = shared | {"socket_timeout": TIMEOUT_SECONDS, "max_connections": _UNLIMITED}
+        options |= {name: value for name, value in address.options.items() if name not in _OURS}
+        options["socket_timeout"] += wait_seconds
         self.redis: Any
         if address.sentinels:
             asking = shared | {"socket_timeout": TIMEOUT_SECONDS, "password": address.sentinel_password}
             sentinel: Any = Sentinel
             self.redis = sentinel(address.sentinels, 0, asking).master_for(address.service, **options)
         else:
+            options["connection_class"] = follows_failover(
+                options.get("connection_class", redis.Connection),
+                lambda: pool.disconnect(inuse_connections=False),  # they too would read from the old primary
+            )
             self.redis = redis.Redis.from_pool(redis.ConnectionPool(**options))
         pool = self.redis.connection_pool
         try:
@@ -55,8 +96,13 @@ class Connection:
         Each session step comes here, so it goes past the client's command layer, which costs as much as
         the step itself.
         """
-        source, digest = _script(script)
         words = [arg if isinstance(arg, bytes) else str(arg).encode() for arg in args]
+        try:
+            return self._run(*_script(script), words)
+        except Demoted:  # its first write was refused, so nothing has changed
+            return self._run(*_script(script), words)
+
+    def _run(self, source: bytes, digest: bytes, words: list[bytes]) -> Any:
         pool = self.redis.connection_pool
         link = pool.get_connection()
         try:

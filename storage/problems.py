@@ -11,6 +11,7 @@ from surefoot.storage.keys import key
 
 Tally = Literal["wishes", "refusals"]
 
+_BATCH = 500
 _TALLY_SIZE = 1_000
 _TALLY_BYTES = 4_096  # a longer set of choices is too particular to come again
 
@@ -92,7 +93,12 @@ class Problems:
         return bool(self._connection.run("restore", name))
 
     def delete(self, name: str) -> bool:
-        """Deletes a problem with its builds, portfolios and sessions."""
+        """Deletes a problem with its builds, portfolios and sessions.
+
+        Most sessions go first, in batches, so that the store serves others in between.
+        """
+        while self._connection.run("drain", name, _BATCH) == _BATCH:
+            pass
         return bool(self._connection.run("delete", name))
 
     def live_sessions(self, name: str) -> int:

@@ -16,6 +16,7 @@ from surefoot.storage.problems import portfolio_id
 from surefoot.storage.settings import Settings
 
 MOST_TRIES = 3
+FIRST = "0"  # the name of the unit that reads the upload
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,11 @@ class Units:
     def sweep(self) -> int:
         """Takes back expired leases. Returns the number of ready units."""
         return int(self._connection.run("sweep", MOST_TRIES))
+
+    def longest_wait(self) -> float:
+        """Seconds since it became the turn of the first ready unit."""
+        first = self._redis.zrange(key("ready"), 0, 0, withscores=True)
+        return self._connection.now() - float(first[0][1]) if first else 0
 
     def ready(self) -> int:
         return int(self._redis.zcard(key("ready")))

@@ -9,8 +9,7 @@ from dataclasses import replace
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.model import InputError, Problem, parse_problem
-from surefoot.model.orders import Order, parse_orders
+from surefoot.model import InputError, parse_problem
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.draft import decode_draft, decode_part, encode_draft, encode_part
@@ -18,8 +17,8 @@ from surefoot.storage.formats.portfolio import encode_portfolio
 from surefoot.storage.formats.records import BadRecord
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
-from surefoot.storage.uploads import Upload
 from surefoot.workers.keeper import Keeper, Stopped, failure
+from surefoot.workers.orders import with_orders
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +76,9 @@ class Work:
         self._keeper.overdue = began + limit + _REPORT_SECONDS
         problem = parse_problem(upload.content, source=upload.source, format=upload.format)
         try:
-            problem, orders = _with_orders(problem.asking(upload.ask) if upload.ask else problem, upload)
+            problem, orders = with_orders(
+                problem.asking(upload.ask) if upload.ask else problem, upload, self._store.builds, self._lease
+            )
             options, wishes = replace(upload.options, time_limit=limit), map(json.loads, upload.wishes)
             return Builder.start(problem, options, self._clock, orders, wishes, time.monotonic() - began)
         except InputError as error:
@@ -141,17 +142,3 @@ class Work:
         seconds = builder.draft.stage_left - (unit.deadline - self._store.connection.now())
         builder.add_anchors(bfrs, sum(left for _, left in parts), seconds)
         return self._checkpoint(builder, publish=True)
-
-
-def _with_orders(problem: Problem, upload: Upload) -> tuple[Problem, list[Order] | None]:
-    """An old order history that no longer fits the model is set aside, and does not block the model."""
-    try:
-        return problem, None if upload.orders is None else parse_orders(
-            upload.orders, problem, source="orders"
-        )
-    except InputError as error:
-        if upload.orders_are_new:
-            raise
-        return replace(
-            problem, warnings=(*problem.warnings, f"the stored orders were not used: {error}")
-        ), None

@@ -1,6 +1,7 @@
 """Watches over a unit of work from a thread: keeps its lease, and stops it when it must not go on."""
 
 import logging
+import math
 import os
 import threading
 import time
@@ -9,12 +10,15 @@ from contextlib import suppress
 
 from surefoot.storage.connection import StoreError
 from surefoot.storage.store import Store
-from surefoot.storage.units import Lease, Outcome
+from surefoot.storage.units import FIRST, Lease, Outcome
 from surefoot.workers.memory import stay_within
+from surefoot.workers.stand_in import StandIn
 
 log = logging.getLogger(__name__)
 
 _LOOK_SECONDS = 0.25
+_READ_SECONDS, _OVERRUN_SECONDS = 1.0, 8.0  # then the unit holds others up
+_WAIT_SECONDS = 0.5  # a free process would have taken a ready unit by then
 _GRACE_SECONDS = 3.0  # for work that does not check its clock, such as a parser
 
 
@@ -29,12 +33,15 @@ def failure(code: str, detail: str, **more: object) -> Outcome:
 class Keeper:
     """`stage` and `progress` are passed on with each renewal. Past `overdue`, the build fails."""
 
-    def __init__(self, store: Store, lease: Lease, shutting_down: Callable[[], bool]) -> None:
+    def __init__(
+        self, store: Store, lease: Lease, shutting_down: Callable[[], bool], stand_in: tuple[str, ...] = ()
+    ) -> None:
         self._store, self._lease, self._shutting_down = store, lease, shutting_down
         self._done, self._stopped = threading.Event(), False
         self._thread = threading.Thread(target=self._run, daemon=True)
         self.stage, self.progress = "", 0.0
         self.overdue = time.monotonic() + store.settings.max_build_seconds
+        self._began, self._stand_in = time.monotonic(), StandIn(stand_in)
 
     def __enter__(self) -> "Keeper":
         self._thread.start()
@@ -43,6 +50,7 @@ class Keeper:
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._thread.join()
+        self._stand_in.dismiss()
 
     def watch(self) -> None:
         if self._stopped:
@@ -79,6 +87,16 @@ class Keeper:
             units.commit(self._lease, breach)
         else:
             self._stopped = not units.renew(self._lease, self.stage, self.progress)
+            if self._holds_up() and self._stand_in.available and units.longest_wait() > _WAIT_SECONDS:
+                self._stand_in.call()
+
+    def _holds_up(self) -> bool:
+        """Whether the work is still reading, or has run far past its slice."""
+        seconds, reading = (
+            time.monotonic() - self._began,
+            self._lease.name == FIRST and self.overdue < math.inf,
+        )
+        return seconds > (_READ_SECONDS if reading else self._store.settings.slice_seconds + _OVERRUN_SECONDS)
 
     def _breach(self) -> Outcome | None:
         if not stay_within(limit := self._store.settings.max_build_megabytes):

@@ -15,6 +15,15 @@ def _resident_megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
 
 
+def own_megabytes() -> float:
+    try:
+        return _resident_megabytes(os.getpid())
+    except OSError:  # only the peak is known
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2.0 ** (
+            20 if sys.platform == "darwin" else 10
+        )
+
+
 def _children() -> list[int]:
     """Those of the main thread, which does the work."""
     with suppress(OSError):
@@ -27,12 +36,7 @@ def stay_within(megabytes: float) -> bool:
 
     The only child is the model counter, and a build can end without its count.
     """
-    try:
-        own = _resident_megabytes(os.getpid())
-    except OSError:  # only the peak is known
-        own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
-            20 if sys.platform == "darwin" else 10
-        )
+    own = own_megabytes()
     for child in _children():
         with suppress(OSError):
             if own + _resident_megabytes(child) > megabytes:

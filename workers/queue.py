@@ -1,18 +1,33 @@
 """The Celery app, and how jobs are sent to it. The API imports this, so it imports no solver."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
 from celery import Celery
 from kombu.exceptions import OperationalError
+from kombu.transport import redis as kombu_redis
 from redis import SSLConnection
 
 from surefoot.storage.address import Address, read_address
 from surefoot.storage.answers import PATIENCE_SECONDS
-from surefoot.storage.connection import TIMEOUT_SECONDS, StoreError
+from surefoot.storage.connection import TIMEOUT_SECONDS, StoreError, follows_failover
 from surefoot.storage.keys import QUEUE_PREFIX
 from surefoot.storage.settings import Settings
 from surefoot.storage.workers import BUILDS, SESSIONS
+
+
+class _Channel(kombu_redis.Channel):
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        found: dict[str, Any] = super()._connparams(asynchronous)  # type: ignore[misc]
+        return found | {"connection_class": follows_failover(found["connection_class"])}
+
+
+class Transport(kombu_redis.Transport):
+    """Kombu's own keeps its connections to a primary that has become a replica."""
+
+    Channel = _Channel
 
 
 def _broker(address: Address) -> dict[str, Any]:
@@ -29,13 +44,14 @@ def _broker(address: Address) -> dict[str, Any]:
     tls = {name: value for name, value in options.items() if name.startswith("ssl_")}
     return {
         "broker_url": ";".join(f"{scheme}://{login}{place}/{database}" for place in places),
+        "broker_transport": None if address.sentinels else f"{__name__}:Transport",
         "broker_use_ssl": secure and {"ssl_cert_reqs": "required", "ssl_check_hostname": True} | tls,
     }
 
 
-def make_app(settings: Settings) -> Celery:
+def make_app(settings: Settings, kind: type[Celery] = Celery) -> Celery:
     """Redelivery is off, as it is slow and has no cap: leases and callers' retries take its place."""
-    app, address = Celery("surefoot", set_as_current=False), read_address(settings.redis_url)
+    app, address = kind("surefoot", set_as_current=False), read_address(settings.redis_url)
     app.conf.update(
         **_broker(address),
         broker_transport_options={
@@ -73,8 +89,13 @@ class Queue:
         self._app = app
 
     def _send(self, task: str, queue: str, *args: str | bytes, expires: float | None = None) -> None:
+        """Tries twice, as a pooled connection may be from before a failover. A repeat does no harm."""
+        send = partial(self._app.send_task, f"surefoot.{task}", args, queue=queue, expires=expires)
+        with suppress(OperationalError):
+            send(ignore_result=True)
+            return
         try:
-            self._app.send_task(f"surefoot.{task}", args, queue=queue, expires=expires, ignore_result=True)
+            send(ignore_result=True)
         except OperationalError as error:
             raise StoreError(str(error)) from error
 

@@ -1,17 +1,20 @@
 """Runs a Celery worker on one queue."""
 
 import logging
-import multiprocessing
 import os
+import select
+import signal
 import socket
+import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
 from itertools import count
 from typing import Any
 
+from billiard.sharedctypes import RawValue
 from celery import bootsteps, signals
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker.consumer import Consumer
@@ -21,6 +24,7 @@ from surefoot.storage.connection import StoreError
 from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
 from surefoot.storage.workers import BEAT_SECONDS, BUILDS
+from surefoot.workers.pool import Recipe, worker_app
 from surefoot.workers.queue import Queue, make_app
 from surefoot.workers.tasks import Tasks
 
@@ -30,14 +34,20 @@ _BUILD_NICENESS = 10  # on a shared machine, sessions get the processor first
 _RECONNECT_SECONDS = 0.25
 
 
-def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
-    """Returns on SIGTERM or Ctrl-C. Builds in hand are given back, and lose at most their current slice."""
-    app, store = make_app(settings), Store(settings)
+def run_worker(
+    settings: Settings,
+    queue_name: str,
+    processes: int,
+    set_up_logging: Callable[[], None],
+    stand_in: tuple[str, ...],
+) -> None:
+    """Returns on SIGTERM or Ctrl-C. Builds in hand are given back, and lose at most their current slice.
+
+    `stand_in` is a command that calls `run_stand_in`.
+    """
+    stopping = RawValue("b", 0)
+    app, store = worker_app(Recipe(settings, stopping, set_up_logging, stand_in)), Store(settings)
     queue, name = Queue(app), f"{queue_name}-{os.getpid()}@{socket.gethostname()}"
-    stopping = multiprocessing.RawValue("b", 0)  # shared with the pool's processes
-    tasks = Tasks(store, queue, lambda: bool(stopping.value))
-    for task in (tasks.work, tasks.answer, tasks.warm):
-        app.task(name=f"surefoot.{task.__name__}", shared=False, typing=False)(_as_function(task))
 
     def beat() -> None:
         """Also makes up for messages that were lost, and for units whose worker was."""
@@ -74,7 +84,6 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
 
     app.steps["consumer"].add(Heartbeat)
     signals.worker_shutting_down.connect(leave)
-    signals.setup_logging.connect(_keep_logging)
     if queue_name == BUILDS:
         os.nice(_BUILD_NICENESS)
     warnings.filterwarnings("ignore", category=SecurityWarning)  # root is warned of pickle, which is off
@@ -98,6 +107,17 @@ def run_worker(settings: Settings, queue_name: str, processes: int) -> None:
             store.workers.leave(queue_name, name)
 
 
+def run_stand_in(settings: Settings, stand_in: tuple[str, ...]) -> None:
+    """Does units for a process that is held up, until none is ready or that process closes our input."""
+    parent, stopping = os.getppid(), threading.Event()
+    for signum in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signum, lambda *_: stopping.set())
+    queue = Queue(make_app(settings))
+    tasks = Tasks(Store(settings), queue, lambda: stopping.is_set() or os.getppid() != parent, stand_in)
+    with suppress(StoreError):
+        tasks.keep_working(lambda: not select.select([sys.stdin], [], [], 0)[0])
+
+
 def _wait_for_store(store: Store) -> None:
     """Celery's own pauses between tries grow to 30 s, and it logs each as an error."""
     for tries in count():
@@ -117,18 +137,3 @@ def _quieten_celery() -> None:
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
     warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
-
-
-def _keep_logging(**_: object) -> None:
-    """With a receiver of this signal, Celery leaves the logging set-up alone."""
-
-
-def _as_function(task: Callable[..., None]) -> Callable[..., None]:
-    @wraps(task)
-    def run(*args: Any) -> None:
-        try:
-            task(*args)
-        except StoreError as error:  # a sweep or the caller's next poll queues the work again
-            log.warning("the store is unavailable: %s", error)
-
-    return run

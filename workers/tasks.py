@@ -9,42 +9,70 @@ from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.online.questions import Undecided
 from surefoot.storage.answers import decode_question, question_id
 from surefoot.storage.cache import Cache
+from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
+from surefoot.storage.units import Lease
 from surefoot.workers.building import Work
 from surefoot.workers.keeper import Keeper, Stopped
+from surefoot.workers.memory import own_megabytes
 from surefoot.workers.queue import Queue
 
 log = logging.getLogger(__name__)
 
 
 class Tasks:
-    def __init__(self, store: Store, queue: Queue, shutting_down: Callable[[], bool] = lambda: False) -> None:
+    def __init__(
+        self,
+        store: Store,
+        queue: Queue,
+        shutting_down: Callable[[], bool] = lambda: False,
+        stand_in: tuple[str, ...] = (),
+    ) -> None:
         self._store, self._queue, self._shutting_down = store, queue, shutting_down
+        self._stand_in = stand_in
         self._builders: Cache[Builder] = Cache(2)
         self._advisors: Cache[Advisor] = Cache(store.settings.cached_portfolios)
 
     def work(self) -> None:
         """Does the unit of a build whose turn it is."""
-        if self._shutting_down() or (lease := self._store.units.claim()) is None:
-            return
+        if lease := self._claim():
+            self._queue.work(self._do(lease))
+
+    def keep_working(self, wanted: Callable[[], bool] = lambda: True) -> None:
+        """Does units until none is ready, or this process has grown enough to be replaced.
+
+        It takes the next before it tells others, so that a build stays where its solvers are warm.
+        """
+        lease, most = self._claim() if wanted() else None, self._store.settings.max_build_megabytes / 2
+        while lease:
+            new_units = self._do(lease)
+            lease = self._claim() if wanted() and own_megabytes() < most else None
+            with suppress(StoreError):  # the next sweep makes up for it
+                self._queue.work(min(new_units, self._store.units.ready()))
+
+    def _claim(self) -> Lease | None:
+        return None if self._shutting_down() else self._store.units.claim()
+
+    def _do(self, lease: Lease) -> int:
+        """Returns the number of new units."""
         try:
-            with Keeper(self._store, lease, self._shutting_down) as keeper:
+            with Keeper(self._store, lease, self._shutting_down, self._stand_in) as keeper:
                 work = Work(self._store, lease, keeper, self._builders)
                 outcome = work.outcome()
                 new_units = keeper.commit(outcome)
         except Stopped:
-            return
+            return 0
         if new_units is None:
-            return
+            return 0
         if outcome.state != "running":
             log.info("build %s", outcome.state, extra={"build_id": lease.build, "error": outcome.error})
         elif work.builder:
             self._builders.put((lease.build, lease.checkpoint + bool(outcome.draft)), work.builder)
-        self._queue.work(new_units)
         if outcome.portfolio and (build := self._store.builds.get(lease.build)):
             self._queue.warm(build.problem, portfolio_id(outcome.portfolio))
+        return new_units
 
     def _advisor(self, problem: str, portfolio: str) -> Advisor:
         def load() -> Advisor:

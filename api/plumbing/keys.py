@@ -10,6 +10,7 @@ from surefoot.storage.settings import Settings
 
 ROLES = ("admin", "monitor", "sessions", "public", "stock")
 _KEY = re.compile(r"[A-Za-z0-9._~+/=-]{16,}")
+_KEY_RULE = "a key has at least 16 characters, from letters, digits and ._~+/=-"
 
 
 @dataclass(frozen=True)
@@ -49,26 +50,28 @@ def digest(key: str) -> str:
 def read_keys(settings: Settings) -> dict[str, Caller]:
     """Callers by their key's digest, from entries `ROLE:KEY` or `ROLE:KEY:PROBLEM+PROBLEM`.
 
-    SUREFOOT_API_KEY, which clients send, is the one admin key when SUREFOOT_KEYS is not set.
+    SUREFOOT_API_KEY, which clients send, is an admin's key too, unless the list gives it another role.
     """
     entries = settings.keys.replace(",", " ").split()
-    if not settings.keys and settings.api_key:
-        entries = [f"admin:{settings.api_key}"]
     if settings.keys and not entries:
         raise InputError("lists no key", "SUREFOOT_KEYS")
     callers: dict[str, Caller] = {}
     for number, entry in enumerate(entries, 1):
-        place = f"SUREFOOT_KEYS, entry {number}" if settings.keys else "SUREFOOT_API_KEY"
+        place = f"SUREFOOT_KEYS, entry {number}"
         role, _, rest = entry.partition(":")
         key, limited, names = rest.partition(":")
         problems = frozenset(names.split("+") if limited else ())
         if role not in ROLES:
             raise InputError(f"expected ROLE:KEY, where the role is one of {', '.join(ROLES)}", place)
-        if not _KEY.fullmatch(key) or (limited and not settings.keys):
-            raise InputError("a key has at least 16 characters, from letters, digits and ._~+/=-", place)
+        if not _KEY.fullmatch(key):
+            raise InputError(_KEY_RULE, place)
         if not all(re.match(NAME_PATTERN, name) for name in problems):
             raise InputError("expected problem names, joined by +, after the key", place)
         if digest(key) in callers:
             raise InputError("this key is listed twice", place)
         callers[digest(key)] = Caller(digest(key)[:16], role, problems)
+    if _KEY.fullmatch(settings.api_key):
+        callers.setdefault(found := digest(settings.api_key), Caller(found[:16], "admin"))
+    elif settings.api_key and not callers:
+        raise InputError(_KEY_RULE, "SUREFOOT_API_KEY")
     return callers

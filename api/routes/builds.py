@@ -26,7 +26,12 @@ def _build(build: str) -> Build:
 @allow("monitor")
 def list_builds(query: BuildsQuery) -> Response:
     """List recent builds, the newest first"""
-    builds = service().store.builds.recent(query.limit, query.problem)
+    store, limited = service().store.builds, caller().problems and not query.problem
+    builds = (
+        store.recent_of(query.limit, caller().problems)
+        if limited
+        else store.recent(query.limit, query.problem)
+    )
     return reply({"builds": [asdict(build) for build in builds if caller().may_see(build.problem)]})
 
 

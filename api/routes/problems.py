@@ -1,6 +1,7 @@
 """Problems: upload, look at, restore and delete."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -18,7 +19,7 @@ from surefoot.coverage.online.views import variable_view
 from surefoot.coverage.report import coverage_report
 from surefoot.model.errors import InputError
 from surefoot.model.readers import FORMATS
-from surefoot.storage.formats.records import BadRecord
+from surefoot.storage.builds import NoUpload
 from surefoot.storage.problems import ProblemEntry, Published
 from surefoot.storage.uploads import Upload
 
@@ -32,31 +33,34 @@ def _file() -> bytes:
     return read_body(service().settings.max_upload_bytes)
 
 
-def _queue(name: str, upload: Upload, *, forced: bool = False) -> Response:
+def _queue(name: str, change: Callable[[Upload | None], Upload], *, forced: bool = False) -> Response:
+    """`change` makes the upload from the newest one. Any body must have been read by now."""
     store = service().store
     tallied = store.problems.most_tallied("wishes", name, _WISHES)
     wishes = tuple(json.dumps(choices) for choices, times in tallied if times >= _OFTEN)
-    build = store.builds.get(store.builds.submit(name, replace(upload, wishes=wishes), forced=forced))
-    if build is None:
+    identity = store.builds.amend(name, lambda newest: replace(change(newest), wishes=wishes), forced=forced)
+    if (build := store.builds.get(identity)) is None:
         raise not_found("problem", name)
     if build.state == "queued":
         service().queue.work()
     return reply(asdict(build), 202, {"Location": location(f"/v1/builds/{build.id}")})
 
 
-def _latest_upload(name: str) -> Upload:
-    if (upload := service().store.builds.latest_upload(service().entry(name))) is None:
-        raise ApiError(404, "not_built", f"no build of {name!r} has succeeded; upload the problem first")
-    return upload
+def _queue_again(name: str, *, forced: bool = False, **changes: Any) -> Response:
+    """Queues a build of the newest model."""
 
+    def change(newest: Upload | None) -> Upload:
+        if newest is None:
+            raise NoUpload
+        return replace(newest, **changes)
 
-def _stored_orders(name: str) -> bytes | None:
-    store = service().store
     try:
-        upload = (entry := store.problems.get(name)) and store.builds.latest_upload(entry)
-    except BadRecord:  # a new upload is the cure for that
-        return None
-    return upload.orders if upload else None
+        return _queue(name, change, forced=forced)
+    except NoUpload:
+        service().entry(name)
+        raise ApiError(
+            404, "not_built", f"no build of {name!r} has succeeded; upload the problem first"
+        ) from None
 
 
 def _summary(entry: ProblemEntry, published: Published) -> dict[str, Any]:
@@ -80,10 +84,8 @@ def upload_problem(path: ProblemPath, query: FileQuery) -> Response:
     if query.format is not None and query.format not in FORMATS:
         raise InputError(f"expected one of {', '.join(FORMATS)}", "format")
     ask = tuple(name.strip() for name in query.ask.split(",")) if query.ask else None
-    upload = Upload(
-        _file(), query.filename or path.name, query.format, ask, options, _stored_orders(path.name)
-    )
-    return _queue(path.name, upload)
+    model = Upload(_file(), query.filename or path.name, query.format, ask, options)
+    return _queue(path.name, lambda newest: replace(model, orders=newest.orders if newest else None))
 
 
 upload_problem.__annotations__["query"] = UploadQuery  # made at run time, so no type checker could follow it
@@ -100,19 +102,19 @@ def upload_orders(path: ProblemPath) -> Response:
 
     The table has a column for each of some variables. Later uploads of the problem keep these orders.
     """
-    return _queue(path.name, replace(_latest_upload(path.name), orders=_file(), orders_are_new=True))
+    return _queue_again(path.name, orders=_file(), orders_are_new=True)
 
 
 @routes.delete("/<name>/orders", responses={202: replies.Build})
 def delete_orders(path: ProblemPath) -> Response:
     """Forget the past orders, and queue a build without them"""
-    return _queue(path.name, replace(_latest_upload(path.name), orders=None))
+    return _queue_again(path.name, orders=None, orders_are_new=False)
 
 
 @routes.post("/<name>/builds", responses={202: replies.Build})
 def rebuild_problem(path: ProblemPath) -> Response:
     """Build the last upload again, taking in the choices that often needed a worker"""
-    return _queue(path.name, replace(_latest_upload(path.name), orders_are_new=False), forced=True)
+    return _queue_again(path.name, forced=True, orders_are_new=False)
 
 
 @routes.get("", responses={200: replies.Problems})

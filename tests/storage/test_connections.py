@@ -1,6 +1,7 @@
-"""An outside Redis with a password and TLS, and one behind Sentinel."""
+"""An outside Redis with a password and TLS, and failovers with and without Sentinel."""
 
 import shutil
+import socket
 import subprocess
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import quote
@@ -11,6 +12,7 @@ import redis
 from surefoot.model import InputError
 from surefoot.storage.connection import Connection, StoreError
 
+from support.relay import forwarding
 from support.rig import finish
 from support.service import SUREFOOT, Process, Up, clean_environment, eventually, free_port
 
@@ -34,7 +36,7 @@ def server(folder, name, *lines, flags=()):
 
 
 def use(http, name):
-    http.build(name, "camper")
+    http.build(name, "camper", nogoods=0)
     session = http.open(name, sleeps=5, season="summer")
     assert session["routed"] == "on_demand"
     return session
@@ -95,6 +97,29 @@ def test_the_service_follows_a_failover(tmp_path):
         eventually(http.answers)
         assert finish(http, session)["state"] == "complete"
         use(http, "after")
+
+
+def test_the_service_follows_a_failover_behind_one_address(tmp_path):
+    """The old primary stays up as a replica, and keeps its connections. The URL's options do no harm."""
+    ports = [free_port(), free_port()]
+    old, new = (redis.Redis("127.0.0.1", port) for port in ports)
+    with ExitStack() as stack:
+        stack.enter_context(server(tmp_path, "old", f"port {ports[0]}", "repl-diskless-sync-delay 0"))
+        stack.enter_context(server(tmp_path, "new", f"port {ports[1]}", f"replicaof 127.0.0.1 {ports[0]}"))
+        eventually(lambda: succeeds(lambda: new.info("replication")["master_link_status"] == "up"))
+        url = stack.enter_context(forwarding(lambda: socket.create_connection(("127.0.0.1", ports[0]))))
+        url += "?protocol=3&decode_responses=true&retry_on_timeout=true"
+        up = stack.enter_context(Up(tmp_path, "--workers", 1, redis_url=url))
+        session = use(up.http, "before")
+        eventually(lambda: new.exists(f"surefoot:session:{session['id']}"))
+        new.replicaof("NO", "ONE")
+        ports.reverse()
+        old.replicaof("127.0.0.1", ports[0])
+        assert finish(up.http, session)["state"] == "complete"
+        up.http.build("proof-that-the-workers-are-back", "three-colours")
+        eventually(up.http.answers)
+        use(up.http, "after")
+    assert "starting it again" not in up.log.read_text()
 
 
 @pytest.mark.parametrize(

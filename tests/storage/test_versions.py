@@ -1,9 +1,15 @@
 """Builds that race, versions that are replaced, and what is left of a deleted problem."""
 
+from itertools import pairwise
+
+from surefoot.coverage.online.questions import Undecided
+from surefoot.storage.connection import Connection
 from surefoot.storage.keys import key
+from surefoot.storage.problems import Problems
 from surefoot.storage.units import Outcome
 
 from support.problems import pigeons
+from support.relay import relay
 from support.rig import edition, finish, offered, refusal
 from support.service import Api, eventually
 
@@ -98,6 +104,35 @@ def test_a_deleted_problem_leaves_no_key(rig):
     assert rig.session(session).status_code == 404
     rig.http.get("/metrics")
     assert rig.stored_keys() == set()
+
+
+def test_a_problem_with_many_sessions_is_deleted_in_short_steps(rig):
+    rig.build("p", edition(1))
+    users, pipeline = key("users", "p", rig.store.problems.get("p").current.portfolio), rig.redis.pipeline()
+    for number in range(3_000):
+        pipeline.hset(key("session", str(number)), "stamp", "").zadd(users, {str(number): 2**40})
+    pipeline.execute()
+    left = []
+    with relay(rig.server, "drain", lambda: left.append(rig.redis.zcard(users)) or True) as url:
+        assert Problems(Connection(url)).delete("p")
+    assert (left[0], left[-1]) == (3_000, 0)
+    assert max(before - after for before, after in pairwise(left)) <= 500
+    assert rig.stored_keys() == set()
+
+
+def test_a_cached_answer_takes_little_more_than_its_record(rig):
+    rig.build("p", edition(1))
+    answers, before = rig.store.answers, rig.stored_keys()
+    rig.redis.zadd(key("workers", "sessions"), {"this test": 2**40})
+    assert answers.ask("p", "question", "client") == "new"
+    answers.reply("p", "question", Undecided())
+
+    def size():
+        new = (name for name in rig.stored_keys() - before if ":answer" in name)
+        return sum(rig.redis.memory_usage(name) or 0 for name in new)
+
+    eventually(lambda: size() < 600, 20)
+    assert answers.ask("p", "question", "client") == answers.wait("p", "question", 0) == Undecided()
 
 
 def test_old_builds_are_forgotten_and_a_listing_is_bounded(rig):

@@ -192,6 +192,8 @@ class Api(Process):
 
 
 class Worker(Process):
-    def __init__(self, folder, redis_url, queue, processes=1, **settings):
-        command = [*SUREFOOT, "worker", "--queue", queue, "--workers", processes]
+    def __init__(self, folder, redis_url, queue, processes=1, prelude="", **settings):
+        """`prelude` is Python that runs before the command."""
+        patched = [sys.executable, "-P", "-c", f"{prelude}\nimport surefoot.cli.__main__"]
+        command = [*(patched if prelude else SUREFOOT), "worker", "--queue", queue, "--workers", processes]
         super().__init__(command, folder / f"{queue}.log", clean_environment(redis_url=redis_url, **settings))

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 from queue import SimpleQueue
 
 import pytest
@@ -134,3 +135,47 @@ def test_repeated_and_lost_messages_do_no_harm(rig):
     reports = [rig.http.get(f"/v1/problems/{name}/coverage").json() for name in ("lost", "repeated")]
     assert reports[0]["solutions"] == reports[1]["solutions"]
     assert rig.redis.hget(key("stats", "repeated"), "builds:done") == b"1"
+
+
+def test_workers_whose_pool_is_spawned_as_on_macos(rig, tmp_path):
+    url, prelude = rig.server.url, "import billiard; billiard.set_start_method('spawn')"
+    with (
+        Worker(tmp_path, url, "builds", prelude=prelude, lease_seconds=600) as builds,
+        Worker(tmp_path, url, "sessions", prelude=prelude) as sessions,
+    ):
+        rig.http.build("camper", "camper", nogoods=0)
+        eventually(rig.http.answers)
+        assert rig.http.open("camper", sleeps=5, season="summer")["routed"] == "on_demand"
+        children = (Path(f"/proc/{pid}/cmdline").read_text() for pid in descendants(builds.process.pid))
+        assert any("spawn_main" in command for command in children)
+        start_endless_build(rig)
+        builds.process.terminate()
+        assert builds.process.wait(60) == 0
+    assert rig.store.units.ready() == 1  # so the child heard of the shutdown
+    lines = (builds.log.read_text() + sessions.log.read_text()).splitlines()
+    assert all(line.startswith("{") for line in lines), lines
+    assert any("build done" in line for line in lines)
+
+
+SLOW_READER = """
+import os, time
+from surefoot.workers import building
+parse = building.parse_problem
+def held(content, **how):
+    while how["source"] == "long" and not os.path.exists({gate!r}):
+        time.sleep(0.02)
+    return parse(content, **how)
+building.parse_problem = held
+"""
+
+
+def test_a_short_build_does_not_wait_for_a_long_ones_reading(rig, tmp_path):
+    gate = tmp_path / "gate"
+    with Worker(tmp_path, rig.server.url, "builds", prelude=SLOW_READER.format(gate=str(gate))) as worker:
+        long = rig.http.upload("long", edition(1))
+        eventually(lambda: state(rig, long) == "running")
+        rig.http.build("short", "camper")
+        assert rig.store.builds.get(long["id"]).stage == "read"
+        eventually(lambda: len(descendants(worker.process.pid)) == 1)  # the stand-in has left
+        gate.touch()
+        assert rig.http.ended(long)["state"] == "done"

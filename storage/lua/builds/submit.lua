@@ -1,11 +1,17 @@
 -- Queues a build, unless the latest one is of the same upload and is running or in service.
--- Returns the build's id, or nothing when too many are queued.
+-- Returns the build's id, nothing when too many are queued, or 0 when the upload that it was joined with
+-- is no longer the newest.
 -- include common
+-- include lineage
 local name, build, fingerprint, version, upload, first_unit = unpack(ARGV)
 local forced, most_active, most_kept = ARGV[7] == '1', tonumber(ARGV[8]), tonumber(ARGV[9])
+local salt, joined_with, always_new = ARGV[10], ARGV[11], ARGV[12] == '1'
+if joined_with ~= '*' and joined_with ~= basis(name) then
+  return 0
+end
 
 local latest, published = unpack(redis.call('HMGET', key('problem', name), 'latest_build', 'build'))
-if latest then
+if latest and not always_new then
   local its_fingerprint, its_version, state = unpack(redis.call('HMGET', key('build', latest), 'fingerprint', 'version', 'state'))
   local same = its_fingerprint == fingerprint and (not forced or its_version == version)
   if same and (is_active(latest) or (state == 'done' and published == latest and not forced)) then
@@ -19,7 +25,7 @@ end
 redis.call('SET', key('upload', build), upload)
 local number = redis.call('HINCRBY', key('problem', name), 'uploads', 1)
 redis.call('HSET', key('problem', name), 'format', FORMAT, 'latest_build', build)
-redis.call('HSETNX', key('problem', name), 'salt', ARGV[10])
+redis.call('HSETNX', key('problem', name), 'salt', salt)
 redis.call('SADD', key('problems'), name)
 redis.call('HSET', key('build', build), 'format', FORMAT, 'problem', name, 'version', version, 'number', number,
   'fingerprint', fingerprint, 'state', 'queued', 'stage', 'read', 'progress', 0, 'created', now)

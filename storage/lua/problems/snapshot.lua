@@ -1,4 +1,4 @@
--- Reads all of a problem at one instant, apart from its sessions' records and its cached answers.
+-- Reads all of a problem at one instant, apart from its sessions and its cached answers.
 -- Each entry is a key's kind, its parts, its Redis type and its content.
 -- include common
 local name, found = ARGV[1], {}
@@ -22,7 +22,6 @@ for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'p
 end
 for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
   add('portfolio', name, id)
-  add('users', name, id)
 end
 for _, build in ipairs(redis.call('ZRANGE', key('history', name), 0, -1)) do
   add('build', build)

@@ -82,6 +82,33 @@ def test_a_key_for_named_problems_sees_no_other(rig):
     assert rig.session(session).json() == session
 
 
+def test_a_key_for_named_problems_finds_its_builds_among_many_others(rig):
+    own = [rig.http.upload(name, edition(number))["id"] for number, name in enumerate("prpr")]
+    for build in own:
+        rig.store.builds.cancel(build)
+    queued = rig.http.upload("p", edition(9))["id"]
+    for number in range(3):
+        rig.http.upload("secret", edition(10 + number))
+
+    def listed(**query):
+        return [build["id"] for build in as_(rig, "owner").get("/v1/builds", params=query).json()["builds"]]
+
+    assert listed(limit=2) == [queued, own[3]]
+    assert listed(limit=9) == [queued, *reversed(own)]
+    assert listed(problem="secret") == []
+
+
+def test_the_single_key_is_an_admins_unless_the_list_says_otherwise():
+    def roles(**settings):
+        return sorted(caller.role for caller in read_keys(Settings(**settings)).values())
+
+    listed = f"sessions:{KEYS['shop']}"
+    assert roles(api_key=KEYS["admin"], keys=listed) == ["admin", "sessions"]
+    assert roles(api_key=KEYS["shop"], keys=listed) == roles(api_key="unused", keys=listed) == ["sessions"]
+    with pytest.raises(InputError, match="SUREFOOT_API_KEY"):
+        roles(api_key="short")
+
+
 def test_cors_is_for_the_listed_origins(rig):
     def allowed(origin):
         reply = Http(rig.http.url).options("/v1/problems/p/sessions", headers={"Origin": origin})
