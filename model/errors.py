@@ -26,11 +26,16 @@ def at(place: str) -> Iterator[None]:
         raise (error if error.place else error.within(place)) from None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A "did you mean" to end a message with, or nothing when no known word is close."""
+def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     by_lower = {name.lower(): name for name in known}
-    close = get_close_matches(word[:200].lower(), by_lower, n=1)
-    return f"; did you mean {by_lower[close[0]]!r}?" if close else ""
+    close = get_close_matches(word[:200].lower(), by_lower, 1, likeness)
+    return by_lower[close[0]] if close else None
+
+
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """A "did you mean" to end a message with, or nothing when no known word is close."""
+    close = closest(word, known, likeness)
+    return "" if close is None else f"; did you mean {close!r}?"
 
 
 def unknown(what: str, word: str, known: Iterable[str]) -> InputError:

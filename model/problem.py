@@ -14,6 +14,10 @@ from surefoot.model.ranges import places_of, plain
 from surefoot.model.variables import Value, ValueList, Variable
 
 
+def too_large() -> InputError:
+    return InputError(f"the problem has more than {MAX_VARIABLES:,} variables or {MAX_VALUES:,} values")
+
+
 class Names:
     """Variables in the order of their declaration, found by name."""
 
@@ -36,9 +40,7 @@ class Names:
         if self._in_ranges > MAX_RANGE_VALUES:
             raise InputError(f"the ranges together have more than {MAX_RANGE_VALUES:,} values")
         if len(self.variables) >= MAX_VARIABLES or self._values > MAX_VALUES:
-            raise InputError(
-                f"the problem has more than {MAX_VARIABLES:,} variables or {MAX_VALUES:,} values"
-            )
+            raise too_large()
         self.indices[variable.name] = len(self.variables)
         self.variables.append(variable)
         return len(self.variables) - 1

@@ -26,16 +26,18 @@ _FEW = 16  # values that Python steps through sooner than numpy does
 
 
 def linear_machine(formula: Formula, order: tuple[int, ...], variables: Sequence[Variable]) -> Machine | None:
-    """None if the condition is of another form."""
+    """None for another form. The sum may be one option of a clause: each other one then buys all slack."""
     root = formula.root
-    if root.op not in ("le", "lt") or formula.huge:
+    options = operands(root) if root.op == "or" else [root]
+    sums = [option for option in options if option.op != "leaf"]
+    if len(sums) != 1 or (root := sums[0]).op not in ("le", "lt") or formula.huge:
         return None
     tables = {index: np.zeros(len(variables[index].values), np.int64) for index in order}
     slack, reach = -(root.op == "lt"), 0
     pending: list[tuple[Node, int]] = [(root.args[0], 1), (root.args[1], -1)]
     while pending:
         node, factor = pending.pop()
-        if node.partial or (reach := reach + abs(factor) * max(-node.low, node.high)) >= INT64:
+        if node.partial or (reach := reach + abs(factor) * max(-node.low, node.high, 1)) >= INT64:
             return None
         if node.op == "leaf":
             tables[node.args[0]] += factor * node.args[1]
@@ -47,6 +49,10 @@ def linear_machine(formula: Formula, order: tuple[int, ...], variables: Sequence
             pending.append((node.args[1], factor * node.args[0].low))
         else:
             return None
+    if (reach + 1) * (len(options) + 1) >= INT64:
+        return None
+    for escape in (option for option in options if option.op == "leaf"):
+        tables[escape.args[0]] -= (reach + 1) * (escape.args[1] != 0)
     layers = [_Layer(tables[index]) for index in order]
     totals, room = np.zeros(1, np.int64), _TOTALS
     least = most = 0

@@ -27,9 +27,7 @@ from surefoot.model.variables import Variable
 _WIDE = 32  # classes
 _TABLE = 1 << 15  # cells of a truth table
 _CHUNK = 1 << 18  # cells that are evaluated at once
-_RANGE_STEP = (
-    16  # the cost of a residual for one value of a wide range, in arcs, so that a refusal comes soon
-)
+_RANGE_STEP = 8  # arcs that a residual costs in a rule on a wide range, so that a refusal comes soon
 
 
 def machine(condition: Expression, variables: Sequence[Variable], rank: Sequence[int]) -> Machine:
@@ -143,19 +141,19 @@ class _Stepper:
             steps = sum(node.first == level.rank for node in self._residuals[depth]) * level.size
             table = prod(other.size for other in later)
             small = table <= _TABLE and sum(other.wide for other in later) <= 1
-            if level.size * self._step_cost(level) > self._steps:  # a larger table is the only way left
+            if level.size * self._step_cost() > self._steps:  # a larger table is the only way left
                 small = table <= _CHUNK
             self._by_grid[depth] = small and steps * table <= self._cells
-            if not self._by_grid[depth] and steps * self._step_cost(level) > self._steps:
+            if not self._by_grid[depth] and steps * self._step_cost() > self._steps:
                 raise self._refusal()
         return self._by_grid[depth]
 
-    def _step_cost(self, level: _Classes) -> int:
-        return _RANGE_STEP if level.wide and level.variable.is_range else 1
+    def _step_cost(self) -> int:
+        return _RANGE_STEP if self._ranges else 1
 
     def _stepped(self, depth: int, state: Node) -> Iterator[tuple[int, Node]]:
         level, assign = self._levels[depth], self._formula.nodes.assign
-        self._spend(steps=level.size * self._step_cost(level))
+        self._spend(steps=level.size * self._step_cost())
         if not level.wide:
             for position, mask in level.each:
                 if (rest := assign(state, level.rank, position)).high:

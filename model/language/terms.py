@@ -76,7 +76,7 @@ class Column:
 
     @cached_property
     def entries(self) -> Sequence[Value]:
-        return dict(self.variable.attributes)[self.attribute] if self.attribute else self.variable.values
+        return _attributes(self.variable)[self.attribute] if self.attribute else self.variable.values
 
     @cached_property
     def types(self) -> set[type]:
@@ -169,6 +169,11 @@ class Several:
         ]
 
 
+def _attributes(variable: Variable) -> dict[str, Sequence[Value]]:
+    """A value's own price can be read as an attribute."""
+    return dict((("price", variable.prices),) * bool(variable.prices) + variable.attributes)
+
+
 def _loosely(name: str) -> str:
     return " ".join(name.casefold().replace("_", " ").split())
 
@@ -209,7 +214,7 @@ class Vocabulary:
     def _meaning(self, name: str, attribute: str) -> Column | Several:
         variables, listed = self._names.variables, self._names.lists.get(name)
         indices = listed.members if listed else (self._names.indices[name],)
-        if attribute and attribute not in (known := dict(variables[indices[0]].attributes)):
+        if attribute and attribute not in (known := _attributes(variables[indices[0]])):
             close = [own for own in known if _loosely(own) == _loosely(attribute)]
             if len(close) != 1:
                 hint = suggestion(attribute, known) or f"; it has {', '.join(known) or 'none'}"

@@ -21,13 +21,13 @@ _NO = "false no n off 0 \u2610 nein nee nej falsch non faux falso n\u00e3o onwaa
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(("", *_NO.split()), False)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
 def _loosely(text: str) -> str | Decimal:
     """A key that is equal for texts that differ in letter case, in spacing, or as 1 and 1.0 do."""
-    return Decimal(text.replace(",", ".")) if _DECIMAL.fullmatch(text) else _folded(text)
+    return Decimal(text.replace(",", ".")) if _DECIMAL.fullmatch(text) else folded(text)
 
 
 def typed(texts: Sequence[str]) -> list[Value]:
@@ -81,20 +81,23 @@ class Positions(dict[str, int]):
 
 
 class Headings:
-    """Finds a variable by a column's heading: its name, else its name in another case, else its label."""
+    """Finds a variable by a heading: its name, also in another case or before a unit, or its label."""
 
     def __init__(self, names: Names) -> None:
         self._names = names
         by_name, by_label = defaultdict(list), defaultdict(list)
         for index, variable in enumerate(names.variables):
-            by_name[_folded(variable.name).replace("_", " ")].append(index)
-            by_label[_folded(variable.label).replace("_", " ")].append(index)
+            by_name[folded(variable.name).replace("_", " ")].append(index)
+            by_label[folded(variable.label).replace("_", " ")].append(index)
         self._loose = {
             key: found[0] for key, found in (by_label | by_name).items() if key and len(found) == 1
         }
 
     def _find(self, heading: str) -> int | None:
-        return self._names.indices.get(heading, self._loose.get(_folded(heading).replace("_", " ")))
+        if heading in self._names.indices:
+            return self._names.indices[heading]
+        key = folded(heading).replace("_", " ")
+        return self._loose.get(key, self._loose.get(re.sub(r" (\(.*\)|\[.*\])$", "", key)))
 
     def known(self, heading: str) -> bool:
         return self._find(heading) is not None
@@ -102,6 +105,10 @@ class Headings:
     def index(self, heading: str) -> int:
         found = self._find(heading)
         return self._names.index(heading) if found is None else found
+
+
+def is_flag(text: str) -> bool:
+    return folded(text) in _FLAGS
 
 
 def flag(text: str) -> bool:

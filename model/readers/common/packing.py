@@ -15,6 +15,7 @@ from surefoot.model import limits
 from surefoot.model.errors import InputError
 
 SHEET_SUFFIXES = (".csv", ".tsv")
+_OTHER_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers", ".txt", ".json", ".yaml", ".yml")
 
 _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -95,10 +96,12 @@ def members(content: bytes) -> dict[str, bytes]:
 
 
 def pack_folder(folder: Path) -> bytes:
-    """A zip of a folder's CSV files. The same files always give the same bytes."""
-    paths = [
-        p for p in sorted(folder.iterdir()) if p.suffix.lower() in SHEET_SUFFIXES and not _is_litter(p.name)
-    ]
+    """A zip of a folder's CSV files. The same files always give the same bytes.
+
+    What else may hold a part of the model goes in by its name alone, so that the reader can report it.
+    """
+    entries = [path for path in sorted(folder.iterdir()) if not _is_litter(path.name)]
+    paths = [path for path in entries if path.suffix.lower() in SHEET_SUFFIXES and not path.is_dir()]
     if not paths:
         raise InputError("the folder holds no CSV files")
     check_size(sum(path.stat().st_size for path in paths))
@@ -106,4 +109,9 @@ def pack_folder(folder: Path) -> bytes:
     with zipfile.ZipFile(packed, "w") as archive:
         for path in paths:
             archive.writestr(zipfile.ZipInfo(path.name), path.read_bytes())
+        for path in entries:
+            if path.is_dir() and any(path.glob("*.[ct]sv")):
+                archive.writestr(zipfile.ZipInfo(f"{path.name} (a folder)"), b"")
+            elif path.suffix.lower() in _OTHER_SUFFIXES:
+                archive.writestr(zipfile.ZipInfo(path.name), b"")
     return packed.getvalue()

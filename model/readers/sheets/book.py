@@ -1,34 +1,43 @@
-"""A problem in sheets of options, combinations and rules. A sheet's name gives its role."""
+"""A problem in sheets of options, combinations, rules and prices."""
 
 import re
-from pathlib import PurePosixPath
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 
-from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, suggestion
-from surefoot.model.language.meaning import Language
-from surefoot.model.problem import Names, Problem
-from surefoot.model.readers.common.cells import Headings
+from surefoot.model.errors import InputError, at, suggestion
+from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.problem import Problem
+from surefoot.model.readers.common.cells import Headings, folded
+from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.money import Money, sign_in
+from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.packing import SHEET_SUFFIXES, is_zip, members
-from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, RULE_COLUMNS, column_key, records
-from surefoot.model.readers.sheets.grid import Sheet, find_grid, text_sheet
-from surefoot.model.readers.sheets.options import read_options
-from surefoot.model.readers.sheets.tables import read_tables
-from surefoot.model.readers.sheets.xlsx import workbook_sheets
-from surefoot.model.rule import Rule
-
-# Before the role may stand a number, or the "Workbook - " that an export puts there.
-_ROLE = re.compile(
-    r"(?:.*? - )??[\d\s._-]*(options?|rules?|allowed|forbidden|notes?|read ?me)(?![^\W_])[\s:._-]*(.*)",
-    re.IGNORECASE,
+from surefoot.model.readers.sheets.asides import is_footnote, is_total
+from surefoot.model.readers.sheets.columns import (
+    LINE_COLUMNS,
+    OPTION_COLUMNS,
+    RULE_COLUMNS,
+    Record,
+    may_head,
+    price_column,
+    records,
 )
-_ROLES = {
-    "opt": "options",
-    "rul": "rules",
-    "all": "allowed",
-    "for": "forbidden",
-    "not": "notes",
-    "rea": "notes",
-}
+from surefoot.model.readers.sheets.grid import Sheet, find_grid, text_sheet
+from surefoot.model.readers.sheets.matrix import (
+    add_matrix,
+    find_trims,
+    is_mark,
+    lines_beside,
+    matrix_grid,
+    read_matrix,
+)
+from surefoot.model.readers.sheets.options import Options, open_options
+from surefoot.model.readers.sheets.roles import ROLES, Part, parts_of
+from surefoot.model.readers.sheets.size_grid import SizeGrids
+from surefoot.model.readers.sheets.tables import read_table
+from surefoot.model.readers.sheets.vocabulary import Values
+from surefoot.model.readers.sheets.xlsx import workbook_sheets
 
 
 def read_xlsx(content: bytes) -> Problem:
@@ -46,58 +55,185 @@ def read_csv(content: bytes) -> Problem:
         if name.lower().endswith(SHEET_SUFFIXES):
             sheets.append(text_sheet(name, member, warnings))
         else:
-            warnings.append(f"{name}: not a CSV file, so it is not read")
+            unused(warnings, name, "it", "a folder or zip is a model of CSV files, so save each sheet as one")
     return _read(sheets, warnings)
 
 
-def _role(sheet: Sheet) -> tuple[str, str]:
-    """The role, and the rest of the name. Options and rules are also known by their headings."""
-    title = (PurePosixPath(sheet.name).stem if sheet.is_text else sheet.name).strip()
-    if found := _ROLE.fullmatch(title):
-        role = _ROLES[found[1][:3].lower()]
-        if role == "notes" or not re.search("allowed|forbidden", found[2], re.IGNORECASE):
-            return role, found[2] or title
-    grid = find_grid(sheet, lambda heading: column_key(heading) in OPTION_COLUMNS + RULE_COLUMNS, [])
-    keys = set(map(column_key, grid.header.cells)) if grid else set()
-    if not grid or title.startswith(("#", "_")):
-        return "notes", title
-    if "rule" in keys:
-        return "rules", title
-    if {"variable", "value"} <= keys or not title:
-        return "options", title
-    hint = suggestion(re.split(r"[\s_-]", title)[0], _ROLES.values())
-    cause = f"the name must start with its one role: options, allowed, forbidden, rules or notes{hint}"
-    raise InputError(cause, sheet.place())
-
-
 def _read(sheets: list[Sheet], warnings: list[str]) -> Problem:
-    roles = [(sheet, *_role(sheet)) for sheet in sheets]
-    options = [sheet for sheet, role, _ in roles if role == "options"]
-    if not options:
-        raise InputError("there is no sheet named 'options'")
-    names = read_options(options, warnings)
-    headings, constraints = Headings(names), list[Constraint]()
-    for sheet, role, title in roles:
-        if role == "rules":
-            constraints += _rules(sheet, names, warnings)
-        elif role in ("allowed", "forbidden"):
-            constraints += read_tables(sheet, title, role == "allowed", names, headings, warnings)
-    return Problem(tuple(names.variables), tuple(constraints), warnings=tuple(warnings))
+    parts = parts_of(sheets, warnings)
+    if not any(part.role == "options" for part in parts):
+        first = next((part for part in parts if part.headed == "options" and part.role != "notes"), None)
+        if not first:
+            raise InputError("there is no sheet named 'options'")
+        parts = [part._replace(role="options") if part is first else part for part in parts]
+    try:
+        return _Book(parts, [*warnings]).problem(keep_struck=False)
+    except InputError:
+        # Another sheet may still name a value that is struck through.
+        if any(
+            row.struck
+            for p in parts
+            if p.role == "options" and not p.sheet.is_text
+            for row in p.sheet.readings[0]()
+        ):
+            with suppress(InputError):
+                return _Book(parts, [*warnings]).problem(keep_struck=True)
+        raise
 
 
-def _rules(sheet: Sheet, names: Names, warnings: list[str]) -> list[Rule]:
-    rules, titles, language = [], set(), Language(names)
-    for record in records(sheet, RULE_COLUMNS, ("rule",), warnings):
-        text, name, slips = str(record["rule"]), str(record["name"]), list[str]()
-        if name and name in titles:
-            raise InputError(f"the constraint name {name!r} is used twice", record.place("name"))
-        if not text:
-            raise InputError("the rule is missing", record.place("rule"))
-        try:
-            condition = language.rule(text, slips)
-        except InputError as error:
-            raise error.within(record.place("rule")) from None
-        titles.add(name)
-        warnings += (f"{record.place('rule')}: {slip}" for slip in slips)
-        rules.append(Rule(condition, text, name=name, message=str(record["message"]), place=record.place()))
-    return rules
+class _Book:
+    def __init__(self, parts: list[Part], warnings: list[str]) -> None:
+        self._parts, self._warnings, self._draft = parts, warnings, Draft(warnings, Money(warnings))
+
+    def problem(self, keep_struck: bool) -> Problem:
+        draft, spellings = self._draft, dict[str, str]()
+        mentioned = cache(self._mentioned)
+        options = []
+        for sheet in (part.sheet for part in self._parts if part.role == "options"):
+            if found := open_options(sheet, draft, lambda word: _key(word) in mentioned(), keep_struck):
+                found.declare(spellings)
+                options.append(found)
+        draft.apply_conditions()
+        self._headings = Headings(draft.names)
+        self._values = Values(draft.names, self._headings)
+        for found in options:
+            self._other_columns(found)
+        for part in self._parts:
+            if part.role == "rules":
+                self._rules(part.sheet)
+            elif part.role != "options":
+                self._combinations(part)
+            if part.role != "notes":
+                self._warnings += part.sheet.remarks
+        return draft.problem()
+
+    def _mentioned(self) -> set[str]:
+        """The words after a dot in any cell. A column of options with such a heading is an attribute."""
+        found: set[str] = set()
+        for part in (part for part in self._parts if part.role in ("options", "rules", "prices")):
+            for text in part.sheet.texts():
+                found.update(
+                    _key(a or b) for a, b in re.findall(r"[\w`\]]\.(?:([^\W\d]\w*)|`([^`]+)`)", text)
+                )
+        return found
+
+    def _other_columns(self, options: Options) -> None:
+        """They may be a matrix that stands beside the options."""
+        table, grid = options.table, options.table.grid
+        cells = {
+            n: [
+                text
+                for row in grid.rows
+                for text in row.cells[n : n + 1]
+                if text and row.cells != grid.header.cells
+            ]
+            for n in table.others
+        }
+        marked = [n for n, own in cells.items() if own and sum(map(is_mark, own)) * 2 > len(own)]
+        if (trims := find_trims(grid, marked, self._values)) and len(trims.columns) > 1:
+            rows = {name: [record.row for record in own] for name, own in options.rows.items()}
+            add_matrix(grid, trims, lines_beside(rows, trims, self._draft), self._draft)
+            table = replace(table, others=[n for n in table.others if n not in trims.columns])
+        table.report(OPTION_COLUMNS, self._warnings)
+
+    def _counts(self, record: Record, key: str) -> bool:
+        """Whether a row of rules or price lines is one. `key` is the column that it cannot do without."""
+        text, warnings = record[key], self._warnings
+        first = next(filter(None, record.row.cells))
+        if record.columns[key] in record.row.struck:
+            unused(warnings, record.place(), "the struck-through row")
+        elif sum(map(bool, record.row.cells)) == 1 and is_footnote(first) and not re.search("[<=>]", first):
+            unused(warnings, record.place(), "the footnote")
+        elif text.startswith(("#", "//")):
+            unused(warnings, record.place(key), "the remark")
+        elif not text:
+            raise InputError(f"the {key} is missing", record.place(key))
+        else:
+            record.grid.report_struck(record.row, warnings)
+            return True
+        return False
+
+    def _rules(self, sheet: Sheet) -> None:
+        if not (table := records(sheet, RULE_COLUMNS, ("rule",), self._warnings)):
+            return
+        table.report(RULE_COLUMNS, self._warnings)
+        for record in table.each(self._warnings):
+            if self._counts(record, "rule"):
+                name = str(record["name"])
+                place = record.place("rule") + (f", rule {name!r}" if name else "")
+                try:
+                    rule = self._draft.rule(str(record["rule"]), place)
+                except InputError as error:
+                    raise error.within(place) from None
+                with at(record.place("name")):
+                    self._draft.add(
+                        replace(rule, name=name, message=str(record["message"]), place=record.place())
+                    )
+
+    def _lines(self, sheet: Sheet) -> None:
+        draft = self._draft
+        if not (table := records(sheet, LINE_COLUMNS, ("name", "amount"), self._warnings)):
+            return
+        table.report(LINE_COLUMNS, self._warnings)
+        price_column(table.grid, table.columns["amount"], draft.money)
+        for record in table.each(self._warnings):
+            name, key = str(record["name"]), "name"
+            if re.fullmatch(r"\w+:?", name) and is_total(name):
+                unused(self._warnings, record.place(), "the total")
+            elif self._counts(record, "amount"):
+                try:
+                    if not name:
+                        raise InputError("a price line needs a name")
+                    if text := record[key := "currency"]:
+                        draft.money.shows(sign_in(text) or checked_currency(text))
+                    when = draft.condition(str(record[key := "when"]), record.place(key))
+                    draft.add_formula(name, record[key := "amount"], when, record.place(key))
+                except InputError as error:
+                    raise error.within(record.place(key) + (f", price {name!r}" if name else "")) from None
+
+    def _combinations(self, part: Part) -> None:
+        """A sheet that is about some variables: a table, a matrix, a grid of sizes, or price lines."""
+        sheet, role, title, draft, headings = part.sheet, part.role, part.title, self._draft, self._headings
+        notes: list[str] = []
+        grid = find_grid(
+            sheet, lambda text: headings.known(text) or bool(may_head(text, LINE_COLUMNS)), notes
+        )
+        if not grid:
+            if role != "notes":
+                note(self._warnings, sheet.place(), "the sheet is empty")
+            return None
+        named = len({headings.index(text) for text in grid.header.cells if headings.known(text)})
+        keys = {may_head(text, LINE_COLUMNS) for text in grid.header.cells if not headings.known(text)}
+        if role == "notes":
+            if named > 1:
+                unused(self._warnings, sheet.place(), "this table", "the sheet's name marks it as notes")
+            return None
+        if role == "prices" and {"name", "amount"} <= keys and not named:
+            return self._lines(sheet)
+        is_table = named > 1 or (named and "amount" in keys)
+        if role != "forbidden" and not (is_table and "amount" in keys):
+            grids = SizeGrids(sheet, draft, self._values)
+            if (grids.found and role == "prices") or (not role and grids.named):
+                return grids.read(title)
+        if not is_table and (matrix := matrix_grid(sheet, headings, self._values, self._warnings)):
+            if not role:
+                guessed(
+                    self._warnings,
+                    sheet.place(),
+                    "the sheet",
+                    "a matrix of what is allowed",
+                    "name it 'matrix'",
+                )
+            return read_matrix(*matrix, role or "allowed", draft, headings, self._values)
+        if role:
+            self._warnings += notes
+            return read_table(grid, title, role, draft, headings)
+        hint = suggestion(re.split(r"[\s_-]", title)[0], ROLES, 0.7)
+        cause = f"the name must start with its one role: {', '.join(ROLES[:-1])} or notes{hint}"
+        if is_table or hint:
+            raise InputError(cause, sheet.place())
+        return unused(self._warnings, sheet.place(), "the sheet", cause)
+
+
+def _key(word: str) -> str:
+    return folded(word).replace(" ", "_")

@@ -1,23 +1,112 @@
-"""Sheets whose columns have fixed names: options and rules."""
+"""Sheets whose columns have fixed names: options, rules and price lines."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surefoot.model.errors import InputError, suggestion
+from surefoot.model.readers.common.money import Money, sign_in
+from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 
-OPTION_COLUMNS = ("variable", "value", "question", "label", "price", "weight", "default", "hidden")
+OPTION_COLUMNS = (
+    *("variable", "value", "question", "label", "price", "weight", "default", "hidden", "min", "max", "step"),
+    *("unit", "group", "help", "description", "image", "sku", "when", "select", "currency"),
+)
 RULE_COLUMNS = ("rule", "name", "message")
+LINE_COLUMNS = ("name", "amount", "when", "currency")
 REMARKS = ("note", "comment", "remark")
+
+_OTHER_WORDS = {
+    "variable": "feature, parameter, characteristic, option name, merkmal",
+    "value": "choice, option value, wert",
+    "price": "amount, surcharge, upcharge, list price, net price, unit price, msrp, preis, aufpreis, prix",
+    "amount": "price, formula",
+    "rule": "constraint, regel",
+    "when": "condition, only if",
+    "min": "minimum",
+    "max": "maximum",
+    "image": "picture, photo, image url",
+    "sku": "part number, part no, article number, article no, item number, item no, artikelnummer",
+}
+_PLAIN_PRICE = re.compile(
+    r"\b(in|net|netto|gross|brutto|list|each|(incl?|excl?|ex|plus)|vat|tax|mwst)\b", re.I
+)
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """A heading's word without its letter case or plural, and what follows it, such as a unit."""
+    end = re.search(r"[(\[:€$£*]|$|\s(in )?(?=[A-Z]{3}$)(?<=[a-z] )", heading)
+    cut = end.start() if end and (not end[0].isspace() or sign_in(heading)) else len(heading)
+    key = heading[:cut].casefold().strip().removesuffix(" in").removesuffix("s")
+    return "variable" if key == "option" else key, heading[cut:].strip(" ()[]:*")
 
 
 def column_key(heading: str) -> str:
     """A heading without its letter case, plural or unit: "Prices (EUR)" is "price"."""
-    key = re.split(r"[(\[:€$£*]", heading.casefold())[0].strip().removesuffix("s")
-    return "variable" if key == "option" else key
+    return _split(heading)[0]
 
 
-@dataclass(frozen=True)
+def is_remark(heading: str) -> bool:
+    return heading.startswith("#") or column_key(heading) in REMARKS
+
+
+def may_head(heading: str, keys: tuple[str, ...]) -> str | None:
+    """The key that a heading stands for, also under another word."""
+    if (key := column_key(heading)) in keys:
+        return key
+    key = key.replace("_", " ").rstrip(".")
+    others = ((own, _OTHER_WORDS.get(own, "").split(", ")) for own in keys)
+    return next((own for own, words in others if key and key in (w.removesuffix("s") for w in words)), None)
+
+
+def keyed_columns(grid: Grid, among: list[int], keys: tuple[str, ...], warnings: list[str]) -> dict[str, int]:
+    """The column of each key that some of a header's columns have. A key's own word wins over another."""
+    found: dict[str, int] = {}
+    headings = {column: grid.cell(grid.header, column) for column in among}
+    for column, heading in sorted(headings.items(), key=lambda pair: column_key(pair[1]) not in keys):
+        key, (word, unit), place = may_head(heading, keys), _split(heading), grid.place(grid.header, column)
+        if not key or (key == "weight" and unit and not re.search("demand|share|%|order|sale", unit.lower())):
+            continue  # kilograms are no demand
+        if key in ("price", "amount") and re.search(r"%|percent|factor", unit, re.IGNORECASE):
+            continue
+        if key in found:
+            if word == key:
+                raise InputError(f"{heading!r} heads two columns", place)
+            continue
+        if word != key and {word, key} != {"price", "amount"}:
+            guessed(warnings, place, f"the heading {heading!r}", repr(key))
+        rest = _PLAIN_PRICE.sub("", unit.replace(sign_in(unit), ""))
+        if key in ("price", "amount") and re.search(r"[^\W\d]|000", rest):
+            unused(warnings, place, f"{unit!r} in the heading", "each cell counts as a plain amount, once")
+        found[key] = column
+    return found
+
+
+def report_column(grid: Grid, column: int, keys: list[str], warnings: list[str]) -> None:
+    """Says that a column is not read. `keys` are those that its heading may be a slip for."""
+    heading = grid.header.cells[column]
+    key = column_key(heading)
+    if key in ("price", "amount"):
+        advice = "for a percentage, write a price line with a formula"
+    elif key == "weight":
+        advice = (
+            "'weight' alone says how much a value is in demand, and a rule can use this as VARIABLE.weight"
+        )
+    else:
+        advice = suggestion(key, keys, 0.75).removeprefix("; ")
+    unused(warnings, grid.place(grid.header, column), f"the column {heading!r}", advice)
+
+
+def price_column(grid: Grid, column: int | None, money: Money) -> None:
+    """Tells `money` of the amounts that it reads next."""
+    if column is not None:
+        money.beside(row.cells[column] for row in grid.rows if column < len(row.cells))
+        with grid.at(grid.header, column):
+            money.shows(sign_in(grid.header.cells[column]))
+
+
+@dataclass(frozen=True, slots=True)
 class Record:
     """A row whose cells are found by their column's key. A column that the sheet lacks is empty."""
 
@@ -29,35 +118,47 @@ class Record:
         return self.grid.cell(self.row, self.columns.get(key))
 
     def place(self, key: str = "") -> str:
-        return self.grid.sheet.place(self.row.number, self.columns.get(key))
+        return self.grid.place(self.row, self.columns.get(key))
+
+
+@dataclass(frozen=True)
+class Records:
+    """A grid with the column of each known key. `others` are the columns whose heading is not known."""
+
+    grid: Grid
+    columns: dict[str, int]
+    others: list[int]
+
+    def each(self, warnings: list[str]) -> Iterator[Record]:
+        """The rows that hold something in a known column."""
+        grid = self.grid
+        for row in grid.rows:
+            grid.check_headed(row, warnings)
+            if row.cells != grid.header.cells and any(grid.cell(row, n) for n in self.columns.values()):
+                yield Record(grid, row, self.columns)
+            elif row.cells != grid.header.cells and any(any(row.cells[n : n + 1]) for n in self.others):
+                unused(warnings, grid.place(row), "the row", "it has nothing in a known column")
+
+    def report(self, keys: tuple[str, ...], warnings: list[str]) -> None:
+        for column in self.others:
+            report_column(self.grid, column, [key for key in keys if key not in self.columns], warnings)
 
 
 def records(
     sheet: Sheet, keys: tuple[str, ...], required: tuple[str, ...], warnings: list[str]
-) -> list[Record]:
-    """The rows that hold something in a known column. A heading that is close to a missing one is a slip."""
-    grid = find_grid(sheet, lambda heading: column_key(heading) in keys, warnings)
+) -> Records | None:
+    """None for an empty sheet."""
+    grid = find_grid(sheet, lambda heading: bool(may_head(heading, keys)), warnings)
     if not grid:
-        return []
-    missing = [key for key in keys if key not in map(column_key, grid.header.cells)]
-
-    def meaning(heading: str) -> str | None:
-        key = column_key(heading)
-        if key in keys:
-            return key
-        if key not in REMARKS:
-            if hint := suggestion(key, missing):
-                raise InputError(f"unknown column {heading!r}{hint}")
-            warnings.append(f"{grid.place(grid.header)}: the column {heading!r} is not read")
+        note(warnings, sheet.place(), "the sheet is empty")
         return None
-
-    columns = {key: column for column, key in grid.columns(meaning).items()}
+    among = [n for n in grid.headed(warnings) if not is_remark(grid.header.cells[n])]
+    columns = keyed_columns(grid, among, keys, warnings)
+    others = [column for column in among if column not in columns.values()]
     for key in required:
-        if key in missing:
+        if key not in columns and not (key == "value" and {"min", "max"} <= columns.keys()):
+            for column in others:
+                if hint := suggestion(column_key(heading := grid.header.cells[column]), [key]):
+                    raise InputError(f"unknown column {heading!r}{hint}", grid.place(grid.header, column))
             raise InputError(f"the header has no column {key!r}", grid.place(grid.header))
-    found = []
-    for row in grid.rows:
-        grid.check_headed(row)
-        if row.cells != grid.header.cells and any(grid.cell(row, column) for column in columns.values()):
-            found.append(Record(grid, row, columns))
-    return found
+    return Records(grid, columns, others)

@@ -1,16 +1,17 @@
 """Sheets of cells, from a workbook or from delimited text, and the search for their header."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from surefoot.model.errors import InputError, at
+from surefoot.model.readers.common.budget import Budget
+from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.text import decode
 
 T = TypeVar("T")
@@ -26,15 +27,33 @@ class Unusable(str):
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    struck: frozenset[int] = frozenset()  # the columns whose text is struck through
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Each of the `readings` gives the rows that are not empty. Text has one for each possible delimiter."""
+    """Each of the `readings` gives the rows that are not empty. Text has one for each possible delimiter.
+
+    `remarks` are the warnings that hold if the sheet is read.
+    """
 
     name: str
     is_text: bool
     readings: tuple[Callable[[], Iterator[Row]], ...]
+    text: str = field(default="", repr=False)
+    hidden: bool = False
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def lines(self) -> int:
+        """Of a sheet that is text, and else 0."""
+        return self.text.count("\n")
+
+    def texts(self) -> Iterator[str]:
+        """All that it holds, in pieces of any size."""
+        return (
+            iter([self.text]) if self.is_text else (text for row in self.readings[0]() for text in row.cells)
+        )
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.name if self.is_text else f"sheet {self.name!r}"]
@@ -66,18 +85,24 @@ def text_sheet(name: str, content: bytes, warnings: list[str], *, spaces: bool =
     delimiters = "\t,;|"
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t]*$', text, re.MULTILINE):
         delimiters, text = declared[1], text[declared.end() :]
+    Budget().spend(text.count("\n") + max(map(text.count, delimiters)))
     readings = [partial(_delimited_rows, name, text, delimiter) for delimiter in delimiters]
-    return Sheet(name, True, (*readings, partial(_spaced_rows, text)) if spaces else tuple(readings))
+    return Sheet(name, True, (*readings, partial(_spaced_rows, text)) if spaces else tuple(readings), text)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Without a copy of the text, since the search for the header reads only its start."""
+    return (found[0] for found in re.finditer(r".*\n|.+", text))
 
 
 def _spaced_rows(text: str) -> Iterator[Row]:
-    return (Row(number, cells) for number, line in enumerate(io.StringIO(text), 1) if (cells := line.split()))
+    return (Row(number, cells) for number, line in enumerate(_lines(text), 1) if (cells := line.split()))
 
 
 def _delimited_rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
-    if '"' in text:
+    if any(padded in text for padded in (' "', '" ', '\xa0"', '"\xa0')):
         text = re.sub(_PADDED_QUOTES.format(re.escape(delimiter)), r"\1", text, flags=re.MULTILINE)
-    reader, start = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True), 1
+    reader, start = csv.reader(_lines(text), delimiter=delimiter, strict=True), 1
     try:
         for row in reader:
             if any(cells := list(map(trimmed, row))):
@@ -94,10 +119,34 @@ class Grid:
 
     sheet: Sheet
     header: Row
-    rows: list[Row]
+    above: list[Row]
+    reading: Callable[[], Iterator[Row]]
 
-    def place(self, row: Row) -> str:
-        return self.sheet.place(row.number)
+    def stream(self) -> Iterator[Row]:
+        return islice(self.reading(), len(self.above) + 1, None)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(self.stream())
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        return self.sheet.place(row.number, column)
+
+    def headed(self, warnings: list[str]) -> list[int]:
+        """The columns that have a heading, unless it is struck through."""
+        for column in sorted(self.header.struck):
+            unused(warnings, self.place(self.header, column), "the struck-through column")
+        columns = range(len(self.header.cells))
+        return [n for n in columns if self.cell(self.header, n) and n not in self.header.struck]
+
+    def report_struck(self, row: Row, warnings: list[str]) -> None:
+        """For a row that is read."""
+        for column in sorted(row.struck - self.header.struck) if row.struck else ():
+            note(
+                warnings,
+                self.place(row, column),
+                "the cell is struck through, but its row is not, so it counts",
+            )
 
     def at(self, row: Row, column: int) -> AbstractContextManager[None]:
         return at(self.sheet.place(row.number, column))
@@ -120,27 +169,37 @@ class Grid:
                     raise InputError(f"{heading!r} heads two columns")
         return {column: key for key, column in found.items()}
 
-    def check_headed(self, row: Row) -> None:
-        """A cell without a heading is most often the tail of one that was split at a comma."""
+    def check_headed(self, row: Row, warnings: list[str] | None = None) -> None:
+        """In text, a cell without a heading is most often the tail of one that was split at a comma."""
         headings = self.header.cells
+        if len(row.cells) <= len(headings) and all(headings):
+            return
         for column, text in enumerate(row.cells):
             if text and (column >= len(headings) or not headings[column]):
                 hint = "; a cell that holds the delimiter needs quotes" if self.sheet.is_text else ""
                 place = self.sheet.place(row.number, column)
-                raise InputError(f"{text[:80]!r} stands in a column with no heading{hint}", place)
+                if self.sheet.is_text or warnings is None:
+                    raise InputError(f"{text[:80]!r} stands in a column with no heading{hint}", place)
+                unused(warnings, place, repr(text[:80]), "its column has no heading")
 
 
-def find_grid(sheet: Sheet, known: Callable[[str], bool], warnings: list[str]) -> Grid | None:
-    """Takes the row and the delimiter that give the most known headings. None for an empty sheet."""
+def find_grid(
+    sheet: Sheet, known: Callable[[str], bool], warnings: list[str], *, first: bool = False
+) -> Grid | None:
+    """Takes the row and the delimiter that give the most known headings. None for an empty sheet.
+
+    With `first`, two known headings are as good as more.
+    """
     candidates = []
     for reading in sheet.readings:
         with suppress(InputError):  # under a wrong delimiter, quotes stand in the wrong places
             for index, row in enumerate(islice(reading(), _HEADER_WITHIN)):
                 score = len({cell for cell in row.cells if cell and known(cell)})
-                candidates.append(((score, -index, 0 if score else len(row.cells)), index, reading))
+                merit = min(score, 2) if first else score, -index, score or len(row.cells)
+                candidates.append((merit, index, reading))
     _, index, reading = max(candidates, key=lambda entry: entry[0], default=(None, 0, sheet.readings[0]))
-    rows = list(reading())
+    rows = list(islice(reading(), index + 1))
     for row in rows[:index]:
         if sum(map(bool, row.cells)) > 1:
             warnings.append(f"{sheet.place(row.number)}: this stands above the header, so it is not read")
-    return Grid(sheet, rows[index], rows[index + 1 :]) if rows else None
+    return Grid(sheet, rows[index], rows[:index], reading) if rows else None

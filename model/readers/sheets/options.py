@@ -1,92 +1,366 @@
-"""The sheet of options: a row for each value of each variable."""
+"""The sheets of options: a row for each value of each variable, or one for a range."""
 
-from collections.abc import Callable
-from typing import TypeVar
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
 
+from surefoot.model import limits
+from surefoot.model.constraints import Clause
 from surefoot.model.errors import InputError, at
-from surefoot.model.problem import Names
-from surefoot.model.readers.common.cells import flag, typed
-from surefoot.model.readers.common.money import Money, checked_weight
-from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, records
+from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.problem import too_large
+from surefoot.model.ranges import Range, exact
+from surefoot.model.readers.common.cells import Positions, attribute, flag, folded, typed
+from surefoot.model.readers.common.draft import Draft, Select
+from surefoot.model.readers.common.intervals import interval
+from surefoot.model.readers.common.money import Money, Number, checked_weight, sign_in
+from surefoot.model.readers.common.notes import guessed, note, unused
+from surefoot.model.readers.sheets.asides import is_footnote, is_total
+from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, Records, price_column, records
 from surefoot.model.readers.sheets.grid import Sheet
-from surefoot.model.variables import Variable, quote
+from surefoot.model.variables import Value, Variable, quote
 
 T = TypeVar("T")
 
+_ATTRIBUTE = re.compile(r"(?:attribute\b[\s:.]*|\.)(.+)", re.IGNORECASE)
+_MANGLED = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+|\d\d?[-. ]+(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)")
+_OF_VARIABLE = ("question", "hidden", "unit", "group", "help", "when", "select")
+_BY_VALUE = {"label": "labels", "description": "descriptions", "image": "images", "sku": "skus"}
 
-def read_options(sheets: list[Sheet], warnings: list[str]) -> Names:
-    """Variables stand in the order of their first row. An empty variable cell continues the one above."""
-    names, spellings = Names(), dict[str, str]()
-    for sheet in sheets:
-        rows = records(sheet, OPTION_COLUMNS, ("variable", "value"), warnings)
-        marks = {key: Money(warnings, (row[key] for row in rows)) for key in ("price", "weight")}
-        by_name: dict[str, list[Record]] = {}
-        name = ""
-        for row in rows:
-            name = str(row["variable"]) or name
-            if not name or not row["value"]:
-                key = "value" if name else "variable"
-                raise InputError(f"the {key} is missing", row.place(key))
+
+class Options:
+    """One sheet. `mentions` has the words that follow a dot in the rules, and may name attributes.
+
+    A value that is struck through is left out, or with `keep_struck` ruled out.
+    """
+
+    def __init__(
+        self, table: Records, draft: Draft, mentions: Callable[[str], bool], keep_struck: bool
+    ) -> None:
+        self.table, self._draft, self._warnings, self._keep_struck = table, draft, draft.warnings, keep_struck
+        self.rows: dict[str, list[Record]] = {}
+        self._heads: dict[str, list[Record]] = {}  # rows that say something of a variable, and have no value
+        self._attributes: dict[str, tuple[int, bool]] = {}  # the column, and whether its heading says so
+        for column, heading in enumerate(table.grid.header.cells):
+            said = _ATTRIBUTE.fullmatch(heading)
+            name = re.sub(r"\s*[(\[].*", "", said[1] if said else heading).strip()
+            mass = column == table.columns.get("weight")
+            if name and (column in table.others or mass) and (said or mentions(name)):
+                self._attributes[name if said else folded(name).replace(" ", "_")] = column, bool(said)
+                table.columns.pop("weight") if mass else table.others.remove(column)
+
+    def declare(self, spellings: dict[str, str]) -> None:
+        """Variables stand in the order of their first row. An empty variable cell continues the one above."""
+        grid, columns = self.table.grid, self.table.columns
+        _check_size(self.table)
+        price_column(grid, columns.get("price"), self._draft.money)
+        rows = list(self.table.each(self._warnings))
+        self._weights = Money(self._warnings, (row["weight"] for row in rows))
+        name, prices = "", _Sums(rows)
+        for number, row in enumerate(rows):
+            if aside := self._aside(rows, number, prices):
+                unused(self._warnings, row.place(), aside)
+                continue
+            if not (name := str(row["variable"]) or name):
+                raise InputError("the variable is missing", row.place("variable"))
             if (first := spellings.setdefault(name.casefold(), name)) != name:
                 raise InputError(
                     f"{name!r} differs only in case; did you mean {first!r}?", row.place("variable")
                 )
-            by_name.setdefault(name, []).append(row)
-        for name, own in by_name.items():
+            if not row["value"] and not (row["min"] and row["max"]):
+                if not row["variable"] or row["price"] or not _continues(rows, number + 1):
+                    hint = "; a yes/no option has the values false and true, and a range a min and a max"
+                    raise InputError(f"the value is missing{hint}", row.place("value"))
+                self._heads.setdefault(name, []).append(row)
+            elif self._is_struck(row) and not self._keep_struck:
+                unused(self._warnings, row.place(), "the struck-through row")
+                if columns["variable"] not in row.row.struck:
+                    self._heads.setdefault(name, []).append(row)
+            else:
+                self.rows.setdefault(name, []).append(row)
+                if not self._is_struck(row):
+                    grid.report_struck(row.row, self._warnings)
+        for name, own in self.rows.items():
             with at(own[0].place("variable")):
-                names.declare(_variable(name, own, marks))
-            if len(own) == 1:
-                warnings.append(f"{own[0].place('variable')}: variable {name!r} has only one value")
-    return names
+                self._declare(name, own)
+
+    def _is_struck(self, row: Record) -> bool:
+        return row.columns.get("value" if row["value"] else "min") in row.row.struck
+
+    def _aside(self, rows: list[Record], number: int, prices: "_Sums") -> str:
+        """What a row is, if it is no option."""
+        row = rows[number]
+        name, value = row["variable"], row["value"]
+        if (name and value and not is_total(name) and not is_total(value)) or row["min"]:
+            return ""
+        apart = number > 0 and rows[number - 1].row.number < row.row.number - 1
+        alone = sum(map(bool, row.row.cells)) == 1
+        if not name and not value:
+            adds_up = row["price"] and (apart or prices.add_up(number) or any(map(is_total, row.row.cells)))
+            return "the total" if adds_up else "the remark" if alone and not row["price"] else ""
+        if is_total(name) or is_total(value):
+            if (not value and not _continues(rows, number + 1)) or prices.add_up(number):
+                return "the total"
+            if not name and (apart or value.endswith(":")) and not _continues(rows, number + 1):
+                return "the total"
+            if row["price"] and not (name and _continues(rows, number + 1)):
+                guessed(self._warnings, row.place(), repr(value), "a value, and no total of the rows above")
+        elif not value:
+            return f"the remark {quote(name)}" if alone and not _continues(rows, number + 1) else ""
+        elif alone and (is_footnote(value) or (apart and len(value.split()) > 4)):
+            return f"the footnote {quote(value)}"
+        elif apart and number == len(rows) - 1:
+            guessed(self._warnings, row.place(), quote(value), "one more value of the variable above")
+        return ""
+
+    def _declare(self, name: str, rows: list[Record]) -> None:
+        every = sorted([*self._heads.get(name, []), *rows], key=lambda row: row.row.number)
+        said = {key: self._agreed(every, key) for key in _OF_VARIABLE if key in self.table.columns}
+        texts = {key: str(row[key]) for key, row in said.items() if row}
+        _column(
+            every, "currency", lambda text: self._draft.money.shows(sign_in(text) or checked_currency(text))
+        )
+        variable = Variable(
+            name,
+            self._range(rows, texts.get("unit", "")) or self._values(name, rows),
+            hidden=flag(texts.get("hidden", "")),
+            label=texts.get("question", ""),
+            unit=texts.get("unit", ""),
+            group=texts.get("group", ""),
+            description=texts.get("help", ""),
+        )
+        select = None
+        if row := said.get("select"):
+            with at(row.place("select")):
+                select = _select(row["select"])
+        if variable.is_range:
+            variable = self._measure(variable, rows[0])
+        else:
+            marked = [position for position, on in _column(rows, "default", flag).items() if on]
+            if len(marked) > 1 and not select:
+                raise InputError(
+                    "an earlier row of this variable is the default", rows[marked[1]].place("default")
+                )
+            if marked and select:
+                select = select._replace(defaults=sum(1 << position for position in marked))
+            variable = replace(variable, default=marked[0] if marked else None, **self._by_value(name, rows))
+        key = "when" if "when" in texts else "select"
+        place = f"{row.place(key)}, variable {name!r}" if (row := said.get(key)) else ""
+        self._draft.declare(variable, texts.get("when", ""), select, place)
+        self._rule_out_struck(name, rows)
+
+    def _agreed(self, rows: list[Record], key: str) -> Record | None:
+        """The first row that says something of the whole variable. The others must say the same."""
+        found = _column(rows, key, flag if key == "hidden" else str)
+        first = min(found, default=None)
+        for position, item in found.items():
+            if item != found[first or 0]:
+                raise InputError(
+                    f"an earlier row of this variable gives another {key}", rows[position].place(key)
+                )
+        if first and found[first] and key in ("hidden", "when"):
+            advice = "write it in the variable's first row; a rule can keep one value from being offered"
+            guessed(
+                self._warnings,
+                rows[first].place(key),
+                repr(key),
+                "the whole question, not this value",
+                advice,
+            )
+        return None if first is None else rows[first]
+
+    def _range(self, rows: list[Record], unit: str) -> Range | None:
+        row = rows[0]
+        written = interval(row["value"], unit) if len(rows) == 1 else None
+        if all(other["value"] for other in rows) and not (written and None not in written[:2]):
+            for other in (other for other in rows if other["min"] or other["max"] or other["step"]):
+                unused(
+                    self._warnings, other.place(), "the range", "a row has either a value, or a min and a max"
+                )
+            return None
+        if len(rows) > 1:
+            raise InputError("a variable with a range has only one row", rows[1].place("value"))
+        if written and ".." not in row["value"]:
+            guessed(
+                self._warnings,
+                row.place("value"),
+                repr(row["value"]),
+                "a range",
+                "write it with .. or min and max",
+            )
+        least, most, step = (
+            _column(rows, key, lambda text: _number(text, unit)).get(0) for key in ("min", "max", "step")
+        )
+        ends: Any = written[:2] if written else (least, most)
+        with at(row.place()):
+            found = Range.of(ends[0], ends[1], 1 if step is None else step)
+        if ends[1] not in found:
+            note(self._warnings, row.place(), f"no step lands on the max, so the range ends at {found[-1]}")
+        return found
+
+    def _measure(self, variable: Variable, row: Record) -> Variable:
+        for key in ("price", "weight", "image", "sku"):
+            if row[key]:
+                advice = "a range is priced on a sheet of prices" if key == "price" else "a range has none"
+                unused(self._warnings, row.place(key), f"the {key}", advice)
+        return replace(
+            variable,
+            default=_column([row], "default", Positions(variable).__getitem__).get(0),
+            label=variable.label or str(row["label"]),
+            description=variable.description or str(row["description"]),
+        )
+
+    def _values(self, name: str, rows: list[Record]) -> Sequence[Value]:
+        values, seen, twins = tuple(typed([row["value"] for row in rows])), set(), dict[str, Value]()
+        for row, value in zip(rows, values, strict=True):
+            if (type(value), value) in seen:
+                raise InputError(
+                    f"variable {name!r} lists the value {quote(value)} twice", row.place("value")
+                )
+            seen.add((type(value), value))
+            if isinstance(value, str) and (twin := twins.setdefault(folded(value), value)) != value:
+                guessed(self._warnings, row.place("value"), quote(value), f"another value than {quote(twin)}")
+            for key in ("value", "sku"):
+                if _MANGLED.fullmatch(text := row[key]) or (
+                    isinstance(text, Number) and abs(float(text)) >= 1e15
+                ):
+                    cause = f"a spreadsheet may have made {text} of what was typed"
+                    note(self._warnings, row.place(key), cause, "format the cell as text and type it again")
+        if len(rows) == 1:
+            note(self._warnings, rows[0].place("variable"), f"variable {name!r} has only one value")
+        return values
+
+    def _by_value(self, name: str, rows: list[Record]) -> dict[str, Any]:
+        def entries(found: dict[int, T], absent: T) -> tuple[T, ...]:
+            return tuple(found.get(position, absent) for position in range(len(rows))) if found else ()
+
+        fields: dict[str, Any] = {
+            field: entries(_column(rows, key, str), "") for key, field in _BY_VALUE.items()
+        }
+        prices = _cells(rows, "price", lambda row: self._draft.money.read(row["price"], row.place("price")))
+        weights = _cells(
+            rows, "weight", lambda row: checked_weight(self._weights.read(row["weight"], row.place("weight")))
+        )
+        attributes, grid = [], self.table.grid
+        for key, (column, _) in self._attributes.items():
+            texts = [grid.cell(row.row, column) for row in rows]
+            if any(texts) and not all(texts):
+                lacking = rows[texts.index("")]
+                cause = (
+                    f"the attribute {key!r} of {name!r} is missing for the value {quote(lacking['value'])}"
+                )
+                raise InputError(cause, grid.place(lacking.row, column))
+            if any(texts):
+                attributes.append((key, tuple(map(attribute, texts))))
+        return fields | {
+            "prices": entries(prices, 0),
+            "weights": entries(weights, 1),
+            "attributes": tuple(attributes),
+        }
+
+    def _rule_out_struck(self, name: str, rows: list[Record]) -> None:
+        names, struck = self._draft.names, [n for n, row in enumerate(rows) if self._is_struck(row)]
+        for position in struck:
+            place = rows[position].place()
+            if len(struck) == len(rows):
+                note(self._warnings, place, "the struck-through row is read, since another sheet needs it")
+                continue
+            note(self._warnings, place, "the value is struck through, so it is ruled out")
+            index, at_ = (
+                (names.lists[name].members[position], 1)
+                if name in names.lists
+                else (names.indices[name], position)
+            )
+            literal = index, names.variables[index].full ^ 1 << at_
+            self._draft.add(Clause((literal,), message="It is no longer offered.", place=place))
 
 
-def _column(rows: list[Record], key: str, read: Callable[[str], T]) -> dict[int, T]:
-    """The cells of a column that are filled, by the position of their value."""
+def open_options(
+    sheet: Sheet, draft: Draft, mentions: Callable[[str], bool], keep_struck: bool
+) -> Options | None:
+    table = records(sheet, OPTION_COLUMNS, ("variable", "value"), draft.warnings)
+    return Options(table, draft, mentions, keep_struck) if table else None
+
+
+def _check_size(table: Records) -> None:
+    """Counts a long sheet's rows as they pass, before all of them are held."""
+    if table.grid.sheet.lines <= limits.MAX_VARIABLES:
+        return
+    counts, name, grid = Counter[str](), "", table.grid
+    for total, row in enumerate(grid.stream(), 1):
+        name = grid.cell(row, table.columns["variable"]) or name
+        counts[name] += 1
+        if counts[name] > 2 * limits.MAX_DOMAIN:
+            raise InputError(f"variable {name!r} has more than {limits.MAX_DOMAIN:,} values", grid.place(row))
+        if len(counts) > limits.MAX_VARIABLES or total > limits.MAX_VALUES:
+            raise too_large().within(grid.place(row))
+
+
+def _continues(rows: list[Record], number: int) -> bool:
+    """Whether a row is one more value of the variable above."""
+    return number < len(rows) and not rows[number]["variable"] and bool(rows[number]["value"])
+
+
+class _Sums:
+    def __init__(self, rows: list[Record]) -> None:
+        self._rows, self._money = rows, Money([], (row["price"] for row in rows))
+
+    def _price(self, number: int) -> Fraction:
+        with suppress(InputError):
+            return Fraction(str(self._money.read(self._rows[number]["price"] or 0)))
+        return Fraction(0)
+
+    def add_up(self, number: int) -> bool:
+        """Whether a row's price is the sum of some rows right above it, other totals aside."""
+        price, total = self._price(number), Fraction(0)
+        for above in range(number - 1, max(number - 2000, -1), -1) if price else ():
+            row = self._rows[above]
+            total += 0 if is_total(row["variable"]) or is_total(row["value"]) else self._price(above)
+            if abs(total - price) < Fraction(1, 200) and above < number - 1:
+                return True
+        return False
+
+
+def _cells(rows: list[Record], key: str, read: Callable[[Record], T]) -> dict[int, T]:
+    """What is read from the rows whose cell in a column is filled, by the position of their value."""
     found = {}
-    for position, row in enumerate(rows):
+    for position, row in enumerate(rows if key in rows[0].columns else ()):
         if row[key]:
             with at(row.place(key)):
-                found[position] = read(row[key])
+                found[position] = read(row)
     return found
 
 
-def _agreed(rows: list[Record], key: str, read: Callable[[str], T]) -> T | None:
-    """What the filled cells of a column say, which must be the same."""
-    found = _column(rows, key, read)
-    first = next(iter(found.values()), None)
-    for position, item in found.items():
-        if item != first:
-            raise InputError(
-                f"an earlier row of this variable gives another {key}", rows[position].place(key)
-            )
-    return first
+def _column(rows: list[Record], key: str, read: Callable[[str], T]) -> dict[int, T]:
+    return _cells(rows, key, lambda row: read(row[key]))
 
 
-def _default(rows: list[Record]) -> int | None:
-    marked = [position for position, on in _column(rows, "default", flag).items() if on]
-    if len(marked) > 1:
-        raise InputError("an earlier row of this variable is the default", rows[marked[1]].place("default"))
-    return marked[0] if marked else None
+def _number(text: str, unit: str) -> Fraction:
+    if isinstance(text, Number):
+        return Fraction(text)
+    if (
+        re.fullmatch(r"[1-9]\d{0,2}[.,]000", text)
+        or (number := exact(text.removesuffix(unit).strip())) is None
+    ):
+        raise InputError(f"expected a number without a mark between thousands, found {quote(text)}")
+    return number
 
 
-def _variable(name: str, rows: list[Record], marks: dict[str, Money]) -> Variable:
-    values, seen = tuple(typed([row["value"] for row in rows])), set()
-    for row, value in zip(rows, values, strict=True):
-        if (type(value), value) in seen:
-            raise InputError(f"variable {name!r} lists the value {quote(value)} twice", row.place("value"))
-        seen.add((type(value), value))
-
-    def by_value(key: str, read: Callable[[str], T], absent: T) -> tuple[T, ...]:
-        found = _column(rows, key, read)
-        return tuple(found.get(position, absent) for position in range(len(rows))) if found else ()
-
-    return Variable(
-        name,
-        values,
-        hidden=bool(_agreed(rows, "hidden", flag)),
-        default=_default(rows),
-        prices=by_value("price", marks["price"].read, 0),
-        weights=by_value("weight", lambda text: checked_weight(marks["weight"].read(text)), 1),
-        label=_agreed(rows, "question", str) or "",
-        labels=by_value("label", str, ""),
+def _select(text: str) -> Select | None:
+    """How many values a list takes: a number, an interval, or any."""
+    if folded(text) in ("any", "*", "several", "multiple"):
+        return Select()
+    if (count := exact(text)) is not None and count.denominator == 1:
+        return Select(int(count), int(count))
+    if (found := interval(text)) is None:
+        with suppress(InputError):
+            return Select() if flag(text) else None
+        raise InputError(f"expected how many values may be chosen, as 0..3, 2 or any; found {quote(text)}")
+    least, most = found.least or 0, found.most
+    return Select(
+        int(least) + (least in found.without), None if most is None else int(most) - (most in found.without)
     )

@@ -1,94 +1,160 @@
-"""A sheet of allowed or forbidden combinations, with a column for each of some variables."""
+"""Sheets with a column for each of some variables: allowed or forbidden combinations, and their prices."""
 
-import re
+from dataclasses import dataclass
 
-from surefoot.model.errors import InputError
-from surefoot.model.problem import Names
-from surefoot.model.readers.common.cells import Headings, Positions
-from surefoot.model.readers.common.money import Number
-from surefoot.model.readers.sheets.columns import REMARKS, column_key
-from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
-from surefoot.model.table import Table
-from surefoot.model.variables import Variable
+from surefoot.model.errors import InputError, suggestion
+from surefoot.model.expression import Expression
+from surefoot.model.pricing.lines import SkuTable, TableLine
+from surefoot.model.readers.common.cells import Headings
+from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.notes import note, unused
+from surefoot.model.readers.sheets.asides import is_footnote, is_total
+from surefoot.model.readers.sheets.columns import is_remark, keyed_columns, price_column, report_column
+from surefoot.model.readers.sheets.grid import Grid, Row
+from surefoot.model.readers.sheets.masks import Masks
+
+_KEYS = {"allowed": ("message", "price", "sku"), "forbidden": ("message",), "prices": ("price", "sku")}
 
 
-class _Masks(dict[str, int]):
-    """The mask of a cell: one value, several, or any."""
+@dataclass(frozen=True)
+class _Rows:
+    """The rows that count, and the masks of each. `keyed` has the columns that are no variable's."""
 
-    def __init__(self, variable: Variable) -> None:
-        self._positions = Positions(variable)
+    grid: Grid
+    variables: tuple[int, ...]
+    keyed: dict[str, int]
+    rows: list[tuple[Row, tuple[int, ...]]]
 
-    def __missing__(self, text: str) -> int:
-        positions = self._positions
-        whole = positions.find(text)
-        if not text:
-            raise InputError("the cell is empty; write * for any value")
-        if whole is None and text.casefold() in ("*", "any"):
-            return positions.variable.full
-        if isinstance(text, Number) and whole is None and "." in text:
-            raise InputError(f"{text} is not a value; between several values, write ; and not a comma")
-        separator = next((mark for mark in "\n;|," if mark in text), None)
-        words = [word.strip() for word in text.split(separator) if word.strip()] if separator else []
-        if whole is None:
-            words = words or [text]
-        elif re.fullmatch(r"\d+,\d+", text) and None not in map(positions.find, words):
-            raise InputError(
-                f"{text!r} may be one value or two; write {text.replace(',', '.')} or {'; '.join(words)}"
-            )
+    def having(self, key: str) -> list[tuple[Row, tuple[int, ...], str]]:
+        cells = ((*pair, self.grid.cell(pair[0], self.keyed[key])) for pair in self.rows if key in self.keyed)
+        return [entry for entry in cells if entry[2]]
+
+
+def read_table(
+    grid: Grid, title: str, role: str, draft: Draft, headings: Headings, when: Expression = 1
+) -> None:
+    """Forbidden rows with different messages make one table for each message."""
+    table, place = _read_rows(grid, role, draft, headings), grid.sheet.place()
+    if role == "prices" and not table.keyed:
+        raise InputError("the header has no column 'price'", grid.place(grid.header))
+    if priced := table.having("price"):
+        _add_prices(table, priced, title, draft, when)
+    if marked := table.having("sku"):
+        rows, skus = tuple(masks for _, masks, _ in marked), tuple(str(sku) for *_, sku in marked)
+        draft.sku_tables.append(SkuTable(table.variables, rows, skus))
+    if role == "prices":
+        return
+    groups: dict[str, list[tuple[Row, tuple[int, ...]]]] = {}
+    for pair in table.rows:
+        groups.setdefault(str(grid.cell(pair[0], table.keyed.get("message"))), []).append(pair)
+    if not groups:
+        note(
+            draft.warnings,
+            place,
+            f"the sheet has no rows, so it {'allows' if role == 'allowed' else 'forbids'} nothing",
+        )
+    if role == "allowed" or len(groups) < 2:
+        parts = [
+            (title, " ".join(filter(None, groups)), place, [p for group in groups.values() for p in group])
+        ]
+    else:
+        numbered = enumerate(groups.items(), 1)
+        parts = [
+            (f"{title} {n}", message, grid.place(group[0][0]), group) for n, (message, group) in numbered
+        ]
+    for name, message, place, group in parts:
+        shown = {"name": name, "message": message, "place": place}
+        draft.constraints.append(
+            draft.table(table.variables, [m for _, m in group], role == "allowed", **shown)
+        )
+
+
+def _add_prices(
+    table: _Rows, priced: list[tuple[Row, tuple[int, ...], str]], title: str, draft: Draft, when: Expression
+) -> None:
+    grid, column, known = table.grid, table.keyed["price"], dict[tuple[type, str], float]()
+    price_column(grid, column, draft.money)
+    for row, _, text in priced:
+        if (type(text), text) not in known:
+            with grid.at(row, column):
+                known[type(text), text] = draft.money.read(text, grid.place(row, column))
+    rows, prices = (
+        tuple(masks for _, masks, _ in priced),
+        tuple(known[type(text), text] for *_, text in priced),
+    )
+    line = TableLine(name=title, when=when, columns=table.variables, rows=rows, prices=prices)
+    draft.add_price_table(line, lambda number: grid.place(priced[number][0]))
+
+
+def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows:
+    warnings, scope, others = draft.warnings, dict[int, int](), []
+    for column in grid.headed(warnings):
+        if not headings.known(heading := grid.header.cells[column]):
+            others += [] if is_remark(heading) else [column]
+        elif (index := headings.index(heading)) in scope.values():
+            raise InputError(f"{heading!r} heads two columns", grid.place(grid.header, column))
         else:
-            words = [text]
-        self[text] = sum({1 << positions[word] for word in words})
-        return self[text]
-
-
-def read_tables(
-    sheet: Sheet, title: str, allowed: bool, names: Names, headings: Headings, warnings: list[str]
-) -> list[Table]:
-    """One table, or for forbidden rows with different messages, one for each message."""
-    grid = find_grid(sheet, headings.known, warnings)
-    if not grid:
-        warnings.append(f"{sheet.place()}: the sheet is empty")
-        return []
-
-    def meaning(heading: str) -> int | str | None:
-        key = "" if headings.known(heading) else column_key(heading)
-        return None if key in REMARKS else key if key == "message" else headings.index(heading)
-
-    columns = grid.columns(meaning)
-    scope = {column: index for column, index in columns.items() if isinstance(index, int)}
+            scope[column] = index
+    keyed = keyed_columns(grid, others, _KEYS[role], warnings)
+    for column in (column for column in others if column not in keyed.values()):
+        _check_not_a_variable(grid, column, draft, set(scope.values()))
+        report_column(grid, column, list(_KEYS[role]), warnings)
     if not scope:
         raise InputError("the header names no variable", grid.place(grid.header))
-    message_column = next((column for column in columns if column not in scope), None)
-    masks = {column: _Masks(names.variables[index]) for column, index in scope.items()}
-    groups: dict[str, list[tuple[int, ...]]] = {}
-    places: dict[str, str] = {}
+    draft.pay_for_rows(list(scope.values()), max(grid.sheet.lines, 0) or len(grid.rows))
+    masks = {column: Masks(draft.names.variables[index]) for column, index in scope.items()}
+    rows = []
     for row in grid.rows:
-        grid.check_headed(row)
-        if row.cells != grid.header.cells and any(grid.cell(row, column) for column in scope):
-            message = str(grid.cell(row, message_column))
-            groups.setdefault(message, []).append(_row(grid, row, masks))
-            places.setdefault(message, grid.place(row))
-    variables = tuple(scope.values())
-    if allowed or len(groups) < 2:
-        if allowed and not groups:
-            warnings.append(f"{sheet.place()}: the sheet has no rows, so it allows nothing")
-        rows = tuple(row for group in groups.values() for row in group)
-        message = " ".join(filter(None, groups))
-        return [Table(variables, rows, allowed, name=title, message=message, place=sheet.place())]
-    return [
-        Table(
-            variables, tuple(group), False, name=f"{title} {number}", message=message, place=places[message]
-        )
-        for number, (message, group) in enumerate(groups.items(), 1)
-    ]
+        grid.check_headed(row, warnings)
+        texts = [grid.cell(row, column) for column in scope]
+        if row.cells == grid.header.cells:
+            continue
+        if row.struck and not row.struck.isdisjoint(scope):
+            unused(warnings, grid.place(row), "the struck-through row")
+        elif not any(texts):
+            if any(grid.cell(row, column) for column in keyed.values()):
+                unused(warnings, grid.place(row), "the row", "it has no values")
+        elif (found := _row(grid, row, texts, masks, warnings)) is not None:
+            grid.report_struck(row, warnings)
+            rows.append((row, found))
+    return _Rows(grid, tuple(scope.values()), keyed, rows)
 
 
-def _row(grid: Grid, row: Row, masks: dict[int, _Masks]) -> tuple[int, ...]:
+def _check_not_a_variable(grid: Grid, column: int, draft: Draft, headed: set[int]) -> None:
+    """Without one of its variables a table would say something else, so a slip in a heading is an error."""
+    heading, names = grid.header.cells[column], draft.names
+    texts = {text for row in grid.rows[:50] for text in row.cells[column : column + 1] if text} - {"*"}
+    missing = [variable for index, variable in enumerate(names.variables[:5000]) if index not in headed]
+    with grid.at(grid.header, column):
+        if heading in names.lists:
+            names.index(heading)
+        for variable in missing:
+            close = suggestion(heading, [variable.name], 0.8 if texts else 0.6)
+            plain = not variable.is_numeric and not isinstance(variable.values[0], bool)
+            if close or (
+                texts
+                and (plain or suggestion(heading, [variable.name]))
+                and None not in map(Masks(variable).find, texts)
+            ):
+                hint = f"did you mean {variable.name!r}? To skip a column, start its heading with #"
+                raise InputError(f"unknown variable {heading!r}; {hint}")
+
+
+def _row(
+    grid: Grid, row: Row, texts: list[str], masks: dict[int, Masks], warnings: list[str]
+) -> tuple[int, ...] | None:
+    """None for a total or a footnote."""
     found = []
-    for column, mask_of in masks.items():
-        text = grid.cell(row, column)
+    for text, (column, mask_of) in zip(texts, masks.items(), strict=True):
         try:
             found.append(mask_of[text])
         except InputError as error:
-            raise error.within(grid.sheet.place(row.number, column)) from None
+            filled = [(text, own) for text, own in zip(texts, masks.values(), strict=True) if text]
+            word, own = filled[0]
+            if len(filled) == 1 and own.find(word) is None and (is_total(word) or is_footnote(word)):
+                unused(warnings, grid.place(row), "the total" if is_total(word) else "the footnote")
+                return None
+            raise error.within(grid.place(row, column)) from None
+        while mask_of.slips:
+            note(warnings, grid.place(row, column), mask_of.slips.pop())
     return tuple(found)

@@ -4,19 +4,23 @@ import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
 from lxml import etree
 
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.budget import Budget
-from surefoot.model.readers.common.money import Number
+from surefoot.model.readers.common.money import Number, sign_in
+from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.common.packing import is_zip, member_names, members
 from surefoot.model.readers.sheets.grid import Row, Sheet, Unusable, trimmed
 
 _LAST_ROW = 1 << 20
+_HIDDEN = re.compile(rb'<(?:\w+:)?(?:row|col) [^<>]*\bhidden="(?:1|true)"[^<>]*>')
+_ATTRIBUTE = re.compile(rb' (r|min)="(\d{1,9})"')
 _FORMULA_OR_MERGE = re.compile(rb"[<:](f|mergeCell)[ >/]")
 
 
@@ -40,35 +44,60 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that it drops
             book: Any = openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+                io.BytesIO(content), read_only=True, data_only=True, keep_links=False, rich_text=True
             )
-            return [
-                Sheet(
-                    sheet.title, False, (partial(iter, _rows(sheet, parts[sheet._worksheet_path], budget)),)
-                )
-                for sheet in book.worksheets
-            ]
+            return [_sheet(sheet, parts[sheet._worksheet_path], budget) for sheet in book.worksheets]
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"the workbook is damaged: {error}") from None
 
 
-def _rows(sheet: Any, xml: bytes, budget: Budget) -> list[Row]:
+def _sheet(sheet: Any, xml: bytes, budget: Budget) -> Sheet:
+    named, remarks = Sheet(sheet.title, False, ()), list[str]()
+    rows = _rows(sheet, xml, budget, lambda row, column, text: note(remarks, named.place(row, column), text))
+    filled = {row.number for row in rows}
+    tags = [dict(_ATTRIBUTE.findall(tag)) for tag in _HIDDEN.findall(xml)] if b"hidden=" in xml else []
+    if unseen := [n for tag in tags if (n := int(tag.get(b"r", 0))) in filled]:
+        more = f" and {len(unseen) - 1:,} more are" if len(unseen) > 1 else " is"
+        note(
+            remarks,
+            named.place(unseen[0]),
+            f"this row{more} hidden, but read",
+            "strike out what should not count",
+        )
+    for column in (int(tag[b"min"]) - 1 for tag in tags if b"min" in tag):
+        if first := next((row for row in rows if any(row.cells[column : column + 1])), None):
+            note(remarks, named.place(first.number, column), "the column is hidden, but read")
+    hidden = sheet.sheet_state != "visible"
+    return replace(named, readings=(partial(iter, rows),), hidden=hidden, remarks=tuple(remarks))
+
+
+def _rows(sheet: Any, xml: bytes, budget: Budget, report: Callable[[int, int, str], None]) -> list[Row]:
     sheet.reset_dimensions()  # some programs state a size that is too small
     rows: dict[int, list[str]] = {}
+    struck: dict[int, frozenset[int]] = {}
+    any_struck = any(font.strike for font in sheet.parent._fonts)
     for number, cells in enumerate(sheet.iter_rows(), 1):
         budget.spend(len(cells) + 1)
         if number > _LAST_ROW:
             raise InputError(f"sheet {sheet.title!r} has more than {_LAST_ROW:,} rows")
         if any(texts := list(map(_text, cells))):
             rows[number] = texts
+            if any_struck:
+                struck[number] = frozenset(n for n, cell in enumerate(cells) if texts[n] and cell.font.strike)
+            for column in (n for n, cell in enumerate(cells) if isinstance(cell.value, list) and texts[n]):
+                if not (kept := _unstruck(cells[column])):
+                    struck[number] = struck.get(number, frozenset()) | {column}
+                elif kept != texts[column]:
+                    report(number, column, f"what is struck through is not read, which leaves {kept[:80]!r}")
+                    texts[column], struck[number] = kept, struck.get(number, frozenset()) - {column}
     for number, column, text in _unseen_cells(xml, rows, budget) if _FORMULA_OR_MERGE.search(xml) else ():
         texts = rows.setdefault(number, [])
         budget.spend(max(column - len(texts), 0))
         texts += [""] * (column - len(texts))
         texts[column - 1] = text
-    return [Row(*entry) for entry in sorted(rows.items())]
+    return [Row(number, texts, struck.get(number, frozenset())) for number, texts in sorted(rows.items())]
 
 
 def _unseen_cells(xml: bytes, rows: dict[int, list[str]], budget: Budget) -> Iterator[tuple[int, int, str]]:
@@ -97,13 +126,34 @@ def _text(cell: Any) -> str:
         return ""
     if cell.data_type == "e":
         return Unusable(f"the cell holds the error {value}")
-    if isinstance(value, str):
-        return unicodedata.normalize("NFC", trimmed(value.replace("_x000D_", "")))
+    if isinstance(value, str | list):  # a list has runs of text in different fonts
+        return _clean(str(value))
     if isinstance(value, bool):
         return str(value).lower()
     if not isinstance(value, int | float):
         return Unusable("the cell holds a date or time; format it as text and type it again")
     text = str(value) if isinstance(value, int) else f"{value:.15g}"  # a spreadsheet shows 15 digits
-    if "%" in cell.number_format:
+    percent, digits, sign = _shown_as(cell.number_format)
+    if percent:
         return f"{value * 100:.15g}%"
-    return Number(text.zfill(len(cell.number_format)) if set(cell.number_format) == {"0"} else text)
+    number = Number(text.zfill(digits))
+    if sign:
+        number.sign = sign
+    return number
+
+
+@lru_cache(maxsize=256)
+def _shown_as(style: str) -> tuple[bool, int, str]:
+    """Whether a number format multiplies by 100, the digits that it pads to, and its currency."""
+    codes = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", style)
+    shown = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|\\", r"\1", style)
+    return "%" in codes, len(style) if set(style) == {"0"} else 0, sign_in(shown)
+
+
+def _clean(text: str) -> str:
+    return unicodedata.normalize("NFC", trimmed(text.replace("_x000D_", "")))
+
+
+def _unstruck(cell: Any) -> str:
+    """A run without a font of its own has the cell's."""
+    return _clean("".join(str(run) for run in cell.value if not getattr(run, "font", cell.font).strike))
