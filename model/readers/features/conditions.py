@@ -1,0 +1,217 @@
+"""The conditions that a feature model's constraints stand for.
+
+Arithmetic is exact. A feature that is not selected has 0 as its value and as each attribute, and no text.
+A constraint on a feature inside a cardinality holds for each copy.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from surefoot.model.errors import InputError, suggestion
+from surefoot.model.expression import Expression, checked_size
+from surefoot.model.group import ON
+from surefoot.model.language.ratios import (
+    Ratio,
+    alike,
+    combined,
+    constant,
+    inverse,
+    negated,
+    product,
+    times,
+    whole,
+)
+from surefoot.model.ranges import Range
+from surefoot.model.readers.common.budget import Budget
+from surefoot.model.readers.features.domains import conjuncts, leaves
+from surefoot.model.readers.features.instances import Instance, Instances
+from surefoot.model.readers.features.tree import Attribute, Feature, Formula, Remarks, Statement
+
+
+class _WhichCopy(Exception):
+    """A formula names a feature inside this cardinality, and no copy is picked yet."""
+
+    def __init__(self, feature: Feature) -> None:
+        self.feature = feature
+
+
+class Conditions:
+    def __init__(self, instances: Instances, remarks: Remarks) -> None:
+        self._instances, self._remarks, self._budget = instances, remarks, Budget()
+        self._variables = instances.names.variables
+        self._plain = {
+            feature: ("is", instance.switch, ON)
+            for (feature, copies), instance in instances.found.items()
+            if not copies
+        }
+        self._has_values = any(instance.value is not None for instance in instances.found.values())
+        self._picked: dict[Feature, int] = {}  # the copy of each cardinality, or 0 where it has none
+        self._met = False  # whether a feature was found that is there
+        self._aggregates: dict[tuple[Instance, str], tuple[Ratio, Expression]] = {}
+
+    def of(self, statement: Statement) -> Expression:
+        formula = statement.formula
+        parts = (
+            [self._bound(part, statement) for part in conjuncts(formula)] if self._has_values else [formula]
+        )
+        cases = [case for part in parts for case in self._cases(part, (), statement.place)]
+        return cases[0] if len(cases) == 1 else ("and", 1, *cases)
+
+    def _bound(self, formula: Formula, statement: Statement) -> Formula:
+        """A condition on nothing but one feature's value bounds that, and does not select the feature."""
+        features = {(leaf, valued) for leaf, valued in leaves(formula) if isinstance(leaf, Feature)}
+        if len(features) != 1:
+            return formula
+        ((feature, valued),) = features
+        if not valued or feature.type == "Boolean" or feature.copies:
+            return formula
+        if (instance := self._instances.found.get((feature, ()))) and not instance.always:
+            text = f"this bounds {feature.name!r} where it is selected, and does not make it mandatory"
+            self._remarks.add(statement.place, text, "bound")
+        return "or", ("not", feature), formula
+
+    def _cases(self, formula: Formula, unless: tuple[Expression, ...], place: str) -> Iterator[Expression]:
+        self._met = False
+        try:
+            condition = self._condition(formula)
+        except _WhichCopy as which:
+            feature = which.feature
+        else:
+            if self._picked:
+                self._budget.spend(checked_size(condition) + len(unless))
+            if absent := list(self._picked.values()).count(0):
+                if absent == 1 and not self._met:  # it is only about the inside of a copy
+                    return
+                text = "this ties a feature inside a cardinality to one outside; it holds for each copy"
+                self._remarks.add(place, f"{text}, and where there is none, with that feature off")
+            yield ("or", *unless, condition) if unless else condition
+            return
+        cardinality = self._instance(feature)
+        copies = [("is", copy.switch, ON) for copy in cardinality.below] if cardinality else []
+        for number, exempt in enumerate([copies[0] if copies else 0, *(("not", copy) for copy in copies)]):
+            self._picked[feature] = number
+            yield from self._cases(formula, (*unless, exempt), place)
+        del self._picked[feature]
+
+    def _instance(self, feature: Feature, *, copy: bool = False) -> Instance | None:
+        """None where it lies in a copy that is not there. With `copy`, a cardinality stands for one copy."""
+        numbers = []
+        for cardinality in self._instances.inside[feature] + ((feature,) if copy and feature.copies else ()):
+            if cardinality not in self._picked:
+                raise _WhichCopy(cardinality)
+            if not self._picked[cardinality]:
+                return None
+            numbers.append(self._picked[cardinality])
+        self._met = True
+        return self._instances.found[feature, tuple(numbers)]
+
+    def _condition(self, formula: Formula) -> Expression:
+        if type(formula) is Feature:
+            if formula in self._plain:
+                self._met = True
+                return self._plain[formula]
+            return _selected(self._instance(formula))
+        if isinstance(formula, bool):
+            return int(formula)
+        op = formula[0] if isinstance(formula, tuple) else ""
+        if op in ("not", "and", "or"):
+            return (op, *map(self._condition, formula[1:]))
+        if op == "iff":
+            return ("eq", *map(self._condition, formula[1:]))
+        if op == "atmost1":
+            return "le", ("add", 0, *map(self._condition, formula[1:])), 1
+        if op in ("eq", "ne", "lt", "le"):
+            condition = self._comparison(*formula)
+            self._budget.spend(checked_size(condition))
+            return condition
+        if op == "attribute" and isinstance(value := formula[1].attribute(formula[2]), bool):
+            return _selected(self._instance(formula[1], copy=True)) if value else 0
+        raise InputError("a number or a text stands where a condition is needed; compare it, as in 'x > 0'")
+
+    def _comparison(self, op: str, left: Formula, right: Formula) -> Expression:
+        texts, others = self._texts(left), self._texts(right)
+        if texts is None and others is None:
+            tops, _ = alike([self._number(left), negated(self._number(right))])
+            return op, ("add", *tops), 0
+        if texts is None or others is None or op not in ("eq", "ne"):
+            raise InputError("a text can be compared only with a text, and by == or !=")
+        same = ("or", 0, *(("and", texts[text], others[text]) for text in texts if text in others))
+        return same if op == "eq" else ("not", same)
+
+    def _texts(self, formula: Formula) -> dict[str, Expression] | None:
+        """The condition under which a formula is each of its texts. None if it is no text."""
+        match formula:
+            case str():
+                return {formula: 1}
+            case Feature(type="String"):
+                instance = self._instance(formula, copy=True)
+                if not instance or (index := instance.value) is None:
+                    return {}
+                values = enumerate(self._variables[index].values)
+                return {text: ("is", index, 1 << p) for p, text in values if isinstance(text, str)}
+            case ("attribute", feature, name) if isinstance(text := feature.attribute(name), str):
+                return {text: _selected(self._instance(feature, copy=True))}
+        return None
+
+    def _number(self, formula: Formula) -> Ratio:
+        match formula:
+            case Fraction():
+                return constant(formula)
+            case Feature(type="Integer" | "Real"):
+                instance = self._instance(formula, copy=True)
+                if not instance or instance.value is None:
+                    return Ratio(0)
+                values = self._variables[instance.value].values
+                return Ratio(("var", instance.value), 10**values.places if isinstance(values, Range) else 1)
+            case Feature(type="Boolean", copies=(_, _)):
+                instance = self._instance(formula)
+                return Ratio(("add", 0, *map(_selected, instance.below if instance else ())))
+            case ("attribute", feature, name):
+                top, bottom = constant(_amount(feature, name))
+                return Ratio(times(top, _selected(self._instance(feature, copy=True))), bottom)
+            case ("sum" | "avg" as op, feature, name):
+                total, number = self._aggregate(feature, name)
+                return total if op == "sum" else product([total, inverse(Ratio(number))])
+            case ("add", *operands):
+                return combined("add", list(map(self._number, operands)))
+            case ("neg", operand):
+                return negated(self._number(operand))
+            case ("mul" | "div" as op, left, right):
+                second = self._number(right)
+                return product([self._number(left), second if op == "mul" else inverse(second)])
+            case ("floor" | "ceil" as op, operand):
+                return whole(op, self._number(operand))
+            case ("len", operand):
+                if (texts := self._texts(operand)) is None:
+                    raise InputError("len needs a text")
+                return Ratio(("add", 0, *(times(len(text), condition) for text, condition in texts.items())))
+        if self._texts(formula) is not None:
+            raise InputError("a text stands where a number is needed")
+        return Ratio(self._condition(formula))
+
+    def _aggregate(self, top: Feature, name: str) -> tuple[Ratio, Expression]:
+        """The sum of an attribute over the selected features that have it, and their number."""
+        if not (scope := self._instance(top)):
+            return Ratio(0), 0
+        if (scope, name) not in self._aggregates:
+            self._budget.spend(len(instances := list(scope.descendants())))
+            having = [i for i in instances if not i.bare and i.feature.attribute(name) is not None]
+            if not having:
+                hint = suggestion(
+                    name, {key for instance in instances for key in instance.feature.attributes}
+                )
+                raise InputError(f"no feature from {top.name!r} down has the attribute {name!r}{hint}")
+            terms = [product([constant(_amount(i.feature, name)), Ratio(_selected(i))]) for i in having]
+            self._aggregates[scope, name] = combined("add", terms), ("add", *map(_selected, having))
+        return self._aggregates[scope, name]
+
+
+def _selected(instance: Instance | None) -> Expression:
+    return ("is", instance.switch, ON) if instance else 0
+
+
+def _amount(feature: Feature, name: str) -> Fraction:
+    value: Attribute | None = feature.attribute(name)
+    if value is None or isinstance(value, str):
+        raise InputError(f"the attribute {name!r} of {feature.name!r} is not a number")
+    return Fraction(value)
