@@ -1,7 +1,7 @@
 FROM python:3.12-slim
 WORKDIR /source
 COPY . .
-RUN pip install --no-cache-dir -c constraints.txt . && useradd --create-home surefoot
+RUN pip install --no-cache-dir -c constraints.txt '.[count]' && useradd --create-home surefoot
 USER surefoot
 WORKDIR /home/surefoot
 EXPOSE 8000

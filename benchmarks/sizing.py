@@ -1,4 +1,5 @@
 """The store's memory for each session: new, finished in order, and standing on a BFR built on request.
+Also for each answer of a worker that the store keeps.
 
 PYTHONPATH=tests python benchmarks/sizing.py MODEL
 """
@@ -34,7 +35,10 @@ def main(model):
             last = [step[:2] for step in random_answers(router, rng)[-3:]]
             session = up.http.open("model", **portfolio.problem.named(portfolio.choices(last)))["id"]
             sizes["on demand"].append(redis.memory_usage(key("session", session)))
-    print(", ".join(f"{kind}: {sum(found) // SESSIONS} bytes" for kind, found in sizes.items()))
+        answers = list(redis.scan_iter(key("cached", "model", "*")))
+        listing = (redis.memory_usage(key("answers", "model")) or 0) // max(1, len(answers))
+        sizes["cached answer"] = [redis.memory_usage(answer) + listing for answer in answers]
+    print(", ".join(f"{kind}: {sum(found) // len(found)} bytes" for kind, found in sizes.items() if found))
 
 
 if __name__ == "__main__":
