@@ -31,6 +31,7 @@ def build(
     output: Path | None,
     ask: str | None,
     format: str | None,
+    product: str | None,
     orders: str | None,
     as_json: bool,
     **flags: Any,
@@ -40,7 +41,7 @@ def build(
     Exits with 0 when built, 1 if there is no solution, 2 on bad input, and 3 if time runs out before
     any solution is found.
     """
-    options, problem = Options(**flags), read_problem(file, format=format)
+    options, problem = Options(**flags), read_problem(file, format=format, product=product)
     if output and not output.parent.is_dir():
         raise InputError("its folder does not exist", source=str(output))
     if (

@@ -14,6 +14,7 @@ from surefoot.model.readers import FORMATS
 F = TypeVar("F", bound=Callable[..., Any])
 
 url_flag = click.option("--url", envvar="SUREFOOT_URL", default="http://127.0.0.1:8000", help="The service.")
+product_flag = click.option("--product", metavar="NAME", help="Which one, if the file holds several.")
 
 
 def _click_type(hint: Any) -> Any:
@@ -23,7 +24,7 @@ def _click_type(hint: Any) -> Any:
 
 
 def build_flags(command: F) -> F:
-    """`--ask`, `--format`, `--orders` and a flag for each field of Options."""
+    """`--ask`, `--format`, `--product`, `--orders` and a flag for each field of Options."""
     hints = get_type_hints(Options)
     for option in reversed(fields(Options)):
         flag, kind = f"--{option.name.replace('_', '-')}", _click_type(hints[option.name])
@@ -33,6 +34,7 @@ def build_flags(command: F) -> F:
             command
         )
     command = click.option("--orders", metavar="FILE", help="Past orders, which steer the build.")(command)
+    command = product_flag(command)
     command = click.option("--format", type=click.Choice(list(FORMATS)), help="By default, detected.")(
         command
     )

@@ -22,6 +22,7 @@ class Upload:
     orders: bytes | None = None
     orders_are_new: bool = False
     wishes: tuple[str, ...] = ()
+    product: str | None = None  # of a file that holds several
 
     def _digest(self) -> str:
         return hashlib.sha256(seal("upload", replace(self, source="", orders_are_new=False))).hexdigest()

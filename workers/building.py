@@ -74,7 +74,9 @@ class Work:
             raise Stopped
         limit = upload.options.time_limit or self._store.settings.max_build_seconds
         self._keeper.overdue = began + limit + _REPORT_SECONDS
-        problem = parse_problem(upload.content, source=upload.source, format=upload.format)
+        problem = parse_problem(
+            upload.content, source=upload.source, format=upload.format, product=upload.product
+        )
         try:
             problem, orders = with_orders(
                 problem.asking(upload.ask) if upload.ask else problem, upload, self._store.builds, self._lease

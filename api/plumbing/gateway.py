@@ -18,12 +18,12 @@ from surefoot.api.plumbing.errors import ApiError
 Message = dict[str, Any]
 _Reply = tuple[int, list[tuple[bytes, bytes]], bytes]
 
-_CHUNK = 1 << 16  # bytes that must come within the deadline, and that are read before the app is asked
+_CHUNK = 1 << 16  # bytes that must come within the deadline
 _MOST_IDLE = 32  # threads
 
 
 class _Body:
-    """`wsgi.input`. Only an app that reads on, and so has let the caller in, makes it take more memory."""
+    """`wsgi.input`. It holds about one chunk, however much a caller sends that is never let in."""
 
     def __init__(self, receive: Callable[[], Awaitable[Message]], seconds: float) -> None:
         self._receive, self._seconds, self._loop = receive, seconds, asyncio.get_running_loop()
@@ -124,10 +124,10 @@ class Gateway:
     ) -> None:
         loop, body = asyncio.get_running_loop(), _Body(receive, self._body_seconds)
         environ = _environ(scope, body)
-        if environ.get("CONTENT_LENGTH", "0") != "0" or "HTTP_TRANSFER_ENCODING" in environ:
-            await body.fill()
-        else:
-            body.more = False
+        length = int(environ.get("CONTENT_LENGTH", "0").partition(",")[0])  # the server has checked it
+        body.more = length > 0 or "HTTP_TRANSFER_ENCODING" in environ
+        if 0 < length <= _CHUNK and "HTTP_EXPECT" not in environ:
+            await body.fill()  # any other waits until the app reads it, so a refusal comes at once
         done: asyncio.Future[_Reply] = loop.create_future()
 
         def run() -> None:

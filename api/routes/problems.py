@@ -84,7 +84,9 @@ def upload_problem(path: ProblemPath, query: FileQuery) -> Response:
     if query.format is not None and query.format not in FORMATS:
         raise InputError(f"expected one of {', '.join(FORMATS)}", "format")
     ask = tuple(name.strip() for name in query.ask.split(",")) if query.ask else None
-    model = Upload(_file(), query.filename or path.name, query.format, ask, options)
+    model = Upload(
+        _file(), query.filename or path.name, query.format, ask, options, product=query.product or None
+    )
     return _queue(path.name, lambda newest: replace(model, orders=newest.orders if newest else None))
 
 

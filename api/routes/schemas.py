@@ -38,6 +38,7 @@ class ChoicePath(IdPath):
 class FileQuery(Strict):
     format: str | None = Field(None, description="The file's format, if it should not be detected.")
     ask: str | None = Field(None, description="Names with commas: asked in this order, and the rest hidden.")
+    product: str | None = Field(None, max_length=500, description="Which one, if the file holds several.")
     filename: str = Field("", max_length=200, description="What error messages call the file.")
 
 

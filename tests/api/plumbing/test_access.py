@@ -55,7 +55,7 @@ def test_nothing_without_a_valid_key(rig, key):
 
 def test_what_each_role_may_do(rig):
     every = set(routes())
-    of_sessions = {(method, path) for method, path in every if re.search("/sessions|/configure", path)}
+    of_sessions = {(method, path) for method, path in every if re.search("/sessions|/configure|/form", path)}
     reads = {(method, path) for method, path in every - of_sessions if method == "GET"}
     assert admitted(rig.http) == every
     assert admitted(as_(rig, "monitor")) == reads - {("GET", "/v1/problems/none/portfolio")}

@@ -1,6 +1,8 @@
 """Past each limit comes a refusal, and other users go on."""
 
+import shutil
 import socket
+import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +17,7 @@ from surefoot.storage.answers import MOST_WAITING
 from surefoot.storage.keys import key
 from surefoot.storage.settings import Settings
 
+from support import ROOT
 from support.rig import edition, finish, free_choices, refusal
 from support.service import Api, Http, eventually
 
@@ -128,17 +131,42 @@ def test_the_client_pauses_between_polls(after, least):
     assert arrivals[1] - began >= least
 
 
+@pytest.mark.skipif(not shutil.which("node"), reason="node is not installed")
+@pytest.mark.parametrize(("after", "least"), [("0", 200), ("1", 950)])
+def test_the_dashboard_pauses_between_polls(after, least, tmp_path):
+    shutil.copytree(ROOT / "api/static", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "package.json").write_text('{"type": "module"}')
+    script = """
+        import { settled } from "./js/api.js";
+        const states = ["routing", "open"], headers = { "Retry-After": process.argv[1] }, began = Date.now();
+        globalThis.sessionStorage = { getItem: () => null };
+        globalThis.fetch = async () => new Response(JSON.stringify({ state: states.shift() }), { headers });
+        console.log((await settled("GET", "session")).state, String(Date.now() - began));
+    """
+    command = ["node", "--input-type=module", "-e", script, after]
+    state, waited = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=60).split()
+    assert (state, int(waited) >= least) == ("open", True)
+
+
 def stall(stack, api, count):
     """Connections that send half a body, with or without saying its length."""
     starts = (
         b"POST /v1/problems/p/sessions HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{",
         b"PUT /v1/problems/p HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n1\r\n{\r\n",
+        b"PUT /v1/problems/p HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n\r\n" + b" " * 70_000,
     )
     address = "127.0.0.1", api.http.base_url.port
     links = [stack.enter_context(socket.create_connection(address, timeout=20)) for _ in range(count)]
     for number, link in enumerate(links):
-        link.sendall(starts[number % 2])
+        link.sendall(starts[number % 3])
     return links
+
+
+def test_a_large_body_is_refused_before_it_comes(rig):
+    with socket.create_connection(("127.0.0.1", rig.http.base_url.port), timeout=15) as link:
+        head = f"Host: localhost\r\nAuthorization: Bearer {ADMIN}\r\nContent-Length: 999999"
+        link.sendall(f"PUT /v1/problems/p HTTP/1.1\r\n{head}\r\n\r\n".encode())
+        assert link.recv(12) == b"HTTP/1.1 413"
 
 
 def test_stalled_bodies_delay_nobody(rig):

@@ -2,15 +2,18 @@
 
 import json
 import random
+import subprocess
 
 import pytest
 
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.storage.formats.portfolio import decode_portfolio
+from surefoot.storage.uploads import Upload
 
 from support import EXAMPLES
 from support.brute import random_document, solutions_of
 from support.problems import pigeons
+from support.service import SUREFOOT, clean_environment
 
 CAMPER = json.loads((EXAMPLES / "camper.json").read_text())
 
@@ -148,3 +151,29 @@ def test_choices_that_often_needed_a_worker_enter_the_next_build(http, name):
     assert [http.open(name, **choices)["routed"] for choices in (often, often, once)] == ["on_demand"] * 3
     assert http.ended(http.post(f"/v1/problems/{name}/builds").json())["state"] == "done"
     assert [http.open(name, **choices)["routed"] for choices in (often, once)] == ["portfolio", "on_demand"]
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_large_upload_arrives_whole(http, name, chunked):
+    content = (b" " * 150_000).join([b'{"variables":', b'[{"name": "a", "values": [1, 2]}]', b"}"])
+    build = http.put(f"/v1/problems/{name}", content=iter([content]) if chunked else content).json()
+    assert (http.ended(build)["state"], build["version"]) == ("done", Upload(content).version)
+
+
+def test_one_product_of_a_shops_export(http, name, tmp_path):
+    (file := tmp_path / "export.csv").write_text(
+        "Handle,Title,Option1 Name,Option1 Value,Variant SKU,Variant Price\n"
+        "mug,Mug,Colour,red,M1,5\nmug,,,blue,M2,6\ncap,Cap,Size,small,C1,7\ncap,,,large,C2,8\ncap,,,huge,C3,9\n"
+    )
+
+    def run(*arguments):
+        command = [*SUREFOOT, *map(str, arguments), "--product", "cap"]
+        return subprocess.check_output(command, env=clean_environment(), text=True, timeout=90)
+
+    assert "?product=" in http.ended(http.upload(name, file.read_bytes()))["error"]["detail"]
+    http.build(name, file.read_bytes(), product="mug")
+    assert http.ended(http.post(f"/v1/problems/{name}/builds").json())["state"] == "done"
+    assert http.open(name)["next"]["variable"] == "Colour"
+    run("push", file, "--url", http.url, "--name", name)
+    assert http.open(name)["next"]["variable"] == "Size"
+    assert json.loads(run("build", file, "--json"))["solutions"]["total"] == "3"
