@@ -1,7 +1,8 @@
-"""Runs sessions on two APIs and two workers, on loopback, while it kills processes and rebuilds the problem.
+"""Runs sessions and forms on two APIs and two workers, while it kills processes and changes the problem.
 
     PYTHONPATH=tests python benchmarks/soak.py [--sessions 10000] [--kills 24] [--seconds 1200]
 
+The changes are new models, good and bad orders, and stock. All runs on loopback.
 Prints its figures as JSON, and exits with 1 if a promise is broken. The kills fall in the first half of
 the sessions, since a process that is started again would hide a leak.
 """
@@ -20,7 +21,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from statistics import median
 
-from soak_shopper import Broken, Shopper
+from soak_shopper import SCARCE, STOCKED, Broken, Shelf, Shopper
 
 from surefoot.storage.connection import Connection
 
@@ -48,26 +49,53 @@ class Soak:
         self.victims = itertools.cycle(
             itertools.product(range(2), ("API", "worker", "store", "API's child", "worker's children"))
         )
+        self.shelf, self.orders, self.changes, self.faults = Shelf([]), None, Counter(), []
         self.admin = self.shopper(0)
 
     def shopper(self, seed):
         ports = [api.http.base_url.port for api in self.apis]
         asked = [variable for variable in self.camper["variables"] if not variable.get("hidden")]
-        return Shopper(ports, NAME, asked, random.Random(seed), self.deadline)
+        return Shopper(ports, NAME, asked, random.Random(seed), self.deadline, lambda: self.shelf)
 
     def upload(self):
-        """Versions differ in a rule, so a session that strayed to another one would be caught."""
-        turn = self.builds.total()
+        """Versions differ in a rule, so a session that strayed to another one would be caught.
+
+        Some follow bad orders, and good orders follow others, with no wait. Returns the model and its builds.
+        """
+        turn, path = self.builds.total(), f"/v1/problems/{NAME}"
         rule = {"name": f"edition {turn}", "rule": f"sleeps != {2 + turn % 4}"}
         document = self.camper | {"constraints": [*self.camper["constraints"], rule]}
-        build = self.admin.call("PUT", f"/v1/problems/{NAME}{'' if turn % 3 else '?nogoods=0'}", document)
-        self.models[build["version"]] = problem_of(document)
-        return build
+        if turn % 4 == 2:
+            self.admin.call("PUT", f"{path}/orders", b"no such column\n1\n")
+            self.changes["bad orders"] += 1
+        builds = [self.admin.call("PUT", path if turn % 3 else f"{path}?nogoods=0", document)]
+        if turn % 4 == 1:
+            builds.append(self.admin.call("PUT", f"{path}/orders", b"paint\n" + b"white\n" * turn))
+            self.orders = turn
+            self.changes["good orders"] += 1
+        return problem_of(document), builds
 
-    def follow(self, build):
-        while not (build := self.admin.call("GET", f"/v1/builds/{build['id']}"))["finished"]:
-            time.sleep(0.1)
+    def follow(self, upload):
+        """The last build must put the model into service, with the last good orders."""
+        problem, builds = upload
+        for build in builds:
+            while not (build := self.admin.call("GET", f"/v1/builds/{build['id']}"))["finished"]:
+                time.sleep(0.1)
+            self.models[build["version"]] = problem
         self.builds[build["state"]] += 1
+        version = self.admin.call("GET", f"/v1/problems/{NAME}")["version"]
+        demand = self.admin.call("GET", f"/v1/problems/{NAME}/coverage")["demand"]
+        if (version, demand and demand["orders"]) != (build["version"], self.orders):
+            self.faults.append(("wrong model or orders", build, version, demand))
+
+    def restock(self):
+        unavailable = [value for value in SCARCE if self.admin.rng.random() < 0.4]
+        self.shelf.steady = False
+        body = {"unavailable": {STOCKED: unavailable}}
+        if "code" in (reply := self.admin.call("PUT", f"/v1/problems/{NAME}/availability", body)):
+            self.faults.append(("stock was refused", reply))
+        self.shelf = Shelf(unavailable)
+        self.changes["stock"] += 1
 
     def kill(self):
         number, kind = next(self.victims)
@@ -119,13 +147,19 @@ def conduct(soak, sessions, kills, done, going):
             soak.follow(build)
         elif done() > sessions / 2 and soak.kills.total() == kills:
             samples[done() > sessions * 3 / 4].append(soak.sample())
+        if soak.admin.rng.random() < 0.3:
+            soak.restock()
         time.sleep(0.2)
     return samples
 
 
 def run(soak, sessions, kills):
     soak.follow(soak.upload())
-    shoppers, tickets, faults = [soak.shopper(1 + n) for n in range(SHOPPERS)], iter(range(sessions)), []
+    shoppers, tickets, faults = (
+        [soak.shopper(1 + n) for n in range(SHOPPERS)],
+        iter(range(sessions)),
+        soak.faults,
+    )
     began = time.monotonic()
 
     def done():
@@ -160,6 +194,7 @@ def run(soak, sessions, kills):
         "replies": sum((shopper.counts for shopper in shoppers), Counter()),
         "kills": soak.kills,
         "builds": soak.builds,
+        "changes": soak.changes,
         "third_and_fourth_quarter": growth,
         "faults": Counter(fault[0] for fault in faults),
         "first_faults": faults[:3],
