@@ -16,7 +16,7 @@ from surefoot.api.plumbing.meter import Meter
 from surefoot.api.plumbing.observer import Observer
 from surefoot.api.plumbing.proxies import under_prefix
 from surefoot.api.plumbing.service import Service, reply
-from surefoot.api.routes import builds, health, problems, replies, sessions
+from surefoot.api.routes import availability, builds, health, problems, replies, sessions, stateless
 from surefoot.api.routes.description import INTRODUCTION, describe
 from surefoot.storage.settings import Settings
 from surefoot.storage.stats import Stats
@@ -47,7 +47,7 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     app.wsgi_app = Observer(under_prefix(app.wsgi_app, settings.path_prefix), meter)  # type: ignore[method-assign]
     handle_errors(app)
     guard_access(app, settings)
-    for module in (health, problems, builds, sessions, monitoring, dashboard):
+    for module in (health, problems, builds, availability, sessions, stateless, monitoring, dashboard):
         app.register_api(module.routes)
     app.register_blueprint(pages.routes)
 

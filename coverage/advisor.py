@@ -1,125 +1,135 @@
 """Answers a session's questions with warm solvers. In a service it runs on a worker."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
+from surefoot.coverage.advising.solver_judge import SolverJudge
+from surefoot.coverage.advising.step import Stepper
+from surefoot.coverage.advising.wide import WideParts, allowed, possible
 from surefoot.coverage.bfr.bfrb import bfrb
 from surefoot.coverage.bfr.removal import Guided, vendor_weights
 from surefoot.coverage.bfr.targets import Targets
 from surefoot.coverage.building.anchors import PRIVATE_NOGOODS
+from surefoot.coverage.compiling.compile import compile_diagram, default_links
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
-from surefoot.coverage.core.layout import Box, as_cube
-from surefoot.coverage.core.portfolio import Portfolio, union
-from surefoot.coverage.counting.cheapest import Optimiser
-from surefoot.coverage.online.questions import Answer, Completion, Possible, Question, Reason, Undecided
-from surefoot.coverage.solving.reasons import repairs
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.online import judge
+from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.questions import (
+    Answer,
+    Bounds,
+    Completion,
+    Possible,
+    Question,
+    Reason,
+    Totals,
+    Undecided,
+)
 from surefoot.coverage.solving.solvers import Solvers
-from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits, lowest
+from surefoot.model.masks import mask_of
 
 ANSWER_SECONDS = 10.0
 _PIN_SECONDS = 1.0  # then the rest of a BFR is fixed to its seed
-_CHEAPEST_SHARE = 0.5  # of the time, so that some is left for a completion that is merely cheap
 _EXACT_GUARD_NOGOODS = 4096  # private nogoods of a BFR on request, which no portfolio has to hold
+_COMPILE_SECONDS = 15.0
 
 
 class Advisor:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
         self.solvers = Solvers(portfolio.guard, portfolio.witnesses)
-        self._removal = Guided("least-loss", Targets(self.layout, {}), vendor_weights(portfolio))
+        self._stored = AnyOrder(portfolio, portfolio.diagram)
+        self._wide, self._stepper = WideParts(self._stored, self.solvers), Stepper(portfolio, self.solvers)
+        self._pins = portfolio.guard.suits_removal
 
     @cached_property
-    def _optimiser(self) -> Optimiser:
-        return Optimiser(self.portfolio)
+    def _removal(self) -> Guided:
+        return Guided("least-loss", Targets(self.layout, {}), vendor_weights(self.portfolio))
+
+    @cached_property
+    def _whole(self) -> AnyOrder | None:
+        """An any-order BFR of every part. Solvers are slow at prices, so for those it is worth compiling one
+        that the build was not allowed or had no time for."""
+        portfolio, stored = self.portfolio, self._stored
+        if not stored.too_wide:
+            return stored
+        if not stored.too_wide & portfolio.pricing.levels:
+            return None
+        budget, clock = default_links(portfolio.guard), FOREVER.within(_COMPILE_SECONDS)
+        diagram = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock).diagram
+        return None if diagram.too_wide else AnyOrder(portfolio, diagram)
 
     def warm(self) -> None:
         """Makes the solvers, so that the first question does not wait for them."""
-        self.solvers.warm()
+        _ = self.solvers.explainer
+        if self._stored.too_wide:
+            _ = self.solvers.oracle, self.solvers.propagator, self._pins and self.solvers.finder
 
     def answer(self, question: Question, clock: Clock = FOREVER) -> Answer:
-        clock = clock.within(ANSWER_SECONDS)
-        given = as_cube(question.choices)
-        new = as_cube([question.subject] if question.subject and question.kind == "route" else [])
-        try:
-            solution = self.solvers.oracle.solve(given + new, clock)
-            if solution is None:
-                return self._refusal(given, new, clock)
-            if question.kind == "route":
-                pins = tuple(sorted((level, lowest(mask)) for level, mask in given + new))
-                allowance = PRIVATE_NOGOODS if self.portfolio.guard.frontier else _EXACT_GUARD_NOGOODS
-                self.solvers.warm_pinning()
-                limit = clock.within(_PIN_SECONDS)
-                return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
-            if question.kind == "options":
-                return self._options(given, clock)
-            if question.kind == "why" and question.subject:
-                return self._why(given, *question.subject, solution, clock)
-            return self._complete(given, question.kind, solution, clock)
-        except OutOfTime:
-            return Undecided()
-
-    def _refusal(self, others: Cube, new: Cube, clock: Clock) -> Reason:
-        blamed = self.solvers.oracle.minimal(others, new, clock) + new
-        constraints = self.solvers.explainer.clash(blamed, clock.within(clock.left / 2)).constraints
-        choices = tuple((level, lowest(mask)) for level, mask in blamed)
-        return Reason("excluded", choices, constraints, repairs(self.solvers.oracle, new, others, clock))
-
-    def _why(self, given: Cube, level: int, position: int, solution: Box, clock: Clock) -> Reason:
-        if position < 0:
-            position = lowest(self.layout.mask(solution, level))
-        value, other = ((level, 1 << position),), ((level, self.layout.full[level] & ~(1 << position)),)
-        if self.solvers.oracle.solve(given + value, clock) is None:
-            found = self._refusal(given, value, clock)
-            return Reason("excluded", found.choices, found.constraints, found.repairs, position)
-        if self.solvers.oracle.solve(given + other, clock) is None:
-            found = self._refusal(given, other, clock)
-            return Reason("implied", found.choices[:-1], found.constraints, found.repairs, position)
-        return Reason("possible", position=position)
-
-    def _propagated(self, given: Cube) -> list[int]:
-        domains = list(self.portfolio.guard.domains)
-        for level, mask in given:
-            domains[level] = mask
-        self.solvers.propagator.propagate(domains, (level for level, _ in given))
-        return domains
-
-    def _options(self, given: Cube, clock: Clock) -> Possible:
-        """Propagation and known solutions settle most values, and the solver the rest."""
-        oracle, asked = self.solvers.oracle, len(self.portfolio.problem.asked)
-        unsure = self.layout.box(self._propagated(given)) & (1 << sum(self.layout.sizes[:asked])) - 1
-        known = oracle.known_values(given)
-        found = union(box for box, solved in oracle.sweep(unsure & ~known, given, clock) if solved)
-        return Possible(unsure & (known | found))
-
-    def _complete(self, given: Cube, prefer: str, solution: Box, clock: Clock) -> Completion:
-        """Defaults come first, in order, and then each variable's first possible value.
-
-        Among the cheapest completions, likewise.
-        """
-        guard, proved = self.portfolio.guard, True
-        variables = [self.portfolio.problem.variables[index] for index in guard.order]
-        preferences = [(level, v.default) for level, v in enumerate(variables) if v.default is not None]
-        preferences += ((level, p) for level, size in enumerate(guard.sizes) for p in range(size))
-        domains = self._propagated(given)
-        prices = self._optimiser.prices if prefer == "cheapest" else {}
-        if any(len({costs[p] for p in bits(domains[level])}) > 1 for level, costs in prices.items()):
-            best = self._optimiser.cheapest(domains, clock.within(clock.left * _CHEAPEST_SHARE))
-            if best is None:
-                proved, dearest = (
-                    False,
-                    sorted(prices, key=lambda level: min(prices[level]) - max(prices[level])),
-                )
-                by_price = ((k, sorted(bits(domains[k]), key=prices[k].__getitem__)) for k in dearest)
-                preferences[:0] = [(level, p) for level, positions in by_price for p in positions]
-            else:
-                solution, positions = best, self.layout.positions(best)
-                given += tuple(
-                    (level, sum(1 << p for p, cost in enumerate(costs) if cost == costs[positions[level]]))
-                    for level, costs in prices.items()
-                )
         with suppress(OutOfTime):
-            return Completion(
-                self.solvers.oracle.first(given, preferences, clock) or solution, prefer, proved
+            return self._answer(question, clock)
+        return Undecided()
+
+    def _answer(self, question: Question, clock: Clock) -> Answer:
+        kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
+        bounds = Bounds(question.unavailable, question.limit)
+        by_price = kind in ("totals", "cheapest") or bounds.limit is not None
+        whole = self._whole if by_price or not self._stored.too_wide else None
+        clock = clock.within(ANSWER_SECONDS)
+        solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
+        referee = whole or solving
+        if kind == "rules":
+            return self._named(Reason("excluded", given, unavailable=bounds.unavailable), clock)
+        if kind == "totals":
+            return (
+                self._totals(whole, question)
+                if whole
+                else self._wide.totals(given, bounds.unavailable, clock)
             )
-        return Completion(solution, prefer, proved and prefer == "cheapest")
+        if kind == "why" and question.subject:
+            reason = judge.why(referee, given, *question.subject, bounds)
+            return reason if reason.status == "possible" else self._named(reason, clock, question.subject[0])
+        if not referee.fits(given + new, bounds):
+            return self._named(judge.refusal(referee, given, new, bounds), clock)
+        cube = allowed(self.solvers.guard, given + new, bounds.unavailable)
+        if kind == "route":
+            return self._route(given, new, self.solvers.oracle.solve(cube, clock) or 0, clock)
+        if kind == "options":
+            asked = (1 << sum(self.layout.sizes[: len(self.portfolio.problem.asked)])) - 1
+            return Possible(possible(self.solvers, cube, asked, clock))
+        if whole is None:
+            return solving.completion(given, bounds, kind)
+        if kind == "cheapest":
+            bounds = Bounds(bounds.unavailable, whole.least(given, bounds.unavailable))
+        return Completion(judge.completion(whole, given, bounds), kind, True)
+
+    def _named(self, reason: Reason, clock: Clock, subject: int = -1) -> Reason:
+        if reason.least is not None:
+            return reason
+        without = ((subject, 1 << reason.position),) if reason.status == "implied" else ()
+        cube = allowed(self.solvers.guard, reason.choices, judge.joined(reason.unavailable, without))
+        return replace(
+            reason, constraints=self.solvers.explainer.clash(cube, clock.within(clock.left / 2)).constraints
+        )
+
+    def _route(self, given: Pins, new: Pins, solution: Box, clock: Clock) -> Answer:
+        if not self._pins:
+            return self._stepper.step(given, new, solution, clock)
+        allowance = PRIVATE_NOGOODS if self.portfolio.guard.frontier else _EXACT_GUARD_NOGOODS
+        _ = self.solvers.finder, self.solvers.propagator  # made before the clock starts
+        limit, pins = clock.within(_PIN_SECONDS), tuple(sorted(given + new))
+        return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
+
+    def _totals(self, whole: AnyOrder, question: Question) -> Totals:
+        """The question has nothing on the other parts, so they add just their own least."""
+        outlook, stored = whole.outlook(question.choices, question.unavailable), self._stored
+        flags, rest = outlook.within(None) & self.layout.flags(stored.wide_values), stored.least((), ())
+        totals = tuple(np.asarray(outlook.totals[flags] - rest).tolist())
+        if not outlook.fits(None):
+            return Totals(None, mask_of(flags), totals)
+        cheapest = tuple(pin for pin in outlook.cheapest().items() if pin[0] in stored.too_wide)
+        return Totals(outlook.least - rest, mask_of(flags), totals, cheapest)

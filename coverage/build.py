@@ -1,4 +1,4 @@
-"""Builds a portfolio. Public: `build_portfolio`, `Options`, `Unsatisfiable` and `OutOfTime`."""
+"""Builds a portfolio. Public: `build_portfolio`, `Options`, and the exceptions in `__all__`."""
 
 from collections.abc import Callable
 
@@ -10,9 +10,16 @@ from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
-__all__ = ["Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
+__all__ = ["Interrupted", "Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
 
 _REPORT_EVERY = 0.5  # seconds
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C came when there was a valid portfolio already. `portfolio` is the best so far."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = portfolio
 
 
 def build_portfolio(
@@ -25,15 +32,25 @@ def build_portfolio(
     """Runs every stage in this process. `progress` gets the stage's name and a number from 0 to 1.
 
     Raises Unsatisfiable, OutOfTime if the time limit passes before any solution is found, and
-    InputError for a constraint that is too large.
+    InputError for a constraint that is too large. On Ctrl-C it raises Interrupted, if a solution is known.
     """
-
-    def clock() -> Clock:
-        return FOREVER.pausing(_REPORT_EVERY) if progress else FOREVER
-
     report = progress or (lambda stage, done: None)
     report("read", 0)
     builder = Builder.start(problem, options or Options(), FOREVER, orders)
+    try:
+        _run(builder, report)
+    except KeyboardInterrupt:
+        if not builder.draft.portfolio.witnesses:
+            raise
+        raise Interrupted(builder.interrupted()) from None
+    report("done", 1)
+    return builder.draft.best
+
+
+def _run(builder: Builder, report: Callable[[str, float], None]) -> None:
+    def clock() -> Clock:
+        return FOREVER.pausing(_REPORT_EVERY)
+
     while builder.draft.stage != "done":
         report(builder.draft.stage, builder.draft.progress)
         if builder.draft.stage != "anchor":
@@ -46,5 +63,3 @@ def build_portfolio(
             anchors += made
             report("anchor", builder.draft.progress_at(1 - len(values) / planned))
         builder.add_anchors(anchors, len(values), builder.draft.stage_left - limit.left)
-    report("done", 1)
-    return builder.draft.portfolio

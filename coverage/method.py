@@ -53,15 +53,17 @@ def single_bfr(problem: Problem, options: Options | None = None) -> SingleBfr | 
         seeds.append(first)
     sample = sample_solutions(solvers, clock) if is_guided(options.heuristic) or options.patience else ()
     seeds += (seed for seed in random.Random(0).sample(sample, len(sample)) if seed not in seeds[:1])
-    if (bfr := published_bfr(solvers, options, seeds, clock)) is None:
+    if (bfr := published_bfr(problem, solvers, options, seeds, clock)) is None:
         return None
     variables = (problem.variables[index] for index in solvers.guard.order)
     pairs = zip(variables, solvers.layout.masks(bfr.domains), strict=True)
     domains = {variable.name: [variable.values[p] for p in bits(mask)] for variable, mask in pairs}
-    return SingleBfr(domains, solutions_in(solvers, bfr.domains, clock))
+    return SingleBfr(domains, solutions_in(problem, solvers, bfr.domains, clock))
 
 
-def published_bfr(solvers: Solvers, options: Options, seeds: Sequence[Box], clock: Clock) -> Bfr | None:
+def published_bfr(
+    problem: Problem, solvers: Solvers, options: Options, seeds: Sequence[Box], clock: Clock
+) -> Bfr | None:
     """Starts from the problem's own domains. `seeds` are tried in turn, and are the sample that guides."""
     layout, domains = solvers.layout, list(solvers.guard.domains)
     if options.arc_consistency != "never":
@@ -76,14 +78,17 @@ def published_bfr(solvers: Solvers, options: Options, seeds: Sequence[Box], cloc
     bfrs = (bfrb(solvers, seed, removal, clock, consistency=options.arc_consistency) for seed in tries)
     try:
         return probe(
-            bfrs, lambda b: (solutions_in(solvers, b.domains, clock) or 0,), options.patience or 0, clock
+            bfrs,
+            lambda b: (solutions_in(problem, solvers, b.domains, clock) or 0,),
+            options.patience or 0,
+            clock,
         )
     except NoBfr:
         return None
 
 
-def solutions_in(solvers: Solvers, box: Box, clock: Clock) -> int | None:
+def solutions_in(problem: Problem, solvers: Solvers, box: Box, clock: Clock) -> int | None:
     if solvers.pairs:
         with suppress(TooWide):
             return solvers.pairs.count(box)
-    return count_solutions(replace(solvers.guard, live=box), clock)
+    return count_solutions(problem, replace(solvers.guard, live=box), clock)

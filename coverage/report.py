@@ -5,12 +5,20 @@ from typing import Any
 
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
+from surefoot.model.masks import runs
+from surefoot.model.variables import bits
+
+_NAMED = 100  # of the variables that need a worker
 
 
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:
     """The report as JSON data. `size` is the length of the stored portfolio in bytes."""
     guard, solutions = portfolio.guard, portfolio.solutions
-    undecided = guard.live & ~portfolio.consistent
+    absent = ((guard.rank[index], v.absent) for index, v in enumerate(portfolio.problem.variables))
+    real = guard.layout.everything ^ sum(
+        guard.layout.bit(level, at) for level, at in absent if at is not None
+    )
+    undecided = guard.live & ~portfolio.consistent & real
     return {
         "bfrs": len(portfolio.bfrs),
         "bfr_limit": portfolio.bfr_limit,
@@ -18,15 +26,16 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
         "nogood_budget": portfolio.budget,
         "private_nogoods": sum(len(bfr.nogoods) for bfr in portfolio.bfrs),
         "bytes": size,
-        "lossless": portfolio.lossless,
+        "lossless": portfolio.lossless or portfolio.any_order,
+        "any_order": _any_order(portfolio),
         "variables": len(guard.order),
         "values": {
-            "total": guard.layout.width,
-            "consistent": portfolio.consistent.bit_count(),
-            "covered": portfolio.covered.bit_count(),
+            "total": real.bit_count(),
+            "consistent": (portfolio.consistent & real).bit_count(),
+            "covered": (portfolio.covered & real).bit_count(),
             "undecided": undecided.bit_count(),
         },
-        "dead_values": _listed(portfolio, guard.layout.everything & ~guard.live),
+        "dead_values": _listed(portfolio, real & ~guard.live),
         "undecided_values": _listed(portfolio, undecided),
         "solutions": {
             # Decimal has no limit on the digits that it prints, as int has.
@@ -40,10 +49,30 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
     }
 
 
+def _any_order(portfolio: Portfolio) -> dict[str, Any]:
+    diagram, order = portfolio.diagram, portfolio.guard.order
+    wide = [k for part in diagram.too_wide for k in part if k < len(order)] if diagram else range(len(order))
+    return {
+        "needs_worker": bool(wide),
+        "variables": len(order) - len(wide),
+        "worker_variables": [
+            portfolio.problem.variables[order[level]].name for level in sorted(wide)[:_NAMED]
+        ],
+        "links": diagram.links if diagram else 0,
+        "budget": diagram.budget if diagram else 0,
+    }
+
+
 def _listed(portfolio: Portfolio, box: Box) -> list[dict[str, Any]]:
-    layout, variables = portfolio.guard.layout, portfolio.problem.variables
-    pairs = sorted(portfolio.choices(map(layout.value, layout.indices(box))))
-    return [{"variable": variables[i].name, "value": variables[i].values[position]} for i, position in pairs]
+    """A run of a range is one entry, from its `value` `to` another."""
+    masks, found = portfolio.guard.layout.masks(box), list[dict[str, Any]]()
+    for variable, level in zip(portfolio.problem.variables, portfolio.guard.rank, strict=True):
+        for first, stop in (
+            runs(masks[level]) if variable.is_range else ((p, p + 1) for p in bits(masks[level]))
+        ):
+            end = {"to": variable.values[stop - 1]} if stop - first > 1 else {}
+            found.append({"variable": variable.name, "value": variable.values[first], **end})
+    return found
 
 
 def _demand(demand: DemandCoverage) -> dict[str, Any]:

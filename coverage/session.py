@@ -1,13 +1,19 @@
 """A session in this process, with no server. The names in `__all__` are public."""
 
-from collections.abc import Iterable, Mapping
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, Refused, State
+from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, Refused
 from surefoot.coverage.online.router import Router
-from surefoot.coverage.online.views import Json, conflict_view, options_view, state_view, why_view
+from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.views import Json, conflict_view, form_text, options_view, state_view, why_view
+from surefoot.model.errors import InputError
 from surefoot.model.variables import Value
 
 __all__ = ["Configurator", "Conflict", "NoAnswer", "Session"]
@@ -32,10 +38,31 @@ class Configurator:
     def _advisor(self) -> Advisor:
         return Advisor(self._portfolio)
 
-    def open(self, choices: Mapping[str, Value] | None = None) -> "Session":
-        session = Session(self._dialogue, self._dialogue.locate())
-        session._change(choices or {}, ())
-        return session
+    def open(
+        self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None
+    ) -> "Session":
+        """Raises Conflict."""
+        change = replace(self._dialogue.change(choices or {}), max_price=_checked(max_price))
+        with _conflicts(self._dialogue):
+            return Session(self._dialogue, self._dialogue.open(change))
+
+    def form(self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None) -> Json:
+        """Every question, each judged by the choices on the others. Raises Conflict."""
+        return self.open(choices, max_price=max_price).form()
+
+
+def _checked(max_price: float | None) -> float | None:
+    if max_price is not None and not math.isfinite(max_price):
+        raise InputError("expected a finite number", "max_price")
+    return None if max_price is None else float(max_price)
+
+
+@contextmanager
+def _conflicts(dialogue: Dialogue) -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        raise Conflict(conflict_view(dialogue.portfolio, dialogue.explained(refusal.reason))) from None
 
 
 class Session:
@@ -48,21 +75,30 @@ class Session:
     def view(self) -> Json:
         return state_view(self._portfolio, self._state)
 
-    def _change(self, choose: Mapping[str, Value], drop: Iterable[str]) -> Json:
-        try:
-            self._state = self._dialogue.apply(self._state, self._dialogue.change(choose, drop))
-        except Refused as refusal:
-            raise Conflict(conflict_view(self._portfolio, refusal.reason)) from None
+    def _apply(self, change: Change) -> Json:
+        with _conflicts(self._dialogue):
+            self._state = self._dialogue.apply(self._state, change)
         return self.view
 
     def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> Json:
         """Makes or changes a choice. `drop` applies a repair. Raises Conflict, and then changes nothing."""
-        return self._change({variable: value}, drop)
+        return self._apply(self._dialogue.change({variable: value}, drop))
 
     def take_back(self, variable: str) -> Json:
-        return self._change({}, [variable])
+        return self._apply(self._dialogue.change({}, [variable]))
+
+    def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> Json:
+        """Sets the price limit, or with None lifts it. Raises Conflict, and then changes nothing."""
+        return self._apply(
+            replace(self._dialogue.change({}, drop), limits=True, max_price=_checked(max_price))
+        )
+
+    def form(self) -> Json:
+        found: Json = json.loads(form_text(self._dialogue, self._state.choices, self._state.bounds, {}))
+        return found
 
     def options(self) -> dict[str, list[Value]]:
+        """A range of many values is left out: the form has its intervals."""
         found: dict[str, list[Value]]
         found = options_view(self._portfolio, self._dialogue.options(self._state))["options"]
         return found

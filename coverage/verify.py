@@ -1,17 +1,22 @@
 """Proves that a portfolio keeps its promises. Public: `verify_portfolio`."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 
-from surefoot.coverage.core.automaton import Automaton, accepted
+from surefoot.coverage.compiling.proof import diagram_faults
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box, as_cube
 from surefoot.coverage.core.parts import whole
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
+from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.solving.finder import Finder
 from surefoot.coverage.solving.oracle import Oracle
 from surefoot.coverage.solving.part_oracle import PartOracle
+from surefoot.coverage.solving.sat import can_break
+from surefoot.coverage.solving.spans import is_span
 from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, quote
@@ -21,7 +26,8 @@ _MOST_FAULTS = 20
 
 def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | None = None) -> list[str]:
     """The first faults found. With none, the portfolio has no dead end, offers only solutions, loses
-    no value that is known to be consistent, and calls nothing impossible that is possible.
+    no value that is known to be consistent, and calls nothing impossible that is possible. Its any-order
+    BFR has exactly the solutions of its parts.
 
     Nothing that the build claimed is trusted: the constraints are compiled again and judge the rest.
     """
@@ -56,16 +62,6 @@ def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
             break
 
 
-def _can_break(oracle: PartOracle, automaton: Automaton) -> bool:
-    states = oracle.encoding.states(automaton)
-    for level, layer, literals in zip(automaton.levels, automaton.layers, states, strict=True):
-        for arcs, state in zip(layer, literals, strict=True):
-            missing = oracle.layout.full[level] & ~accepted(arcs)
-            if missing and oracle.sat.solve([state, *oracle.encoding.assume(((level, missing),))], FOREVER):
-                return True
-    return False
-
-
 def _implies(premise: Guard, conclusion: Guard) -> bool:
     """Whether each solution of the premise passes the conclusion's constraints."""
     cubes, automata = (
@@ -76,7 +72,7 @@ def _implies(premise: Guard, conclusion: Guard) -> bool:
         return True
     oracle = PartOracle(premise, whole(premise))
     return all(oracle.solve(cube, FOREVER) is None for cube in cubes) and not any(
-        _can_break(oracle, automaton) for automaton in automata
+        can_break(oracle.sat, automaton) for automaton in automata
     )
 
 
@@ -86,6 +82,13 @@ class _Verifier:
         self.original = compile_guard(portfolio.problem, order=self.guard.order)
         self.oracle = Oracle(self.original)
 
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.guard)
+
+    def is_span(self, box: Box) -> bool:
+        return is_span(self.layout.masks(box), self.original.cubes, self.original.automata)
+
     def possible(self, cube: Cube) -> bool:
         return self.oracle.solve(cube, FOREVER) is not None
 
@@ -94,7 +97,8 @@ class _Verifier:
             (self.portfolio.problem.variables[self.guard.order[level]], mask) for level, mask in cube
         ]
         return ", ".join(
-            f"{v.name} = {' or '.join(quote(v.values[p]) for p in bits(m))}" for v, m in variables
+            f"{v.name} = {' or '.join(quote(v.values[p]) for p in islice(bits(m), _MOST_FAULTS))}"
+            for v, m in variables
         )
 
     def lost(self, box: Box, within: Box) -> Iterator[Cube]:
@@ -109,11 +113,14 @@ class _Verifier:
             return
         for cube in self.lost(portfolio.covered, portfolio.consistent):
             yield f"no BFR is shown to reach {self.words(cube)}"
-        finder = Finder(guard)
-        for fault in self.dead_ends(finder, range(guard.frontier, len(guard.order)), guard.domains):
+        if portfolio.diagram:
+            fresh = replace(self.original, live=guard.live)
+            found = diagram_faults(portfolio.diagram, fresh, Pricing(portfolio.problem, fresh))
+            yield from (f"the any-order BFR {fault}" for fault in found)
+        for fault in self.dead_ends(set(range(len(guard.order))) - guard.unfinished, guard.domains):
             yield f"the guard {fault}"
         for number, bfr in enumerate(portfolio.bfrs):
-            yield from (f"BFR b{number} {fault}" for fault in self.bfr_faults(finder, bfr))
+            yield from (f"BFR b{number} {fault}" for fault in self.bfr_faults(bfr))
             if progress:
                 progress((number + 1) / len(portfolio.bfrs))
 
@@ -122,6 +129,8 @@ class _Verifier:
         solutions = list({*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)})
         if (broken := broken_constraint(portfolio, solutions)) is not None:
             yield f"a seed or witness breaks {portfolio.problem.title(broken)}"
+        if not all(map(self.is_span, portfolio.spans)):
+            yield "a span has a configuration that breaks a constraint"
         if not _implies(self.original, guard):
             yield "the guard rejects a solution of the problem"
         if not _implies(guard, self.original):
@@ -133,7 +142,7 @@ class _Verifier:
             if self.possible(nogood):
                 yield f"the nogood against {self.words(nogood)} rejects a solution"
 
-    def bfr_faults(self, finder: Finder, bfr: Bfr) -> Iterator[str]:
+    def bfr_faults(self, bfr: Bfr) -> Iterator[str]:
         guard, pins = self.guard, as_cube(bfr.pins)
         if bfr.domains & ~guard.live or not bfr.has(bfr.seed):
             yield "lacks its seed or has a dead value"
@@ -144,13 +153,15 @@ class _Verifier:
         for nogood in (*bfr.nogoods, *(lost if bfr.exact else ())):
             if self.possible(pins + nogood):
                 yield f"wrongly rules out {self.words(nogood)}"
-        finder.begin()
-        finder.forbid((*bfr.nogoods, *lost))
-        changed = {*range(guard.frontier), *(nogood[-1][0] for nogood in (*bfr.nogoods, *lost))}
-        yield from self.dead_ends(finder, changed, domains)
+        if not bfr.nogoods and (bfr.domains == bfr.seed or bfr.domains in self.portfolio.spans):
+            return  # each way to pick from it is shown to be a solution
+        self.finder.begin()
+        self.finder.forbid((*bfr.nogoods, *lost))
+        changed = {*guard.unfinished, *(nogood[-1][0] for nogood in (*bfr.nogoods, *lost))}
+        yield from self.dead_ends(changed, domains)
 
-    def dead_ends(self, finder: Finder, levels: Iterable[int], domains: list[int]) -> Iterator[str]:
+    def dead_ends(self, levels: Iterable[int], domains: list[int]) -> Iterator[str]:
         for level in sorted(levels):
-            for dead_end in islice(finder.dead_ends(level, domains, FOREVER), 1):
+            for dead_end in islice(self.finder.dead_ends(level, domains, FOREVER), 1):
                 name = self.portfolio.problem.variables[self.guard.order[level]].name
                 yield f"has a dead end at {name}, after {self.words(dead_end) or 'any start'}"

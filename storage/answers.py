@@ -11,7 +11,15 @@ from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.online.dialogue import NoSolver
-from surefoot.coverage.online.questions import Answer, Completion, Possible, Question, Reason, Undecided
+from surefoot.coverage.online.questions import (
+    Answer,
+    Completion,
+    Possible,
+    Question,
+    Reason,
+    Totals,
+    Undecided,
+)
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import BadRecord, seal, unsealed
 from surefoot.storage.keys import key
@@ -28,6 +36,7 @@ _KINDS: dict[str, type[Answer]] = {
     "bfr": Bfr,
     "reason": Reason,
     "possible": Possible,
+    "totals": Totals,
     "completion": Completion,
     "undecided": Undecided,
 }

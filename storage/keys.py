@@ -11,6 +11,7 @@ TEMPLATES = {
     "portfolios": "problem:%s:portfolios",  # set of the ids still stored
     "portfolio": "problem:%s:portfolio:%s",  # a portfolio record
     "users": "problem:%s:portfolio:%s:sessions",  # sorted set: a portfolio's sessions, by expiry
+    "availability": "problem:%s:availability",  # the record of what is out of stock
     "history": "problem:%s:builds",  # sorted set: build ids, by upload number
     "wishes": "problem:%s:wishes",  # sorted set: choices that needed a worker, by count
     "refusals": "problem:%s:refusals",  # sorted set: choices that clashed, by count
@@ -36,7 +37,17 @@ TEMPLATES = {
     "metrics": "metrics",  # hash of the counters that belong to no problem
 }
 
-OF_A_PROBLEM = ("problem", "portfolios", "history", "wishes", "refusals", "answers", "stats", "timeline")
+OF_A_PROBLEM = (
+    "problem",
+    "portfolios",
+    "availability",
+    "history",
+    "wishes",
+    "refusals",
+    "answers",
+    "stats",
+    "timeline",
+)
 """The keys that take just a problem's name."""
 
 

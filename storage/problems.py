@@ -22,7 +22,7 @@ class Gone(Exception):
 
 @dataclass(frozen=True)
 class Published:
-    """A version of a problem. A build publishes up to three portfolios of one version, each a fuller one."""
+    """A version of a problem. A build publishes several portfolios of one version, each a fuller one."""
 
     version: str
     portfolio: str
@@ -37,6 +37,15 @@ class ProblemEntry:
     latest_build: str | None
     published: float | None  # Unix time
     salt: str
+    stock: str = ""  # the digest of the list of what is unavailable
+
+    def has_fuller(self, version: str, portfolio: str) -> bool:
+        """Whether another portfolio of this version is in service."""
+        return (
+            self.current is not None
+            and self.current.version == version
+            and self.current.portfolio != portfolio
+        )
 
 
 def portfolio_id(record: bytes) -> str:
@@ -61,7 +70,15 @@ class Problems:
             for which in ("", "previous_")
         )
         published = float(found["published"]) if current else None
-        return ProblemEntry(name, current, previous, found.get("latest_build"), published, found["salt"])
+        return ProblemEntry(
+            name,
+            current,
+            previous,
+            found.get("latest_build"),
+            published,
+            found["salt"],
+            found.get("stock", ""),
+        )
 
     def portfolio_record(self, name: str, portfolio: str) -> bytes:
         """Raises Gone, or BadRecord if the bytes are not those that were published."""

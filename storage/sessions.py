@@ -1,6 +1,6 @@
 """Sessions. Owns `session:ID`, and each portfolio's list of the sessions that keep it alive.
 
-A session is a sealed record, followed by a *tail* of the answers in order that came since. So the usual
+A session is a sealed record, followed by a *tail* of the single choices that came since. So the usual
 step writes a few bytes, however long the session is. Each write checks and replaces a random stamp.
 """
 
@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.dialogue import Change, State
 from surefoot.coverage.online.questions import Completion
+from surefoot.coverage.online.state import Change, State
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import BadRecord, fields_of, seal, unsealed
 from surefoot.storage.keys import key
-from surefoot.storage.problems import Gone
+from surefoot.storage.problems import Gone, ProblemEntry
 from surefoot.storage.settings import Settings
 
 REMEMBERED_REQUESTS = 16
@@ -30,7 +30,8 @@ _UNSEALED = ("id", "stamp", "steps", "crc32")
 
 @dataclass(frozen=True)
 class SessionRecord:
-    """`pending` waits for a worker, since the Unix time `asked`. `rejected` is a problem document, as JSON.
+    """`pending` waits for a worker, since the Unix time `asked`. `rejected` is a problem document, and
+    `dropped` what an upgrade or a saved quote lost, both as JSON.
 
     Each of `requests` is 8 bytes of an idempotency key's digest, and 8 of its request's. `stamp` is that of
     the write that the record was read or derived from, with the length and checksum of the tail.
@@ -48,6 +49,8 @@ class SessionRecord:
     asked: float = 0
     rejected: str = ""
     requests: tuple[bytes, ...] = ()
+    max_price: float | None = None
+    dropped: str = ""
     stamp: bytes = b""
     steps: int = 0
     crc32: int = 0
@@ -63,6 +66,8 @@ class SessionRecord:
             pending=None,
             asked=0,
             rejected="",
+            dropped="",
+            max_price=state.max_price,
             requests=_remembered(self.requests, [request]),
         )
 
@@ -96,6 +101,7 @@ def _with_tail(record: SessionRecord, tail: bytes) -> SessionRecord:
         pending=None,
         asked=0,
         rejected="",
+        dropped="",
         requests=_remembered(record.requests, [step[2] for step in steps]),
         steps=len(steps),
         crc32=zlib.crc32(tail),
@@ -118,11 +124,13 @@ class Sessions:
     def _write(
         self,
         record: SessionRecord,
+        seen: ProblemEntry,
         field: str,
         content: bytes,
         steps: int = 0,
         crc32: int = 0,
         visitor: str = "",
+        leaves: str = "",
     ) -> SessionRecord | None:
         stamp = secrets.token_bytes(8) + crc32.to_bytes(4, "little")
         change = record.id, record.stamp, stamp, field, content
@@ -132,7 +140,16 @@ class Sessions:
             visitor,
             self._settings.visitor_sessions,
         )
-        result: int = self._connection.run("save_session", *change, record.problem, record.portfolio, *limits)
+        result: int = self._connection.run(
+            "save_session",
+            *change,
+            record.problem,
+            record.portfolio,
+            *limits,
+            seen.current.portfolio if seen.current else "",
+            seen.stock,
+            leaves,
+        )
         if result == -1:
             raise Gone(record.problem)
         if result == -2:
@@ -143,14 +160,23 @@ class Sessions:
             raise Full(f"your address has {limits[3]} live sessions already; delete finished ones")
         return replace(record, stamp=stamp, steps=steps, crc32=crc32) if result else None
 
-    def save(self, record: SessionRecord, visitor: str = "") -> SessionRecord | None:
-        """The record as written, or None if someone else wrote first. A new one may raise Gone or Full."""
-        return self._write(record, "record", _encode(record), visitor=visitor)
+    def save(
+        self, record: SessionRecord, seen: ProblemEntry, visitor: str = "", leaves: str = ""
+    ) -> SessionRecord | None:
+        """The record as written, or None if someone else wrote first or the problem is no longer as `seen`.
 
-    def append(self, old: SessionRecord, state: State, request: bytes) -> SessionRecord | None:
+        `leaves` is the portfolio that it was on. A new session may raise Gone or Full.
+        """
+        return self._write(record, seen, "record", _encode(record), visitor=visitor, leaves=leaves)
+
+    def append(
+        self, old: SessionRecord, state: State, request: bytes, seen: ProblemEntry
+    ) -> SessionRecord | None:
         """Like `save`, for a state that has just one more choice, at its end."""
         step, field = _STEP.pack(*state.choices[-1], request), str(old.steps // _TAIL_FIELDS)
-        return self._write(old.next(state, request), field, step, old.steps + 1, zlib.crc32(step, old.crc32))
+        return self._write(
+            old.next(state, request), seen, field, step, old.steps + 1, zlib.crc32(step, old.crc32)
+        )
 
     def delete(self, old: SessionRecord) -> bool:
         """False if the session is no longer `old`."""

@@ -2,8 +2,10 @@ import secrets
 
 import pytest
 
-from support.rig import rigged
-from support.service import StoreServer, Up
+pytest.register_assert_rewrite("support")
+
+from support.rig import rigged  # noqa: E402
+from support.service import StoreServer, Up  # noqa: E402
 
 
 @pytest.fixture(scope="session")

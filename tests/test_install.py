@@ -51,7 +51,7 @@ def test_an_installed_copy_serves_the_demo(source, tmp_path):
     with Up(tmp_path, "--demo", command=[surefoot]) as up:
         eventually(lambda: "curl" in up.log.read_text())
         session = up.http.open("camper", sleeps=5, paint="moss")
-        assert session["routed"] == "on_demand"
+        assert session["bfr"] == "any-order"
         assert up.http.get("/docs/swagger").is_success
         (tmp_path / "saved").write_bytes(up.http.get("/v1/problems/camper/portfolio").content)
         served = up.http.get("/v1/problems/camper/coverage").json()

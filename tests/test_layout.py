@@ -38,9 +38,11 @@ def test_imports_run_one_way(folder):
 
 
 GROUPS = {
-    "coverage.building": {"bfr", "counting", "solving", "online", "core"},
+    "coverage.advising": {"compiling", "solving", "online", "core"},
+    "coverage.building": {"bfr", "counting", "compiling", "solving", "online", "core"},
+    "coverage.compiling": {"solving", "core"},
     "coverage.bfr": {"solving", "core"},
-    "coverage.counting": {"solving", "online", "core"},
+    "coverage.counting": {"compiling", "solving", "online", "core"},
     "coverage.solving": {"core"},
     "coverage.online": {"core"},
     "coverage.core": set(),

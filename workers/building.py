@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 _MOST_CHUNKS = 64
 _LEAST_CHUNK = 24  # values
 _REPORT_SECONDS = 0.5
+_SMALL_GUARD, _QUICK_SECONDS = 20_000, 2.0
 
 
 class Work:
@@ -97,19 +98,38 @@ class Work:
     def _advance(self, builder: Builder) -> Outcome:
         """Works until the slice ends, or until there is something to publish or to fan out."""
         ends = time.monotonic() + self._store.settings.slice_seconds
-        while builder.draft.stage not in ("anchor", "done"):
-            self._keeper.stage, self._keeper.progress = builder.draft.stage, builder.draft.progress
+        while (stage := builder.draft.stage) not in ("anchor", "done"):
+            self._keeper.stage, self._keeper.progress = stage, builder.draft.progress
             builder.advance(self._clock.pausing(min(_REPORT_SECONDS, ends - time.monotonic())))
+            if builder.draft.stage != stage and self._publishes_early(builder):
+                return self._checkpoint(builder, publish=True)
             if time.monotonic() >= ends:
                 break
         return self._checkpoint(builder, publish=builder.draft.stage in ("anchor", "done"))
+
+    def _publishes_early(self, builder: Builder) -> bool:
+        """At the start of a stage before the cover. What needs no worker is always worth serving, and the
+        witnesses alone are if nothing else is in service. A small model skips them if it compiles at once."""
+        if builder.draft.stage not in ("compile", "orders"):
+            return False
+        if builder.draft.portfolio.any_order:
+            return True
+        build = self._store.builds.get(self._lease.build)
+        entry = build and self._store.problems.get(build.problem)
+        if entry and entry.current and entry.current.build != self._lease.build:
+            return False
+        if builder.draft.stage == "orders":
+            return builder.draft.portfolio.diagram is not None
+        if builder.draft.portfolio.guard.size <= _SMALL_GUARD:
+            builder.compile_within(_QUICK_SECONDS, self._clock)
+        return True
 
     def _checkpoint(self, builder: Builder, publish: bool) -> Outcome:
         draft = builder.draft
         warnings = json.dumps(draft.portfolio.warnings)
         outcome = Outcome(
             fields={"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
-            portfolio=encode_portfolio(draft.portfolio) if publish else b"",
+            portfolio=encode_portfolio(draft.best) if publish else b"",
         )
         if draft.stage == "done":
             return replace(outcome, state="done")

@@ -1,6 +1,6 @@
 """What only the dashboard asks. These routes are internal: they may change with any release."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from flask import Response
@@ -127,7 +127,7 @@ def list_bfrs(path: ProblemPath, query: PageQuery) -> Response:
 @allow("monitor")
 def get_reason(path: ProblemPath, query: ValueQuery) -> Response:
     identity, portfolio = _in_service(path.name)
-    dialogue = QueuedDialogue(service(), path.name, identity, caller())
+    dialogue = QueuedDialogue(service(), replace(service().entry(path.name), stock=""), identity, caller())
     level = dialogue.level(query.variable)
     if query.position >= portfolio.guard.layout.sizes[level]:
         raise ApiError(422, "bad_input", "the variable has no such value any more; reload the page")

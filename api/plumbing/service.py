@@ -11,8 +11,11 @@ from pydantic_core import to_json
 
 from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.log_context import BEGAN
-from surefoot.coverage.online.dialogue import State
 from surefoot.coverage.online.router import Router
+from surefoot.coverage.online.state import State
+from surefoot.coverage.online.stock import read_stock
+from surefoot.model.constraints import Cube
+from surefoot.storage.availability import Availability
 from surefoot.storage.cache import Cache
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.problems import ProblemEntry, Published
@@ -37,7 +40,9 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store, self.queue = settings, Store(settings), Queue(make_app(settings))
         self._portfolios: Cache[Loaded] = Cache(settings.cached_portfolios)
-        self.sessions: Cache[tuple[SessionRecord, State]] = Cache(_CACHED_SESSIONS)
+        self.sessions: Cache[tuple[SessionRecord, State, ProblemEntry]] = Cache(_CACHED_SESSIONS)
+        self.availability = Availability(self.store.connection)
+        self._stocks: Cache[Cube] = Cache(4 * settings.cached_portfolios)
 
     def load(self, problem: str, portfolio: str) -> Loaded:
         """An id is a digest of the record, so what is cached under it is never stale."""
@@ -47,6 +52,16 @@ class Service:
             return Loaded(Router(decode_portfolio(record)), len(record))
 
         return self._portfolios.fetch(portfolio, decode)
+
+    def unavailable(self, entry: ProblemEntry, portfolio: str) -> Cube:
+        """What is out of stock, as the entry has it or later, in a portfolio's numbering."""
+        if not entry.stock:
+            return ()
+        if (found := self._stocks.get((entry.stock, portfolio))) is None:
+            digest, listing = self.availability.get(entry.name)
+            found = read_stock(self.load(entry.name, portfolio).router.portfolio, listing)[0]
+            self._stocks.put((digest, portfolio), found)
+        return found
 
     def entry(self, name: str) -> ProblemEntry:
         if (entry := self.store.problems.get(name)) is None:
@@ -79,7 +94,11 @@ class _Reply(Response):
 
 
 def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return _Reply(to_json(content), status, headers, content_type="application/json")
+    return json_reply(to_json(content), status, headers)
+
+
+def json_reply(text: bytes, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return _Reply(text, status, headers, content_type="application/json")
 
 
 def poll_again() -> dict[str, str]:

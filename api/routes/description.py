@@ -24,9 +24,21 @@ _HEADERS_OF = {
     "open_session": ["Idempotency-Key"],
     "delete_session": ["If-Match"],
     "choose": ["If-Match", "Idempotency-Key", "Prefer"],
+    "change_session": ["If-Match", "Idempotency-Key"],
+    "upgrade_session": ["If-Match", "Idempotency-Key"],
     "take_back": ["If-Match", "Idempotency-Key"],
     "complete_session": ["If-Match", "Idempotency-Key"],
 }
+_WITH_FORM = {*_HEADERS_OF, "get_session"} - {"delete_session"}
+_FORM_QUERY = (
+    {
+        "name": "form",
+        "in": "query",
+        "description": "Add the session's `form`.",
+        "schema": {"type": "boolean"},
+    },
+    {"name": "since", "in": "query", "description": "As for the form itself.", "schema": {"type": "string"}},
+)
 _REPLY_HEADERS = {
     "ETag": "The session's revision, for `If-Match`.",
     "Location": "Where to read what was created.",
@@ -70,6 +82,8 @@ def _complete(operation: dict[str, Any]) -> None:
         operation.setdefault("parameters", []).append(
             {"name": name, "in": "header", **_header(_HEADERS[name])}
         )
+    if operation["operationId"] in _WITH_FORM:
+        operation["parameters"] += _FORM_QUERY
     if operation["tags"] != ["Health"]:
         operation["security"] = [{"bearer": []}, {}]
 

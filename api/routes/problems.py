@@ -15,7 +15,7 @@ from surefoot.api.plumbing.service import location, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.schemas import FileQuery, ProblemPath, UploadQuery
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.online.views import variable_view
+from surefoot.coverage.online.views import problem_view
 from surefoot.coverage.report import coverage_report
 from surefoot.model.errors import InputError
 from surefoot.model.readers import FORMATS
@@ -136,11 +136,7 @@ def get_problem(path: ProblemPath) -> Response:
     """Read a problem's version and variables"""
     entry, published = service().published(path.name)
     problem = service().load(path.name, published.portfolio).router.portfolio.problem
-    asked = [problem.variables[index].name for index in problem.asked]
-    return reply(
-        _summary(entry, published)
-        | {"variables": list(map(variable_view, problem.variables)), "asked": asked}
-    )
+    return reply(_summary(entry, published) | problem_view(problem))
 
 
 @routes.get("/<name>/coverage", responses={200: replies.Coverage})

@@ -1,16 +1,21 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
 import time
+from contextlib import suppress
+from typing import Any
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
-from surefoot.coverage.online.dialogue import Change, Dialogue, Refused, State
-from surefoot.coverage.online.questions import Answer, Question
-from surefoot.coverage.online.views import conflict_view
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.questions import Answer, Question, Reason
+from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.views import conflict_view, form_text
 from surefoot.model.variables import lowest
 from surefoot.storage.answers import encode_question, question_id
+from surefoot.storage.connection import Full, StoreError
+from surefoot.storage.problems import ProblemEntry
 
 
 class Waiting(Exception):
@@ -18,43 +23,64 @@ class Waiting(Exception):
 
 
 class QueuedDialogue(Dialogue):
-    """Lives for one request, all of whose questions share one short wait."""
+    """Lives for one request, all of whose questions share one short wait. `entry` tells the stock."""
 
-    def __init__(self, service: Service, problem: str, portfolio: str, caller: Caller) -> None:
-        super().__init__(service.load(problem, portfolio).router, self._ask_worker)
-        self._service, self._name, self._id, self._caller = service, problem, portfolio, caller
+    def __init__(
+        self, service: Service, entry: ProblemEntry, portfolio: str, caller: Caller, for_form: bool = False
+    ) -> None:
+        router = service.load(entry.name, portfolio).router
+        super().__init__(router, self._ask_worker, service.unavailable(entry, portfolio), for_form)
+        self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
         self._asked = False
 
     def _ask_worker(self, question: Question) -> Answer:
-        answers, record = self._service.store.answers, encode_question(question)
-        self._asked, identity = True, question_id(self._id, record)
-        found = answers.ask(self._name, identity, self._caller.client, visitor=bool(self._caller.visitor))
+        answers, record, name = self._service.store.answers, encode_question(question), self.entry.name
+        self._asked |= question.kind == "route"
+        identity = question_id(self._id, record)
+        found = answers.ask(name, identity, self._caller.client, visitor=bool(self._caller.visitor))
         if not isinstance(found, str):
             return found
         if found == "new":
-            self._service.queue.ask(self._name, self._id, record)
+            self._service.queue.ask(name, self._id, record)
         seconds = self._deadline - time.monotonic()
-        if (answer := answers.wait(self._name, identity, seconds, self._caller.visitor)) is None:
+        if (answer := answers.wait(name, identity, seconds, self._caller.visitor)) is None:
             raise Waiting
         return answer
 
-    def move(self, before: State, change: Change) -> State:
-        """Applies a change, and counts what came of it. A refusal becomes a 409."""
-        portfolio, problems = self.portfolio, self._service.store.problems
-        try:
-            after = self.apply(before, change)
-        except Refused as refusal:
-            view = conflict_view(portfolio, refusal.reason)
-            problems.tally("refusals", self._name, view["conflict"]["choices"])
-            meter().routed(self._name, "refused", self._id)
-            raise ApiError(409, "conflict", **view) from None
-        if self._asked:
-            problems.tally("wishes", self._name, portfolio.problem.named(portfolio.choices(after.choices)))
+    def explained(self, reason: Reason, subject: int = -1) -> Reason:
+        """A refusal is right without its rules, so it goes out whatever keeps a worker from naming them."""
+        with suppress(Waiting, Full, StoreError):
+            return super().explained(reason, subject)
+        return reason
+
+    def refused(self, reason: Reason, *, tally: bool = True) -> ApiError:
+        """Counts a refusal, and gives its 409."""
+        view = conflict_view(self.portfolio, self.explained(reason))
+        if tally and view["conflict"]["choices"]:
+            self._service.store.problems.tally("refusals", self.entry.name, view["conflict"]["choices"])
+        meter().routed(self.entry.name, "refused", self._id)
+        return ApiError(409, "conflict", **view)
+
+    def move(self, before: State | None, change: Change) -> State:
+        """Applies a change, to no state if it opens one. A form that is to follow is then sure to be had."""
+        after = self.apply(before, change) if before else self.open(change)
+        if self._for_form:
+            self.outlook(after.choices)
         return after
 
     def count(self, state: State) -> None:
         """Reports a state that is about to be served."""
-        route = state.route
+        route, portfolio = state.route, self.portfolio
+        on_demand = route.on_demand or (self._for_form and self.needs_worker(state.choices))
         best = lowest(route.matching) if route.matching else -1
-        meter().routed(self._name, "on_demand" if route.on_demand else "portfolio", self._id, best)
+        meter().routed(self.entry.name, "on_demand" if on_demand else "portfolio", self._id, best)
+        if self._asked:
+            self._service.store.problems.tally(
+                "wishes", self.entry.name, portfolio.problem.named(portfolio.choices(state.choices))
+            )
+
+    def form(self, state: State, version: str, since: str | None, **members: Any) -> bytes:
+        if state.conflict:
+            members |= conflict_view(self.portfolio, state.conflict)
+        return form_text(self, state.choices, state.bounds, {"version": version, **members}, self._id, since)

@@ -2,11 +2,13 @@
 
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, RootModel
 
-from surefoot.api.routes.schemas import Prefer, Strict
+from surefoot.api.routes.schemas import Interval, Prefer, Strict
 
-Value = str | int | bool
+Value = str | int | float | bool
+Intervals = list[Interval]
+Listing = dict[str, list[Value | Interval]]
 
 
 class ConstraintInfo(Strict):
@@ -17,7 +19,14 @@ class ConstraintInfo(Strict):
 
 class Cause(Strict):
     choices: dict[str, Value] = Field(description="A minimal set of the user's own choices.")
-    constraints: list[ConstraintInfo]
+    constraints: list[ConstraintInfo] = Field(description="Empty if no worker was there to name them.")
+    unavailable: Listing | None = Field(
+        None, description="If stock is the cause: the values that are lacking."
+    )
+    least_price: float | None = Field(
+        None, description="If the price limit is: what the choices cost at least."
+    )
+    nearest: list[float] | None = Field(None, description="For a refused number: the closest that fit.")
 
 
 class Repair(Strict):
@@ -86,20 +95,63 @@ class Problems(Strict):
     problems: list[ProblemSummary]
 
 
+class Range(Strict):
+    min: float
+    max: float
+    step: float
+
+
 class VariableInfo(Strict):
     name: str
-    values: list[Value]
+    values: list[Value] | None = Field(None, description="Absent for a range of over 50 values.")
+    range: Range | None = None
+    unit: str | None = None
+    group: str | None = None
+    description: str | None = None
+    when: str | None = Field(None, description="The rule under which it applies.")
+    member_of: str | None = Field(None, description="The list that it is a tick box of.")
+    parent: str | None = Field(None, description="In a feature model: the feature above.")
+    asked_by: str | None = Field(
+        None, description="In a feature model: the question that picks this feature."
+    )
     label: str | None = None
     hidden: bool = False
     default: Value | None = None
     prices: dict[str, float] | None = None
     weights: dict[str, float] | None = None
     labels: dict[str, str] | None = None
+    descriptions: dict[str, str] | None = None
+    images: dict[str, str] | None = None
+    skus: dict[str, str] | None = None
+
+
+class ListInfo(Strict):
+    name: str
+    min: int
+    max: int
+    members: list[str]
+    label: str | None = None
+    group: str | None = None
+    description: str | None = None
 
 
 class Problem(ProblemSummary):
     variables: list[VariableInfo] = Field(description="In the file's order.")
     asked: list[str] = Field(description="In the order of the questions.")
+    lists: list[ListInfo] = Field(description="The questions that take several values at once.")
+    priced: bool
+    currency: str | None
+
+
+class Ignored(Strict):
+    variable: str
+    value: Value | Interval
+    reason: str
+
+
+class Availability(Strict):
+    unavailable: Listing
+    ignored: list[Ignored] = Field(description="The entries that the version in service lacks.")
 
 
 class ValueCounts(Strict):
@@ -112,6 +164,15 @@ class ValueCounts(Strict):
 class NamedValue(Strict):
     variable: str
     value: Value
+    to: float | None = Field(None, description="In a range: the last of a run that starts at `value`.")
+
+
+class AnyOrder(Strict):
+    needs_worker: bool = Field(description="False if every click and every form is served by the API alone.")
+    variables: int = Field(description="How many the any-order BFR has.")
+    worker_variables: list[str] = Field(description="The first hundred of the others.")
+    links: int
+    budget: int
 
 
 class SolutionCounts(Strict):
@@ -144,6 +205,7 @@ class Coverage(Strict):
     private_nogoods: int
     bytes: int
     lossless: bool
+    any_order: AnyOrder
     variables: int
     values: ValueCounts
     dead_values: list[NamedValue]
@@ -155,15 +217,17 @@ class Coverage(Strict):
 
 class Option(Strict):
     value: Value
-    status: Literal["offered", "excluded", "on_request"]
+    status: Literal["offered", "excluded", "on_request", "over_budget", "unavailable"]
     price: float | None = None
     label: str | None = None
 
 
 class NextQuestion(Strict):
     variable: str
-    options: list[Option]
+    options: list[Option] | None = Field(None, description="Absent for a range of over 50 values.")
+    ranges: Intervals | None = None
     label: str | None = None
+    unit: str | None = None
     default: Value | None = None
 
 
@@ -174,19 +238,90 @@ class Completion(Strict):
     )
 
 
-class Session(Strict):
+class Dropped(Strict):
+    variable: str
+    value: Value
+    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
+    reason: str
+    conflict: Cause | None = None
+
+
+class Line(Strict):
+    name: str = Field(description="Of a price line, or of a variable if there is a `value`.")
+    value: Value | None = None
+    amount: float
+
+
+class Part(Strict):
+    variable: str
+    value: Value
+    quantity: int
+    chosen: bool = Field(description="False if it follows from the choices, or was filled in.")
+    label: str | None = None
+    value_label: str | None = None
+    group: str | None = None
+    unit: str | None = None
+    sku: str | None = None
+    price: float | None = None
+
+
+class FormPrice(Strict):
+    least: float | None = Field(alias="from", description="The least total with all the choices.")
+    currency: str | None
+    lines: list[Line]
+
+
+class FormOption(Strict):
+    value: Value
+    status: Literal["offered", "excluded", "over_budget", "unavailable"]
+    least: float | None = Field(
+        None, alias="from", description="The least total with it and the other choices."
+    )
+
+
+class FormQuestion(Strict):
+    variable: str
+    chosen: Value | None = None
+    applies: bool = True
+    undecided: bool = Field(False, description="It may yet turn out not to apply.")
+    options: list[FormOption] | None = Field(None, description="Absent for a range of over 50 values.")
+    ranges: Intervals | None = Field(None, description="A range's offered values, as inclusive intervals.")
+
+
+class InConflict(Strict):
+    detail: str | None = Field(
+        None, description="With `conflict` and `repairs`: stock has broken the choices."
+    )
+    conflict: Cause | None = None
+    repairs: list[Repair] | None = None
+
+
+class Form(InConflict):
+    version: str
+    routed: Literal["portfolio", "on_demand"]
+    price: FormPrice | None
+    tag: str = Field(description="For `since` in the next call.")
+    changes_only: bool = Field(False, description="`questions` has only those that changed.")
+    dropped: list[Dropped] | None = None
+    questions: list[FormQuestion]
+
+
+class Session(InConflict):
     id: str | None = Field(description="Null in a stateless call, as is `revision`.")
     problem: str
     version: str
     revision: int | None
-    state: Literal["open", "routing", "complete"]
+    state: Literal["open", "routing", "complete", "conflict"]
+    stale: bool = Field(False, description="Another version is in service.")
     bfr: str | None
     matching_bfrs: int
     routed: Literal["portfolio", "on_demand"]
     choices: dict[str, Value]
     implied: dict[str, Value] = Field(description="The skipped questions, each with its one possible value.")
     next: NextQuestion | None
-    configuration: dict[str, Value] | None
+    configuration: dict[str, Value | None] | None = Field(
+        description="Null for a question that does not apply."
+    )
     completion: Completion | None
     price: float | None = Field(
         description="Of the choices and implied values; when complete, of everything."
@@ -199,15 +334,30 @@ class Session(Strict):
         False, description="`choices`, `implied` and `price` are just what this step added."
     )
     options: dict[str, list[Value]] | None = None
+    ranges: dict[str, Intervals] | None = None
+    max_price: float | None = None
+    dropped: list[Dropped] | None = Field(None, description="After an upgrade or a lenient opening.")
+    parts: list[Part] | None = Field(
+        None, description="When complete, as are `skus`, `lines` and `currency`."
+    )
+    skus: list[str] | None = Field(None, description="Of the table rows that the configuration matches.")
+    lines: list[Line] | None = None
+    currency: str | None = None
+    form: Form | None = None
+
+
+class Routing(RootModel[Session | Waiting]):
+    """A worker needs longer. Poll the session, or if there is no `id`, repeat the call."""
 
 
 class PossibleValues(Strict):
     options: dict[str, list[Value]]
+    ranges: dict[str, Intervals] | None = None
 
 
 class Why(Cause):
     variable: str
-    value: Value
+    value: Value | None
     status: Literal["excluded", "implied", "possible"]
     detail: str
     repairs: list[Repair]

@@ -1,21 +1,29 @@
 """What requests may hold. The routes check them against these models."""
 
+import math
 from dataclasses import fields
 from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, create_model
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictFloat, StrictInt, create_model
 
 from surefoot.coverage.core.options import Options
 from surefoot.storage.keys import NAME_PATTERN
 
 
 def _value(value: object) -> object:
-    if not isinstance(value, str | int):
-        raise ValueError("a value is a string, an integer or a boolean")
+    if not isinstance(value, str | int | float) or (isinstance(value, float) and not math.isfinite(value)):
+        raise ValueError("a value is a string, a number or a boolean")
     return value
 
 
-Value = Annotated[str | int | bool, PlainValidator(_value, json_schema_input_type=str | int | bool)]
+_Plain = str | int | float | bool
+Value = Annotated[_Plain, PlainValidator(_value, json_schema_input_type=_Plain)]
+Limit = Annotated[
+    float | None, Field(strict=True, allow_inf_nan=False, description="The most that it may cost.")
+]
+Interval = Annotated[
+    list[StrictInt | Annotated[StrictFloat, Field(allow_inf_nan=False)]], Field(min_length=2, max_length=2)
+]
 Prefer = Literal["default", "cheapest"]
 
 
@@ -67,6 +75,37 @@ class WhyQuery(Strict):
 
 class Opening(Strict):
     choices: dict[str, Value] = Field({}, examples=[{"air_conditioning": True}])
+    max_price: Limit = None
+    lenient: bool = Field(
+        False, strict=True, description="Drop the choices that cannot be kept, and list them."
+    )
+
+
+_SINCE = (
+    "An earlier form's `tag`. If it still holds, only the questions that differ from that form's are sent."
+)
+
+
+class FormRequest(Opening):
+    since: str | None = Field(None, description=_SINCE)
+
+
+class FormQuery(Strict):
+    since: str | None = Field(None, description=_SINCE)
+
+
+class Changes(Strict):
+    """Without `max_price` the limit stays, and with null it is lifted."""
+
+    choices: dict[str, Value] = Field({}, examples=[{"engine": "electric"}])
+    drop: list[str] = Field([], description="Choices to take back first.")
+    max_price: Limit = None
+
+
+class Stock(Strict):
+    unavailable: dict[str, list[Value | Interval]] = Field(
+        description="By variable: values, and for numbers also intervals.", examples=[{"paint": ["moss"]}]
+    )
 
 
 class Choice(Strict):
@@ -76,7 +115,13 @@ class Choice(Strict):
 
 
 class Finish(Strict):
-    prefer: Prefer = "default"
+    prefer: Interval = Annotated[
+        list[StrictInt | Annotated[StrictFloat, Field(allow_inf_nan=False)]],
+        Field(min_length=2, max_length=2),
+    ]
+
+
+Prefer = "default"
 
 
 class Stateless(Opening):

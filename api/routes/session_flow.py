@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,10 +12,17 @@ from surefoot.api.plumbing.errors import ApiError, explain, not_found
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.service import Service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
-from surefoot.coverage.online.dialogue import Change, NoAnswer, NoSolver, State
+from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, NoSolver, Refused
+from surefoot.coverage.online.questions import Answer, Question
+from surefoot.coverage.online.quotes import reopen
+from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.views import dropped_view
 from surefoot.model.errors import InputError
 from surefoot.storage.answers import PATIENCE_SECONDS
-from surefoot.storage.problems import Gone
+from surefoot.storage.connection import StoreError
+from surefoot.storage.formats.records import BadRecord
+from surefoot.storage.problems import Gone, ProblemEntry
 from surefoot.storage.sessions import NO_REQUEST, SessionRecord
 
 _TRIES = 50
@@ -24,10 +31,14 @@ _ROUTING_SECONDS = 3 * PATIENCE_SECONDS
 
 @dataclass(frozen=True)
 class Conditions:
-    """The revisions that If-Match lists, if any, and the digests of an idempotency key and its request."""
+    """The revisions that If-Match lists, if any, and the digests of an idempotency key and its request.
+
+    With `form`, the reply will have the form.
+    """
 
     revisions: frozenset[str] | None = None
     request: bytes = NO_REQUEST
+    form: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,18 +50,28 @@ class Session:
     dialogue: QueuedDialogue
     before: State | None = None
 
+    @property
+    def routing(self) -> bool:
+        """Whether a worker has yet to settle its last change, or where it stands."""
+        return bool(self.record.pending) or not (self.state.route.served or self.state.conflict)
+
+
+Changer = Callable[[Dialogue], Change]
+
 
 def _busy() -> ApiError:
     return ApiError(429, "busy", "too many requests are changing this session at once", retry=1)
 
 
 class SessionFlow:
+    """A write also fails if the stock, or the portfolio in service, is no longer what the request saw."""
+
     def __init__(self, service: Service, caller: Caller, conditions: Conditions) -> None:
         self._service, self._sessions = service, service.store.sessions
         self._caller, self._conditions = caller, conditions
 
-    def _dialogue(self, record: SessionRecord) -> QueuedDialogue:
-        return QueuedDialogue(self._service, record.problem, record.portfolio, self._caller)
+    def _dialogue(self, entry: ProblemEntry, portfolio: str) -> QueuedDialogue:
+        return QueuedDialogue(self._service, entry, portfolio, self._caller, self._conditions.form)
 
     def _record(self, session_id: str) -> SessionRecord:
         record = self._sessions.get(session_id)
@@ -59,11 +80,11 @@ class SessionFlow:
         return record
 
     def _cached(self, session: Session) -> Session:
-        self._service.sessions.put(session.record.id, (session.record, session.state))
+        self._service.sessions.put(session.record.id, (session.record, session.state, session.dialogue.entry))
         return session
 
-    def _save(self, session: Session) -> Session | None:
-        saved = self._sessions.save(session.record, self._caller.visitor)
+    def _save(self, session: Session, leaves: str = "") -> Session | None:
+        saved = self._sessions.save(session.record, session.dialogue.entry, self._caller.visitor, leaves)
         return self._cached(replace(session, record=saved)) if saved else None
 
     def _repeats(self, record: SessionRecord) -> bool:
@@ -89,29 +110,58 @@ class SessionFlow:
         """The session, with its pending change settled if the worker has answered."""
         for _ in range(_TRIES):
             record, cached = self._record(session_id), self._service.sessions.get(session_id)
-            dialogue = self._dialogue(record)
-            known = cached[1] if cached and cached[0].stamp == record.stamp else None
-            state = known or dialogue.locate(record.choices, record.extra, record.completion)
-            session = Session(record, state, dialogue)
+            if (entry := self._service.store.problems.get(record.problem)) is None:
+                raise not_found("session", session_id)
+            if entry.has_fuller(record.version, record.portfolio) and (
+                moved := self._moved_on(record, entry)
+            ):
+                return moved
+            dialogue = self._dialogue(entry, record.portfolio)
+            known = cached and (cached[0].stamp, cached[2].stock) == (record.stamp, entry.stock)
+            try:
+                state = cached[1] if cached and known else _located(dialogue, record, record.extra)
+            except Waiting:
+                return Session(record, State(record.choices, dialogue.router.nowhere()), dialogue)
             if not record.pending:
-                return self._cached(session)
-            if settled := self._settle(session, record.pending):
+                return self._cached(Session(record, state, dialogue))
+            if settled := self._settle(Session(record, state, dialogue), record.pending):
                 return settled
         raise _busy()
+
+    def _moved_on(self, record: SessionRecord, entry: ProblemEntry) -> Session | None:
+        """Moves a session to a later portfolio of its version, once that serves it with no worker."""
+        if (now := entry.current) is None or record.pending:
+            return None
+        with suppress(Gone, NoSolver, BadRecord, StoreError):
+            old, new = (self._service.load(entry.name, at).router for at in (record.portfolio, now.portfolio))
+            if old.portfolio.is_numbered_as(new.portfolio):
+                alone = Dialogue(new, _no_worker, self._service.unavailable(entry, now.portfolio))
+                state, moved = (
+                    _located(alone, record, None),
+                    replace(record, portfolio=now.portfolio, extra=None),
+                )
+                if not state.conflict:
+                    return self._save(
+                        Session(moved, state, self._dialogue(entry, now.portfolio)), record.portfolio
+                    )
+        return None
 
     def _settle(self, session: Session, change: Change) -> Session | None:
         record, dialogue = session.record, session.dialogue
         try:
             after = dialogue.move(session.state, change)
-        except (Waiting, ApiError, NoSolver, NoAnswer) as error:
+        except (Waiting, Refused, ApiError, NoSolver, NoAnswer) as error:
             if isinstance(error, Waiting) and time.time() < record.asked + _ROUTING_SECONDS:
                 return session
-            document = explain(NoAnswer() if isinstance(error, Waiting) else error).document
+            cause = dialogue.refused(error.reason) if isinstance(error, Refused) else error
+            document = explain(NoAnswer() if isinstance(cause, Waiting) else cause).document
             rejected = replace(record.next(session.state), rejected=json.dumps(document))
             return self._save(replace(session, record=rejected))
         return self._counted(self._save(Session(record.next(after), after, dialogue)))
 
-    def open(self, name: str, choices: Mapping[str, object]) -> Session:
+    def open(
+        self, name: str, choices: Mapping[str, object], max_price: float | None, lenient: bool
+    ) -> Session:
         """With an idempotency key, the id follows from the key, so that a repeat finds the same session."""
         request = self._conditions.request
         for _ in range(_TRIES):
@@ -124,22 +174,72 @@ class SessionFlow:
                     return self.read(session_id)
             empty = SessionRecord(session_id, name, published.version, published.portfolio, 0)
             with suppress(Gone):  # a fuller portfolio has just replaced this one
-                dialogue = self._dialogue(empty)
-                if opened := self._move(
-                    Session(empty, dialogue.locate(), dialogue), dialogue.change(choices)
-                ):
+                dialogue = self._dialogue(entry, published.portfolio)
+                if lenient:
+                    opened = self._counted(self._save(self._reopened(empty, dialogue, choices, max_price)))
+                else:
+                    change = replace(
+                        dialogue.change(choices), limits=max_price is not None, max_price=max_price
+                    )
+                    opened = self._move(empty, None, dialogue, change)
+                if opened:
                     return opened
         raise _busy()
 
-    def _move(self, session: Session, change: Change) -> Session | None:
-        """Stores the change as made, or as pending while a worker has it."""
-        record, request = session.record, self._conditions.request
+    def _reopened(
+        self,
+        record: SessionRecord,
+        dialogue: QueuedDialogue,
+        choices: Mapping[str, object],
+        max_price: float | None,
+    ) -> Session:
         try:
-            after = session.dialogue.move(session.state, change)
+            state, dropped = reopen(dialogue, choices, max_price)
+        except Refused as refusal:
+            raise dialogue.refused(refusal.reason) from None
+        listed = json.dumps(dropped_view(dialogue.portfolio, dropped))
+        return Session(replace(record.next(state, self._conditions.request), dropped=listed), state, dialogue)
+
+    def upgrade(self, session_id: str) -> Session:
+        def attempt(session: Session) -> Session | None:
+            record, old = session.record, session.dialogue.portfolio
+            entry, published = self._service.published(record.problem)
+            choices = old.problem.named(old.choices(record.choices))
+            moved = replace(record, version=published.version, portfolio=published.portfolio)
+            with suppress(Gone):
+                upgraded = self._reopened(
+                    moved, self._dialogue(entry, published.portfolio), choices, record.max_price
+                )
+                return self._counted(self._save(upgraded, record.portfolio))
+            return None
+
+        return self._update(session_id, attempt)
+
+    def _move(
+        self, record: SessionRecord, before: State | None, dialogue: QueuedDialogue, change: Change
+    ) -> Session | None:
+        """Stores the change as made, or as pending while a worker has it."""
+        try:
+            return self._store(record, before, dialogue, change)
+        except Refused as refusal:
+            raise dialogue.refused(refusal.reason) from None
         except Waiting:
-            waiting = replace(record.next(session.state, request), pending=change, asked=time.time())
-            return self._save(replace(session, record=waiting))
-        return self._counted(self._save(Session(record.next(after, request), after, session.dialogue)))
+            state = before or State((), dialogue.router.nowhere())
+            waiting = replace(record.next(state, self._conditions.request), pending=change, asked=time.time())
+            return self._save(Session(waiting, state, dialogue))
+
+    def _store(
+        self, record: SessionRecord, before: State | None, dialogue: QueuedDialogue, change: Change
+    ) -> Session | None:
+        after, request = dialogue.move(before, change), self._conditions.request
+        if before is None or not after.extends(before, change) or after.extra != record.extra:
+            return self._counted(self._save(Session(record.next(after, request), after, dialogue)))
+        if (saved := self._sessions.append(record, after, request, dialogue.entry)) is None:
+            return None
+        answered = (
+            before.is_answered_by(change) and after.route.level > before.route.level and before.in_order
+        )
+        return self._counted(self._cached(Session(saved, after, dialogue, before if answered else None)))
 
     def _counted(self, session: Session | None) -> Session | None:
         if session:
@@ -152,7 +252,7 @@ class SessionFlow:
             if self._repeats(session.record):
                 return session
             self._check_revision(session.record)
-            if session.record.pending:
+            if session.routing:
                 raise ApiError(
                     429, "routing", "the last choice is still with a worker; poll the session", retry=1
                 )
@@ -160,40 +260,42 @@ class SessionFlow:
                 return done
         raise _busy()
 
-    def _answer(self, session: Session, change: Change) -> Session | None:
-        after = session.dialogue.apply(session.state, change)
-        saved = self._sessions.append(session.record, after, self._conditions.request)
-        if saved is None:
-            return None
-        return self._counted(self._cached(Session(saved, after, session.dialogue, session.state)))
-
-    def change(self, session_id: str, choose: Mapping[str, object], drop: Sequence[str]) -> Session:
+    def change(self, session_id: str, changer: Changer) -> Session:
         def attempt(session: Session) -> Session | None:
-            change = session.dialogue.change(choose, drop)
-            return (self._answer if session.state.is_answered_by(change) else self._move)(session, change)
+            return self._move(session.record, session.state, session.dialogue, changer(session.dialogue))
 
-        return self._answer_unread(session_id, choose, drop) or self._update(session_id, attempt)
+        return self._change_unread(session_id, changer) or self._update(session_id, attempt)
 
-    def _answer_unread(
-        self, session_id: str, choose: Mapping[str, object], drop: Sequence[str]
-    ) -> Session | None:
-        """The usual step in one round trip. If this process's copy is stale, the write fails."""
+    def _change_unread(self, session_id: str, changer: Changer) -> Session | None:
+        """The usual click in one round trip. If this process's copy is stale, the write fails."""
         if (cached := self._service.sessions.get(session_id)) is None:
             return None
-        record, state = cached
-        with suppress(InputError, ApiError, Gone):  # the stored session decides on any error
+        record, state, entry = cached
+        with suppress(
+            InputError, ApiError, Gone, Refused, NoSolver
+        ):  # the stored session decides on any error
             usable = self._caller.may_see(record.problem) and not record.pending
-            if usable and self._matches(record) and not self._repeats(record):
-                dialogue = self._dialogue(record)
-                if state.is_answered_by(change := dialogue.change(choose, drop)):
-                    return self._answer(Session(record, state, dialogue), change)
+            if (
+                usable
+                and self._matches(record)
+                and not self._repeats(record)
+                and not entry.has_fuller(record.version, record.portfolio)
+            ):
+                dialogue = self._dialogue(entry, record.portfolio)
+                with dialogue.asking(_no_worker):
+                    return self._store(record, state, dialogue, changer(dialogue))
         return None
 
     def complete(self, session_id: str, prefer: str) -> Session:
         def attempt(session: Session) -> Session | None:
-            after = session.dialogue.complete(session.state, prefer)
-            record = session.record.next(after, self._conditions.request)
-            return self._save(Session(record, after, session.dialogue))
+            dialogue = session.dialogue
+            try:
+                after = dialogue.complete(session.state, prefer)
+            except Refused as refusal:
+                raise dialogue.refused(refusal.reason) from None
+            if self._conditions.form:
+                dialogue.outlook(after.choices)
+            return self._save(Session(session.record.next(after, self._conditions.request), after, dialogue))
 
         return self._update(session_id, attempt)
 
@@ -205,3 +307,11 @@ class SessionFlow:
                 self._service.sessions.pop(session_id)
                 return
         raise _busy()
+
+
+def _no_worker(question: Question) -> Answer:
+    raise NoSolver
+
+
+def _located(dialogue: Dialogue, record: SessionRecord, extra: Bfr | None) -> State:
+    return dialogue.locate(record.choices, extra, record.completion, record.max_price)

@@ -1,27 +1,33 @@
-"""Sessions, and the stateless call."""
+"""Sessions."""
 
 import hashlib
 import json
+from dataclasses import replace
 from typing import Any
 
 from flask import Response, request
+from pydantic_core import to_json
 
 from surefoot.api.plumbing.access import allow, caller
+from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.groups import route_group
-from surefoot.api.plumbing.service import location, poll_again, reply, service
+from surefoot.api.plumbing.service import json_reply, location, poll_again, reply, service
 from surefoot.api.routes import replies
-from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
+from surefoot.api.routes.queued_dialogue import Waiting
 from surefoot.api.routes.schemas import (
+    Changes,
     Choice,
     ChoicePath,
     Finish,
+    FormQuery,
     IdPath,
     Opening,
     ProblemPath,
-    Stateless,
     WhyQuery,
 )
 from surefoot.api.routes.session_flow import Conditions, Session, SessionFlow
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.state import Change
 from surefoot.coverage.online.views import options_view, state_view, why_view
 from surefoot.storage.sessions import NO_REQUEST
 
@@ -30,7 +36,17 @@ routes = route_group("Sessions", "/v1")
 _CHANGED: Any = {200: replies.Session, 202: replies.Session}
 
 
-def _flow() -> SessionFlow:
+def _form_query() -> tuple[bool, str | None]:
+    """`form` and `since`. Read by hand, since most clicks have no query and a model would cost each its
+    time."""
+    if not request.environ.get("QUERY_STRING"):
+        return False, None
+    if (wanted := request.args.get("form", "false").lower()) not in ("true", "false", "1", "0"):
+        raise ApiError(422, "invalid_request", "form: expected true or false")
+    return wanted in ("true", "1"), request.args.get("since")
+
+
+def _flow(form: bool = False) -> SessionFlow:
     environ, revisions, digests = request.environ, None, NO_REQUEST
     if (tags := environ.get("HTTP_IF_MATCH", "*").strip()) != "*":
         revisions = frozenset(tag.strip().removeprefix("W/").strip('"') for tag in tags.split(","))
@@ -40,16 +56,18 @@ def _flow() -> SessionFlow:
             hashlib.sha256(who).digest()[:8]
             + hashlib.sha256(what + getattr(request, "body", b"")).digest()[:8]
         )
-    return SessionFlow(service(), caller(), Conditions(revisions, digests))
+    return SessionFlow(service(), caller(), Conditions(revisions, digests, form or _form_query()[0]))
 
 
 def _session(session: Session, status: int = 200) -> Response:
-    record, portfolio = session.record, session.dialogue.portfolio
+    record, dialogue, (with_form, since) = session.record, session.dialogue, _form_query()
+    portfolio, current, routing, form = dialogue.portfolio, dialogue.entry.current, session.routing, None
     view = {
-        "id": session.record.id,
+        "id": record.id,
         "problem": record.problem,
         "version": record.version,
         "revision": record.revision,
+        "stale": current is not None and current.version != record.version,
     }
     brief = "return=minimal" in request.environ.get("HTTP_PREFER", "") and not session.state.route.complete
     view |= state_view(portfolio, session.state, session.before if brief else None)
@@ -58,33 +76,45 @@ def _session(session: Session, status: int = 200) -> Response:
         view["changes_only"] = True
     if record.rejected:
         view["rejected"] = json.loads(record.rejected)
+    if record.dropped:
+        view["dropped"] = json.loads(record.dropped)
     if status == 201:
-        headers["Location"] = location(f"/v1/sessions/{session.record.id}")
-    if record.pending:
-        pending = portfolio.problem.named(portfolio.choices(record.pending.choose))
+        headers["Location"] = location(f"/v1/sessions/{record.id}")
+    if with_form and not routing:
+        try:
+            form = dialogue.form(session.state, record.version, since)
+        except Waiting:
+            routing = True
+    if routing:
+        pending = portfolio.problem.named(portfolio.choices(record.pending.choose if record.pending else ()))
         view |= {"state": "routing", "next": None, "configuration": None, "pending": pending}
         headers |= poll_again()
         status = status if request.method == "GET" else 202
-    return reply(view, status, headers)
+    return json_reply(
+        b'%b,"form":%b}' % (to_json(view)[:-1], form) if form else to_json(view), status, headers
+    )
 
 
-def _settled(session_id: str) -> Session:
-    session = _flow().read(session_id)
-    if session.record.pending:
+def _settled(session_id: str, form: bool = False) -> Session:
+    session = _flow(form).read(session_id)
+    if session.routing:
         raise Waiting
     return session
 
 
-@routes.errorhandler(Waiting)
+@routes.app_errorhandler(Waiting)
 def _ask_again(_: Waiting) -> Response:
     return reply({"state": "routing", "detail": "a worker is on it; repeat the call"}, 202, poll_again())
 
 
-@routes.post("/problems/<name>/sessions", responses={201: replies.Session, 202: replies.Session})
+@routes.post("/problems/<name>/sessions", responses={201: replies.Session, 202: replies.Routing})
 @allow("sessions")
 def open_session(path: ProblemPath, body: Opening) -> Response:
-    """Open a session, with or without opening choices"""
-    return _session(_flow().open(path.name, body.choices), 201)
+    """Open a session, with or without opening choices
+
+    With `lenient`, the choices are a saved quote: as many as possible are kept, and `dropped` has the rest.
+    """
+    return _session(_flow().open(path.name, body.choices, body.max_price, body.lenient), 201)
 
 
 @routes.get("/sessions/<id>", responses={200: replies.Session})
@@ -112,14 +142,46 @@ def choose(path: IdPath, body: Choice) -> Response:
 
     An impossible choice is a 409 with the conflict and its repairs, and changes nothing.
     """
-    return _session(_flow().change(path.id, {body.variable: body.value}, body.drop))
+    return _session(
+        _flow().change(path.id, lambda dialogue: dialogue.change({body.variable: body.value}, body.drop))
+    )
 
 
 @routes.delete("/sessions/<id>/choices/<path:variable>", responses=_CHANGED)
 @allow("sessions")
 def take_back(path: ChoicePath) -> Response:
     """Take one choice back; the others stay"""
-    return _session(_flow().change(path.id, {}, [path.variable]))
+    return _session(_flow().change(path.id, lambda dialogue: dialogue.change({}, [path.variable])))
+
+
+@routes.post("/sessions/<id>/changes", responses=_CHANGED)
+@allow("sessions")
+def change_session(path: IdPath, body: Changes) -> Response:
+    """Make several choices, take some back, or set the price limit, all in one step"""
+
+    def changer(dialogue: Dialogue) -> Change:
+        limits = "max_price" in body.model_fields_set
+        return replace(dialogue.change(body.choices, body.drop), limits=limits, max_price=body.max_price)
+
+    return _session(_flow().change(path.id, changer))
+
+
+@routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})
+@allow("sessions")
+def upgrade_session(path: IdPath) -> Response:
+    """Move a session to the version in service
+
+    It keeps as many choices as possible, and `dropped` lists each other one with its reason.
+    """
+    return _session(_flow().upgrade(path.id))
+
+
+@routes.get("/sessions/<id>/form", responses={200: replies.Form, 202: replies.Waiting})
+@allow("sessions")
+def get_form(path: IdPath, query: FormQuery) -> Response:
+    """Read the session's form: every question, each judged by the choices on the others"""
+    session = _settled(path.id, form=True)
+    return json_reply(session.dialogue.form(session.state, session.record.version, query.since))
 
 
 @routes.get("/sessions/<id>/options", responses={200: replies.PossibleValues, 202: replies.Waiting})
@@ -149,20 +211,3 @@ def complete_session(path: IdPath, body: Finish) -> Response:
     The next choice, or taking one back, undoes the completion.
     """
     return _session(_flow().complete(path.id, body.prefer))
-
-
-@routes.post("/problems/<name>/configure", responses={200: replies.Session, 202: replies.Waiting})
-@allow("sessions")
-def configure(path: ProblemPath, body: Stateless) -> Response:
-    """Get a session's view for a set of choices, without keeping a session"""
-    published = service().published(path.name)[1]
-    dialogue = QueuedDialogue(service(), path.name, published.portfolio, caller())
-    state = dialogue.move(dialogue.locate(), dialogue.change(body.choices))
-    if body.complete:
-        state = dialogue.complete(state, body.complete)
-    view = {"id": None, "problem": path.name, "version": published.version, "revision": None}
-    view |= state_view(dialogue.portfolio, state)
-    if body.options:
-        view |= options_view(dialogue.portfolio, dialogue.options(state))
-    dialogue.count(state)
-    return reply(view)

@@ -56,7 +56,7 @@ class Instance:
         random.Random(0).shuffle(self.solutions)
 
     def kept(self, options: Options, seeds: list[Box]) -> int | None:
-        bfr = published_bfr(self.solvers, options, seeds, FOREVER)
+        bfr = published_bfr(self.problem, self.solvers, options, seeds, FOREVER)
         return self.pairs.count(bfr.domains) if bfr else None
 
 

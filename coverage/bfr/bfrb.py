@@ -78,8 +78,8 @@ class _Run:
         box = start.domains if start else solvers.guard.live
         self.domains, self.exact = solvers.layout.masks(box), start.exact if start else True
         self.nogoods: list[Cube] = []
-        self._unfinished = set() if start else set(range(solvers.guard.frontier))
-        self.level = max(len(self._unfinished) - 1, *(pinned for pinned, _ in given), -1)
+        self._unfinished = set() if start else set(solvers.guard.unfinished)
+        self.level = max((*self._unfinished, *(pinned for pinned, _ in given)), default=-1)
         self._begin(box)
         others = ((at, self.domains[at] & ~mask) for at, mask in given)
         self._remove(tuple(pair for pair in others if pair[1]), consistency != "never")

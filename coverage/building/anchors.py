@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.layout import Box, Layout, Pins
+from surefoot.coverage.core.layout import LONG, Box, Layout, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, union
 
 PRIVATE_NOGOODS = 256  # for one stored BFR
@@ -20,12 +20,12 @@ def fixed(layout: Layout, domains: Box) -> Box:
 def wanted_anchors(portfolio: Portfolio) -> list[int]:
     """The bits of the consistent values of asked variables that no BFR serves yet as an opening.
 
-    The first real question needs none: answering it is answering in order.
+    The first real question needs none: answering it is answering in order. Nor does a long range get any.
     """
     layout, domains = portfolio.guard.layout, portfolio.guard.domains
     first = next((level for level, mask in enumerate(domains) if mask & mask - 1), 0)
     served = union(fixed(layout, bfr.domains) for bfr in portfolio.bfrs)
-    asked = range(first + 1, len(portfolio.problem.asked))
+    asked = {level for level in range(first + 1, len(portfolio.problem.asked)) if layout.sizes[level] <= LONG}
     return [bit for bit in layout.indices(portfolio.consistent & ~served) if layout.level_of[bit] in asked]
 
 
@@ -43,7 +43,7 @@ def anchor(
     Each is seeded by a wanted solution that is not reached yet, if there is one. Calls can run side by side.
     """
     layout, bfrs, served = portfolio.guard.layout, list[Bfr](), 0
-    from_cover = portfolio.guard.frontier * layout.width > _FRESH_WORK
+    from_cover = len(portfolio.guard.unfinished) * layout.width > _FRESH_WORK
     known = [*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)]
     for done, bit in enumerate(values):
         if clock.left <= 0 or (bfrs and clock.paused):

@@ -9,7 +9,7 @@ import numpy as np
 from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.model.variables import lowest
 
@@ -24,16 +24,13 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
     """
     guard, layout, solvers = portfolio.guard, portfolio.guard.layout, chooser.solvers
     if not guard.frontier:
-        return replace(portfolio, bfrs=(Bfr(portfolio.witnesses[0], guard.live, exact=True),)), False
-    bfrs, witnesses = list(portfolio.bfrs), list(portfolio.witnesses)
+        return seeds_alone(portfolio), False
+    if not portfolio.bfrs:  # removal would take a long range value by value
+        portfolio = replace(portfolio, bfrs=_spans(portfolio)[: portfolio.bfr_limit])
+    bfrs, witnesses, spans = list(portfolio.bfrs), list(portfolio.witnesses), list(portfolio.spans)
     uncovered = portfolio.consistent & ~portfolio.covered
     weights = np.array(vendor_weights(portfolio))
-    while uncovered and len(bfrs) < portfolio.bfr_limit:
-        if clock.left <= 0:
-            seed = max(witnesses, key=lambda witness: (witness & uncovered).bit_count())
-            bfrs.append(Bfr(seed, seed))
-            uncovered &= ~seed
-            continue
+    while uncovered and len(bfrs) < portfolio.bfr_limit and clock.left > 0:
         candidates = chooser.targets.unreached() + witnesses
         with suppress(OutOfTime):
             candidates.append(solvers.oracle.solve_towards(uncovered, (), clock) or 0)
@@ -50,12 +47,40 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
             within = layout.cube(bfr.domains, guard.live)
             for found, solved in solvers.oracle.sweep(uncovered & bfr.domains, within, clock):
                 if solved:
-                    witnesses.append(found)
+                    keep_witness(layout, found, witnesses, spans)
                     uncovered &= ~found
         if clock.paused:
             break
-    paused = bool(uncovered) and len(bfrs) < portfolio.bfr_limit
-    return replace(portfolio, bfrs=tuple(bfrs), witnesses=tuple(witnesses)), paused
+    portfolio = replace(portfolio, bfrs=tuple(bfrs), witnesses=tuple(witnesses), spans=tuple(spans))
+    if clock.left <= 0:
+        return seeds_alone(portfolio), False
+    return portfolio, bool(uncovered) and len(bfrs) < portfolio.bfr_limit
+
+
+def keep_witness(layout: Layout, found: Box, witnesses: list[Box], spans: list[Box]) -> None:
+    """`found` is a solution or a span."""
+    is_span = found.bit_count() > len(layout.sizes)
+    witnesses.append(layout.corner(found) if is_span else found)
+    spans += [found] * is_span
+
+
+def _spans(portfolio: Portfolio) -> tuple[Bfr, ...]:
+    guard = portfolio.guard
+    return tuple(Bfr(guard.layout.corner(span), span, exact=span == guard.live) for span in portfolio.spans)
+
+
+def seeds_alone(portfolio: Portfolio) -> Portfolio:
+    """Completes the cover at no cost. A lossless guard needs one BFR, and else each witness and span is
+    one."""
+    guard, bfrs = portfolio.guard, list(portfolio.bfrs)
+    if not guard.frontier:
+        return replace(portfolio, bfrs=(Bfr(portfolio.witnesses[0], guard.live, exact=True),))
+    uncovered = portfolio.consistent & ~portfolio.covered
+    for bfr in (*_spans(portfolio), *(Bfr(witness, witness) for witness in portfolio.witnesses)):
+        if bfr.domains & uncovered and len(bfrs) < portfolio.bfr_limit:
+            bfrs.append(bfr)
+            uncovered &= ~bfr.domains
+    return replace(portfolio, bfrs=tuple(bfrs))
 
 
 def farthest(candidates: Sequence[Box], seeds: Sequence[Box]) -> Box:

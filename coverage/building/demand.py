@@ -62,6 +62,8 @@ def _reason(portfolio: Portfolio, solvers: Solvers, cube: Cube, clock: Clock) ->
 
 def count_reached(portfolio: Portfolio, solvers: Solvers, wanted: tuple[Wanted, ...], clock: Clock) -> int:
     """How many orders agree with a solution of some BFR. Past the deadline, only known solutions count."""
+    if portfolio.any_order:
+        return sum(order.times for order in wanted)
     layout = solvers.layout
 
     def reached(order: Wanted) -> bool:

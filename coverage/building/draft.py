@@ -1,12 +1,13 @@
 """A build in progress, as a record from which any process can go on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from surefoot.coverage.building.cover import seeds_alone
 from surefoot.coverage.building.demand import Wanted
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.portfolio import Portfolio, Solutions
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
@@ -32,8 +33,9 @@ class Stage:
 
 STAGES = {
     "values": Stage(0.02, 0.6),
-    "orders": Stage(0.12, 0.2),
-    "learn": Stage(0.14, 0.5),
+    "compile": Stage(0.12, 0.5),
+    "orders": Stage(0.2, 0.2),
+    "learn": Stage(0.22, 0.5),
     "sample": Stage(0.43, 0.15),
     "cover": Stage(0.45, 0.5),
     "anchor": Stage(0.55, 0.6),
@@ -56,6 +58,7 @@ class Draft:
     wanted: tuple[Wanted, ...] = ()
     wishes: tuple[Pins, ...] = ()
     sample: tuple[Box, ...] = ()
+    given_up: tuple[int, ...] = ()  # see Learner
 
     @property
     def time_left(self) -> float:
@@ -72,8 +75,24 @@ class Draft:
 
     @property
     def servable(self) -> bool:
-        """Whether the cover is complete, so that sessions can start."""
+        """Whether the values are settled, so that sessions can start."""
+        return self.stage != "values"
+
+    @property
+    def covered(self) -> bool:
+        """Whether the cover is complete."""
         return STAGES[self.stage].progress > STAGES["cover"].progress
+
+    @property
+    def best(self) -> Portfolio:
+        """The best valid portfolio so far, once there is a witness. Witnesses stand in for what the cover
+        lacks."""
+        portfolio = self.portfolio
+        if not self.covered:
+            portfolio = seeds_alone(portfolio)
+        if portfolio.lossless or portfolio.any_order:
+            return replace(portfolio, solutions=Solutions(portfolio.solutions.total, 1.0, "proved"))
+        return portfolio
 
     def progress_at(self, done: float) -> float:
         """The progress of the build when this share of the stage is done."""
@@ -86,7 +105,7 @@ class Draft:
         if self.stage == "values":
             done = portfolio.consistent.bit_count() / portfolio.guard.live.bit_count()
         elif self.stage == "learn":
-            done = 1 - portfolio.guard.frontier / len(portfolio.guard.order)
+            done = 1 - len(portfolio.guard.unfinished) / len(portfolio.guard.order)
         elif self.stage == "cover":
             done = portfolio.covered.bit_count() / portfolio.consistent.bit_count()
         return self.progress_at(done)

@@ -1,12 +1,17 @@
 """Learns the nogoods that rid the guard of dead ends, from the last level upward."""
 
-from contextlib import suppress
-from dataclasses import replace
+import math
+import time
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.solving.finder import Finder
-from surefoot.coverage.solving.oracle import Oracle
+from surefoot.coverage.core.parts import components
+from surefoot.coverage.solving.solvers import Solvers
+from surefoot.model.constraints import Cube
+
+STALL_SECONDS = 10.0  # on one level
 
 
 def default_budget(guard: Guard) -> int:
@@ -14,28 +19,75 @@ def default_budget(guard: Guard) -> int:
     return 2000 + 5 * guard.size
 
 
-def learn(guard: Guard, finder: Finder, oracle: Oracle, budget: int, clock: Clock) -> tuple[Guard, bool]:
-    """The guard with its frontier moved up, and whether learning only paused and can go on.
+@dataclass
+class Learner:
+    """If it `gives_up`, a part whose level takes half of the budget or stalls is left as it is there.
 
-    A nogood from a dead end mentions only earlier levels, so finished levels stay finished. It is
-    implied by the problem, so no solution is lost.
+    `given_up` has that level of each such part. What was learned on it is of no use, and is dropped.
     """
-    nogoods, frontier = list(guard.nogoods), guard.frontier
 
-    def result(paused: bool) -> tuple[Guard, bool]:
-        return replace(guard, nogoods=tuple(nogoods), frontier=frontier), paused
+    solvers: Solvers
+    budget: int
+    gives_up: bool
+    given_up: list[int]
+    _at: tuple[int, int, float] = field(
+        default=(-1, 0, 0), init=False
+    )  # a level, with its nogoods and seconds
 
-    finder.begin()
-    with suppress(OutOfTime):
-        while frontier:
-            for dead_end in finder.dead_ends(frontier - 1, guard.domains, clock):
-                if len(nogoods) >= budget:
-                    return result(False)
-                nogoods.append(oracle.nogood(dead_end, (), clock))
+    @cached_property
+    def _part_of(self) -> dict[int, list[int]]:
+        guard = self.solvers.guard
+        return {
+            level: part.levels
+            for part in components(len(guard.order), *guard.checks)
+            for level in part.levels
+        }
+
+    def learn(self, guard: Guard, clock: Clock) -> tuple[Guard, bool]:
+        """The guard with fewer unfinished levels, and whether learning only paused and can go on.
+
+        A nogood from a dead end mentions only earlier levels, so finished levels stay finished. It is
+        implied by the problem, so no solution is lost.
+        """
+        nogoods, unfinished, paused = list(guard.nogoods), set(guard.unfinished), False
+        left = {level for stuck in self.given_up for level in self._part_of[stuck]}
+        self.solvers.finder.begin()
+        for level in sorted(unfinished, reverse=True):
+            if level in left:
+                continue
+            if self._clear(level, nogoods, clock):
+                unfinished.remove(level)
+            elif level in self.given_up:
+                left.update(self._part_of[level])
+            else:
+                paused = clock.left > 0 and len(nogoods) < self.budget
+                break
+            if clock.paused:
+                paused = bool(unfinished - left)
+                break
+        frontier = max(unfinished, default=-1) + 1
+        cleared = sum(1 << level for level in range(frontier) if level not in unfinished)
+        return replace(guard, nogoods=tuple(nogoods), frontier=frontier, cleared=cleared), paused
+
+    def _clear(self, level: int, nogoods: list[Cube], clock: Clock) -> bool:
+        finder, began = self.solvers.finder, time.monotonic()
+        _, first, seconds = self._at if self._at[0] == level else (level, len(nogoods), 0)
+        most = first + self.budget // 2 if self.gives_up else math.inf
+        limit = clock.within(STALL_SECONDS - seconds) if self.gives_up else clock
+        try:
+            for dead_end in finder.dead_ends(level, self.solvers.guard.domains, limit):
+                if len(nogoods) >= most:
+                    raise OutOfTime
+                if len(nogoods) >= self.budget:
+                    return False
+                nogoods.append(self.solvers.oracle.nogood(dead_end, (), limit))
                 finder.learn(nogoods[-1])
                 if clock.paused:
-                    return result(True)
-            frontier -= 1
-            if clock.paused:
-                return result(frontier > 0)
-    return result(False)
+                    self._at = level, first, seconds + time.monotonic() - began
+                    return False
+        except OutOfTime:
+            if clock.left > 0:
+                self.given_up.append(level)
+                del nogoods[first:]
+            return False
+        return True

@@ -10,9 +10,10 @@ from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
 from surefoot.coverage.bfr.sampling import MOST_WEIGHT, sample_solutions, weighed
 from surefoot.coverage.building import anchors, demand
-from surefoot.coverage.building.cover import cover
+from surefoot.coverage.building.cover import cover, keep_witness, seeds_alone
 from surefoot.coverage.building.draft import STAGES, Draft, Unsatisfiable
-from surefoot.coverage.building.learning import default_budget, learn
+from surefoot.coverage.building.learning import Learner, default_budget
+from surefoot.coverage.compiling.compile import check_measures, compile_diagram, default_links
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box
@@ -20,6 +21,8 @@ from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, Solutions, best_first, n_times_d
 from surefoot.coverage.counting.count import count_solutions
 from surefoot.coverage.counting.share import measure_share
+from surefoot.coverage.solving.matching import overcrowded
+from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.errors import InputError
@@ -29,6 +32,11 @@ from surefoot.model.problem import Problem
 COUNT_SECONDS = 60  # for the count, and again for the share, when no time limit is shorter
 _SAMPLE_SECONDS = 10
 _BURDEN_FRONTIER = 0.75
+COMPILE_SECONDS = 60  # for the any-order BFR; its budget nearly always ends a wide part sooner
+LOSSY_SECONDS = 20  # for each stage that removes values, under the default budget
+_CHEAP_ANCHORS = (
+    3_000_000  # anchors times the guard's size, up to which they are worth their quicker first click
+)
 
 Step = tuple[Portfolio, bool]
 """The portfolio after a step, and whether its stage only paused."""
@@ -53,6 +61,8 @@ class Builder:
     ) -> "Builder":
         """Wishes are sets of named choices, the most wanted first. Those that no longer fit are left out."""
         began = time.monotonic()
+        if (crowded := overcrowded(problem)) is not None:
+            raise Unsatisfiable(problem, Clash((crowded,)))
         guard = compile_guard(
             problem, clock.within(options.time_limit - spent) if options.time_limit else clock
         )
@@ -86,17 +96,38 @@ class Builder:
             chooser.targets.reached(bfr.domains)
         return chooser
 
+    @cached_property
+    def _learner(self) -> Learner:
+        draft = self.draft
+        return Learner(
+            self._solvers, draft.portfolio.budget, draft.options.nogoods is None, list(draft.given_up)
+        )
+
+    @property
+    def _removes(self) -> bool:
+        """Whether BFRs by removal are worth their time. With very many unfinished levels, one keeps next to
+        nothing."""
+        guard = self.draft.portfolio.guard
+        return not guard.ties_long_domains and (self.draft.options.nogoods is not None or guard.suits_removal)
+
     def _enter(self, stage: str) -> None:
         draft = self.draft
         ends = draft.spent + draft.time_left * STAGES[stage].time_share if stage != "done" else 0
+        if (
+            stage in ("cover", "anchor", "demand")
+            and draft.portfolio.guard.frontier
+            and draft.options.nogoods is None
+        ):
+            ends = min(ends, draft.spent + LOSSY_SECONDS)
         self.draft = replace(draft, stage=stage, stage_ends=ends)
-        vars(self).pop("_chooser", None)
+        for name in ("_chooser", "_learner"):
+            vars(self).pop(name, None)
         if "_solvers" in vars(self) and self._solvers.guard is not draft.portfolio.guard:
             self._solvers = Solvers(draft.portfolio.guard, self._solvers.oracle.known())
 
     def _finish(self, portfolio: Portfolio, paused: bool, seconds: float) -> None:
         began = time.monotonic()
-        if not paused and portfolio.bfrs:
+        if not paused:
             portfolio = self._publishable(portfolio)
         spent = self.draft.spent + seconds + time.monotonic() - began
         self.draft = replace(self.draft, portfolio=portfolio, spent=spent)
@@ -111,10 +142,13 @@ class Builder:
                 f"a witness breaks {portfolio.problem.title(broken)}; this is a bug in Surefoot"
             )
         self._checked.update(new)
-        solutions = (
-            Solutions(portfolio.solutions.total, 1.0, "proved") if portfolio.lossless else portfolio.solutions
+        return replace(portfolio, bfrs=best_first(portfolio.bfrs))
+
+    def interrupted(self) -> Portfolio:
+        """The best portfolio as of the last step."""
+        return _warn(
+            self._publishable(self.draft.best), f"the build was interrupted in its stage {self.draft.stage}"
         )
-        return replace(portfolio, bfrs=best_first(portfolio.bfrs), solutions=solutions)
 
     def advance(self, clock: Clock) -> None:
         """One step of any stage but "anchor". Raises Unsatisfiable, or OutOfTime before any solution."""
@@ -123,6 +157,7 @@ class Builder:
             step = self._values(clock)
         else:
             steps = {
+                "compile": self._compile,
                 "orders": self._orders,
                 "learn": self._learn,
                 "sample": self._sample,
@@ -135,7 +170,7 @@ class Builder:
 
     def _values(self, clock: Clock) -> Step:
         portfolio, solvers = self.draft.portfolio, self._solvers
-        witnesses, live = list(portfolio.witnesses), portfolio.guard.live
+        witnesses, spans, live = list(portfolio.witnesses), list(portfolio.spans), portfolio.guard.live
         whole, stage = clock.within(self.draft.time_left), clock.within(self.draft.stage_left)
         if not witnesses:
             if (first := solvers.oracle.solve((), whole)) is None:
@@ -149,15 +184,47 @@ class Builder:
                 live & ~portfolio.consistent & ~witnesses[0], (), stage
             ):
                 if solved:
-                    witnesses.append(found)
+                    keep_witness(solvers.layout, found, witnesses, spans)
                 else:
                     live &= ~found
                 if paused := clock.paused:
                     break
-        portfolio = replace(portfolio, witnesses=tuple(witnesses), guard=replace(portfolio.guard, live=live))
+        portfolio = replace(
+            portfolio,
+            witnesses=tuple(witnesses),
+            spans=tuple(spans),
+            guard=replace(portfolio.guard, live=live),
+        )
         if not paused and (undecided := (live & ~portfolio.consistent).bit_count()):
             portfolio = _warn(portfolio, f"the time limit left {undecided} values undecided")
         return portfolio, paused
+
+    def _compile(self, portfolio: Portfolio, clock: Clock) -> Step:
+        options = self.draft.options
+        if options.any_order == 0 or (options.nogoods == 0 and options.any_order is None):
+            return portfolio, False
+        budget = options.any_order or default_links(portfolio.guard)
+        compiled = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock.within(COMPILE_SECONDS))
+        diagram = compiled.diagram
+        if not compiled.late and options.any_order is None:
+            check_measures(portfolio, compiled)
+        if diagram.too_wide:
+            left = sum(level < len(portfolio.guard.order) for part in diagram.too_wide for level in part)
+            cause = "time ran out" if compiled.late else f"its budget of {budget} links ran out"
+            portfolio = _warn(
+                portfolio, f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"
+            )
+        solutions = portfolio.solutions if diagram.too_wide else Solutions(diagram.count())
+        return replace(portfolio, diagram=diagram, solutions=solutions), False
+
+    def compile_within(self, seconds: float, clock: Clock) -> None:
+        """Ends the stage "compile" if that takes no longer, and else changes nothing."""
+        began, limit = time.monotonic(), clock.within(min(seconds, self.draft.stage_left))
+        step = self._compile(self.draft.portfolio, limit)
+        if limit.left > 0:
+            self._finish(*step, time.monotonic() - began)
+        else:
+            self.draft = replace(self.draft, spent=self.draft.spent + time.monotonic() - began)
 
     def _orders(self, portfolio: Portfolio, clock: Clock) -> Step:
         if self.draft.orders is None:
@@ -167,31 +234,41 @@ class Builder:
         return replace(portfolio, demand=tally), False
 
     def _learn(self, portfolio: Portfolio, clock: Clock) -> Step:
-        guard, paused = learn(
-            portfolio.guard, self._solvers.finder, self._solvers.oracle, portfolio.budget, clock
+        if portfolio.guard.ties_long_domains:
+            return portfolio, False
+        guard, paused = self._learner.learn(portfolio.guard, clock)
+        portfolio, self.draft = (
+            replace(portfolio, guard=guard),
+            replace(self.draft, given_up=tuple(self._learner.given_up)),
         )
-        portfolio = replace(portfolio, guard=guard)
         if guard.frontier and not paused and portfolio.budget:
             cause = f"the budget of {portfolio.budget} nogoods" if clock.left > 0 else "the time limit"
-            portfolio = _warn(portfolio, f"{cause} ended learning with {guard.frontier} levels to go")
+            cause = "a lack of progress" if self.draft.given_up and clock.left > 0 else cause
+            warnings = [f"{cause} ended learning with {len(guard.unfinished)} levels to go"]
             if self._nogoods_are_a_burden(guard):
-                portfolio = replace(portfolio, guard=replace(guard, nogoods=(), frontier=len(guard.order)))
-                portfolio = _warn(portfolio, "the nogoods cleared too few levels to be worth keeping")
+                portfolio = replace(
+                    portfolio, guard=replace(guard, nogoods=(), frontier=len(guard.order), cleared=0)
+                )
+                warnings.append("the nogoods cleared too few levels to be worth keeping")
+            if not portfolio.any_order:  # with it, no user can tell
+                portfolio = replace(portfolio, warnings=(*portfolio.warnings, *warnings))
         return portfolio, paused
 
     def _nogoods_are_a_burden(self, guard: Guard) -> bool:
         """They rule out the bitsets, whose many more tries reach more solutions than a few levels do."""
-        few = guard.frontier > len(guard.order) * _BURDEN_FRONTIER
+        few = len(guard.unfinished) > len(guard.order) * _BURDEN_FRONTIER
         return few and self.draft.options.nogoods is None and self._solvers.pairs is not None
 
     def _sample(self, portfolio: Portfolio, clock: Clock) -> Step:
-        if portfolio.guard.frontier:
+        if portfolio.guard.frontier and self._removes:
             sample = sample_solutions(self._solvers, clock.within(_SAMPLE_SECONDS))
             self.draft = replace(self.draft, sample=sample)
         return portfolio, False
 
     def _cover(self, portfolio: Portfolio, clock: Clock) -> Step:
-        portfolio, paused = cover(portfolio, self._chooser, clock)
+        portfolio, paused = (
+            cover(portfolio, self._chooser, clock) if self._removes else (seeds_alone(portfolio), False)
+        )
         if not paused and (lost := (portfolio.consistent & ~portfolio.covered).bit_count()):
             portfolio = _warn(portfolio, f"max_bfrs left {lost} consistent values outside the cover")
         return portfolio, paused
@@ -208,12 +285,17 @@ class Builder:
     def anchor_plan(self) -> list[int]:
         """The values to anchor, as bits: the most ordered first, then the heaviest."""
         portfolio = self.draft.portfolio
+        if not self._removes:
+            return []
         layout, weights = portfolio.guard.layout, vendor_weights(portfolio)
         ordered = [0] * layout.width
         for order in self.draft.wanted:
             for level, position in order.pins:
                 ordered[layout.offsets[level] + position] += order.times
         plan = sorted(anchors.wanted_anchors(portfolio), key=lambda bit: (-ordered[bit], -weights[bit]))
+        if portfolio.diagram and len(plan) * portfolio.guard.size > _CHEAP_ANCHORS:
+            wide = {level for part in portfolio.diagram.too_wide for level in part}
+            plan = [bit for bit in plan if layout.level_of[bit] in wide]
         return plan[: self._anchor_room()]
 
     def anchor(self, values: Sequence[int], clock: Clock) -> tuple[list[Bfr], list[int]]:
@@ -228,6 +310,8 @@ class Builder:
         self._finish(portfolio, False, seconds if self.draft.options.time_limit else 0)
 
     def _demand(self, portfolio: Portfolio, clock: Clock) -> Step:
+        if not self._removes:
+            return portfolio, False
         return demand.serve_demand(portfolio, self._chooser, self.draft.wishes, clock)
 
     def _count(self, portfolio: Portfolio, clock: Clock) -> Step:
@@ -237,7 +321,9 @@ class Builder:
             )
             portfolio = replace(portfolio, demand=replace(portfolio.demand, reached=reached))
         seconds = min(COUNT_SECONDS, clock.left * (1 if portfolio.lossless else 0.5))
-        total = count_solutions(portfolio.guard, clock.within(seconds))
+        total = count_solutions(portfolio.problem, portfolio.guard, clock.within(seconds), portfolio.diagram)
+        if not (self._removes or portfolio.any_order):
+            return replace(portfolio, solutions=Solutions(total)), False
         return replace(
             portfolio, solutions=measure_share(portfolio, total, clock.within(COUNT_SECONDS))
         ), False

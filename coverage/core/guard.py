@@ -10,11 +10,15 @@ from functools import cached_property
 
 from surefoot.coverage.core.automaton import Automaton, unfold
 from surefoot.coverage.core.clock import FOREVER, Clock
-from surefoot.coverage.core.layout import Box, Layout
+from surefoot.coverage.core.layout import LONG, Box, Layout
 from surefoot.coverage.core.order import variable_order
 from surefoot.model.constraints import Cube, Machine
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
+from surefoot.model.variables import bits
+
+_MOST_WAYS = 200_000
+_MOST_UNFINISHED = 1000
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Guard:
 
     `live` lacks the values proved dead. `nogoods` are the learned ones. No level from `frontier`
     on has a dead end, so with a frontier of 0 the guard accepts exactly the prefixes of solutions.
+    Nor has any level in the mask `cleared`: learning goes on in one part where it is given up in another.
     """
 
     order: tuple[int, ...]
@@ -33,6 +38,28 @@ class Guard:
     live: Box
     nogoods: tuple[Cube, ...]
     frontier: int
+    cleared: int = 0
+
+    @cached_property
+    def unfinished(self) -> frozenset[int]:
+        """The levels that may have a dead end."""
+        return frozenset(bits((1 << self.frontier) - 1 & ~self.cleared))
+
+    @property
+    def suits_removal(self) -> bool:
+        """Whether a BFR by removal is quick to build, and keeps enough to be of use."""
+        return len(self.unfinished) <= _MOST_UNFINISHED and not self.ties_long_domains
+
+    @cached_property
+    def ties_long_domains(self) -> bool:
+        """Whether a rule has so many states before a long domain that dead ends cannot be sought value by
+        value."""
+        layers = (
+            pair
+            for automaton in self.automata
+            for pair in zip(automaton.levels, automaton.layers, strict=True)
+        )
+        return any(self.sizes[k] > LONG and self.sizes[k] * len(layer) > _MOST_WAYS for k, layer in layers)
 
     @cached_property
     def layout(self) -> Layout:

@@ -10,20 +10,14 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.model.masks import flags_of, mask_of
+
+LONG = 512
+"""Values past which a domain is handled by intervals, and not value by value."""
+
 Box = int
 Pins = tuple[tuple[int, int], ...]
 """Pairs of level and value position."""
-
-
-def pack_flags(flags: NDArray[np.bool_]) -> int:
-    """The integer whose bit i is flags[i]."""
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def unpack_flags(number: int, count: int) -> NDArray[np.bool_]:
-    """The inverse of `pack_flags`."""
-    packed = np.frombuffer(number.to_bytes((count + 7) // 8, "little"), np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little").view(np.bool_)
 
 
 class Layout:
@@ -34,6 +28,7 @@ class Layout:
         self.everything: Box = (1 << self.width) - 1
         self.level_of = [level for level, size in enumerate(sizes) for _ in range(size)]
         self._offsets, self._repeats = np.array(self.offsets), np.array(sizes)
+        self._edges = np.append(self._offsets, self.width)
         self._shifts = (np.arange(self.width) - self._offsets[self.level_of]) % 62
         self._wide = [level for level, size in enumerate(sizes) if size > 62]
 
@@ -45,11 +40,15 @@ class Layout:
         level = self.level_of[bit]
         return level, bit - self.offsets[level]
 
+    def span(self, level: int) -> slice:
+        """Where a level's values are, in an array with an entry for each bit."""
+        return slice(self.offsets[level], self.offsets[level] + self.sizes[level])
+
     def mask(self, box: Box, level: int) -> int:
         return box >> self.offsets[level] & self.full[level]
 
     def flags(self, box: Box) -> NDArray[np.bool_]:
-        return unpack_flags(box, self.width)
+        return flags_of(box, self.width)
 
     def bits_of(self, levels: Sequence[int]) -> NDArray[np.intp]:
         """The index of each value of these levels, rising."""
@@ -63,10 +62,23 @@ class Layout:
 
     def masks(self, box: Box) -> list[int]:
         """The mask of each level."""
-        masks: list[int] = np.add.reduceat(self.flags(box) << self._shifts, self._offsets).tolist()
+        return self.masks_of(self.flags(box))
+
+    def masks_of(self, flags: NDArray[np.bool_]) -> list[int]:
+        masks: list[int] = np.add.reduceat(flags << self._shifts, self._offsets).tolist()
         for level in self._wide:
-            masks[level] = self.mask(box, level)
+            masks[level] = mask_of(flags[self.span(level)])
         return masks
+
+    def tally(self, flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """For each level: how many of its values are flagged, and if any is, the position of the first."""
+        flagged = np.flatnonzero(flags)
+        starts = flagged.searchsorted(self._edges)
+        return starts[1:] - starts[:-1], flagged.take(starts[:-1], mode="clip") - self._offsets
+
+    def corner(self, box: Box) -> Box:
+        """Each level's first value."""
+        return self.solution(self.tally(self.flags(box))[1].tolist())
 
     def box(self, masks: Sequence[int]) -> Box:
         """The inverse of `masks`."""
@@ -74,7 +86,7 @@ class Layout:
         for level in self._wide:
             narrow[level] = 0
         flags = np.repeat(np.array(narrow, np.int64), self._repeats) >> self._shifts & 1
-        return pack_flags(flags > 0) | sum(masks[level] << self.offsets[level] for level in self._wide)
+        return mask_of(flags > 0) | sum(masks[level] << self.offsets[level] for level in self._wide)
 
     def positions(self, solution: Box) -> list[int]:
         """The value of each level."""
@@ -84,7 +96,7 @@ class Layout:
     def solution(self, positions: Sequence[int]) -> Box:
         flags = np.zeros(self.width, np.bool_)
         flags[self._offsets + positions] = True
-        return pack_flags(flags)
+        return mask_of(flags)
 
     def narrowed(self, box: Box, cube: Iterable[tuple[int, int]]) -> Box:
         """The box without the values that lie outside these pairs of level and mask."""

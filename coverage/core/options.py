@@ -23,6 +23,9 @@ class Options:
     nogoods: int | None = _option(
         None, "The budget of learned nogoods; by default linear in the model's size."
     )
+    any_order: int | None = _option(
+        None, "The budget of the any-order BFR, in links; by default linear in the model's size."
+    )
     max_bfrs: int | None = _option(None, "Lowers the limit of n×d BFRs.")
     time_limit: float | None = _option(None, "Seconds, after which the best valid portfolio so far stands.")
     heuristic: Heuristic = _option("least-loss", "Which value of a dead end to remove.")
@@ -32,7 +35,7 @@ class Options:
     put_back: bool = _option(True, "Put back removed values that turn out to cause no dead end.")
 
     def __post_init__(self) -> None:
-        for name in ("nogoods", "patience"):
+        for name in ("nogoods", "any_order", "patience"):
             if (getattr(self, name) or 0) < 0:
                 raise InputError("cannot be negative", name)
         if self.max_bfrs is not None and self.max_bfrs < 1:

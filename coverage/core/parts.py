@@ -3,6 +3,7 @@
 A satisfiable call costs time in proportion to all of a solver's variables, whatever was asked.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -40,24 +41,33 @@ def _roots(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
     return [find(level) for level in range(count)]
 
 
+def components(
+    count: int, cubes: Sequence[Cube], automata: Sequence[Automaton], ties: Sequence[Sequence[int]] = ()
+) -> list[Part]:
+    """The smallest parts that share no check, and that split none of the `ties`."""
+    scopes = [[level for level, _ in cube] for cube in cubes if len(cube) > 1]
+    roots = _roots(count, (*scopes, *(automaton.levels for automaton in automata), *ties))
+    parts: dict[int, Part] = defaultdict(Part)
+    for level, root in enumerate(roots):
+        parts[root].levels.append(level)
+    for cube in cubes:
+        parts[roots[cube[0][0] if cube else 0]].cubes.append(cube)
+    for automaton in automata:
+        parts[roots[automaton.levels[0]]].automata.append(automaton)
+    return list(parts.values())
+
+
 def split(guard: Guard) -> tuple[list[Part], list[int]]:
     """The parts, and the number of each level's part."""
-    cubes, automata = guard.checks
-    scopes = [[level for level, _ in cube] for cube in cubes if len(cube) > 1]
-    components: dict[int, list[int]] = {}
-    for level, root in enumerate(_roots(len(guard.order), (*scopes, *(a.levels for a in automata)))):
-        components.setdefault(root, []).append(level)
     parts, numbers = [Part()], [0] * len(guard.order)
-    for levels in sorted(components.values(), key=len, reverse=True):
+    for found in sorted(components(len(guard.order), *guard.checks), key=lambda part: -len(part.levels)):
         if len(parts[-1].levels) >= _LEAST_LEVELS:
             parts.append(Part())
-        parts[-1].levels += levels
-        for level in levels:
+        parts[-1].levels += found.levels
+        parts[-1].cubes += found.cubes
+        parts[-1].automata += found.automata
+        for level in found.levels:
             numbers[level] = len(parts) - 1
     for part in parts:
         part.levels.sort()
-    for cube in cubes:
-        parts[numbers[cube[0][0]] if cube else 0].cubes.append(cube)
-    for automaton in automata:
-        parts[numbers[automaton.levels[0]]].automata.append(automaton)
     return parts, numbers

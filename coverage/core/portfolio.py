@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
 
+from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.constraints import Cube
 from surefoot.model.problem import Problem
 
@@ -58,7 +60,8 @@ class Portfolio:
     """A problem's guard and BFRs, the best BFR first.
 
     Each `consistent` value occurs in a witness. A value that is live in the guard and not known to be
-    consistent is undecided.
+    consistent is undecided. A *span* stands for many witnesses: each way to pick from that box is a solution.
+    `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
     """
 
     problem: Problem
@@ -70,20 +73,43 @@ class Portfolio:
     solutions: Solutions = Solutions()
     demand: DemandCoverage | None = None
     warnings: tuple[str, ...] = ()
+    spans: tuple[Box, ...] = ()
+    diagram: Diagram | None = None
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        return Pricing(self.problem, self.guard)
 
     @cached_property
     def consistent(self) -> Box:
-        return union(self.witnesses) | union(bfr.seed for bfr in self.bfrs)
+        return union((*self.witnesses, *self.spans)) | union(bfr.seed for bfr in self.bfrs)
 
     @cached_property
     def covered(self) -> Box:
         """The values of the seeds, and of the witnesses that some BFR has."""
-        reached = (witness for witness in self.witnesses if any(bfr.has(witness) for bfr in self.bfrs))
-        return union(reached) | union(bfr.seed for bfr in self.bfrs)
+        covered = union(bfr.seed for bfr in self.bfrs)
+        for witness in (*self.spans, *self.witnesses):
+            if witness & ~covered and any(bfr.has(witness) for bfr in self.bfrs):
+                covered |= witness
+        return covered
 
     @property
     def lossless(self) -> bool:
+        """Whether an ordered BFR has every solution."""
         return any(bfr.exact and not bfr.pins for bfr in self.bfrs)
+
+    @property
+    def any_order(self) -> bool:
+        """Whether the any-order BFR has every part, so that no click needs a worker."""
+        return self.diagram is not None and not self.diagram.too_wide
+
+    def is_numbered_as(self, other: "Portfolio") -> bool:
+        """Whether each level and position means the same in both."""
+        return self.guard.order == other.guard.order and self._signature == other._signature
+
+    @cached_property
+    def _signature(self) -> int:
+        return hash(tuple((variable.name, variable.values) for variable in self.problem.variables))
 
     def pins(self, choices: Iterable[tuple[int, int]]) -> Pins:
         """Pairs of variable index and position, by level."""

@@ -3,56 +3,101 @@
 import json
 import subprocess
 import sys
+import tempfile
+from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 
+from surefoot.coverage.compiling.compile import NoSolution, compile_diagram, default_links
 from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard, restricted
 from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.counting.paths import count_paths
-from surefoot.coverage.counting.tree import count_on_tree
 from surefoot.coverage.solving.encoding import encode
+from surefoot.coverage.solving.matching import arrangements
+from surefoot.model.constraints import AllDifferent
+from surefoot.model.problem import Problem
 
-_TREE_STEPS = 3_000_000
 _PATH_STEPS = 300_000
-_MOST_REFUSALS = 20_000  # nogoods that may stand in for one automaton, on the tree
 
 
-def count_solutions(guard: Guard, clock: Clock) -> int | None:
-    """The exact count, or None if the deadline comes first.
+def count_solutions(
+    problem: Problem, guard: Guard, clock: Clock, diagram: Diagram | None = None
+) -> int | None:
+    """The exact count within the guard's live values, or None if the deadline comes first.
 
-    Most products have a narrow tree decomposition, and wide sums have few states along the order.
-    Ganak takes the rest. Learned nogoods change no count, and would only widen the tree.
+    It is read off the any-order BFR. Without one that was given its whole default budget, one is compiled.
     """
-    plain = replace(guard, nogoods=())
-    cubes, large = plain.checks
-    refusals = [automaton.refusals(guard.layout.full, _MOST_REFUSALS) for automaton in large]
     try:
-        count = None
-        if None not in refusals:
-            more = restricted((cube for found in refusals for cube in found or ()), guard.domains)
-            count = count_on_tree(cubes + more, guard.domains, _TREE_STEPS, clock)
-        if count is None:
-            count = count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS, clock)
-        return _ganak(plain, clock) if count is None else count
+        if diagram is None or (diagram.too_wide and diagram.budget < default_links(guard)):
+            unpriced = Pricing(replace(problem, price_lines=()), guard)
+            diagram = compile_diagram(
+                guard, unpriced, default_links(guard), clock.within(clock.left / 2)
+            ).diagram
+        count = diagram.count()
+        for part in diagram.too_wide:
+            if (own := _count_wide(problem, _alone(guard, set(part)), clock)) is None:
+                return None
+            count *= own
+    except NoSolution:
+        return 0
     except OutOfTime:
         return None
+    return count
+
+
+def _alone(guard: Guard, levels: set[int]) -> Guard:
+    """A part, with every other variable fixed and free of its constraints."""
+    masks = [mask if level in levels else mask & -mask for level, mask in enumerate(guard.domains)]
+    cubes = [
+        (kept, origin)
+        for cube, origin in zip(guard.cubes, guard.origins, strict=True)
+        for kept in restricted([cube], guard.domains)
+        if kept[0][0] in levels
+    ]
+    return replace(
+        guard,
+        cubes=tuple(cube for cube, _ in cubes),
+        origins=tuple(origin for _, origin in cubes),
+        automata=tuple(automaton for automaton in guard.automata if automaton.levels[0] in levels),
+        live=guard.layout.box(masks),
+        nogoods=(),
+    )
+
+
+def _count_wide(problem: Problem, guard: Guard, clock: Clock) -> int | None:
+    """An all-different has a formula, and a wide sum few states along the order. Ganak takes the rest."""
+    constraints = [
+        problem.constraints[n] for n in {*chain(guard.origins, (a.origin for a in guard.automata))}
+    ]
+    if len(constraints) == 1 and isinstance(only := constraints[0], AllDifferent):
+        whole = all(guard.domains[guard.rank[i]] == problem.variables[i].full for i in only.members)
+        if whole and (count := arrangements(problem, only)) is not None:
+            return count
+    count = count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS, clock)
+    return _ganak(guard, clock) if count is None and find_spec("pyganak") else count
 
 
 def _ganak(guard: Guard, clock: Clock) -> int | None:
-    """Ganak cannot be interrupted, so it runs in a child process."""
+    """Ganak cannot be interrupted, so it runs in a child process. Files, unlike pipes, never fill up."""
     encoding = encode(guard)
-    request: bytes | None = json.dumps([encoding.top, encoding.take()]).encode()
+    if any(guard.domains[level].bit_count() > 1 for level in encoding.ladders):
+        return None
     command = [sys.executable, "-P", str(Path(__file__).with_name("ganak.py")), str(min(clock.left, 1e6))]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
-        try:
-            while True:
-                clock.check()
-                try:
-                    output = child.communicate(request, timeout=0.2)[0]
-                except subprocess.TimeoutExpired:
-                    request = None
-                else:
-                    return None if child.returncode else int(output.split()[-1], 16)
-        finally:
-            child.kill()
+    with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as reply:
+        request.write(json.dumps([encoding.top, encoding.take()]).encode())
+        request.seek(0)
+        with subprocess.Popen(command, stdin=request, stdout=reply) as child:
+            try:
+                while child.poll() is None:
+                    clock.check()
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(0.2)
+            finally:
+                child.kill()
+        reply.seek(0)
+        return None if child.returncode else int(reply.read().split()[-1], 16)

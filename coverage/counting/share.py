@@ -25,7 +25,7 @@ Figure = tuple[Fraction, Fraction]
 
 def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solutions:
     """Exact if both the solutions and those reached are counted. An estimated total is not reported."""
-    if portfolio.lossless:
+    if portfolio.lossless or portfolio.any_order:
         return Solutions(total, 1.0, "proved")
     with suppress(OutOfTime):
         count = count_paths(portfolio.guard, portfolio.bfrs, _EXACT_STEPS, clock)

@@ -10,13 +10,21 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
-from surefoot.coverage.core.layout import Layout, Pins
+import numpy as np
+from numpy.typing import NDArray
+
+from surefoot.coverage.core.layout import Box, Layout, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.form import Forms
 from surefoot.coverage.online.slices import Cursor, slice_levels
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits, lowest
+from surefoot.model.masks import mask_of
+from surefoot.model.variables import lowest
 
+Tier = Literal["ordered", "any-order", "worker"]
 Trail = tuple[int, "Trail"] | None
 """The values of a prefix, last first. Routes share their common start."""
 
@@ -51,17 +59,23 @@ class _Ahead:
     plain_from: int  # the level from which the guard alone decides
 
 
+_NOTHING_AHEAD = _Ahead({}, [], [], {}, None, 0, 0)
+
+
 @dataclass(slots=True)
 class Route:
     """Where a walk stopped: at a question, or at the end with `level` equal to the number of variables.
 
     `offered` is empty when no BFR matches, and `possible` too when the choices are proved to clash.
+    Past the ordered tier, `possible` has in addition just what is over the price limit, and the trail has
+    -1 for a question that was put off.
     """
 
     level: int
     trail: Trail
-    cursor: Cursor
-    ahead: _Ahead
+    tier: Tier = "ordered"
+    cursor: Cursor = (0, 0, 0, 0)
+    ahead: _Ahead = _NOTHING_AHEAD
     proofs: int = 0  # the exact BFRs that speak for the choices, if they accept the prefix
     on_extra: bool = False  # whether the BFR that was built on request accepts the prefix
     possible: int = 0
@@ -75,8 +89,8 @@ class Route:
 
     @property
     def on_demand(self) -> bool:
-        """Whether only the BFR that was built on request matches."""
-        return self.on_extra and not self.matching
+        """Whether it took a worker: no BFR of the portfolio matches."""
+        return self.tier == "worker" or (self.on_extra and not self.matching)
 
     @property
     def prefix(self) -> list[int]:
@@ -90,6 +104,13 @@ class Route:
     def chosen(self) -> Mapping[int, int]:
         """The choices, except for any that `Router.answer` added, which all lie in the prefix."""
         return self.ahead.chosen
+
+
+def _wound(values: list[int]) -> Trail:
+    trail: Trail = None
+    for position in values:
+        trail = position, trail
+    return trail
 
 
 def _unwind(trail: Trail, count: int) -> list[int]:
@@ -107,6 +128,8 @@ class Router:
         self.levels, self.start = slice_levels(portfolio.guard, portfolio.bfrs)
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
+        self.absent = [portfolio.problem.variables[index].absent for index in portfolio.guard.order]
+        self.any_order = AnyOrder(portfolio, portfolio.diagram)
         self._lossless = portfolio.lossless
         # An exact BFR is a proof once the walk is past its pins, or past all that are not chosen.
         self._past_pins = [0] * (len(self.levels) + 1)
@@ -116,6 +139,10 @@ class Router:
                 last = max(bfr.pins, default=(-1, 0))
                 self._past_pins[last[0] + 1] |= 1 << number
                 self._by_last_pin.setdefault(last, []).append(number)
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms(self.portfolio)
 
     @cached_property
     def _fixing(self) -> list[list[int]]:
@@ -153,6 +180,34 @@ class Router:
         """What `route` would give with one more choice, the answer to its question, without walking again."""
         return self._walk(route, position)
 
+    def route_within(self, possible: NDArray[np.bool_], choices: Pins, tier: Tier) -> Route:
+        """The route where these values are possible, each beside the other choices.
+
+        A question that may yet turn out not to apply is put off, while there is any other.
+        """
+        layout, (counts, firsts) = self.layout, self.layout.tally(possible)
+        for level, position in choices:
+            counts[level], firsts[level] = 1, position
+        open_levels = np.flatnonzero(counts[: self.asked] > 1).tolist()
+        if not open_levels:
+            return Route(level=len(counts), trail=_wound(firsts.tolist()), tier=tier, complete=True)
+        sure = (
+            k for k in open_levels if (at := self.absent[k]) is None or not possible[layout.offsets[k] + at]
+        )
+        level = next(sure, open_levels[0])
+        offered = mask_of(possible[layout.span(level)][: self.absent[level]])
+        trail = _wound(np.where(counts[:level] > 1, -1, firsts[:level]).tolist())
+        return Route(level=level, trail=trail, tier=tier, possible=offered, offered=offered)
+
+    def route_to(self, solution: Box, tier: Tier) -> Route:
+        return Route(
+            level=len(self.levels), trail=_wound(self.layout.positions(solution)), tier=tier, complete=True
+        )
+
+    def nowhere(self) -> Route:
+        """For choices that do not fit."""
+        return Route(level=0, trail=None, tier="any-order")
+
     def _fill(self, level: int, offered: int) -> int:
         """The value of a hidden variable."""
         default = self.defaults[level]
@@ -180,11 +235,11 @@ class Router:
                 proving = proofs & matching
                 matching &= ahead.fixing[bisect_right(ahead.levels, level)]
                 offered = ours & possible if level >= ahead.extra_from else 0
-                for position in bits(possible):
-                    if proving & takers[position] != proving:
-                        possible ^= 1 << position
-                    elif matching & takers[position]:
-                        offered |= 1 << position
+                for accepting, values in table.alike[cursor[2] >> table.private_shift]:
+                    if proving & accepting != proving:
+                        possible &= ~values
+                    elif matching & accepting:
+                        offered |= possible & values
             if possible and not possible & possible - 1:
                 position = possible.bit_length() - 1
             elif level >= self.asked and offered:

@@ -6,31 +6,21 @@ Nogoods that end early have the high bits. So one shift picks out those that fir
 AND that takes a value also drops them.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from surefoot.coverage.core.automaton import accepted
+from surefoot.coverage.core.automaton import State, accepted
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.core.recent import Recent
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
 Cursor = tuple[int, int, int, int]
-T = TypeVar("T")
 
 _LEAST_STRETCH = 2000  # nogoods; fewer cost nothing to carry along
 _REMEMBERED = 1024  # sets of firing nogoods whose effect a level remembers
-
-
-class _Memo(dict[int, T]):
-    def __init__(self, compute: Callable[[int], T]) -> None:
-        self._compute = compute
-
-    def __missing__(self, key: int) -> T:
-        if len(self) >= _REMEMBERED:
-            self.clear()
-        found = self[key] = self._compute(key)
-        return found
+_REMEMBERED_MOVES = 16_384  # of one automaton at one level
 
 
 class _Sliced:
@@ -70,7 +60,7 @@ def _members(rising: list[int]) -> int:
     return int.from_bytes(packed, "little")
 
 
-def _allowed(domain: int, ending: list[Cube]) -> _Memo[int]:
+def _allowed(domain: int, ending: list[Cube]) -> Recent[int, int]:
     by_mask: dict[int, int] = {}
     for number, cube in enumerate(ending):
         by_mask[cube[-1][1]] = by_mask.get(cube[-1][1], 0) | 1 << number
@@ -83,10 +73,10 @@ def _allowed(domain: int, ending: list[Cube]) -> _Memo[int]:
                 left &= outside
         return left
 
-    return _Memo(compute)
+    return Recent(compute, _REMEMBERED)
 
 
-def _takers(holders: list[int], ending: list[Cube], owners: dict[Cube, int]) -> _Memo[list[int]]:
+def _takers(holders: list[int], ending: list[Cube], owners: dict[Cube, int]) -> Recent[int, list[int]]:
     def compute(firing: int) -> list[int]:
         blocked: dict[int, int] = {}
         for number in bits(firing):
@@ -98,7 +88,25 @@ def _takers(holders: list[int], ending: list[Cube], owners: dict[Cube, int]) -> 
                 takers[position] &= ~bfrs
         return takers
 
-    return _Memo(compute)
+    return Recent(compute, _REMEMBERED)
+
+
+def _alike(takers: Recent[int, list[int]]) -> Recent[int, list[tuple[int, int]]]:
+    def compute(firing: int) -> list[tuple[int, int]]:
+        groups: dict[int, list[int]] = {}
+        for position, bfrs in enumerate(takers[firing]):
+            groups.setdefault(bfrs, []).append(position)
+        return [(bfrs, _members(positions)) for bfrs, positions in groups.items()]
+
+    return Recent(compute, _REMEMBERED)
+
+
+def _changes(layer: Sequence[State], shift: int) -> Recent[tuple[int, int], int]:
+    def compute(key: tuple[int, int]) -> int:
+        state, position = key
+        return next((state ^ target) << shift for mask, target in layer[state] if mask >> position & 1)
+
+    return Recent(compute, _REMEMBERED_MOVES)
 
 
 class Layer(NamedTuple):
@@ -107,7 +115,7 @@ class Layer(NamedTuple):
     shift: int
     field: int
     allowed: list[int]
-    changes: list[dict[int, int]]  # by state and value: what to XOR into `states`
+    changes: dict[tuple[int, int], int]  # by state and value: what to XOR into `states`
 
 
 class Level(NamedTuple):
@@ -117,6 +125,7 @@ class Level(NamedTuple):
     layers: list[Layer]
     private_shift: int
     takers: dict[int, list[int]]  # the BFRs that accept each value, by the private nogoods that fire
+    alike: dict[int, list[tuple[int, int]]]  # the same the other way round: sets of BFRs, and their values
     private_keep: list[int]
     born: tuple[int, int] | None  # the shared and the private nogoods that start after this level
 
@@ -130,7 +139,7 @@ class Level(NamedTuple):
     def after(self, cursor: Cursor, position: int, takers: Sequence[int]) -> Cursor:
         matched, states, private, bfrs = cursor
         for shift, field, _, changes in self.layers:
-            states ^= changes[states >> shift & field][position]
+            states ^= changes[states >> shift & field, position]
         matched &= self.keep[position]
         private &= self.private_keep[position]
         if self.born:
@@ -153,10 +162,7 @@ def slice_levels(guard: Guard, bfrs: Sequence[Bfr]) -> tuple[list[Level], Cursor
     for automaton in automata:
         width = (max(map(len, automaton.layers)) - 1).bit_length()
         for level, layer in zip(automaton.levels, automaton.layers, strict=True):
-            changes = [
-                {position: (state ^ target) << shift for mask, target in arcs for position in bits(mask)}
-                for state, arcs in enumerate(layer)
-            ]
+            changes = _changes(layer, shift)
             layers[level].append(Layer(shift, (1 << width) - 1, list(map(accepted, layer)), changes))
         shift += width
 
@@ -167,7 +173,8 @@ def slice_levels(guard: Guard, bfrs: Sequence[Bfr]) -> tuple[list[Level], Cursor
             shared.keep[k],
             layers[k],
             private.shift[k],
-            _takers(holders[offset : offset + size], private.ending[k], owners),
+            takers := _takers(holders[offset : offset + size], private.ending[k], owners),
+            _alike(takers),
             private.keep[k],
             born if any(born := (shared.born[k + 1], private.born[k + 1])) else None,
         )

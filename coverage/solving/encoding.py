@@ -1,6 +1,7 @@
 """The guard's pieces as clauses.
 
 Every auxiliary variable is a function of the values, so the formula has one model for each solution.
+A long domain is the exception: a model tells only the interval that its value lies in.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,12 +12,13 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.layout import Box, Layout, pack_flags, unpack_flags
+from surefoot.coverage.core.layout import LONG, Box, Layout
 from surefoot.coverage.core.parts import Part, whole
+from surefoot.coverage.solving.ladder import TRUE, Ladder
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits
 
-TRUE = 1
 WIDE = 48  # values from which a domain makes long clauses
 _PAIRWISE = 12  # values up to which "at most one" is stated pair by pair
 
@@ -28,28 +30,41 @@ class Encoding:
         self.layout, self.top = layout, TRUE
         self.clauses: list[list[int]] = [[TRUE]]
         self.literals: dict[int, list[int]] = {}
+        self.ladders: dict[int, Ladder] = {}
         self._short: dict[tuple[int, int], list[int]] = {}  # the results of `outside` that are one literal
         for level in range(len(layout.sizes)) if levels is None else levels:
             if (size := layout.sizes[level]) == 2:
                 self.literals[level] = [-self.fresh(), self.top]
+            elif size > LONG:
+                self.ladders[level] = Ladder(size, self.fresh, lambda clause: self.clauses.append(clause))
             else:
                 self.literals[level] = [self.fresh() for _ in range(size)] if size > 1 else [TRUE]
         self._decided, self._bits = self.top, layout.bits_of(list(self.literals))
-        self._flat = np.array([literal for literals in self.literals.values() for literal in literals])
+        self._flat = np.array(
+            [literal for literals in self.literals.values() for literal in literals], np.int64
+        )
         self._indices = np.abs(self._flat) - 1
         for literals in self.literals.values():
             if len(literals) > 2:
                 self._exactly_one(literals)
         self.box = self._box(np.ones(len(self._bits), np.bool_))
+        self.box |= sum(layout.full[level] << layout.offsets[level] for level in self.ladders)
 
     def _box(self, own: NDArray[np.bool_]) -> Box:
         flags = np.zeros(self.layout.width, np.bool_)
         flags[self._bits] = own
-        return pack_flags(flags)
+        return mask_of(flags)
 
     def fresh(self) -> int:
         self.top += 1
         return self.top
+
+    def restart(self, clauses: list[list[int]], top: int) -> None:
+        """Goes back to these clauses, which have the variables up to `top`."""
+        self.clauses, self.top = clauses, top
+        self._short = {pair: found for pair, found in self._short.items() if abs(found[0]) <= top}
+        for ladder in self.ladders.values():
+            ladder.forget(top)
 
     def take(self) -> list[list[int]]:
         clauses, self.clauses = self.clauses, []
@@ -68,12 +83,14 @@ class Encoding:
 
     def outside(self, level: int, mask: int) -> list[int]:
         """Literals of which one is true just when the level's value is not in the mask."""
+        if level in self.ladders:
+            return self.ladders[level].inside(self.layout.full[level] & ~mask)
         literals = self.literals[level]
         if mask and not mask & mask - 1:
             return [-literals[mask.bit_length() - 1]]
         others = self.layout.full[level] & ~mask
         if len(literals) > WIDE:
-            return list(compress(literals, unpack_flags(others, len(literals)).tolist()))
+            return list(compress(literals, flags_of(others, len(literals)).tolist()))
         return [literals[position] for position in bits(others)]
 
     def forbid(self, cube: Cube) -> list[int]:
@@ -92,14 +109,19 @@ class Encoding:
 
     def restrict(self, box: Box) -> None:
         self.clauses += ([-literal] for literal in self.of(self.layout.everything & ~box))
+        for level in self.ladders:
+            self.clauses += [[literal] for literal in self.assume(((level, self.layout.mask(box, level)),))]
 
     def of(self, box: Box) -> list[int]:
-        """The literal of each value in a box."""
+        """The literal of each value in a box, but for those of long domains."""
         found: list[int] = self._flat[self.layout.flags(box)[self._bits]].tolist()
         return found
 
     def solution(self, model: Sequence[int]) -> Box:
-        return self._box(np.fromiter(model, np.int64, self._decided)[self._indices] == self._flat)
+        box = self._box(np.fromiter(model, np.int64, self._decided)[self._indices] == self._flat)
+        return box | sum(
+            self.layout.bit(level, ladder.position(model)) for level, ladder in self.ladders.items()
+        )
 
     def states(self, automaton: Automaton) -> list[list[int]]:
         """A literal for each state, true just when the values lead there. This forbids nothing."""
@@ -122,13 +144,13 @@ class Encoding:
         """Makes each layer refuse its missing arcs while its gate is true and the earlier layers' are."""
         for depth, gate in zip(range(len(states)), gates, strict=False):
             level, layer = automaton.levels[depth], automaton.layers[depth]
-            supports: list[list[int]] = [[-gate, -literal] for literal in self.literals[level]]
+            supports: list[list[int]] = [[-gate, -literal] for literal in self.literals.get(level, ())]
             for state, arcs in zip(states[depth], layer, strict=True):
                 allowed = accepted(arcs)
                 if missing := self.layout.full[level] & ~allowed:
                     self.clauses.append([-gate, -state, *self.outside(level, missing)])
                 # The rest is implied, and lets unit propagation see as much as arc consistency does.
-                for position in bits(allowed):
+                for position in bits(allowed) if supports else ():
                     supports[position].append(state)
                 if depth + 1 < len(states):
                     self.clauses.append([-gate, -state, *(states[depth + 1][number] for _, number in arcs)])
@@ -140,7 +162,7 @@ def encode(guard: Guard, part: Part | None = None) -> Encoding:
     part = part or whole(guard)
     encoding = Encoding(guard.layout, part.levels)
     encoding.restrict(guard.live)
-    encoding.clauses += map(encoding.forbid, part.cubes)
+    encoding.clauses += [encoding.forbid(cube) for cube in part.cubes]
     for automaton in part.automata:
         encoding.enforce(automaton, encoding.states(automaton), [TRUE] * len(automaton.levels))
     return encoding

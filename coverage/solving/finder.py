@@ -13,12 +13,14 @@ from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard, meet, restricted
 from surefoot.coverage.core.parts import Part, split
-from surefoot.coverage.solving.encoding import TRUE, Encoding
+from surefoot.coverage.solving.encoding import Encoding
+from surefoot.coverage.solving.ladder import TRUE
 from surefoot.coverage.solving.sat import Sat
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
 _SPARE_VARIABLES = 1000  # spent selectors that a solver may carry, beyond its own size, before it is renewed
+_LEAST_COUNTED = 6  # values; a solver is quick with fewer
 
 
 class Finder:
@@ -51,6 +53,22 @@ class Finder:
         return self._of_level[level].dead_ends(level, domains, clock)
 
 
+def _too_few(reasons: dict[Cube, int], domain: int) -> bool:
+    """Whether the earlier levels, each with its worst value, reject fewer values than there are.
+
+    A solver cannot count, and would need for ever to see this of an all-different.
+    """
+    if domain.bit_count() < _LEAST_COUNTED:
+        return False
+    rejected: dict[int, dict[int, int]] = defaultdict(dict)  # by the first level of a reason, and its value
+    for body, mask in reasons.items():
+        if not body or body[0][1].bit_count() > _LEAST_COUNTED:
+            return False
+        for position in bits(body[0][1]):
+            rejected[body[0][0]][position] = rejected[body[0][0]].get(position, 0) | mask
+    return sum(max(map(int.bit_count, masks.values())) for masks in rejected.values()) < domain.bit_count()
+
+
 class _PartFinder:
     def __init__(self, guard: Guard, part: Part) -> None:
         self.layout, self._automata = guard.layout, part.automata
@@ -69,16 +87,18 @@ class _PartFinder:
         encoding.restrict(guard.live)
         gates = self._gates = {level: encoding.fresh() for level in part.levels}
         encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates.values()))
-        encoding.clauses += map(self._gated, part.cubes)
+        encoding.clauses += [self._gated(cube) for cube in part.cubes]
         self._states = [encoding.states(automaton) for automaton in self._automata]
         for automaton, states in zip(self._automata, self._states, strict=True):
             encoding.enforce(automaton, states, (gates[level] for level in automaton.levels))
         self._lasting, self._lasting_top = encoding.take(), encoding.top
+        self._learned: list[Cube] = []
         self._renew()
 
     def _renew(self) -> None:
         """Starts a solver without the selectors and switches of past queries, which slow every call."""
-        self._encoding.clauses, self._encoding.top = list(self._lasting), self._lasting_top
+        self._encoding.restart(list(self._lasting), self._lasting_top)
+        self._encoding.clauses += [self._gated(nogood) for nogood in self._learned]
         self._sat, self._bfr = Sat(self._encoding), 0
         self._unsent = [cube for cubes in self._private.values() for cube in cubes]
 
@@ -87,8 +107,8 @@ class _PartFinder:
 
     def learn(self, nogood: Cube) -> None:
         self._shared[nogood[-1][0]].append(nogood)
-        self._lasting.append(self._gated(nogood))
-        self._encoding.clauses.append(self._lasting[-1])
+        self._learned.append(nogood)
+        self._encoding.clauses.append(self._gated(nogood))
 
     def begin(self) -> None:
         if self._bfr:
@@ -105,13 +125,16 @@ class _PartFinder:
         rejected = 0
         for mask in reasons.values():
             rejected |= mask
-        if domains[level] & ~rejected and level not in self._layers:
+        if level not in self._layers and (domains[level] & ~rejected or _too_few(reasons, domains[level])):
             return
-        if self._encoding.top > 2 * self._lasting_top + len(self._lasting) // 8 + _SPARE_VARIABLES:
+        if (
+            self._encoding.top
+            > 2 * self._lasting_top + (len(self._lasting) + len(self._learned)) // 8 + _SPARE_VARIABLES
+        ):
             self._renew()
         encoding, query = self._encoding, self._encoding.fresh()
-        selectors = [self._selector(body) for body in reasons]
-        sat, spent = self._sat, range(query, encoding.top + 1)
+        sat, spent = self._sat, [query]
+        selectors = [self._selector(body, spent) for body in reasons]
         ways: dict[int, list[int]] = {position: [-query] for position in bits(domains[level])}
         for selector, mask in zip(selectors, reasons.values(), strict=True):
             for position in bits(mask):
@@ -137,12 +160,12 @@ class _PartFinder:
             if self._sat is sat:  # a renewed solver uses these numbers for other things
                 encoding.clauses += ([-literal] for literal in spent)
 
-    def _selector(self, body: Cube) -> int:
-        """A literal that can be true only when the prefix matches the body."""
+    def _selector(self, body: Cube, spent: list[int]) -> int:
+        """A literal that can be true only when the prefix matches the body. A new one is added to `spent`."""
         literals = self._encoding.assume(body)
         if len(literals) == 1:
             return literals[0]
-        selector = self._encoding.fresh()
+        spent.append(selector := self._encoding.fresh())
         self._encoding.clauses += ([-selector, literal] for literal in literals)
         return selector
 

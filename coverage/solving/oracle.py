@@ -74,13 +74,23 @@ class Oracle:
                 return part.minimal(piece, fixed, clock)
         raise ValueError("the cube has a solution")
 
+    def possible(self, level: int, among: int, cube: Cube, clock: Clock) -> int:
+        """The values in the mask `among` that a level takes in a cube that has a solution."""
+        number = self._numbers[level]
+        return self._parts[number].possible(level, among, self._split(cube)[number], clock)
+
+    def holds(self, cube: Cube, claim: Cube, clock: Clock) -> bool:
+        """Whether every solution in a cube that has one lies in the claim too."""
+        pieces = zip(self._each(cube), self._split(claim), strict=True)
+        return all(part.holds(piece, own, clock) for (part, piece), own in pieces if own)
+
     def nogood(self, dead_end: Cube, given: Cube, clock: Clock) -> Cube:
         """Like `minimal`, for a cube within one part, and with each mask as wide as it can be."""
         number = self._numbers[dead_end[0][0]]
         return self._parts[number].nogood(dead_end, self._split(given)[number], clock)
 
     def sweep(self, unsure: Box, cube: Cube, clock: Clock) -> Iterator[tuple[Box, bool]]:
-        """Settles each unsure value in the cube. Yields (solution, True) or (impossible values, False)."""
+        """Settles each unsure value in the cube. Yields (solution or span, True) or (impossible, False)."""
         solution = self.solve(cube, clock)
         if solution is None:
             yield unsure, False

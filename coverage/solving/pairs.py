@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.layout import Box, Layout, pack_flags
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import mask_of
 from surefoot.model.variables import bits
 
 _MOST_VALUES = 1024
@@ -34,7 +35,7 @@ class Pairs:
     def __init__(self, layout: Layout, compatible: NDArray[np.bool_]) -> None:
         self.layout, self.compatible, self.most_nodes = layout, compatible, 20_000.0
         self.counting, self.checks = False, 0
-        self.allowed: Box = pack_flags(compatible.diagonal())
+        self.allowed: Box = mask_of(compatible.diagonal())
         self.fields = [full << offset for full, offset in zip(layout.full, layout.offsets, strict=True)]
         self._tops = [1 << field.bit_length() - 1 for field in self.fields]
         self._top = sum(self._tops)

@@ -9,7 +9,9 @@ from surefoot.coverage.core.parts import Part
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.pool import Pool
 from surefoot.coverage.solving.sat import Sat
+from surefoot.coverage.solving.spans import Spans
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import runs
 from surefoot.model.variables import lowest
 
 
@@ -21,6 +23,7 @@ class PartOracle:
         self.encoding = encode(guard, part)
         self.sat = Sat(self.encoding)
         self.pool = Pool(self.layout, part.levels)
+        self._spans = Spans(self.layout, part.levels, part.cubes, part.automata)
         for solution in known:
             self.pool.add(solution & self.encoding.box)
 
@@ -47,7 +50,14 @@ class PartOracle:
         """The cube, with the masks widened and the levels dropped that the last failure did not need."""
         core, wider = self.sat.core(), []
         for level, mask in cube:
-            if mask.bit_count() > 1:
+            if level in self.encoding.ladders:
+                blamed = (
+                    run
+                    for run in runs(self.layout.full[level] & ~mask)
+                    if -self.encoding.ladders[level].run(*run) in core
+                )
+                mask |= self.domains[level] & ~sum((1 << stop) - (1 << start) for start, stop in blamed)
+            elif mask.bit_count() > 1:
                 literals = self.encoding.literals[level]
                 mask |= self.domains[level] & ~sum(1 << p for p, x in enumerate(literals) if -x in core)
             elif mask and self.encoding.literals[level][lowest(mask)] not in core:
@@ -83,34 +93,67 @@ class PartOracle:
                 pairs[place] = level, self.domains[level] & ~self.possible(level, unsure, others, clock)
         return tuple(pairs)
 
+    def _widened(self, solution: Box, cube: Cube, level: int, wanted: int) -> Box:
+        """A span in the cube that grows from a solution, for some values of a level."""
+        if not self._spans.long:
+            return solution
+        domains = self.domains.copy()
+        for at, mask in cube:
+            domains[at] &= mask
+        return self.layout.box(self._spans.around(self.layout.masks(solution), domains, level, wanted))
+
+    def holds(self, cube: Cube, claim: Cube, clock: Clock) -> bool:
+        """Whether every solution in the cube lies in the claim too."""
+        if (known := self.pool.inside(cube)) and self.pool.inside(claim) & known != known:
+            return False
+        switch = self.encoding.fresh()
+        self.encoding.clauses.append([-switch, *self.encoding.forbid(claim)])
+        if broken := self.sat.solve([*self.encoding.assume(cube), switch], clock):
+            self._found()
+        self.encoding.clauses.append([-switch])
+        return not broken
+
     def possible(self, level: int, among: int, cube: Cube, clock: Clock) -> int:
         """The values in the mask `among` that a level takes in some solution in the cube."""
         unsure = among & ~self.pool.values(self.pool.inside(cube), level)
         while unsure and (solution := self.solve((*cube, (level, unsure)), clock)) is not None:
-            unsure &= ~self.layout.mask(solution, level)
+            unsure &= ~self.layout.mask(self._widened(solution, cube, level, unsure), level)
         return among & ~unsure
 
     def first(self, cube: Cube, preferences: Sequence[tuple[int, int]], clock: Clock) -> Box | None:
-        """The solution in the cube that has each preferred value if the earlier preferences allow it."""
-        best = dict(reversed(preferences))
-        solution = self.solve_towards(sum(self.layout.bit(*pair) for pair in best.items()), cube, clock)
-        if solution is None:
+        """The solution in the cube that has each preferred value if the earlier preferences allow it.
+
+        Position -1 stands for the first value that they allow.
+        """
+        layout, best = self.layout, dict(reversed(preferences))
+        wanted = sum(layout.bit(k, lowest(self.domains[k]) if p < 0 else p) for k, p in best.items())
+        if (solution := self.solve_towards(wanted, cube, clock)) is None:
             return None
-        given, fixed = self.encoding.assume(cube), set[int]()
+        given, fixed, masks = self.encoding.assume(cube), set[int](), layout.masks(solution)
+
+        def take(level: int, mask: int) -> bool:
+            nonlocal solution, masks
+            if (
+                mask
+                and not masks[level] & mask
+                and self.sat.solve(given + self.encoding.assume(((level, mask),)), clock)
+            ):
+                masks = layout.masks(solution := self._found())
+            return bool(masks[level] & mask)
+
         for level, position in preferences:
-            if level in fixed or not self.domains[level] >> position & 1:
+            if level in fixed or (position >= 0 and not take(level, self.domains[level] & 1 << position)):
                 continue
-            given.append(self.encoding.literals[level][position])
-            if not solution & self.layout.bit(level, position):
-                if not self.sat.solve(given, clock):
-                    given.pop()
-                    continue
-                solution = self._found()
+            low = 0
+            while position < 0 and low < (now := lowest(masks[level])):
+                middle = (low + now + 1) // 2
+                low = low if take(level, self.domains[level] & (1 << middle) - (1 << low)) else middle
+            given += self.encoding.assume(((level, masks[level]),))
             fixed.add(level)
         return solution
 
     def sweep(self, unsure: Box, cube: Cube, clock: Clock) -> Iterator[tuple[Box, bool]]:
-        """Yields (solution, True) or (impossible values, False), until no value is unsure.
+        """Yields (solution or span, True) or (impossible values, False), until no value is unsure.
 
         The solver is steered to unsure values, so one solution settles many. A hard question goes to
         the back of the line, so that a deadline leaves only hard ones open.
@@ -123,7 +166,11 @@ class PartOracle:
                     answer = self.sat.attempt(given + self.encoding.assume(((level, mask),)), clock)
                     if answer is None:
                         break
-                    settled = self._found() if answer else mask << self.layout.offsets[level]
+                    settled = (
+                        self._widened(self._found(), cube, level, mask)
+                        if answer
+                        else mask << self.layout.offsets[level]
+                    )
                     if not answer and not cube:
                         self.encoding.restrict(self.layout.everything & ~settled)
                     unsure &= ~settled

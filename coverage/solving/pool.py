@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surefoot.coverage.core.layout import Box, Layout, pack_flags, unpack_flags
+from surefoot.coverage.core.layout import LONG, Box, Layout
+from surefoot.coverage.core.portfolio import union
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits
 
 _BYTES = 256  # of a row, which has a bit for each slot
@@ -18,6 +20,7 @@ class Pool:
     def __init__(self, layout: Layout, levels: Sequence[int]) -> None:
         self.layout = layout
         self.solutions: list[Box] = []
+        levels = [level for level in levels if layout.sizes[level] <= LONG]
         self._bits = layout.bits_of(levels)
         self._first_row = dict(
             zip(
@@ -42,11 +45,14 @@ class Pool:
         return self._rows[first : first + self.layout.sizes[level]]
 
     def _with(self, level: int, mask: int) -> int:
+        if level not in self._first_row:
+            values = mask << self.layout.offsets[level]
+            return sum(1 << slot for slot, solution in enumerate(self.solutions) if solution & values)
         if not mask & mask - 1:
             start = (self._first_row[level] + mask.bit_length() - 1) * _BYTES
             return int.from_bytes(self._bytes[start : start + _BYTES], "little") if mask else 0
         if mask.bit_count() > _FEW:
-            rows = self._block(level)[unpack_flags(mask, self.layout.sizes[level])]
+            rows = self._block(level)[flags_of(mask, self.layout.sizes[level])]
             return int.from_bytes(np.bitwise_or.reduce(rows.view(np.uint64)).tobytes(), "little")
         return sum(self._with(level, 1 << position) for position in bits(mask))
 
@@ -60,7 +66,9 @@ class Pool:
 
     def values(self, slots: int, level: int) -> int:
         """The values that these solutions take at a level."""
+        if level not in self._first_row:
+            return self.layout.mask(union(self.solutions[slot] for slot in bits(slots)), level)
         taken = self._block(level).view(np.uint64) & np.frombuffer(
             slots.to_bytes(_BYTES, "little"), np.uint64
         )
-        return pack_flags(np.bitwise_or.reduce(taken, axis=1) != 0)
+        return mask_of(np.bitwise_or.reduce(taken, axis=1) != 0)

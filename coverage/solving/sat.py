@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from pysat.solvers import Solver
 
-from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.automaton import Automaton, accepted
+from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.solving.encoding import WIDE, Encoding
 
 _CONFLICTS_A_CALL = 2000  # a call holds the GIL and ignores signals, so it must be short
@@ -55,3 +56,16 @@ class Sat:
         """Has the next call try these literals first."""
         self._load()
         self._solver.set_phases(literals)
+
+
+def can_break(sat: Sat, automaton: Automaton) -> bool:
+    """Whether the automaton refuses some model of the solver's."""
+    encoding = sat.encoding
+    for level, layer, literals in zip(
+        automaton.levels, automaton.layers, encoding.states(automaton), strict=True
+    ):
+        for arcs, state in zip(layer, literals, strict=True):
+            missing = encoding.layout.full[level] & ~accepted(arcs)
+            if missing and sat.solve([state, *encoding.assume(((level, missing),))], FOREVER):
+                return True
+    return False

@@ -46,12 +46,12 @@ class Solvers:
         """The bitsets, if they are also the whole of a guard that has dead ends."""
         return self.pairs if self.guard.frontier and not self.guard.nogoods else None
 
-    def warm_pinning(self) -> None:
-        _ = self.oracle, self.finder, self.propagator
-
-    def warm(self) -> None:
-        self.warm_pinning()
-        _ = self.explainer
+    def propagated(self, cube: Cube) -> list[int]:
+        domains = list(self.guard.domains)
+        for level, mask in cube:
+            domains[level] &= mask
+        self.propagator.propagate(domains, (level for level, _ in cube))
+        return domains
 
     def tools(self, nogoods: bool) -> tuple["Finder | QuickFinder", Propagator | Pairs]:
         """The finder and the propagator for one BFR, which may or may not get private nogoods."""
@@ -80,7 +80,7 @@ class Solvers:
         domains = self.layout.masks(box)
         finder = self.finder_within(domains)
         later = range(level + 1, len(domains))
-        shrunk = (k for k in later if k < self.guard.frontier or domains[k] != self.guard.domains[k])
+        shrunk = (k for k in later if k in self.guard.unfinished or domains[k] != self.guard.domains[k])
         return not any(list(islice(finder.dead_ends(k, domains, clock), 1)) for k in shrunk)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from surefoot.coverage.core.automaton import Automaton
+from surefoot.coverage.core.diagram import Block, Diagram
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Bfr, DemandCoverage, Portfolio, Solutions
@@ -46,6 +47,10 @@ def portfolio_content(portfolio: Portfolio) -> dict[str, Any]:
     }
 
 
+def _diagram(content: dict[str, Any]) -> Diagram:
+    return Diagram(**(content | {"blocks": tuple(Block(**block) for block in content.get("blocks", ()))}))
+
+
 def portfolio_from(content: dict[str, Any]) -> Portfolio:
     guard = content["guard"]
     guard["automata"] = tuple(Automaton(**automaton) for automaton in guard["automata"])
@@ -54,6 +59,7 @@ def portfolio_from(content: dict[str, Any]) -> Portfolio:
         "guard": Guard(**guard),
         "witnesses": _differences(content["witnesses"]),
         "bfrs": bfrs_from(content["bfrs"], guard["live"]),
+        "diagram": _diagram(content["diagram"]) if "diagram" in content else None,
         "solutions": Solutions(**content.get("solutions", {})),
         "demand": DemandCoverage(**content["demand"]) if "demand" in content else None,
     }

@@ -94,7 +94,7 @@ def test_waiting_ends_on_a_timeout_or_a_cancel(client, http, name):
 
 def test_polling_is_hidden(service, name, tmp_path):
     """This API hardly waits for a worker, so what needs one is answered with 202."""
-    service.http.build(name, "camper")
+    service.http.build(name, "camper", any_order=0)
     with Api(tmp_path, service.redis_url, wait_seconds=0.001) as api, Client(api.http.url) as client:
         assert code_of(client.open, name, {"engine": "electric", "drive": "all"}) == "conflict"
         assert api.http.get(f"/internal/problems/{name}").json()["live_sessions"] == 0

@@ -56,7 +56,7 @@ def test_from_an_outside_store_to_a_folder_and_back(rig, backup, tmp_path):
     with Up(tmp_path, "--workers", 1) as up:
         assert run("import", backup, "--data", data, "--problem", "q")[0] == 0
         assert up.http.ended(rig.queued)["state"] == "done"
-        assert up.http.get(f"/v1/sessions/{session['id']}").json() == session
+        assert up.http.get(f"/v1/sessions/{session['id']}").json() == session | {"stale": True}
         session = finish(up.http, session)
         up.http.post("/v1/problems/p/restore")
     assert run("export", copy, "--data", data)[0] == 0

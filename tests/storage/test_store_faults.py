@@ -54,7 +54,8 @@ def test_every_part_recovers_from_a_killed_store_and_from_a_full_one(rig):
         eventually(http.answers)
         assert finish(http, session)["state"] == "complete"
         http.build("after", edition(1))
-        assert http.open("camper", sleeps=5, season="summer")["routed"] == "on_demand"
+        assert http.open("camper", sleeps=5, season="winter")["code"] == "conflict"
+        assert eventually(lambda: http.open("camper", sleeps=5, season="winter")["conflict"]["constraints"])
     assert "Traceback" not in builds.log.read_text() + sessions.log.read_text()
 
 

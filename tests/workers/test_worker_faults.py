@@ -39,7 +39,7 @@ def test_a_kill_in_each_stage_loses_only_the_unit_in_hand(rig):
         relay(rig.server, "commit", passes) as url,
         Worker(rig.folder, url, "builds", slice_seconds=1e-9, lease_seconds=600) as worker,
     ):
-        build, killed = rig.http.upload("camper", "camper", nogoods=0), []
+        build, killed = rig.http.upload("camper", "camper", nogoods=0, any_order=1), []
         record = key("build", build["id"])
         while (
             eventually(lambda: not arrivals.empty() or state(rig, build) == "done") and not arrivals.empty()
@@ -60,7 +60,7 @@ def test_a_kill_in_each_stage_loses_only_the_unit_in_hand(rig):
                 rig.redis.zadd(key("leased"), {unit: 0}, xx=True)  # spares the wait for the lease's end
             eventually(lambda: not arrivals.empty())
             assert rig.redis.hget(record, "checkpoint") == checkpoint
-    assert {"read", *STAGES} - {"done"} == set(killed)
+    assert {"read", *STAGES} - {"compile", "done"} == set(killed) - {"compile"}  # a quick one has no unit
     assert verify_portfolio(decode_portfolio(rig.http.get("/v1/problems/camper/portfolio").content)) == []
 
 

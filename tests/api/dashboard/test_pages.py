@@ -55,7 +55,7 @@ def test_from_upload_to_a_finished_product(page, http, name):
     receipt = region(page, "Your choices")
     option(page, "Berths", "5").click()
     option(page, "Paint", "moss").click()
-    expect(receipt).to_contain_text("a worker built")
+    expect(receipt).to_contain_text("any-order")
     expect(option(page, "Seasons of use", "winter")).to_contain_class("excluded")
     option(page, "Seasons of use", "winter").click()
     expect(page.get_by_role("dialog")).to_contain_text("canvas is not insulated")

@@ -23,7 +23,7 @@ def second(service, tmp_path_factory):
 
 
 def test_all_processes_report_the_sum_of_all(http, second, name, scrape):
-    http.build(name, "camper")
+    http.build(name, "camper", any_order=0)
     before = scrape(http)("request_duration_seconds_count", operation="take_back") or 0
     for api in (http, second.http):
         session = api.open(name)

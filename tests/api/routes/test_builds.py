@@ -73,7 +73,7 @@ def test_ask_orders_the_questions_and_hides_the_rest(http, name):
         (b'{"variables": [\n{"name": "a" "values": [1]}]}', {}, "bad_input", "line 2"),
         (b"p cnf 1 1\n1 2 0\n", {"filename": "m.cnf"}, "bad_input", "m.cnf: line 2"),
         ("camper", {"ask": "rof"}, "bad_input", "did you mean 'roof'"),
-        (pigeons(3, 2), {}, "unsatisfiable", "apart"),
+        (pigeons(3, 2), {}, "unsatisfiable", "bird0 != bird1"),
         (pigeons(14, 13), {"time_limit": 0.5}, "out_of_time", "time limit"),
     ],
 )
@@ -146,7 +146,7 @@ def test_orders_steer_the_build_and_bad_rows_are_listed(http, name):
 
 
 def test_choices_that_often_needed_a_worker_enter_the_next_build(http, name):
-    http.build(name, "camper")
+    http.build(name, "camper", any_order=0)
     often, once = {"paint": "moss", "rear": "bike rack"}, {"paint": "slate", "water": 40}
     assert [http.open(name, **choices)["routed"] for choices in (often, often, once)] == ["on_demand"] * 3
     assert http.ended(http.post(f"/v1/problems/{name}/builds").json())["state"] == "done"

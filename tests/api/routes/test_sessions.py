@@ -70,7 +70,7 @@ def test_why_an_implied_value(http):
         ('{"variable": "rof", "value": "fixed"}', 422, "did you mean 'roof'"),
         ('{"variable": "sleeps", "value": "2"}', 422, "did you mean 2"),
         ('{"variable": "air_conditioning", "value": 1}', 422, "no value 1"),
-        ('{"variable": "sleeps", "value": 2.5}', 422, "a string, an integer or a boolean"),
+        ('{"variable": "sleeps", "value": [2]}', 422, "a string, a number or a boolean"),
         ('{"variable": "sleeps"}', 422, "value"),
         ("[1]", 422, "JSON object"),
         ("{", 400, "not JSON"),
@@ -179,7 +179,7 @@ def test_a_slow_worker_and_then_none(tmp_path):
     ):
         http, store = api.http, Store(Settings(redis_url=server.url))
         eventually(http.answers)
-        http.build("camper", "camper")
+        http.build("camper", "camper", any_order=0)
         sessions = [http.open("camper", sleeps=5) for _ in range(4)]
         http.repeat("GET", f"/v1/sessions/{sessions[0]['id']}/options")  # so the worker's queue is empty
 

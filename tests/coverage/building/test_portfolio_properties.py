@@ -79,7 +79,9 @@ def test_every_way_to_remove_gives_a_sound_portfolio(heuristic):
 
 
 def check_portfolio(document, solutions, budget, **method):
-    built = build_portfolio(problem_of(document), Options(nogoods=budget, **method))
+    built = build_portfolio(
+        problem_of(document), Options(nogoods=budget, any_order=None if budget is None else 0, **method)
+    )
     portfolio = decode_portfolio(encode_portfolio(built))
     assert portfolio == built
     assert verify_portfolio(portfolio) == []

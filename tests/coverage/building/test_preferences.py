@@ -4,7 +4,8 @@ from itertools import combinations
 
 import pytest
 
-from surefoot.coverage import advisor
+from surefoot.coverage.advising import solver_judge
+from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.session import Configurator
 
@@ -13,7 +14,8 @@ from support import problem_of
 
 def test_an_unproved_cheapest_says_so_and_is_valid(monkeypatch):
     """A bird may stay out at a price. To prove that one must takes a solver hours."""
-    monkeypatch.setattr(advisor, "_CHEAPEST_SHARE", 0.02)
+    monkeypatch.setattr(solver_judge, "_CHEAPEST_SHARE", 0.02)
+    monkeypatch.setattr(Advisor, "_whole", None)
     names, holes = [f"bird{number}" for number in range(15)], list(range(14))
     document = {
         "variables": [{"name": name, "values": ["out", *holes], "prices": {"out": 1}} for name in names],
@@ -21,7 +23,7 @@ def test_an_unproved_cheapest_says_so_and_is_valid(monkeypatch):
             {"variables": pair, "forbidden": [[h, h] for h in holes]} for pair in combinations(names, 2)
         ],
     }
-    portfolio = build_portfolio(problem_of(document), Options(max_bfrs=1, time_limit=1))
+    portfolio = build_portfolio(problem_of(document), Options(max_bfrs=1, time_limit=1, any_order=0))
     view = Configurator(portfolio).open().complete("cheapest")
     inside = [value for value in view["configuration"].values() if value != "out"]
     assert view["completion"] == {"prefer": "cheapest", "proved": False}

@@ -6,6 +6,7 @@ import time
 import pytest
 
 from surefoot.coverage.build import Options, OutOfTime, build_portfolio
+from surefoot.coverage.building import learning, stages
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import read_problem
@@ -15,6 +16,8 @@ from support import EXAMPLES
 
 @pytest.fixture
 def camper(monkeypatch):
+    monkeypatch.setattr(learning, "STALL_SECONDS", 10**6)
+    monkeypatch.setattr(stages, "COMPILE_SECONDS", 10**6)
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
     return read_problem(EXAMPLES / "camper.json")
 
@@ -39,3 +42,4 @@ def test_every_limit_gives_a_valid_portfolio(camper, budget):
     assert "values undecided" in warnings
     assert "without an anchored BFR" in warnings
     assert budget == 0 or "the time limit ended learning" in warnings
+    assert budget == 0 or "the any-order BFR lacks 20 variables, as time ran out" in warnings

@@ -1,7 +1,11 @@
 """Each way of counting against brute force, and the whole against known counts."""
 
 import json
+import random
+import sys
 from dataclasses import replace
+from itertools import pairwise
+from math import factorial, perm
 
 import pytest
 
@@ -10,30 +14,78 @@ from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.portfolio import Solutions
 from surefoot.coverage.counting import count as counting
-from surefoot.coverage.counting.tree import count_on_tree
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.report import coverage_report
+from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import read_problem
 
 from support import problem_of, shared
 from support.brute import random_document, solutions_of
+from support.problems import pigeons
 
 
-def test_the_tree_count():
+def counted(document):
+    problem = problem_of(document)
+    return counting.count_solutions(problem, compile_guard(problem), FOREVER)
+
+
+def test_the_count_on_the_diagram():
     for document in map(random_document, range(150)):
-        guard = compile_guard(problem_of(document))
-        cubes = [*guard.cubes, *(c for a in guard.automata for c in a.refusals(guard.layout.full, 10_000))]
-        assert count_on_tree(cubes, guard.domains, 10**6, FOREVER) == len(solutions_of(document))
+        assert counted(document) == len(solutions_of(document))
 
 
 @pytest.mark.parametrize("steps", [0, 10**6], ids=["ganak", "paths"])
-def test_the_other_counters(steps, monkeypatch):
-    monkeypatch.setattr(counting, "_TREE_STEPS", 0)
+def test_the_counters_of_wide_parts(steps, monkeypatch):
+    if not steps:
+        pytest.importorskip("pyganak")
+    monkeypatch.setattr(counting, "default_links", lambda guard: 4)
     monkeypatch.setattr(counting, "_PATH_STEPS", steps)
     for document in map(random_document, range(12)):
         if solutions := solutions_of(document):
-            assert counting.count_solutions(compile_guard(problem_of(document)), FOREVER) == len(solutions)
+            assert counted(document) == len(solutions)
+
+
+def test_without_ganak_a_wide_part_is_not_counted(monkeypatch):
+    monkeypatch.setattr(counting, "default_links", lambda guard: 4)
+    monkeypatch.setattr(counting, "_PATH_STEPS", 0)
+    monkeypatch.setattr(counting, "find_spec", lambda name: None)
+    assert counted(pigeons(4, 4)) is None
+
+
+def test_a_counter_that_starts_late_gets_all_of_a_large_request(monkeypatch, tmp_path):
+    pytest.importorskip("pyganak")
+    late = tmp_path / "python"
+    late.write_text(f'#!/bin/sh\nsleep 0.7\nexec "{sys.executable}" "$@"\n')
+    late.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(late))
+    names = [f"x{number}" for number in range(9000)]  # far more than a pipe holds
+    clauses = [{"clause": {a: False, b: True}} for a, b in pairwise([*names, names[0]])]
+    problem = problem_of(
+        {"variables": [{"name": n, "values": [False, True]} for n in names], "constraints": clauses}
+    )
+    assert counting._ganak(compile_guard(problem), FOREVER) == 2
+
+
+@pytest.mark.parametrize("sizes", [(30,) * 30, (3, 5, 5, 9, *[40] * 20)], ids=["equal", "nested"])
+def test_a_large_all_different(sizes, monkeypatch):
+    monkeypatch.setattr(counting, "default_links", lambda guard: 4)
+    variables = [{"name": f"v{n}", "values": list(range(size))} for n, size in enumerate(sizes)]
+    document = {"variables": variables, "constraints": [{"all_different": [v["name"] for v in variables]}]}
+    assert counted(document) == (factorial(30) if len(sizes) == 30 else 3 * 4 * 3 * 6 * perm(36, 20))
+
+
+def test_an_all_different_is_overcrowded_just_when_it_has_no_solution():
+    verdicts = set()
+    for rng in map(random.Random, range(200)):
+        variables = [{"name": f"v{n}", "values": rng.sample(range(6), rng.randint(1, 3))} for n in range(5)]
+        document = {
+            "variables": variables,
+            "constraints": [{"name": "c", "all_different": [f"v{n}" for n in range(5)]}],
+        }
+        verdicts.add(crowded := overcrowded(problem_of(document)) is not None)
+        assert crowded == (not solutions_of(document))
+    assert verdicts == {True, False}
 
 
 def test_a_wide_sum_and_a_wide_domain_stay_small():

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import pytest
 
+from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.counting import cheapest
 from surefoot.coverage.session import Configurator, Conflict
 
 from support import problem_of
@@ -117,13 +117,15 @@ class Judge:
 @pytest.mark.parametrize("batch", range(3))
 def test_sessions_agree_with_brute_force(batch, budget, monkeypatch):
     if batch % 2:  # leave the cheapest completion to MaxSAT, as happens in large models
-        monkeypatch.setattr(cheapest, "_TREE_NOGOODS", -1)
+        monkeypatch.setattr(Advisor, "_whole", None)
     routed = set()
     for seed in range(batch * 25, batch * 25 + 25):
         document, rng = random_document(1000 + seed), random.Random(seed)
         if not (solutions := solutions_of(document)):
             continue
-        portfolio = build_portfolio(problem_of(document), Options(nogoods=budget))
+        portfolio = build_portfolio(
+            problem_of(document), Options(nogoods=budget, any_order=None if batch == 2 else 0)
+        )
         judge = Judge(document, solutions, Configurator(portfolio).open())
         for _ in range(25):
             variable, roll, question = (
@@ -143,4 +145,4 @@ def test_sessions_agree_with_brute_force(batch, budget, monkeypatch):
                 judge.complete(rng.choice(("default", "cheapest")))
             judge.check_view()
             routed.add(judge.session.view["routed"])
-    assert routed == {"portfolio", "on_demand"}
+    assert routed == ({"portfolio"} if batch == 2 and budget != 0 else {"portfolio", "on_demand"})

@@ -30,7 +30,7 @@ def boxes(constraints, tightness):
         )
         shop, rng = Solvers(compile_guard(problem)), random.Random(seed)
         for _ in range(6):
-            yield shop, [rng.randrange(1, 16) | rng.randrange(16) for _ in range(6)]
+            yield problem, shop, [rng.randrange(1, 16) | rng.randrange(16) for _ in range(6)]
 
 
 def any_dead_end(finder, level, domains):
@@ -41,7 +41,7 @@ def any_dead_end(finder, level, domains):
 def test_it_finds_the_dead_ends_that_sat_finds(constraints, tightness):
     """With all 15 pairs constrained, every earlier level is a parent, so it finds no others."""
     seen = set()
-    for shop, domains in boxes(constraints, tightness):
+    for _, shop, domains in boxes(constraints, tightness):
         for level in range(6):
             quick, slow = (any_dead_end(f, level, domains) for f in (shop.pairs, shop.finder_within(domains)))
             assert quick == slow or (quick and constraints < 15)
@@ -51,12 +51,14 @@ def test_it_finds_the_dead_ends_that_sat_finds(constraints, tightness):
 
 def test_it_counts_propagates_and_judges_put_back_as_sat_does():
     verdicts = set()
-    for shop, domains in boxes(9, 0.2):
+    for problem, shop, domains in boxes(9, 0.2):
         box, plain = shop.layout.box(domains), Solvers(shop.guard)
         plain.pairs = None
         solutions = set(shop.pairs.solutions(box))
         assert (
-            shop.pairs.count(box) == len(solutions) == count_solutions(replace(shop.guard, live=box), FOREVER)
+            shop.pairs.count(box)
+            == len(solutions)
+            == count_solutions(problem, replace(shop.guard, live=box), FOREVER)
         )
         for level in range(6):
             verdicts.add(safe := shop.safe_after(level, box, FOREVER))
@@ -77,7 +79,7 @@ def test_checks_are_counted_pair_by_pair():
     }
     shop = Solvers(compile_guard(problem_of(document)))
     shop.pairs.counting = True
-    published_bfr(shop, Options(heuristic="max-deg", seeded=False), [], FOREVER)
+    published_bfr(problem_of(document), shop, Options(heuristic="max-deg", seeded=False), [], FOREVER)
     assert shop.pairs.checks == 3 + 3 + 4
 
 
@@ -112,7 +114,7 @@ def test_when_learning_runs_away_the_budget_holds_and_every_value_is_covered(bud
     """Nogoods that the owner asked for are kept, however few levels they clear."""
     monkeypatch.setattr(stages, "default_budget", lambda guard: learning.default_budget(guard) // 200)
     problem = random_problem(variables=16, values=5, constraints=50, tightness=0.24, seed=0)
-    portfolio = build_portfolio(problem, Options(nogoods=budget))
+    portfolio = build_portfolio(problem, Options(nogoods=budget, any_order=0))
     report = coverage_report(portfolio)
     assert verify_portfolio(portfolio) == []
     assert (report["nogoods"], report["lossless"]) == (budget or 0, False)

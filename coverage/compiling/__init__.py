@@ -1,0 +1,1 @@
+"""Compiles the any-order BFR, and proves one right."""

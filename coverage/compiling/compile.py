@@ -1,0 +1,110 @@
+"""Compiles the any-order BFR part by part, the small parts first, so that a wide one spoils no other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.blocks import Blocks
+from surefoot.coverage.compiling.branching import branching_order
+from surefoot.coverage.compiling.search import Search, Term
+from surefoot.coverage.compiling.space import Space
+from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.diagram import Diagram
+from surefoot.coverage.core.guard import Guard, restricted
+from surefoot.coverage.core.parts import Part, components
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.pricing import Pricing
+from surefoot.model.errors import InputError
+
+_MOST_TABLE_BITS = 1 << 29  # cubes times atoms of one part: the search has several tables of that size
+
+
+class NoSolution(Exception):
+    """A part has no solution."""
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """`late` tells that time, and not the budget, left some part out."""
+
+    diagram: Diagram
+    priced: Priced
+    late: bool
+
+
+def default_links(guard: Guard) -> int:
+    return 300_000 + 10 * guard.size
+
+
+def compile_diagram(guard: Guard, pricing: Pricing, budget: int, clock: Clock) -> Compiled:
+    """Raises NoSolution, and InputError for a price line that is too large."""
+    priced = with_amounts(guard, pricing, replace(clock, deadline=float("inf")))
+    store, root, too_wide, late = Store(budget), list[int](), list[tuple[int, ...]](), False
+    store.clock = clock
+    for part, terms in parts_of(priced, pricing):
+        mark = store.mark()
+        try:
+            root += _compile(part, terms, priced, pricing, store)
+        except (OverBudget, OutOfTime, RecursionError) as error:
+            store.undo(mark)
+            too_wide.append(tuple(part.levels))
+            late |= isinstance(error, OutOfTime)
+    diagram = replace(store.diagram(root), too_wide=tuple(too_wide), amounts=priced.amounts)
+    return Compiled(diagram, priced, late)
+
+
+def check_measures(portfolio: Portfolio, compiled: Compiled) -> None:
+    """Raises InputError if a price on measures is in a part that is too wide, since no solver could find
+    it."""
+    wide, pricing = set(chain(*compiled.diagram.too_wide)), portfolio.pricing
+    for term in compiled.priced.charged:
+        if wide.issuperset(pricing.scopes[term]):
+            part = next(part for part in compiled.diagram.too_wide if pricing.scopes[term][0] in part)
+            names = (
+                portfolio.problem.variables[portfolio.guard.order[k]].name
+                for k in part
+                if k in compiled.priced.measures
+            )
+            raise InputError(
+                f"it and the rules around it tie too many values of {', '.join(names)} together; "
+                "use a coarser step or a narrower range, or raise the budget any_order",
+                f"price line {pricing.terms[term].name!r}",
+            )
+
+
+def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Part, list[int]]]:
+    """Each part with its terms on measures. All variables that nothing mentions are one part."""
+    guard = priced.guard
+    cubes = restricted(guard.cubes, guard.domains)
+    if () in cubes:
+        raise NoSolution
+    parts = components(len(guard.order), cubes, guard.automata, [pricing.scopes[t] for t in priced.charged])
+    charged = {level for term in priced.charged for level in pricing.scopes[term]}
+    free = Part()
+    for part in sorted(parts, key=lambda part: len(part.levels)):
+        if part.cubes or part.automata or part.levels[0] in charged:
+            yield part, [term for term in priced.charged if pricing.scopes[term][0] in part.levels]
+        else:
+            free.levels += part.levels
+    yield free, []
+
+
+def _compile(part: Part, terms: list[int], priced: Priced, pricing: Pricing, store: Store) -> list[int]:
+    guard = priced.guard
+    if not (part.cubes or part.automata or terms or priced.measures.intersection(part.levels)):
+        return [store.leaf(level, guard.domains[level]) for level in part.levels]
+    long_cubes = sum(len(cube) > 2 or any(guard.sizes[k] > 2 for k, _ in cube) for cube in part.cubes)
+    if (long_cubes + len(part.levels)) * sum(min(guard.sizes[k], 64) for k in part.levels) > _MOST_TABLE_BITS:
+        raise OverBudget
+    scopes = {tuple(level for level, _ in cube) for cube in part.cubes}
+    scopes |= {*(automaton.levels for automaton in part.automata), *(pricing.scopes[term] for term in terms)}
+    measures = sorted(priced.measures.intersection(part.levels), key=guard.sizes.__getitem__, reverse=True)
+    others = branching_order([k for k in part.levels if k not in priced.measures], scopes, store.clock)
+    space = Space([*measures, *others], len(measures), priced.atoms, guard.domains)
+    holders = [Term(t, sum(space.fields[space.variable_of[k]] for k in pricing.scopes[t])) for t in terms]
+    children = Search(space, part.cubes, store, Blocks(priced, pricing, store)).run(part.automata, holders)
+    if children is None:
+        raise NoSolution
+    return children

@@ -1,0 +1,110 @@
+"""A portfolio's any-order BFR, ready for questions. It judges the parts that it has, and no others."""
+
+from functools import cached_property
+
+import numpy as np
+
+from surefoot.coverage.core.diagram import Diagram
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.recent import Bounded, Recent
+from surefoot.coverage.online.judge import Outlook, Repairs
+from surefoot.coverage.online.passes import Pass, Passes
+from surefoot.coverage.online.questions import Bounds, Totals
+from surefoot.coverage.online.repairs import repairs
+from surefoot.model.constraints import Cube
+from surefoot.model.masks import flags_of, mask_of
+
+_CELLS_KEPT = 2_000_000  # of the passes behind recent outlooks: 16 MB
+
+
+class AnyOrder:
+    """`too_wide` has the levels that it lacks. Its totals include the problem's constant prices."""
+
+    def __init__(self, portfolio: Portfolio, diagram: Diagram | None) -> None:
+        self.portfolio, self.layout, self.pricing = portfolio, portfolio.guard.layout, portfolio.pricing
+        levels = range(len(self.layout.sizes))
+        wide = (level for part in diagram.too_wide for level in part) if diagram else levels
+        self.too_wide = frozenset(level for level in wide if level in levels)
+        self._diagram = diagram if diagram and diagram.root else None
+        cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
+        self._outlooks = Recent(self._outlook, kept := min(1024, 4 + _CELLS_KEPT // cells))
+        self.answered = Bounded[tuple[Pins, Cube], Totals](kept)
+        """What workers have lately said of the wide parts, by the choices and the stock in them."""
+
+    @cached_property
+    def _passes(self) -> Passes | None:
+        return Passes(self._diagram, self.layout, self.pricing) if self._diagram else None
+
+    @cached_property
+    def wide_values(self) -> Box:
+        flags = np.zeros(self.layout.width, np.bool_)
+        flags[self.layout.bits_of(list(self.too_wide))] = True
+        return mask_of(flags)
+
+    @cached_property
+    def untouched(self) -> Totals | None:
+        """What a worker would say of the wide parts before any choice in them, if the build has settled
+        that."""
+        portfolio = self.portfolio
+        if self.too_wide & self.pricing.levels or (
+            portfolio.guard.live & ~portfolio.consistent & self.wide_values
+        ):
+            return None
+        return Totals(0, portfolio.consistent & self.wide_values)
+
+    def _up(self, passes: Passes, choices: Pins, unavailable: Cube) -> Pass:
+        chosen = {
+            level: (position, passes.penalty) for level, position in choices if level not in self.too_wide
+        }
+        return passes.up(chosen, unavailable)
+
+    def least(self, choices: Pins, unavailable: Cube) -> int:
+        """Above the pricing's bound if there is no solution."""
+        passes = self._passes
+        return self.pricing.constant + (self._up(passes, choices, unavailable).cost if passes else 0)
+
+    def fits(self, choices: Pins, bounds: Bounds) -> bool:
+        return self.least(choices, bounds.unavailable) <= self._limit(bounds)
+
+    def _limit(self, bounds: Bounds) -> int:
+        return self.pricing.bound if bounds.limit is None else bounds.limit
+
+    def outlook(self, choices: Pins, unavailable: Cube) -> Outlook:
+        """A click and its form ask for the same one, and so do all sessions at their start."""
+        return self._outlooks[tuple(sorted(choices)), unavailable]
+
+    def _outlook(self, key: tuple[Pins, Cube]) -> Outlook:
+        pricing = self.pricing
+        if (passes := self._passes) is None:
+            return Outlook(
+                np.full(self.layout.width, pricing.bound + 1, pricing.dtype),
+                pricing.constant,
+                pricing.bound,
+                dict,
+            )
+        up = self._up(passes, *key)
+        totals = passes.totals(up)
+        if pricing.constant:
+            totals += pricing.constant
+        return Outlook(totals, up.cost + pricing.constant, pricing.bound, lambda: passes.cheapest(up))
+
+    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+        others, keep = (tuple(pin for pin in pins if pin[0] not in self.too_wide) for pins in (others, keep))
+        if self._passes is None:
+            return ()
+        limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)
+        return repairs(self._passes, others, keep, bounds.unavailable, limit)
+
+    def with_wide_parts(self, own: Outlook, theirs: Totals) -> Outlook:
+        """The outlook of the whole problem. Parts are independent, so each adds its least to the others'
+        totals."""
+        never = own.bound + 1
+        totals = np.full_like(own.totals, never)
+        if theirs.least is not None:
+            np.add(own.totals, theirs.least, out=totals, where=own.totals < never)
+        if own.least < never:
+            prices = np.array(theirs.totals or 0, totals.dtype)
+            totals[flags_of(theirs.possible, self.layout.width)] = prices + own.least
+        least = own.least + theirs.least if own.least < never and theirs.least is not None else never
+        return Outlook(totals, least, own.bound, lambda: own.cheapest() | dict(theirs.cheapest))

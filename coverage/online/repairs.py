@@ -1,0 +1,100 @@
+"""The fewest choices to drop, read off the any-order BFR.
+
+Each node gets a *front*: for each number of dropped choices, the cheapest few sets of that size. Only the
+nodes that a dropped choice can help are visited, and only sizes near the least, until one fits the limit.
+"""
+
+from itertools import combinations
+
+from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.online.judge import MOST_REPAIRS, Repairs
+from surefoot.coverage.online.passes import Passes
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits
+
+Front = dict[int, int]
+"""The least price for each set of dropped choices, which has a bit for each."""
+
+
+def _best(front: Front, most: int) -> Front:
+    """The cheapest few of each size up to `most`."""
+    kept, counts = Front(), [0] * (most + 1)
+    for dropped, price in sorted(front.items(), key=lambda entry: entry[::-1]):
+        if (size := dropped.bit_count()) <= most and counts[size] < MOST_REPAIRS:
+            kept[dropped] = price
+            counts[size] += 1
+    return kept
+
+
+class _Fronts:
+    def __init__(self, passes: Passes, others: Pins, keep: Pins, unavailable: Cube) -> None:
+        self._passes, self._unavailable, self._bound = passes, unavailable, passes.penalty // 2
+        self._bits = {level: 1 << number for number, (level, _) in enumerate(others)}
+        self._firm = {level: (position, passes.never) for level, position in (*others, *keep)}
+        soft = {level: (position, passes.penalty) for level, position in others}
+        self._free = passes.up({level: self._firm[level] for level, _ in keep}, unavailable)
+        self._soft = passes.up(self._firm | soft, unavailable)
+        self.known: dict[int, Front] = {}
+        self.slack = 0  # how many more than the fewest may be dropped
+
+    @property
+    def least(self) -> int:
+        """With all the other choices dropped."""
+        return self._free.cost
+
+    def _fewest(self, cost: int) -> int:
+        return (int(cost) + self._bound) // self._passes.penalty
+
+    def of(self, number: int) -> Front:
+        if number not in self.known:
+            least = int(self._soft.least[number])
+            if least == self._free.least[number] or (least <= self._bound and not self.slack):
+                self.known[number] = {0: least}
+            elif number < self._passes.layers.first:
+                self.known[number] = self._of_end(number)
+            else:
+                self.known[number] = self._of_node(number, self._fewest(least) + self.slack)
+        return self.known[number]
+
+    def _of_end(self, number: int) -> Front:
+        diagram = self._passes.diagram
+        is_leaf = number < len(diagram.leaves)
+        levels = (
+            diagram.leaves[number][:1] if is_leaf else diagram.blocks[number - len(diagram.leaves)].levels
+        )
+        chosen = [level for level in levels if level in self._bits]
+        front = {
+            0: int(self._soft.least[number]),
+            sum(map(self._bits.__getitem__, chosen)): int(self._free.least[number]),
+        }
+        for (level,) in combinations(chosen, 1) if len(chosen) == 2 else ():
+            rest = {at: pair for at, pair in self._firm.items() if at != level}
+            front[self._bits[level]] = int(self._passes.ends(rest, self._unavailable)[2][number])
+        return {dropped: price for dropped, price in front.items() if price <= self._bound}
+
+    def _of_node(self, number: int, most: int) -> Front:
+        layers, found = self._passes.layers, Front()
+        for branch in layers.branches_of(number):
+            if self._free.sums[branch] > self._bound or self._fewest(self._soft.sums[branch]) > most:
+                continue
+            front, fixed = {0: 0}, 0
+            for child in map(self.of, layers.children_of(branch)):
+                if len(child) == 1 and 0 in child:
+                    fixed += child[0]
+                else:
+                    front = _best({a | b: p + q for a, p in front.items() for b, q in child.items()}, most)
+            for dropped, price in front.items():
+                found[dropped] = min(price + fixed, found.get(dropped, price + fixed))
+        return _best(found, most)
+
+
+def repairs(passes: Passes, others: Pins, keep: Pins, unavailable: Cube, limit: int) -> Repairs:
+    """The cheapest of the smallest sets of levels to drop from `others`, for a total within the limit."""
+    fronts = _Fronts(passes, others, keep, unavailable)
+    if fronts.least > limit:
+        return ()
+    while not (fitting := [d for d, price in fronts.of(passes.layers.size - 1).items() if price <= limit]):
+        fronts.known, fronts.slack = {}, 2 * fronts.slack + 1
+    fewest = min(map(int.bit_count, fitting))
+    smallest = [dropped for dropped in fitting if dropped.bit_count() == fewest][:MOST_REPAIRS]
+    return tuple(sorted(tuple(sorted(others[number][0] for number in bits(dropped))) for dropped in smallest))

@@ -1,0 +1,54 @@
+"""Where a session is, and what changes it."""
+
+from dataclasses import dataclass
+
+from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.online.questions import UNBOUNDED, Bounds, Completion, Reason
+from surefoot.coverage.online.router import Route
+
+
+@dataclass(frozen=True)
+class Change:
+    """Takes back the `drop` levels, then makes the choices. With `limits`, it sets `max_price` too."""
+
+    choose: Pins = ()
+    drop: tuple[int, ...] = ()
+    limits: bool = False
+    max_price: float | None = None
+
+
+@dataclass(frozen=True)
+class State:
+    """`choices` stand in the order in which they were made; `route` follows from them and the `bounds`.
+
+    `extra` is a BFR that was built on request for some of the choices. There is a `conflict` when the choices
+    no longer fit, since a value has gone out of stock.
+    """
+
+    choices: Pins
+    route: Route
+    extra: Bfr | None = None
+    completion: Completion | None = None
+    max_price: float | None = None
+    bounds: Bounds = UNBOUNDED
+    conflict: Reason | None = None
+
+    @property
+    def in_order(self) -> bool:
+        """Whether no question before the next one was put off."""
+        return self.route.tier == "ordered" or -1 not in self.route.prefix
+
+    def extends(self, before: "State", change: Change) -> bool:
+        """Whether the change that led here did nothing but add one choice."""
+        return (
+            len(self.choices) == len(before.choices) + len(change.choose) == len(before.choices) + 1
+            and not change.limits
+        )
+
+    def is_answered_by(self, change: Change) -> bool:
+        """Whether the change only picks an offered value for the next question."""
+        if change.drop or change.limits or len(change.choose) != 1:
+            return False
+        level, position = change.choose[0]
+        return level == self.route.level and bool(self.route.offered >> position & 1)
