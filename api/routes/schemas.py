@@ -115,13 +115,7 @@ class Choice(Strict):
 
 
 class Finish(Strict):
-    prefer: Interval = Annotated[
-        list[StrictInt | Annotated[StrictFloat, Field(allow_inf_nan=False)]],
-        Field(min_length=2, max_length=2),
-    ]
-
-
-Prefer = "default"
+    prefer: Prefer = "default"
 
 
 class Stateless(Opening):
