@@ -7,17 +7,19 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
-_ORDER = ("notes", "options", "allowed", "forbidden", "rules")
+_ORDER = ("notes", "options", "allowed", "forbidden", "matrix", "rules", "prices")
 
 
 def write_workbook(folder: Path, target: Path) -> None:
     book = Workbook()
     book.remove(book.worksheets[0])
-    for path in sorted(folder.glob("*.csv"), key=lambda path: (_ORDER.index(path.stem.split()[0]), path)):
+    for path in sorted(
+        folder.glob("*.csv"), key=lambda path: (_ORDER.index(path.stem.split()[0]), path.stem)
+    ):
         sheet = book.create_sheet(path.stem)
         for row in csv.reader(path.read_text(encoding="utf-8").splitlines()):
             sheet.append(
-                [float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else text or None for text in row]
+                [float(text) if re.fullmatch(r"-?\d+(\.\d+)?", text) else text or None for text in row]
             )
         for column in sheet.columns:
             column[0].font = Font(bold=True)
@@ -30,4 +32,5 @@ def write_workbook(folder: Path, target: Path) -> None:
 if __name__ == "__main__":
     here = Path(__file__).parent
     write_workbook(here / "camper-sheets", here / "camper.xlsx")
+    write_workbook(here / "blind-sheets", here / "blind.xlsx")
     write_workbook(here / "template", here / "template.xlsx")

@@ -1,9 +1,12 @@
 """A constraint that is given as a condition."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 
-from surefoot.model.constraints import Constraint, Cube, Part
+from surefoot.model.constraints import Constraint, Cube, Machine, Part
+from surefoot.model.errors import InputError, shortened
 from surefoot.model.expression import Expression, evaluate, mentioned
 from surefoot.model.language.machine import machine, satisfying
 from surefoot.model.variables import Variable
@@ -29,9 +32,26 @@ class Rule(Constraint):
             if (cube := _negated_clause(condition, variables)) is not None:
                 yield cube
             elif mentioned(condition):
-                yield machine(condition, variables, rank)
+                with self._named():
+                    found = machine(condition, variables, rank)
+                yield replace(found, arcs=partial(self._arcs, found))
             elif not evaluate(condition, variables, ()):
                 yield ()
+
+    def _arcs(self, found: Machine, depth: int, state: Hashable) -> list[tuple[int, Hashable]]:
+        try:
+            return list(found.arcs(depth, state))
+        except InputError:
+            with self._named():
+                raise
+
+    @contextmanager
+    def _named(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            title = self.name or shortened(self.text)
+            raise error.within(f"rule {title!r}" if title else "") from None
 
 
 def _negated_clause(condition: Expression, variables: Sequence[Variable]) -> Cube | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
+from operator import itemgetter
 
 from lark import Lark, Token, Tree, UnexpectedToken
 
@@ -129,11 +130,14 @@ def _hint(text: str, token: Token, expected: set[str]) -> str:
 
 
 def _check_length(text: str) -> None:
-    """Counts the operands of a long text, before a tree is built of them."""
-    if len(text) > 2 * limits.MAX_TERMS:
-        count = 0
-        for found in _TOKEN.finditer(text):
-            if found[0] not in _TOKENS and (count := count + 1) >= limits.MAX_TERMS:
+    """Counts the operands of a long text, and the signs that make a term, before a tree is built."""
+    if len(text) > limits.MAX_TERMS:
+        count, known = 0, dict[str, bool]()
+        for word in map(itemgetter(0), _TOKEN.finditer(text)):
+            if word not in known:
+                kind = _TOKENS.get(word.lower(), ("NAME",))[0]
+                known[word] = kind in ("NAME", "NOT", "MINUS", "COMPARE", "TRUE", "FALSE")
+            if (count := count + known[word]) >= limits.MAX_TERMS:
                 raise InputError(f"written out, the expression has more than {limits.MAX_TERMS:,} terms")
 
 

@@ -1,6 +1,7 @@
 """`surefoot check`, also on public files with known answers."""
 
 import json
+import re
 
 import pytest
 
@@ -48,3 +49,14 @@ def test_known_figures(folder, start, monkeypatch):
         if report["satisfiable"] and "consistent_values" in expected:
             assert report["values"] - len(report["dead_values"]) == expected["consistent_values"], name
         assert report["variables"] == expected.get("variables", report["variables"]), name
+
+
+def test_slips_and_runs_of_a_range(tmp_path):
+    rules = ["width <= 5000", "width + 2 * depth > 0", "width / 2 < 500", "depth < width"]
+    variables = [{"name": "width", "range": {"min": 900, "max": 1100}}, {"name": "depth", "values": [1, 950]}]
+    document = {"variables": variables, "constraints": [{"rule": rule} for rule in rules]}
+    (model := tmp_path / "shelf.json").write_text(json.dumps(document))
+    result = check(model)
+    assert re.findall(r"'(.*)' can never fail", result.stderr) == rules[:2]
+    assert "write //" in result.stderr
+    assert "  width = 1000 to 1100\n    ruled out by width / 2 < 500 (line 1)\n" in result.stdout

@@ -2,18 +2,21 @@
 
 import json
 import random
+import re
 from fractions import Fraction
 from itertools import product
 
+import jsonschema
 import numpy as np
 import pytest
 import yaml
 
-from surefoot.model import parse_problem
+from surefoot.model import InputError, parse_problem, read_problem
+from surefoot.model.schema import schema_text
 from surefoot.storage.formats.problem import problem_content, problem_from
 from surefoot.storage.formats.records import seal, unsealed
 
-from support import problem_of
+from support import EXAMPLES, ROOT, problem_of, shared
 from support.guards import accepted_grid
 from support.products import priced_solutions, random_product
 
@@ -86,3 +89,101 @@ def test_yaml_says_the_same_as_json():
         for positions in everything(ours):
             assert ours.broken(positions) == theirs.broken(positions)
             assert ours.price(enumerate(positions)) == theirs.price(enumerate(positions))
+
+
+SIZE = {"name": "size", "range": {"min": 0, "max": 100}}
+CPU = {"name": "cpu", "values": ["a", "b"]}
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (
+            {"variables": [CPU | {"attributes": {"watts": {"a": 1}}}]},
+            r"attributes\.watts.*missing for the value \"b\"",
+        ),
+        (
+            {"variables": [CPU | {"when": "size > 1"}, SIZE | {"when": "cpu == 'a'"}]},
+            "line 1, variable '.*cycle of 'when'.*depends on.*depends on",
+        ),
+        ({"variables": [SIZE | {"range": {"min": 0, "max": 10**7}}]}, "more than 1,000,000 steps"),
+        ({"variables": [SIZE | {"range": {"min": 0, "max": 1, "step": 0}}]}, "step must be above 0"),
+        ({"variables": [SIZE | {"default": 2.5}]}, "nearest are 2 and 3"),
+        ({"variables": [CPU | {"select": {"min": 3}}]}, "no choice of its 2 values"),
+        ({"currency": "Euro"}, "currency.*ISO 4217"),
+        (
+            {"constraints": [{"name": "heat", "rule": "cpu.wats > 1"}]},
+            "line 1, rule 'heat', column 1.*no attribute",
+        ),
+        ({"constraints": [{"rule": "size > cpu"}]}, "rule 'size > cpu', column 8"),
+        (
+            {"prices": [{"name": "each", "amount": "5 / (size - 7)"}]},
+            "price 'each', amount.*zero for size = 7",
+        ),
+        (
+            {"prices": [{"name": "cut", "variables": ["size"], "table": [["0..50", 1], [{"min": 50}, 2]]}]},
+            r"price 'cut', table\[1\]: two rows.*size = 50.*table\[0\]",
+        ),
+    ],
+)
+def test_faults_have_their_place_and_cause(more, message):
+    with pytest.raises(InputError, match=message):
+        problem_of({"variables": [SIZE, CPU]} | more)
+
+
+@pytest.mark.parametrize(
+    "line", [{"amount": "8 / depth", "when": "cpu == 'a'"}, {"amount": "if depth > 0 then 8 / depth else 0"}]
+)
+def test_a_division_that_is_guarded(line):
+    depth = {"name": "depth", "values": [2, 4], "when": "cpu == 'a'"}
+    problem = problem_of({"variables": [CPU, depth], "prices": [line | {"name": "share"}]})
+    assert [problem.price(enumerate(row)) for row in everything(problem) if not problem.broken(row)] == [
+        4,
+        2,
+        0,
+    ]
+
+
+def test_a_sum_splits_only_where_rounding_cannot_tell():
+    variables = [SIZE, SIZE | {"name": "count"}]
+    amounts = ("67 * size + 0.93 * count", "size / 3 + count", "size / 3 + count / 3", "count - size / 200")
+    problem = problem_of({"variables": variables, "prices": [{"name": a, "amount": a} for a in amounts]})
+    assert [len(line.summands(problem)) for line in problem.price_lines] == [2, 2, 1, 1]
+
+
+def test_the_schema_fits():
+    validator = jsonschema.Draft202012Validator(json.loads(schema_text()))
+    for seed in SEEDS[:21]:
+        validator.validate(random_product(seed))
+    for name in ("window.yaml", "pc.yaml"):
+        validator.validate(json.loads(json.dumps(yaml.safe_load((EXAMPLES / name).read_text()))))
+    assert not validator.is_valid({"variables": [SIZE | CPU]})
+
+
+@pytest.mark.parametrize("name", ["window.yaml", "pc.yaml"])
+def test_the_examples_keep_the_public_figures(name):
+    ours, theirs, rng = (
+        read_problem(EXAMPLES / name),
+        read_problem(shared(f"products/{name}")),
+        random.Random(0),
+    )
+    for _ in range(300):
+        row = [rng.randrange(len(variable.values)) for variable in theirs.variables]
+        assert (ours.broken(row), ours.price(enumerate(row))) == (
+            theirs.broken(row),
+            theirs.price(enumerate(row)),
+        )
+
+
+def test_the_page_on_products():
+    first, *pieces = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/products.md").read_text(), re.DOTALL)
+    document = yaml.safe_load(first)
+    for piece in map(yaml.safe_load, pieces):
+        document |= {
+            key: document.get(key, []) + own if isinstance(own, list) else own for key, own in piece.items()
+        }
+    problem = parse_problem(yaml.safe_dump(document).encode())
+    choices = {"wood": "oak", "length": 180, "width": 90, "drawer": True, "lock": "key"}
+    choices |= {"extras[cable tray]": True, "extras[oil]": True, "extras[castors]": False}
+    assert not problem.warnings and not problem.broken(positions := problem.positions(choices))
+    assert problem.price(positions.items()) == 947.1

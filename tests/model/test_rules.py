@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from surefoot.model import InputError
+from surefoot.model import InputError, parse_problem
 
 from support import problem_of
 
@@ -83,3 +83,37 @@ def test_a_comparison_with_a_division_by_zero_is_false(solutions):
 def test_bad_rules(rule, message):
     with pytest.raises(InputError, match=message):
         with_rule(rule)
+
+
+@pytest.mark.parametrize(
+    ("written", "plain"),
+    [
+        ("IF c = 'red' THEN a >= 0", "c == 'red' -> a >= 0"),
+        ("If on then a > 0 else b <> 1.", "(on -> a > 0) and (not on -> b != 1)"),
+        ("C == „Red“ requires a ≥ 0 AND NOT on", "c == 'red' -> a >= 0 and not on"),
+        ("c is red excludes d is not « green »", "not (c == 'red' and d != 'green')"),
+        ("on => a == 0 || b == 0 && !on", "on -> a == 0"),
+        ("on == TRUE <=> c is in [red]", "on <-> c == 'red'"),
+        ("a in [0-3]", "a >= 0"),
+        ("a + b not in -2..0", "a + b > 0"),
+        ("b in [0; 1 to 1]", "b < 2"),
+        ("a == '3'", "a == 3"),
+        ("b / 0.8 > 1.25", "b == 2"),
+        ("ceil(b * 0.1) + round(a * 0.5) == 3", "a == 3 and b > 0"),
+    ],
+)
+def test_other_spellings(written, plain, solutions):
+    assert solutions(with_rule(written)) == solutions(with_rule(plain))
+
+
+def test_a_variable_may_be_named_like_a_word_of_the_language(solutions):
+    variables = [{"name": name, "values": [False, True]} for name in ("if", "requires", "AND", "if.to")]
+    problem = problem_of(
+        {"variables": variables, "constraints": [{"rule": "if and requires and AND and if.to"}]}
+    )
+    assert solutions(problem) == {(True,) * 4}
+
+
+def test_listed_numbers_compare_as_numbers_and_keep_their_type(solutions):
+    text = b"variables:\n- {name: shoe, values: [8, 8.5, 9.0, 10]}\nconstraints:\n- rule: 8 < shoe < 10\n"
+    assert solutions(parse_problem(text)) == {("8.5",), ("9.0",)}

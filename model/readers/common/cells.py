@@ -9,7 +9,6 @@ from functools import cached_property
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Names
 from surefoot.model.ranges import exact, plain
-from surefoot.model.readers.common.money import Money
 from surefoot.model.variables import Value, Variable, quote, spell
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -124,7 +123,3 @@ def attribute(text: str) -> Value:
     if (number := exact(text)) is not None:
         return plain(number)
     return {"true": True, "false": False}.get(text.casefold(), str(text))
-
-
-def amount(text: str, mark: str | None) -> float:
-    return Money([], mark=mark).read(text)

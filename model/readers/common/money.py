@@ -98,8 +98,7 @@ def _written(text: str) -> _Written | None:
     readings = {
         mark: factor * Decimal(re.sub(rf"[^-+0-9eE{mark}]", "", digits).replace(",", "."))
         for mark, pattern in _DIGITS.items()
-        if pattern.fullmatch(digits)
-        and not (found["mark"] and found["mark"] in digits and mark == found["mark"])
+        if pattern.fullmatch(digits) and not (found["mark"] and mark in digits)  # as 1.299,- is whole
     }
     sign = min(shown, key=lambda sign: len(_codes(sign)), default="")
     return _Written(readings, sign) if readings else None

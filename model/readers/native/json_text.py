@@ -12,6 +12,7 @@ from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.text import decode, line_at
 from surefoot.model.readers.native.document import read_document
+from surefoot.model.readers.native.sizes import check_sizes
 from surefoot.model.readers.native.walk import Path
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
@@ -24,6 +25,7 @@ _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 def read_json(content: bytes) -> Problem:
     warnings: list[str] = []
     text = decode(content, warnings)
+    check_sizes(text)
     _check_nesting(text)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)

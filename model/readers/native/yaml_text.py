@@ -12,6 +12,7 @@ from surefoot.model.problem import Problem
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.common.text import decode, line_at
 from surefoot.model.readers.native.document import read_document
+from surefoot.model.readers.native.sizes import check_sizes
 from surefoot.model.readers.native.walk import Bare, Path
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -32,6 +33,7 @@ class _Node:
 def read_yaml(content: bytes) -> Problem:
     warnings: list[str] = []
     text = decode(content, warnings)
+    check_sizes(text)
     builder = _Builder(yaml.parse(text, Loader=_LOADER))
     try:
         root, first_line = builder.document()

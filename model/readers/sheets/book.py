@@ -211,7 +211,7 @@ class _Book:
         if role == "prices" and {"name", "amount"} <= keys and not named:
             return self._lines(sheet)
         is_table = named > 1 or (named and "amount" in keys)
-        if role != "forbidden" and not (is_table and "amount" in keys):
+        if role in ("prices", "") and not (is_table and "amount" in keys):
             grids = SizeGrids(sheet, draft, self._values)
             if (grids.found and role == "prices") or (not role and grids.named):
                 return grids.read(title)

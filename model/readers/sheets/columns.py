@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.readers.common.money import Money, sign_in
@@ -34,6 +35,7 @@ _PLAIN_PRICE = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def _split(heading: str) -> tuple[str, str]:
     """A heading's word without its letter case or plural, and what follows it, such as a unit."""
     end = re.search(r"[(\[:€$£*]|$|\s(in )?(?=[A-Z]{3}$)(?<=[a-z] )", heading)
@@ -51,6 +53,7 @@ def is_remark(heading: str) -> bool:
     return heading.startswith("#") or column_key(heading) in REMARKS
 
 
+@lru_cache(maxsize=4096)
 def may_head(heading: str, keys: tuple[str, ...]) -> str | None:
     """The key that a heading stands for, also under another word."""
     if (key := column_key(heading)) in keys:

@@ -86,7 +86,8 @@ def text_sheet(name: str, content: bytes, warnings: list[str], *, spaces: bool =
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t]*$', text, re.MULTILINE):
         delimiters, text = declared[1], text[declared.end() :]
     Budget().spend(text.count("\n") + max(map(text.count, delimiters)))
-    readings = [partial(_delimited_rows, name, text, delimiter) for delimiter in delimiters]
+    absent = [delimiter for delimiter in delimiters if delimiter not in text][1:]  # they all read alike
+    readings = [partial(_delimited_rows, name, text, mark) for mark in delimiters if mark not in absent]
     return Sheet(name, True, (*readings, partial(_spaced_rows, text)) if spaces else tuple(readings), text)
 
 
@@ -103,9 +104,10 @@ def _delimited_rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
     if any(padded in text for padded in (' "', '" ', '\xa0"', '"\xa0')):
         text = re.sub(_PADDED_QUOTES.format(re.escape(delimiter)), r"\1", text, flags=re.MULTILINE)
     reader, start = csv.reader(_lines(text), delimiter=delimiter, strict=True), 1
+    trim: Callable[[str], str] = trimmed if "\ufeff" in text or "\u200b" in text else str.strip
     try:
         for row in reader:
-            if any(cells := list(map(trimmed, row))):
+            if any(cells := list(map(trim, row))):
                 yield Row(start, cells)
             start = reader.line_num + 1
     except csv.Error as error:

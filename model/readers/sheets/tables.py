@@ -1,6 +1,8 @@
 """Sheets with a column for each of some variables: allowed or forbidden combinations, and their prices."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.expression import Expression
@@ -13,7 +15,11 @@ from surefoot.model.readers.sheets.columns import is_remark, keyed_columns, pric
 from surefoot.model.readers.sheets.grid import Grid, Row
 from surefoot.model.readers.sheets.masks import Masks
 
-_KEYS = {"allowed": ("message", "price", "sku"), "forbidden": ("message",), "prices": ("price", "sku")}
+_KEYS = {
+    "allowed": ("message", "price", "sku"),
+    "forbidden": ("message",),
+    "prices": ("price", "sku", "when"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,15 +36,22 @@ class _Rows:
         return [entry for entry in cells if entry[2]]
 
 
-def read_table(
-    grid: Grid, title: str, role: str, draft: Draft, headings: Headings, when: Expression = 1
-) -> None:
+def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headings) -> None:
     """Forbidden rows with different messages make one table for each message."""
     table, place = _read_rows(grid, role, draft, headings), grid.sheet.place()
-    if role == "prices" and not table.keyed:
+    if role == "prices" and not {"price", "sku"} & table.keyed.keys():
         raise InputError("the header has no column 'price'", grid.place(grid.header))
     if priced := table.having("price"):
-        _add_prices(table, priced, title, draft, when)
+        by_condition = defaultdict(list)
+        for entry in priced:
+            by_condition[grid.cell(entry[0], table.keyed.get("when"))].append(entry)
+        for text, own in by_condition.items():
+            where = grid.place(own[0][0], table.keyed.get("when"))
+            try:
+                when = draft.condition(str(text), where)
+            except InputError as error:
+                raise error.within(where) from None
+            _add_prices(table, own, title, draft, when)
     if marked := table.having("sku"):
         rows, skus = tuple(masks for _, masks, _ in marked), tuple(str(sku) for *_, sku in marked)
         draft.sku_tables.append(SkuTable(table.variables, rows, skus))
@@ -101,11 +114,14 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
         report_column(grid, column, list(_KEYS[role]), warnings)
     if not scope:
         raise InputError("the header names no variable", grid.place(grid.header))
-    draft.pay_for_rows(list(scope.values()), max(grid.sheet.lines, 0) or len(grid.rows))
+    draft.pay_for_rows(list(scope.values()), grid.sheet.lines or len(grid.rows))
     masks = {column: Masks(draft.names.variables[index]) for column, index in scope.items()}
-    rows = []
+    rows, last = [], max(scope)
     for row in grid.rows:
         grid.check_headed(row, warnings)
+        if grid.sheet.is_text and len(row.cells) > last and (found := _known(row, masks)):
+            rows.append((row, found))
+            continue
         texts = [grid.cell(row, column) for column in scope]
         if row.cells == grid.header.cells:
             continue
@@ -118,6 +134,12 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
             grid.report_struck(row, warnings)
             rows.append((row, found))
     return _Rows(grid, tuple(scope.values()), keyed, rows)
+
+
+def _known(row: Row, masks: dict[int, Masks]) -> tuple[int, ...] | None:
+    """The masks of a row whose texts were all met before, as most in a long table are."""
+    found: Any = tuple([own.get(row.cells[column]) for column, own in masks.items()])
+    return None if None in found else found
 
 
 def _check_not_a_variable(grid: Grid, column: int, draft: Draft, headed: set[int]) -> None:

@@ -77,6 +77,7 @@ def _rows(sheet: Any, xml: bytes, budget: Budget, report: Callable[[int, int, st
     sheet.reset_dimensions()  # some programs state a size that is too small
     rows: dict[int, list[str]] = {}
     struck: dict[int, frozenset[int]] = {}
+    partly: dict[tuple[int, int], str] = {}  # what is not struck through, in cells of several fonts
     any_struck = any(font.strike for font in sheet.parent._fonts)
     for number, cells in enumerate(sheet.iter_rows(), 1):
         budget.spend(len(cells) + 1)
@@ -86,12 +87,16 @@ def _rows(sheet: Any, xml: bytes, budget: Budget, report: Callable[[int, int, st
             rows[number] = texts
             if any_struck:
                 struck[number] = frozenset(n for n, cell in enumerate(cells) if texts[n] and cell.font.strike)
-            for column in (n for n, cell in enumerate(cells) if isinstance(cell.value, list) and texts[n]):
-                if not (kept := _unstruck(cells[column])):
-                    struck[number] = struck.get(number, frozenset()) | {column}
-                elif kept != texts[column]:
-                    report(number, column, f"what is struck through is not read, which leaves {kept[:80]!r}")
-                    texts[column], struck[number] = kept, struck.get(number, frozenset()) - {column}
+            for column, cell in enumerate(cells):
+                if isinstance(cell.value, list) and texts[column]:
+                    partly[number, column] = _unstruck(cell)
+    for (number, column), kept in (partly | _inline_unstruck(xml)).items():
+        if number in rows and any(rows[number][column : column + 1]):
+            if not kept:
+                struck[number] = struck.get(number, frozenset()) | {column}
+            elif kept != rows[number][column]:
+                report(number, column, f"what is struck through is not read, which leaves {kept[:80]!r}")
+                rows[number][column], struck[number] = kept, struck.get(number, frozenset()) - {column}
     for number, column, text in _unseen_cells(xml, rows, budget) if _FORMULA_OR_MERGE.search(xml) else ():
         texts = rows.setdefault(number, [])
         budget.spend(max(column - len(texts), 0))
@@ -157,3 +162,24 @@ def _clean(text: str) -> str:
 def _unstruck(cell: Any) -> str:
     """A run without a font of its own has the cell's."""
     return _clean("".join(str(run) for run in cell.value if not getattr(run, "font", cell.font).strike))
+
+
+def _inline_unstruck(xml: bytes) -> dict[tuple[int, int], str]:
+    """The same for text that stands in the sheet itself, whose fonts openpyxl drops."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    found = {}
+    for _, cell in (
+        etree.iterparse(io.BytesIO(xml), tag="{*}c", resolve_entities=False) if b"strike" in xml else ()
+    ):
+        if (runs := cell.findall("{*}is/{*}r")) and cell.get("r"):
+            marks = (run.find("{*}rPr/{*}strike") for run in runs)
+            kept = (
+                run
+                for run, mark in zip(runs, marks, strict=True)
+                if mark is None or mark.get("val") in ("0", "false")
+            )
+            row, column = coordinate_to_tuple(cell.get("r"))
+            found[row, column - 1] = _clean("".join(run.findtext("{*}t") or "" for run in kept))
+        cell.clear()
+    return found

@@ -2,12 +2,14 @@
 
 import gzip
 import random
+import shutil
 
 import pytest
 
 from surefoot.coverage.core.guard import compile_guard
-from surefoot.model import InputError, limits, parse_problem
+from surefoot.model import InputError, limits, parse_problem, read_problem
 from surefoot.model.orders import parse_orders
+from surefoot.model.readers.native import sizes
 
 from support import EXAMPLES
 
@@ -21,7 +23,7 @@ XCSP2 = b"""<instance><presentation format="XCSP 2.1"/><domains><domain name="D"
 <constraints><constraint name="c" arity="2" scope="a b" reference="R"/></constraints></instance>"""
 FILES = ("three-colours.json", "bike.yaml", "coffee-machine.uvl", "template/options.csv", "template.xlsx")
 SAMPLES = {"xcsp3": XCSP3, "xcsp2": XCSP2, "dimacs": b"c 1 a\np cnf 3 2\n1 -2 0\n2 3 0\n"}
-SAMPLES |= {name: (EXAMPLES / name).read_bytes() for name in FILES}
+SAMPLES |= {name: (EXAMPLES / name).read_bytes() for name in (*FILES, "pc.yaml")}
 
 
 def mangled(content, count):
@@ -93,3 +95,43 @@ def test_a_file_that_unpacks_past_the_limit(monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED", 1 << 20)
     with pytest.raises(InputError, match="unpacked"):
         parse_problem(gzip.compress(bytes(2 << 20)))
+
+
+@pytest.mark.parametrize("folder", ["template", "blind-sheets"])
+def test_mangled_sheets(folder, tmp_path):
+    refused = 0
+    for path in sorted(shutil.copytree(EXAMPLES / folder, tmp_path / folder).iterdir()):
+        whole = path.read_bytes()
+        for content in mangled(whole, 25):
+            path.write_bytes(content)
+            try:
+                read_problem(path.parent)
+            except InputError:
+                refused += 1
+        path.write_bytes(whole)
+    assert refused > 20
+
+
+@pytest.mark.parametrize(
+    ("limit", "start", "piece", "message"),
+    [
+        (
+            "MAX_TERMS",
+            '{"variables": [{"name": "a", "values": [true]}], "constraints": [{"rule": "',
+            "a or ",
+            "terms",
+        ),
+        ("MAX_VARIABLES", '{"variables": [', '{"name": "a", "values": [1]},', "variables"),
+        ("MAX_VALUES", "variables:\n", "- name: a\n  values:\n  - 1\n  - 2\n", "variables or"),
+        ("MAX_DOMAIN", '{"variables": [{"values": [', '"a,b", ', "a variable has more"),
+        ("MAX_EXPANSION", '{"variables": [', "[], ", "items"),
+        ("MAX_VARIABLES", "variable,value\n", "a{},1\n", "variables"),
+    ],
+)
+def test_limits_hold_before_the_text_is_parsed(limit, start, piece, message, monkeypatch):
+    """Each text has another fault too, which parsing it would find first."""
+    monkeypatch.setattr(limits, limit, 100)
+    monkeypatch.setattr(sizes, "_SMALL", 0)
+    text = start + "".join(piece.replace("{}", str(n)) for n in range(200))
+    with pytest.raises(InputError, match=message):
+        parse_problem((text + ('"}]}' if limit == "MAX_TERMS" else ",,x")).encode())

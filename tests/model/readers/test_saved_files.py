@@ -33,7 +33,11 @@ def test_encodings_and_line_ends(name, encoding):
 
 
 def test_the_workbooks_hold_what_the_csv_files_do():
-    for folder, workbook in (("camper-sheets", "camper.xlsx"), ("template", "template.xlsx")):
+    for folder, workbook in (
+        ("camper-sheets", "camper.xlsx"),
+        ("blind-sheets", "blind.xlsx"),
+        ("template", "template.xlsx"),
+    ):
         assert meaning(read_problem(EXAMPLES / workbook)) == meaning(read_problem(EXAMPLES / folder))
     assert read_problem(EXAMPLES / "camper.xlsx").variables == CAMPER.variables
 
