@@ -5,9 +5,9 @@ A state is the *slack*: what the later terms may still add. Slacks that admit th
 that fits, wherever the totals of the later terms are few enough to list.
 """
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from surefoot.model.constraints import Machine
 from surefoot.model.errors import InputError
 from surefoot.model.language.arrays import INT64, Formula
 from surefoot.model.language.nodes import NEVER, Node, operands
-from surefoot.model.masks import joined, mask_of, run
+from surefoot.model.masks import joined, run
 from surefoot.model.variables import Variable
 
 _TOTALS = 1 << 21  # sums that are formed to list the totals, in all layers together
@@ -58,7 +58,7 @@ def linear_machine(formula: Formula, order: tuple[int, ...], variables: Sequence
     least = most = 0
     for layer in reversed(layers):
         layer.least, layer.most, layer.totals = least, most, totals if room >= 0 else None
-        terms = np.unique(layer.table)
+        terms = layer.terms
         least, most = least + int(terms[0]), most + int(terms[-1])
         if (room := room - len(terms) * len(totals)) >= 0:
             totals = np.unique(terms[:, None] + totals)
@@ -70,11 +70,17 @@ class _Layer:
     """`table` has this variable's term. The later ones add from `least` to `most`: one of the `totals`."""
 
     def __init__(self, table: NDArray[np.int64]) -> None:
-        self.table, self.least, self.most = table, 0, 0
+        self.table, self.terms, self.least, self.most = table, np.unique(table), 0, 0
         self.totals: NDArray[np.int64] | None = None
-        self.terms = table.tolist() if len(table) <= _FEW else None
-        self._rising, self._falling = np.all(table[1:] >= table[:-1]), np.all(table[1:] <= table[:-1])
-        self._sorted = table if self._rising else table[::-1].copy()
+        head = table[:-1]  # the last position may be the absent one
+        self._rising, self._falling = np.all(head[1:] >= head[:-1]), np.all(head[1:] <= head[:-1])
+        self._sorted = head if self._rising else head[::-1].copy()
+
+    @property
+    def by_totals(self) -> bool:
+        """Whether it is quicker to search the terms for each total than to go through them."""
+        few = self.totals is not None and len(self.totals) < len(self.table) > _FEW
+        return few and bool(self._rising or self._falling)
 
     def cut(self, slacks: Any) -> Any:
         """The state for each slack. One below `least` stands for those that nothing fits."""
@@ -83,53 +89,62 @@ class _Layer:
         fitting = np.searchsorted(self.totals, slacks, "right")
         return np.where(fitting, self.totals[fitting - 1], self.least - 1)
 
-    def arcs(self, slack: int) -> Iterator[tuple[int, int]]:
-        if self.terms is not None:
-            for position, term in enumerate(self.terms):
-                if (left := min(slack - term, self.most)) >= self.least:
-                    totals: Any = self.totals
-                    yield (
-                        1 << position,
-                        left if totals is None else int(totals[bisect_right(totals, left) - 1]),
-                    )
-        elif self.least < self.most:
-            states = self.cut(slack - self.table)
-            starts = [0, *((states[1:] != states[:-1]).nonzero()[0] + 1).tolist()]
-            spans = defaultdict(list)
-            for state, start, stop in zip(
-                states[starts].tolist(), starts, [*starts[1:], len(states)], strict=True
-            ):
-                if state >= self.least:
-                    spans[state].append((start, stop))
-            yield from ((joined(own), state) for state, own in spans.items())
-        elif self._rising or self._falling:
-            count, size = int(self._sorted.searchsorted(slack - self.least, "right")), len(self.table)
-            yield run(0, count) if self._rising else run(size - count, size), self.least
-        else:
-            yield mask_of(self.table <= slack - self.least), self.least
+    def targets(self, slacks: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The state at the end of each arc, of some states together."""
+        if self.totals is not None and self.by_totals:
+            fitting = np.searchsorted(self.terms, slacks[:, None] - self.totals, "right")
+            return self.totals.take(np.diff(fitting, append=0).nonzero()[1])
+        after: NDArray[np.int64] = self.cut(slacks[:, None] - self.terms)
+        return after[np.diff(after, append=self.least - 1) != 0]
+
+    def arcs(self, slack: int) -> Iterable[tuple[int, int]]:
+        if len(self.table) <= _FEW:
+            return self._each(slack, range(len(self.table)))
+        if self.totals is not None and self.by_totals:
+            counts, size = self._sorted.searchsorted(slack - self.totals, "right"), len(self._sorted)
+            ends, masks = [*counts.tolist(), 0], {}
+            for n, total in enumerate(self.totals.tolist()):
+                if (stop := ends[n]) > (start := ends[n + 1]):
+                    masks[total] = run(start, stop) if self._rising else run(size - stop, size - start)
+            for mask, state in self._each(slack, [size]):
+                masks[state] = masks.get(state, 0) | mask
+            return zip(masks.values(), masks, strict=True)
+        states, spans = self.cut(slack - self.table), defaultdict(list)
+        edges = [0, *((states[1:] != states[:-1]).nonzero()[0] + 1).tolist(), len(states)]
+        for state, span in zip(states[edges[:-1]].tolist(), pairwise(edges), strict=True):
+            if state >= self.least:
+                spans[state].append(span)
+        return ((joined(own), state) for state, own in spans.items())
+
+    def _each(self, slack: int, positions: Iterable[int]) -> Iterator[tuple[int, int]]:
+        totals = self.totals
+        for position in positions:
+            if (left := min(slack - int(self.table[position]), self.most)) >= self.least:
+                yield (
+                    1 << position,
+                    left if totals is None else int(totals[totals.searchsorted(left, "right") - 1]),
+                )
 
 
 def _check_size(layers: list[_Layer], slack: int, variables: list[Variable]) -> None:
     """Counts the arcs on arrays, so that too many are refused before any is made."""
     states, arcs, size = np.array([slack]), 0, 0
     for layer in layers:
-        if layer.least == layer.most:
-            break
-        terms, reached = np.unique(layer.table), []
-        stride = max(_TOTALS // len(terms), 1)
-        cells = len(states) * len(layer.table)
+        width = len(layer.totals) if layer.totals is not None and layer.by_totals else len(layer.table)
+        stride, reached = max(_TOTALS // width, 1), [states[:0]]
         for start in range(0, len(states), stride):
-            after = layer.cut(states[start : start + stride, None] - terms)
-            new = after >= layer.least
-            new[:, 1:] &= after[:, 1:] != after[:, :-1]
-            count = int(new.sum())
-            arcs, size = arcs + count, size + count * len(layer.table) // 16
-            if arcs > limits.MAX_AUTOMATON or size > limits.MAX_MASKS or cells > limits.MAX_GRID // 10:
+            targets = layer.targets(states[start : start + stride])
+            arcs, size = arcs + len(targets), size + len(targets) * len(layer.table) // 16
+            if (
+                arcs > limits.MAX_AUTOMATON
+                or size > limits.MAX_MASKS
+                or len(states) * width > limits.MAX_GRID // 10
+            ):
                 ranges = [v.name for v in variables if v.is_range and len(v.values) > _FEW]
                 raise InputError(
                     f"it ties too many wide ranges together: {', '.join(ranges[:8])}; take larger steps"
                     if len(ranges) > 1
                     else "its sum has too many running totals; round its numbers, or split it"
                 )
-            reached.append(np.unique(after[new]))
-        states = np.unique(np.concatenate(reached)) if reached else states
+            reached.append(np.unique(targets))
+        states = np.unique(np.concatenate(reached))

@@ -109,7 +109,8 @@ def parse(text: str, is_name: Callable[[str], bool]) -> Tree[Token]:
         tree: Tree[Token] = parser.feed_token(Token("$END", ""))
     except UnexpectedToken as error:
         if token is None or error.token.type == "$END":
-            raise InputError("the rule ends too early") from None
+            hint = "; for a percentage, multiply, as in 0.05 * trim.price" if token == "%" else ""
+            raise InputError(f"the rule ends too early{hint}") from None
         column = token.column or 1
         word = found[0] if (found := _TOKEN.match(text, column - 1)) else str(token)
         raise error_at(f"unexpected {word[:80]!r}{_hint(text, token, error.expected)}", column) from None

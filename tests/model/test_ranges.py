@@ -110,3 +110,17 @@ def test_a_condition_on_each_variable_makes_one_cube():
 def test_too_many_wide_ranges(rule, most):
     with pytest.raises(InputError, match=r"'tie'.*too many wide ranges"):
         compile_guard(ranged(rule, x=(0, most), y=(0, most), z=(0, most)))
+
+
+@pytest.mark.parametrize(
+    "rule", ["on -> a + b <= x + 1", "x + a - b < 30 or on", "a - x * 2 <= b - 20 or x == 3"]
+)
+def test_a_sum_beside_a_range_that_may_not_apply(rule):
+    variables = [{"name": "x", "range": {"min": 5, "max": 44}, "when": "a > 1"}]
+    variables += [{"name": name, "values": [1, 9, 20]} for name in "ab"] + [
+        {"name": "on", "values": [False, True]}
+    ]
+    problem = problem_of({"variables": variables, "constraints": [{"rule": rule}]})
+    holds = [not problem.broken(row) for row in product(range(41), range(3), range(3), range(2))]
+    for order in permutations(range(4)):
+        assert accepted_grid(problem, order).ravel().tolist() == holds, order

@@ -3,6 +3,7 @@
 Variables come first, then `apply_conditions`, and then constraints and price lines in any order.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -98,6 +99,11 @@ class Draft:
             if select.least or most < len(made):
                 self.constraints.append(_count(listed, bool(when), place))
 
+    def locate(self, name: str, position: int) -> tuple[int, int]:
+        """The variable and position of a declared value. In a list, each value is a variable of its own."""
+        listed = self.names.lists.get(name)
+        return (listed.members[position], 1) if listed else (self.names.indices[name], position)
+
     def apply_conditions(self) -> None:
         """Ties each variable's absence to its `when`. An InputError has the place of that."""
         owners = {index: condition for condition in self._conditions for index in condition.variables}
@@ -158,7 +164,8 @@ class Draft:
 
     def add_formula(self, name: str, amount: str | float, when: Expression, place: str) -> None:
         """`amount` is money or an expression."""
-        if not isinstance(amount, str) or (is_money(amount) and amount not in self.names.indices):
+        words = re.findall(r"[^\W\d]\w*", amount) if isinstance(amount, str) else []
+        if not isinstance(amount, str) or (is_money(amount) and self.names.indices.keys().isdisjoint(words)):
             top, bottom = constant(Fraction(str(self.money.read(amount, place))))
         else:
             with self._slips(place) as slips:

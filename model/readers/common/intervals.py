@@ -38,6 +38,7 @@ class Interval(NamedTuple):
 
 def interval(text: str, unit: str = "") -> Interval | None:
     """The interval that a text states, if it does."""
+    text = " ".join(text.split())
     text = (re.sub(rf"(?<=[0-9])\s*{re.escape(unit)}(?!\w)", "", text) if unit else text).strip()
     for pattern, ends in _SHAPES if len(text) < 100 else ():
         if found := pattern.fullmatch(text):

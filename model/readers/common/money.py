@@ -46,6 +46,7 @@ _SIGNS = {
     for sign in signs.split()
 }
 _POINT_SIGNS = ("$", "us$", "£", "¥", "₹", "usd", "gbp", "jpy")  # where the decimal mark is a point
+_ALSO_WORDS = ("ALL", "BAM", "BOB", "CUP", "GEL", "MAD", "MOP", "PEN", "SOS", "TOP", "TRY")
 _SIGN = "|".join([*map(re.escape, sorted(_SIGNS, key=len, reverse=True)), "[a-z]{3}"])
 _DASH = "\\-\u2212\u2013\u2014"
 _WRITTEN = re.compile(
@@ -116,6 +117,7 @@ def is_money(text: str) -> bool:
 def sign_in(heading: str) -> str:
     """The currency that a heading or a cell's format names, as "Price (EUR)" does."""
     words = re.findall(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s]", heading)
+    words = [w for w in words if w not in _ALSO_WORDS or f"({w})" in heading]
     return next((w for w in words if _codes(w) and (w.isupper() or not w.isascii() or "$" in w)), "")
 
 

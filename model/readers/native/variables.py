@@ -9,7 +9,7 @@ from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.ranges import Range
 from surefoot.model.readers.common.cells import Positions, attribute, typed
 from surefoot.model.readers.common.draft import Draft, Select
-from surefoot.model.readers.common.money import Money, checked_weight
+from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of, typed_as
 from surefoot.model.variables import BY_VALUE, Value, Variable, quote
@@ -62,6 +62,11 @@ def read_variable(value: object, walk: Walk, draft: Draft) -> None:
             )
         return tuple(found.get(position, absent) for position in range(len(variable.values))) if found else ()
 
+    def of_value(item: object) -> Value:
+        if isinstance(item, Bare) and sign_in(item) and is_money(item):
+            return read_amount(item, draft.money, walk)
+        return attribute(item) if isinstance(item, Bare) else as_value(item)
+
     readers: dict[str, Callable[[Any], Any]] = {
         "prices": lambda item: read_amount(item, draft.money, walk),
         "weights": lambda item: checked_weight(read_amount(item, Money(draft.warnings, mark="."), walk)),
@@ -73,7 +78,7 @@ def read_variable(value: object, walk: Walk, draft: Draft) -> None:
     if attributes := walk.field(entry, "attributes", dict, {}):
         with walk.at("attributes"):
             fields["attributes"] = tuple(
-                (key, by_value(attributes, key, _attribute, None)) for key in attributes
+                (key, by_value(attributes, key, of_value, None)) for key in attributes
             )
     select, default = _select(entry, walk), entry.get("default")
     if default is not None:
@@ -131,7 +136,3 @@ def _select(entry: dict[str, Any], walk: Walk) -> Select | None:
 
 def _text(item: object) -> str:
     return str(item) if type(item) is int else typed_as(item, str)
-
-
-def _attribute(item: object) -> Value:
-    return attribute(item) if isinstance(item, Bare) else as_value(item)

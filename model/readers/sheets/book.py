@@ -93,10 +93,14 @@ class _Book:
             if found := open_options(sheet, draft, lambda word: _key(word) in mentioned(), keep_struck):
                 found.declare(spellings)
                 options.append(found)
+        if not draft.names.variables:
+            first = next(part.sheet for part in self._parts if part.role == "options")
+            raise InputError("the problem has no variables", first.place())
         draft.apply_conditions()
         self._headings = Headings(draft.names)
         self._values = Values(draft.names, self._headings)
         for found in options:
+            found.limit_values()
             self._other_columns(found)
         for part in self._parts:
             if part.role == "rules":

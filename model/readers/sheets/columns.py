@@ -1,6 +1,7 @@
 """Sheets whose columns have fixed names: options, rules and price lines."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -24,7 +25,7 @@ _OTHER_WORDS = {
     "price": "amount, surcharge, upcharge, list price, net price, unit price, msrp, preis, aufpreis, prix",
     "amount": "price, formula",
     "rule": "constraint, regel",
-    "when": "condition, only if",
+    "when": "only if, only when",
     "min": "minimum",
     "max": "maximum",
     "image": "picture, photo, image url",
@@ -38,6 +39,7 @@ _PLAIN_PRICE = re.compile(
 @lru_cache(maxsize=4096)
 def _split(heading: str) -> tuple[str, str]:
     """A heading's word without its letter case or plural, and what follows it, such as a unit."""
+    heading = " ".join(unicodedata.normalize("NFKC", heading).split())
     end = re.search(r"[(\[:€$£*]|$|\s(in )?(?=[A-Z]{3}$)(?<=[a-z] )", heading)
     cut = end.start() if end and (not end[0].isspace() or sign_in(heading)) else len(heading)
     key = heading[:cut].casefold().strip().removesuffix(" in").removesuffix("s")
@@ -77,7 +79,7 @@ def keyed_columns(grid: Grid, among: list[int], keys: tuple[str, ...], warnings:
             if word == key:
                 raise InputError(f"{heading!r} heads two columns", place)
             continue
-        if word != key and {word, key} != {"price", "amount"}:
+        if word != key and ({word, key} != {"price", "amount"} or "variable" in keys):
             guessed(warnings, place, f"the heading {heading!r}", repr(key))
         rest = _PLAIN_PRICE.sub("", unit.replace(sign_in(unit), ""))
         if key in ("price", "amount") and re.search(r"[^\W\d]|000", rest):

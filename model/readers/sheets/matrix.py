@@ -265,15 +265,11 @@ def _shown(variable: Variable, position: int) -> str:
 
 def lines_beside(rows: dict[str, list[Row]], trims: Trims, draft: Draft) -> list[Line]:
     """The rows of a sheet of options that have marks, by the name of their variable."""
-    names, lines = draft.names, []
+    lines = []
     for name, own in rows.items():
         for position, row in enumerate(own):
             if any(any(row.cells[column : column + 1]) for column in trims.columns):
-                index, at = (
-                    (names.lists[name].members[position], 1)
-                    if name in names.lists
-                    else (names.indices[name], position)
-                )
+                index, at = draft.locate(name, position)
                 if index != trims.variable:
                     lines.append(Line(row, index, at))
     return lines

@@ -17,11 +17,12 @@ from surefoot.model.ranges import Range, exact
 from surefoot.model.readers.common.cells import Positions, attribute, flag, folded, typed
 from surefoot.model.readers.common.draft import Draft, Select
 from surefoot.model.readers.common.intervals import interval
-from surefoot.model.readers.common.money import Money, Number, checked_weight, sign_in
+from surefoot.model.readers.common.money import Money, Number, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, Records, price_column, records
 from surefoot.model.readers.sheets.grid import Sheet
+from surefoot.model.rule import Rule
 from surefoot.model.variables import Value, Variable, quote
 
 T = TypeVar("T")
@@ -44,6 +45,7 @@ class Options:
         self.table, self._draft, self._warnings, self._keep_struck = table, draft, draft.warnings, keep_struck
         self.rows: dict[str, list[Record]] = {}
         self._heads: dict[str, list[Record]] = {}  # rows that say something of a variable, and have no value
+        self._conditional: list[str] = []
         self._attributes: dict[str, tuple[int, bool]] = {}  # the column, and whether its heading says so
         for column, heading in enumerate(table.grid.header.cells):
             said = _ATTRIBUTE.fullmatch(heading)
@@ -103,11 +105,15 @@ class Options:
             adds_up = row["price"] and (apart or prices.add_up(number) or any(map(is_total, row.row.cells)))
             return "the total" if adds_up else "the remark" if alone and not row["price"] else ""
         if is_total(name) or is_total(value):
-            if (not value and not _continues(rows, number + 1)) or prices.add_up(number):
+            single = (
+                not _continues(rows, number + 1)
+                and sum(r["variable"] == name for r in rows[max(number - 1, 0) : number + 2]) == 1
+            )
+            if (is_total(name) and single) or (not (name and is_total(name)) and prices.add_up(number)):
                 return "the total"
             if not name and (apart or value.endswith(":")) and not _continues(rows, number + 1):
                 return "the total"
-            if row["price"] and not (name and _continues(rows, number + 1)):
+            if row["price"] and is_total(value):
                 guessed(self._warnings, row.place(), repr(value), "a value, and no total of the rows above")
         elif not value:
             return f"the remark {quote(name)}" if alone and not _continues(rows, number + 1) else ""
@@ -119,7 +125,9 @@ class Options:
 
     def _declare(self, name: str, rows: list[Record]) -> None:
         every = sorted([*self._heads.get(name, []), *rows], key=lambda row: row.row.number)
-        said = {key: self._agreed(every, key) for key in _OF_VARIABLE if key in self.table.columns}
+        conditions = {row["when"] for row in every} - {""}
+        by_value = len(conditions) > 1 or (conditions and not every[0]["when"])
+        said = {key: self._agreed(every, key) for key in _OF_VARIABLE if key != "when" or not by_value}
         texts = {key: str(row[key]) for key, row in said.items() if row}
         _column(
             every, "currency", lambda text: self._draft.money.shows(sign_in(text) or checked_currency(text))
@@ -152,17 +160,41 @@ class Options:
         place = f"{row.place(key)}, variable {name!r}" if (row := said.get(key)) else ""
         self._draft.declare(variable, texts.get("when", ""), select, place)
         self._rule_out_struck(name, rows)
+        if by_value:
+            self._conditional.append(name)
+
+    def limit_values(self) -> None:
+        """A `when` that differs from row to row is about each row's value. Call it once all are declared."""
+        for name in self._conditional:
+            for position, row in enumerate(self.rows[name]):
+                if text := str(row["when"]):
+                    place, shown = row.place("when"), f"{name} {row['value']}"
+                    guessed(
+                        self._warnings, place, "'when'", f"that only {shown} needs this, not the question"
+                    )
+                    try:
+                        holds = self._draft.condition(text, place)
+                    except InputError as error:
+                        raise error.within(place) from None
+                    index, own = self._draft.locate(name, position)
+                    rule = ("or", ("not", ("is", index, 1 << own)), holds)
+                    message = f"{shown} is offered only when {text}."
+                    self._draft.constraints.append(Rule(rule, name=shown, message=message, place=place))
 
     def _agreed(self, rows: list[Record], key: str) -> Record | None:
         """The first row that says something of the whole variable. The others must say the same."""
         found = _column(rows, key, flag if key == "hidden" else str)
         first = min(found, default=None)
         for position, item in found.items():
-            if item != found[first or 0]:
+            if item != found[first or 0] and key in ("unit", "group", "help"):
+                unused(
+                    self._warnings, rows[position].place(key), repr(item), f"an earlier row gives the {key}"
+                )
+            elif item != found[first or 0]:
                 raise InputError(
                     f"an earlier row of this variable gives another {key}", rows[position].place(key)
                 )
-        if first and found[first] and key in ("hidden", "when"):
+        if first and found[first] and key in ("hidden", "select"):
             advice = "write it in the variable's first row; a rule can keep one value from being offered"
             guessed(
                 self._warnings,
@@ -175,7 +207,8 @@ class Options:
 
     def _range(self, rows: list[Record], unit: str) -> Range | None:
         row = rows[0]
-        written = interval(row["value"], unit) if len(rows) == 1 else None
+        meant = len(rows) == 1 and (".." in row["value"] or unit or row["step"])  # 2026-2027 may be a season
+        written = interval(row["value"], unit) if meant else None
         if all(other["value"] for other in rows) and not (written and None not in written[:2]):
             for other in (other for other in rows if other["min"] or other["max"] or other["step"]):
                 unused(
@@ -231,7 +264,8 @@ class Options:
                     cause = f"a spreadsheet may have made {text} of what was typed"
                     note(self._warnings, row.place(key), cause, "format the cell as text and type it again")
         if len(rows) == 1:
-            note(self._warnings, rows[0].place("variable"), f"variable {name!r} has only one value")
+            advice = "for a range, give a min and a max" if interval(rows[0]["value"]) else ""
+            note(self._warnings, rows[0].place("variable"), f"variable {name!r} has only one value", advice)
         return values
 
     def _by_value(self, name: str, rows: list[Record]) -> dict[str, Any]:
@@ -255,12 +289,25 @@ class Options:
                 )
                 raise InputError(cause, grid.place(lacking.row, column))
             if any(texts):
-                attributes.append((key, tuple(map(attribute, texts))))
+                attributes.append((key, self._attribute(rows, column, texts)))
         return fields | {
             "prices": entries(prices, 0),
             "weights": entries(weights, 1),
             "attributes": tuple(attributes),
         }
+
+    def _attribute(self, rows: list[Record], column: int, texts: list[str]) -> tuple[Value, ...]:
+        """Amounts are numbers, however they are written, unless the column also has other text."""
+        if not all(
+            is_money(text) and re.search(r"\d", text) and not re.match(r"0\d", text) for text in texts
+        ):
+            return tuple(map(attribute, texts))
+        money, grid, numbers = Money(self._warnings, texts), self.table.grid, []
+        for row, text in zip(rows, texts, strict=True):
+            with grid.at(row.row, column):
+                self._draft.money.shows(sign_in(text))
+                numbers.append(money.read(text, grid.place(row.row, column)))
+        return tuple(numbers)
 
     def _rule_out_struck(self, name: str, rows: list[Record]) -> None:
         names, struck = self._draft.names, [n for n, row in enumerate(rows) if self._is_struck(row)]
@@ -270,12 +317,8 @@ class Options:
                 note(self._warnings, place, "the struck-through row is read, since another sheet needs it")
                 continue
             note(self._warnings, place, "the value is struck through, so it is ruled out")
-            index, at_ = (
-                (names.lists[name].members[position], 1)
-                if name in names.lists
-                else (names.indices[name], position)
-            )
-            literal = index, names.variables[index].full ^ 1 << at_
+            index, own = self._draft.locate(name, position)
+            literal = index, names.variables[index].full ^ 1 << own
             self._draft.add(Clause((literal,), message="It is no longer offered.", place=place))
 
 

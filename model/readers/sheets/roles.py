@@ -80,7 +80,10 @@ def _part(sheet: Sheet, title: str, warnings: list[str]) -> Part:
         if headed:
             unused(warnings, sheet.place(), f"this sheet of {headed}", "its name marks it as notes")
         return Part(sheet, "notes", title)
-    if named == "allowed" and headed == "options":  # a matrix, unless there are no other options
+    marks = sum(bool(text) and not may_head(text, known) for text in grid.header.cells) if grid else 0
+    if (
+        named == "allowed" and headed == "options" and marks > 1
+    ):  # a matrix, unless there are no other options
         return Part(sheet, named, rest or title, headed)
     if named == "rules" and "rule" in keys:
         return Part(sheet, named, rest or title)

@@ -60,7 +60,7 @@ def _blocks(rows: list[Row]) -> tuple[list[_Block], list[Row]]:
     blocks, loose = list[_Block](), list[Row]()
     for row in rows:
         sized = [n for n, text in enumerate(row.cells) if text and _size(text) is not None]
-        if blocks and blocks[-1].side in sized:
+        if (blocks and blocks[-1].side in sized) or (blocks and _is_body(row, blocks[-1], sized)):
             blocks[-1].rows.append(row)
         elif len(sized) > 1 and sized[0] > 0:
             blocks.append(_Block(row, sized, loose))
@@ -68,6 +68,13 @@ def _blocks(rows: list[Row]) -> tuple[list[_Block], list[Row]]:
         else:
             loose.append(row)
     return [block for block in blocks if block.rows], loose + [b.header for b in blocks if not b.rows]
+
+
+def _is_body(row: Row, block: _Block, sized: list[int]) -> bool:
+    """Whether a row with no size at its side still goes on with a grid: it has prices, and no gap before."""
+    last = block.rows[-1] if block.rows else block.header
+    repeats = [row.cells[n] for n in sized] == [block.header.cells[n] for n in block.columns]
+    return row.number == last.number + 1 and not repeats and len(set(sized) & set(block.columns)) > 1
 
 
 class SizeGrids:
@@ -248,6 +255,9 @@ class SizeGrids:
     def _read_block(self, block: _Block, title: str, only: list[Found]) -> None:
         draft, grid, place = self._draft, self._grid, self._grid.place(block.header)
         sizes = [row.cells[block.side] for row in block.rows], [block.header.cells[n] for n in block.columns]
+        for row, text in zip(block.rows, sizes[0], strict=True):
+            if _size(text) is None:
+                raise InputError(f"expected a size, found {quote(text)}", grid.place(row, block.side))
         axes = self._axes(block, sizes, title)
         draft.pay_for_rows(axes, len(block.rows) * len(block.columns))
         down, across = (self._bands(index, own, block) for index, own in zip(axes, sizes, strict=True))
