@@ -1,6 +1,7 @@
-"""Reading time and memory at ten times the size, on generated files, and a UVL file against its DIMACS twin.
+"""Reading time and memory on generated files: at ten times the size, or at a limit and past it.
 
-python benchmarks/reading.py [UVL DIMACS]
+python benchmarks/reading.py [UVL DIMACS]    also a UVL file against its DIMACS twin
+python benchmarks/reading.py --limits
 """
 
 import json
@@ -12,7 +13,8 @@ from pathlib import Path
 
 from common import in_child, peak_megabytes
 
-from surefoot.model import read_problem
+from surefoot.model import InputError, read_problem
+from surefoot.model.limits import MAX_EXPANSION, MAX_VARIABLES
 
 
 def dimacs(scale, rng):
@@ -28,6 +30,52 @@ def uvl(scale, rng):
     tree = "".join(f"   G{n}\n    alternative\n     A{n}\n     B{n}\n     C{n}\n" for n in groups)
     rules = "".join(f" A{rng.choice(groups)} => !B{rng.choice(groups)}\n" for _ in range(4 * len(groups)))
     return f"features\n Root\n  optional\n{tree}constraints\n{rules}"
+
+
+def uvl_numbers(scale, rng):
+    groups = range(300 * scale)
+    tree = "".join(
+        f"   G{n} cardinality [1..2] {{weight {n % 7}.5}}\n    optional\n     Integer N{n} {{min 0, max 9}}\n"
+        for n in groups
+    )
+    rules = "".join(f" N{n} * 2 <= sum(G{n}, weight) + 9\n" for n in groups)
+    return f"features\n Root\n  optional\n{tree}constraints\n{rules}"
+
+
+def featureide(scale, rng):
+    groups = range(650 * scale)
+    price = '<attribute name="Price" type="double" unit="EUR" value="4.5"/>'
+    tree = "".join(
+        f'<alt name="G{n}"><feature name="A{n}">{price}</feature><feature name="B{n}"/></alt>\n'
+        for n in groups
+    )
+    rules = "".join(
+        f"<rule><imp><var>A{rng.choice(groups)}</var><not><var>B{rng.choice(groups)}</var></not></imp></rule>\n"
+        for _ in range(4 * len(groups))
+    )
+    struct = f'<struct><and name="Root">{tree}</and></struct>'
+    return f"<featureModel>{struct}<constraints>{rules}</constraints></featureModel>"
+
+
+def sxfm(scale, rng):
+    groups = range(650 * scale)
+    tree = "".join(f"\t:o G{n}(g{n})\n\t\t:g [1,1]\n\t\t\t: A(a{n})\n\t\t\t: B(b{n})\n" for n in groups)
+    rules = "".join(f"c{n}:~a{rng.choice(groups)} or b{rng.choice(groups)}\n" for n in range(4 * len(groups)))
+    sections = f"<feature_tree>\n:r Root\n{tree}</feature_tree><constraints>\n{rules}</constraints>"
+    return f"<feature_model>{sections}</feature_model>"
+
+
+def shopify(scale, rng):
+    rows = (f"mug,Size,{n // 50},Glaze,{n % 50},{rng.randint(5, 99)}.50,M{n}\n" for n in range(3000 * scale))
+    return "Handle,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Price,SKU\n" + "".join(rows)
+
+
+def woocommerce(scale, rng):
+    attributes = ",".join(f"Attribute {n} name,Attribute {n} value(s)" for n in (1, 2, 3))
+    sizes, glazes = (", ".join(map(str, range(count))) for count in (60 * scale, 50))
+    rows = (f"variation,M{n},9,mug,Size,{n // 50},Glaze,{n % 50},Lid,\n" for n in range(3000 * scale))
+    parent = f'variable,mug,,,Size,"{sizes}",Glaze,"{glazes}",Lid,"yes, no"'
+    return f"Type,SKU,Regular price,Parent,{attributes}\n{parent}\n{''.join(rows)}"
 
 
 def xcsp2(scale, rng):
@@ -62,29 +110,75 @@ def native(scale, rng):
     return json.dumps({"variables": variables, "constraints": rules})
 
 
+def sums(share):
+    """Each variable of a sum is an item of a slice, and a term."""
+    total = "<sum><list>x[]</list><condition>(ge,0)</condition></sum>" * int(share * MAX_EXPANSION / 20_010)
+    return on_an_array(total)
+
+
+def slides(share):
+    slide = "<slide><list>x[]</list><intension>le(add(%0,%1,%2,%3,%4,%5,%6,%7,%8),5)</intension></slide>"
+    return on_an_array(slide * int(share * MAX_EXPANSION / 320_000))
+
+
+def on_an_array(constraints):
+    variables = '<variables><array id="x" size="[10000]">0 1</array></variables>'
+    return (
+        f'<instance format="XCSP3" type="CSP">{variables}<constraints>{constraints}</constraints></instance>'
+    )
+
+
+def uvl_features(share):
+    return "features\n R\n  or\n" + "".join(f"   F{n}\n" for n in range(int(share * MAX_VARIABLES) - 1))
+
+
+def featureide_features(share):
+    features = "".join(f'<feature name="F{n}"/>' for n in range(int(share * MAX_VARIABLES) - 1))
+    return f'<featureModel><struct><or name="R">{features}</or></struct></featureModel>'
+
+
+def sxfm_features(share):
+    features = "".join(f"\t:o F{n}\n" for n in range(int(share * MAX_VARIABLES) - 1))
+    return f"<feature_model><feature_tree>\n:r R\n{features}</feature_tree></feature_model>"
+
+
 def measure(path):
-    before, began = peak_megabytes(), time.process_time()
-    read_problem(path)
-    return time.process_time() - began, peak_megabytes() - before
+    """Seconds, megabytes, and whether the file is read or refused."""
+    before, began, outcome = peak_megabytes(), time.process_time(), "read"
+    try:
+        read_problem(path)
+    except InputError:
+        outcome = "refused"
+    return time.process_time() - began, peak_megabytes() - before, outcome
+
+
+def compare(name, texts):
+    with tempfile.TemporaryDirectory() as folder:
+        figures, path = [], Path(folder, "model")
+        for text in texts:
+            path.write_text(text)
+            figures.append("{2} in {0:.2f} s and {1:.0f} MB".format(*in_child("reading.py", "--one", path)))
+    print(f"{name:20} {', then '.join(figures)}", flush=True)
 
 
 def main(twins):
-    with tempfile.TemporaryDirectory() as folder:
-        for write in (dimacs, uvl, xcsp2, xcsp3, native):
-            figures, path = [], Path(folder, "model")
-            for scale in (1, 10):
-                path.write_text(write(scale, random.Random(0)))
-                figures.append(in_child("reading.py", "--one", path))
-            (seconds, megabytes), (more_seconds, more_megabytes) = figures
-            print(f"{write.__name__:7} {seconds:.2f} s, then {more_seconds:.2f} s; ", end="")
-            print(f"{megabytes:.0f} MB, then {more_megabytes:.0f} MB", flush=True)
+    for write in (dimacs, uvl, uvl_numbers, featureide, sxfm, shopify, woocommerce, xcsp2, xcsp3, native):
+        compare(write.__name__, (write(scale, random.Random(0)) for scale in (1, 10)))
     if twins:
         first, second = (in_child("reading.py", "--one", path)[0] for path in twins)
         print(f"UVL {first:.2f} s, DIMACS {second:.2f} s: {first / second:.1f} times")
 
 
+def limits():
+    """At a limit, and at eight times that."""
+    for write in (sums, slides, uvl_features, featureide_features, sxfm_features):
+        compare(write.__name__, map(write, (1, 8)))
+
+
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         print(json.dumps(measure(sys.argv[2])))
+    elif sys.argv[1:] == ["--limits"]:
+        limits()
     else:
         main(sys.argv[1:])

@@ -135,7 +135,7 @@ def _detect_zip(content: bytes) -> str:
 def unsupported(content: bytes) -> InputError | None:
     """The error for a text in a format that is known, and is not read."""
     text = decode(content, []).lstrip()[:_HEAD]
-    if found := _foreign(text + "\n", _FOREIGN):
+    if found := _foreign("".join(line[:1000] + "\n" for line in text.split("\n")), _FOREIGN):
         return found
     if root := re.match(_PROLOG + r"<([\w:.-]{1,80})", text):
         known = "XCSP's <instance>, FeatureIDE's <featureModel> or SXFM's <feature_model>"

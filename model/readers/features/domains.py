@@ -4,7 +4,7 @@ Bounds come from the attributes `min`, `max` and `values`, and from what the con
 that is selected. They need not be tight, since the constraints still hold.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
 from typing import Any
@@ -72,9 +72,12 @@ class Domains(dict[Feature, Domain]):
             if feature.type == "String":
                 self._texts(feature, remarks)
 
-    def _given(self, feature: Feature) -> set[Feature]:
-        """The feature and those above it."""
-        return {feature} | (self._given(self._parents[feature]) if feature in self._parents else set())
+    def _given(self, feature: Feature) -> Callable[[Feature], bool]:
+        """Whether another feature is surely selected with this one."""
+        above = {feature}
+        while feature in self._parents:
+            above.add(feature := self._parents[feature])
+        return lambda other: other in above or other in self._always
 
     def _allowed(self, feature: Feature, lattice: "_Spans | _Texts") -> Any:
         given = self._given(feature)
@@ -91,7 +94,7 @@ class Domains(dict[Feature, Domain]):
                 if true:
                     return lattice.compared(op, left, right)
                 return lattice.compared({"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}[op], right, left)
-            surely = isinstance(formula, Feature) and (formula in given or formula in self._always)
+            surely = isinstance(formula, Feature) and given(formula)
             return lattice.join([]) if surely and not true else lattice.meet([])
 
         self._budget.spend(sum(self._sizes[id(formula)] for formula in self._about[feature]))
@@ -119,7 +122,7 @@ class Domains(dict[Feature, Domain]):
             for feature, (origin, step) in grids.items():
                 low, high = positions.get(feature, (-inf, inf))
                 if high - low > MAX_STEPS:
-                    spans = _Spans(feature, origin, step, self._given(feature) | self._always, self._spans)
+                    spans = _Spans(feature, origin, step, self._given(feature), self._spans)
                     low, high = positions[feature] = spans.meet(
                         [spans.stated(), self._allowed(feature, spans)]
                     )
@@ -194,7 +197,7 @@ class _Spans:
         feature: Feature,
         origin: Fraction,
         step: Fraction,
-        given: set[Feature],
+        given: Callable[[Feature], bool],
         known: Mapping[Feature, _Span],
     ) -> None:
         self._feature, self._origin, self._step, self._given, self._known = (
@@ -247,7 +250,7 @@ class _Spans:
         return _UNKNOWN
 
     def _unless_off(self, feature: Feature, low: _Bound, high: _Bound) -> _Linear:
-        if feature in self._given and not feature.copies:
+        if self._given(feature) and not feature.copies:
             return Fraction(0), low, high
         return Fraction(0), min(low, Fraction(0)), max(high, Fraction(0))
 

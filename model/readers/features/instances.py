@@ -5,6 +5,7 @@ question for the number, and that many copies of what is below. A typed feature 
 """
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -70,6 +71,7 @@ class Instances:
         check_tree(_size(root))
         self._domains, self._prices, self._remarks = domains, prices, remarks
         self._taken = {feature.name for feature in root.descendants()}
+        self._tries: Counter[str] = Counter()
         self.names, self.parents = Names(), dict[int, int]()
         self.found: dict[tuple[Feature, tuple[int, ...]], Instance] = {}
         self.inside: dict[Feature, tuple[Feature, ...]] = {}
@@ -89,8 +91,10 @@ class Instances:
             raise error.within(place) from None
 
     def _unused(self, name: str) -> str:
-        self._taken.add(name := _unused(name, self._taken))
-        return name
+        unused = _unused(name, self._taken, self._tries[name] + 1)
+        self._taken.add(unused)
+        self._tries[name] += 1
+        return unused
 
     def _switch_name(self, instance: Instance) -> str:
         """The feature's own name goes to its value, if it has one."""
@@ -254,6 +258,6 @@ def _tied(switch: int, variable: int, mask: int, full: int) -> list[Expression]:
     ]
 
 
-def _unused(name: str, taken: set[Any]) -> str:
-    candidates = (f"{name} {number}" if number > 1 else name for number in count(1))
+def _unused(name: str, taken: set[Any], first: int = 1) -> str:
+    candidates = (f"{name} {number}" if number > 1 else name for number in count(first))
     return next(candidate for candidate in candidates if candidate not in taken)

@@ -57,8 +57,8 @@ class Feature:
         pending = [self]
         while pending:
             yield (feature := pending.pop())
-            for group in reversed(feature.groups):
-                pending += reversed(group.children)
+            for group in feature.groups[::-1]:
+                pending += group.children[::-1]
 
 
 class Price(NamedTuple):

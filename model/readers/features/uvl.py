@@ -46,7 +46,7 @@ def imported_files(name: str, content: bytes) -> Iterator[str]:
     """The files that one imports, as paths from where its own `name` starts. A faulty file has none."""
     try:
         text = decode(content, [])
-        if not re.search(r"^\s*imports\b", text[:100_000].partition("\nfeatures")[0], re.MULTILINE):
+        if not re.search(r"^[ \t]*imports\b", text[:100_000].partition("\nfeatures")[0], re.MULTILINE):
             return
         section = ""
         for line in lines(text):

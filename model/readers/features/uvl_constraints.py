@@ -1,5 +1,6 @@
 """The constraints of UVL."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -8,11 +9,20 @@ from surefoot.model.limits import MAX_NESTING
 from surefoot.model.readers.features.tree import NUMBER, Feature, Formula, Remarks, Statement
 from surefoot.model.readers.features.uvl_tokens import Line
 
+
+class _Levels(dict[str, int]):
+    """How tightly each operator binds, and 0 for any other token. In `a -1`, the number is added."""
+
+    def __missing__(self, token: str) -> int:
+        return _ADD if token.startswith("-") else 0
+
+
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "lt", ">=": "le"}
 _NOT, _COMPARE, _ADD, _MULTIPLY, _SIGN = 5, 6, 7, 8, 9
-_LEVELS = {"<=>": 1, "=>": 2, "|": 3, "&": 4, "+": _ADD, "-": _ADD, "*": _MULTIPLY, "/": _MULTIPLY}
-_LEVELS |= dict.fromkeys(_COMPARISONS, _COMPARE)
+_LEVELS = _Levels({"<=>": 1, "=>": 2, "|": 3, "&": 4, "+": _ADD, "-": _ADD, "*": _MULTIPLY, "/": _MULTIPLY})
+_LEVELS.update(dict.fromkeys(_COMPARISONS, _COMPARE) | {"": 0, ")": 0})
 _FUNCTIONS = ("sum", "avg", "len", "floor", "ceil")
+_SPACED = frozenset((*_FUNCTIONS, "."))
 
 
 class ConstraintParser:
@@ -30,23 +40,20 @@ class ConstraintParser:
             raise error if error.place else error.within(line.place) from None
         line.expect("")
         text = " ".join(source.tokens).replace("! ", "!").replace("( ", "(").replace(" )", ")")
+        if not _SPACED.isdisjoint(source.tokens):
+            text = re.sub(r"\b(sum|avg|len|floor|ceil) (?=\()| (?=, )| (\.) ", r"\1\2", text)
         return Statement(self._condition(formula), line.place, text)
-
-    def _level(self) -> int:
-        """That of the next operator. In `a -1`, the sign came with the number, and is split off."""
-        tokens, taken = self._line.tokens, self._line.taken
-        if tokens[taken][:1] == "-" != tokens[taken]:
-            return _ADD
-        return _LEVELS.get(tokens[taken], 0)
 
     def _binary(self, loosest: int, depth: int) -> tuple[Formula, int]:
         """A formula and its height."""
         line = self._line
         left, height = self._operand(depth)
-        while (level := self._level()) >= loosest:
+        tokens = line.tokens
+        while (level := _LEVELS[tokens[line.taken]]) >= loosest:
             signs, operands = [], []
-            while self._level() == level:
-                signs.append(line.take() if line.peek() in _LEVELS else "+")
+            while _LEVELS[sign := tokens[line.taken]] == level:
+                line.taken += sign in _LEVELS
+                signs.append(sign if sign in _LEVELS else "+")
                 operand, below = self._binary(level + 1, depth + 1)
                 operands.append(operand)
                 height = max(height, below)
@@ -57,7 +64,7 @@ class ConstraintParser:
         return left, height
 
     def _joined(self, level: int, left: Formula, signs: list[str], operands: list[Formula]) -> Formula:
-        if level < _NOT:
+        if level < _NOT and str in map(type, (left, *operands)):
             left, operands = self._condition(left), list(map(self._condition, operands))
         if signs[0] in "&|":
             return ("and" if signs[0] == "&" else "or", left, *operands)
@@ -91,8 +98,8 @@ class ConstraintParser:
             raise InputError(f"the constraint is nested more than {MAX_NESTING} deep")
         if token in ("!", "-"):
             odd = False
-            while line.accept(token):
-                odd = not odd
+            while line.tokens[line.taken] == token:
+                line.taken, odd = line.taken + 1, not odd
             inner, height = self._binary(_COMPARE if token == "!" else _SIGN, depth + 1)
             inner = self._condition(inner) if token == "!" else inner
             return (("not" if token == "!" else "neg", inner) if odd else inner), height

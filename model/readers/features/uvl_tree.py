@@ -93,7 +93,8 @@ class Document:
             raise InputError(f"there is a second root feature, beside {self.root.name!r}")
         else:
             self.root = node = self._feature(line)
-        line.expect("")
+        if line.taken < len(line.tokens):
+            raise line.unexpected("the end of the line")
         self._open.append((line.indent, node))
 
     def _feature(self, line: Line) -> Feature:
@@ -101,11 +102,11 @@ class Document:
         check_tree(self._features, len(self._open) // 2)
         if (first := line.peek()) in (*_KINDS, "[", "constraints"):
             raise InputError(f"expected a feature, found {first!r}; check the indentation")
+        if len(line.tokens) == 1 and first.isidentifier():
+            return Feature(line.take(), line.place)
         typed = first in _TYPES and line.peek(1) not in ("", "{", "cardinality")
         line.taken += typed
         feature = Feature(line.name(), line.place, type=first if typed else "Boolean")
-        if not line.peek():
-            return feature
         if line.accept("cardinality"):
             line.expect("[")
             span = _cardinality(line)

@@ -23,7 +23,7 @@ _HEADINGS = {
     "|día en que empieza el precio rebajado",
     "until": "date sale price ends|datum, an dem angebotspreis endet|date de fin de promo"
     "|día en que termina el precio rebajado",
-    "parent": "parent|übergeordnetes produkt|superior",
+    "parent": "parent|übergeordnetes produkt|superior|principal",
     "position": "position|posición",
     "images": "images|bilder|imágenes",
     "name #": "attribute # name|attribut # name|nom de l'attribut #|nombre del atributo #",

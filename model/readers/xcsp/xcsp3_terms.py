@@ -91,7 +91,9 @@ class Terms:
         return isinstance(term, str)
 
     def number(self, term: Term) -> Expression:
-        if isinstance(term, str) or self._symbolic(term) or _op(term) == "set":
+        if isinstance(term, int):
+            return term
+        if isinstance(term, str) or term[0] == "set" or (self.declared.symbols and self._symbolic(term)):
             raise InputError("a symbol or a set stands where a number is needed")
         return term
 

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 from math import prod
 
@@ -23,6 +24,7 @@ class Declarations:
         self.symbols: set[str] = set()
         self._sizes: dict[str, tuple[int, ...]] = {}
         self._elements: dict[str, Element] = {}
+        self._names_in = lru_cache(8)(_names_in)
 
     def declare(self, element: Element) -> None:
         name, array = attribute(element, "id"), element.tag == "array"
@@ -86,8 +88,7 @@ class Declarations:
             return [word], []
         spans, ranges = self._spans(found)
         self.budget.spend(prod(map(len, spans)))
-        cells = [found[1] + "".join(cell) for cell in product(*([f"[{i}]" for i in span] for span in spans))]
-        return cells, ranges
+        return self._names_in(found[1], tuple(spans)), ranges
 
     def _spans(self, found: re.Match[str]) -> tuple[list[range], list[int]]:
         name, indices = found[1], found[2][1:-1].split("][")
@@ -123,7 +124,7 @@ class Declarations:
                 found += [repeat[1]] * int(repeat[2])
             else:
                 cells, ranges = self._slice(word)
-                found += (cell for cell in cells if not ranges or cell in self.names.indices)
+                found += filter(self.names.indices.__contains__, cells) if ranges else cells
         return found
 
     def matrix_slice(self, text: str) -> list[list[str]]:
@@ -131,6 +132,10 @@ class Declarations:
         if len(ranges) != 2:
             raise InputError(f"{text[:40]!r} is not a matrix")
         return [cells[start : start + ranges[1]] for start in range(0, len(cells), ranges[1])]
+
+
+def _names_in(array: str, spans: tuple[range, ...]) -> list[str]:
+    return [array + "".join(cell) for cell in product(*([f"[{i}]" for i in span] for span in spans))]
 
 
 def _items(text: str) -> list[str]:
