@@ -10,16 +10,18 @@ _HARMLESS = 1_000_000  # items
 
 
 class Tally(Budget):
+    """While it is `counting`, no constraint is kept, so a reader may pay for what repeats and not make it."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.spent = 0
+        self.spent, self.counting = 0, False
 
     def spend(self, items: int) -> None:
         super().spend(items)
         self.spent += items
 
 
-def expanded(read: Callable[[Budget], Iterator[Constraint]], size: int) -> tuple[Constraint, ...]:
+def expanded(read: Callable[[Tally], Iterator[Constraint]], size: int) -> tuple[Constraint, ...]:
     """The constraints of a file of `size` bytes.
 
     Once they outgrow the file, the rest is only counted. If the whole is within the limit, it is read again.
@@ -29,6 +31,7 @@ def expanded(read: Callable[[Budget], Iterator[Constraint]], size: int) -> tuple
         kept.append(constraint)
         if tally.spent > _HARMLESS + size:
             kept.clear()
+            tally.counting = True
             deque(stream, maxlen=0)
-            return tuple(read(Budget()))
+            return tuple(read(Tally()))
     return tuple(kept)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
+from math import inf
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.expression import Expression, checked_size
 from surefoot.model.problem import Problem
-from surefoot.model.readers.common.budget import Budget
-from surefoot.model.readers.xcsp.expansion import expanded
+from surefoot.model.readers.xcsp.expansion import Tally, expanded
 from surefoot.model.readers.xcsp.markup import Element, inside, integer, parse_xml, place_of
 from surefoot.model.readers.xcsp.xcsp3_globals import CONDITIONS, all_different
 from surefoot.model.readers.xcsp.xcsp3_node import PARAMETER, Node, check, choice
@@ -34,12 +34,12 @@ def read_xcsp3(content: bytes) -> Problem:
             with inside(element):
                 declared.declare(element)
     warnings += (f"{place_of(hints)}: <annotations> are not used" for hints in root.iterfind("annotations"))
-    sections, least = root.findall("constraints"), Budget()
+    sections, least = root.findall("constraints"), Tally()
     for element in (element for section in sections for element in section.iter("list", "args", "matrix")):
         with inside(element):
             least.spend(declared.items_in(element.text or ""))
 
-    def read(budget: Budget) -> Iterator[Constraint]:
+    def read(budget: Tally) -> Iterator[Constraint]:
         declared.budget = budget
         return chain.from_iterable(map(_Reader(declared).block, sections))
 
@@ -118,8 +118,13 @@ class _Reader:
         }
         if len(counts) > 1:
             raise InputError("the lists of <slide> give different numbers of windows")
-        self._declared.budget.spend(max(counts) * width)
-        for step in range(max(counts)):
+        budget, windows, least = self._declared.budget, max(counts), inf
+        budget.spend(windows * width)
+        for step in range(windows):
+            if budget.counting and step > 2:
+                budget.spend(int(least) * (windows - step))
+                return
+            before = budget.spent
             window = [
                 words[(step * offset + i) % len(words)] for words, offset, n in sources for i in range(n)
             ]
@@ -127,6 +132,7 @@ class _Reader:
             yield from self._constraints(
                 template, window, named, name, f"{place_of(slide)}, window {step + 1}"
             )
+            least = min(least, budget.spent - before)
 
     def _constraints(
         self, element: Element, arguments: Sequence[str], named: int, name: str, place: str

@@ -9,7 +9,7 @@ from math import prod
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.limits import MAX_VARIABLES
 from surefoot.model.problem import Names
-from surefoot.model.readers.common.budget import Budget
+from surefoot.model.readers.xcsp.expansion import Tally
 from surefoot.model.readers.xcsp.markup import Element, attribute, inside, integer_domain, interval
 from surefoot.model.readers.xcsp.xcsp3_node import check, choice
 from surefoot.model.variables import Value, Variable
@@ -20,7 +20,7 @@ _REPEAT = re.compile(r"([-+]?[0-9]+|\*)x([0-9]{1,18})")
 
 class Declarations:
     def __init__(self) -> None:
-        self.names, self.budget = Names(), Budget()
+        self.names, self.budget = Names(), Tally()
         self.symbols: set[str] = set()
         self._sizes: dict[str, tuple[int, ...]] = {}
         self._elements: dict[str, Element] = {}
