@@ -93,9 +93,10 @@ class _Layer:
         """The state at the end of each arc, of some states together."""
         if self.totals is not None and self.by_totals:
             fitting = np.searchsorted(self.terms, slacks[:, None] - self.totals, "right")
-            return self.totals.take(np.diff(fitting, append=0).nonzero()[1])
+            reached: NDArray[np.int64] = self.totals[np.diff(fitting, append=0).nonzero()[1]]
+            return reached
         after: NDArray[np.int64] = self.cut(slacks[:, None] - self.terms)
-        return after[np.diff(after, append=self.least - 1) != 0]
+        return np.asarray(after[np.diff(after, append=self.least - 1) != 0], np.int64)
 
     def arcs(self, slack: int) -> Iterable[tuple[int, int]]:
         if len(self.table) <= _FEW:

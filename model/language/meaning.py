@@ -1,5 +1,6 @@
 """The rule language: text to type-checked expressions. Nothing is ever passed to `eval`."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -134,6 +135,8 @@ class _Checker:
             case "name":
                 return self.vocabulary.find(words[0], loosely=False) or Word(words[0])
             case "number":
+                if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", words[0]):
+                    self.warn(f"the point in {words[0]} is taken to be a decimal point")
                 return _literal(words[0])
             case "string":
                 return Literal(words[0], words[0])
@@ -148,6 +151,12 @@ class _Checker:
             case "span" | "bare_span":
                 return Span(*map(self.number, terms))
             case "sum":
+                if words == ["-"] and all(isinstance(t.it, Literal) for t in terms):
+                    a, b = (term.it.text for term in terms)  # type: ignore[union-attr]
+                    if (exact(a) or 0) < (exact(b) or 0):
+                        self.warn(
+                            f"{a}-{b} is taken to be a subtraction; for an interval, write: in [{a}..{b}]"
+                        )
                 signed = zip(["+", *words], map(self.number, terms), strict=True)
                 return ratios.combined("add", [n if sign == "+" else ratios.negated(n) for sign, n in signed])
             case "product":
@@ -159,6 +168,8 @@ class _Checker:
             case "comparison":
                 links = [self.compare(*link) for link in zip(words, terms, terms[1:], strict=False)]
                 return links[0] if len(links) == 1 else Truth.joined("and", links)
+            case "between":
+                return self.member(terms[0], [_Term(Span(*map(self.number, terms[1:])), terms[1].column)])
             case "member" | "outside":
                 inside = self.member(terms[0], terms[1:])
                 return inside if rule == "member" else inside.negated()
@@ -166,8 +177,8 @@ class _Checker:
         match rule:
             case "negated":
                 return first.negated()
-            case "iff":
-                return first.same(rest[0])
+            case "iff" | "either":
+                return first.same(rest[0] if rule == "iff" else rest[0].negated())
             case "implies" | "excludes":
                 return Truth.joined(
                     "or", [first.negated(), rest[0] if rule == "implies" else rest[0].negated()]

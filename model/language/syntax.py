@@ -13,12 +13,13 @@ from surefoot.model.errors import InputError
 _GRAMMAR = r"""
 ?start: choice
 ?choice: iff | IF iff _THEN choice (_ELSE choice)? -> branch
-?iff: implies (_IFF implies)?
+?iff: implies (_IFF implies)? | implies _XOR implies -> either
 ?implies: any | any _IMPLIES implies | any _EXCLUDES any -> excludes
 ?any: all (_OR all)*
 ?all: negation (_AND negation)*
 ?negation: NOT negation -> negated | comparison
 ?comparison: sum (COMPARE sum)* | sum _IN among -> member | sum NOT _IN among -> outside
+           | sum _BETWEEN sum _AND sum -> between
 ?among: _LSQB items _RSQB | _LPAR items _RPAR | _LBRACE items _RBRACE | NAME -> name | bare_span
 bare_span: bound _TO bound
 ?bound: NUMBER -> number | MINUS bound -> minus
@@ -30,7 +31,7 @@ items: (item (_COMMA item)* _COMMA?)?
 ?atom: NUMBER -> number | STRING -> string | TRUE -> true | FALSE -> false
      | NAME -> name | NAME _LPAR items _RPAR -> call | _LPAR choice _RPAR
 %declare IF _THEN _ELSE _IFF _IMPLIES _EXCLUDES _OR _AND NOT _IN _TO COMPARE PLUS MINUS TIMES
-%declare NUMBER STRING TRUE FALSE NAME _COMMA _LPAR _RPAR _LSQB _RSQB _LBRACE _RBRACE
+%declare _BETWEEN _XOR NUMBER STRING TRUE FALSE NAME _COMMA _LPAR _RPAR _LSQB _RSQB _LBRACE _RBRACE
 """
 
 _SPELLINGS = {
@@ -44,7 +45,7 @@ _SPELLINGS = {
     ("_TO", ""): ".. ... \u2026 to",
     ("COMPARE", "=="): "== = is",
     ("COMPARE", "!="): "!= <> \u2260",
-    ("COMPARE", "<="): "<= \u2264",
+    ("COMPARE", "<="): "<= =< \u2264",
     ("COMPARE", ">="): ">= \u2265",
     ("MINUS", "-"): "- \u2212 \u2013",
     ("TIMES", "*"): "* \u00d7 \u00b7",
@@ -52,6 +53,7 @@ _SPELLINGS = {
     ("_COMMA", ""): ", ;",
 }
 _ALONE = {"<": "COMPARE", ">": "COMPARE", "+": "PLUS", "//": "TIMES", "%": "TIMES"}
+_ALONE |= {"between": "_BETWEEN", "xor": "_XOR"}
 _ALONE |= {"if": "IF", "then": "_THEN", "else": "_ELSE", "true": "TRUE", "false": "FALSE"}
 _ALONE |= {"(": "_LPAR", ")": "_RPAR", "[": "_LSQB", "]": "_RSQB", "{": "_LBRACE", "}": "_RBRACE"}
 _TOKENS = {word: (kind, word) for word, kind in _ALONE.items()} | {
@@ -86,7 +88,8 @@ _TOKEN = re.compile(
 )
 _MEMBER = re.compile(r"\[[^\[\]]{1,200}\](?:\.\w+)?")
 _IS_NOT = re.compile(r"\s+not\b(?!\s+in\b)", re.IGNORECASE)
-_IS_IN = re.compile(r"\s+(not\s+)?in\b", re.IGNORECASE)
+_THEN = re.compile(r"\s*(then|else)\b", re.IGNORECASE)
+_IS_IN = re.compile(r"\s+(not\s+in|in|between)\b", re.IGNORECASE)
 
 
 @cache
@@ -148,6 +151,8 @@ def _tokens(text: str, is_name: Callable[[str], bool]) -> Iterator[Token]:
         kind, word, column, offset = found.lastgroup, found[0], found.start() + 1, found.end()
         if offset == end and word in (".", ";"):  # a rule may end as a sentence does
             return
+        if word == "," and _THEN.match(text, offset) and not is_name("then"):
+            continue
         if kind is None:
             opens = word in "'\"`" or word in _QUOTES
             raise error_at(f"the quote {word} is never closed" if opens else f"unexpected {word!r}", column)

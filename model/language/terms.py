@@ -134,8 +134,8 @@ class Column:
                 mask = sum(1 << position for position, own in enumerate(self.keys) if own == key)
             if not mask and (self.attribute or folded.get(text.casefold(), 0).bit_count() == 1):
                 mask = folded.get(text.casefold(), 0)
-            if not mask and self.types == {bool} and text.casefold() in ("yes", "no"):
-                mask = exactly.get((bool, text.casefold() == "yes"), 0)
+            if not mask and self.types == {bool} and text.casefold() in ("yes", "no", "1", "0"):
+                mask = exactly.get((bool, text.casefold() in ("yes", "1")), 0)
         if not mask:
             shown = plain(value) if isinstance(value, Fraction) else value
             if not self.attribute:

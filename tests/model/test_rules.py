@@ -94,6 +94,7 @@ def test_bad_rules(rule, message):
         ("c is red excludes d is not « green »", "not (c == 'red' and d != 'green')"),
         ("on => a == 0 || b == 0 && !on", "on -> a == 0"),
         ("on == TRUE <=> c is in [red]", "on <-> c == 'red'"),
+        ("If a is between -2 and 0, then on xor b =< 1", "a <= 0 -> (on <-> b == 2)"),
         ("a in [0-3]", "a >= 0"),
         ("a + b not in -2..0", "a + b > 0"),
         ("b in [0; 1 to 1]", "b < 2"),

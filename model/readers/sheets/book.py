@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from surefoot.model.errors import InputError, at, suggestion
+from surefoot.model.language.meaning import Language
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.cells import Headings, folded
@@ -88,11 +89,17 @@ class _Book:
     def problem(self, keep_struck: bool) -> Problem:
         draft, spellings = self._draft, dict[str, str]()
         mentioned = cache(self._mentioned)
-        options = []
-        for sheet in (part.sheet for part in self._parts if part.role == "options"):
-            if found := open_options(sheet, draft, lambda word: _key(word) in mentioned(), keep_struck):
-                found.declare(spellings)
+        options, declared = [], set[str]()
+        listing = [part for part in self._parts if part.role == "prices" and part.headed == "options"]
+        for part in [part for part in self._parts if part.role == "options"] + listing:
+            if found := open_options(part.sheet, draft, lambda word: _key(word) in mentioned(), keep_struck):
+                found.read_rows(spellings)
+                if part.role == "prices" and any(folded(name) in declared for name in found.rows):
+                    found.set_prices()
+                else:
+                    found.declare()
                 options.append(found)
+                declared.update(map(folded, found.rows))
         if not draft.names.variables:
             first = next(part.sheet for part in self._parts if part.role == "options")
             raise InputError("the problem has no variables", first.place())
@@ -105,7 +112,7 @@ class _Book:
         for part in self._parts:
             if part.role == "rules":
                 self._rules(part.sheet)
-            elif part.role != "options":
+            elif part.role != "options" and part not in listing:
                 self._combinations(part)
             if part.role != "notes":
                 self._warnings += part.sheet.remarks
@@ -162,11 +169,15 @@ class _Book:
             return
         table.report(RULE_COLUMNS, self._warnings)
         for record in table.each(self._warnings):
-            if self._counts(record, "rule"):
-                name = str(record["name"])
-                place = record.place("rule") + (f", rule {name!r}" if name else "")
+            key = "then" if "rule" not in table.columns or (record["then"] and not record["rule"]) else "rule"
+            if self._counts(record, key):
+                name, text = str(record["name"]), str(record[key])
+                text = f"if {record['if']} then {text}" if record["if"] else text
+                if key == "rule" and record["then"]:
+                    unused(self._warnings, record.place("then"), "the cell", "its row has a rule")
+                place = record.place(key) + (f", rule {name!r}" if name else "")
                 try:
-                    rule = self._draft.rule(str(record["rule"]), place)
+                    rule = self._draft.rule(text, place)
                 except InputError as error:
                     raise error.within(place) from None
                 with at(record.place("name")):
@@ -195,6 +206,12 @@ class _Book:
                 except InputError as error:
                     raise error.within(record.place(key) + (f", price {name!r}" if name else "")) from None
 
+    def _is_rule(self, text: str) -> bool:
+        for line in (line for line in text.splitlines() if re.search("==|[-=]>|requires|excludes", line)):
+            with suppress(InputError):
+                return bool(Language(self._draft.names).rule(line.strip('",;'), []))
+        return False
+
     def _combinations(self, part: Part) -> None:
         """A sheet that is about some variables: a table, a matrix, a grid of sizes, or price lines."""
         sheet, role, title, draft, headings = part.sheet, part.role, part.title, self._draft, self._headings
@@ -209,8 +226,9 @@ class _Book:
         named = len({headings.index(text) for text in grid.header.cells if headings.known(text)})
         keys = {may_head(text, LINE_COLUMNS) for text in grid.header.cells if not headings.known(text)}
         if role == "notes":
-            if named > 1:
-                unused(self._warnings, sheet.place(), "this table", "the sheet's name marks it as notes")
+            if named > 1 or any(map(self._is_rule, sheet.texts())):
+                what = "this table" if named > 1 else "a rule in it"
+                unused(self._warnings, sheet.place(), what, "the sheet's name marks it as notes")
             return None
         if role == "prices" and {"name", "amount"} <= keys and not named:
             return self._lines(sheet)

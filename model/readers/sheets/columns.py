@@ -15,10 +15,11 @@ OPTION_COLUMNS = (
     *("variable", "value", "question", "label", "price", "weight", "default", "hidden", "min", "max", "step"),
     *("unit", "group", "help", "description", "image", "sku", "when", "select", "currency"),
 )
-RULE_COLUMNS = ("rule", "name", "message")
+RULE_COLUMNS = ("rule", "name", "message", "if", "then")
 LINE_COLUMNS = ("name", "amount", "when", "currency")
 REMARKS = ("note", "comment", "remark")
 
+_INSTEAD = {"value": {"min", "max"}, "rule": {"if", "then"}}
 _OTHER_WORDS = {
     "variable": "feature, parameter, characteristic, option name, merkmal",
     "value": "choice, option value, wert",
@@ -92,9 +93,9 @@ def report_column(grid: Grid, column: int, keys: list[str], warnings: list[str])
     """Says that a column is not read. `keys` are those that its heading may be a slip for."""
     heading = grid.header.cells[column]
     key = column_key(heading)
-    if key in ("price", "amount"):
+    if key in ("price", "amount") and "%" in heading:
         advice = "for a percentage, write a price line with a formula"
-    elif key == "weight":
+    elif key.startswith("weight"):
         advice = (
             "'weight' alone says how much a value is in demand, and a rule can use this as VARIABLE.weight"
         )
@@ -161,7 +162,7 @@ def records(
     columns = keyed_columns(grid, among, keys, warnings)
     others = [column for column in among if column not in columns.values()]
     for key in required:
-        if key not in columns and not (key == "value" and {"min", "max"} <= columns.keys()):
+        if key not in columns and not _INSTEAD.get(key, {key}) <= columns.keys():
             for column in others:
                 if hint := suggestion(column_key(heading := grid.header.cells[column]), [key]):
                     raise InputError(f"unknown column {heading!r}{hint}", grid.place(grid.header, column))

@@ -19,7 +19,7 @@ from surefoot.model.readers.common.draft import Draft, Select
 from surefoot.model.readers.common.intervals import interval
 from surefoot.model.readers.common.money import Money, Number, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
-from surefoot.model.readers.sheets.asides import is_footnote, is_total
+from surefoot.model.readers.sheets.asides import Asides, continues
 from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, Records, price_column, records
 from surefoot.model.readers.sheets.grid import Sheet
 from surefoot.model.rule import Rule
@@ -55,16 +55,16 @@ class Options:
                 self._attributes[name if said else folded(name).replace(" ", "_")] = column, bool(said)
                 table.columns.pop("weight") if mass else table.others.remove(column)
 
-    def declare(self, spellings: dict[str, str]) -> None:
+    def read_rows(self, spellings: dict[str, str]) -> None:
         """Variables stand in the order of their first row. An empty variable cell continues the one above."""
         grid, columns = self.table.grid, self.table.columns
         _check_size(self.table)
         price_column(grid, columns.get("price"), self._draft.money)
         rows = list(self.table.each(self._warnings))
         self._weights = Money(self._warnings, (row["weight"] for row in rows))
-        name, prices = "", _Sums(rows)
+        name, asides = "", Asides(rows, self._warnings)
         for number, row in enumerate(rows):
-            if aside := self._aside(rows, number, prices):
+            if aside := asides.what(number):
                 unused(self._warnings, row.place(), aside)
                 continue
             if not (name := str(row["variable"]) or name):
@@ -74,7 +74,7 @@ class Options:
                     f"{name!r} differs only in case; did you mean {first!r}?", row.place("variable")
                 )
             if not row["value"] and not (row["min"] and row["max"]):
-                if not row["variable"] or row["price"] or not _continues(rows, number + 1):
+                if not row["variable"] or row["price"] or not continues(rows, number + 1):
                     hint = "; a yes/no option has the values false and true, and a range a min and a max"
                     raise InputError(f"the value is missing{hint}", row.place("value"))
                 self._heads.setdefault(name, []).append(row)
@@ -86,42 +86,34 @@ class Options:
                 self.rows.setdefault(name, []).append(row)
                 if not self._is_struck(row):
                     grid.report_struck(row.row, self._warnings)
+
+    def declare(self) -> None:
         for name, own in self.rows.items():
             with at(own[0].place("variable")):
                 self._declare(name, own)
 
+    def set_prices(self) -> None:
+        """For a sheet that lists the prices of values that another sheet declares."""
+        draft = self._draft
+        for name, own in self.rows.items():
+            for row in (row for row in own if row["price"]):
+                with at(row.place("value")):
+                    member = f"{name}[{row['value']}]"
+                    index = draft.names.index(member if name in draft.names.lists else name)
+                    variable = draft.names.variables[index]
+                    position = 1 if variable.member_of == name else Positions(variable)[row["value"]]
+                    prices = list(variable.prices or [0] * len(variable.values))
+                    if variable.is_range or prices[position]:
+                        raise InputError(
+                            "a range is priced by a table" if variable.is_range else "it has a price already"
+                        )
+                with at(row.place("price")):
+                    prices[position] = draft.money.read(row["price"], row.place("price"))
+                draft.names.variables[index] = replace(variable, prices=tuple(prices))
+        self.rows = {}
+
     def _is_struck(self, row: Record) -> bool:
         return row.columns.get("value" if row["value"] else "min") in row.row.struck
-
-    def _aside(self, rows: list[Record], number: int, prices: "_Sums") -> str:
-        """What a row is, if it is no option."""
-        row = rows[number]
-        name, value = row["variable"], row["value"]
-        if (name and value and not is_total(name) and not is_total(value)) or row["min"]:
-            return ""
-        apart = number > 0 and rows[number - 1].row.number < row.row.number - 1
-        alone = sum(map(bool, row.row.cells)) == 1
-        if not name and not value:
-            adds_up = row["price"] and (apart or prices.add_up(number) or any(map(is_total, row.row.cells)))
-            return "the total" if adds_up else "the remark" if alone and not row["price"] else ""
-        if is_total(name) or is_total(value):
-            single = (
-                not _continues(rows, number + 1)
-                and sum(r["variable"] == name for r in rows[max(number - 1, 0) : number + 2]) == 1
-            )
-            if (is_total(name) and single) or (not (name and is_total(name)) and prices.add_up(number)):
-                return "the total"
-            if not name and (apart or value.endswith(":")) and not _continues(rows, number + 1):
-                return "the total"
-            if row["price"] and is_total(value):
-                guessed(self._warnings, row.place(), repr(value), "a value, and no total of the rows above")
-        elif not value:
-            return f"the remark {quote(name)}" if alone and not _continues(rows, number + 1) else ""
-        elif alone and (is_footnote(value) or (apart and len(value.split()) > 4)):
-            return f"the footnote {quote(value)}"
-        elif apart and number == len(rows) - 1:
-            guessed(self._warnings, row.place(), quote(value), "one more value of the variable above")
-        return ""
 
     def _declare(self, name: str, rows: list[Record]) -> None:
         every = sorted([*self._heads.get(name, []), *rows], key=lambda row: row.row.number)
@@ -341,31 +333,6 @@ def _check_size(table: Records) -> None:
             raise InputError(f"variable {name!r} has more than {limits.MAX_DOMAIN:,} values", grid.place(row))
         if len(counts) > limits.MAX_VARIABLES or total > limits.MAX_VALUES:
             raise too_large().within(grid.place(row))
-
-
-def _continues(rows: list[Record], number: int) -> bool:
-    """Whether a row is one more value of the variable above."""
-    return number < len(rows) and not rows[number]["variable"] and bool(rows[number]["value"])
-
-
-class _Sums:
-    def __init__(self, rows: list[Record]) -> None:
-        self._rows, self._money = rows, Money([], (row["price"] for row in rows))
-
-    def _price(self, number: int) -> Fraction:
-        with suppress(InputError):
-            return Fraction(str(self._money.read(self._rows[number]["price"] or 0)))
-        return Fraction(0)
-
-    def add_up(self, number: int) -> bool:
-        """Whether a row's price is the sum of some rows right above it, other totals aside."""
-        price, total = self._price(number), Fraction(0)
-        for above in range(number - 1, max(number - 2000, -1), -1) if price else ():
-            row = self._rows[above]
-            total += 0 if is_total(row["variable"]) or is_total(row["value"]) else self._price(above)
-            if abs(total - price) < Fraction(1, 200) and above < number - 1:
-                return True
-        return False
 
 
 def _cells(rows: list[Record], key: str, read: Callable[[Record], T]) -> dict[int, T]:

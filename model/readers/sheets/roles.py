@@ -4,7 +4,7 @@ import re
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from surefoot.model.readers.common.notes import guessed, unused
+from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, RULE_COLUMNS, may_head
 from surefoot.model.readers.sheets.grid import Sheet, find_grid
 
@@ -24,6 +24,12 @@ _ROLE = re.compile(
     r"(?![^\W_])[\s:._-]*(?P<rest>.*)",
     re.IGNORECASE,
 )
+
+
+_STALE = re.compile(
+    r"\b(not used|unused|obsolete|backup|copy|archived?)\b|^\(?old\)?$|\(old\)", re.IGNORECASE
+)
+_SKIP = "to skip it, start its name with #"
 
 
 class Part(NamedTuple):
@@ -49,6 +55,13 @@ def parts_of(sheets: list[Sheet], warnings: list[str]) -> list[Part]:
     for part in parts:
         if not part.sheet.hidden or (part.role == "options" and not shown):
             kept.append(part)
+            if part.role not in ("", "notes") and (stale := _STALE.search(part.title)):
+                note(
+                    warnings,
+                    part.sheet.place(),
+                    f"the sheet is read, though its name says {stale[0]!r}",
+                    _SKIP,
+                )
         elif part.role != "notes":
             unused(warnings, part.sheet.place(), "the hidden sheet", "unhide it if it should count")
     return kept
@@ -66,7 +79,11 @@ def _part(sheet: Sheet, title: str, warnings: list[str]) -> Part:
     grid = find_grid(sheet, lambda heading: bool(may_head(heading, known)), [])
     keys = {may_head(heading, known) for heading in grid.header.cells} if grid else set()
     headed = (
-        "options" if "variable" in keys and keys & {"value", "min"} else "rules" if "rule" in keys else ""
+        "options"
+        if "variable" in keys and keys & {"value", "min"}
+        else "rules"
+        if "rule" in keys or {"if", "then"} <= keys
+        else ""
     )
     if named == "notes" or title.startswith(("#", "_")):
         if (
@@ -84,6 +101,8 @@ def _part(sheet: Sheet, title: str, warnings: list[str]) -> Part:
     if (
         named == "allowed" and headed == "options" and marks > 1
     ):  # a matrix, unless there are no other options
+        return Part(sheet, named, rest or title, headed)
+    if named == "prices" and headed == "options" and keys <= {"variable", "value", "price", None}:
         return Part(sheet, named, rest or title, headed)
     if named == "rules" and "rule" in keys:
         return Part(sheet, named, rest or title)

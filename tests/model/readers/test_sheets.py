@@ -129,6 +129,11 @@ def test_sheets_can_say_all_that_a_document_does():
         ({"_checks": RULE}, 12, "sheet of rules is not read"),
         ({"Sheet2": RULE + "\n~rack"}, 10, "row 3: the struck-through row"),
         ({"rules": RULE + "\n# rack"}, 10, "the remark is not read"),
+        ({"rules": "IF,THEN\nframe = carbon,gears >= 8"}, 10, ""),
+        ({"Notes": "frame == 'carbon' -> rack"}, 12, "a rule in it is not read"),
+        ({"rules (old)": RULE}, 10, "though its name says"),
+        ({"rules": "rule\ngears != 8-22"}, 12, "taken to be a subtraction"),
+        ({"rules": "rule\ngears > 1.000"}, 8, "a decimal point"),
         ({"rules": ""}, 12, "the sheet is empty"),
         ({"Changelog": "May,new frames"}, 12, "'Changelog': the sheet is not read"),
         ({"options": BIKE.replace(",22", ",~22")}, 8, "row 6: the struck-through row"),
@@ -186,6 +191,11 @@ def test_a_total_is_no_option(last):
     problem = read({"options": f"variable,value,price\nframe,steel,100\n,carbon,900\n{last}"})
     assert totals(problem) == {("steel",): 100, ("carbon",): 900}
     assert "the total is not read" in told(problem)
+
+
+def test_prices_on_a_sheet_of_their_own():
+    problem = read({"options": BIKE, "Price list": "variable,value,price\nframe,Carbon,900\nrack,yes,45"})
+    assert [variable.prices for variable in problem.variables] == [(0, 900), (), (0, 45)]
 
 
 def test_a_value_may_be_called_total():
