@@ -88,14 +88,18 @@ class Soak:
         if (version, demand and demand["orders"]) != (build["version"], self.orders):
             self.faults.append(("wrong model or orders", build, version, demand))
 
-    def restock(self):
-        unavailable = [value for value in SCARCE if self.admin.rng.random() < 0.4]
-        self.shelf.steady = False
-        body = {"unavailable": {STOCKED: unavailable}}
-        if "code" in (reply := self.admin.call("PUT", f"/v1/problems/{NAME}/availability", body)):
-            self.faults.append(("stock was refused", reply))
-        self.shelf = Shelf(unavailable)
-        self.changes["stock"] += 1
+    def restock(self, going):
+        """About twice a second, during builds and kills too."""
+        clerk = self.shopper(-1)
+        while going():
+            unavailable = [value for value in SCARCE if clerk.rng.random() < 0.4]
+            self.shelf.steady = False
+            body = {"unavailable": {STOCKED: unavailable}}
+            if "code" in (reply := clerk.call("PUT", f"/v1/problems/{NAME}/availability", body)):
+                self.faults.append(("stock was refused", reply))
+            self.shelf = Shelf(unavailable)
+            self.changes["stock"] += 1
+            time.sleep(clerk.rng.random())
 
     def kill(self):
         number, kind = next(self.victims)
@@ -131,7 +135,11 @@ def shop(shopper, tickets, faults):
                 shopper.shop()
             except Broken as fault:
                 faults.append(fault.args)
-        shopper.review(0)
+        while shopper.kept:
+            try:
+                shopper.review(0)
+            except Broken as fault:
+                faults.append(fault.args)
 
 
 def conduct(soak, sessions, kills, done, going):
@@ -147,8 +155,6 @@ def conduct(soak, sessions, kills, done, going):
             soak.follow(build)
         elif done() > sessions / 2 and soak.kills.total() == kills:
             samples[done() > sessions * 3 / 4].append(soak.sample())
-        if soak.admin.rng.random() < 0.3:
-            soak.restock()
         time.sleep(0.2)
     return samples
 
@@ -165,10 +171,14 @@ def run(soak, sessions, kills):
     def done():
         return sum(len(shopper.finished) for shopper in shoppers)
 
-    with ThreadPoolExecutor(SHOPPERS) as pool:
+    def going():
+        return not all(each.done() for each in running)
+
+    with ThreadPoolExecutor(SHOPPERS + 1) as pool:
         running = [pool.submit(shop, shopper, tickets, faults) for shopper in shoppers]
-        samples = conduct(soak, sessions, kills, done, lambda: not all(each.done() for each in running))
-    for each in running:
+        restocking = pool.submit(soak.restock, going)
+        samples = conduct(soak, sessions, kills, done, going)
+    for each in (*running, restocking):
         each.result()
     seconds = time.monotonic() - began
     finished = [each for shopper in shoppers for each in shopper.finished]

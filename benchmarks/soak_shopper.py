@@ -163,7 +163,7 @@ class Shopper:
     def review(self, keep):
         while len(self.kept) > keep:
             session = self.kept.popleft()
-            found = self.call("GET", path := f"/v1/sessions/{session['id']}")
+            found = self.change("GET", path := f"/v1/sessions/{session['id']}")
             scarce = session["configuration"][STOCKED] in SCARCE  # then it may no longer be complete
             parts = ("revision", "choices") if scarce else ("revision", "choices", "configuration")
             if any(found.get(part) != session[part] for part in parts):
