@@ -113,18 +113,9 @@ def native(scale, rng):
 def sums(share):
     """Each variable of a sum is an item of a slice, and a term."""
     total = "<sum><list>x[]</list><condition>(ge,0)</condition></sum>" * int(share * MAX_EXPANSION / 20_010)
-    return on_an_array(total)
-
-
-def slides(share):
-    slide = "<slide><list>x[]</list><intension>le(add(%0,%1,%2,%3,%4,%5,%6,%7,%8),5)</intension></slide>"
-    return on_an_array(slide * int(share * MAX_EXPANSION / 320_000))
-
-
-def on_an_array(constraints):
     variables = '<variables><array id="x" size="[10000]">0 1</array></variables>'
     return (
-        f'<instance format="XCSP3" type="CSP">{variables}<constraints>{constraints}</constraints></instance>'
+        f'<instance format="XCSP3" type="CSP">{variables}<constraints>{total}</constraints></instance>'
     )
 
 
@@ -171,7 +162,7 @@ def main(twins):
 
 def limits():
     """At a limit, and at eight times that."""
-    for write in (sums, slides, uvl_features, featureide_features, sxfm_features):
+    for write in (sums, uvl_features, featureide_features, sxfm_features):
         compare(write.__name__, map(write, (1, 8)))
 
 
