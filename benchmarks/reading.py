@@ -114,9 +114,7 @@ def sums(share):
     """Each variable of a sum is an item of a slice, and a term."""
     total = "<sum><list>x[]</list><condition>(ge,0)</condition></sum>" * int(share * MAX_EXPANSION / 20_010)
     variables = '<variables><array id="x" size="[10000]">0 1</array></variables>'
-    return (
-        f'<instance format="XCSP3" type="CSP">{variables}<constraints>{total}</constraints></instance>'
-    )
+    return f'<instance format="XCSP3" type="CSP">{variables}<constraints>{total}</constraints></instance>'
 
 
 def uvl_features(share):

@@ -21,6 +21,7 @@ from surefoot.model.language.ratios import (
     times,
     whole,
 )
+from surefoot.model.limits import MAX_TERMS
 from surefoot.model.ranges import Range
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.features.domains import conjuncts, leaves
@@ -70,7 +71,12 @@ class Conditions:
             self._remarks.add(statement.place, text, "bound")
         return "or", ("not", feature), formula
 
-    def _cases(self, formula: Formula, unless: tuple[Expression, ...], place: str) -> Iterator[Expression]:
+    def _cases(
+        self, formula: Formula, unless: tuple[Expression, ...], place: str, like: int = 1
+    ) -> Iterator[Expression]:
+        """A condition for each choice of the copies. About `like` cases are as large as this one."""
+        if like * len(unless) > MAX_TERMS:
+            raise InputError(f"written out for each copy, the constraint has more than {MAX_TERMS:,} terms")
         self._met = False
         try:
             condition = self._condition(formula)
@@ -90,7 +96,7 @@ class Conditions:
         copies = [("is", copy.switch, ON) for copy in cardinality.below] if cardinality else []
         for number, exempt in enumerate([copies[0] if copies else 0, *(("not", copy) for copy in copies)]):
             self._picked[feature] = number
-            yield from self._cases(formula, (*unless, exempt), place)
+            yield from self._cases(formula, (*unless, exempt), place, like * (len(copies) + 1))
         del self._picked[feature]
 
     def _instance(self, feature: Feature, *, copy: bool = False) -> Instance | None:

@@ -94,7 +94,7 @@ class ConstraintParser:
         if feature and token[:1].isalpha() and line.tokens[line.taken + 1] not in (".", "("):
             line.taken += 1
             return feature, 0
-        if depth > 2 * MAX_NESTING:
+        if depth > 3 * MAX_NESTING + 1:  # a level may be an operator, a sign and a bracket
             raise InputError(f"the constraint is nested more than {MAX_NESTING} deep")
         if token in ("!", "-"):
             odd = False

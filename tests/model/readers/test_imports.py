@@ -85,6 +85,12 @@ NESTED = "".join(f"{' ' * (2 * n + 1)}F{n}\n{' ' * (2 * n + 2)}or\n" for n in ra
 PAST = {
     "copies": (UVL.replace("[1..2]", "[1..999999999]"), "variables"),
     "copies of copies": (UVL.replace("[1..2]", "[999]").replace("B {", "B cardinality [999] {"), "variables"),
+    "choices of copies": (
+        "features\n R\n  or\n"
+        + "".join(f"   A{n} cardinality [2]\n    or\n     B{n}\n" for n in range(2000))
+        + f"constraints\n {' | '.join(f'B{n}' for n in range(2000))}",
+        "terms",
+    ),
     "range": (UVL.replace("N < 4", "N < 999999999"), "steps"),
     "uvl tree": (f"features\n{NESTED}", "nested"),
     "uvl brackets": (UVL + " " + "(" * 5000, "nested"),

@@ -13,6 +13,7 @@ import pytest
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.session import Configurator
 from surefoot.model import InputError, parse_problem, read_problem
+from surefoot.model.readers.features import tree as feature_tree
 
 
 def uvl(tree, *constraints):
@@ -222,6 +223,14 @@ def test_no_import_comes_from_outside(folder):
         for path in (folder, folder / "Car.uvl"):
             with pytest.raises(InputError, match=r"parts/Wheel\.uvl, line 2: .*not among the files"):
                 read_problem(path)
+
+
+def test_imports_that_double_at_each_step(monkeypatch):
+    monkeypatch.setattr(feature_tree, "MAX_VARIABLES", 1000)
+    text = "imports\n m{0} as a\n m{0} as b\nfeatures\n R\n  or\n   a.R\n   b.R\n"
+    files = {f"m{n}.uvl": text.format(n + 1) for n in range(40)} | {"m40.uvl": "features\n R\n"}
+    with pytest.raises(InputError, match="1,000 variables"):
+        parse_problem(zipped(files))
 
 
 def test_several_models_in_a_zip():
