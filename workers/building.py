@@ -113,7 +113,7 @@ class Work:
         if builder.draft.stage not in ("compile", "orders"):
             return False
         if builder.draft.portfolio.any_order:
-            return True
+            return builder.draft.stage == "orders"
         build = self._store.builds.get(self._lease.build)
         entry = build and self._store.problems.get(build.problem)
         if entry and entry.current and entry.current.build != self._lease.build:
@@ -126,10 +126,11 @@ class Work:
 
     def _checkpoint(self, builder: Builder, publish: bool) -> Outcome:
         draft = builder.draft
-        warnings = json.dumps(draft.portfolio.warnings)
+        portfolio = draft.best if publish else draft.portfolio
+        warnings = json.dumps(portfolio.warnings)
         outcome = Outcome(
             fields={"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
-            portfolio=encode_portfolio(draft.best) if publish else b"",
+            portfolio=encode_portfolio(portfolio) if publish else b"",
         )
         if draft.stage == "done":
             return replace(outcome, state="done")

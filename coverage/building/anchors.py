@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from surefoot.coverage.bfr.chooser import Chooser
-from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.layout import LONG, Box, Layout, Pins
+from surefoot.coverage.core.clock import FOREVER, Clock
+from surefoot.coverage.core.layout import LONG, Box, Layout, Pins, as_cube
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, union
 
 PRIVATE_NOGOODS = 256  # for one stored BFR
@@ -53,6 +53,7 @@ def anchor(
         pins, value = (layout.value(bit),), 1 << bit
         seeds = [] if from_cover else [s for s in chooser.targets.unreached() if s & value]
         seeds = seeds or [solution for solution in known if solution & value]
+        seeds = seeds or [chooser.solvers.oracle.solve(as_cube(pins), FOREVER) or 0]
         if from_cover:
             pairs = ((seed, bfr) for seed in seeds for bfr in portfolio.bfrs if bfr.has(seed))
             seed, start = next(pairs, (seeds[0], None))
@@ -85,7 +86,7 @@ def with_anchors(portfolio: Portfolio, anchors: Sequence[Bfr], room: int) -> Por
             if len(kept) + len(anchors) > room and len(kept) > 1 and not gives[number] & ~others:
                 del kept[number], gives[number]
         result = replace(portfolio, bfrs=(*kept, *anchors))
-        if len(result.bfrs) <= room and not portfolio.covered & ~result.covered:
+        if len(result.bfrs) <= room and not portfolio.covered_in_order & ~result.covered_in_order:
             return result
         kept = list(portfolio.bfrs)
     return replace(portfolio, bfrs=(*kept, *anchors[: max(0, room - len(kept))]))

@@ -8,8 +8,9 @@ import numpy as np
 
 from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
+from surefoot.coverage.building.values import keep_witness
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.layout import Box, Layout
+from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.model.variables import lowest
 
@@ -28,7 +29,7 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
     if not portfolio.bfrs:  # removal would take a long range value by value
         portfolio = replace(portfolio, bfrs=_spans(portfolio)[: portfolio.bfr_limit])
     bfrs, witnesses, spans = list(portfolio.bfrs), list(portfolio.witnesses), list(portfolio.spans)
-    uncovered = portfolio.consistent & ~portfolio.covered
+    uncovered = portfolio.witnessed & ~portfolio.covered_in_order
     weights = np.array(vendor_weights(portfolio))
     while uncovered and len(bfrs) < portfolio.bfr_limit and clock.left > 0:
         candidates = chooser.targets.unreached() + witnesses
@@ -57,13 +58,6 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
     return portfolio, bool(uncovered) and len(bfrs) < portfolio.bfr_limit
 
 
-def keep_witness(layout: Layout, found: Box, witnesses: list[Box], spans: list[Box]) -> None:
-    """`found` is a solution or a span."""
-    is_span = found.bit_count() > len(layout.sizes)
-    witnesses.append(layout.corner(found) if is_span else found)
-    spans += [found] * is_span
-
-
 def _spans(portfolio: Portfolio) -> tuple[Bfr, ...]:
     guard = portfolio.guard
     return tuple(Bfr(guard.layout.corner(span), span, exact=span == guard.live) for span in portfolio.spans)
@@ -75,7 +69,7 @@ def seeds_alone(portfolio: Portfolio) -> Portfolio:
     guard, bfrs = portfolio.guard, list(portfolio.bfrs)
     if not guard.frontier:
         return replace(portfolio, bfrs=(Bfr(portfolio.witnesses[0], guard.live, exact=True),))
-    uncovered = portfolio.consistent & ~portfolio.covered
+    uncovered = portfolio.witnessed & ~portfolio.covered_in_order
     for bfr in (*_spans(portfolio), *(Bfr(witness, witness) for witness in portfolio.witnesses)):
         if bfr.domains & uncovered and len(bfrs) < portfolio.bfr_limit:
             bfrs.append(bfr)

@@ -88,6 +88,10 @@ class Draft:
         """The best valid portfolio so far, once there is a witness. Witnesses stand in for what the cover
         lacks."""
         portfolio = self.portfolio
+        if undecided := (portfolio.guard.live & ~portfolio.consistent).bit_count():
+            portfolio = replace(
+                portfolio, warnings=(*portfolio.warnings, f"the time limit left {undecided} values undecided")
+            )
         if not self.covered:
             portfolio = seeds_alone(portfolio)
         if portfolio.lossless or portfolio.any_order:
@@ -107,5 +111,5 @@ class Draft:
         elif self.stage == "learn":
             done = 1 - len(portfolio.guard.unfinished) / len(portfolio.guard.order)
         elif self.stage == "cover":
-            done = portfolio.covered.bit_count() / portfolio.consistent.bit_count()
+            done = portfolio.covered_in_order.bit_count() / portfolio.consistent.bit_count()
         return self.progress_at(done)

@@ -10,11 +10,12 @@ from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
 from surefoot.coverage.bfr.sampling import MOST_WEIGHT, sample_solutions, weighed
 from surefoot.coverage.building import anchors, demand
-from surefoot.coverage.building.cover import cover, keep_witness, seeds_alone
+from surefoot.coverage.building.cover import cover, seeds_alone
 from surefoot.coverage.building.draft import STAGES, Draft, Unsatisfiable
 from surefoot.coverage.building.learning import Learner, default_budget
+from surefoot.coverage.building.values import is_crawling, settle
 from surefoot.coverage.compiling.compile import check_measures, compile_diagram, default_links
-from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
@@ -32,6 +33,7 @@ from surefoot.model.problem import Problem
 COUNT_SECONDS = 60  # for the count, and again for the share, when no time limit is shorter
 _SAMPLE_SECONDS = 10
 _BURDEN_FRONTIER = 0.75
+_FIRST_WITNESSES = 100  # after which it shows whether the any-order BFR would settle the values sooner
 COMPILE_SECONDS = 60  # for the any-order BFR; its budget nearly always ends a wide part sooner
 LOSSY_SECONDS = 20  # for each stage that removes values, under the default budget
 _CHEAP_ANCHORS = (
@@ -170,38 +172,30 @@ class Builder:
 
     def _values(self, clock: Clock) -> Step:
         portfolio, solvers = self.draft.portfolio, self._solvers
-        witnesses, spans, live = list(portfolio.witnesses), list(portfolio.spans), portfolio.guard.live
         whole, stage = clock.within(self.draft.time_left), clock.within(self.draft.stage_left)
-        if not witnesses:
+        if not portfolio.witnesses:
             if (first := solvers.oracle.solve((), whole)) is None:
                 raise Unsatisfiable(
                     portfolio.problem, solvers.explainer.clash((), whole.within(COUNT_SECONDS))
                 )
-            witnesses.append(first)
-        paused = False
-        with suppress(OutOfTime):
-            for found, solved in solvers.oracle.sweep(
-                live & ~portfolio.consistent & ~witnesses[0], (), stage
-            ):
-                if solved:
-                    keep_witness(solvers.layout, found, witnesses, spans)
-                else:
-                    live &= ~found
-                if paused := clock.paused:
-                    break
-        portfolio = replace(
-            portfolio,
-            witnesses=tuple(witnesses),
-            spans=tuple(spans),
-            guard=replace(portfolio.guard, live=live),
+            portfolio = replace(portfolio, witnesses=(first,))
+        before = len(portfolio.witnesses)
+        portfolio, paused = settle(
+            portfolio, solvers, stage, _FIRST_WITNESSES if before < _FIRST_WITNESSES else None
         )
-        if not paused and (undecided := (live & ~portfolio.consistent).bit_count()):
-            portfolio = _warn(portfolio, f"the time limit left {undecided} values undecided")
+        if paused and before < _FIRST_WITNESSES <= len(portfolio.witnesses) and is_crawling(portfolio):
+            compiled = self._compile(portfolio, stage.within(stage.left / 2))[0]
+            if compiled.any_order:
+                return compiled, False
         return portfolio, paused
 
     def _compile(self, portfolio: Portfolio, clock: Clock) -> Step:
         options = self.draft.options
-        if options.any_order == 0 or (options.nogoods == 0 and options.any_order is None):
+        if (
+            portfolio.diagram
+            or options.any_order == 0
+            or (options.nogoods == 0 and options.any_order is None)
+        ):
             return portfolio, False
         budget = options.any_order or default_links(portfolio.guard)
         compiled = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock.within(COMPILE_SECONDS))
@@ -214,8 +208,11 @@ class Builder:
             portfolio = _warn(
                 portfolio, f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"
             )
-        solutions = portfolio.solutions if diagram.too_wide else Solutions(diagram.count())
-        return replace(portfolio, diagram=diagram, solutions=solutions), False
+            return replace(portfolio, diagram=diagram), False
+        guard, masks = portfolio.guard, diagram.masks()
+        if (live := guard.layout.box([masks[level] for level in range(len(guard.order))])) != guard.live:
+            guard = replace(guard, live=live)
+        return replace(portfolio, guard=guard, diagram=diagram, solutions=Solutions(diagram.count())), False
 
     def compile_within(self, seconds: float, clock: Clock) -> None:
         """Ends the stage "compile" if that takes no longer, and else changes nothing."""
@@ -260,6 +257,10 @@ class Builder:
         return few and self.draft.options.nogoods is None and self._solvers.pairs is not None
 
     def _sample(self, portfolio: Portfolio, clock: Clock) -> Step:
+        if portfolio.guard.frontier and portfolio.consistent & ~portfolio.witnessed:
+            portfolio, paused = settle(portfolio, self._solvers, clock)
+            if paused:
+                return portfolio, True
         if portfolio.guard.frontier and self._removes:
             sample = sample_solutions(self._solvers, clock.within(_SAMPLE_SECONDS))
             self.draft = replace(self.draft, sample=sample)

@@ -69,7 +69,7 @@ def _measures(guard: Guard, pricing: Pricing) -> frozenset[int]:
         classes = [
             pricing.classes(term, level) for term, scope in enumerate(pricing.scopes) if level in scope
         ]
-        atoms = atoms_of(guard.sizes[level], guard.domains[level], masks[level], classes, _MOST_ATOMS)
+        atoms = atoms_of(guard.sizes[level], guard.layout.full[level], masks[level], classes, _MOST_ATOMS)
         if len(atoms.firsts) > _MOST_ATOMS:
             fine.add(level)
     tied = (fine.intersection(automaton.levels) for automaton in guard.automata)

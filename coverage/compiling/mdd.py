@@ -11,16 +11,23 @@ from surefoot.coverage.core.automaton import Automaton
 
 
 class Mdd:
-    """`scope` has the atoms of all variables that it depends on, and `refused` those that lie on no path."""
+    """`scope` has the atoms of all variables that it depends on, and `refused` those that lie on no path.
 
-    __slots__ = ("arcs", "refused", "restrictions", "scope", "variable")
+    A `large` one refuses only values of its own variable. To follow up a later one would copy all between.
+    """
 
-    def __init__(self, variable: int, arcs: tuple[tuple["Mdd", int], ...], scope: int, refused: int) -> None:
+    __slots__ = ("arcs", "large", "refused", "restrictions", "scope", "variable")
+
+    def __init__(
+        self, variable: int, arcs: tuple[tuple["Mdd", int], ...], scope: int, refused: int, large: bool
+    ) -> None:
         self.variable, self.arcs, self.scope, self.refused = variable, arcs, scope, refused
+        self.large = large
         self.restrictions: dict[int, Mdd | None] = {}
 
 
-TRUE = Mdd(-1, (), 0, 0)
+TRUE = Mdd(-1, (), 0, 0, False)
+_LARGE = 5_000  # states
 
 
 class Mdds:
@@ -34,6 +41,7 @@ class Mdds:
     def of(self, automaton: Automaton) -> Mdd | None:
         """None if it accepts nothing."""
         space, below = self._space, list[Mdd | None]([TRUE])
+        large = automaton.states > _LARGE
         for level, layer in zip(reversed(automaton.levels), reversed(automaton.layers), strict=True):
             variable, made = space.variable_of[level], []
             for state in layer:
@@ -41,7 +49,7 @@ class Mdds:
                 for mask, target in state:
                     if (child := below[target]) and (atoms := space.atoms_in(variable, mask)):
                         arcs[child] = arcs.get(child, 0) | atoms
-                made.append(self._node(variable, arcs, space.full[variable]))
+                made.append(self._node(variable, arcs, space.full[variable], large))
             below = made
         return below[0]
 
@@ -57,10 +65,10 @@ class Mdds:
                 rest := self.restricted(child, box, lost) if lost & child.scope else child
             ):
                 arcs[rest] = arcs.get(rest, 0) | mask
-        found = mdd.restrictions[key] = self._node(variable, arcs, domain)
+        found = mdd.restrictions[key] = self._node(variable, arcs, domain, mdd.large)
         return found
 
-    def _node(self, variable: int, arcs: dict[Mdd, int], domain: int) -> Mdd | None:
+    def _node(self, variable: int, arcs: dict[Mdd, int], domain: int, large: bool) -> Mdd | None:
         self._spend(len(arcs))
         if not arcs:
             return None
@@ -69,7 +77,7 @@ class Mdds:
             return next(iter(arcs))
         key = variable, frozenset(arcs.items())
         if (found := self._known.get(key)) is None:
-            space, refused = self._space, -1
+            space, refused = self._space, 0 if large else -1
             scope = field = space.fields[variable]
             for child in arcs:
                 scope |= child.scope
@@ -77,5 +85,5 @@ class Mdds:
             if variable >= space.measures:  # a measure's values are judged in its block
                 refused |= field ^ taken << space.offsets[variable]
             scope = self._scopes.setdefault(scope, scope)
-            found = self._known[key] = Mdd(variable, tuple(arcs.items()), scope, refused)
+            found = self._known[key] = Mdd(variable, tuple(arcs.items()), scope, refused, large)
         return found

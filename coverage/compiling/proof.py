@@ -48,6 +48,10 @@ def diagram_faults(diagram: Diagram, guard: Guard, pricing: Pricing) -> Iterator
         [cube for cube in cubes if cube and cube[0][0] not in wide],
         [automaton for automaton in guard.automata if automaton.levels[0] not in wide],
     )
+    if not wide and any(
+        guard.domains[k] != mask for k, mask in diagram.masks().items() if k < len(pricing.problem.variables)
+    ):
+        yield "lacks a value that is called consistent"
     if not _has_only_solutions(diagram, ends, guard, part):
         yield "has a configuration that breaks a constraint, or has a wrong price"
     yield from _losses(diagram, ends, guard, part, pricing)
@@ -109,6 +113,10 @@ def _form_fault(
             taken = sum(mask for _, mask in tests)
             if len(dict(tests)) > 1 or taken.bit_count() != sum(mask.bit_count() for _, mask in tests):
                 return "has a node whose branches share a solution"
+    if {child for node in (*diagram.nodes, (diagram.root,)) for branch in node for child in branch} != {
+        *range(len(scopes) - 1)
+    }:
+        return "has a piece that nothing leads to"
     terms = [count + term for term in priced.charged if pricing.scopes[term][0] not in wide]
     return "" if set(bits(scopes[-1])) == {*range(count), *terms} - wide else "lacks a variable or a price"
 

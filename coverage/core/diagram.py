@@ -8,10 +8,13 @@ Children are numbers: first the leaves, then the blocks, then the nodes, each af
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
+from surefoot.model.masks import mask_of
 
 Branch = tuple[int, ...]
 Charge = tuple[int, tuple[tuple[int, int], ...]]
@@ -59,6 +62,18 @@ class Diagram:
         """The measure of its size that the budget limits."""
         rectangles = sum(map(len, self.shapes)) // 16
         return sum(len(branch) for node in self.nodes for branch in node) + rectangles
+
+    def masks(self) -> dict[int, int]:
+        """The values of each level that it has. Each of them is in a solution."""
+        masks: dict[int, int] = defaultdict(int)
+        for level, mask in self.leaves:
+            masks[level] |= mask
+        for levels, shape in {(block.levels, block.shape) for block in self.blocks}:
+            for level, ends in zip(levels, np.hsplit(rectangles_of(self.shapes[shape]), 2), strict=False):
+                size = ends.max() + 2
+                steps = np.bincount(ends[:, 0], minlength=size) - np.bincount(ends[:, 1] + 1, minlength=size)
+                masks[level] |= mask_of(steps.cumsum() > 0)
+        return masks
 
     def count(self) -> int:
         """The solutions of the parts that it has."""

@@ -59,7 +59,8 @@ class DemandCoverage:
 class Portfolio:
     """A problem's guard and BFRs, the best BFR first.
 
-    Each `consistent` value occurs in a witness. A value that is live in the guard and not known to be
+    Each `consistent` value occurs in a witness, or in an any-order BFR of all parts. A value that is live in
+    the guard and not known to be
     consistent is undecided. A *span* stands for many witnesses: each way to pick from that box is a solution.
     `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
     """
@@ -82,11 +83,22 @@ class Portfolio:
 
     @cached_property
     def consistent(self) -> Box:
-        return union((*self.witnesses, *self.spans)) | union(bfr.seed for bfr in self.bfrs)
+        return self.guard.live if self.any_order else self.witnessed
 
     @cached_property
+    def witnessed(self) -> Box:
+        return union((*self.witnesses, *self.spans)) | union(bfr.seed for bfr in self.bfrs)
+
+    @property
     def covered(self) -> Box:
-        """The values of the seeds, and of the witnesses that some BFR has."""
+        """The values that some BFR is known to reach."""
+        return self.consistent if self.any_order else self.covered_in_order
+
+    @cached_property
+    def covered_in_order(self) -> Box:
+        """The values of the seeds, and of the witnesses that some ordered BFR has."""
+        if self.lossless:
+            return self.consistent
         covered = union(bfr.seed for bfr in self.bfrs)
         for witness in (*self.spans, *self.witnesses):
             if witness & ~covered and any(bfr.has(witness) for bfr in self.bfrs):

@@ -83,8 +83,14 @@ class _PartFinder:
         self._private: dict[int, list[Cube]] = defaultdict(list)
         self._unsent: list[Cube] = []
         self._bfr = 0  # the switch of the BFR's own clauses, once it has any
+        self._learned: list[Cube] = []
+        self._guard, self._part, self._started = guard, part, False
+
+    def _start(self) -> None:
+        """Only once a level needs the solver, which many parts never do."""
+        part, self._started = self._part, True
         encoding = self._encoding = Encoding(self.layout, part.levels)
-        encoding.restrict(guard.live)
+        encoding.restrict(self._guard.live)
         gates = self._gates = {level: encoding.fresh() for level in part.levels}
         encoding.clauses += ([-gate, earlier] for earlier, gate in pairwise(gates.values()))
         encoding.clauses += [self._gated(cube) for cube in part.cubes]
@@ -92,7 +98,6 @@ class _PartFinder:
         for automaton, states in zip(self._automata, self._states, strict=True):
             encoding.enforce(automaton, states, (gates[level] for level in automaton.levels))
         self._lasting, self._lasting_top = encoding.take(), encoding.top
-        self._learned: list[Cube] = []
         self._renew()
 
     def _renew(self) -> None:
@@ -108,7 +113,8 @@ class _PartFinder:
     def learn(self, nogood: Cube) -> None:
         self._shared[nogood[-1][0]].append(nogood)
         self._learned.append(nogood)
-        self._encoding.clauses.append(self._gated(nogood))
+        if self._started:
+            self._encoding.clauses.append(self._gated(nogood))
 
     def begin(self) -> None:
         if self._bfr:
@@ -127,6 +133,12 @@ class _PartFinder:
             rejected |= mask
         if level not in self._layers and (domains[level] & ~rejected or _too_few(reasons, domains[level])):
             return
+        if len(layers := self._layers.get(level, ())) == 1:
+            states = self._automata[layers[0][0]].layers[layers[0][1]]
+            if all(accepted(state) & domains[level] & ~rejected for state in states):
+                return
+        if not self._started:
+            self._start()
         if (
             self._encoding.top
             > 2 * self._lasting_top + (len(self._lasting) + len(self._learned)) // 8 + _SPARE_VARIABLES

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.model.variables import bits, lowest
@@ -12,10 +14,9 @@ def broken_constraint(portfolio: Portfolio, solutions: Sequence[Box]) -> int | N
 
     Solutions that agree on a constraint's scope get the same verdict, so one of each group is asked.
     """
-    problem, layout, rank = portfolio.problem, portfolio.guard.layout, portfolio.guard.rank
+    problem, layout, rank = portfolio.problem, portfolio.guard.layout, np.array(portfolio.guard.rank)
     columns = layout.columns(solutions)
-    by_level = [layout.positions(solution) for solution in solutions]
-    assignments = [[positions[level] for level in rank] for positions in by_level]
+    assignments = [memoryview(np.array(layout.positions(solution), np.int32)[rank]) for solution in solutions]
     for number, constraint in enumerate(problem.constraints):
         groups = [(1 << len(solutions)) - 1] if solutions else []
         for variable in constraint.scope:

@@ -1,0 +1,44 @@
+"""Settles which values are consistent, and keeps a witness of each."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.layout import Box, Layout
+from surefoot.coverage.core.portfolio import Portfolio, union
+from surefoot.coverage.solving.solvers import Solvers
+
+_MANY_WITNESSES = 1000
+
+
+def keep_witness(layout: Layout, found: Box, witnesses: list[Box], spans: list[Box]) -> None:
+    """`found` is a solution or a span."""
+    is_span = found.bit_count() > len(layout.sizes)
+    witnesses.append(layout.corner(found) if is_span else found)
+    spans += [found] * is_span
+
+
+def settle(
+    portfolio: Portfolio, solvers: Solvers, clock: Clock, most: int | None = None
+) -> tuple[Portfolio, bool]:
+    """Looks at each live value that has no witness. It pauses with the clock, or at `most` witnesses."""
+    witnesses, spans, guard, paused = list(portfolio.witnesses), list(portfolio.spans), portfolio.guard, False
+    live = guard.live
+    with suppress(OutOfTime):
+        for found, solved in solvers.oracle.sweep(live & ~portfolio.witnessed, (), clock):
+            if solved:
+                keep_witness(solvers.layout, found, witnesses, spans)
+            else:
+                live &= ~found
+            if paused := clock.paused or len(witnesses) == most:
+                break
+    guard = guard if live == guard.live else replace(guard, live=live)
+    return replace(portfolio, witnesses=tuple(witnesses), spans=tuple(spans), guard=guard), paused
+
+
+def is_crawling(portfolio: Portfolio) -> bool:
+    """Whether very many more witnesses are needed, at the pace of the latest. Large groups of alternatives
+    do that."""
+    earlier = portfolio.witnesses[: len(portfolio.witnesses) // 2]
+    pace = (portfolio.witnessed & ~union((*earlier, *portfolio.spans))).bit_count() / len(earlier)
+    return (portfolio.guard.live & ~portfolio.witnessed).bit_count() > pace * _MANY_WITNESSES
