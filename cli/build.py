@@ -1,13 +1,15 @@
 """`surefoot build`."""
 
 import json
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from surefoot.cli.flags import build_flags, progress_bars, summary
-from surefoot.coverage.build import Options, OutOfTime, Unsatisfiable, build_portfolio
+from surefoot.cli.flags import build_flags, build_progress, summary
+from surefoot.coverage.build import Interrupted, Options, OutOfTime, Unsatisfiable, build_portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.model import InputError, read_problem
 from surefoot.model.orders import parse_orders
@@ -39,9 +41,10 @@ def build(
     """Build a portfolio, with no server.
 
     Exits with 0 when built, 1 if there is no solution, 2 on bad input, and 3 if time runs out before
-    any solution is found.
+    any solution is found. Ctrl-C saves the best portfolio so far, and exits with 130.
     """
-    options, problem = Options(**flags), read_problem(file, format=format, product=product)
+    began, options = time.monotonic(), Options(**flags)
+    problem = read_problem(file, format=format, product=product)
     if output and not output.parent.is_dir():
         raise InputError("its folder does not exist", source=str(output))
     if (
@@ -50,17 +53,16 @@ def build(
         and any(output.samefile(given) for given in (file, orders) if given and Path(given).exists())
     ):
         raise InputError("is an input, and would be overwritten", source=str(output))
+    interrupted = False
     try:
         problem = problem.asking([name.strip() for name in ask.split(",")]) if ask else problem
         rows = parse_orders(read_bytes(orders), problem, source=orders) if orders else None
-        with progress_bars() as bars:
-            bar = bars.add_task("read", total=1)
-            portfolio = build_portfolio(
-                problem,
-                options,
-                orders=rows,
-                progress=lambda stage, done: bars.update(bar, description=stage, completed=done),
-            )
+        if options.time_limit:  # reading counts too
+            options = replace(options, time_limit=max(options.time_limit - (time.monotonic() - began), 1e-9))
+        with build_progress() as progress:
+            portfolio = build_portfolio(problem, options, orders=rows, progress=progress)
+    except Interrupted as stop:
+        portfolio, interrupted = stop.portfolio, True
     except InputError as error:
         raise error.within(source=file) from None
     except Unsatisfiable as error:
@@ -77,3 +79,5 @@ def build(
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}", source=str(output)) from None
     click.echo(json.dumps(report, indent=2) if as_json else summary(report))
+    if interrupted:
+        raise click.exceptions.Exit(130)

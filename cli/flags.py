@@ -1,6 +1,9 @@
 """Flags and output that several commands share."""
 
-from collections.abc import Callable, Mapping
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
@@ -12,6 +15,8 @@ from surefoot.coverage.core.options import Options
 from surefoot.model.readers import FORMATS
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_LINE_SECONDS = 2.0
 
 url_flag = click.option("--url", envvar="SUREFOOT_URL", default="http://127.0.0.1:8000", help="The service.")
 product_flag = click.option("--product", metavar="NAME", help="Which one, if the file holds several.")
@@ -53,9 +58,32 @@ def progress_bars() -> Progress:
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
+@contextmanager
+def build_progress() -> Iterator[Callable[[str, float], None]]:
+    """A bar in a terminal. Elsewhere a line now and then, also while a stage has nothing new to report."""
+    bars, began, done = progress_bars(), time.monotonic(), threading.Event()
+    bar = bars.add_task("read", total=1)
+
+    def print_lines() -> None:
+        while not done.wait(_LINE_SECONDS):
+            (task,) = bars.tasks
+            click.echo(
+                f"{time.monotonic() - began:5.0f} s {task.completed:4.0%} {task.description}", err=True
+            )
+
+    if bars.disable:
+        threading.Thread(target=print_lines, daemon=True).start()
+    try:
+        with bars:
+            yield lambda stage, share: bars.update(bar, description=stage, completed=share)
+    finally:
+        done.set()
+
+
 def summary(report: Mapping[str, Any]) -> str:
     """A coverage report in a few lines."""
     values, solutions, demand = report["values"], report["solutions"], report["demand"]
+    dead = values["total"] - values["consistent"] - values["undecided"]
     total = solutions["total"] or "not counted in time"
     if len(total) > 24 and solutions["total"]:
         total = f"{total[0]}.{total[1:3]}e{len(total) - 1}"
@@ -65,11 +93,15 @@ def summary(report: Mapping[str, Any]) -> str:
         method += ", {:.3g}% to {:.3g}%".format(*(100 * end for end in solutions["interval"]))
     lines = [
         f"values     {values['covered']} covered of {values['consistent']} consistent, "
-        f"{len(report['dead_values'])} dead, {values['undecided']} undecided",
+        f"{dead} dead, {values['undecided']} undecided",
         f"solutions  {total}; {share} reached ({method})",
         f"portfolio  {report['bfrs']} of at most {report['bfr_limit']} BFRs, {report['nogoods']} nogoods, "
         f"{report['bytes']:,} bytes{', lossless' if report['lossless'] else ''}",
     ]
+    if any_order := report.get("any_order"):
+        left = report["variables"] - any_order["variables"]
+        served = f"{left} variables need a worker" if left else "no click needs a worker"
+        lines.append(f"any order  {served}")
     if demand:
         lines.append(
             f"orders     {demand['reached']} reached of {demand['valid']} valid, {demand['invalid']} invalid"

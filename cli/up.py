@@ -29,7 +29,7 @@ from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
 from surefoot.storage.uploads import Upload
 
-_DEMOS = ("camper", "three-colours")
+_DEMOS = ("camper.json", "window.yaml", "pc.yaml", "three-colours.json")
 
 
 def _is_ready(url: str) -> bool:
@@ -49,10 +49,11 @@ def _check_outside_store(store: Store) -> None:
 def _load_demos(store: Store, supervisor: Supervisor) -> None:
     """A problem that already has one of these names is left alone."""
     builds = []
-    for name in _DEMOS:
+    for file in _DEMOS:
+        name = Path(file).stem
         if not ((entry := store.problems.get(name)) and entry.current):
-            content = files("surefoot.examples").joinpath(f"{name}.json").read_bytes()
-            builds.append(store.builds.submit(name, Upload(content, f"{name}.json")))
+            content = files("surefoot.examples").joinpath(file).read_bytes()
+            builds.append(store.builds.submit(name, Upload(content, file)))
     supervisor.wait_until(
         lambda: all(build is None or build.finished for build in map(store.builds.get, builds))
     )
@@ -94,5 +95,5 @@ def up(
         if demo:
             key = ' -H "Authorization: Bearer $SUREFOOT_API_KEY"' if settings.keys or settings.api_key else ""
             body = json.dumps({"choices": {"sleeps": 5}})
-            click.echo(f"Try:\n  curl -s {url}/v1/problems/camper/sessions{key} -d '{body}'")
+            click.echo(f"Try:\n  curl -s {url}/v1/problems/camper/form{key} -d '{body}'")
         supervisor.run()

@@ -21,7 +21,7 @@ from surefoot.coverage.online.questions import (
     Undecided,
 )
 from surefoot.storage.connection import Connection, Full
-from surefoot.storage.formats.records import BadRecord, seal, unsealed
+from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
 from surefoot.storage.keys import key
 from surefoot.storage.problems import Gone
 from surefoot.storage.settings import Settings
@@ -32,6 +32,7 @@ MOST_WAITING = 64  # requests of one process; each holds a thread and a connecti
 _KEEP_SECONDS = 86_400
 _KEEP_UNSURE_SECONDS = 30
 
+_OLD_KINDS = ("route", "options", "default", "cheapest", "why")
 _KINDS: dict[str, type[Answer]] = {
     "bfr": Bfr,
     "reason": Reason,
@@ -43,7 +44,13 @@ _KINDS: dict[str, type[Answer]] = {
 
 
 def encode_question(question: Question) -> bytes:
-    return seal("question", question)
+    """One that format 1 could ask is sealed as then, so that it still finds the answer that was cached for
+    it."""
+    is_old = (
+        question == Question(question.kind, question.choices, question.subject)
+        and question.kind in _OLD_KINDS
+    )
+    return seal("question", question, version=1 if is_old else FORMAT)
 
 
 def decode_question(data: bytes) -> Question:

@@ -8,14 +8,14 @@ from surefoot.coverage.compiling.amounts import Priced
 from surefoot.coverage.compiling.mdd import TRUE, Mdd
 from surefoot.coverage.compiling.search import Component, Search
 from surefoot.coverage.compiling.space import Space
-from surefoot.coverage.compiling.store import Store
+from surefoot.coverage.compiling.store import OverBudget, Store
 from surefoot.coverage.core.diagram import Block, Charge, as_bytes
 from surefoot.coverage.core.partners import Partners
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.masks import runs
 from surefoot.model.variables import bits, lowest
 
-_CELLS_A_STEP = 200  # a cell of a grid takes numpy so much less time than a step of the search takes
+MOST_CELLS = 1_500_000_000  # of all price grids of one part: some seconds of numpy
 _VALUES_A_LINK = 8  # what a block costs in a pass, against a link
 
 Strips = list[tuple[int, int, int]]
@@ -52,13 +52,20 @@ def _arcs(mdd: Mdd, first: int) -> list[tuple[int, int]]:
 class Blocks:
     def __init__(self, priced: Priced, pricing: Pricing, store: Store) -> None:
         self._priced, self._pricing, self._store = priced, pricing, store
+        self._cells = 0
         self._shapes: dict[object, int | None] = {}
         self._partners = Partners(
             pricing,
             store.rectangles,
             lambda level: np.ones(priced.guard.sizes[level], np.bool_),
-            lambda cells: store.spend(cells // _CELLS_A_STEP),
+            self._spend,
         )
+
+    def _spend(self, cells: int) -> None:
+        self._cells += cells
+        self._store.clock.check()
+        if self._cells > MOST_CELLS:
+            raise OverBudget
 
     def __call__(self, search: Search, component: Component) -> int | None:
         space = search.space

@@ -1,6 +1,8 @@
 """Compiles the any-order BFR part by part, the small parts first, so that a wide one spoils no other."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -34,6 +36,19 @@ class Compiled:
     late: bool
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The search frees next to nothing, and Python's collector would take a third of its time to find that
+    out."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def default_links(guard: Guard) -> int:
     return 300_000 + 10 * guard.size
 
@@ -46,7 +61,8 @@ def compile_diagram(guard: Guard, pricing: Pricing, budget: int, clock: Clock) -
     for part, terms in parts_of(priced, pricing):
         mark = store.mark()
         try:
-            root += _compile(part, terms, priced, pricing, store)
+            with _no_collection():
+                root += _compile(part, terms, priced, pricing, store)
         except (OverBudget, OutOfTime, RecursionError) as error:
             store.undo(mark)
             too_wide.append(tuple(part.levels))
@@ -69,7 +85,7 @@ def check_measures(portfolio: Portfolio, compiled: Compiled) -> None:
             )
             raise InputError(
                 f"it and the rules around it tie too many values of {', '.join(names)} together; "
-                "use a coarser step or a narrower range, or raise the budget any_order",
+                "use a coarser step or a narrower range",
                 f"price line {pricing.terms[term].name!r}",
             )
 

@@ -133,8 +133,9 @@ class _PartFinder:
             rejected |= mask
         if level not in self._layers and (domains[level] & ~rejected or _too_few(reasons, domains[level])):
             return
-        if len(layers := self._layers.get(level, ())) == 1:
-            states = self._automata[layers[0][0]].layers[layers[0][1]]
+        if len(self._layers.get(level, ())) == 1:
+            ((number, depth),) = self._layers[level]
+            states = self._automata[number].layers[depth]
             if all(accepted(state) & domains[level] & ~rejected for state in states):
                 return
         if not self._started:

@@ -14,7 +14,7 @@ import msgpack
 
 from surefoot.model.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # it only adds members and kinds to format 1, so the same code reads both
 _BIG_INTEGER = 1
 _MOST_UNPACKED = 1 << 31  # bytes
 
@@ -47,10 +47,16 @@ def _integer(code: int, data: bytes) -> int:
     return int.from_bytes(data, "little", signed=True)
 
 
-def seal(kind: str, content: object, *, compress: bool = False) -> bytes:
+def seal(kind: str, content: object, *, compress: bool = False, version: int = FORMAT) -> bytes:
     body = msgpack.packb(content, default=_plain, unicode_errors="surrogatepass")
     body = zlib.compress(body) if compress else body
-    envelope = {"surefoot": kind, "format": FORMAT, "zlib": compress, "crc32": zlib.crc32(body), "body": body}
+    envelope = {
+        "surefoot": kind,
+        "format": version,
+        "zlib": compress,
+        "crc32": zlib.crc32(body),
+        "body": body,
+    }
     sealed: bytes = msgpack.packb(envelope)
     return sealed
 
