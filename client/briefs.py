@@ -36,7 +36,7 @@ def _values(values: list[Value]) -> dict[str, Any]:
     return _filled(values=values[:MOST], more_values=max(0, len(values) - MOST) or None)
 
 
-def _table(name: str, entries: Mapping[str, Value]) -> dict[str, Any]:
+def _table(name: str, entries: Mapping[str, Value | None]) -> dict[str, Any]:
     return {name: dict(islice(entries.items(), MOST)), f"more_{name}": max(0, len(entries) - MOST) or None}
 
 
@@ -45,7 +45,7 @@ def _spell(value: Value) -> str:
 
 
 def _question(question: NextQuestion) -> dict[str, Any]:
-    options = [option for option in question["options"] if option["status"] != "excluded"]
+    options = [option for option in question.get("options", ()) if option["status"] != "excluded"]
     sure = [option["value"] for option in options if option["status"] == "offered"]
     default = question.get("default")
     return _filled(

@@ -25,7 +25,7 @@ def _mentions(variable: VariableInfo, text: str) -> bool:
     words = (
         variable["name"],
         variable.get("label", ""),
-        *variable["values"],
+        *variable.get("values", ()),
         *variable.get("labels", {}).values(),
     )
     return any(text.casefold() in str(word).casefold() for word in words)

@@ -2,7 +2,9 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-Value = str | int | bool
+Value = str | int | float | bool
+Interval = list[float]  # the first and the last number
+Listing = dict[str, list[Value | Interval]]  # what is out of stock, by variable
 Prefer = Literal["default", "cheapest"]
 
 
@@ -36,20 +38,61 @@ class ProblemSummary(TypedDict):
     latest_build: str | None
 
 
+class Range(TypedDict):
+    min: float
+    max: float
+    step: float
+
+
 class VariableInfo(TypedDict):
     name: str
-    values: list[Value]
+    values: NotRequired[list[Value]]
+    range: NotRequired[Range]
+    unit: NotRequired[str]
+    group: NotRequired[str]
+    description: NotRequired[str]
+    when: NotRequired[str]
+    member_of: NotRequired[str]
+    parent: NotRequired[str]
+    asked_by: NotRequired[str]
     label: NotRequired[str]
     hidden: NotRequired[bool]
     default: NotRequired[Value]
     prices: NotRequired[dict[str, float]]
     weights: NotRequired[dict[str, float]]
     labels: NotRequired[dict[str, str]]
+    descriptions: NotRequired[dict[str, str]]
+    images: NotRequired[dict[str, str]]
+    skus: NotRequired[dict[str, str]]
+
+
+class ListInfo(TypedDict):
+    name: str
+    min: int
+    max: int
+    members: list[str]
+    label: NotRequired[str]
+    group: NotRequired[str]
+    description: NotRequired[str]
 
 
 class Problem(ProblemSummary):
     variables: list[VariableInfo]
     asked: list[str]
+    lists: list[ListInfo]
+    priced: bool
+    currency: str | None
+
+
+class Ignored(TypedDict):
+    variable: str
+    value: Value | Interval
+    reason: str
+
+
+class Availability(TypedDict):
+    unavailable: Listing
+    ignored: list[Ignored]
 
 
 class ValueCounts(TypedDict):
@@ -62,6 +105,15 @@ class ValueCounts(TypedDict):
 class NamedValue(TypedDict):
     variable: str
     value: Value
+    to: NotRequired[float]
+
+
+class AnyOrder(TypedDict):
+    needs_worker: bool
+    variables: int
+    worker_variables: list[str]
+    links: int
+    budget: int
 
 
 class SolutionCounts(TypedDict):
@@ -94,6 +146,7 @@ class Coverage(TypedDict):
     private_nogoods: int
     bytes: int
     lossless: bool
+    any_order: AnyOrder
     variables: int
     values: ValueCounts
     dead_values: list[NamedValue]
@@ -105,14 +158,16 @@ class Coverage(TypedDict):
 
 class Option(TypedDict):
     value: Value
-    status: Literal["offered", "excluded", "on_request"]
+    status: Literal["offered", "excluded", "on_request", "over_budget", "unavailable"]
     price: NotRequired[float]
     label: NotRequired[str]
 
 
 class NextQuestion(TypedDict):
     variable: str
-    options: list[Option]
+    options: NotRequired[list[Option]]
+    ranges: NotRequired[list[Interval]]
+    unit: NotRequired[str]
     label: NotRequired[str]
     default: NotRequired[Value]
 
@@ -122,41 +177,120 @@ class Completion(TypedDict):
     proved: bool
 
 
-class View(TypedDict):
-    """A session, or with no `id` and `revision` the reply to a stateless call."""
-
-    id: str | None
-    problem: str
-    version: str
-    revision: int | None
-    state: Literal["open", "routing", "complete"]
-    bfr: str | None
-    matching_bfrs: int
-    routed: Literal["portfolio", "on_demand"]
-    choices: dict[str, Value]
-    implied: dict[str, Value]
-    next: NextQuestion | None
-    configuration: dict[str, Value] | None
-    completion: Completion | None
-    price: float | None
-    options: NotRequired[dict[str, list[Value]]]
-
-
 class ConstraintInfo(TypedDict):
     name: str
     message: str | None
     variables: list[str]
 
 
+class Cause(TypedDict):
+    choices: dict[str, Value]
+    constraints: list[ConstraintInfo]
+    unavailable: NotRequired[Listing]
+    least_price: NotRequired[float]
+    nearest: NotRequired[list[float]]
+
+
 class Repair(TypedDict):
     drop: list[str]
 
 
-class Why(TypedDict):
+class InConflict(TypedDict):
+    """Present when a change of stock has broken the choices."""
+
+    detail: NotRequired[str]
+    conflict: NotRequired[Cause]
+    repairs: NotRequired[list[Repair]]
+
+
+class Dropped(TypedDict):
     variable: str
     value: Value
+    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
+    reason: str
+    conflict: NotRequired[Cause]
+
+
+class Line(TypedDict):
+    name: str
+    value: NotRequired[Value]
+    amount: float
+
+
+class Part(TypedDict):
+    variable: str
+    value: Value
+    quantity: int
+    chosen: bool
+    label: NotRequired[str]
+    value_label: NotRequired[str]
+    group: NotRequired[str]
+    unit: NotRequired[str]
+    sku: NotRequired[str]
+    price: NotRequired[float]
+
+
+# `from` is a keyword, so these two cannot be written as classes.
+FormPrice = TypedDict("FormPrice", {"from": float | None, "currency": str | None, "lines": list[Line]})
+FormOption = TypedDict(
+    "FormOption",
+    {
+        "value": Value,
+        "status": Literal["offered", "excluded", "over_budget", "unavailable"],
+        "from": NotRequired[float],
+    },
+)
+
+
+class FormQuestion(TypedDict):
+    variable: str
+    chosen: NotRequired[Value]
+    applies: NotRequired[bool]
+    undecided: NotRequired[bool]
+    options: NotRequired[list[FormOption]]
+    ranges: NotRequired[list[Interval]]
+
+
+class Form(InConflict):
+    version: str
+    routed: Literal["portfolio", "on_demand"]
+    price: FormPrice | None
+    tag: str
+    dropped: NotRequired[list[Dropped]]
+    questions: list[FormQuestion]
+
+
+class View(InConflict):
+    """A session, or with no `id` and `revision` the reply to a stateless call."""
+
+    id: str | None
+    problem: str
+    version: str
+    revision: int | None
+    state: Literal["open", "routing", "complete", "conflict"]
+    stale: NotRequired[bool]
+    bfr: str | None
+    matching_bfrs: int
+    routed: Literal["portfolio", "on_demand"]
+    choices: dict[str, Value]
+    implied: dict[str, Value]
+    next: NextQuestion | None
+    configuration: dict[str, Value | None] | None
+    completion: Completion | None
+    price: float | None
+    options: NotRequired[dict[str, list[Value]]]
+    ranges: NotRequired[dict[str, list[Interval]]]
+    max_price: NotRequired[float]
+    dropped: NotRequired[list[Dropped]]
+    parts: NotRequired[list[Part]]
+    skus: NotRequired[list[str]]
+    lines: NotRequired[list[Line]]
+    currency: NotRequired[str | None]
+
+
+class Why(Cause):
+    variable: str
+    value: Value | None
     status: Literal["excluded", "implied", "possible"]
     detail: str
-    choices: dict[str, Value]
-    constraints: list[ConstraintInfo]
     repairs: list[Repair]

@@ -61,11 +61,10 @@ def code_of(call, *arguments, **keywords):
 @pytest.mark.parametrize("shape", [shape for shape in vars(types).values() if is_typeddict(shape)])
 def test_the_types_have_the_keys_that_the_service_describes(shape):
     model = replies.Session if shape is types.View else getattr(replies, shape.__name__)
-    hidden = {"pending", "rejected", "changes_only"} if shape is types.View else set()
-    assert set(shape.__annotations__) == set(model.model_fields) - hidden
-    assert shape.__required_keys__ == {
-        name for name, field in model.model_fields.items() if field.is_required()
-    }
+    hidden = {types.View: {"pending", "rejected", "changes_only", "form"}, types.Form: {"changes_only"}}
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    assert set(shape.__annotations__) == set(fields) - hidden.get(shape, set())
+    assert shape.__required_keys__ == {name for name, field in fields.items() if field.is_required()}
 
 
 def test_the_life_of_a_problem(client, name):
