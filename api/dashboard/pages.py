@@ -1,4 +1,4 @@
-"""The dashboard's files. They hold no data, so they need no key."""
+"""The files of the dashboard and of the shop's element. They hold no data, so they need no key."""
 
 from pathlib import Path
 
@@ -9,8 +9,12 @@ from surefoot.api.plumbing.access import ANYONE, allow
 routes = Blueprint("pages", __name__)
 
 _FOLDER = Path(__file__).parents[1] / "static"
-_POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_POLICY = (
+    "default-src 'self'; img-src 'self' data: http: https:; "  # a model's pictures may be anywhere
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 _HEADERS = {
+    "Access-Control-Allow-Origin": "*",  # a page loads a module of another origin only with this
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
@@ -27,3 +31,9 @@ def get_page(file: str) -> Response:
     )
     response.headers.update(_HEADERS)
     return response
+
+
+@routes.get("/v1/configurator.js")
+@allow(ANYONE)
+def get_element() -> Response:
+    return get_page("element/entry.js")

@@ -1,10 +1,12 @@
-"""Which BFRs reach which values, as far as that can be told without a solver."""
+"""Which ordered BFRs reach which values, as far as that can be told without a solver."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from surefoot.api.dashboard.states import STATES, stretch_view, stretches, value_states
 from surefoot.coverage.core.portfolio import Portfolio, union
 
 _MOST_TESTS = 1_000_000  # of a known solution against a BFR, once all covered values are accounted for
@@ -19,8 +21,8 @@ class Reach:
     be a session's first choice without a worker.
     """
 
-    keep: list[int]
-    proved: list[int]
+    keep: NDArray[np.int64]
+    proved: NDArray[np.int64]
     covered: list[int]
     fixed: list[int]
 
@@ -30,14 +32,17 @@ def measure_reach(portfolio: Portfolio) -> Reach:
     keep, proved = np.zeros((2, layout.width), np.int64)
     ever_fixed = np.zeros(layout.width, np.bool_)
     level_of, ends = np.array(layout.level_of), np.cumsum(layout.sizes) - 1
-    known = list(dict.fromkeys((*portfolio.witnesses, *(bfr.seed for bfr in bfrs))))
+    known = list(dict.fromkeys((*portfolio.spans, *portfolio.witnesses, *(bfr.seed for bfr in bfrs))))
     sample = known[:: len(known) * len(bfrs) // _MOST_TESTS + 1]
-    so_far, covered, fixed = 0, [], []
+    real = np.ones(layout.width, np.bool_)
+    for variable, level in zip(portfolio.problem.variables, portfolio.guard.rank, strict=True):
+        real[ends[level]] = variable.absent is None
+    so_far, covered, fixed, wanted = 0, [], [], portfolio.covered_in_order
     for bfr in bfrs:
         if bfr.exact and not bfr.pins:
             reached = portfolio.consistent
         else:
-            tried = sample if so_far & portfolio.covered == portfolio.covered else known
+            tried = sample if so_far & wanted == wanted else known
             reached = bfr.seed | union(filter(bfr.has, tried))
         flags = layout.flags(bfr.domains)
         keep += flags
@@ -45,26 +50,33 @@ def measure_reach(portfolio: Portfolio) -> Reach:
         left = np.diff(np.cumsum(flags, dtype=np.int32)[ends], prepend=0)
         ever_fixed |= flags & (left == 1)[level_of]
         so_far |= reached
-        covered.append(so_far.bit_count())
-        fixed.append(int(np.count_nonzero(ever_fixed)))
-    return Reach(keep.tolist(), proved.tolist(), covered, fixed)
-
-
-def value_states(portfolio: Portfolio) -> list[str]:
-    """For each bit of the layout: "covered", "uncovered", "undecided" or "dead"."""
-    boxes = portfolio.guard.live, portfolio.consistent, portfolio.covered
-    depth = np.sum([portfolio.guard.layout.flags(box) for box in boxes], axis=0)
-    return [("dead", "undecided", "uncovered", "covered")[boxes_in] for boxes_in in depth.tolist()]
+        covered.append(int(np.count_nonzero(layout.flags(so_far) & real)))
+        fixed.append(int(np.count_nonzero(ever_fixed & real)))
+    return Reach(keep, proved, covered, fixed)
 
 
 def value_map(portfolio: Portfolio) -> dict[str, Any]:
-    """The variables in the order of the questions, each with its values' states and counts."""
-    layout, reach, states = portfolio.guard.layout, measure_reach(portfolio), value_states(portfolio)
-    rows = []
-    for level, index in enumerate(portfolio.guard.order):
-        variable = portfolio.problem.variables[index]
-        span = slice(layout.offsets[level], layout.offsets[level] + layout.sizes[level])
-        row = {"name": variable.name, "label": variable.label, "hidden": variable.hidden}
-        counts = {"states": states[span], "keep": reach.keep[span], "proved": reach.proved[span]}
-        rows.append(row | {"values": variable.values} | counts)
-    return {"variables": rows, "bfrs": len(portfolio.bfrs), "covered": reach.covered, "fixed": reach.fixed}
+    """The variables in the order of the questions, each with a cell for a value or a stretch of a range."""
+    reach, rows = measure_reach(portfolio), []
+    for offset, (variable, states) in zip(
+        portfolio.guard.layout.offsets, value_states(portfolio), strict=True
+    ):
+        cells = [
+            stretch_view(variable, positions)
+            | {
+                "position": int(positions[0]),
+                "state": STATES[states[positions[0]]],
+                "keep": int(reach.keep[offset + positions].max()),
+                "proved": int(reach.proved[offset + positions].min()),
+            }
+            for positions in stretches(variable, states)
+        ]
+        texts = {key: text for key in ("label", "hidden", "unit", "when") if (text := getattr(variable, key))}
+        rows.append({"name": variable.name, **texts, "cells": cells})
+    return {
+        "variables": rows,
+        "bfrs": len(portfolio.bfrs),
+        "any_order": portfolio.any_order,
+        "covered": reach.covered,
+        "fixed": reach.fixed,
+    }

@@ -18,11 +18,13 @@ from surefoot.api.plumbing.service import reply, service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.api.routes.schemas import ProblemPath, Strict
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.online.form import real_values
+from surefoot.coverage.online.questions import Bounds
 from surefoot.coverage.online.views import why_view
 from surefoot.model.variables import quote
 from surefoot.storage.cache import Cache
 from surefoot.storage.formats.portfolio import decode_portfolio
-from surefoot.storage.problems import Tally
+from surefoot.storage.problems import ProblemEntry, Tally
 from surefoot.storage.stats import Span, Stats
 from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
 
@@ -61,6 +63,15 @@ def _map(name: str) -> dict[str, Any]:
     return _views.fetch(identity, lambda: value_map(portfolio))
 
 
+def _is_sold_out(entry: ProblemEntry) -> bool:
+    """Whether stock leaves no configuration, as far as that can be told without a worker."""
+    if not (entry.stock and entry.current):
+        return False
+    identity = entry.current.portfolio
+    any_order = service().load(entry.name, identity).router.any_order
+    return not any_order.fits((), Bounds(service().unavailable(entry, identity)))
+
+
 def _status_view(status: Status, span: Span) -> dict[str, Any]:
     entry, problems = status.entry, service().store.problems
     return {
@@ -71,6 +82,7 @@ def _status_view(status: Status, span: Span) -> dict[str, Any]:
         "build": status.build and asdict(status.build),
         "figures": status.figures,
         "fault": status.fault,
+        "sold_out": status.figures is not None and _is_sold_out(entry),
         "live_sessions": status.live_sessions,
         "timeline": asdict(_stats().timeline(entry.name, span)),
         **{kind: problems.most_tallied(kind, entry.name, _SHOWN) for kind in _TALLIES},
@@ -110,6 +122,12 @@ def get_status(path: ProblemPath, query: SpanQuery) -> Response:
     return reply(_status_view(status_of(service().store, service().entry(path.name)), query.span))
 
 
+@routes.get("/problems/<name>/sold-out")
+@allow("monitor", "stock")
+def get_sold_out(path: ProblemPath) -> Response:
+    return reply(_is_sold_out(service().entry(path.name)))
+
+
 @routes.get("/problems/<name>/map")
 @allow("monitor")
 def get_map(path: ProblemPath) -> Response:
@@ -129,7 +147,7 @@ def get_reason(path: ProblemPath, query: ValueQuery) -> Response:
     identity, portfolio = _in_service(path.name)
     dialogue = QueuedDialogue(service(), replace(service().entry(path.name), stock=""), identity, caller())
     level = dialogue.level(query.variable)
-    if query.position >= portfolio.guard.layout.sizes[level]:
+    if query.position >= real_values(portfolio.problem.variables[portfolio.guard.order[level]]):
         raise ApiError(422, "bad_input", "the variable has no such value any more; reload the page")
     try:
         return reply(why_view(portfolio, level, dialogue.why(dialogue.locate(), level, query.position)))
@@ -155,12 +173,13 @@ def get_changes(path: ProblemPath) -> Response:
 @routes.get("/problems/<name>/values.csv")
 @allow("monitor")
 def export_values(path: ProblemPath) -> Response:
+    keys = ("value", "state", "keep", "proved")
     rows = (
-        (row["name"], *cells)
+        (row["name"], *(cell[key] for key in keys), cell.get("to", ""), cell.get("count", 1))
         for row in _map(path.name)["variables"]
-        for cells in zip(row["values"], row["states"], row["keep"], row["proved"], strict=True)
+        for cell in row["cells"]
     )
-    header = ("variable", "value", "state", "BFRs that keep it", "BFRs proved to reach it")
+    header = ("variable", "value", "state", "BFRs that keep it", "BFRs proved to reach it", "to", "values")
     return csv_reply(f"{path.name}-values.csv", header, rows)
 
 

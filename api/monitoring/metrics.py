@@ -30,6 +30,10 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
         lambda found: found["demand"] and found["demand"]["share"],
     ),
     "lossless": ("1 if the portfolio is proved to reach every solution.", lambda found: found["lossless"]),
+    "needs_no_worker": (
+        "1 if the API alone serves every click and every form, in any order.",
+        lambda found: not found["any_order"]["needs_worker"],
+    ),
     "bfrs": ("BFRs in the portfolio.", lambda found: found["bfrs"]),
     "bfr_limit": ("The most BFRs that the portfolio may have.", lambda found: found["bfr_limit"]),
     "nogoods": ("Learned nogoods that all BFRs share.", lambda found: found["nogoods"]),

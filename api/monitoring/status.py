@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from surefoot.api.plumbing.keys import Caller
+from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.storage.builds import Build
@@ -28,11 +29,28 @@ class Status:
     live_sessions: int
 
 
+def required_noes(portfolio: Portfolio) -> Box:
+    """The dead values that only say no to a required feature. They are no fault of the model."""
+    guard, variables = portfolio.guard, portfolio.problem.variables
+    parents, picks = {v.parent for v in variables}, {v.asked_by for v in variables}
+    picked = {v.name for v in variables if v.asked_by}
+    noes = 0
+    for variable, level in zip(variables, guard.rank, strict=True):
+        if variable.name in picks:  # its "none" is the one value that names no feature
+            if isinstance(last := variable.values[-1], str) and last not in picked:
+                noes |= guard.layout.bit(level, len(variable.values) - 1)
+        elif (variable.parent or variable.name in parents) and variable.values[0] is False:
+            noes |= guard.layout.bit(level, 0)
+    return noes & ~guard.live
+
+
 def figures_of(portfolio: Portfolio, size: int) -> dict[str, Any]:
     """The coverage report without its long lists."""
     report = coverage_report(portfolio, size)
-    report["values"]["dead"] = len(report.pop("dead_values"))
-    del report["undecided_values"]
+    values = report["values"]
+    values["dead"] = values["total"] - values["consistent"] - values["undecided"]
+    values["required"] = required_noes(portfolio).bit_count()  # among the dead
+    del report["dead_values"], report["undecided_values"]
     if report["demand"]:
         del report["demand"]["invalid_rows"]
     return report
@@ -41,7 +59,8 @@ def figures_of(portfolio: Portfolio, size: int) -> dict[str, Any]:
 def _figures(store: Store, name: str, portfolio: str) -> dict[str, Any]:
     """Worked out once for all processes, and past the cache of portfolios, which sessions depend on."""
     stats = Stats(store.connection)
-    if (figures := stats.figures(name, portfolio)) is None:
+    figures = stats.figures(name, portfolio)
+    if figures is None or "required" not in figures["values"]:  # release 0.1.0 kept fewer
         record = store.problems.portfolio_record(name, portfolio)
         figures = figures_of(decode_portfolio(record), len(record))
         with suppress(StoreError):  # a full store must not hide the figures

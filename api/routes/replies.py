@@ -244,6 +244,7 @@ class Dropped(Strict):
     code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
     reason: str
     conflict: Cause | None = None
+    repairs: list[Repair] | None = Field(None, description="Ways to have it after all, as in a refusal.")
 
 
 class Line(Strict):

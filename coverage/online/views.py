@@ -267,5 +267,5 @@ def dropped_view(portfolio: Portfolio, dropped: Iterable[Dropped]) -> list[Json]
             views.append(view | {"reason": entry.why})
         else:
             found = conflict_view(portfolio, entry.why)
-            views.append(view | {"reason": found["detail"], "conflict": found["conflict"]})
+            views.append(view | {"reason": found.pop("detail")} | found)
     return views

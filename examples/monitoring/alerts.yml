@@ -14,7 +14,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: No worker serves the queue of {{ $labels.queue }}.
-          description: Start one with `surefoot worker`. Offered choices work meanwhile.
+          description: Start one with `surefoot worker`. Problems with surefoot_needs_no_worker 1 are served meanwhile.
 
       - alert: SurefootServerErrors
         expr: |
@@ -29,7 +29,7 @@ groups:
       - alert: SurefootSlowSteps
         expr: |
           histogram_quantile(0.95,
-            sum by (job, le) (rate(surefoot_request_duration_seconds_bucket{operation="choose"}[5m]))) > 0.25
+            sum by (job, le) (rate(surefoot_request_duration_seconds_bucket{operation=~"choose|fill_form"}[5m]))) > 0.25
         for: 10m
         labels: {severity: warning}
         annotations:

@@ -1,29 +1,25 @@
 // Calls to the service. The key is kept for this tab only, and travels only in a header.
+import { fromJson, toJson } from "./json.js";
+
 const KEY = "surefoot.key";
 const PATIENCE_MS = 60_000;
 const POLL_MS = 250; // at least, from the start of one poll to that of the next
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(problem) {
     super(problem.detail.replace(/^[a-z]+ (?!=)/, (word) => word[0].toUpperCase() + word.slice(1)));
     this.problem = problem;
   }
 }
 
-export const hasKey = () => sessionStorage.getItem(KEY) !== null;
+export const currentKey = () => sessionStorage.getItem(KEY);
+export const hasKey = () => currentKey() !== null;
 export const setKey = (key) => (key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY));
 
-// An integer value may be too large for a Number, and still has to go back as it came.
-function exact(_, value, context) {
-  const large = Number.isInteger(value) && !Number.isSafeInteger(value);
-  return large && /^-?\d+$/.test(context?.source) ? BigInt(context.source) : value;
-}
-export const toJson = (data, indent) =>
-  JSON.stringify(data, (_, value) => (typeof value === "bigint" ? JSON.rawJSON(String(value)) : value), indent);
-const read = async (response) => JSON.parse((await response.text()) || "null", exact);
+const read = async (response) => fromJson(await response.text());
 
 async function send(method, path, body) {
-  const headers = hasKey() ? { Authorization: `Bearer ${sessionStorage.getItem(KEY)}` } : {};
+  const headers = hasKey() ? { Authorization: `Bearer ${currentKey()}` } : {};
   const content = body === undefined || body instanceof Blob ? body : toJson(body);
   const response = await fetch(path, { method, headers, body: content, keepalive: method === "DELETE" }).catch(() => {
     throw new ApiError({ code: "unreachable", detail: "The service does not answer. Check that it is running." });
@@ -52,7 +48,7 @@ export async function settled(method, path, body) {
 export const query = (parameters) =>
   new URLSearchParams(Object.entries(parameters).filter(([, value]) => value !== undefined));
 
-export function save(blob, filename) {
+function save(blob, filename) {
   const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: filename });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10_000);

@@ -1,14 +1,14 @@
-// A problem's headline figures, and the verdict on them.
+// A problem's headline figures.
 import { Progress, isActive } from "./builds/build.js";
 import { bytes, count, huge, percent, plural } from "./format.js";
-import { Badge, Notice } from "./parts.js";
+import { Notice } from "./parts.js";
 import { html } from "./ui.js";
 
-export const Figure = ({ name, value, note }) =>
-  html`<div><dt>${name}</dt><dd><strong>${value}</strong><small>${note}</small></dd></div>`;
+export const Figure = ({ name, value, note, meaning }) => html`
+  <div><dt>${name}</dt><dd><strong>${value}</strong><small>${note}</small>${meaning && html`<small class="meaning">${meaning}</small>`}</dd></div>`;
 
-function values({ values: { covered, total, dead, undecided } }) {
-  const notes = [`${count(covered)} of ${count(total - dead)}`, dead && `${count(dead)} dead`, undecided && `${count(undecided)} undecided`];
+function values({ values: { covered, total, dead, required, undecided } }) {
+  const notes = [`${count(covered)} of ${count(total - dead)}`, dead > required && `${count(dead - required)} never possible`, undecided && `${count(undecided)} undecided`];
   return [percent(covered / (total - dead)), notes.filter(Boolean).join(" · ")];
 }
 
@@ -27,26 +27,18 @@ function demand({ demand: orders }) {
 
 /** A portfolio's figures, as name, value and note. */
 export const headline = (figures) => [
-  ["Value coverage", ...values(figures)],
-  ["Solution share", ...solutions(figures)],
-  ["Demand coverage", ...demand(figures)],
-  ["BFRs", count(figures.bfrs), `of at most ${count(figures.bfr_limit)}`],
-  ["Size", bytes(figures.bytes), plural(figures.nogoods, "nogood")],
+  ["Value coverage", ...values(figures), "Possible values that can be had with no worker."],
+  ["Solution share", ...solutions(figures), "Valid configurations that can be had with no worker."],
+  ["Demand coverage", ...demand(figures), "Past orders that can be repeated with no worker."],
+  ["BFRs", count(figures.bfrs), `of at most ${count(figures.bfr_limit)}`, "Stored sets of configurations with no dead end, for answers in order."],
+  ["Size", bytes(figures.bytes), plural(figures.nogoods, "nogood"), "Of all that is stored. A nogood is a combination that leads nowhere."],
 ];
 
-export const Figures = ({ status: { figures, live_sessions } }) => html`
+export const Figures = ({ status: { figures, live_sessions }, brief }) => html`
   <dl class="figures">
-    ${headline(figures).map(([name, value, note]) => html`<${Figure} name=${name} value=${value} note=${note} />`)}
-    <${Figure} name="Live sessions" value=${count(live_sessions)} note="not ended or expired" />
+    ${headline(figures).slice(0, brief ? 3 : undefined).map(([name, value, note, meaning]) => html`<${Figure} ...${{ name, value, note, meaning }} />`)}
+    <${Figure} name="Live sessions" value=${count(live_sessions)} note="not ended or expired" meaning="Kept for programs. The shop's element keeps none." />
   </dl>`;
-
-export function Verdict({ status: { figures } }) {
-  if (!figures) return html`<${Badge} tone="warn">Not in service<//>`;
-  const { covered, consistent, undecided } = figures.values;
-  if (covered < consistent) return html`<${Badge} tone="warn">${plural(consistent - covered, "value")} not covered<//>`;
-  if (undecided) return html`<${Badge} tone="warn">${plural(undecided, "value")} undecided<//>`;
-  return html`<${Badge} tone="good">${figures.lossless ? "Lossless" : "Every value covered"}<//>`;
-}
 
 /** What is wrong with a problem, or under way. */
 export const Troubles = ({ status: { fault, build, figures } }) => html`

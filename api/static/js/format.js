@@ -3,8 +3,10 @@ export const count = (number) => number.toLocaleString("en");
 export const plural = (number, word) => `${count(number)} ${word}${number === 1 ? "" : "s"}`;
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 export const spell = (value) => (value === "" ? '""' : String(value));
-export const money = (price) =>
-  price.toLocaleString("en", { minimumFractionDigits: 2, trailingZeroDisplay: "stripIfInteger" });
+
+/** A value, or a run of a range's values from `value` `to` another. */
+export const spellRun = ({ value, to, scattered, count: size }) =>
+  to === undefined ? spell(value) : `${scattered ? `${count(size)} values from ` : ""}${value} to ${to}`;
 
 /** Never rounds to all or to nothing, which would be a claim. */
 export function percent(share) {
@@ -37,11 +39,8 @@ export function ago(time) {
   return seconds < 120 ? "just now" : `${duration(seconds)} ago`;
 }
 
-/** A model may call a variable "constructor". */
-export const own = (object, name) => (object && Object.hasOwn(object, name) ? object[name] : undefined);
-
 /** Whether a variable's name, its label or one of its values holds the text. */
-export function matches({ name, label, values }, text) {
+export function matches({ name, label }, values, text) {
   const wanted = text.trim().toLowerCase();
   return !wanted || [name, label ?? "", ...values].some((part) => String(part).toLowerCase().includes(wanted));
 }

@@ -5,14 +5,16 @@ import { Overview } from "./overview.js";
 import { Empty, Failure } from "./parts.js";
 import { Problem } from "./problem/page.js";
 import { SignIn, findRole } from "./sign-in.js";
+import { Stock } from "./stock.js";
 import { switchTheme, useTheme } from "./theme.js";
-import { TryIt } from "./try/page.js";
+import { TryIt } from "./try.js";
 import { html, render, useEffect, useErrorBoundary, useState } from "./ui.js";
 
 const PAGES = [
   { path: "problems", title: "Overview", roles: ["admin", "monitor"], view: Overview, named: Problem },
   { path: "builds", title: "Builds", roles: ["admin", "monitor"], view: Builds, named: Builds },
-  { path: "try", title: "Try it", roles: ["admin", "sessions"], view: TryIt, named: TryIt },
+  { path: "stock", title: "Stock", roles: ["admin", "monitor", "stock"], view: Stock, named: Stock },
+  { path: "try", title: "Try it", roles: ["admin", "sessions", "public"], view: TryIt, named: TryIt },
 ];
 
 const focusMain = () => document.querySelector("main").focus({ preventScroll: true });
@@ -40,7 +42,7 @@ function Page({ page, name, role }) {
   }, []);
   if (error) return html`<${Failure} error=${{ message: `This page failed: ${error.message}. Reload it.` }} />`;
   if (!page) return html`<${Empty} title="There is no such page for you"><a href="#/">Go to the start</a><//>`;
-  return html`<${name ? page.named : page.view} name=${name} admin=${role === "admin"} />`;
+  return html`<${name ? page.named : page.view} name=${name} role=${role} admin=${role === "admin"} />`;
 }
 
 function App() {

@@ -1,10 +1,11 @@
 // All problems at a glance: are customers being turned away, and why?
-import { WorkerAlarm } from "./builds/workers.js";
-import { Figure, Figures, Troubles, Verdict } from "./figures.js";
+import { WorkerAlarm, useWorkers } from "./builds/workers.js";
+import { Figure, Figures, Troubles } from "./figures.js";
 import { ago, count, percent, plural, sum } from "./format.js";
 import { useData } from "./hooks.js";
 import { OutcomeLegend, SPANS, SpanPicker, Split, totals } from "./outcomes.js";
 import { Choices, Empty, Heading, Loaded } from "./parts.js";
+import { Lead, Verdict, overall, verdict } from "./serving.js";
 import { html, useState } from "./ui.js";
 
 function Traffic({ statuses, span }) {
@@ -12,9 +13,9 @@ function Traffic({ statuses, span }) {
   const share = (key) => (routed.all ? percent(routed[key] / routed.all) : "–");
   return html`<section class="card" aria-label="Traffic">
     <dl class="figures">
-      <${Figure} name="Steps" value=${count(routed.all)} note="in ${SPANS[span]}" />
-      <${Figure} name="Served at once" value=${share("portfolio")} note="by a stored BFR" />
-      <${Figure} name="Served on demand" value=${share("on_demand")} note="by a BFR that a worker built" />
+      <${Figure} name="Steps" value=${count(routed.all)} note="clicks and other sets of choices, in ${SPANS[span]}" />
+      <${Figure} name="Served at once" value=${share("portfolio")} note="by the API alone" />
+      <${Figure} name="Served by a worker" value=${share("on_demand")} note="which is slower" />
       <${Figure} name="Refused" value=${share("refused")} note="impossible under the rules" />
       <${Figure} name="Live sessions" value=${count(sum(statuses.map((status) => status.live_sessions)))}
         note="on ${plural(statuses.filter((status) => status.figures).length, "problem")} in service" />
@@ -32,30 +33,33 @@ function Routing({ status, span }) {
   </footer>`;
 }
 
-const Problem = ({ status, span }) => html`
+const Problem = ({ status, span, workers }) => html`
   <section class="card stack problem" aria-label=${status.name}>
     <div class="row spread">
-      <div class="row"><h2><a href="#/problems/${status.name}">${status.name}</a></h2><${Verdict} status=${status} /></div>
+      <div class="row"><h2><a href="#/problems/${status.name}">${status.name}</a></h2><${Verdict} ...${verdict(status, workers)} /></div>
       ${status.figures && html`<small>${plural(status.figures.variables, "variable")} · published ${ago(status.published)}</small>`}
     </div>
+    ${verdict(status, workers).tone === "bad" || status.figures?.any_order.needs_worker ? html`<p class="small">${verdict(status, workers).about}</p>` : null}
     <${Troubles} status=${status} />
-    ${status.figures && html`<${Figures} status=${status} /><${Routing} status=${status} span=${span} />`}
+    ${status.figures && html`<${Figures} status=${status} brief /><${Routing} status=${status} span=${span} />`}
   </section>`;
 
-const needsCare = ({ fault, build }) => Boolean(fault) || build?.state === "failed";
+const needsCare = ({ fault, build, sold_out }) => Boolean(fault) || sold_out || build?.state === "failed";
 const urgentFirst = (a, b) => needsCare(b) - needsCare(a);
 
 export function Overview() {
   const [span, setSpan] = useState("hour");
   const source = useData(`internal/problems?span=${span}`, { every: 3000 });
+  const workers = useWorkers().data;
   return html`
-    <${Heading} title="Overview" about="What each portfolio covers, and how customers' choices were served.">
+    <${Heading} title="Overview" about="Whether customers are served, and how.">
       <${SpanPicker} value=${span} onChange=${setSpan} />
     <//>
-    <${WorkerAlarm} />
+    ${source.data?.length > 0 && !source.error && html`<${Lead} ...${overall(source.data, workers)} />`}
+    <${WorkerAlarm} workers=${workers} />
     <${Loaded} source=${source}>${(statuses) =>
       statuses.length
         ? html`<${Traffic} statuses=${statuses} span=${span} />
-            ${statuses.toSorted(urgentFirst).map((status) => html`<${Problem} key=${status.name} status=${status} span=${span} />`)}`
+            ${statuses.toSorted(urgentFirst).map((status) => html`<${Problem} key=${status.name} status=${status} span=${span} workers=${workers} />`)}`
         : html`<${Empty} title="No problems yet"><a href="#/builds">Upload a model</a>, or run <code>surefoot push FILE</code>.<//>`}<//>`;
 }

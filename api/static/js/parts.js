@@ -21,6 +21,22 @@ export const Heading = ({ title, about, children }) => html`
     <div class="row">${children}</div>
   </header>`;
 
+/** A page about one product, with a menu of the others. Calls its child with the product's name. */
+export function ProductPage({ path, name, source, children, ...heading }) {
+  const names = source.data?.problems.map((problem) => problem.name) ?? [];
+  const shown = name ?? names[0];
+  return html`
+    <${Heading} ...${heading}>
+      ${names.length > 0 && html`<label class="row small">Product
+        <select value=${shown} onChange=${(event) => (location.hash = `#/${path}/${event.target.value}`)}>
+          ${names.map((each) => html`<option value=${each}>${each}</option>`)}
+        </select>
+      </label>`}
+    <//>
+    <${Loaded} source=${source}>${() =>
+      shown ? children(shown) : html`<${Empty} title="No product is in service">It shows here once its build has published a portfolio.<//>`}<//>`;
+}
+
 export const Card = ({ title, about, tools, children }) => html`
   <section class="card stack" aria-label=${title}>
     <header class="row spread">

@@ -27,6 +27,6 @@ export function SignIn({ onRole }) {
     </label>
     <${Failure} error=${unknown ? { message: "The service does not know this key." } : error} />
     <button class="primary" disabled=${busy}>Sign in</button>
-    <small>An admin key can upload and cancel, a monitor key can only look. The key is forgotten when you close this tab.</small>
+    <small>An admin key can upload and cancel, a monitor key can only look, and a stock key can change the stock. The key is forgotten when you close this tab.</small>
   </form>`;
 }

@@ -38,3 +38,17 @@ def page(browser, http):
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), keep_out)
         yield page
     assert faults == []
+
+
+@pytest.fixture
+def violations():
+    """A function that gives what axe-core finds wrong with a page."""
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+
+    def found(page):
+        faults = axe.run(page).response["violations"]
+        return [
+            (fault["id"], node["html"], node["failureSummary"]) for fault in faults for node in fault["nodes"]
+        ]
+
+    return found

@@ -1,6 +1,7 @@
 """The dashboard's figures, against the enumerated solutions of small problems."""
 
 import itertools
+import json
 import random
 
 import pytest
@@ -8,8 +9,10 @@ import pytest
 from surefoot.api.dashboard.bfr_table import bfr_table
 from surefoot.api.dashboard.changes import compare
 from surefoot.api.dashboard.reach import value_map
+from surefoot.api.monitoring.status import figures_of
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.options import Options
+from surefoot.model import parse_problem
 
 from support import problem_of
 
@@ -35,7 +38,9 @@ def values_in(solutions):
     return {pair for solution in solutions for pair in zip(NAMES, solution, strict=True)}
 
 
-@pytest.mark.parametrize("options", [Options(), Options(nogoods=0), Options(nogoods=0, max_bfrs=1)])
+@pytest.mark.parametrize(
+    "options", [Options(), Options(nogoods=0), Options(nogoods=0, max_bfrs=1, any_order=0)]
+)
 @pytest.mark.parametrize("seed", range(5))
 def test_the_map_and_the_table_agree_with_enumeration(seed, options):
     problem, solutions = random_case(seed)
@@ -43,11 +48,12 @@ def test_the_map_and_the_table_agree_with_enumeration(seed, options):
     layout, found = portfolio.guard.layout, value_map(portfolio)
     reached = [values_in(s for s in solutions if bfr.has(layout.solution(s))) for bfr in portfolio.bfrs]
     for row in found["variables"]:
-        for value, state, keep, proved in zip(VALUES, row["states"], row["keep"], row["proved"], strict=True):
+        for value, cell in zip(VALUES, row["cells"], strict=True):
             truly = sum((row["name"], value) in values for values in reached)
-            assert min(truly, 1) <= proved <= truly <= keep
+            assert min(truly, 1) <= cell["proved"] <= truly <= cell["keep"]
             consistent = (row["name"], value) in values_in(solutions)
-            assert state == ("covered" if truly else "uncovered" if consistent else "dead")
+            covered = truly or (consistent and portfolio.any_order)
+            assert cell["state"] == ("covered" if covered else "uncovered" if consistent else "dead")
     masks = [layout.masks(bfr.domains) for bfr in portfolio.bfrs]
     alone = [{(level, mask) for level, mask in enumerate(row) if mask.bit_count() == 1} for row in masks]
     assert found["fixed"] == [len(values) for values in itertools.accumulate(alone, set.union)]
@@ -71,3 +77,39 @@ def test_changes_between_versions():
     changes = compare(version(["a", "b", 1], "a"), version([True, "b", "a"], "b"))
     listed = {kind: [repr(each["value"]) for each in change["values"]] for kind, change in changes.items()}
     assert listed == {"died": ["'b'"], "revived": ["'a'"], "added": ["True"], "removed": ["1"]}
+
+
+def ranged(rule, **span):
+    variables = [{"name": "n", "range": span}, {"name": "lid", "values": ["a", "b"], "when": "n > 2"}]
+    return build_portfolio(problem_of({"variables": variables, "constraints": [{"rule": rule}]}))
+
+
+def test_a_range_is_never_spelled_out():
+    old, new = ranged("n <= 9000", min=0, max=10_000), ranged("n % 2 == 0", min=1000, max=20_000)
+    found, changes = value_map(new), compare(old, new)
+    cells = {row["name"]: row["cells"] for row in found["variables"]}
+    assert [(c["value"], c["to"], c["count"], c["scattered"], c["state"]) for c in cells["n"]] == [
+        (1000, 20_000, 9501, True, "covered"),
+        (1001, 19_999, 9500, True, "dead"),
+    ]
+    assert [cell["value"] for cell in cells["lid"]] == ["a", "b"]
+    assert found["covered"][-1] == 9501 + 2
+    counts = {kind: change["count"] for kind, change in changes.items()}
+    assert counts == {"died": 4000, "revived": 500, "added": 10_000, "removed": 1000}
+    assert len(json.dumps([found, changes])) < 2000
+
+
+def test_ranges_with_other_steps_are_compared_by_their_numbers():
+    changes = compare(ranged("n >= 0", min=0, max=3, step=0.1), ranged("n >= 0", min=0, max=3, step=0.25))
+    assert (changes["added"]["count"], changes["removed"]["count"]) == (13 - 7, 31 - 7)
+
+
+def test_the_no_of_a_required_feature_is_not_a_dead_value():
+    tree = "features\n\tR\n\t\toptional\n\t\t\tA\n\t\t\t\talternative\n\t\t\t\t\tX\n\t\t\t\t\tY\n\t\t\tB\n"
+    portfolio = build_portfolio(parse_problem(f"{tree}constraints\n\tA\n\t!B\n".encode(), source="t.uvl"))
+    rows = value_map(portfolio)["variables"]
+    odd = {(r["name"], c["value"]): c["state"] for r in rows for c in r["cells"] if c["state"] != "covered"}
+    required = dict.fromkeys([("R", False), ("A", False), ("A choice", "none")], "required")
+    assert odd == required | {("B", True): "dead"}
+    values = figures_of(portfolio, 0)["values"]
+    assert (values["dead"], values["required"]) == (4, 3)

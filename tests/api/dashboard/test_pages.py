@@ -10,6 +10,7 @@ from support import EXAMPLES
 from support.problems import pigeons
 from support.service import Api, StoreServer
 
+SERVED = "Are customers served?"
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -22,7 +23,7 @@ def button(within, name):
 
 
 def option(page, question, value):
-    return button(region(page, "All questions").get_by_role("group", name=question, exact=True), value)
+    return page.get_by_role("group", name=question, exact=True).get_by_role("radio", name=value)
 
 
 def upload(page, name, content):
@@ -42,6 +43,7 @@ def test_from_upload_to_a_finished_product(page, http, name):
     upload(page, name, (EXAMPLES / "camper.json").read_bytes())
     expect(build_in(page, "Ended", name)).to_contain_text("done")
     page.get_by_role("link", name=name).click()
+    expect(region(page, SERVED)).to_contain_text("Serving, no worker needed")
     report = http.get(f"/v1/problems/{name}/coverage").json()
     for words in (
         "59 of 59",
@@ -52,34 +54,22 @@ def test_from_upload_to_a_finished_product(page, http, name):
     expect(region(page, "Values").locator(".map button")).to_have_count(59)
 
     page.get_by_role("main").get_by_role("link", name="Try it").click()
-    receipt = region(page, "Your choices")
-    option(page, "Berths", "5").click()
+    option(page, "Berths", re.compile("^5")).click()
     option(page, "Paint", "moss").click()
-    expect(receipt).to_contain_text("any-order")
-    expect(option(page, "Seasons of use", "winter")).to_contain_class("excluded")
-    option(page, "Seasons of use", "winter").click()
-    expect(page.get_by_role("dialog")).to_contain_text("canvas is not insulated")
-    button(page.get_by_role("dialog"), "Take back Berths = 5").click()
-    expect(receipt.get_by_role("listitem")).to_have_text(["Paintmoss", "Seasons of usewinter"])
-    button(page, "Undo").click()
-    expect(receipt.get_by_role("listitem")).to_have_text(["Berths5", "Paintmoss"])
-    option(page, "Berths", "Take back").click()
-    button(region(page, "Next question"), "6.4 m").click()
-    expect(receipt).to_contain_text("53,590")
-    button(page, "as cheaply as possible").click()
-    expect(region(page, "Complete configuration")).to_contain_text("✓ moss")
-    wanted = {"choices": {"paint": "moss", "length": "long"}, "complete": "cheapest"}
-    expect(receipt).to_contain_text(
-        f"{http.repeat('POST', f'/v1/problems/{name}/configure', json=wanted).json()['price']:,}"
-    )
+    button(page, "Finish at the lowest price").click()
+    expect(region(page, "Parts list")).to_contain_text("moss")
+    wanted = {"choices": {"paint": "moss", "sleeps": 5}, "complete": "cheapest"}
+    price = http.repeat("POST", f"/v1/problems/{name}/configure", json=wanted).json()["price"]
+    expect(page.get_by_role("status")).to_contain_text(f"{price:,}")
 
+    http.choose(http.open(name), "length", "long")
     http.open(name, engine="electric", drive="all")
     page.get_by_role("link", name="Overview").click()
     expect(region(page, name)).to_contain_text("Refused 1")
     expect(region(page, name)).to_contain_text("engine = electric")
     page.get_by_role("link", name=name).click()
     expect(region(page, "Routing").get_by_role("img")).to_be_visible()
-    expect(region(page, "Missed")).to_contain_text("sleeps = 5")
+    expect(region(page, "Impossible")).to_contain_text("drive = all")
     expect(region(page, "BFRs")).to_contain_text(re.compile(r"[1-9] of \d+ BFRs served"))
 
 
@@ -125,9 +115,9 @@ def test_names_stay_text_and_a_dead_value_has_its_reason(page, http, name):
     assert [row[:3] for row in rows[:3:2]] == [[MARKUP, "'=1+1", "covered"], [MARKUP, "'@gone", "dead"]]
 
     page.goto(f"/#/try/{name}")
-    option(page, "constructor", str(2**53 + 1)).click()
+    option(page, "Constructor", str(2**53 + 1)).click()
     expect(region(page, "Your choices")).to_contain_text(str(2**53 + 1))
-    expect(region(page, "Next question")).to_contain_text(MARKUP)
+    expect(page.get_by_role("group", name=MARKUP)).to_be_visible()
     assert page.locator("main img").count() == 0
 
 
@@ -153,7 +143,8 @@ def test_a_phone_needs_no_scrolling_sideways_and_the_theme_follows(page):
     for path, last in (
         ("", "camper"),
         ("builds", "Ended"),
-        ("try/camper", "All questions"),
+        ("try/camper", "Your choices"),
+        ("stock/camper", "Out of stock now"),
         ("problems/camper", "Changes"),
     ):
         page.goto(f"/#/{path}")
@@ -188,6 +179,69 @@ def test_a_monitor_key_signs_in_and_only_looks(page, service, tmp_path):
         button(page, "Sign out").click()
         expect(page.get_by_label("API key")).to_be_visible()
         assert page.evaluate("sessionStorage.length") == 0
+
+
+def test_a_stock_key_changes_the_stock_and_nothing_else(page, service, http, name, tmp_path):
+    variables = [
+        {"name": "paint", "values": ["red", "blue"]},
+        {"name": "width", "range": {"min": 1, "max": 900}, "unit": "mm"},
+        {"name": "cards", "values": ["wifi", "sound"], "select": {"min": 0, "max": 2}},
+    ]
+    http.build(name, {"variables": variables, "constraints": []})
+    path, key = f"/v1/problems/{name}/availability", "stock-key-0123456789"
+    http.put(path, json={"unavailable": {"cards": ["wifi"]}})
+    with Api(tmp_path, service.redis_url, keys=f"stock:{key}:{name}") as api:
+        page.goto(api.http.url)
+        page.get_by_label("API key").fill(key)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("navigation").get_by_role("link")).to_have_text(["Stock", "API"])
+        values, out = region(page, "Mark what is out of stock"), region(page, "Out of stock now")
+        expect(button(values, "wifi")).to_have_attribute("aria-pressed", "true")
+        for value in ("wifi", "sound", "red"):
+            button(values, value).click()
+        values.get_by_label("From").fill("500")
+        values.get_by_label("to", exact=True).fill("600")
+        page.keyboard.press("Enter")
+        expect(out).to_contain_text("width: 500 to 600 mm")
+        listed = {"cards[sound]": [True], "paint": ["red"], "width": [[500, 600]]}
+        assert http.get(path).json()["unavailable"] == listed
+        button(values, "blue").click()
+        expect(page.get_by_text("no configuration can be sold")).to_be_visible()
+        assert http.get(f"/internal/problems/{name}").json()["sold_out"]
+        button(out, "Back in stock: paint: red").click()
+        expect(page.get_by_text("no configuration can be sold")).to_have_count(0)
+        page.close()
+
+
+def test_a_build_that_is_cut_short_has_no_green_tick(page, http, name):
+    http.build(name, "camper", nogoods=0, max_bfrs=1, any_order=1)
+    page.goto("/#/builds")
+    expect(build_in(page, "Ended", name).locator(".badge.warn")).to_contain_text("cut short")
+    page.get_by_role("link", name=name).click()
+    expect(region(page, SERVED)).to_contain_class("warn")
+    expect(region(page, SERVED)).to_contain_text("may wait for")
+
+
+def test_a_range_is_shown_and_exported_by_its_stretches(page, http, name):
+    variables = [{"name": "n", "range": {"min": 1, "max": 5000}}]
+    http.build(name, {"variables": variables, "constraints": [{"name": "short", "rule": "n <= 4000"}]})
+    page.goto(f"/#/problems/{name}")
+    expect(region(page, "Values").locator(".map button > span")).to_have_text(["1 to 4000", "4001 to 5000"])
+    button(page, "4001 to 5000: Dead").click()
+    expect(page.get_by_role("dialog")).to_contain_text("short")
+    _, *rows = csv.reader(http.get(f"/internal/problems/{name}/values.csv").text.splitlines())
+    assert [row[1:3] + row[5:] for row in rows] == [
+        ["1", "covered", "4000", "4000"],
+        ["4001", "dead", "5000", "1000"],
+    ]
+
+
+def test_the_pages_pass_axe(page, violations):
+    for path, last in (("", "camper"), ("stock/camper", "Out of stock now"), ("problems/camper", "Changes")):
+        page.goto(f"/#/{path}")
+        expect(region(page, last)).to_be_visible()
+        expect(page.get_by_text("Loading…")).to_have_count(0)
+        assert violations(page) == [], path
 
 
 def test_an_empty_service_and_a_lost_store_say_so(page, tmp_path):

@@ -6,6 +6,10 @@ import re
 import pytest
 import yaml
 
+from surefoot.storage.settings import Settings
+from surefoot.storage.stats import Stats
+from surefoot.storage.store import Store
+
 from support import EXAMPLES
 from support.problems import pigeons
 from support.service import Api, Http, eventually
@@ -44,7 +48,7 @@ def test_all_processes_report_the_sum_of_all(http, second, name, scrape):
 
 
 def test_coverage_follows_the_report_and_the_builds(http, name, scrape):
-    http.build(name, "camper", nogoods=0, max_bfrs=1)
+    http.build(name, "camper", nogoods=0, max_bfrs=1, any_order=0)
     report, metrics = http.get(f"/v1/problems/{name}/coverage").json(), scrape(http)
     covered, consistent = report["values"]["covered"], report["values"]["consistent"]
     assert metrics("value_coverage_ratio", problem=name) == covered / consistent < 1
@@ -53,6 +57,7 @@ def test_coverage_follows_the_report_and_the_builds(http, name, scrape):
     assert metrics("solution_share_ratio", problem=name, method=solutions["method"]) == solutions["share"]
     assert (metrics("bfrs", problem=name), metrics("portfolio_bytes", problem=name)) == (1, report["bytes"])
     assert metrics("demand_coverage_ratio", problem=name) is None
+    assert (metrics("needs_no_worker", problem=name), metrics("needs_no_worker", problem="camper")) == (0, 1)
 
     http.build(name, "three-colours")
     assert http.ended(http.upload(name, pigeons(3, 2)))["state"] == "failed"
@@ -62,6 +67,17 @@ def test_coverage_follows_the_report_and_the_builds(http, name, scrape):
     assert metrics("build_duration_seconds_sum", problem=name) > 0
     http.delete(f"/v1/problems/{name}")
     assert name not in scrape(http).text
+
+
+def test_dead_values_are_counted_and_not_their_runs(service, http, name, scrape):
+    variables = [{"name": "n", "range": {"min": 1, "max": 1000}}]
+    http.build(name, {"variables": variables, "constraints": [{"rule": "n <= 100"}]})
+    store = Store(Settings(redis_url=service.redis_url))
+    earlier = {"values": {"total": 1000, "consistent": 100, "covered": 100, "undecided": 0, "dead": 1}}
+    Stats(store.connection).keep_figures(name, store.problems.get(name).current.portfolio, earlier)
+    metrics = scrape(http)
+    assert metrics("values", problem=name, state="dead") == 900
+    assert metrics("value_coverage_ratio", problem=name) == 1
 
 
 def test_strangers_cannot_add_labels(http, scrape):
@@ -87,6 +103,7 @@ def test_keys_limit_what_is_seen(http, second, name, scrape):
             "/map",
             "/bfrs",
             "/changes",
+            "/sold-out",
             "/values.csv",
             "/missed.csv",
             "/reason?variable=X&position=0",

@@ -8,14 +8,20 @@ import { html } from "../ui.js";
 const STAGES = {
   read: "Reading the model",
   values: "Finding the consistent values",
+  compile: "Preparing for choices in any order",
   orders: "Checking past orders",
-  learn: "Learning nogoods",
+  learn: "Learning which combinations lead nowhere",
+  sample: "Sampling solutions",
   cover: "Covering every value",
   anchor: "Anchoring a BFR to each value",
   demand: "Adding BFRs for demand",
   count: "Counting solutions",
 };
 const TONES = { done: "good", failed: "bad" };
+
+/** Of a build or a portfolio: whether a limit stopped it before it had done all that it could. */
+export const wasCutShort = ({ warnings }) =>
+  warnings.some((warning) => /^(the time limit|the build was interrupted|max_bfrs left|the any-order BFR lacks)/.test(warning));
 
 export const isActive = (build) => build.state === "queued" || build.state === "running";
 
@@ -43,7 +49,9 @@ export function Build({ build, admin, onChange }) {
     <div class="row spread">
       <div class="row">
         <a href="#/problems/${build.problem}"><strong>${build.problem}</strong></a>
-        <${Badge} tone=${TONES[build.state]}>${build.state}<//>
+        ${build.state === "done" && wasCutShort(build)
+          ? html`<${Badge} tone="warn">done, but cut short<//>`
+          : html`<${Badge} tone=${TONES[build.state]}>${build.state}<//>`}
       </div>
       <div class="row">
         <small>${timing(build)} · <code title="The build's id, as in the logs">${build.id}</code></small>

@@ -4,7 +4,7 @@ import { Card, Empty, Heading, Loaded, Pager } from "../parts.js";
 import { html } from "../ui.js";
 import { Build, isActive } from "./build.js";
 import { Upload } from "./upload.js";
-import { WorkerAlarm, Workers } from "./workers.js";
+import { WorkerAlarm, Workers, useWorkers } from "./workers.js";
 
 function List({ title, builds, children, ...actions }) {
   const page = usePage(builds, 10);
@@ -18,10 +18,11 @@ function List({ title, builds, children, ...actions }) {
 
 export function Builds({ name, admin }) {
   const source = useData("v1/builds", { every: 1000 });
+  const workers = useWorkers();
   const actions = { admin, onChange: source.reload };
   return html`
-    <${Heading} title="Builds" about="Workers turn each model into a portfolio. Sessions can start before a build ends." />
-    <${WorkerAlarm} />
+    <${Heading} title="Builds" about="Workers turn each model into a portfolio: the stored answers that the API serves customers from. Sessions can start before a build ends." />
+    <${WorkerAlarm} workers=${workers.data} />
     <div class="with-side">
       <div class="stack">
         <${Loaded} source=${source}>${({ builds }) => html`
@@ -34,7 +35,7 @@ export function Builds({ name, admin }) {
       </div>
       <div class="stack">
         ${admin && html`<${Upload} problem=${name} onQueued=${source.reload} />`}
-        <${Workers} />
+        <${Workers} source=${workers} />
       </div>
     </div>`;
 }

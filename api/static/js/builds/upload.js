@@ -7,8 +7,8 @@ import { html, useState } from "../ui.js";
 const OPTIONS = [
   { name: "ask", label: "Ask only these variables", placeholder: "engine, roof, paint" },
   { name: "time_limit", label: "Time limit in seconds", type: "number", min: 0.1, step: "any" },
-  { name: "nogoods", label: "Budget of nogoods", type: "number", min: 0 },
-  { name: "max_bfrs", label: "Most BFRs", type: "number", min: 1 },
+  { name: "nogoods", label: "Most nogoods (learned combinations that lead nowhere)", type: "number", min: 0 },
+  { name: "max_bfrs", label: "Most BFRs (stored sets of configurations)", type: "number", min: 1 },
 ];
 
 const nameOf = (file) =>
@@ -32,7 +32,7 @@ export function Upload({ problem, onQueued }) {
     run(() => queue(name, Object.fromEntries(new FormData(event.target))).then(onQueued));
   }
   const suggest = ({ target: { files } }) => setSuggested(files[0] ? nameOf(files[0]) : "");
-  return html`<${Card} title="Upload a model" about="JSON, YAML, Excel, UVL, DIMACS or XCSP. A version in service stays until the new one is ready.">
+  return html`<${Card} title="Upload a model" about="JSON, YAML, a spreadsheet, a shop's export, a feature model, DIMACS or XCSP. A version in service stays until the new one is ready.">
     <form class="stack" onSubmit=${submit}>
       <label class="field">Model file<input name="model" type="file" required onChange=${suggest} /></label>
       <label class="field">

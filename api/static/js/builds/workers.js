@@ -6,18 +6,16 @@ import { html } from "../ui.js";
 
 const QUEUES = {
   builds: { title: "For builds", without: "No worker takes builds, so uploads wait in the queue." },
-  sessions: { title: "For sessions", without: "No worker answers sessions, so choices outside the stored BFRs are turned away." },
+  sessions: { title: "For sessions", without: "No worker answers sessions, so a refusal cannot name its rules, and a choice that needs a worker is turned away." },
 };
 
-const useWorkers = () => useData("internal/workers", { every: 3000 });
+export const useWorkers = () => useData("internal/workers", { every: 3000 });
 
-export function WorkerAlarm() {
-  const { data } = useWorkers();
-  return Object.entries(data ?? {}).map(
+export const WorkerAlarm = ({ workers = {} }) =>
+  Object.entries(workers).map(
     ([queue, { alive }]) =>
-      !alive.length && html`<${Notice} tone="bad">${QUEUES[queue].without} Start one with <code>surefoot worker</code>.<//>`,
+      !alive.length && html`<${Notice} tone="warn">${QUEUES[queue].without} Start one with <code>surefoot worker</code>.<//>`,
   );
-}
 
 const Queue = ({ queue, alive, waiting }) => html`
   <li>
@@ -29,8 +27,8 @@ const Queue = ({ queue, alive, waiting }) => html`
     <small>${plural(waiting, "job")} waiting</small>
   </li>`;
 
-export const Workers = () => html`
+export const Workers = ({ source }) => html`
   <${Card} title="Workers">
-    <${Loaded} source=${useWorkers()}>${(queues) =>
+    <${Loaded} source=${source}>${(queues) =>
       html`<ul class="lines">${Object.entries(queues).map(([queue, state]) => html`<${Queue} queue=${queue} ...${state} />`)}</ul>`}<//>
   <//>`;

@@ -6,11 +6,11 @@ import { Card, Choices, Loaded, Pager, Segments } from "../parts.js";
 import { html, useState } from "../ui.js";
 
 const COLUMNS = [
-  ["Values kept", "Values left in its domains"],
-  ["Own nogoods", "Nogoods that hold only under its pins"],
-  ["Nearest seed", "Variables in which its seed differs from the most similar other seed"],
-  ["Mean distance", "Variables in which its seed differs from the others, on average"],
-  ["Steps served", "Steps for which it was the best match"],
+  ["Values kept", "values that it still allows"],
+  ["Own nogoods", "combinations that lead nowhere under its pins"],
+  ["Nearest seed", "variables in which its seed differs from the most similar other seed"],
+  ["Mean distance", "the same for all other seeds, on average"],
+  ["Steps served", "steps for which it was the best match"],
 ];
 
 const Row = ({ row, uses }) => html`
@@ -28,16 +28,17 @@ export function Bfrs({ path, version }) {
   const page = turned.of === order + version ? turned.page : 0;
   const source = useData(`${path}/bfrs?${query({ page, by_use: order === "use" })}`, { version, every: 10_000 });
   const used = source.data ? `${count(source.data.used)} of ${plural(source.data.total, "BFR")} served a step since this portfolio was published. They have ${plural(source.data.seeds, "different seed")}. ` : "";
-  return html`<${Card} title="BFRs" about="${used}The distance between two seeds is the number of variables in which they differ."
+  return html`<${Card} title="BFRs" about="A BFR (backtrack-free representation) is a set of configurations in which answering in order meets no dead end. It grows from one configuration, its seed, and may be pinned to some choices. ${used}Other steps went to the any-order BFR, which takes choices in any order, or to a worker."
     tools=${html`<${Segments} label="Order" options=${{ use: "Most used", stored: "Best first" }} value=${order} onChange=${setOrder} />`}>
     <${Loaded} source=${source}>${({ rows, total, uses, page_size }) => html`
       <div class="scroll" tabindex="0" role="group" aria-label="Table of BFRs"><table>
         <thead><tr>
           <th>BFR</th><th>Pinned to</th><th>Solutions</th>
-          ${COLUMNS.map(([name, meaning]) => html`<th class="number" title=${meaning}>${name}</th>`)}
+          ${COLUMNS.map(([name]) => html`<th class="number">${name}</th>`)}
         </tr></thead>
         <tbody>${rows.map((row) => html`<${Row} row=${row} uses=${uses} />`)}</tbody>
       </table></div>
+      <p class="muted small">${COLUMNS.map(([name, meaning]) => html`<strong>${name}:</strong> ${meaning}. `)}</p>
       <${Pager} page=${page} size=${page_size} total=${total} onPage=${(next) => setTurned({ page: next, of: order + version })} />`}<//>
   <//>`;
 }

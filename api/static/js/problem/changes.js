@@ -1,6 +1,6 @@
 // What changed since the version before.
 import { headline } from "../figures.js";
-import { count, huge, plural } from "../format.js";
+import { count, huge, plural, spellRun, sum } from "../format.js";
 import { useData } from "../hooks.js";
 import { Badge, Card, Choices, Empty, Loaded } from "../parts.js";
 import { html } from "../ui.js";
@@ -14,10 +14,11 @@ const measures = (figures) => [
 ];
 
 function Kind({ kind, change: { count: total, values } }) {
-  const pairs = values.map(({ variable, value, state }) => [variable, kind === "added" && state === "dead" ? `${value} (dead)` : value]);
+  const pairs = values.map((run) => [run.variable, spellRun(run) + (kind === "added" && run.state === "dead" ? " (dead)" : "")]);
+  const more = total - sum(values.map((run) => run.count ?? 1));
   return html`<section class="stack tight" aria-label="Values ${kind}">
     <div><${Badge} tone=${KINDS[kind]}>${plural(total, "value")} ${kind}<//></div>
-    <div><${Choices} pairs=${pairs} />${total > values.length && html`<small> and ${count(total - values.length)} more</small>`}</div>
+    <div><${Choices} pairs=${pairs} />${more > 0 && html`<small> and ${count(more)} more</small>`}</div>
   </section>`;
 }
 
@@ -41,7 +42,7 @@ function Comparison({ changes, figures }) {
 
 export function Changes({ path, status: { current, previous, figures } }) {
   const source = useData(`${path}/changes`, { version: `${previous?.portfolio} ${current.portfolio}` });
-  return html`<${Card} title="Changes" about=${previous && html`Since version <code>${previous.version}</code>.`}>
+  return html`<${Card} title="Changes" about=${previous && html`Since version <code>${previous.version}</code>. A value has died if no valid configuration has it any more.`}>
     <${Loaded} source=${source}>${(changes) =>
       changes
         ? html`<${Comparison} changes=${changes} figures=${figures} />`

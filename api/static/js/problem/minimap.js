@@ -1,7 +1,7 @@
 // All variables at once, a square each. A click turns to that variable's page.
 import { colour, useTheme } from "../theme.js";
 import { html, useEffect, useRef, useState } from "../ui.js";
-import { STATES } from "./cells.js";
+import { has } from "./cells.js";
 
 const MARKS = { dead: "bad", undecided: "muted", uncovered: "on_demand" };
 const HEIGHT = 110; // pixels, at most, while squares can still shrink
@@ -20,9 +20,9 @@ function paint(canvas, width, { rows, scale, page, size }) {
   const names = [...Object.values(MARKS), "reach-1", "reach-2", "reach-3", "reach-4", "text"];
   const colours = Object.fromEntries(names.map((name) => [name, colour(name)]));
   rows.forEach((row, index) => {
-    const mark = Object.keys(STATES).find((state) => row.states.includes(state));
+    const mark = Object.keys(MARKS).find((state) => has(row, state));
     const [x, y] = [Math.floor(index / down) * side, (index % down) * side];
-    context.fillStyle = colours[MARKS[mark] ?? scale.shade(Math.min(...row.proved))];
+    context.fillStyle = colours[MARKS[mark] ?? scale.shade(Math.min(...row.cells.filter((cell) => cell.state === "covered").map((cell) => cell.proved)))];
     context.beginPath();
     context.roundRect(x, y, side - 1, side - 1, mark ? side : 0);
     context.fill();

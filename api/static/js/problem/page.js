@@ -1,11 +1,12 @@
 // One problem in depth.
 import { call } from "../api.js";
 import { isActive } from "../builds/build.js";
-import { WorkerAlarm } from "../builds/workers.js";
-import { Figures, Troubles, Verdict } from "../figures.js";
+import { WorkerAlarm, useWorkers } from "../builds/workers.js";
+import { Figures, Troubles } from "../figures.js";
 import { ago, plural } from "../format.js";
 import { useAction, useData } from "../hooks.js";
 import { Failure, Heading, Loaded, Notice } from "../parts.js";
+import { Lead, verdict } from "../serving.js";
 import { html, useState } from "../ui.js";
 import { Bfrs } from "./bfrs.js";
 import { Changes } from "./changes.js";
@@ -29,10 +30,10 @@ function Title({ status, admin, onChange }) {
   const { name, current, figures, build } = status;
   const { run, busy, error } = useAction();
   const rebuild = () => run(() => call("POST", `v1/problems/${name}/builds`).then(onChange));
-  const about = html`<${Verdict} status=${status} />${" "}
-    ${figures && html`<small>${plural(figures.variables, "variable")} · version <code>${current.version}</code> · published ${ago(status.published)}</small>`}`;
+  const about = figures && html`<small>${plural(figures.variables, "variable")} · version <code>${current.version}</code> · published ${ago(status.published)}</small>`;
   return html`
     <${Heading} title=${name} about=${about}>
+      ${figures && html`<a class="button" href="#/stock/${name}">Stock</a>`}
       ${admin && html`<a class="button" href="#/builds/${name}">Upload a version</a>`}
       ${admin && figures && html`
         <button disabled=${busy || (build && isActive(build))} onClick=${rebuild}
@@ -45,9 +46,11 @@ function Title({ status, admin, onChange }) {
 export function Problem({ name, admin }) {
   const [span, setSpan] = useState("hour");
   const source = useData(`internal/problems/${name}?span=${span}`, { every: 2000 });
+  const workers = useWorkers().data;
   return html`<${Loaded} source=${source}>${(status) => html`
     <${Title} status=${status} admin=${admin} onChange=${source.reload} />
-    <${WorkerAlarm} />
+    ${!source.error && html`<${Lead} ...${verdict(status, workers)} />`}
+    <${WorkerAlarm} workers=${workers} />
     <${Troubles} status=${status} />
     ${status.figures && html`
       ${status.figures.warnings.map((warning) => html`<${Notice} tone="warn">Warning: ${warning}<//>`)}

@@ -17,11 +17,11 @@ function describe({ step, starts, counts }) {
 export function Routing({ timeline, span, onSpan }) {
   const routed = totals(timeline);
   const period = { 60: "minute", 1800: "half hour", 43200: "12 hours" }[timeline.step];
-  return html`<${Card} title="Routing" about="Steps in each ${period}: served by a stored BFR, served by one built on demand, or refused as impossible."
+  return html`<${Card} title="Routing" about="A step is a click, or another set of choices. In each ${period}: those that the API served at once, those that a worker served, and those refused as impossible."
     tools=${html`<${SpanPicker} value=${span} onChange=${onSpan} />`}>
     ${routed.all
       ? html`<${Plot} type="bar" label="Steps over time, by outcome" of=${JSON.stringify(timeline)} describe=${() => describe(timeline)} />
           <${OutcomeLegend} routed=${routed} />`
-      : html`<${Empty} title="No steps in ${SPANS[span]}">They show here a moment after a session makes a choice.<//>`}
+      : html`<${Empty} title="No steps in ${SPANS[span]}">They show here a moment after a customer makes a choice.<//>`}
   <//>`;
 }

@@ -1,0 +1,63 @@
+// What does not change between clicks: a product's variables, and how they hang together.
+import { own } from "../js/json.js";
+
+const TOKENS = /`([^`]*)`|'[^']*'|"[^"]*"|([\p{L}_][\p{L}\p{N}_.]*)/gu;
+
+/** Only an address that can be nothing but a picture. A relative one starts from the shop's page. */
+function picture(address) {
+  if (!address || !URL.canParse(address, document.baseURI)) return undefined;
+  const { href } = new URL(address, document.baseURI);
+  return /^(https?:|data:image\/)/.test(href) ? href : undefined;
+}
+
+export class Catalogue {
+  constructor({ version, currency, priced, variables, asked, lists }) {
+    Object.assign(this, { version, currency, priced });
+    this.variables = new Map(variables.map((variable) => [variable.name, variable]));
+    this.lists = new Map(lists.map((list) => [list.name, list]));
+    this.asked = asked.map((name) => this.variables.get(name));
+    this.isAsked = new Set(asked);
+    this.picked = Map.groupBy(variables.filter((variable) => variable.asked_by), (variable) => variable.asked_by);
+    this.below = Map.groupBy(this.asked.filter((variable) => !this.isAsked.has(variable.asked_by)), (variable) => this.#above(variable));
+    this.conditions = new Map(this.asked.filter((variable) => variable.when).map(({ name, when }) => [name, this.#named(when)]));
+    this.deciding = new Set([...this.conditions.values()].flat());
+  }
+
+  /** The nearest feature above that is shown, by itself or as an option. */
+  #above({ parent }) {
+    const found = this.variables.get(parent);
+    return !found || this.isAsked.has(parent) || this.isAsked.has(found.asked_by) ? parent : this.#above(found);
+  }
+
+  /** The asked variables that a rule names, by themselves, by an attribute or by their list. */
+  #named(rule) {
+    const names = [...rule.matchAll(TOKENS)].flatMap(([, quoted, bare]) => quoted ?? (this.variables.has(bare) ? bare : (bare?.replace(/\.[^.]*$/, "") ?? [])));
+    return [...new Set(names.flatMap((name) => this.lists.get(name)?.members ?? name))].filter((name) => this.isAsked.has(name));
+  }
+
+  /** The questions right under a feature, or with no name those at the top. */
+  children = (name) => this.below.get(name) ?? [];
+
+  /** The features that a question picks from. */
+  members = (name) => this.picked.get(name) ?? [];
+
+  /** A variable's question and the features above it, nearest first. */
+  ancestors(name) {
+    const { parent, asked_by } = this.variables.get(name) ?? {};
+    const next = asked_by ?? parent;
+    return next ? [next, ...this.ancestors(next)] : [];
+  }
+
+  /** Whether a question is asked only for some answers to another. */
+  dependsOn(name, other) {
+    const conditions = this.conditions.get(name) ?? [];
+    return this.ancestors(name).includes(other) || conditions.some((each) => each === other || this.dependsOn(each, other));
+  }
+
+  /** The text and picture of a value. Those of a picked feature are the feature's own. */
+  about(variable, value) {
+    const feature = this.members(variable.name).find((member) => member.name === value);
+    const text = (key) => own(variable[key], String(value)) ?? feature?.[key]?.true;
+    return { label: text("labels") ?? feature?.label, description: text("descriptions") ?? feature?.description, image: picture(text("images")), feature };
+  }
+}

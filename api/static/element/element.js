@@ -1,0 +1,118 @@
+// <surefoot-configurator>: its attributes, its events and its life on a page.
+import { html, render } from "../js/ui.js";
+import { Notices, Refusal } from "./messages.js";
+import { Questions } from "./questions.js";
+import { connect } from "./service.js";
+import { sheet } from "./style.js";
+import { Summary } from "./summary.js";
+import { Visit } from "./visit.js";
+import { WORDS, phrases } from "./words.js";
+
+const HOME = new URL("../..", import.meta.url).href;
+
+/** A browser may refuse storage, or have no room. The choices then last as long as the page. */
+function shelf(remember, name) {
+  const using = (act) => {
+    try {
+      return remember === "no" ? null : act(remember === "browser" ? localStorage : sessionStorage);
+    } catch {
+      return null;
+    }
+  };
+  return { read: () => using((store) => store.getItem(name)), write: (text) => using((store) => store.setItem(name, text)) };
+}
+
+const View = ({ shop, shop: { visit, text } }) => html`
+  <${Notices} shop=${shop} />
+  ${visit.form
+    ? html`<div class="layout" aria-busy=${visit.busy > 0}><${Questions} key=${visit.form.version} shop=${shop} /><${Summary} shop=${shop} /></div>`
+    : !visit.failure && html`<p class="hint" role="status">${text.say("loading")}</p>`}
+  ${visit.refusal && html`<${Refusal} shop=${shop} />`}`;
+
+class Configurator extends HTMLElement {
+  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "lang", "words"];
+  static words = Object.freeze(WORDS);
+  #root = this.attachShadow({ mode: "open" });
+  #visit;
+  #settings;
+  #words;
+
+  constructor() {
+    super();
+    this.#root.adoptedStyleSheets = [sheet];
+    if (Object.hasOwn(this, "words")) {
+      this.#words = this.words; // set before this module had loaded
+      delete this.words;
+    }
+  }
+
+  get words() {
+    return this.#words;
+  }
+
+  set words(words) {
+    this.#words = words;
+    this.#draw();
+  }
+
+  /** The detail of the latest event, or null while loading. */
+  get state() {
+    return this.#visit?.form ? this.#visit.detail : null;
+  }
+
+  /** Opens saved choices, such as an event's detail. */
+  async open({ choices = {}, max_price = null } = {}) {
+    this.#start();
+    await this.#visit?.open(Object.entries(choices), max_price);
+  }
+
+  /** Takes in any change of stock or version. */
+  async refresh() {
+    await this.#visit?.refresh();
+  }
+
+  #wake = () => document.hidden || this.#visit?.busy || this.#visit?.refusal || (this.#visit?.failure ? this.#visit.failure.retry() : this.refresh());
+
+  connectedCallback() {
+    document.addEventListener("visibilitychange", this.#wake);
+    addEventListener("online", this.#wake);
+    queueMicrotask(() => this.#start());
+  }
+
+  disconnectedCallback() {
+    document.removeEventListener("visibilitychange", this.#wake);
+    removeEventListener("online", this.#wake);
+    render(null, this.#root);
+  }
+
+  attributeChangedCallback(name, _, value) {
+    queueMicrotask(() => this.#start()); // once, for attributes that are set together
+    if (name === "words") this.#words = JSON.parse(value);
+  }
+
+  #start() {
+    const [service, problem, key, apiKey, remember] = Configurator.observedAttributes.map((name) => this.getAttribute(name));
+    const settings = JSON.stringify([service, problem, key, apiKey, remember]);
+    if (this.isConnected && problem && settings !== this.#settings) {
+      const address = new URL(service ?? HOME, document.baseURI).href;
+      const visit = new Visit(connect(address, problem, key ?? apiKey), shelf(remember, `surefoot ${address} ${problem}`), (event, detail) => {
+        if (visit !== this.#visit) return;
+        this.#draw();
+        if (event) this.dispatchEvent(new CustomEvent(`surefoot-${event}`, { detail: structuredClone(detail), bubbles: true, composed: true }));
+      });
+      [this.#visit, this.#settings] = [visit, settings];
+      render(null, this.#root);
+      visit.refresh();
+    }
+    this.#draw();
+  }
+
+  #draw() {
+    const visit = this.#visit;
+    if (!visit || !this.isConnected) return;
+    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue);
+    render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text }} />`, this.#root);
+  }
+}
+
+if (!customElements.get("surefoot-configurator")) customElements.define("surefoot-configurator", Configurator);

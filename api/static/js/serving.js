@@ -1,0 +1,46 @@
+// Whether customers are served: the first thing that a page says.
+import { wasCutShort } from "./builds/build.js";
+import { count, plural } from "./format.js";
+import { Badge } from "./parts.js";
+import { html } from "./ui.js";
+
+function needs({ any_order: { needs_worker, variables, worker_variables }, variables: all }) {
+  if (!needs_worker) return "The API answers every click by itself, in any order.";
+  if (!variables) return "Answers in order come from the API alone. A click in another order, or a whole form, may wait for a worker.";
+  const names = `${worker_variables.slice(0, 5).join(", ")}${all - variables > 5 ? ", …" : ""}`;
+  return `${count(variables)} of ${plural(all, "variable")} need no worker. A click on the others may wait for one: ${names}`;
+}
+
+/** A problem's `tone`, a `title` and a sentence `about` it. `workers` is undefined until they are known. */
+export function verdict({ figures, sold_out }, workers) {
+  if (!figures) return { tone: "warn", title: "Not in service", about: "Customers can start once a build has published." };
+  if (sold_out) return { tone: "bad", title: "Sold out", about: "What is out of stock leaves no configuration to sell." };
+  const about = needs(figures);
+  const { covered, consistent, undecided } = figures.values;
+  if (figures.any_order.needs_worker && workers?.sessions.alive.length === 0) return { tone: "bad", title: "Some choices are turned away", about: `No worker is alive. ${about}` };
+  if (undecided) return { tone: "warn", title: `Serving, with ${plural(undecided, "value")} undecided`, about };
+  if (covered < consistent) return { tone: "warn", title: `Serving, with ${plural(consistent - covered, "value")} not covered`, about };
+  if (wasCutShort(figures)) return { tone: "warn", title: "Serving, from a build that was cut short", about };
+  return { tone: "good", title: figures.any_order.needs_worker ? "Serving, with a worker's help" : "Serving, no worker needed", about };
+}
+
+export const Verdict = ({ tone, title }) => html`<${Badge} tone=${tone}>${title}<//>`;
+
+export const Lead = ({ tone, title, about }) =>
+  html`<section class="lead ${tone}" aria-label="Are customers served?"><strong>${title}</strong>${about}</section>`;
+
+/** The verdict on all problems together. */
+export function overall(statuses, workers) {
+  const named = (wanted) => statuses.filter(wanted).map((status) => status.name).join(", ");
+  const toned = (tone) => named((status) => verdict(status, workers).tone === tone);
+  const serving = statuses.filter((status) => status.figures && verdict(status, workers).tone !== "bad").length;
+  const helped = named((status) => status.figures?.any_order.needs_worker);
+  const about = [
+    toned("bad") && `Customers are turned away on ${toned("bad")}.`,
+    toned("warn") && `Look at ${toned("warn")}.`,
+    helped ? `Some clicks need a worker on ${helped}.` : serving > 0 && "No click needs a worker.",
+  ];
+  const which = serving < statuses.length ? `${count(serving)} of ${plural(statuses.length, "product")}` : serving === 1 ? statuses[0].name : `all ${count(serving)} products`;
+  const title = serving || toned("bad") ? `Customers are served on ${which}` : "No product is in service";
+  return { tone: toned("bad") ? "bad" : toned("warn") ? "warn" : "good", title, about: about.filter(Boolean).join(" ") };
+}
