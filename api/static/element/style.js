@@ -24,7 +24,7 @@ h2, p, ul, fieldset, legend { margin: 0; padding: 0; }
 h2 { font-size: 1.2em; font-weight: 650; letter-spacing: -0.01em; }
 small, .hint { color: var(--faint); font-size: 0.85em; }
 button, input, select { color: inherit; font: inherit; }
-button, input, select, h2 { scroll-margin-block: 7em; }
+button, input, select { scroll-margin-block: 7em; }
 :focus-visible, .option:has(:focus-visible), .field:has(:focus-visible) { outline: 2px solid var(--accent); outline-offset: 2px; }
 .option :focus-visible, .field :focus-visible, h2:focus-visible { outline: none; }
 
@@ -79,7 +79,9 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .total small { display: block; }
 .total strong { font-size: 1.55em; font-weight: 650; line-height: 1.15; letter-spacing: -0.02em; font-variant-numeric: tabular-nums; }
 .total button { flex: none; }
-.summary { display: flex; flex-direction: column; gap: 0.8em; min-height: 0; }
+.total p:empty { display: none; }
+.total p:empty + button { flex: 1; }
+.summary { display: flex; flex-direction: column; gap: 0.8em; min-height: 0; scroll-margin-bottom: 5em; }
 .summary h2 { font-size: 1em; }
 .rows li { display: flex; align-items: end; justify-content: space-between; gap: 1em; padding-block: 0.22em; font-size: 0.93em; line-height: 1.3; }
 .rows small:not(.code) { display: block; }
@@ -101,13 +103,18 @@ dialog p { margin-top: 0.5em; }
 .ways { display: grid; gap: 0.5em; margin-top: 1.2em; }
 .ways button:not(.primary) { text-align: start; }
 
+@container (max-width: 30em) {
+  .options:has(.text > small:not(.note)):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
+  .nodes.top > .question:has(> .field):not(:last-child) { margin-bottom: 0.6em; }
+}
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 20em; gap: 1.3em; align-items: start; }
   .card { padding: 1.3em; }
   .side { position: sticky; top: var(--top); display: flex; flex-direction: column; max-height: calc(100vh - var(--top) - 1em); }
   .total { position: static; order: 0; border-end-start-radius: 0; border-end-end-radius: 0; background: var(--tint); box-shadow: none; }
-  .total .see { display: none; }
-  .summary { border-top: 0; border-start-start-radius: 0; border-start-end-radius: 0; }
+  .total .see, .total:has(p:empty + .see) { display: none; }
+  .total:has(p:empty + .see) + .summary { border-top: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); }
+  .summary { scroll-margin: 0; border-top: 0; border-start-start-radius: 0; border-start-end-radius: 0; }
   .rows { min-height: 2.5em; overflow-y: auto; }
   /* A shade at the lower edge, which its cover hides once the last row is in view. */
   .rows {

@@ -53,7 +53,9 @@ export function Summary({ shop }) {
   const title = text.say(result ? "parts" : "summary");
   async function finish(prefer) {
     if (!result) await visit.finish(prefer);
-    if (visit.result) heading.current?.focus();
+    if (!visit.result || !heading.current) return;
+    heading.current.focus({ preventScroll: true });
+    heading.current.closest("section").scrollIntoView({ block: "nearest" });
   }
   // A button that is disabled would drop the keyboard's place.
   const action = (word, able, act) => html`<button class="link" aria-disabled=${!able} onClick=${() => able && act()}>${text.say(word)}</button>`;
