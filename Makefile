@@ -27,7 +27,11 @@ lint: .venv/installed-dev
 
 # make bench MODELS="a-folder another.xml"
 MODELS ?= $(or $(wildcard ../shared/corpus),examples/camper.json)
+HTTP_MODELS ?= examples/camper.json \
+	$(wildcard $(addprefix ../shared/corpus/,renault/*.xml uvl/pc-richmond.uvl dimacs/automotive01.dimacs))
 
 bench: .venv/installed-dev
 	-$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	$(BIN)/python benchmarks/forms.py $(MODELS)
+	PYTHONPATH=tests $(BIN)/python benchmarks/http_forms.py $(HTTP_MODELS)
 	$(BIN)/python benchmarks/compare.py $(MODELS)

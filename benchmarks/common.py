@@ -43,8 +43,17 @@ def until_servable(problem):
     builder = Builder.start(problem, Options(), FOREVER)
     while not builder.draft.servable:
         builder.advance(FOREVER)
-    Router(builder.draft.portfolio).route(())
+    Router(builder.draft.best).route(())
     return time.process_time() - began, builder
+
+
+def until_lossless(builder):
+    """Goes on until no solution is lost, or learning has ended without that. Returns whether none is."""
+    while not (found := builder.draft.portfolio.any_order or not builder.draft.portfolio.guard.frontier):
+        if builder.draft.stage == "sample":
+            break
+        builder.advance(FOREVER)
+    return found
 
 
 def random_answers(router, rng):
@@ -80,3 +89,29 @@ def in_child(script, *arguments, seconds=None):
     except subprocess.TimeoutExpired:
         return None
     return json.loads(done.stdout.splitlines()[-1])
+
+
+def quick_portfolio(problem):
+    """As the service publishes it once the any-order BFR is there."""
+    builder = Builder.start(problem, Options(), FOREVER)
+    while builder.draft.stage in ("values", "compile"):
+        builder.advance(FOREVER)
+    return builder.draft.best
+
+
+def random_clicks(portfolio, any_order, rng, most=15):
+    """A session: random open questions in any order, each with a random offered value."""
+    layout, choices, variables = portfolio.guard.layout, [], portfolio.problem.variables
+    present = [variables[index].present for index in portfolio.problem.asked]
+    while len(choices) < most:
+        masks = [
+            m & p
+            for m, p in zip(
+                layout.masks_of(any_order.outlook(choices, ()).within(None)), present, strict=False
+            )
+        ]
+        if not (levels := [k for k, mask in enumerate(masks) if mask & mask - 1 and k not in dict(choices)]):
+            break
+        level = rng.choice(levels)
+        choices.append((level, rng.choice(list(bits(masks[level])))))
+    return choices

@@ -20,8 +20,10 @@ def micro(figures):
 
 def main(paths):
     rows, steps, starts = [], [], []
-    print("| model | servable s | d4 s | whole s | peak MB | nogoods | BFRs | stored kB | file kB | share |")
-    print("| --- |" + " ---: |" * 9)
+    print(
+        "| model | servable s | lossless s | d4 s | whole s | peak MB | nogoods | BFRs | stored kB | file kB | share |"
+    )
+    print("| --- |" + " ---: |" * 10)
     for path in models_in(*paths):
         name, ours = f"{path.parent.name}/{path.name}", in_child("one_model.py", path, ANCHOR_SECONDS)
         if ours is None:
@@ -33,6 +35,7 @@ def main(paths):
         cut = "+" if any("anchored" in warning for warning in report["warnings"]) else ""
         cells = [
             f"{ours['servable']:.2f}",
+            f"{ours['lossless']:.2f}" if ours["lossless"] else "-",
             f"{d4:.2f}" if isinstance(d4, float) else d4 or f"over {D4_SECONDS}",
             *(
                 f"{ours['whole']:.1f}{cut}",
@@ -44,8 +47,8 @@ def main(paths):
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
         rows.append((name, ours))
-        if isinstance(d4, float):
-            starts.append((ours["servable"] / d4, name))
+        if isinstance(d4, float) and ours["lossless"]:
+            starts.append((ours["lossless"] / d4, name))
 
     print("\nMicroseconds a step, median / 99th percentile:\n")
     print("| model | Surefoot | CaDiCaL | by value | CP-SAT | step ratio | start ratio |")
@@ -62,7 +65,7 @@ def main(paths):
         print(f"\nMedian step, CaDiCaL over Surefoot, geometric mean: {statistics.geometric_mean(steps):.0f}")
     if starts:
         mean, (worst, name) = statistics.geometric_mean(ratio for ratio, _ in starts), max(starts)
-        print(f"Servable over d4, geometric mean: {mean:.2f}; worst: {worst:.1f} on {name}")
+        print(f"Lossless over d4, geometric mean: {mean:.2f}; worst: {worst:.1f} on {name}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The time of a choice that is routed on demand, over HTTP, against a trivial Celery round trip.
 
+The models are built with no any-order BFR, as if they were too wide for one.
+
 PYTHONPATH=tests python benchmarks/on_demand.py MODEL...
 """
 
@@ -74,7 +76,7 @@ def main(models):
         trivial = trivial_round_trip(folder, store)
         print(f"trivial Celery round trip: {1000 * trivial:.1f} ms")
         for model in models:
-            router = publish(up.http, model.stem, model)
+            router = publish(up.http, model.stem, model, any_order=0)
             time.sleep(3)  # the session worker warms its solvers
             for busy in (False, True):
                 builds = [up.http.upload(f"busy{n}", pigeons(14, 13)) for n in range(2) if busy]

@@ -12,7 +12,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from common import load, peak_megabytes, random_answers, spread, until_servable
+from common import load, peak_megabytes, random_answers, spread, until_lossless, until_servable
 from peers import Cadical, CadicalByValue, CpSat
 
 from surefoot.coverage.build import Unsatisfiable
@@ -33,7 +33,7 @@ def finish(builder, seconds):
             builder.add_anchors(bfrs, len(left), 0)
         else:
             builder.advance(FOREVER)
-    return builder.draft.portfolio
+    return builder.draft.best
 
 
 def time_router(router, sessions):
@@ -67,9 +67,10 @@ def measure(path, anchor_seconds):
     problem = load(path)
     servable, builder = until_servable(problem)
     figures = {"servable": servable, "servable_mb": peak_megabytes()}
-    began = time.perf_counter()
+    began = time.process_time()
+    figures["lossless"] = until_lossless(builder) and servable + time.process_time() - began
     portfolio = finish(builder, anchor_seconds)
-    figures |= {"whole": servable + time.perf_counter() - began, "mb": peak_megabytes()}
+    figures |= {"whole": servable + time.process_time() - began, "mb": peak_megabytes()}
     figures["report"] = coverage_report(portfolio, len(encode_portfolio(portfolio)))
     figures["file_bytes"] = Path(path).stat().st_size
 

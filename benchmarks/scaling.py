@@ -4,15 +4,19 @@ PYTHONPATH=tests python benchmarks/scaling.py MODEL
 """
 
 import json
+import random
 import sys
 import tempfile
 import time
+import timeit
 from dataclasses import replace
 from pathlib import Path
 
-from common import in_child, load, peak_megabytes, until_servable
+from common import in_child, load, peak_megabytes, quick_portfolio, random_clicks
 
+from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.model import Problem
+from surefoot.storage.formats.portfolio import encode_portfolio
 
 from support.service import Api, StoreServer, Worker, eventually
 
@@ -31,8 +35,13 @@ def copies(problem, count):
 def measure_copies(path, count):
     """Memory is counted above that of the interpreter with its libraries."""
     before = peak_megabytes()
-    seconds, _ = until_servable(copies(load(path), count))
-    return seconds, peak_megabytes() - before
+    problem, began = copies(load(path), count), time.process_time()
+    portfolio = quick_portfolio(problem)
+    seconds, megabytes = time.process_time() - began, peak_megabytes() - before
+    any_order = AnyOrder(portfolio, portfolio.diagram)
+    clicks = tuple(random_clicks(portfolio, any_order, random.Random(0)))
+    form = min(timeit.repeat(lambda: any_order._outlook((clicks, ())), number=1, repeat=50))
+    return seconds, megabytes, portfolio.diagram.links, len(encode_portfolio(portfolio)) / 1000, 1000 * form
 
 
 def anchor_seconds(path, workers):
@@ -42,7 +51,7 @@ def anchor_seconds(path, workers):
         Api(folder, store.url) as api,
         Worker(folder, store.url, "builds", workers),
     ):
-        build = api.http.upload("model", path.read_bytes())
+        build = api.http.upload("model", path.read_bytes(), any_order=0)
 
         def anchoring():
             time.sleep(0.1)
@@ -56,8 +65,10 @@ def anchor_seconds(path, workers):
 
 def main(path):
     one, ten = (in_child("scaling.py", path, count) for count in (1, 10))
-    for what, unit, small, large in zip(("time", "memory"), ("s", "MB"), one, ten, strict=True):
-        print(f"{what}: one copy {small:.1f} {unit}, ten {large:.1f} {unit}: {large / small:.1f} times")
+    for what, small, large in zip(
+        ("build, s", "memory, MB", "links", "stored, kB", "form, ms"), one, ten, strict=True
+    ):
+        print(f"{what}: one copy {small:,.1f}, ten {large:,.1f}: {large / small:.1f} times", flush=True)
     one, two = (anchor_seconds(path, workers) for workers in (1, 2))
     print(f"anchor stage: one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times quicker")
 

@@ -56,7 +56,9 @@ def build(
     interrupted = False
     try:
         problem = problem.asking([name.strip() for name in ask.split(",")]) if ask else problem
-        rows = parse_orders(read_bytes(orders), problem, source=orders) if orders else None
+        notes: list[str] = []
+        rows = parse_orders(read_bytes(orders), problem, source=orders, warnings=notes) if orders else None
+        problem = replace(problem, warnings=(*problem.warnings, *(f"{orders}, {note}" for note in notes)))
         if options.time_limit:  # reading counts too
             options = replace(options, time_limit=max(options.time_limit - (time.monotonic() - began), 1e-9))
         with build_progress() as progress:

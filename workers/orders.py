@@ -19,11 +19,18 @@ def with_orders(
     can be read, or else to those in service, which are then kept but not used.
     """
 
+    notes: list[str] = []
+
     def read(orders: bytes | None) -> list[Order] | None:
-        return None if orders is None else parse_orders(orders, problem, source="orders")
+        notes.clear()
+        return None if orders is None else parse_orders(orders, problem, source="orders", warnings=notes)
+
+    def noted(*more: str) -> Problem:
+        return replace(problem, warnings=(*problem.warnings, *(f"orders, {note}" for note in notes), *more))
 
     try:
-        return problem, read(upload.orders)
+        rows = read(upload.orders)
+        return noted(), rows
     except InputError as error:
         if upload.orders_are_new:
             raise
@@ -36,4 +43,4 @@ def with_orders(
     if kept != upload.orders:
         builds.rejoin(lease, replace(upload, orders=kept))
     which = "stored orders were not used" if rows is None else "latest orders gave way to earlier ones"
-    return replace(problem, warnings=(*problem.warnings, f"the {which}: {cause}")), rows
+    return noted(f"the {which}: {cause}"), rows

@@ -17,7 +17,7 @@ from surefoot.coverage.online.questions import Totals
 from surefoot.coverage.solving.cheapest import Optimiser
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import mask_of
+from surefoot.model.masks import lowest, mask_of
 
 
 def allowed(guard: Guard, choices: Pins, unavailable: Cube) -> Cube:
@@ -28,14 +28,31 @@ def allowed(guard: Guard, choices: Pins, unavailable: Cube) -> Cube:
     return tuple(masks.items())
 
 
+def beside_the_others(
+    guard: Guard, choices: Pins, unavailable: Cube, among: Box
+) -> Iterator[tuple[Cube, Box]]:
+    """Cubes, each with the values of `among` that it judges: a variable's own choice does not count for
+    it."""
+    for level, _ in choices:
+        values = guard.layout.full[level] << guard.layout.offsets[level]
+        yield allowed(guard, tuple(pin for pin in choices if pin[0] != level), unavailable), values
+        among &= ~values
+    yield allowed(guard, choices, unavailable), among
+
+
 def possible(solvers: Solvers, cube: Cube, among: Box, clock: Clock) -> Box:
     """The values of `among` that a solution in the cube has. Propagation and known solutions settle most."""
-    if solvers.oracle.solve(cube, clock) is None:
+    layout, oracle = solvers.layout, solvers.oracle
+    if not among or oracle.solve(cube, clock) is None:
         return 0
-    unsure = solvers.layout.box(solvers.propagated(cube)) & among
-    known = solvers.oracle.known_values(cube)
+    if (level := layout.level_of[lowest(among)]) == layout.level_of[among.bit_length() - 1]:
+        return (
+            oracle.possible(level, layout.mask(among & solvers.guard.live, level), cube, clock)
+            << layout.offsets[level]
+        )
+    unsure, known = layout.box(solvers.propagated(cube)) & among, oracle.known_values(cube)
     return unsure & (
-        known | union(box for box, solved in solvers.oracle.sweep(unsure & ~known, cube, clock) if solved)
+        known | union(box for box, solved in oracle.sweep(unsure & ~known, cube, clock) if solved)
     )
 
 
@@ -121,14 +138,11 @@ class WideParts:
 
     def totals(self, choices: Pins, unavailable: Cube, clock: Clock) -> Totals:
         guard, layout = self._plain.guard, self._plain.layout
-        cube, chosen = (
+        cube, judged = (
             allowed(guard, choices, unavailable),
-            {k: layout.full[k] << layout.offsets[k] for k, _ in choices},
+            beside_the_others(guard, choices, unavailable, self._any_order.wide_values),
         )
-        groups = list(self._by_price(cube, self._any_order.wide_values & ~union(chosen.values()), clock))
-        for level, values in chosen.items():
-            others = tuple(pin for pin in choices if pin[0] != level)
-            groups += self._by_price(allowed(guard, others, unavailable), values, clock)
+        groups = [group for within, among in judged for group in self._by_price(within, among, clock)]
         found, least, cheapest = union(box for _, box in groups), None, Pins()
         if self._plain.oracle.solve(cube, clock) is not None:
             least, alike = self.cheapest(cube, clock)

@@ -140,7 +140,11 @@ def compile_guard(problem: Problem, clock: Clock = FOREVER, order: tuple[int, ..
                 else:
                     cubes += refusals
         except InputError as error:
-            raise error.within(constraint.place or problem.title(origin)) from None
+            title = problem.title(origin)
+            named = title in str(error) or title == constraint.place
+            raise error.within(
+                ", ".join(filter(None, (constraint.place, "" if named else repr(title))))
+            ) from None
         origins += [origin] * (len(cubes) - len(origins))
     everything = (1 << sum(sizes)) - 1
     return Guard(order, sizes, tuple(cubes), tuple(origins), tuple(automata), everything, (), len(order))
