@@ -20,9 +20,7 @@ def micro(figures):
 
 def main(paths):
     rows, steps, starts = [], [], []
-    print(
-        "| model | servable s | lossless s | d4 s | whole s | peak MB | nogoods | BFRs | stored kB | file kB | share |"
-    )
+    print("| model | servable s | lossless s | d4 s | whole s | MB | nogoods | BFRs | kB | file kB | share |")
     print("| --- |" + " ---: |" * 10)
     for path in models_in(*paths):
         name, ours = f"{path.parent.name}/{path.name}", in_child("one_model.py", path, ANCHOR_SECONDS)

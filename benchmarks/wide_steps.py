@@ -50,9 +50,8 @@ def main(model):
                     ours.append(middle - began)
                     theirs.append(time.perf_counter() - middle)
     for name, seconds in (("Surefoot over HTTP", ours), ("CaDiCaL in process", theirs)):
-        print(
-            f"{name}: median {1000 * statistics.median(seconds):.1f} ms, 95th percentile {1000 * percentile(seconds, 0.95):.0f} ms"
-        )
+        median, tail = 1000 * statistics.median(seconds), 1000 * percentile(seconds, 0.95)
+        print(f"{name}: median {median:.1f} ms, 95th percentile {tail:.0f} ms")
     print(f"a trivial Celery round trip: {1000 * trivial:.1f} ms; {len(ours)} steps needed a worker")
 
 

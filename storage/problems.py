@@ -3,7 +3,10 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
+
+import msgpack
 
 from surefoot.storage.connection import Connection, text_fields
 from surefoot.storage.formats.records import BadRecord, check_format
@@ -52,6 +55,30 @@ def portfolio_id(record: bytes) -> str:
     return hashlib.sha256(record).hexdigest()[:20]
 
 
+@lru_cache(256)
+def _entry(name: str, packed: bytes) -> ProblemEntry | None:
+    words = msgpack.unpackb(packed, raw=True)
+    found = text_fields("problem", dict(zip(words[::2], words[1::2], strict=True)))
+    if not found:
+        return None
+    current, previous = (
+        Published(found[f"{which}version"], found[f"{which}portfolio"], found[f"{which}build"])
+        if f"{which}portfolio" in found
+        else None
+        for which in ("", "previous_")
+    )
+    published = float(found["published"]) if current else None
+    return ProblemEntry(
+        name,
+        current,
+        previous,
+        found.get("latest_build"),
+        published,
+        found["salt"],
+        found.get("stock", ""),
+    )
+
+
 class Problems:
     def __init__(self, connection: Connection) -> None:
         self._connection, self._redis = connection, connection.redis
@@ -60,25 +87,7 @@ class Problems:
         return sorted(name.decode() for name in self._redis.smembers(key("problems")))
 
     def get(self, name: str) -> ProblemEntry | None:
-        found = text_fields("problem", self._redis.hgetall(key("problem", name)))
-        if not found:
-            return None
-        current, previous = (
-            Published(found[f"{which}version"], found[f"{which}portfolio"], found[f"{which}build"])
-            if f"{which}portfolio" in found
-            else None
-            for which in ("", "previous_")
-        )
-        published = float(found["published"]) if current else None
-        return ProblemEntry(
-            name,
-            current,
-            previous,
-            found.get("latest_build"),
-            published,
-            found["salt"],
-            found.get("stock", ""),
-        )
+        return _entry(name, self._connection.run("read_problem", name))
 
     def portfolio_record(self, name: str, portfolio: str) -> bytes:
         """Raises Gone, or BadRecord if the bytes are not those that were published."""

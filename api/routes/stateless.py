@@ -19,15 +19,17 @@ from surefoot.coverage.online.views import dropped_view, options_view, state_vie
 routes = route_group("Stateless", "/v1/problems")
 
 
-def _opened(dialogue: QueuedDialogue, body: Opening, *, tally: bool) -> tuple[State, dict[str, Any]]:
+def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, Any]]:
     """The state, and the reply's member `dropped` if the request is lenient."""
+    for_form = isinstance(body, FormRequest)
     try:
         if not body.lenient:
-            return dialogue.open(replace(dialogue.change(body.choices), max_price=body.max_price)), {}
+            change = replace(dialogue.change(body.choices), max_price=body.max_price)
+            return dialogue.form_alone(change) if for_form else dialogue.open(change), {}
         state, dropped = reopen(dialogue, body.choices, body.max_price)
         return state, {"dropped": dropped_view(dialogue.portfolio, dropped)}
     except Refused as refusal:
-        raise dialogue.refused(refusal.reason, tally=tally) from None
+        raise dialogue.refused(refusal.reason, tally=not for_form) from None
 
 
 @routes.post("/<name>/form", responses={200: replies.Form, 202: replies.Waiting})
@@ -36,7 +38,7 @@ def fill_form(path: ProblemPath, body: FormRequest) -> Response:
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
     entry, published = service().published(path.name)
     dialogue = QueuedDialogue(service(), entry, published.portfolio, caller(), for_form=True)
-    state, members = _opened(dialogue, body, tally=False)
+    state, members = _opened(dialogue, body)
     form = dialogue.form(state, published.version, body.since, **members)
     dialogue.count(state)
     return json_reply(form)
@@ -48,7 +50,7 @@ def configure(path: ProblemPath, body: Stateless) -> Response:
     """Get a session's view for a set of choices, without keeping a session"""
     entry, published = service().published(path.name)
     dialogue = QueuedDialogue(service(), entry, published.portfolio, caller())
-    state, members = _opened(dialogue, body, tally=True)
+    state, members = _opened(dialogue, body)
     if body.complete:
         state = dialogue.complete(state, body.complete)
     view = {"id": None, "problem": path.name, "version": published.version, "revision": None}

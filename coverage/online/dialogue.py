@@ -138,6 +138,13 @@ class Dialogue:
             return self._expect("refusal", kept, Reason, bounds, new)
         return judge.refusal(self._any_order, kept, new, bounds)
 
+    def _check(self, kept: Pins, new: Pins, bounds: Bounds) -> Outlook:
+        """The outlook of choices that fit. A worker is not asked for it if the other parts refuse them."""
+        refused = self._any_order.too_wide and not self._any_order.fits(kept + new, Bounds(self.unavailable))
+        if refused or not (outlook := self.outlook(kept + new)).fits(bounds.limit):
+            raise Refused(self._refusal(kept, new, bounds))
+        return outlook
+
     def _state(self, kept: Pins, new: Pins, extra: Bfr | None, max_price: float | None) -> State:
         """The `new` choice, if any, is the one that repairs keep. Raises Refused."""
         choices, bounds = kept + new, self.bounds(max_price)
@@ -153,10 +160,7 @@ class Dialogue:
                     return State(choices, self.router.route_within(flags, choices, "worker"))
                 if self._stands(route := self._ordered(choices, answer)):
                     return State(choices, route, answer)
-        if self._any_order.too_wide and not self._any_order.fits(choices, Bounds(self.unavailable)):
-            raise Refused(self._refusal(kept, new, bounds))
-        if not (outlook := self.outlook(choices)).fits(bounds.limit):
-            raise Refused(self._refusal(kept, new, bounds))
+        outlook = self._check(kept, new, bounds)
         tier: Tier = "worker" if self.needs_worker(choices) else "any-order"
         route = self.router.route_within(outlook.within(bounds.limit), choices, tier)
         if route.complete and self.router.asked < len(self.router.absent):
@@ -186,6 +190,13 @@ class Dialogue:
     def open(self, change: Change) -> State:
         """Raises Refused."""
         return self._changed((), None, change.max_price, change)
+
+    def form_alone(self, change: Change) -> State:
+        """Like `open`, where no next question is wanted."""
+        choices, bounds = change.choose, self.bounds(change.max_price)
+        new = choices if len(choices) == 1 else ()
+        self._check(choices[len(new) :], new, bounds)
+        return State(choices, self.router.nowhere(), max_price=change.max_price, bounds=bounds)
 
     def apply(self, before: State, change: Change) -> State:
         """The state after a change. Any completion is undone. Raises Refused, but never for a take-back."""

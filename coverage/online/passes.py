@@ -7,8 +7,9 @@ that has no penalty from the value's own variable, and so judges it by the other
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from surefoot.model.variables import bits
 
 _LONG = 64  # values, from which those that no leaf tells apart share a slot
 _STOCKS = 4
+_TRACED = 50_000  # leaves and branches
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class _Stock:
     prices: Units
     slots: Units
     measures: list[Measures]
+    cheapest: Mapping[int, int]  # the position, by leaf
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,7 @@ class Passes:
         for number, block in enumerate(diagram.blocks):
             self._groups[block.levels].append(number)
         self._measures = {levels: Recent(self._grouped, _STOCKS) for levels in self._groups}
+        self._to_trace = Recent(self._priced_children, _TRACED)
         self._stocks = Recent(self._stock, _STOCKS)
 
     def _grouped(self, key: tuple[tuple[int, ...], tuple[int, ...]]) -> Measures:
@@ -113,7 +117,7 @@ class Passes:
         measures = [
             kept[levels, tuple(masks.get(k, 0) for k in levels)] for levels, kept in self._measures.items()
         ]
-        return _Stock(prices, slots, measures)
+        return _Stock(prices, slots, measures, Recent(partial(self._cheapest_in, prices), _TRACED))
 
     def ends(self, chosen: Penalties, unavailable: Cube) -> tuple[_Stock, Units, Units]:
         """The costs of the slots, and of the leaves and blocks."""
@@ -159,29 +163,27 @@ class Passes:
             flags.append(any(flags[child] for child in layers.children_of(layers.branches_of(node)[0])))
         return flags
 
+    def _priced_children(self, branch: int) -> list[int]:
+        return [child for child in self.layers.children_of(branch) if self._priced[child]]
+
+    def _cheapest_in(self, prices: Units, leaf: int) -> int:
+        level, mask = self.diagram.leaves[leaf]
+        positions = np.flatnonzero(flags_of(mask, self._layout.sizes[level]))
+        return int(positions[prices[self._offsets[level] + positions].argmin()])
+
     def cheapest(self, up: Pass) -> dict[int, int]:
         """The positions, at the levels that a price depends on, of a cheapest solution with the choices."""
-        layers, leaves, priced = self.layers, self.diagram.leaves, self._priced
+        layers, leaves, sums = self.layers, self.diagram.leaves, up.sums
         found, stack = dict[int, int](), [layers.size - 1]
         while stack:
             if (number := stack.pop()) >= layers.first:
                 branches = layers.branches_of(number)
-                best = (
-                    branches[0]
-                    if len(branches) == 1
-                    else branches[up.sums[branches.start : branches.stop].argmin()]
-                )
-                stack += filter(priced.__getitem__, layers.children_of(best))
+                best = 0 if len(branches) == 1 else sums[branches.start : branches.stop].argmin()
+                stack += self._to_trace[branches[best]]
             elif number >= len(leaves):
                 levels = self.diagram.blocks[number - len(leaves)].levels
                 found |= next(g for g in up.stock.measures if g.levels == levels).cheapest(number, up.chosen)
             else:
-                level, mask = leaves[number]
-                if level in up.chosen:
-                    found[level] = up.chosen[level][0]
-                elif not mask & mask - 1:
-                    found[level] = mask.bit_length() - 1
-                else:
-                    positions = np.flatnonzero(flags_of(mask, self._layout.sizes[level]))
-                    found[level] = int(positions[up.stock.prices[self._offsets[level] + positions].argmin()])
+                level = leaves[number][0]
+                found[level] = up.chosen[level][0] if level in up.chosen else up.stock.cheapest[number]
         return found

@@ -11,8 +11,16 @@ from surefoot.coverage.solving.pool import Pool
 from surefoot.coverage.solving.sat import Sat
 from surefoot.coverage.solving.spans import Spans
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import runs
+from surefoot.model.masks import run, runs
 from surefoot.model.variables import lowest
+
+
+def _far_half(mask: int) -> int:
+    """Of the first run. Asked for any of it, a solver takes the value beside those that it knows, one by
+    one."""
+    start, stop = next(runs(mask))
+    middle = (start + stop) // 2
+    return run(middle, stop) if start else run(start, middle + 1)
 
 
 class PartOracle:
@@ -52,11 +60,11 @@ class PartOracle:
         for level, mask in cube:
             if level in self.encoding.ladders:
                 blamed = (
-                    run
-                    for run in runs(self.layout.full[level] & ~mask)
-                    if -self.encoding.ladders[level].run(*run) in core
+                    span
+                    for span in runs(self.layout.full[level] & ~mask)
+                    if -self.encoding.ladders[level].run(*span) in core
                 )
-                mask |= self.domains[level] & ~sum((1 << stop) - (1 << start) for start, stop in blamed)
+                mask |= self.domains[level] & ~sum(run(*span) for span in blamed)
             elif mask.bit_count() > 1:
                 literals = self.encoding.literals[level]
                 mask |= self.domains[level] & ~sum(1 << p for p, x in enumerate(literals) if -x in core)
@@ -161,7 +169,9 @@ class PartOracle:
         given = self.encoding.assume(cube)
         while unsure:
             for level in dict.fromkeys(self.layout.level_of[bit] for bit in self.layout.indices(unsure)):
+                halve = False
                 while mask := self.layout.mask(unsure, level):
+                    mask = _far_half(mask) if halve else mask
                     self._steer(unsure)
                     answer = self.sat.attempt(given + self.encoding.assume(((level, mask),)), clock)
                     if answer is None:
@@ -173,5 +183,5 @@ class PartOracle:
                     )
                     if not answer and not cube:
                         self.encoding.restrict(self.layout.everything & ~settled)
-                    unsure &= ~settled
+                    unsure, halve = unsure & ~settled, level in self.encoding.ladders
                     yield settled, answer

@@ -16,15 +16,16 @@ def _safe(automaton: Automaton, masks: Sequence[int], level: int) -> int:
         reached.append({target for state in reached[-1] for arc, target in layer[state] if arc & mask})
     good, values = {0}, -1
     for at, layer in zip(reversed(automaton.levels), reversed(automaton.layers), strict=True):
-        leading = {
-            state: sum(arc for arc, target in layer[state] if target in good) for state in reached.pop()
-        }
-        if at == level:
-            for mask in leading.values():
-                values &= mask
-            good = set(leading)
-        else:
-            good = {state for state, mask in leading.items() if not masks[at] & ~mask}
+        states, onward, good = reached.pop(), good, set()
+        for state in states:
+            leading = 0
+            for arc, target in layer[state]:
+                if target in onward:
+                    leading |= arc
+            if at == level:
+                values &= leading
+            if at == level or masks[at] & leading == masks[at]:
+                good.add(state)
     return values if 0 in good else 0
 
 
