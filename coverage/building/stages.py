@@ -13,7 +13,7 @@ from surefoot.coverage.building import anchors, demand
 from surefoot.coverage.building.cover import cover, seeds_alone
 from surefoot.coverage.building.draft import STAGES, Draft, Unsatisfiable
 from surefoot.coverage.building.learning import Learner, default_budget
-from surefoot.coverage.building.values import is_crawling, settle
+from surefoot.coverage.building.values import is_crawling, propagated, settle
 from surefoot.coverage.compiling.compile import check_measures, compile_diagram, default_links
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard, compile_guard
@@ -33,7 +33,7 @@ from surefoot.model.problem import Problem
 COUNT_SECONDS = 60  # for the count, and again for the share, when no time limit is shorter
 _SAMPLE_SECONDS = 10
 _BURDEN_FRONTIER = 0.75
-_FIRST_WITNESSES = 100  # after which it shows whether the any-order BFR would settle the values sooner
+_FIRST_WITNESSES = 50  # there and at each doubling, it is judged whether compiling would be quicker
 COMPILE_SECONDS = 60  # for the any-order BFR; its budget nearly always ends a wide part sooner
 LOSSY_SECONDS = 20  # for each stage that removes values, under the default budget
 _CHEAP_ANCHORS = (
@@ -50,6 +50,7 @@ class Builder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self._checked: set[Box] = set()
+        self._compiled_early = False
 
     @classmethod
     def start(
@@ -179,12 +180,11 @@ class Builder:
                     portfolio.problem, solvers.explainer.clash((), whole.within(COUNT_SECONDS))
                 )
             portfolio = replace(portfolio, witnesses=(first,))
-        before = len(portfolio.witnesses)
-        portfolio, paused = settle(
-            portfolio, solvers, stage, _FIRST_WITNESSES if before < _FIRST_WITNESSES else None
-        )
-        if paused and before < _FIRST_WITNESSES <= len(portfolio.witnesses) and is_crawling(portfolio):
-            compiled = self._compile(portfolio, stage.within(stage.left / 2))[0]
+        look = _FIRST_WITNESSES << (len(portfolio.witnesses) // _FIRST_WITNESSES).bit_length()
+        portfolio, paused = settle(portfolio, solvers, stage, look)
+        if len(portfolio.witnesses) == look and not self._compiled_early and is_crawling(portfolio):
+            self._compiled_early = True
+            compiled = self._compile(propagated(portfolio, solvers), stage.within(stage.left / 2))[0]
             if compiled.any_order:
                 return compiled, False
         return portfolio, paused

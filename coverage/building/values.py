@@ -37,8 +37,22 @@ def settle(
 
 
 def is_crawling(portfolio: Portfolio) -> bool:
-    """Whether very many more witnesses are needed, at the pace of the latest. Large groups of alternatives
-    do that."""
+    """Whether very many more witnesses are needed, at the pace of the latest or for one variable. Large
+    groups of alternatives do that."""
     earlier = portfolio.witnesses[: len(portfolio.witnesses) // 2]
     pace = (portfolio.witnessed & ~union((*earlier, *portfolio.spans))).bit_count() / len(earlier)
-    return (portfolio.guard.live & ~portfolio.witnessed).bit_count() > pace * _MANY_WITNESSES
+    left = portfolio.guard.live & ~portfolio.witnessed
+    counts = portfolio.guard.layout.tally(portfolio.guard.layout.flags(left))[0]
+    return left.bit_count() > pace * _MANY_WITNESSES or (
+        not portfolio.spans and counts.max() > _MANY_WITNESSES
+    )
+
+
+def propagated(portfolio: Portfolio, solvers: Solvers) -> Portfolio:
+    """Without the values that arc consistency rules out. It is these that make a model fall into parts."""
+    guard = portfolio.guard
+    domains = list(guard.domains)
+    for ((level, mask),) in (cube for cube in guard.cubes if len(cube) == 1):
+        domains[level] &= ~mask
+    solvers.propagator.propagate(domains, range(len(domains)))
+    return replace(portfolio, guard=replace(guard, live=guard.layout.box(domains)))

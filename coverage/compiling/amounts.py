@@ -18,7 +18,6 @@ from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.constraints import Machine
 from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_AUTOMATON
-from surefoot.model.masks import mask_of
 
 _MOST_ATOMS = 40  # of a range that is still branched on
 _LONG_LIST = 512  # values, from which a list of numbers is treated as a range
@@ -95,14 +94,13 @@ def _machine(guard: Guard, pricing: Pricing, term: int, level: int) -> tuple[Mac
         )
     grid = pricing.amounts(term, dict(zip(scope, np.ix_(*(found.firsts for found in atoms)), strict=True)))
     amounts, table = np.unique(np.broadcast_to(grid, shape), return_inverse=True)
-    masks = [[mask_of(found.labels == atom) for atom in range(len(found.firsts))] for found in atoms]
 
     def arcs(depth: int, state: bytes) -> Iterator[tuple[int, bytes]]:
         if depth == len(scope):
             yield 1 << int.from_bytes(state, "little"), b""
             return
         size = len(state) // shape[depth]
-        for atom, mask in enumerate(masks[depth]):
+        for atom, mask in enumerate(atoms[depth].masks):
             yield mask, state[atom * size : (atom + 1) * size]
 
     return Machine((*scope, level), table.astype("<u4").tobytes(), arcs), tuple(amounts.tolist())

@@ -56,8 +56,8 @@ class Mdds:
     def restricted(self, mdd: Mdd, box: int, lost: int) -> Mdd | None:
         """The remainder within a box, given that only the `lost` atoms have gone since `mdd` was made."""
         key = box & mdd.scope
-        if (found := mdd.restrictions.get(key, mdd)) is not mdd:
-            return found
+        if key in mdd.restrictions:
+            return mdd.restrictions[key]
         variable, arcs = mdd.variable, dict[Mdd, int]()
         domain = box >> self._space.offsets[variable] & self._space.full[variable]
         for child, mask in mdd.arcs:

@@ -7,8 +7,6 @@ the variable with the highest bits.
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-import numpy as np
-
 from surefoot.coverage.core.atoms import Atoms
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits
@@ -48,4 +46,4 @@ class Space:
     def values_in(self, variable: int, mask: int) -> int:
         if (atoms := self._atoms[variable]) is None:
             return mask
-        return mask_of(np.isin(atoms.labels, list(bits(mask))))
+        return sum([atoms.masks[atom] for atom in bits(mask)])

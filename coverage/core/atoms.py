@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.model.masks import flags_of
+from surefoot.model.masks import flags_of, mask_of
 
 _MASKS_AT_ONCE = 32  # each doubles the labels, which must fit in 64 bits
 
@@ -18,6 +19,11 @@ class Atoms:
 
     labels: NDArray[np.intp]
     firsts: NDArray[np.intp]
+
+    @cached_property
+    def masks(self) -> list[int]:
+        """The values of each atom."""
+        return [mask_of(self.labels == atom) for atom in range(len(self.firsts))]
 
 
 def atoms_of(

@@ -176,7 +176,7 @@ def test_values_come_from_the_diagram_when_witnesses_crawl(monkeypatch):
     portfolio = build_portfolio(
         problem_of({"variables": variables, "constraints": [{"rule": "a % 7 != 0 and a > b * 100"}]})
     )
-    assert len(portfolio.witnesses) == 100
+    assert len(portfolio.witnesses) == 50
     assert coverage_report(portfolio)["values"]["covered"] == sum(a % 7 != 0 for a in range(400)) + 3
     assert verify_portfolio(portfolio) == []
 
