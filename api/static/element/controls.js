@@ -141,8 +141,12 @@ export function Measure({ shop, variable }) {
   function commit({ target }) {
     const number = target.value === "" ? undefined : target.valueAsNumber;
     const close = number === undefined ? undefined : nearest(range, number);
-    setFault(close === number ? null : text.say("offRange", { nearest: text.value(variable, close) }));
-    if (close !== number) return;
+    if (close !== number) {
+      const fitting = offers(question, close) ? close : question.ranges.flat().reduce((a, b) => (Math.abs(b - number) < Math.abs(a - number) ? b : a), Infinity);
+      setFault(text.say("offRange", { nearest: text.value(variable, fitting) }));
+      return;
+    }
+    setFault(null);
     setDraft(null);
     visit.choose(name, number);
   }

@@ -16,7 +16,7 @@ function reasons({ catalogue, text }, { variable, value, conflict }) {
     lacking.length > 0 && text.say("needsSoldOut", { choices: text.choices(lacking.slice(0, 6)) }),
     over && text.say("costsAtLeast", { price: text.money(conflict.least_price) }),
   ].filter(Boolean);
-  return sentences.length ? sentences : [text.say("never")];
+  return sentences.length ? sentences : [text.say(value === false ? "always" : "never")];
 }
 
 /** The ways out, each as its words and what it does. */
@@ -32,6 +32,11 @@ function repairs({ visit, catalogue, text }, { variable, value, limit, conflict,
   ];
 }
 
+function headline({ text }, { variable, value, limit }) {
+  if (limit !== undefined) return text.say("refusedLimit");
+  return value === false ? text.say("refusedNo", { question: text.pair(variable, value)[0] }) : text.say("refused", { choice: text.choice(variable, value) });
+}
+
 const buttons = (ways) => ways.map(([words, act]) => html`<button part="button" onClick=${act}>${words}</button>`);
 
 /** The browser keeps the focus inside, closes it on Escape, and gives the focus back. */
@@ -44,10 +49,9 @@ export function Refusal({ shop }) {
     element.showModal();
     return () => element.close();
   }, []);
-  const title = refusal.limit === undefined ? text.say("refused", { choice: text.choice(refusal.variable, refusal.value) }) : text.say("refusedLimit");
   const close = () => visit.dismiss("refusal");
   return html`<dialog ref=${dialog} part="dialog" aria-labelledby="refused" aria-describedby="reasons" onCancel=${close}>
-    <h2 id="refused">${title}</h2>
+    <h2 id="refused">${headline(shop, refusal)}</h2>
     <div id="reasons">${reasons(shop, refusal).map((sentence) => html`<p>${sentence}</p>`)}</div>
     <div class="ways">
       ${buttons(repairs(shop, refusal, "giveUp"))}

@@ -45,8 +45,8 @@ button:hover { border-color: var(--accent); }
 .nodes > .question, .branch { grid-column: 1 / -1; }
 .nodes > .question:not(:last-child) { margin-bottom: 0.9em; }
 .nodes > :not(.question) + .question { margin-top: 0.9em; }
-.nodes.top > .option { grid-column: span 2; }
-.nodes.top > .question:has(> .field) { grid-column: span 2; margin-block: 0; }
+.nodes.top { grid-template-columns: repeat(auto-fill, minmax(min(17em, 100%), 1fr)); }
+.nodes.top > .question:has(> .field) { grid-column: auto; margin-block: 0 0.5em; }
 .nodes.top > .question:not(:last-child, :has(> .field)) { margin-bottom: 0.6em; padding-bottom: 1.1em; border-bottom: 1px solid var(--border); }
 .question { position: relative; min-width: 0; border: 0; }
 legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
@@ -54,6 +54,7 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .clear { position: absolute; inset-block-start: -2.2em; inset-inline-end: 0; }
 .question:has(> .field) > .clear { inset-inline-end: max(0px, 100% - 17.6em); }
 .branch { margin-block: 0.7em 0.2em; padding-inline-start: 0.9em; border-inline-start: 2px solid var(--accent); }
+.question > .nodes > .question:has(> .nodes) { padding-inline-start: 0.7em; border-inline-start: 2px solid var(--border); }
 .branch legend, .question .question legend { font-size: 0.92em; }
 
 .option { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 0.55em; align-content: start; padding: 0.65em 0.7em; border: 1px solid var(--border); border-radius: var(--radius); cursor: pointer; }
@@ -105,7 +106,6 @@ dialog p { margin-top: 0.5em; }
 
 @container (max-width: 30em) {
   .options:has(.text > small:not(.note)):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
-  .nodes.top > .question:has(> .field):not(:last-child) { margin-bottom: 0.6em; }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 20em; gap: 1.3em; align-items: start; }

@@ -156,7 +156,9 @@ export class Visit {
       return;
     }
     const { questions, dropped } = seen.form;
-    const kept = loose.filter((other) => this.catalogue.conditions.has(other) && !questions.get(other)?.undecided && offers(questions.get(other), before.get(other)));
+    // Those that still apply come back. Under a feature that is taken back, or for a no, there is nothing to keep.
+    const applies = (other) => (this.catalogue.conditions.has(other) ? !questions.get(other)?.undecided : value !== undefined && before.get(other) !== false);
+    const kept = loose.filter((other) => applies(other) && offers(questions.get(other), before.get(other)));
     if (kept.length) {
       const fuller = await this.#look({ ...seen.wishes, choices: new Map([...seen.wishes.choices, ...kept.map((other) => [other, before.get(other)])]) });
       if (!fuller.form.dropped.length) seen = fuller;

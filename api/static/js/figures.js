@@ -27,9 +27,9 @@ function demand({ demand: orders }) {
 
 /** A portfolio's figures, as name, value and note. */
 export const headline = (figures) => [
-  ["Value coverage", ...values(figures), "Possible values that can be had with no worker."],
-  ["Solution share", ...solutions(figures), "Valid configurations that can be had with no worker."],
-  ["Demand coverage", ...demand(figures), "Past orders that can be repeated with no worker."],
+  ["Value coverage", ...values(figures), "Possible values that the stored answers reach."],
+  ["Solution share", ...solutions(figures), "Valid configurations that the stored answers reach."],
+  ["Demand coverage", ...demand(figures), "Past orders that the stored answers reach."],
   ["BFRs", count(figures.bfrs), `of at most ${count(figures.bfr_limit)}`, "Stored sets of configurations with no dead end, for answers in order."],
   ["Size", bytes(figures.bytes), plural(figures.nogoods, "nogood"), "Of all that is stored. A nogood is a combination that leads nowhere."],
 ];

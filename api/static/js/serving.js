@@ -6,7 +6,7 @@ import { html } from "./ui.js";
 
 function needs({ any_order: { needs_worker, variables, worker_variables }, variables: all }) {
   if (!needs_worker) return "The API answers every click by itself, in any order.";
-  if (!variables) return "Answers in order come from the API alone. A click in another order, or a whole form, may wait for a worker.";
+  if (!variables) return "The API can serve answers given in order. Other clicks, and whole forms, may wait for a worker.";
   const names = `${worker_variables.slice(0, 5).join(", ")}${all - variables > 5 ? ", …" : ""}`;
   return `${count(variables)} of ${plural(all, "variable")} need no worker. A click on the others may wait for one: ${names}`;
 }

@@ -24,7 +24,7 @@ function rowsOf({ variables, lists }) {
     if (!rows.has(head.name)) rows.set(head.name, { name: head.name, label: head.label, range, unit: head.unit, items: [] });
     const inList = member_of ? name.slice(member_of.length + 1, -1) : undefined;
     for (const value of range ? [] : isSwitch ? [true] : values) {
-      const text = head !== variable ? (variable.label ?? inList ?? name) : (own(variable.labels, String(value)) ?? (isSwitch ? "yes" : spell(value)));
+      const text = head !== variable ? (variable.label ?? inList ?? name) : (own(variable.labels, String(value)) ?? (isSwitch ? titleOf(variable) : spell(value)));
       const entries = [[name, value], ...(member_of ? [[member_of, inList], [member_of, Number(inList)]] : [])];
       rows.get(head.name).items.push({ text, sku: own(variable.skus, String(value)), entries });
     }

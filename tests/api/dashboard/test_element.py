@@ -15,7 +15,7 @@ from support import EXAMPLES, shared
 from support.service import Api, Http
 
 KEY = "public-key-0123456789"
-QUICK = {"nogoods": 0, "max_bfrs": 1}  # a form needs only the any-order BFR
+QUICK = {"max_bfrs": 1}  # a form needs only the any-order BFR
 MARKUP = "<img src=x onerror=alert(1)>"
 LISTEN = """window.heard = [];
 for (const type of ["surefoot-change", "surefoot-complete", "surefoot-error"])
