@@ -59,8 +59,9 @@ def build(
         notes: list[str] = []
         rows = parse_orders(read_bytes(orders), problem, source=orders, warnings=notes) if orders else None
         problem = replace(problem, warnings=(*problem.warnings, *(f"{orders}, {note}" for note in notes)))
-        if options.time_limit:  # reading counts too
-            options = replace(options, time_limit=max(options.time_limit - (time.monotonic() - began), 1e-9))
+        if limit := options.time_limit:  # reading counts too, and writing will take about as long
+            reading = time.monotonic() - began
+            options = replace(options, time_limit=max(limit - reading - min(reading, limit / 10), 1e-9))
         with build_progress() as progress:
             portfolio = build_portfolio(problem, options, orders=rows, progress=progress)
     except Interrupted as stop:

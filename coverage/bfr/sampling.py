@@ -26,6 +26,8 @@ def sample_solutions(solvers: Solvers, clock: Clock) -> tuple[Box, ...]:
     The sample is not uniform. It only steers the build; no reported figure rests on it.
     """
     layout, rng = solvers.layout, random.Random(0)
+    if clock.left <= 0:
+        return ()
     if solvers.pairs:
         with suppress(TooWide):
             listed = list(islice(solvers.pairs.solutions(solvers.guard.live), _MOST_LISTED + 1))

@@ -31,6 +31,8 @@ class Stage:
     time_share: float  # of the time that is left when it starts
 
 
+_MOST_RESERVED = 0.15  # of the time limit, for storing
+
 STAGES = {
     "values": Stage(0.02, 0.6),
     "compile": Stage(0.12, 0.5),
@@ -59,10 +61,12 @@ class Draft:
     wishes: tuple[Pins, ...] = ()
     sample: tuple[Box, ...] = ()
     given_up: tuple[int, ...] = ()  # see Learner
+    overhead: float = 0  # seconds that reading took: a measure of what cannot be broken off, such as storing
 
     @property
     def time_left(self) -> float:
-        return (self.options.time_limit or math.inf) - self.spent
+        limit = self.options.time_limit or math.inf
+        return limit - self.spent - min(self.overhead, limit * _MOST_RESERVED)
 
     @property
     def stage_left(self) -> float:

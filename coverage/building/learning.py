@@ -1,7 +1,7 @@
 """Learns the nogoods that rid the guard of dead ends, from the last level upward."""
 
-import math
 import time
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,7 +11,10 @@ from surefoot.coverage.core.parts import components
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 
-STALL_SECONDS = 10.0  # on one level
+STALL_SECONDS = 10.0  # that a part's first level may take
+_PATIENCE = (
+    30  # and its last level so many times as much: the further a part has come, the likelier it is to end
+)
 
 
 def default_budget(guard: Guard) -> int:
@@ -21,7 +24,9 @@ def default_budget(guard: Guard) -> int:
 
 @dataclass
 class Learner:
-    """If it `gives_up`, a part whose level takes half of the budget or stalls is left as it is there.
+    """If it `gives_up`, a part is left as it is at a level that stalls, or takes the rest of the budget.
+
+    It is `patient` unless the any-order BFR has every solution anyway.
 
     `given_up` has that level of each such part. What was learned on it is of no use, and is dropped.
     """
@@ -29,6 +34,7 @@ class Learner:
     solvers: Solvers
     budget: int
     gives_up: bool
+    patient: bool
     given_up: list[int]
     _at: tuple[int, int, float] = field(
         default=(-1, 0, 0), init=False
@@ -49,6 +55,8 @@ class Learner:
         A nogood from a dead end mentions only earlier levels, so finished levels stay finished. It is
         implied by the problem, so no solution is lost.
         """
+        if clock.left <= 0:
+            return guard, False
         nogoods, unfinished, paused = list(guard.nogoods), set(guard.unfinished), False
         left = {level for stuck in self.given_up for level in self._part_of[stuck]}
         self.solvers.finder.begin()
@@ -72,11 +80,13 @@ class Learner:
     def _clear(self, level: int, nogoods: list[Cube], clock: Clock) -> bool:
         finder, began = self.solvers.finder, time.monotonic()
         _, first, seconds = self._at if self._at[0] == level else (level, len(nogoods), 0)
-        most = first + self.budget // 2 if self.gives_up else math.inf
-        limit = clock.within(STALL_SECONDS - seconds) if self.gives_up else clock
+        part = self._part_of[level]
+        cleared = 1 - bisect_right(part, level) / len(part)
+        allowed = STALL_SECONDS * (1 + self.patient * _PATIENCE * cleared**2)
+        limit = clock.within(allowed - seconds) if self.gives_up else clock
         try:
             for dead_end in finder.dead_ends(level, self.solvers.guard.domains, limit):
-                if len(nogoods) >= most:
+                if len(nogoods) >= self.budget and self.gives_up:
                     raise OutOfTime
                 if len(nogoods) >= self.budget:
                     return False

@@ -78,7 +78,7 @@ class Builder:
                 pins.append(tuple(sorted(portfolio.pins(problem.positions(wish).items()))))
         spent += time.monotonic() - began
         kept = None if orders is None else tuple(orders)
-        builder = cls(Draft(portfolio, options, "values", spent, 0, kept, (), tuple(pins)))
+        builder = cls(Draft(portfolio, options, "values", spent, 0, kept, (), tuple(pins), overhead=spent))
         builder._enter("values")
         return builder
 
@@ -103,7 +103,11 @@ class Builder:
     def _learner(self) -> Learner:
         draft = self.draft
         return Learner(
-            self._solvers, draft.portfolio.budget, draft.options.nogoods is None, list(draft.given_up)
+            self._solvers,
+            draft.portfolio.budget,
+            draft.options.nogoods is None,
+            not draft.portfolio.any_order,
+            list(draft.given_up),
         )
 
     @property
@@ -168,7 +172,8 @@ class Builder:
                 "demand": self._demand,
                 "count": self._count,
             }
-            step = steps[stage](self.draft.portfolio, clock.within(self.draft.stage_left))
+            left = self.draft.stage_left  # with too little to set its solvers up, a stage gets none
+            step = steps[stage](self.draft.portfolio, clock.within(left if left > self.draft.overhead else 0))
         self._finish(*step, time.monotonic() - began)
 
     def _values(self, clock: Clock) -> Step:
@@ -204,7 +209,7 @@ class Builder:
             check_measures(portfolio, compiled)
         if diagram.too_wide:
             left = sum(level < len(portfolio.guard.order) for part in diagram.too_wide for level in part)
-            cause = "time ran out" if compiled.late else f"its budget of {budget} links ran out"
+            cause = "time ran out" if compiled.late else f"they are too wide for {budget:,} links"
             portfolio = _warn(
                 portfolio, f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"
             )

@@ -40,6 +40,7 @@ def count_solutions(
             ).diagram
         count = diagram.count()
         for part in diagram.too_wide:
+            clock.check()
             if (own := _count_wide(problem, _alone(guard, set(part)), clock)) is None:
                 return None
             count *= own

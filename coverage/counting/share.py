@@ -28,6 +28,7 @@ def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solu
     if portfolio.lossless or portfolio.any_order:
         return Solutions(total, 1.0, "proved")
     with suppress(OutOfTime):
+        clock.check()
         count = count_paths(portfolio.guard, portfolio.bfrs, _EXACT_STEPS, clock)
         if count is not None and total:
             return Solutions(total, count / total, "exact")
