@@ -1,5 +1,6 @@
 """The trials of the experiment, and their problems."""
 
+from collections.abc import Collection
 from itertools import count
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ PRESETS: dict[str, dict[str, tuple[list[Point], int]]] = {  # each study's point
     "full": {
         "budget": (_LOOSEST, 5),
         "growth": (_LOOSEST, 20),
+        "online": (_ALL, 40),
         "portfolio": (_ALL, 100),
         "probing": (_ALL, 100),
         "single": (_ALL, 100),
@@ -31,6 +33,7 @@ PRESETS: dict[str, dict[str, tuple[list[Point], int]]] = {  # each study's point
     "quick": {
         "budget": ([("sparse", 54)], 1),
         "growth": ([("sparse", 52), ("dense", 33)], 1),
+        "online": (_FEW, 1),
         "portfolio": (_FEW, 2),
         "probing": (_FEW, 2),
         "single": (_FEW, 5),
@@ -45,10 +48,12 @@ class Trial(NamedTuple):
     instance: int
 
 
-def trials_of(preset: str, most: int | None) -> list[Trial]:
+def trials_of(preset: str, most: int | None, studies: Collection[str]) -> list[Trial]:
+    """Of all studies, if none is named."""
     return [
         Trial(study, *point, instance)
         for study, (points, instances) in PRESETS[preset].items()
+        if study in studies or not studies
         for instance in range(min(instances, most or instances))
         for point in points
     ]

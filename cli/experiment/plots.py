@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from surefoot.cli.experiment.plan import DENSITY, Point
 from surefoot.cli.experiment.results import Results
-from surefoot.cli.experiment.studies import PUBLISHED
+from surefoot.cli.experiment.studies import ONLINE, PUBLISHED
 from surefoot.cli.experiment.tables import PUBLISHED_BACKTRACKS, title_of
 
 _GROWTHS = {
@@ -83,17 +83,26 @@ def draw_all(results: Results, folder: Path) -> None:
     def mean(study: str, variant: str, name: str) -> Callable[[Point], float]:
         return lambda point: results.means(study, point)(variant, name)
 
-    points = results.points("single")
-    lines = {"ours": mean("single", "MAC", "backtracks"), "published": lambda p: PUBLISHED_BACKTRACKS[p][0]}
-    _by_tightness(folder / "backtracks.png", points, lines, "mean backtracks")
-    for name, y in (("share", "share of solutions kept"), ("checks", "constraint checks")):
-        lines = {heuristic: mean("single", heuristic, name) for heuristic in PUBLISHED}
-        _by_tightness(folder / f"{name}.png", points, lines, y)
-    lines = {
-        "all": mean("probing", "probing", "solutions"),
-        "probing": mean("probing", "probing", "kept"),
-        "one seed": mean("probing", "one seed", "kept"),
-    }
-    _by_tightness(folder / "probing.png", results.points("probing"), lines, "solutions", "log")
-    _growth(results, folder / "growth.png")
-    _budget(results, folder / "budget.png")
+    if points := results.points("single"):
+        lines = {
+            "ours": mean("single", "MAC", "backtracks"),
+            "published": lambda p: PUBLISHED_BACKTRACKS[p][0],
+        }
+        _by_tightness(folder / "backtracks.png", points, lines, "mean backtracks")
+        for name, y in (("share", "share of solutions kept"), ("checks", "constraint checks")):
+            lines = {heuristic: mean("single", heuristic, name) for heuristic in PUBLISHED}
+            _by_tightness(folder / f"{name}.png", points, lines, y)
+    if points := results.points("probing"):
+        lines = {
+            "all": mean("probing", "probing", "solutions"),
+            "probing": mean("probing", "probing", "kept"),
+            "one seed": mean("probing", "one seed", "kept"),
+        }
+        _by_tightness(folder / "probing.png", points, lines, "solutions", "log")
+    if points := results.points("online"):
+        lines = {variant: mean("online", variant, "share") for variant in ONLINE}
+        _by_tightness(folder / "online.png", points, lines, "share of solutions kept")
+    if results.points("growth"):
+        _growth(results, folder / "growth.png")
+    if results.points("budget"):
+        _budget(results, folder / "budget.png")

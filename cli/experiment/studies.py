@@ -9,6 +9,7 @@ from typing import Any
 
 from surefoot.cli.experiment.plan import VALUES, VARIABLES, Trial, problem_of
 from surefoot.coverage.bfr.chooser import Chooser
+from surefoot.coverage.bfr.lookahead import Online
 from surefoot.coverage.bfr.mac import mac
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.clock import FOREVER
@@ -34,6 +35,7 @@ SINGLES = {
     "AC never": replace(_PAPER, arc_consistency="never"),
     "no seed": replace(_PAPER, seeded=False),
 }
+ONLINE: dict[str, Online] = {"check": "check", "forward checking": "forward", "MAC": "mac"}
 GROWTHS = {  # where the seeds come from, and the options
     "random seeds": ("random", _PAPER),
     "diverse seeds": ("diverse", _PAPER),
@@ -55,8 +57,8 @@ class Instance:
         self.solutions = list(self.pairs.solutions(self.solvers.guard.live))
         random.Random(0).shuffle(self.solutions)
 
-    def kept(self, options: Options, seeds: list[Box]) -> int | None:
-        bfr = published_bfr(self.problem, self.solvers, options, seeds, FOREVER)
+    def kept(self, options: Options, seeds: list[Box], online: Online = "check") -> int | None:
+        bfr = published_bfr(self.problem, self.solvers, options, seeds, FOREVER, online)
         return self.pairs.count(bfr.domains) if bfr else None
 
 
@@ -82,6 +84,14 @@ def _probing(instance: Instance) -> Iterator[Row]:
         "variant": "probing",
         "kept": instance.kept(replace(_PAPER, patience=_PATIENCE), instance.solutions),
     }
+
+
+def _online(instance: Instance) -> Iterator[Row]:
+    seed = mac(instance.pairs)[0] or 0
+    for variant, online in ONLINE.items():
+        began = time.process_time()
+        kept = instance.kept(_PAPER, [seed], online)
+        yield {"variant": variant, "kept": kept, "seconds": time.process_time() - began}
 
 
 def _built(instance: Instance, options: Options) -> Row:
@@ -149,6 +159,7 @@ def _grow(instance: Instance, source: str, options: Options) -> Iterator[tuple[i
 _STUDIES: dict[str, Callable[[Instance], Iterator[Row]]] = {
     "single": _single,
     "probing": _probing,
+    "online": _online,
     "portfolio": _portfolio,
     "growth": _growth,
     "budget": _budget,

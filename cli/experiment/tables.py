@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from surefoot.cli.experiment.plan import VALUES, VARIABLES, Point
 from surefoot.cli.experiment.results import Results
-from surefoot.cli.experiment.studies import GROWTHS, SINGLES
+from surefoot.cli.experiment.studies import GROWTHS, ONLINE, SINGLES
 
 _BACKTRACKS = {  # the paper's means and medians, by rising tightness
     ("sparse", 50): (
@@ -58,6 +58,13 @@ def _probing(results: Results) -> Iterator[Cells]:
         yield title_of(point), *(f"{figure:.1f}" for figure in figures), f"{mean('probing', 'share'):.1%}"
 
 
+def _online(results: Results) -> Iterator[Cells]:
+    for point in results.points("online"):
+        mean = results.means("online", point)
+        shares = (f"{mean(variant, 'share'):.1%}" for variant in ONLINE)
+        yield title_of(point), *shares, *(f"{1e3 * mean(variant, 'seconds'):.0f}" for variant in ONLINE)
+
+
 def _portfolio(results: Results) -> Iterator[Cells]:
     for point in results.points("portfolio"):
         mean = results.means("portfolio", point)
@@ -103,6 +110,12 @@ def tables(results: Results) -> str:
         ("Thousands of checks", "single", list(SINGLES), _singles(results, "checks", ".1f", 1e-3)),
         ("Milliseconds", "single", list(SINGLES), _singles(results, "seconds", ".1f", 1e3)),
         ("Solutions kept by probing", "probing", ("all", "one seed", "probing", "share"), _probing(results)),
+        (
+            "One BFR by online algorithm",
+            "online",
+            (*ONLINE, *(f"{name}, ms" for name in ONLINE)),
+            _online(results),
+        ),
         ("The portfolio with no nogoods", "portfolio", ("mean", "worst", "BFRs"), _portfolio(results)),
         (
             "Median BFRs needed, and the share reached",
@@ -115,4 +128,5 @@ def tables(results: Results) -> str:
     return "\n".join(
         _table(title, results.instances(study), ("problems", *head), rows)
         for title, study, head, rows in parts
+        if results.points(study)
     )

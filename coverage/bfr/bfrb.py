@@ -10,8 +10,14 @@ As the seed's values are never removed, the run cannot fail.
 Without a seed, removals can lose the last solution. Then the run backs up to the latest removal, and
 keeps only those values instead, since every solution has one of them. No solution is passed over, so
 the run fails just when there is none.
+
+For a user who looks ahead, only the dead ends that this user would meet cost a removal. The others become
+private nogoods, which that user's algorithm keeps without knowing them.
 """
 
+from collections.abc import Iterator
+
+from surefoot.coverage.bfr.lookahead import Lookahead
 from surefoot.coverage.bfr.removal import Removal
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins, as_cube
@@ -35,6 +41,7 @@ def bfrb(
     allowance: int = 0,
     start: Bfr | None = None,
     consistency: Consistency = "each",
+    lookahead: Lookahead | None = None,
 ) -> Bfr:
     """A BFR that has the seed and is fixed to the pins, which the seed must have.
 
@@ -42,7 +49,7 @@ def bfrb(
     With `start`, an unpinned BFR that has the seed, only the levels that the pins change are redone.
     At the deadline, the unfinished levels are fixed to the seed; with no seed, OutOfTime is raised.
     """
-    run = _Run(solvers, seed, removal, clock, as_cube(pins), allowance, start, consistency)
+    run = _Run(solvers, seed, removal, clock, as_cube(pins), allowance, start, consistency, lookahead)
     try:
         while run.level >= 0:
             if run.clear_level():
@@ -69,12 +76,15 @@ class _Run:
         allowance: int,
         start: Bfr | None,
         consistency: Consistency,
+        lookahead: Lookahead | None,
     ) -> None:
         self._solvers, self._removal, self._clock, self._given = solvers, removal, clock, given
-        self._allowance, self._each = allowance, consistency == "each"
-        self._finder, self._propagator = solvers.tools(nogoods=allowance > 0)
+        self._allowance, self._each, self._lookahead = allowance, consistency == "each", lookahead
+        self._finder, self._propagator = solvers.tools(nogoods=allowance > 0 or lookahead is not None)
         self._seed = None if seed is None else solvers.layout.masks(seed)
-        self._choices: list[tuple[int, list[int], tuple[int, int]]] = []  # level, domains and removal
+        self._choices: list[
+            tuple[int, list[int], int, tuple[int, int]]
+        ] = []  # level, domains, nogoods, removal
         box = start.domains if start else solvers.guard.live
         self.domains, self.exact = solvers.layout.masks(box), start.exact if start else True
         self.nogoods: list[Cube] = []
@@ -103,26 +113,42 @@ class _Run:
 
     def clear_level(self) -> bool:
         """Rules out the level's dead ends. False if no solution is left, which a seed prevents."""
-        seed, domains = self._seed, self.domains
-        if seed is None and not all(domains):
+        if self._seed is None and not all(self.domains):
             return False
         if self.level not in self._unfinished:
             return True
-        for dead_end in self._finder.dead_ends(self.level, domains, self._clock):
+        for dead_end in self._finder.dead_ends(self.level, self.domains, self._clock):
             if self.exact and len(self.nogoods) < self._allowance:
                 self._learn(dead_end)
-                continue
-            if seed:
-                options = [(at, mask) for at, mask in dead_end if not mask & seed[at]]
-            elif not (options := [(at, mask) for at, mask in dead_end if domains[at] & ~mask]):
-                return False
-            self.exact, choice = False, self._removal.choose(options, domains)
-            if seed is None:
-                self._choices.append((self.level, domains.copy(), choice))
-            self._remove((choice,), self._each)
-            if seed is None and not all(domains):
+            elif not all(map(self._remove_one_of, self._met(dead_end))):
                 return False
         return True
+
+    def _remove_one_of(self, dead_end: Cube) -> bool:
+        """False if no solution is left."""
+        seed, domains = self._seed, self.domains
+        if seed:
+            options = [(at, mask) for at, mask in dead_end if not mask & seed[at]]
+        elif not (options := [(at, mask) for at, mask in dead_end if domains[at] & ~mask]):
+            return False
+        self.exact, choice = False, self._removal.choose(options, domains)
+        if seed is None:
+            self._choices.append((self.level, domains.copy(), len(self.nogoods), choice))
+        self._remove((choice,), self._each)
+        return seed is not None or all(domains)
+
+    def _met(self, dead_end: Cube) -> Iterator[Cube]:
+        """What the user would meet of a dead end. Each must be ruled out before the next is asked for."""
+        if self._lookahead and dead_end:
+            layout, live = self._solvers.layout, self._solvers.guard.live
+            within = layout.cube(layout.box(self.domains), live)
+            dead_end = self._solvers.oracle.nogood(dead_end, within, self._clock)
+        if not self._lookahead or len(dead_end) < 2:
+            yield dead_end
+            return
+        while met := self._lookahead.met(dead_end, self.domains, self._clock):
+            yield met
+        self._keep(dead_end)
 
     def move_up(self) -> None:
         """To the next level that needs work. A pin leaves most levels of a large model untouched."""
@@ -136,13 +162,17 @@ class _Run:
         if len(nogood) == 1:
             self._remove(nogood, self._each)
         else:
-            self.nogoods.append(nogood)
-            self._finder.forbid((nogood,))
-            self._unfinished.add(nogood[-1][0])
+            self._keep(nogood)
+
+    def _keep(self, nogood: Cube) -> None:
+        self.nogoods.append(nogood)
+        self._finder.forbid((nogood,))
+        self._unfinished.add(nogood[-1][0])
 
     def back_up(self) -> None:
         if not self._choices:
             raise NoBfr
-        self.level, self.domains, (at, mask) = self._choices.pop()
+        self.level, self.domains, known, (at, mask) = self._choices.pop()
+        del self.nogoods[known:]  # they hold only in the domains that the removal left
         self._begin(self._solvers.layout.box(self.domains))
         self._remove(((at, self.domains[at] & ~mask),), self._each)
