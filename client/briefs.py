@@ -1,20 +1,23 @@
 """Replies and errors for an agent: short at any size of model, and with the next thing to do."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
+from surefoot.client.catalogue import Catalogue, offered, spell
 from surefoot.client.errors import Conflict, ServiceError
-from surefoot.client.types import NextQuestion, Value, VariableInfo, View
+from surefoot.client.types import Form, FormQuestion, Interval, NextQuestion, Part, Value, VariableInfo, View
 
 MOST = 40  # entries of a list or a table
+
+Brief = dict[str, Any]
 
 _ADVICE = {
     "unknown_problem": "Call list_problems for the names.",
     "not_built": "Call list_problems for those that are ready.",
     "unknown_session": "Call start, with the choices so far as `choices`.",
-    "bad_input": "Call list_variables for the exact names and values. A value keeps its JSON type.",
+    "bad_input": "Call list_variables for the exact names and values.",
     "invalid_request": "Use a name from list_problems, or a session from start.",
     "no_worker": "Answer the question in `next` with one of its `values`, or try again later.",
     "undecided": "Try again, or make more choices first.",
@@ -22,74 +25,190 @@ _ADVICE = {
     "forbidden": "Ask the user for a key with the role `sessions` for this problem.",
     "unreachable": "Ask the user to start the service with `surefoot up`, or to correct its URL.",
 }
+_STALE = (
+    "The product has a newer version. This session keeps the old one and its prices; call upgrade to move on."
+)
 
 
 def compact(content: object) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
-def _filled(**entries: Any) -> dict[str, Any]:
+def filled(**entries: Any) -> Brief:
     return {name: entry for name, entry in entries.items() if entry not in (None, [], {})}
 
 
-def _values(values: list[Value]) -> dict[str, Any]:
-    return _filled(values=values[:MOST], more_values=max(0, len(values) - MOST) or None)
+def _list(name: str, entries: Sequence[object]) -> Brief:
+    return {name: entries[:MOST], f"more_{name}": max(0, len(entries) - MOST) or None}
 
 
-def _table(name: str, entries: Mapping[str, Value | None]) -> dict[str, Any]:
+def _table(name: str, entries: Mapping[str, Value]) -> Brief:
     return {name: dict(islice(entries.items(), MOST)), f"more_{name}": max(0, len(entries) - MOST) or None}
 
 
-def _spell(value: Value) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+def _numbers(variable: VariableInfo, ranges: list[Interval]) -> Brief:
+    step = variable["range"]["step"] if "range" in variable else 1
+    return _list("ranges", ranges) | {"step": None if step == 1 else step}
 
 
-def _question(question: NextQuestion) -> dict[str, Any]:
-    options = [option for option in question.get("options", ()) if option["status"] != "excluded"]
+def _outlook(question: FormQuestion | NextQuestion, excluded: bool = False) -> Brief:
+    """The least total that each value leads to, and the values that only money or stock keeps out."""
+    options: list[Any] = [] if "ranges" in question else question.get("options", [])
+    sure = [option for option in options if option["status"] == "offered"][:MOST]
+    totals = {spell(option["value"]): option["from"] for option in sure if "from" in option}
+    return {"least_totals": totals if len(set(totals.values())) > 1 else None} | {
+        status: [option["value"] for option in options if option["status"] == status][:MOST]
+        for status in ("over_budget", "unavailable", *["excluded"] * excluded)
+    }
+
+
+def _next(catalogue: Catalogue, question: NextQuestion, form: Form | None) -> Brief:
+    name, default, variable = question["variable"], question.get("default"), catalogue[question["variable"]]
+    head = {"variable": name, "label": question.get("label"), "unit": question.get("unit")}
+    if "ranges" in question:
+        fits = isinstance(default, int | float) and any(a <= default <= b for a, b in question["ranges"])
+        return filled(**head, **_numbers(variable, question["ranges"]), default=default if fits else None)
+    options = [option for option in question["options"] if option["status"] in ("offered", "on_request")]
     sure = [option["value"] for option in options if option["status"] == "offered"]
-    default = question.get("default")
-    return _filled(
-        variable=question["variable"],
-        label=question.get("label"),
-        **_values(sure),
+    judged = next((found for found in form["questions"] if found["variable"] == name), None) if form else None
+    several = catalogue.lists.get(variable.get("member_of", ""))
+    return filled(
+        **head,
+        **_list("values", sure),
         maybe=[option["value"] for option in options if option["status"] == "on_request"][:MOST],
         default=default if default in sure else None,
-        labels={_spell(o["value"]): o["label"] for o in options[:MOST] if "label" in o},
-        prices={_spell(o["value"]): o["price"] for o in options[:MOST] if o.get("price")},
+        labels={spell(o["value"]): o["label"] for o in options[:MOST] if "label" in o},
+        prices={spell(o["value"]): o["price"] for o in options[:MOST] if o.get("price")},
+        **_outlook(judged or question),
+        or_the_whole_list=several
+        and filled(
+            variable=several["name"],
+            min=several["min"],
+            max=several["max"],
+            **_list("values", list(catalogue.items(several))),
+        ),
     )
 
 
-def session_brief(view: View, before: View | None = None) -> dict[str, Any]:
+def _part(catalogue: Catalogue, part: Part) -> Brief:
+    name = part["variable"]
+    return filled(
+        variable=name,
+        value=None if part["value"] is True else part["value"],
+        **{key: part.get(key) for key in ("label", "value_label", "unit", "sku")},
+        group=catalogue.group(name),
+        price=catalogue.money(part["price"]) if "price" in part else None,
+    )
+
+
+def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
+    parts, configuration, completion = view.get("parts", []), view["configuration"] or {}, view["completion"]
+    lines = [
+        line for line in view.get("lines", ()) if "value" not in line
+    ]  # the others are the parts' prices
+    unpriced = completion and completion["prefer"] == "cheapest" and view["price"] is None
+    return {
+        "parts": [_part(catalogue, part) for part in parts[offset : offset + MOST]],
+        "next_offset": offset + MOST if parts[offset + MOST :] else None,
+        **_list(
+            "charges", [{"name": line["name"], "price": catalogue.money(line["amount"])} for line in lines]
+        ),
+        **_list("skus", view.get("skus", [])),
+        "configuration": configuration if len(configuration) <= MOST else None,
+        "best_not_proved": bool(completion and not completion["proved"]) or None,
+        "note": "This product has no prices, so none is cheapest: the defaults were used."
+        if unpriced
+        else None,
+        "total": None if view["price"] is None else catalogue.money(view["price"]),
+    }
+
+
+def session_brief(
+    catalogue: Catalogue, view: View, form: Form | None = None, before: View | None = None, offset: int = 0
+) -> Brief:
     """What follows from a step: values that are newly implied, and the next question or the result."""
-    if view["configuration"] is not None:
-        unproved = view["completion"] is not None and not view["completion"]["proved"]
-        ordered = {**view["choices"], **view["configuration"]}
-        result = _table("configuration", ordered) | {"best_not_proved": unproved or None}
-        return _filled(state="complete", **result, price=view["price"])
-    known = before["implied"] if before else {}
-    implied = {name: value for name, value in view["implied"].items() if known.get(name) != value}
-    question = view["next"] and _question(view["next"])
-    return _filled(state="open", **_table("implied", implied), next=question, price=view["price"])
+    if view["state"] == "conflict":
+        body = conflict_brief(view)
+    elif view["configuration"] is not None:
+        body = _result(catalogue, view, offset)
+    else:
+        known, least = (
+            before["implied"] if before else {},
+            form["price"]["from"] if form and form["price"] else None,
+        )
+        new = {
+            k: v for k, v in view["implied"].items() if known.get(k) != v and catalogue.worth_telling(k, v)
+        }
+        body = _table("implied", new) | {
+            "next": view["next"] and _next(catalogue, view["next"], form),
+            "least_total": None if least is None else catalogue.money(least),
+        }
+    return filled(
+        state=view["state"],
+        **body,
+        price=view["price"],
+        max_price=view.get("max_price"),
+        stale=_STALE if view.get("stale") else None,
+    )
 
 
-def variable_brief(variable: VariableInfo, values: list[Value]) -> dict[str, Any]:
-    spelt = {_spell(value) for value in values[:MOST]}
-    return _filled(
-        variable=variable["name"],
+def conflict_brief(view: View) -> Brief:
+    repairs = [repair["drop"] for repair in view.get("repairs", ())]
+    advice = "Call change with one of `drop_one_of` as `drop`." if repairs else "Tell the user."
+    return filled(reason=f"The stock has changed: {view.get('detail')} {advice}", drop_one_of=repairs)
+
+
+def dropped_brief(view: View) -> Brief:
+    dropped = [{"variable": d["variable"], "reason": d["reason"]} for d in view.get("dropped", ())]
+    return filled(**_list("dropped", dropped))
+
+
+def variable_brief(catalogue: Catalogue, question: FormQuestion, view: View, excluded: bool) -> Brief:
+    """One that is chosen or filled in has just that value, and what it can be switched to."""
+    name, variable = question["variable"], catalogue[question["variable"]]
+    ranges, others = question.get("ranges"), [] if "ranges" in question else offered(question)
+    spelt = set(map(spell, others[:MOST]))
+    if (value := (view["configuration"] or view["choices"]).get(name)) is not None:
+        left = {"values": [value]} | _list(
+            "switch_to", [other for other in others if compact(other) != compact(value)]
+        )
+    else:
+        left = _list("values", others)
+    return filled(
+        variable=name,
         label=variable.get("label"),
-        **_values(values),
+        **left,
+        **({} if ranges is None else _numbers(variable, ranges)),
+        unit=variable.get("unit"),
+        chosen=True if "chosen" in question else None,
+        applies=question.get("applies"),
+        only_when=variable.get("when") if question.get("undecided") else None,
+        list=variable.get("member_of"),
+        group=catalogue.group(name),
         labels={value: label for value, label in variable.get("labels", {}).items() if value in spelt},
         prices={value: price for value, price in variable.get("prices", {}).items() if value in spelt},
+        **_outlook(question, excluded),
     )
 
 
-def error_brief(error: ServiceError, opening: bool = False) -> str:
-    """`opening` is for an error of `start`, which has no session to repair."""
+def error_brief(error: ServiceError, tool: str) -> str:
     if not isinstance(error, Conflict):
-        return f"{str(error).rstrip('.')}. {_ADVICE.get(error.code, 'Try again in a moment.')}"
-    if opening:
-        return f"{error} No session was opened. Call start again without one of these choices."
-    if not error.repairs:
-        return f"{error} Nothing changed. Choose another value."
-    repairs = " or ".join(f"drop={compact(drop)}" for drop in error.repairs)
-    return f"{error} Nothing changed. Choose another value, or call choose again with {repairs}."
+        sentence = str(error) if str(error).endswith("?") else f"{str(error).rstrip('.')}."
+        if (tool, error.code) == ("start", "bad_input"):
+            return (
+                f"{sentence} No session was opened. Correct it, or start without it and call list_variables."
+            )
+        return f"{sentence} {_ADVICE.get(error.code, 'Try again in a moment.')}"
+    dearer = "raise max_price" if error.least_price is not None else ""
+    if tool == "start":
+        ways = ["call start again without one of these choices" * bool(error.choices), dearer]
+        ways.append("pass lenient=true to keep as many as fit" * bool(error.repairs))
+        outcome = "No session was opened."
+    else:
+        repairs = " or ".join(f"drop={compact(drop)}" for drop in error.repairs)
+        choosing = tool in ("choose", "change")
+        ways = ["choose another value" * (choosing and bool(error.choices)), dearer]
+        ways.append(f"call {f'{tool} again' if choosing else 'change'} with {repairs}" * bool(repairs))
+        outcome = "Nothing changed."
+    advice = ", or ".join(filter(None, ways)) or "tell the user"
+    return f"{error} {outcome} {advice[0].upper()}{advice[1:]}."

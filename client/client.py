@@ -2,13 +2,26 @@
 
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Self, cast
+from typing import Any, Self, cast
 
 from surefoot.client.errors import ServiceError
+from surefoot.client.forms import LastForm
 from surefoot.client.session import Session
 from surefoot.client.transport import Transport, segment
-from surefoot.client.types import Build, Coverage, Prefer, Problem, ProblemSummary, Value, View
+from surefoot.client.types import (
+    Availability,
+    Build,
+    Coverage,
+    Form,
+    Interval,
+    Prefer,
+    Problem,
+    ProblemSummary,
+    Value,
+    View,
+)
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _FIRST_POLL, _LONGEST_POLL = 0.05, 1.0  # seconds
@@ -22,6 +35,10 @@ def _given(**query: str | float | None) -> dict[str, str | float]:
     return {name: value for name, value in query.items() if value is not None}
 
 
+def _opening(choices: Mapping[str, Value] | None, max_price: float | None, lenient: bool) -> dict[str, Any]:
+    return {"choices": dict(choices or {}), **_given(max_price=max_price, lenient=lenient or None)}
+
+
 class Client:
     """`url` and `key` default to SUREFOOT_URL and SUREFOOT_API_KEY. Threads may share a client.
 
@@ -31,6 +48,7 @@ class Client:
     def __init__(self, url: str | None = None, key: str | None = None, *, patience: float = 30) -> None:
         url = url or os.environ.get("SUREFOOT_URL") or DEFAULT_URL
         self._transport = Transport(url, (key or os.environ.get("SUREFOOT_API_KEY", "")).strip(), patience)
+        self._forms = defaultdict[str, LastForm](LastForm)
 
     def __enter__(self) -> Self:
         return self
@@ -120,11 +138,43 @@ class Client:
         """Deletes a problem, if there is one, with its builds and sessions."""
         self._transport.delete(_problem(name))
 
-    def open(self, name: str, choices: Mapping[str, Value] | None = None) -> Session:
-        """Raises Conflict if the opening choices cannot go together."""
-        view = self._transport.call(
-            "POST", f"{_problem(name)}/sessions", json={"choices": dict(choices or {})}
-        )
+    def availability(self, name: str) -> Availability:
+        """What is out of stock."""
+        return cast(Availability, self._transport.call("GET", f"{_problem(name)}/availability"))
+
+    def set_availability(
+        self, name: str, unavailable: Mapping[str, Sequence[Value | Interval]]
+    ) -> Availability:
+        """Replaces the list of what is out of stock. It holds at once, for open sessions too."""
+        body = {"unavailable": dict(unavailable)}
+        return cast(Availability, self._transport.call("PUT", f"{_problem(name)}/availability", json=body))
+
+    def form(
+        self,
+        name: str,
+        choices: Mapping[str, Value] | None = None,
+        *,
+        max_price: float | None = None,
+        lenient: bool = False,
+    ) -> Form:
+        """Every question, each judged by the choices on the others, with no session. Raises Conflict."""
+        path, body = f"{_problem(name)}/form", _opening(choices, max_price, lenient)
+        return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))
+
+    def open(
+        self,
+        name: str,
+        choices: Mapping[str, Value] | None = None,
+        *,
+        max_price: float | None = None,
+        lenient: bool = False,
+    ) -> Session:
+        """Raises Conflict if the opening choices cannot go together.
+
+        With `lenient` they are a saved quote: as many as fit are kept, and the view's `dropped` has the rest.
+        """
+        body = _opening(choices, max_price, lenient)
+        view = self._transport.settled("POST", f"{_problem(name)}/sessions", or_session=True, json=body)
         session = Session(self._transport, view)
         try:
             session._settle(view)
@@ -147,7 +197,9 @@ class Client:
         *,
         complete: Prefer | None = None,
         options: bool = False,
+        max_price: float | None = None,
+        lenient: bool = False,
     ) -> View:
         """What a session with these choices would show, without keeping one."""
-        body = {"choices": dict(choices), "complete": complete, "options": options}
+        body = _opening(choices, max_price, lenient) | {"complete": complete, "options": options}
         return cast(View, self._transport.settled("POST", f"{_problem(name)}/configure", json=body))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from surefoot.client.types import ConstraintInfo, Value
+from surefoot.client.types import ConstraintInfo, Listing, Value
 
 
 class ServiceError(Exception):
@@ -18,12 +18,19 @@ class ServiceError(Exception):
 
 
 class Conflict(ServiceError):
-    """These `choices` cannot go together. Each of `repairs` lists variables to `drop` instead."""
+    """These `choices` cannot go together. Each of `repairs` lists variables to `drop` instead.
+
+    `unavailable` and `least_price` are set if stock or the price limit is the cause, and `nearest` for a
+    refused number.
+    """
 
     def __init__(self, document: dict[str, Any]) -> None:
         super().__init__(document)
         self.choices: dict[str, Value] = document["conflict"]["choices"]
         self.constraints: list[ConstraintInfo] = document["conflict"]["constraints"]
+        self.unavailable: Listing = document["conflict"].get("unavailable", {})
+        self.least_price: float | None = document["conflict"].get("least_price")
+        self.nearest: list[float] = document["conflict"].get("nearest", [])
         self.repairs: list[list[str]] = [repair["drop"] for repair in document["repairs"]]
 
 

@@ -1,11 +1,13 @@
 """A session on a service."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from types import EllipsisType
 from typing import Any, Self, cast
 
 from surefoot.client.errors import error_from
+from surefoot.client.forms import LastForm
 from surefoot.client.transport import Transport, segment
-from surefoot.client.types import Prefer, Value, View, Why
+from surefoot.client.types import Form, Prefer, Value, View, Why
 
 
 class Session:
@@ -17,6 +19,7 @@ class Session:
     def __init__(self, transport: Transport, view: View) -> None:
         self.id, self.view = str(view["id"]), view
         self._transport, self._path = transport, f"/v1/sessions/{self.id}"
+        self._form = LastForm()
 
     def __enter__(self) -> Self:
         return self
@@ -39,8 +42,40 @@ class Session:
     def take_back(self, variable: str) -> View:
         return self._settle(self._transport.call("DELETE", f"{self._path}/choices/{segment(variable)}"))
 
+    def change(
+        self,
+        choices: Mapping[str, Value] | None = None,
+        drop: Iterable[str] = (),
+        *,
+        max_price: float | EllipsisType | None = ...,
+    ) -> View:
+        """Several choices and a price limit, all or nothing. Without `max_price` the limit stays."""
+        limit = {} if max_price is ... else {"max_price": max_price}
+        body = {"choices": dict(choices or {}), "drop": list(drop), **limit}
+        return self._settle(self._transport.call("POST", f"{self._path}/changes", json=body))
+
+    def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> View:
+        """Sets the price limit, or with None lifts it."""
+        return self.change({}, drop, max_price=max_price)
+
+    def refresh(self) -> View:
+        """The session as it is now. Stock or a new version may have changed its view."""
+        found = self._transport.settled("GET", self._path)
+        found.pop("rejected", None)
+        return self._settle(found)
+
+    def upgrade(self) -> View:
+        """Moves to the version in service. The view's `dropped` has the choices that could not be kept."""
+        return self._settle(self._transport.settled("POST", f"{self._path}/upgrade", or_session=True))
+
+    def form(self) -> Form:
+        """Every question, each judged by the choices on the others."""
+        return self._form.next(
+            lambda since: self._transport.settled("GET", f"{self._path}/form", params=since)
+        )
+
     def options(self) -> dict[str, list[Value]]:
-        """Exactly the values still possible, for every asked variable."""
+        """Exactly the values still possible, for every asked variable. A long range is in the form alone."""
         return dict(self._transport.settled("GET", f"{self._path}/options")["options"])
 
     def why(self, variable: str, value: Value | None = None) -> Why:

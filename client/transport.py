@@ -79,15 +79,15 @@ class Transport:
             if not error.code.startswith("unknown_"):
                 raise
 
-    def settled(self, method: str, path: str, **request: Any) -> Any:
-        """Repeats a call while the answer is that a worker is on it.
+    def settled(self, method: str, path: str, *, or_session: bool = False, **request: Any) -> Any:
+        """Repeats a call while the answer is that a worker is on it, or until it gives a session to poll.
 
         The service does most of the waiting. When it is too busy to, it says how long to stay away.
         """
         deadline = time.monotonic() + max(self._patience, _ROUTING_SECONDS)
         while True:
             soonest, response = time.monotonic() + _POLL_SECONDS, self.send(method, path, **request)
-            if (found := _content(response)).get("state") != "routing":
+            if (found := _content(response)).get("state") != "routing" or (or_session and "id" in found):
                 return found
             pause = max(_retry_after(response), soonest - time.monotonic()) * random.uniform(1, 1.25)
             if time.monotonic() + pause > deadline:

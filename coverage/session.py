@@ -6,13 +6,23 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from types import EllipsisType
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, Refused
+from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.state import Change, State
-from surefoot.coverage.online.views import Json, conflict_view, form_text, options_view, state_view, why_view
+from surefoot.coverage.online.views import (
+    Json,
+    conflict_view,
+    dropped_view,
+    form_text,
+    options_view,
+    state_view,
+    why_view,
+)
 from surefoot.model.errors import InputError
 from surefoot.model.variables import Value
 
@@ -39,11 +49,18 @@ class Configurator:
         return Advisor(self._portfolio)
 
     def open(
-        self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None
+        self,
+        choices: Mapping[str, Value] | None = None,
+        *,
+        max_price: float | None = None,
+        lenient: bool = False,
     ) -> "Session":
-        """Raises Conflict."""
-        change = replace(self._dialogue.change(choices or {}), max_price=_checked(max_price))
+        """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
         with _conflicts(self._dialogue):
+            if lenient:
+                state, dropped = reopen(self._dialogue, choices or {}, _checked(max_price))
+                return Session(self._dialogue, state, dropped=dropped_view(self._portfolio, dropped))
+            change = replace(self._dialogue.change(choices or {}), max_price=_checked(max_price))
             return Session(self._dialogue, self._dialogue.open(change))
 
     def form(self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None) -> Json:
@@ -68,16 +85,17 @@ def _conflicts(dialogue: Dialogue) -> Iterator[None]:
 class Session:
     """Methods return what the HTTP routes of the same name do. Unknown names raise InputError."""
 
-    def __init__(self, dialogue: Dialogue, state: State) -> None:
+    def __init__(self, dialogue: Dialogue, state: State, **opening: object) -> None:
         self._dialogue, self._portfolio, self._state = dialogue, dialogue.portfolio, state
+        self._opening = opening  # further members of the view, until the first change
 
     @property
     def view(self) -> Json:
-        return state_view(self._portfolio, self._state)
+        return state_view(self._portfolio, self._state) | self._opening
 
     def _apply(self, change: Change) -> Json:
         with _conflicts(self._dialogue):
-            self._state = self._dialogue.apply(self._state, change)
+            self._state, self._opening = self._dialogue.apply(self._state, change), {}
         return self.view
 
     def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> Json:
@@ -89,8 +107,19 @@ class Session:
 
     def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> Json:
         """Sets the price limit, or with None lifts it. Raises Conflict, and then changes nothing."""
+        return self.change({}, drop, max_price=max_price)
+
+    def change(
+        self,
+        choices: Mapping[str, Value] | None = None,
+        drop: Iterable[str] = (),
+        *,
+        max_price: float | EllipsisType | None = ...,
+    ) -> Json:
+        """Several choices and a price limit, all or nothing. Without `max_price` the limit stays."""
+        change = self._dialogue.change(choices or {}, drop)
         return self._apply(
-            replace(self._dialogue.change({}, drop), limits=True, max_price=_checked(max_price))
+            change if max_price is ... else replace(change, limits=True, max_price=_checked(max_price))
         )
 
     def form(self) -> Json:

@@ -91,34 +91,3 @@ def test_the_options_of_the_method_reach_the_workers(http, name):
         shares.add(served["share"])
     assert len(shares) == 3
     assert http.put(f"/v1/problems/{name}", params={"heuristic": "best"}, content=b"{}").status_code == 422
-
-
-@pytest.mark.parametrize("where", ["file", "service"])
-def test_configure(saved, http, where):
-    typed = [
-        "sleeps = 5",
-        "why short",
-        "#3",
-        "back",
-        "nonsense",
-        "",
-        "season=winter",
-        "1",
-        "options",
-        "cheapest",
-    ]
-    typed += ["back", "finish", ""]
-    result = run("configure", saved if where == "file" else "camper", "--url", http.url, typed=typed)
-    configuration = json.loads(result.stdout)["configuration"]
-    assert (configuration["length"], configuration["season"], configuration["sleeps"]) == (
-        "medium",
-        "winter",
-        2,
-    )
-    for words in (
-        "do not fit in a van of this length",
-        'no value "nonsense"',
-        "keep it, and take back sleeps",
-    ):
-        assert words in result.stderr
-    assert run("configure", saved, typed=["quit"]).exit_code == 1

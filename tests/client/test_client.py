@@ -1,6 +1,7 @@
 """The Python client, on a real service."""
 
 import pickle
+import random
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import is_typeddict
@@ -13,6 +14,7 @@ from surefoot.client import Client, Conflict, ServiceError, types
 from support import EXAMPLES
 from support.problems import pigeons
 from support.service import Api, free_port
+from support.shop_models import BLIND
 
 COLOURS = (EXAMPLES / "three-colours.json").read_bytes()
 
@@ -110,7 +112,66 @@ def test_polling_is_hidden(service, name, tmp_path):
             cheapest = client.configure(name, session.view["choices"], complete="cheapest")
             assert session.complete("cheapest")["price"] == cheapest["price"]
         assert code_of(client.resume, session.id) == "unknown_session"
+        reopened = client.open(name, {"sleeps": 4, "engine": "electric", "drive": "all"}, lenient=True)
+        assert [entry["variable"] for entry in reopened.view["dropped"]] == ["drive"]
+        assert reopened.form()["questions"] == client.form(name, reopened.view["choices"])["questions"]
         assert 'status="202"' in api.http.get("/metrics").text
+
+
+def test_forms_are_whole_though_only_changes_travel(client, http, name, monkeypatch):
+    http.build(name, BLIND)
+    partial, settled = [], client._transport.settled
+
+    def watched(*arguments, **keywords):
+        partial.append((reply := settled(*arguments, **keywords)).get("changes_only", False))
+        return reply
+
+    monkeypatch.setattr(client._transport, "settled", watched)
+    session, rng = client.open(name), random.Random(0)
+    for step in range(16):
+        if step == 8:
+            client.set_availability(name, {"extras": ["guides"], "width": [[2500, 2600]]})
+        limit = session.limit(rng.choice((None, 500))).get("max_price")
+        form = session.form()
+        whole = http.post(
+            f"/v1/problems/{name}/form", json={"choices": session.view["choices"], "max_price": limit}
+        )
+        assert form == whole.json() == client.form(name, session.view["choices"], max_price=limit)
+        question = rng.choice(form["questions"][1:-1])
+        if values := [o["value"] for o in question["options"] if o["status"] == "offered"]:
+            session.choose(question["variable"], rng.choice(values))
+        question["options"].clear()  # the caller's copy is its own
+    assert sum(partial) == 2 * (16 - 2)
+
+
+def test_limits_stock_versions_and_quotes(client, http, name):
+    def refusal(call, *arguments):
+        with pytest.raises(Conflict) as raised:
+            call(*arguments)
+        return raised.value
+
+    http.build(name, BLIND)
+    session = client.open(name, {"width": 2000}, max_price=100)
+    assert refusal(session.choose, "drop", 0.5).nearest == [1]
+    assert refusal(session.choose, "motor", True).least_price > 200
+    assert session.change({"drop": 1.5})["max_price"] == 100
+    session.change({"motor": True, "control": "app"}, max_price=None)
+    assert client.set_availability(name, {"control": ["app"]}) == client.availability(name)
+    assert (session.refresh()["state"], session.view["repairs"]) == ("conflict", [{"drop": ["control"]}])
+    assert refusal(session.complete).unavailable == {"control": ["app"]}
+    quote = session.view["choices"]
+    for reply in (
+        client.open(name, quote, lenient=True).view,
+        client.form(name, quote, lenient=True),
+        client.configure(name, quote, lenient=True),
+    ):
+        assert [(entry["variable"], entry["code"]) for entry in reply["dropped"]] == [
+            ("control", "unavailable")
+        ]
+    http.build(name, BLIND | {"prices": []})
+    assert session.refresh()["stale"]
+    assert (session.upgrade()["stale"], len(session.view["dropped"])) == (False, 1)
+    assert [part.get("price") for part in session.complete("cheapest")["parts"]] == [None, None, 200, None]
 
 
 def test_a_lost_reply_does_not_repeat_a_change(lossy, http, name):

@@ -9,6 +9,7 @@ from surefoot.client import Client
 from surefoot.client.mcp_server import make_server
 
 from support.service import SUREFOOT, free_port
+from support.shop_models import BLIND, LAMP
 
 
 def converse(server, script):
@@ -39,7 +40,7 @@ def test_an_agent_configures_through_a_conflict(http):
         assert (opened["next"]["variable"], opened["next"]["values"]) == ("length", ["medium", "long"])
         at = {"session": opened["session"]}
         assert "Call start" in await call("finish", session="expired")
-        assert "did you mean 5?" in await call("choose", **at, variable="sleeps", value="5")
+        assert 'no value "many"' in await call("choose", **at, variable="sleeps", value="many")
         assert "list_variables" in await call("choose", **at, variable="colour", value="red")
         (season,) = (await call("list_variables", **at, search="SEASONS of"))["variables"]
         assert season["values"] == ["summer", "three seasons"]
@@ -62,7 +63,8 @@ def test_an_agent_configures_through_a_conflict(http):
     done = converse(command, script)
     wanted = {"choices": {"season": "winter", "air_conditioning": True}, "complete": "cheapest"}
     direct = http.repeat("POST", "/v1/problems/camper/configure", json=wanted).json()
-    assert done == {"state": "complete", "configuration": direct["configuration"], "price": direct["price"]}
+    assert (done["configuration"], done["price"]) == (direct["configuration"], direct["price"])
+    assert [part["variable"] for part in done["parts"]] == [part["variable"] for part in direct["parts"]]
 
 
 def test_replies_stay_short_on_a_large_model(http, name):
@@ -77,7 +79,9 @@ def test_replies_stay_short_on_a_large_model(http, name):
         step = await call("choose", **at, variable="size", value=99)
         assert len(step["implied"]) + step["more_implied"] == 150
         assert "implied" not in await call("choose", **at, variable="size", value=98)
-        assert (await call("finish", **at))["more_configuration"] > 100
+        pages = [await call("finish", **at, offset=offset) for offset in range(0, 152, 40)]
+        assert [page.get("next_offset") for page in pages] == [40, 80, 120, None]
+        assert len({part["variable"] for page in pages for part in page["parts"]}) == 152
         listed, page = [], {"next_offset": 0}
         while "next_offset" in page:
             page = await call("list_variables", **at, offset=page["next_offset"])
@@ -86,9 +90,104 @@ def test_replies_stay_short_on_a_large_model(http, name):
 
     with Client(http.url) as client:
         listed = converse(make_server(client), script)
-    assert (len(listed), listed[0]) == (152, {"variable": "size", "values": [98], "chosen": True})
+    assert (len(listed), listed[0]["values"], listed[0]["chosen"]) == (152, [98], True)
+    assert len(listed[0]["switch_to"]) + listed[0]["more_switch_to"] == 99
 
 
 def test_without_a_service_the_agent_is_told_whom_to_ask():
     with Client(f"http://127.0.0.1:{free_port()}") as client:
         assert "surefoot up" in converse(make_server(client), lambda call: call("list_problems"))
+
+
+def on_service(http, script):
+    with Client(http.url) as client:
+        return converse(make_server(client), script)
+
+
+def test_measures_lists_and_a_limit(http, name):
+    async def script(call):
+        assert "24.00 EUR. No session was opened. Raise max_price" in await call(
+            "start", problem=name, max_price=5
+        )
+        opened = await call("start", problem=name, choices={"width": "2000 mm"}, max_price=90)
+        assert opened["next"] == {"variable": "drop", "unit": "m", "ranges": [[1, 1.5]], "step": 0.5}
+        assert opened["least_total"] == "60.00 EUR"
+        at = {"session": opened["session"]}
+        assert "the nearest drop is 1.0" in await call("choose", **at, variable="drop", value=0.5)
+        assert "so far, the nearest drop is 1.5" in await call("choose", **at, variable="drop", value=9)
+        step = await call("choose", **at, variable="drop", value="1.5")
+        assert (step["implied"]["motor"], step["next"]["or_the_whole_list"]["max"]) == (False, 2)
+        form = {entry["variable"]: entry for entry in (await call("list_variables", **at))["variables"]}
+        assert (form["motor"]["over_budget"], form["control"]["only_when"]) == ([True], "motor")
+        assert form["width"]["ranges"] == [[400, 2333]]
+        wishes = {"motor": "yes", "extras": ["Valance"]}
+        assert "raise max_price" in await call("change", **at, choices=wishes)
+        step = await call("change", **at, choices=wishes, no_limit=True)
+        assert step["next"]["least_totals"] == {"remote": 292, "app": 327.5}
+        assert (await call("explain", **at, variable="extras", value="cord"))["status"] == "possible"
+        done = await call("finish", **at, prefer="cheapest")
+        assert (done["total"], done["charges"][1]) == ("292.00 EUR", {"name": "fabric", "price": "60.00 EUR"})
+        assert (await call("take_back", **at, variable="extras"))["least_total"] == "280.00 EUR"
+
+    http.build(name, BLIND)
+    on_service(http, script)
+
+
+def test_stock_versions_and_saved_quotes(http, name):
+    async def script(call):
+        quote = {"motor": True, "control": "app", "colour": "red"}
+        opened = await call("start", problem=name, choices=quote, lenient=True)
+        assert [entry["variable"] for entry in opened["dropped"]] == ["colour"]
+        at = {"session": opened["session"]}
+        http.put(f"/v1/problems/{name}/availability", json={"unavailable": {"control": ["app"]}})
+        assert (await call("list_variables", **at))["drop_one_of"] == [["control"]]
+        assert 'Call change with drop=["control"]' in await call("finish", **at)
+        assert (await call("change", **at, drop=["width"]))["state"] == "conflict"
+        assert (await call("change", **at, drop=["control"]))["state"] == "open"
+        http.build(name, {"variables": [{"name": "motor", "values": ["no"]}], "constraints": []})
+        step = await call("choose", **at, variable="motor", value="yes")
+        assert ("call upgrade" in step["stale"], step["least_total"]) == (True, "224.00 EUR")
+        moved = await call("upgrade", **at)
+        assert ("stale" in moved, moved["dropped"][0]["variable"]) == (False, "motor")
+
+    http.build(name, BLIND)
+    on_service(http, script)
+
+
+def test_values_that_look_like_json_stay_text(http, name):
+    odd = ["null", "[1, 2]", "{}", "true", "7"]
+
+    async def script(call):
+        at = {"session": (await call("start", problem=name))["session"]}
+        for value in odd:
+            assert (
+                f"odd = {json.dumps(value)} "
+                in (await call("explain", **at, variable="odd", value=value))["reason"]
+            )
+            assert (await call("choose", **at, variable="odd", value=value))["configuration"] == {
+                "odd": value
+            }
+
+    http.build(name, {"variables": [{"name": "odd", "values": odd}], "constraints": []})
+    on_service(http, script)
+
+
+def test_a_feature_model_unfolds_and_ends_in_its_parts(http, name):
+    async def script(call):
+        opened = await call("start", problem=name)
+        at = {"session": opened["session"]}
+
+        async def listed(**arguments):
+            return [
+                entry["variable"] for entry in (await call("list_variables", **at, **arguments))["variables"]
+            ]
+
+        assert (await listed(), await listed(search="cold")) == (["Bulb choice", "Dimmer"], ["LED choice"])
+        assert "implied" not in opened | await call("choose", **at, variable="Bulb choice", value="LED")
+        assert await listed() == ["Bulb choice", "LED choice", "Dimmer"]
+        return await call("finish", **at, prefer="cheapest")
+
+    with Client(http.url) as client:
+        client.wait(client.upload(name, LAMP.encode())["id"])
+    done = on_service(http, script)
+    assert (done["parts"], "no prices" in done["note"]) == ([{"variable": "Warm", "group": "Bulb"}], True)

@@ -1,0 +1,93 @@
+"""`surefoot configure`: a session in the terminal."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from surefoot import client
+from surefoot.cli.configure.terminal import Terminal
+from surefoot.cli.flags import url_flag
+from surefoot.client.catalogue import Catalogue
+from surefoot.client.types import Problem, View
+from surefoot.coverage import session as local
+from surefoot.coverage.online.views import problem_view
+from surefoot.model import InputError, parse_problem
+from surefoot.model.readers import read_bytes
+from surefoot.storage import load_portfolio
+from surefoot.storage.formats.records import is_record
+
+_PRINTED = ("configuration", "price", "currency", "parts", "lines", "skus", "choices", "max_price")
+
+
+def _is_number(found: object) -> bool:
+    return type(found) is int or (type(found) is float and math.isfinite(found))
+
+
+def _read_quote(path: str) -> dict[str, Any]:
+    try:
+        saved = json.loads(read_bytes(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not JSON: {error.msg}", f"line {error.lineno}", source=path) from None
+    except (UnicodeDecodeError, RecursionError):
+        raise InputError("is not JSON", source=path) from None
+    if not isinstance(saved, dict) or not isinstance(choices := saved.get("choices"), dict):
+        raise InputError("expected an object of names and values", "choices", source=path)
+    for name, value in choices.items():
+        if not (isinstance(value, str | bool) or _is_number(value)):
+            raise InputError("expected a string, a number or a boolean", f"choices.{name}", source=path)
+    if (limit := saved.get("max_price")) is not None and not _is_number(limit):
+        raise InputError("expected a number", "max_price", source=path)
+    return {"choices": choices, "max_price": limit, "lenient": True}
+
+
+def _from_file(path: str, opening: dict[str, Any]) -> View | None:
+    from surefoot.coverage.build import Unsatisfiable, build_portfolio
+
+    content = read_bytes(path)
+    try:
+        portfolio = (
+            load_portfolio(path)
+            if is_record(content)
+            else build_portfolio(parse_problem(content, source=path))
+        )
+    except Unsatisfiable as error:
+        raise click.ClickException(f"{path}: {error}") from None
+    catalogue = Catalogue(cast(Problem, problem_view(portfolio.problem)))
+    return Terminal(local.Configurator(portfolio).open(**opening), lambda: catalogue).run()
+
+
+@click.command()
+@click.argument("name_or_file")
+@url_flag
+@click.option("--max-price", type=float, help="Offer only what keeps the total within this.")
+@click.option(
+    "--quote", metavar="FILE", help="Go on from the result of an earlier run, as far as it still fits."
+)
+def configure(name_or_file: str, url: str, max_price: float | None, quote: str | None) -> None:
+    """Configure a product in the terminal, and print the result as JSON.
+
+    Takes a portfolio file, a problem file to build first, or the name of a problem on a service.
+    Exits with 1 if you quit before the end.
+    """
+    opening = _read_quote(quote) if quote else {}
+    if max_price is not None:
+        if not _is_number(max_price):
+            raise click.BadParameter("expected a finite number", param_hint="--max-price")
+        opening["max_price"] = max_price
+    try:
+        if Path(name_or_file).is_file() or "/" in name_or_file:
+            view = _from_file(name_or_file, opening)
+        else:
+            with client.Client(url) as service:
+                session = service.open(name_or_file, **opening)
+                view = Terminal(session, lambda: Catalogue(service.problem(name_or_file))).run()
+    except (client.Conflict, local.Conflict) as conflict:
+        raise click.ClickException(str(conflict)) from None
+    except client.ServiceError as error:
+        raise click.ClickException(f"{name_or_file} is not a file, and {error}") from None
+    if view is None:
+        raise SystemExit(1)
+    click.echo(json.dumps({key: view.get(key) for key in _PRINTED}, indent=2))
