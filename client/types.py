@@ -209,6 +209,7 @@ class Dropped(TypedDict):
     code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
     reason: str
     conflict: NotRequired[Cause]
+    repairs: NotRequired[list[Repair]]
 
 
 class Line(TypedDict):
