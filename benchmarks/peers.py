@@ -46,6 +46,7 @@ class SolverAtEachClick:
         for at in range(level, self.asked):
             possible = self._possible(at)
             if possible & possible - 1:
+                self.level = at
                 return possible
             self._take(at, lowest(possible))
         return 0

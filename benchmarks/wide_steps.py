@@ -29,15 +29,14 @@ def main(model):
     with StoreServer(folder) as store, Up(folder, redis_url=store.url, wait_seconds=20) as up:
         trivial, portfolio = (
             trivial_round_trip(folder, store),
-            publish(up.http, "model", model, time_limit=40).portfolio,
+            publish(up.http, "model", model, time_limit=30).portfolio,
         )
         peer = Cadical(replace(portfolio.guard, nogoods=()), len(portfolio.problem.asked))
         wire = Wire(up.http.url, "Prefer: return=minimal\r\n")
         for number in range(SESSIONS):
             session, possible = json.loads(wire.call("/v1/problems/model/sessions")[1]), peer.begin()
             for _ in range(STEPS):
-                level = portfolio.guard.rank[portfolio.problem.names.index(session["next"]["variable"])]
-                position = rng.choice(list(bits(possible)))
+                level, position = peer.level, rng.choice(list(bits(possible)))
                 began = time.perf_counter()
                 status, reply = wire.call(
                     f"/v1/sessions/{session['id']}/choices", choice_body(portfolio, level, position)
