@@ -9,7 +9,7 @@ from flask import Flask, Response
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
-from surefoot.coverage.online.dialogue import NoAnswer, NoSolver
+from surefoot.coverage.online.dialogue import NoAnswer, NoSolver, OffRange
 from surefoot.model.errors import InputError
 from surefoot.storage.connection import Full, StoreError
 from surefoot.storage.formats.records import BadRecord, NewerRecord
@@ -63,6 +63,8 @@ def explain(error: Exception) -> ApiError:
             log.error("a stored record is damaged: %s", error)
             advice = "open a new session; if that fails too, upload the problem again or restore a version"
             return ApiError(503, "damaged_record", f"{error}; {advice}", retry=30)
+        case OffRange():
+            return ApiError(422, "bad_input", str(error), nearest=error.nearest)
         case InputError():
             return ApiError(422, "bad_input", str(error))
         case Gone():

@@ -44,6 +44,7 @@ class Error(Strict):
     conflict: Cause | None = None
     repairs: list[Repair] | None = None
     revision: int | None = None
+    nearest: list[float] | None = Field(None, description="For a number off its range: the closest that fit.")
 
 
 class Health(Strict):

@@ -56,7 +56,7 @@ class Session:
         return bool(self.record.pending) or not (self.state.route.served or self.state.conflict)
 
 
-Changer = Callable[[Dialogue], Change]
+Changer = Callable[[Dialogue, State], Change]
 
 
 def _busy() -> ApiError:
@@ -262,7 +262,9 @@ class SessionFlow:
 
     def change(self, session_id: str, changer: Changer) -> Session:
         def attempt(session: Session) -> Session | None:
-            return self._move(session.record, session.state, session.dialogue, changer(session.dialogue))
+            return self._move(
+                session.record, session.state, session.dialogue, changer(session.dialogue, session.state)
+            )
 
         return self._change_unread(session_id, changer) or self._update(session_id, attempt)
 
@@ -283,7 +285,7 @@ class SessionFlow:
             ):
                 dialogue = self._dialogue(entry, record.portfolio)
                 with dialogue.asking(_no_worker):
-                    return self._store(record, state, dialogue, changer(dialogue))
+                    return self._store(record, state, dialogue, changer(dialogue, state))
         return None
 
     def complete(self, session_id: str, prefer: str) -> Session:

@@ -27,7 +27,7 @@ from surefoot.api.routes.schemas import (
 )
 from surefoot.api.routes.session_flow import Conditions, Session, SessionFlow
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.state import Change
+from surefoot.coverage.online.state import Change, State
 from surefoot.coverage.online.views import options_view, state_view, why_view
 from surefoot.storage.sessions import NO_REQUEST
 
@@ -143,7 +143,9 @@ def choose(path: IdPath, body: Choice) -> Response:
     An impossible choice is a 409 with the conflict and its repairs, and changes nothing.
     """
     return _session(
-        _flow().change(path.id, lambda dialogue: dialogue.change({body.variable: body.value}, body.drop))
+        _flow().change(
+            path.id, lambda dialogue, state: dialogue.change({body.variable: body.value}, body.drop, state)
+        )
     )
 
 
@@ -151,7 +153,7 @@ def choose(path: IdPath, body: Choice) -> Response:
 @allow("sessions")
 def take_back(path: ChoicePath) -> Response:
     """Take one choice back; the others stay"""
-    return _session(_flow().change(path.id, lambda dialogue: dialogue.change({}, [path.variable])))
+    return _session(_flow().change(path.id, lambda dialogue, _: dialogue.change({}, [path.variable])))
 
 
 @routes.post("/sessions/<id>/changes", responses=_CHANGED)
@@ -159,9 +161,11 @@ def take_back(path: ChoicePath) -> Response:
 def change_session(path: IdPath, body: Changes) -> Response:
     """Make several choices, take some back, or set the price limit, all in one step"""
 
-    def changer(dialogue: Dialogue) -> Change:
+    def changer(dialogue: Dialogue, state: State) -> Change:
         limits = "max_price" in body.model_fields_set
-        return replace(dialogue.change(body.choices, body.drop), limits=limits, max_price=body.max_price)
+        return replace(
+            dialogue.change(body.choices, body.drop, state), limits=limits, max_price=body.max_price
+        )
 
     return _session(_flow().change(path.id, changer))
 

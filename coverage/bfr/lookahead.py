@@ -16,7 +16,7 @@ from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import LONG
-from surefoot.coverage.solving.propagation import _unsupported
+from surefoot.coverage.solving.propagation import unsupported
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 
@@ -99,7 +99,7 @@ class ForwardChecking(Lookahead):
                     k, mask = unmatched[0] if unmatched else cube[0]
                     left[k] &= ~mask
         for automaton in self._automata[level]:
-            for k, mask in _unsupported(automaton, answered):
+            for k, mask in unsupported(automaton, answered):
                 left[k] &= ~mask
 
 

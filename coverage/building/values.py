@@ -42,6 +42,8 @@ def is_crawling(portfolio: Portfolio) -> bool:
     earlier = portfolio.witnesses[: len(portfolio.witnesses) // 2]
     pace = (portfolio.witnessed & ~union((*earlier, *portfolio.spans))).bit_count() / len(earlier)
     left = portfolio.guard.live & ~portfolio.witnessed
+    if not left:
+        return False
     counts = portfolio.guard.layout.tally(portfolio.guard.layout.flags(left))[0]
     return left.bit_count() > pace * _MANY_WITNESSES or (
         not portfolio.spans and counts.max() > _MANY_WITNESSES

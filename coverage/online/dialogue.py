@@ -32,7 +32,8 @@ from surefoot.coverage.online.state import Change, State
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.masks import mask_of
-from surefoot.model.variables import lowest
+from surefoot.model.ranges import exact
+from surefoot.model.variables import Value, lowest
 
 T = TypeVar("T")
 
@@ -42,6 +43,14 @@ class Refused(Exception):
 
     def __init__(self, reason: Reason) -> None:
         self.reason = reason
+
+
+class OffRange(InputError):
+    """A number that its range lacks, with the `nearest` below and above it that fit the other choices."""
+
+    def __init__(self, error: InputError, nearest: list[Value]) -> None:
+        super().__init__(error.cause, error.place, error.source)
+        self.nearest = nearest
 
 
 class NoAnswer(Exception):
@@ -77,10 +86,40 @@ class Dialogue:
     def level(self, variable: str) -> int:
         return self.portfolio.guard.rank[self.portfolio.problem.names.index(variable)]
 
-    def change(self, choose: Mapping[str, object], drop: Iterable[str] = ()) -> Change:
-        """Names as levels and positions. Raises InputError."""
-        pins = self.portfolio.pins(self.portfolio.problem.positions(choose).items())
+    def change(
+        self, choose: Mapping[str, object], drop: Iterable[str] = (), state: State | None = None
+    ) -> Change:
+        """Names as levels and positions. Raises InputError, which for a number is judged by the `state`."""
+        try:
+            pins = self.portfolio.pins(self.portfolio.problem.positions(choose).items())
+        except InputError as error:
+            raise self._off_range(choose, state, error) or error from None
         return Change(pins, tuple(map(self.level, drop)))
+
+    def _off_range(
+        self, choose: Mapping[str, object], state: State | None, error: InputError
+    ) -> "OffRange | None":
+        problem, known, odd = self.portfolio.problem, dict(state.choices if state else ()), []
+        for name, value in choose.items():
+            if (index := problem.names.indices.get(name)) is None:
+                return None
+            if (position := problem.variables[index].find(value)) is None:
+                odd.append((problem.variables[index], self.portfolio.guard.rank[index], value))
+            else:
+                known[self.portfolio.guard.rank[index]] = position
+        variable, level, number = odd[0]
+        if not (variable.is_range and type(number) in (int, float)) or not (
+            outlook := self.known_outlook(tuple(known.items()))
+        ):
+            return None
+        fitting = (
+            mask_of(outlook.within(state.bounds.limit if state else None)[self.router.layout.span(level)])
+            & variable.present
+        )
+        exactly = exact(number)
+        below, above = fitting & variable.between(None, exactly), fitting & variable.between(exactly, None)
+        positions = [below.bit_length() - 1] * bool(below) + [lowest(above)] * bool(above)
+        return OffRange(error, [variable.values[position] for position in positions])
 
     def bounds(self, max_price: float | None) -> Bounds:
         if max_price is None and not self.unavailable:

@@ -28,7 +28,8 @@ class Dropped:
 def reopen(
     dialogue: Dialogue, saved: Mapping[str, object], max_price: float | None
 ) -> tuple[State, list[Dropped]]:
-    """Keeps as many choices as possible: of the repairs, the one that drops the latest. Raises Refused if even none would not fit."""
+    """Keeps as many choices as possible: of the repairs, the one that drops the latest. Raises Refused if
+    even none would not fit."""
     problem, pins, dropped = dialogue.portfolio.problem, dict[str, tuple[int, int]](), dict[str, Dropped]()
     for name, value in saved.items():
         try:

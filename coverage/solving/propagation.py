@@ -36,7 +36,7 @@ class Propagator:
             if not levels:
                 number = next(iter(automata))
                 del automata[number]
-                for level, mask in _unsupported(self._automata[number], domains):
+                for level, mask in unsupported(self._automata[number], domains):
                     remove(level, mask)
                 continue
             if not domains[level := levels.pop()]:
@@ -58,7 +58,7 @@ class Propagator:
         return removed
 
 
-def _unsupported(automaton: Automaton, domains: list[int]) -> list[tuple[int, int]]:
+def unsupported(automaton: Automaton, domains: list[int]) -> list[tuple[int, int]]:
     """For each level that has any, the values that lie on no whole path within the domains."""
     reached = [{0}]
     for level, layer in zip(automaton.levels[:-1], automaton.layers, strict=False):

@@ -23,12 +23,18 @@ XCSP3 = b"""<instance format="XCSP3" type="CSP"><variables><array id="x" size="[
 <constraints><allDifferent>x[]</allDifferent><regular><list>x[0..1]</list><start>a</start><final>c</final>
 <transitions>(a,0,b)(a,1,b)(b,2,c)</transitions></regular></constraints></instance>"""
 
+VARIANTS = b"""Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,Variant Price
+cap,Cap,Size,S,Colour,red,CAP-SR,10.00
+cap,,,M,,red,CAP-MR,12.50
+cap,,,M,,blue,CAP-MB,13.00
+"""
+
 
 def fill(rig):
-    """Two versions with orders, sessions of each shape, cached answers, and a build in mid-fan-out."""
+    """Two versions with orders, sessions of each shape, cached answers, stock, and a build in mid-fan-out."""
     http = rig.http
     rig.build("camper", "camper", nogoods=0, max_bfrs=10)
-    rig.build("camper", "camper")
+    rig.build("camper", "camper", any_order=40)
     http.put("/v1/problems/camper/orders", content="sleeps,season\n2,winter\n5,winter\n")
     rig.work()
     with Worker(rig.folder, rig.server.url, "sessions"):
@@ -37,11 +43,18 @@ def fill(rig):
         stepped = http.choose(stepped, "length", offered(stepped)[0])
         assert http.choose(stepped, "season", "winter")["code"] == "conflict"
         done = http.repeat("POST", f"/v1/sessions/{done['id']}/complete", json={"prefer": "cheapest"}).json()
+    rig.build("window", (EXAMPLES / "window.yaml").read_bytes())
+    http.put(
+        "/v1/problems/window/availability", json={"unavailable": {"frame": ["wood"], "width": [[900, 950]]}}
+    )
+    quote = {"choices": {"height": 1777, "colour": "red"}, "max_price": 400.5, "lenient": True}
+    saved = http.post("/v1/problems/window/sessions", json=quote).json()
     build = http.upload("unfinished", "camper")
     while not rig.store.units.parts(build["id"]):
         rig.tasks.work()
     return {
         "sessions": [stepped, done],
+        "quote": http.get(f"/v1/sessions/{saved['id']}", params={"form": "true"}).json(),
         "build": build,
         "report": http.get("/v1/problems/camper/coverage").json(),
     }
@@ -67,11 +80,12 @@ def commands(redis, name):
 
 if __name__ == "__main__":
     (folder := Path(__file__).parent / "samples" / f"format-{FORMAT}").mkdir()
-    for name in ("camper.json", "coffee-machine.uvl"):
+    for name in ("camper.json", "coffee-machine.uvl", "window.yaml", "pc.yaml", "blind.xlsx"):
         save_portfolio(
             build_portfolio(read_problem(EXAMPLES / name)), folder / f"{Path(name).stem}.portfolio"
         )
     save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
+    save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")
     with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
         (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
         (folder / "store.msgpack").write_bytes(

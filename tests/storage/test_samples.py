@@ -6,12 +6,17 @@ from pathlib import Path
 import msgpack
 import pytest
 
+from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.session import Configurator
 from surefoot.coverage.verify import verify_portfolio
+from surefoot.model import read_problem
 from surefoot.model.constraints import KINDS
+from surefoot.model.pricing.lines import LINES
 from surefoot.storage import load_portfolio
 from surefoot.storage.backup import decode_backup, put_snapshot
 from surefoot.storage.formats.records import FORMAT
 
+from support import EXAMPLES
 from support.rig import finish
 
 SAMPLES = [Path(__file__).parent / "samples" / f"format-{version}" for version in range(1, FORMAT + 1)]
@@ -21,6 +26,18 @@ def test_portfolio_files_with_every_kind_of_constraint():
     portfolios = [load_portfolio(path) for folder in SAMPLES for path in folder.glob("*.portfolio")]
     assert [verify_portfolio(portfolio) for portfolio in portfolios] == [[]] * len(portfolios)
     assert {c.kind for portfolio in portfolios for c in portfolio.problem.constraints} == set(KINDS)
+    assert {line.kind for portfolio in portfolios for line in portfolio.problem.price_lines} == set(LINES)
+    assert any(portfolio.problem.sku_tables for portfolio in portfolios)
+
+
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
+def test_each_gives_the_form_of_a_new_build(folder):
+    choices, new = {"sleeps": 4, "paint": "moss"}, build_portfolio(read_problem(EXAMPLES / "camper.json"))
+    forms = [
+        Configurator(p).form(choices, max_price=60_000)
+        for p in (load_portfolio(folder / "camper.portfolio"), new)
+    ]
+    assert forms[0]["questions"] == forms[1]["questions"]
 
 
 @pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
@@ -32,6 +49,10 @@ def test_a_store(rig, folder):
     for session in expected["sessions"]:
         assert rig.session(session).json().items() >= session.items()
         assert finish(http, session)["state"] == "complete"
+    if quote := expected.get("quote"):
+        assert (
+            http.get(f"/v1/sessions/{quote['id']}", params={"form": "true"}).json().items() >= quote.items()
+        )
     assert http.open("camper", sleeps=4, paint="moss")["routed"] == "on_demand"  # a cached answer
     rebuild = http.post("/v1/problems/camper/builds").json()
     rig.work()

@@ -242,3 +242,18 @@ def test_a_first_build_serves_its_witnesses_and_sessions_move_on(rig, monkeypatc
     rig.tasks.work()  # a second version waits until it is as good
     assert not http.get("/v1/problems/camper/coverage").json()["any_order"]["needs_worker"]
     assert rig.session(session).json()["stale"]
+
+
+def test_a_refused_number_comes_with_the_nearest_that_fit(rig):
+    variables = [
+        {"name": "size", "range": {"min": 1, "max": 9, "step": 0.5}},
+        {"name": "slim", "values": [False, True]},
+    ]
+    rig.build("p", {"variables": variables, "constraints": [{"rule": "slim -> size <= 4"}]})
+    session = rig.http.open("p", slim=True)
+    assert rig.http.choose(session, "size", 6.5)["conflict"]["nearest"] == [4]
+    assert [rig.http.choose(session, "size", number)["nearest"] for number in (2.2, 12, -1)] == [
+        [2, 2.5],
+        [4],
+        [1],
+    ]
