@@ -101,6 +101,13 @@ def _part(catalogue: Catalogue, part: Part) -> Brief:
     )
 
 
+def _configuration(configuration: Mapping[str, Value | None], of_parts: list[str]) -> Brief:
+    """All of a small one. Of a large one, what the parts list has."""
+    names = list(configuration) if len(configuration) <= MOST else of_parts[:MOST]
+    shown = {name: configuration[name] for name in names}
+    return {"configuration": shown, "more_configuration": len(configuration) - len(shown) or None}
+
+
 def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
     parts, configuration, completion = view.get("parts", []), view["configuration"] or {}, view["completion"]
     lines = [
@@ -114,7 +121,7 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
             "charges", [{"name": line["name"], "price": catalogue.money(line["amount"])} for line in lines]
         ),
         **_list("skus", view.get("skus", [])),
-        "configuration": configuration if len(configuration) <= MOST else None,
+        **_configuration(configuration, [part["variable"] for part in parts]),
         "best_not_proved": bool(completion and not completion["proved"]) or None,
         "note": "This product has no prices, so none is cheapest: the defaults were used."
         if unpriced

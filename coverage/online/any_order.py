@@ -1,6 +1,5 @@
 """A portfolio's any-order BFR, ready for questions. It judges the parts that it has, and no others."""
 
-import threading
 from functools import cached_property
 
 import numpy as np
@@ -29,9 +28,6 @@ class AnyOrder:
         self.too_wide = frozenset(level for level in wide if level in levels)
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
-        # Each numpy call lets go of the interpreter. Threads that took turns at every one would spend most of
-        # their time on that.
-        self._turn = threading.Lock()
         self._outlooks = Recent(self._outlook, kept := min(1024, 4 + _CELLS_KEPT // cells))
         self.answered = Bounded[tuple[Pins, Cube], Totals](kept)
         """What workers have lately said of the wide parts, by the choices and the stock in them."""
@@ -87,9 +83,8 @@ class AnyOrder:
                 pricing.bound,
                 dict,
             )
-        with self._turn:
-            up = self._up(passes, *key)
-            totals = passes.totals(up)
+        up = self._up(passes, *key)
+        totals = passes.totals(up)
         if pricing.constant:
             totals += pricing.constant
         return Outlook(totals, up.cost + pricing.constant, pricing.bound, lambda: passes.cheapest(up))

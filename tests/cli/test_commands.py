@@ -2,6 +2,9 @@
 
 import json
 import shutil
+import signal
+import subprocess
+from itertools import combinations
 
 import pytest
 
@@ -10,6 +13,7 @@ from surefoot.cli.main import main
 from support import EXAMPLES
 from support.commands import run
 from support.problems import pigeons
+from support.service import SUREFOOT
 
 CAMPER = str(EXAMPLES / "camper.json")
 
@@ -91,3 +95,30 @@ def test_the_options_of_the_method_reach_the_workers(http, name):
         shares.add(served["share"])
     assert len(shares) == 3
     assert http.put(f"/v1/problems/{name}", params={"heuristic": "best"}, content=b"{}").status_code == 422
+
+
+def test_a_build_shows_progress_in_a_pipe_and_saves_on_ctrl_c(tmp_path):
+    """A bird may stay out, so solutions are easy to find, and the build goes on for long after."""
+    names = [f"bird{number}" for number in range(16)]
+    rules = [{"rule": f"{a} == 0 or {a} != {b}"} for a, b in combinations(names, 2)]
+    file, output = tmp_path / "birds.json", tmp_path / "birds.portfolio"
+    file.write_text(
+        json.dumps(
+            {"variables": [{"name": n, "values": list(range(16))} for n in names], "constraints": rules}
+        )
+    )
+    command = [*SUREFOOT, "build", file, "-o", output, "--any-order", str(10**9)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=allow_ctrl_c
+    ) as build:
+        assert any(line.endswith("% compile\n") for line in build.stderr)
+        build.send_signal(signal.SIGINT)
+        summary, warnings = build.communicate()
+    assert (build.returncode, "256 covered of 256" in summary) == (130, True)
+    assert "interrupted in its stage compile" in warnings
+    assert run("verify", output).exit_code == 0
+
+
+def allow_ctrl_c():
+    """A job in the background inherits that the signal is ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import msgpack
 
-from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.build import Options, build_portfolio
 from surefoot.model import parse_problem, read_problem
 from surefoot.storage import save_portfolio
 from surefoot.storage.backup import encode_backup, take_snapshot
@@ -22,7 +22,7 @@ from support.service import Worker, eventually
 XCSP3 = b"""<instance format="XCSP3" type="CSP"><variables><array id="x" size="[3]">0..2</array></variables>
 <constraints><allDifferent>x[]</allDifferent><regular><list>x[0..1]</list><start>a</start><final>c</final>
 <transitions>(a,0,b)(a,1,b)(b,2,c)</transitions></regular></constraints></instance>"""
-
+WINDOW = (EXAMPLES / "window.yaml").read_bytes().replace(b"min: 400,", b"min: 400, step: 20,")
 VARIANTS = b"""Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,Variant Price
 cap,Cap,Size,S,Colour,red,CAP-SR,10.00
 cap,,,M,,red,CAP-MR,12.50
@@ -43,11 +43,11 @@ def fill(rig):
         stepped = http.choose(stepped, "length", offered(stepped)[0])
         assert http.choose(stepped, "season", "winter")["code"] == "conflict"
         done = http.repeat("POST", f"/v1/sessions/{done['id']}/complete", json={"prefer": "cheapest"}).json()
-    rig.build("window", (EXAMPLES / "window.yaml").read_bytes())
+    rig.build("window", WINDOW, max_bfrs=3)
     http.put(
         "/v1/problems/window/availability", json={"unavailable": {"frame": ["wood"], "width": [[900, 950]]}}
     )
-    quote = {"choices": {"height": 1777, "colour": "red"}, "max_price": 400.5, "lenient": True}
+    quote = {"choices": {"height": 1780, "colour": "red"}, "max_price": 400.5, "lenient": True}
     saved = http.post("/v1/problems/window/sessions", json=quote).json()
     build = http.upload("unfinished", "camper")
     while not rig.store.units.parts(build["id"]):
@@ -80,11 +80,13 @@ def commands(redis, name):
 
 if __name__ == "__main__":
     (folder := Path(__file__).parent / "samples" / f"format-{FORMAT}").mkdir()
-    for name in ("camper.json", "coffee-machine.uvl", "window.yaml", "pc.yaml", "blind.xlsx"):
+    for name in ("camper.json", "coffee-machine.uvl", "pc.yaml", "blind.xlsx"):
         save_portfolio(
-            build_portfolio(read_problem(EXAMPLES / name)), folder / f"{Path(name).stem}.portfolio"
+            build_portfolio(read_problem(EXAMPLES / name), Options(max_bfrs=20)),
+            folder / f"{Path(name).stem}.portfolio",
         )
     save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
+    save_portfolio(build_portfolio(parse_problem(WINDOW), Options(max_bfrs=3)), folder / "window.portfolio")
     save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")
     with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
         (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
