@@ -12,6 +12,7 @@ from surefoot.coverage.core.layout import Box, as_cube
 from surefoot.coverage.core.parts import whole
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
 from surefoot.coverage.core.pricing import Pricing
+from surefoot.coverage.counting.paths import count_paths
 from surefoot.coverage.solving.finder import Finder
 from surefoot.coverage.solving.oracle import Oracle
 from surefoot.coverage.solving.part_oracle import PartOracle
@@ -22,6 +23,7 @@ from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, quote
 
 _MOST_FAULTS = 20
+_PATH_STEPS = 2_000_000
 
 
 def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | None = None) -> list[str]:
@@ -60,6 +62,10 @@ def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
         if not levels or levels != sorted(set(levels)) or not 0 <= levels[0] <= levels[-1] < len(guard.order):
             yield "a nogood is malformed"
             break
+
+
+def _count(guard: Guard) -> int | None:
+    return count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS + 20 * guard.size, FOREVER)
 
 
 def _implies(premise: Guard, conclusion: Guard) -> bool:
@@ -115,7 +121,7 @@ class _Verifier:
             yield f"no BFR is shown to reach {self.words(cube)}"
         if portfolio.diagram:
             fresh = replace(self.original, live=guard.live)
-            found = diagram_faults(portfolio.diagram, fresh, Pricing(portfolio.problem, fresh))
+            found = diagram_faults(portfolio.diagram, fresh, Pricing(portfolio.problem, fresh), _count)
             yield from (f"the any-order BFR {fault}" for fault in found)
         for fault in self.dead_ends(set(range(len(guard.order))) - guard.unfinished, guard.domains):
             yield f"the guard {fault}"

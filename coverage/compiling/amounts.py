@@ -130,11 +130,13 @@ def with_amounts(guard: Guard, pricing: Pricing, clock: Clock) -> Priced:
     for level, (size, domain, masks) in enumerate(
         zip(sizes, extended.domains, _masks(extended), strict=True)
     ):
+        if level in measures:
+            continue
         if size <= _FEW:
             if (size, domain) not in small:
                 small[size, domain] = atoms_of(size, domain, (), [np.arange(size)])
             atoms[level] = small[size, domain]
-        elif level not in measures:
+        else:
             classes = [pricing.classes(term, level) for term in charged if level in pricing.scopes[term]]
             atoms[level] = atoms_of(size, domain, masks, classes)
     return Priced(extended, tuple(amounts), measures, charged, atoms)

@@ -4,14 +4,18 @@ search.
 Its form is checked directly. That it has only solutions takes one solver, which holds the diagram and is
 asked to break each constraint. That it has them all takes another, which holds the problem and follows a
 solution down from the root: some branch of each node must take it, and each leaf on its way must hold.
+Solvers are poor at wide sums. So those are walked beside the diagram, and then equal counts show that none
+is lost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.product import accepts_all
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.diagram import Diagram, as_bytes, rectangles_of
 from surefoot.coverage.core.guard import Guard, restricted
@@ -25,9 +29,13 @@ from surefoot.model.constraints import Cube
 from surefoot.model.masks import mask_of
 from surefoot.model.variables import bits
 
+_MANY_PATHS = 20_000  # to a refusal, from which an automaton is more like a sum than a table
 
-def diagram_faults(diagram: Diagram, guard: Guard, pricing: Pricing) -> Iterator[str]:
-    """`guard` is compiled afresh, and lacks just the values that are proved dead."""
+
+def diagram_faults(
+    diagram: Diagram, guard: Guard, pricing: Pricing, count: Callable[[Guard], int | None]
+) -> Iterator[str]:
+    """`guard` is compiled afresh, and lacks just the values that are proved dead. `count` uses no diagram."""
     priced = with_amounts(guard, pricing, FOREVER)
     if diagram.amounts != priced.amounts:
         yield "has other amounts than the price lines"
@@ -52,9 +60,18 @@ def diagram_faults(diagram: Diagram, guard: Guard, pricing: Pricing) -> Iterator
         guard.domains[k] != mask for k, mask in diagram.masks().items() if k < len(pricing.problem.variables)
     ):
         yield "lacks a value that is called consistent"
-    if not _has_only_solutions(diagram, ends, guard, part):
+    sums = [a for a in part.automata if a.refusals(guard.layout.full, _MANY_PATHS) is None]
+    walked = {id(automaton): accepts_all(automaton, diagram) for automaton in sums}
+    others = replace(
+        part, automata=[automaton for automaton in part.automata if walked.get(id(automaton)) is None]
+    )
+    if False in walked.values() or not _has_only_solutions(diagram, ends, guard, others):
         yield "has a configuration that breaks a constraint, or has a wrong price"
-    yield from _losses(diagram, ends, guard, part, pricing)
+        return
+    if not (sums and not wide and not diagram.blocks) or (total := count(guard)) is None:
+        yield from _losses(diagram, ends, guard, part, pricing)
+    elif total != diagram.count():
+        yield "lacks a solution"
     partners = Partners(
         pricing, diagram.shapes.__getitem__, lambda level: np.ones(guard.sizes[level], np.bool_)
     )

@@ -63,7 +63,7 @@ def test_from_an_outside_store_to_a_folder_and_back(rig, backup, tmp_path):
 
     newer = rig.http.open("p")
     assert run("import", copy, "--replace", redis_url=rig.server.url)[0] == 0
-    assert (rig.session(session).json(), rig.session(newer).status_code) == (session, 404)
+    assert (rig.session(session).json(), rig.session(newer).status_code) == (session | {"stale": False}, 404)
     assert 0 < rig.redis.ttl(key("session", session["id"])) <= 86_400
     assert offered(rig.http.open("p")) == [1, 100]
     assert finish(rig.http, rig.http.open("q"))["state"] == "complete"

@@ -26,7 +26,15 @@ SETTINGS = {
     "cors_origins": SHOP,
     "log_level": "debug",
 }
-OPEN = ("/healthz", "/readyz", "/openapi.json", "/docs", "/static/", "/internal/access")
+OPEN = (
+    "/healthz",
+    "/readyz",
+    "/openapi.json",
+    "/docs",
+    "/static/",
+    "/internal/access",
+    "/v1/configurator.js",
+)
 
 
 def routes():
