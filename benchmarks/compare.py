@@ -10,8 +10,8 @@ from importlib.util import find_spec
 
 from common import in_child, models_in
 
-ANCHOR_SECONDS = os.environ.get("ANCHOR_SECONDS", "20")  # a "+" marks figures that this cut short
-D4_SECONDS = 60  # then it is killed
+ANCHOR_SECONDS = os.environ.get("ANCHOR_SECONDS", "10")  # a "+" marks figures that this cut short
+D4_SECONDS = 30  # then it is killed
 
 
 def micro(figures):

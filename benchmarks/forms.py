@@ -18,7 +18,7 @@ from surefoot.coverage.build import Unsatisfiable
 from surefoot.coverage.online.any_order import AnyOrder
 
 SESSIONS = 40  # to warm up on, and as many to time
-PEER_SECONDS = 4
+PEER_SECONDS = 3
 
 
 def timed(form, clicks, seconds=None):
@@ -84,7 +84,7 @@ def main(paths):
             other = (
                 find_spec("ddnnife")
                 and find_spec("py_d4")
-                and in_child("forms.py", "--ddnnife", path, seconds=60)
+                and in_child("forms.py", "--ddnnife", path, seconds=15)
             )
             cells += (
                 milli(found["ours"]),

@@ -23,7 +23,7 @@ from surefoot.coverage.report import coverage_report
 from surefoot.storage.formats.portfolio import encode_portfolio
 
 STEPS = 3000
-PEER_SECONDS = 8
+PEER_SECONDS = 2
 
 
 def finish(builder, seconds):

@@ -77,7 +77,7 @@ class Advisor:
     def _answer(self, question: Question, clock: Clock) -> Answer:
         kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
         bounds = Bounds(question.unavailable, question.limit)
-        by_price = kind in ("totals", "cheapest") or bounds.limit is not None
+        by_price = kind in ("totals", "cheapest") or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(ANSWER_SECONDS)
         solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
