@@ -71,7 +71,7 @@ def test_what_each_role_may_do(rig):
     assert admitted(as_(rig, "sessions")) == of_sessions | also | {("GET", "/v1/problems/none/availability")}
     assert admitted(as_(rig, "public")) == admitted(as_(rig, "sessions"))
     of_stock = {(method, path) for method, path in every if path.endswith("/availability")}
-    assert admitted(as_(rig, "stock")) == of_stock | also
+    assert admitted(as_(rig, "stock")) == of_stock | also | {("GET", "/internal/problems/none/sold-out")}
 
 
 def test_a_key_for_named_problems_sees_no_other(rig):
