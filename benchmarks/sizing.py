@@ -1,5 +1,6 @@
 """The store's memory for each session: new, finished in order, and standing on a BFR built on request.
-Also for each answer of a worker that the store keeps.
+Also for each answer of a worker that the store keeps. The model gets no any-order BFR, so that workers
+answer.
 
 PYTHONPATH=tests python benchmarks/sizing.py MODEL
 """
@@ -24,7 +25,11 @@ SESSIONS = 20
 def main(model):
     folder, rng = Path(tempfile.mkdtemp()), random.Random(0)
     with StoreServer(folder) as store, Up(folder, redis_url=store.url) as up:
-        router, redis, wire = publish(up.http, "model", model), Connection(store.url).redis, Wire(up.http.url)
+        router, redis, wire = (
+            publish(up.http, "model", model, any_order=0),
+            Connection(store.url).redis,
+            Wire(up.http.url),
+        )
         portfolio, sizes = router.portfolio, {"new": [], "finished": [], "on demand": []}
         for _ in range(SESSIONS):
             session = json.loads(wire.call("/v1/problems/model/sessions")[1])["id"]

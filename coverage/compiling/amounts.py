@@ -17,7 +17,11 @@ from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.constraints import Machine
 from surefoot.model.errors import InputError
+from surefoot.model.expression import mentioned
+from surefoot.model.language.machine import machine
 from surefoot.model.limits import MAX_AUTOMATON
+from surefoot.model.pricing.lines import FormulaLine
+from surefoot.model.variables import Variable
 
 _MOST_ATOMS = 40  # of a range that is still branched on
 _LONG_LIST = 512  # values, from which a list of numbers is treated as a range
@@ -82,12 +86,31 @@ def _numeric(value: object) -> bool:
     return not isinstance(value, str | bool)
 
 
+def _fixed_amount(
+    guard: Guard, pricing: Pricing, term: int, level: int
+) -> tuple[Machine, tuple[int, ...]] | None:
+    """A line that costs one amount or nothing needs no table: its level just agrees with its condition."""
+    line, problem = pricing.terms[term], pricing.problem
+    if not isinstance(line, FormulaLine) or mentioned(("add", line.top, line.bottom)):
+        return None
+    cost = replace(line, when=1).amount(problem, {})
+    amounts = tuple(sorted({0, cost}))
+    charged = ("is", len(problem.variables), 1 << amounts.index(cost))
+    rank = (*guard.rank, level)
+    found = machine(
+        ("eq", line.when if cost else 1, charged), (*problem.variables, Variable(line.name, amounts)), rank
+    )
+    return Machine(tuple(rank[index] for index in found.variables), found.start, found.arcs), amounts
+
+
 def _machine(guard: Guard, pricing: Pricing, term: int, level: int) -> tuple[Machine, tuple[int, ...]]:
     """A state is what is left of the term's table of amounts. Also returns the distinct amounts."""
     scope = pricing.scopes[term]
     atoms = [atoms_of(guard.sizes[k], guard.layout.full[k], (), [pricing.classes(term, k)]) for k in scope]
     shape = [len(found.firsts) for found in atoms]
     if math.prod(shape) > MAX_AUTOMATON:
+        if fixed := _fixed_amount(guard, pricing, term, level):
+            return fixed
         raise InputError(
             f"it depends on over {MAX_AUTOMATON:,} combinations of values; split it into several lines",
             f"price line {pricing.terms[term].name!r}",
@@ -113,8 +136,8 @@ def with_amounts(guard: Guard, pricing: Pricing, clock: Clock) -> Priced:
     for term in range(len(pricing.terms)):
         if term not in charged:
             level = len(guard.order) + len(amounts)
-            machine, distinct = _machine(guard, pricing, term, level)
-            automata += filter(None, [unfold(machine, range(level + 1), -1, clock)])
+            tie, distinct = _machine(guard, pricing, term, level)
+            automata += filter(None, [unfold(tie, range(level + 1), -1, clock)])
             amounts.append(distinct)
     sizes = (*guard.sizes, *map(len, amounts))
     extended = replace(

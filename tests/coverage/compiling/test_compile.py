@@ -189,3 +189,17 @@ def test_real_models_need_no_worker(path):
     expected = json.loads(shared("corpus/expected.json").read_text())[path]
     portfolio = build_portfolio(read_problem(shared(f"corpus/{path}")), Options(max_bfrs=1))
     assert (portfolio.any_order, str(portfolio.solutions.total)) == (True, expected["solutions"])
+
+
+@pytest.mark.parametrize(("amount", "cheapest"), [(-100, -50), (100, 0), (0, 0)])
+def test_a_bundle_price_on_a_long_list_of_extras(amount, cheapest):
+    extras = [f"e{n}" for n in range(30)]
+    variable = {"name": "extras", "values": extras, "select": {}, "prices": dict.fromkeys(extras, 10)}
+    line = {"name": "bundle", "when": "count(extras) >= 5", "amount": amount}
+    portfolio = build_portfolio(problem_of({"variables": [variable], "prices": [line]}), Options(max_bfrs=1))
+    assert (portfolio.solutions.total, verify_portfolio(portfolio)) == (2**30, [])
+    configurator = Configurator(portfolio)
+    assert configurator.form()["price"]["from"] == cheapest
+    for taken in (4, 5):
+        price = configurator.form({f"extras[{name}]": n < taken for n, name in enumerate(extras)})["price"]
+        assert price["from"] == 10 * taken + amount * (taken >= 5)
