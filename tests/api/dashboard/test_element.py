@@ -2,8 +2,11 @@
 
 import html
 import json
+import os
 import re
 import secrets
+import signal
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -12,7 +15,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support import EXAMPLES, shared
-from support.service import Api, Http
+from support.service import Api, Http, descendants
 
 KEY = "public-key-0123456789"
 QUICK = {"max_bfrs": 1}  # a form needs only the any-order BFR
@@ -286,10 +289,19 @@ def test_a_new_version_keeps_what_it_can(shopper, http, name):
 def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, http, name, tmp_path, site):
     http.build(name, "camper", any_order=0)
     usual, statuses = site.api, []
+    workers = [service.process.pid, *descendants(service.process.pid)]
+
+    def tell_workers(number):
+        for pid in workers:
+            with suppress(ProcessLookupError):
+                os.kill(pid, number)
+
     page.on("response", lambda response: statuses.append(response.status))
+    page.on("response", lambda response: response.status == 202 and tell_workers(signal.SIGCONT))
     settings = {"keys": f"public:{KEY}", "cors_origins": site.url, "wait_seconds": 0.001}
     try:
         with Api(tmp_path, service.redis_url, **settings) as site.api:
+            tell_workers(signal.SIGSTOP)  # or one might answer before the API has to say 202
             shopper.visit(name)
             shopper.pick("moss")
             assert 202 in statuses
@@ -305,6 +317,7 @@ def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, 
             expect(shopper.notice).to_have_count(0)
             page.close()
     finally:
+        tell_workers(signal.SIGCONT)
         site.api = usual
     page.faults.clear()
 
