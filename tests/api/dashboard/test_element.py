@@ -2,11 +2,9 @@
 
 import html
 import json
-import os
 import re
 import secrets
 import signal
-from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -15,7 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support import EXAMPLES, shared
-from support.service import Api, Http, descendants
+from support.service import Api, Http, descendants, kill_all
 
 KEY = "public-key-0123456789"
 QUICK = {"max_bfrs": 1}  # a form needs only the any-order BFR
@@ -290,19 +288,13 @@ def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, 
     http.build(name, "camper", any_order=0)
     usual, statuses = site.api, []
     workers = [service.process.pid, *descendants(service.process.pid)]
-
-    def tell_workers(number):
-        for pid in workers:
-            with suppress(ProcessLookupError):
-                os.kill(pid, number)
-
     page.on("response", lambda response: statuses.append(response.status))
-    page.on("response", lambda response: response.status == 202 and tell_workers(signal.SIGCONT))
+    page.on("response", lambda response: response.status == 202 and kill_all(workers, signal.SIGCONT))
     settings = {"keys": f"public:{KEY}", "cors_origins": site.url, "wait_seconds": 0.001}
     try:
         with Api(tmp_path, service.redis_url, **settings) as site.api:
-            tell_workers(signal.SIGSTOP)  # or one might answer before the API has to say 202
             shopper.visit(name)
+            kill_all(workers, signal.SIGSTOP)  # or one might answer before the API has to say 202
             shopper.pick("moss")
             assert 202 in statuses
             assert page.faults == []
@@ -317,7 +309,7 @@ def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, 
             expect(shopper.notice).to_have_count(0)
             page.close()
     finally:
-        tell_workers(signal.SIGCONT)
+        kill_all(workers, signal.SIGCONT)
         site.api = usual
     page.faults.clear()
 
