@@ -107,6 +107,11 @@ class Variable:
         """The position at which the variable does not apply, if it has one. No user can choose it."""
         return len(self.values) - 1 if self.values[-1] is None else None
 
+    @property
+    def real_values(self) -> int:
+        """How many of its first positions are values, and not "does not apply"."""
+        return len(self.values) - (self.absent is not None)
+
     @cached_property
     def full(self) -> int:
         """The mask of all positions."""

@@ -18,7 +18,6 @@ from surefoot.api.dashboard.states import (
     value_states,
 )
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.form import real_values
 from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
 
@@ -32,13 +31,13 @@ def _numbers(variable: Variable) -> NDArray[np.float64]:
     """Equal decimals give equal floats. A value that is no number gives NaN, which equals nothing."""
     if isinstance(values := variable.values, Range):
         return np.true_divide(values.start + values.step * np.arange(values.size), 10.0**values.places)
-    real = values[: real_values(variable)]
+    real = values[: variable.real_values]
     return np.array([value if type(value) in (int, float) else np.nan for value in real], np.float64)
 
 
 def _states_in(version: _Version, variable: Variable) -> States:
     """The state that each of a variable's values has in another version."""
-    found = np.full(real_values(variable), _MISSING)
+    found = np.full(variable.real_values, _MISSING)
     if variable.name not in version:
         return found
     other, states = version[variable.name]

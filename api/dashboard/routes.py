@@ -18,7 +18,6 @@ from surefoot.api.plumbing.service import reply, service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.api.routes.schemas import ProblemPath, Strict
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.form import real_values
 from surefoot.coverage.online.questions import Bounds
 from surefoot.coverage.online.views import why_view
 from surefoot.model.variables import quote
@@ -147,7 +146,7 @@ def get_reason(path: ProblemPath, query: ValueQuery) -> Response:
     identity, portfolio = _in_service(path.name)
     dialogue = QueuedDialogue(service(), replace(service().entry(path.name), stock=""), identity, caller())
     level = dialogue.level(query.variable)
-    if query.position >= real_values(portfolio.problem.variables[portfolio.guard.order[level]]):
+    if query.position >= portfolio.problem.variables[portfolio.guard.order[level]].real_values:
         raise ApiError(422, "bad_input", "the variable has no such value any more; reload the page")
     try:
         return reply(why_view(portfolio, level, dialogue.why(dialogue.locate(), level, query.position)))

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from surefoot.api.monitoring.status import required_noes
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.form import real_values
 from surefoot.model.variables import Variable
 
 STATES = ("dead", "undecided", "uncovered", "covered", "required")
@@ -27,7 +26,7 @@ def value_states(portfolio: Portfolio) -> Iterator[tuple[Variable, States]]:
     states[layout.flags(required_noes(portfolio))] = REQUIRED
     for level, index in enumerate(portfolio.guard.order):
         variable = portfolio.problem.variables[index]
-        yield variable, states[layout.span(level)][: real_values(variable)]
+        yield variable, states[layout.span(level)][: variable.real_values]
 
 
 def stretches(variable: Variable, states: States, among: NDArray[np.bool_] | None = None) -> list[Positions]:

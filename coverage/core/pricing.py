@@ -81,5 +81,4 @@ class Pricing:
 
     def usable(self, level: int) -> int:
         """How many of a level's first positions are real values, and not "does not apply"."""
-        variable = self.problem.variables[self._guard.order[level]]
-        return len(variable.values) - (variable.absent is not None)
+        return self.problem.variables[self._guard.order[level]].real_values

@@ -26,14 +26,9 @@ def dumped(item: object) -> bytes:
     return json.dumps(item, separators=(",", ":")).encode()
 
 
-def real_values(variable: Variable) -> int:
-    """How many of its first positions are values, and not "does not apply"."""
-    return len(variable.values) - (variable.absent is not None)
-
-
 def listed(variable: Variable) -> range:
     """The positions that a reply spells out."""
-    count = real_values(variable)
+    count = variable.real_values
     return range(0 if variable.is_range and count > MOST_LISTED else count)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.form import dumped, listed, real_values
+from surefoot.coverage.online.form import dumped, listed
 from surefoot.coverage.online.questions import Bounds, Reason
 from surefoot.coverage.online.quotes import Dropped, parts_view
 from surefoot.coverage.online.router import Route
@@ -33,7 +33,7 @@ def variable_view(variable: Variable) -> Json:
     if variable.default is not None:
         view["default"] = variable.values[variable.default]
     for key, usual in BY_VALUE.items():
-        if entries := getattr(variable, key)[: real_values(variable)]:
+        if entries := getattr(variable, key)[: variable.real_values]:
             view[key] = {
                 spell(variable.values[p]): entry for p, entry in enumerate(entries) if entry != usual
             }

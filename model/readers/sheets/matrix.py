@@ -246,7 +246,7 @@ class _Marks:
                     f"{variable.name!r} has one default for every {trim.name}, which is {taken}",
                 )
         headed = set(self._trims.columns.values())
-        if lacking := [_label(trim, p) for p in range(trim.present.bit_length()) if p not in headed]:
+        if lacking := [_label(trim, p) for p in range(trim.real_values) if p not in headed]:
             note(
                 draft.warnings,
                 place,
