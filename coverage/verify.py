@@ -7,9 +7,9 @@ from itertools import islice
 
 from surefoot.coverage.compiling.proof import diagram_faults
 from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.components import whole
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box, as_cube
-from surefoot.coverage.core.parts import whole
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.counting.paths import count_paths

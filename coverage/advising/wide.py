@@ -7,9 +7,9 @@ import numpy as np
 
 from surefoot.coverage.compiling.amounts import Priced, with_amounts
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
+from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box, Pins, as_cube
-from surefoot.coverage.core.parts import Part
 from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.online.any_order import AnyOrder
@@ -74,11 +74,11 @@ class WideParts:
         return Solvers(self._priced.guard) if self._pricing.terms else self._plain
 
     @cached_property
-    def _part(self) -> Part:
+    def _part(self) -> Component:
         guard, levels = self._solvers.guard, set(self._any_order.too_wide)
         levels.update(automaton.levels[-1] for automaton in guard.automata if automaton.levels[0] in levels)
         cubes, automata = guard.checks
-        return Part(
+        return Component(
             sorted(levels),
             [c for c in cubes if c[0][0] in levels],
             [a for a in automata if a.levels[0] in levels],

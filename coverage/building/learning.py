@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.components import components
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.parts import components
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.coverage.compiling.amounts import Priced
 from surefoot.coverage.compiling.mdd import TRUE, Mdd
-from surefoot.coverage.compiling.search import Component, Search
+from surefoot.coverage.compiling.search import Residual, Search
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import OverBudget, Store
 from surefoot.coverage.core.diagram import Block, Charge, as_bytes
@@ -67,7 +67,7 @@ class Blocks:
         if self._cells > MOST_CELLS:
             raise OverBudget
 
-    def __call__(self, search: Search, component: Component) -> int | None:
+    def __call__(self, search: Search, component: Residual) -> int | None:
         space = search.space
         variables = [v for v in range(space.measures) if space.fields[v] & component.atoms]
         variables.sort(key=space.levels.__getitem__)
@@ -94,7 +94,7 @@ class Blocks:
                 pins.append((level, int(np.argmax(classes == classes[lowest(mask)]))))
         return term, tuple(pins)
 
-    def _shape(self, search: Search, component: Component, variables: list[int]) -> int | None:
+    def _shape(self, search: Search, component: Residual, variables: list[int]) -> int | None:
         space, first = search.space, variables[0]
         ours, theirs, *_ = *((component.box & space.fields[v]) >> space.offsets[v] for v in variables), 1
         rules = [_arcs(mdd, first) for mdd in component.mdds]

@@ -13,9 +13,9 @@ from surefoot.coverage.compiling.search import Search, Term
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import OverBudget, Store
 from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.components import Component, components
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard, restricted
-from surefoot.coverage.core.parts import Part, components
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.errors import InputError
@@ -90,7 +90,7 @@ def check_measures(portfolio: Portfolio, compiled: Compiled) -> None:
             )
 
 
-def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Part, list[int]]]:
+def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Component, list[int]]]:
     """Each part with its terms on measures. All variables that nothing mentions are one part."""
     guard = priced.guard
     cubes = restricted(guard.cubes, guard.domains)
@@ -98,7 +98,7 @@ def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Part, list[int]
         raise NoSolution
     parts = components(len(guard.order), cubes, guard.automata, [pricing.scopes[t] for t in priced.charged])
     charged = {level for term in priced.charged for level in pricing.scopes[term]}
-    free = Part()
+    free = Component()
     for part in sorted(parts, key=lambda part: len(part.levels)):
         if part.cubes or part.automata or part.levels[0] in charged:
             yield part, [term for term in priced.charged if pricing.scopes[term][0] in part.levels]
@@ -107,7 +107,7 @@ def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Part, list[int]
     yield free, []
 
 
-def _compile(part: Part, terms: list[int], priced: Priced, pricing: Pricing, store: Store) -> list[int]:
+def _compile(part: Component, terms: list[int], priced: Priced, pricing: Pricing, store: Store) -> list[int]:
     guard = priced.guard
     if not (part.cubes or part.automata or terms or priced.measures.intersection(part.levels)):
         return [store.leaf(level, guard.domains[level]) for level in part.levels]

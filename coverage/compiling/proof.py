@@ -17,10 +17,10 @@ import numpy as np
 from surefoot.coverage.compiling.amounts import Priced, with_amounts
 from surefoot.coverage.compiling.product import accepts_all
 from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.diagram import Diagram, as_bytes, rectangles_of
 from surefoot.coverage.core.guard import Guard, restricted
 from surefoot.coverage.core.partners import Partners
-from surefoot.coverage.core.parts import Part
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.solving.encoding import Encoding, encode
 from surefoot.coverage.solving.ladder import TRUE
@@ -51,7 +51,7 @@ def diagram_faults(
     if fault or any(0 < len(wide.intersection(scope)) < len(scope) for scope in scopes):
         yield fault or "leaves out some of a part"
         return
-    part = Part(
+    part = Component(
         [level for level in range(len(guard.order)) if level not in wide],
         [cube for cube in cubes if cube and cube[0][0] not in wide],
         [automaton for automaton in guard.automata if automaton.levels[0] not in wide],
@@ -138,7 +138,7 @@ def _form_fault(
     return "" if set(bits(scopes[-1])) == {*range(count), *terms} - wide else "lacks a variable or a price"
 
 
-def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Part) -> bool:
+def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Component) -> bool:
     encoding = Encoding(guard.layout, part.levels)
 
     def all_of(literals: list[int]) -> int:
@@ -172,7 +172,7 @@ def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, 
 
 
 def _losses(
-    diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Part, pricing: Pricing
+    diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Component, pricing: Pricing
 ) -> Iterator[str]:
     encoding, first = encode(guard, part), diagram.first_node
     sat, ways = Sat(encoding), [list[int]() for _ in range(first + len(diagram.nodes))]

@@ -26,7 +26,7 @@ class Term(NamedTuple):
     scope: int
 
 
-class Component(NamedTuple):
+class Residual(NamedTuple):
     """`atoms` has all atoms of its variables, and `box` those that are left, also of other variables."""
 
     atoms: int
@@ -39,7 +39,7 @@ class Component(NamedTuple):
 Result = tuple[int, tuple[int, ...]]
 """A conjunction: the atoms that variables are fixed to, and further children."""
 
-Steps = Generator[Component, Result | None, Result | None]
+Steps = Generator[Residual, Result | None, Result | None]
 """Yields a component to have it compiled. So a deep search needs no deep recursion."""
 
 
@@ -51,7 +51,7 @@ class Search:
         space: Space,
         cubes: Sequence[Cube],
         store: Store,
-        block: Callable[["Search", Component], int | None],
+        block: Callable[["Search", Residual], int | None],
     ) -> None:
         self.space, self._store, self._block = space, store, block
         self._mdds = Mdds(space, store.spend)
@@ -97,7 +97,7 @@ class Search:
         if None in mdds:
             return None
         atoms = sum(self.space.fields)
-        whole = Component(atoms, atoms, (1 << len(self.cubes)) - 1, [mdd for mdd in mdds if mdd], terms)
+        whole = Residual(atoms, atoms, (1 << len(self.cubes)) - 1, [mdd for mdd in mdds if mdd], terms)
         stack, result = [self._conjunction(whole, atoms, atoms ^ self._refused, atoms)], None
         while stack:
             try:
@@ -169,7 +169,7 @@ class Search:
 
     def _split(
         self, atoms: int, box: int, cubes: int, mdds: list[Mdd], terms: list[Term]
-    ) -> Iterator[Component]:
+    ) -> Iterator[Residual]:
         top, fields = self.space.top, self.space.fields
         neighbours, cubes_of, scopes = self._neighbours, self._cubes_of, self._scopes
         work = 0
@@ -202,10 +202,10 @@ class Search:
                     pending |= around
             if not atoms:
                 own, own_mdds, own_terms = own | cubes, own_mdds + mdds, own_terms + terms
-            yield Component(reached, box, own, own_mdds, own_terms)
+            yield Residual(reached, box, own, own_mdds, own_terms)
         self._store.spend(work * self._weight)
 
-    def _conjunction(self, parent: Component, atoms: int, box: int, lost: int) -> Steps:
+    def _conjunction(self, parent: Residual, atoms: int, box: int, lost: int) -> Steps:
         """What is left of the parent's `atoms`, once the `lost` ones have left the box."""
         if (propagated := self._propagate(box, lost, parent.cubes, parent.mdds)) is None:
             return None
@@ -230,7 +230,7 @@ class Search:
             children += result[1]
         return values, tuple(sorted(children))
 
-    def _decide(self, component: Component) -> Steps:
+    def _decide(self, component: Residual) -> Steps:
         space, (atoms, box, _, _, terms) = self.space, component
         variable = space.top[atoms.bit_length()]
         field, offset, is_measure = space.fields[variable], space.offsets[variable], variable < space.measures
@@ -247,7 +247,7 @@ class Search:
             if not is_measure:
                 alike[result] = alike.get(result, 0) | 1 << atom
                 continue
-            alone = Component(field, box ^ lost, 0, [], [term for term in terms if term not in rest.terms])
+            alone = Residual(field, box ^ lost, 0, [], [term for term in terms if term not in rest.terms])
             if (block := self._block(self, alone)) is not None:
                 branches.append((block, result))
         branches += ((self._leaf(variable, mask), result) for result, mask in alike.items())

@@ -12,9 +12,9 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.parts import Part
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.solving.encoding import encode
 from surefoot.model.constraints import Cube
@@ -31,7 +31,7 @@ class _Rc2(RC2Stratified):  # type: ignore[misc]
 class Optimiser:
     """Each step up a level's `prices` is a soft clause, "cheaper than this", weighted by the step."""
 
-    def __init__(self, guard: Guard, part: Part, prices: Mapping[int, Units]) -> None:
+    def __init__(self, guard: Guard, part: Component, prices: Mapping[int, Units]) -> None:
         self._layout, self._encoding = guard.layout, encode(guard, part)
         self._steps = [
             (self._encoding.outside(level, mask_of(np.asarray(own >= step, np.bool_))), step - lower)

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core.automaton import Automaton, accepted
+from surefoot.coverage.core.components import Component, whole
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import LONG, Box, Layout
-from surefoot.coverage.core.parts import Part, whole
 from surefoot.coverage.solving.ladder import TRUE, Ladder
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
@@ -157,7 +157,7 @@ class Encoding:
             self.clauses += (clause for clause in supports if len(clause) < len(layer) + 2)
 
 
-def encode(guard: Guard, part: Part | None = None) -> Encoding:
+def encode(guard: Guard, part: Component | None = None) -> Encoding:
     """The guard or a part of it. The models are the solutions."""
     part = part or whole(guard)
     encoding = Encoding(guard.layout, part.levels)

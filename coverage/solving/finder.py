@@ -11,8 +11,8 @@ from itertools import pairwise
 
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.components import Component, split
 from surefoot.coverage.core.guard import Guard, meet, restricted
-from surefoot.coverage.core.parts import Part, split
 from surefoot.coverage.solving.encoding import Encoding
 from surefoot.coverage.solving.ladder import TRUE
 from surefoot.coverage.solving.sat import Sat
@@ -70,7 +70,7 @@ def _too_few(reasons: dict[Cube, int], domain: int) -> bool:
 
 
 class _PartFinder:
-    def __init__(self, guard: Guard, part: Part) -> None:
+    def __init__(self, guard: Guard, part: Component) -> None:
         self.layout, self._automata = guard.layout, part.automata
         self._shared: dict[int, list[Cube]] = {level: [] for level in part.levels}
         self._before = {level: earlier for earlier, level in pairwise(part.levels)}

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.components import split
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.parts import split
 from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.solving.part_oracle import PartOracle
 from surefoot.model.constraints import Cube

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.parts import Part
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.pool import Pool
 from surefoot.coverage.solving.sat import Sat
@@ -26,7 +26,7 @@ def _far_half(mask: int) -> int:
 class PartOracle:
     """Its cubes and its solutions have only the levels of its part."""
 
-    def __init__(self, guard: Guard, part: Part, known: Iterable[Box] = ()) -> None:
+    def __init__(self, guard: Guard, part: Component, known: Iterable[Box] = ()) -> None:
         self.layout, self.domains = guard.layout, guard.domains
         self.encoding = encode(guard, part)
         self.sat = Sat(self.encoding)

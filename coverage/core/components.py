@@ -15,14 +15,14 @@ _LEAST_LEVELS = 200  # smaller components share a part
 
 
 @dataclass
-class Part:
+class Component:
     levels: list[int] = field(default_factory=list)  # rising
     cubes: list[Cube] = field(default_factory=list)
     automata: list[Automaton] = field(default_factory=list)
 
 
-def whole(guard: Guard) -> Part:
-    return Part(list(range(len(guard.order))), *guard.checks)
+def whole(guard: Guard) -> Component:
+    return Component(list(range(len(guard.order))), *guard.checks)
 
 
 def _roots(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
@@ -43,11 +43,11 @@ def _roots(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
 
 def components(
     count: int, cubes: Sequence[Cube], automata: Sequence[Automaton], ties: Sequence[Sequence[int]] = ()
-) -> list[Part]:
+) -> list[Component]:
     """The smallest parts that share no check, and that split none of the `ties`."""
     scopes = [[level for level, _ in cube] for cube in cubes if len(cube) > 1]
     roots = _roots(count, (*scopes, *(automaton.levels for automaton in automata), *ties))
-    parts: dict[int, Part] = defaultdict(Part)
+    parts: dict[int, Component] = defaultdict(Component)
     for level, root in enumerate(roots):
         parts[root].levels.append(level)
     for cube in cubes:
@@ -57,12 +57,12 @@ def components(
     return list(parts.values())
 
 
-def split(guard: Guard) -> tuple[list[Part], list[int]]:
+def split(guard: Guard) -> tuple[list[Component], list[int]]:
     """The parts, and the number of each level's part."""
-    parts, numbers = [Part()], [0] * len(guard.order)
+    parts, numbers = [Component()], [0] * len(guard.order)
     for found in sorted(components(len(guard.order), *guard.checks), key=lambda part: -len(part.levels)):
         if len(parts[-1].levels) >= _LEAST_LEVELS:
-            parts.append(Part())
+            parts.append(Component())
         parts[-1].levels += found.levels
         parts[-1].cubes += found.cubes
         parts[-1].automata += found.automata
