@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from surefoot.model.errors import InputError
 from surefoot.storage.keys import NAME_PATTERN
@@ -17,26 +18,33 @@ _KEY_RULE = "a key has at least 16 characters, from letters, digits and ._~+/=-"
 class Caller:
     """`id` tells callers apart without giving their key away. No `problems` means all of them.
 
-    `client` stands for the key and the address together. Limits count by it.
+    `client` stands for the key and the address together. Limits count by it. `context` is what a token
+    was issued for, and its problem is then the only one of `problems`.
     """
 
     id: str
     role: str
     problems: frozenset[str] = frozenset()
     client: str = ""
+    context: Mapping[str, object] = field(default_factory=dict, hash=False)
+
+    @property
+    def is_public(self) -> bool:
+        """Whether it sent a public key or a token, and so may set only the public context."""
+        return self.role == "public"
 
     @property
     def visitor(self) -> str:
         """The client, if its key is one that anybody may have. It then gets only a share of each limit."""
-        return self.client if self.role == "public" else ""
+        return self.client if self.is_public else ""
 
     def at(self, address: str) -> "Caller":
         """Visitors are strangers to each other, so each has its own id, and its own idempotency keys."""
         client = digest(f"{self.id} {address}")[:16]
-        return Caller(client if self.role == "public" else self.id, self.role, self.problems, client)
+        return replace(self, id=client if self.is_public else self.id, client=client)
 
     def has_role(self, roles: tuple[str, ...]) -> bool:
-        return self.role == "admin" or ("sessions" if self.role == "public" else self.role) in roles
+        return self.role == "admin" or ("sessions" if self.is_public else self.role) in roles
 
     def may_see(self, problem: str) -> bool:
         return not self.problems or problem in self.problems
