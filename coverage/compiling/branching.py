@@ -7,10 +7,9 @@ outwards, and within a bag takes the variable with the most neighbours first (as
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.variables import bits
-
-_COUNTED_DEGREE = 100  # past this, the fill is taken to be the worst possible and is not counted
 
 Elimination = list[tuple[int, int]]
 """Each variable, with the set of its neighbours at the time that it goes."""
@@ -52,7 +51,7 @@ def _least_fill(graph: list[int], clock: Clock) -> Elimination:
         degree = around.bit_count()
         links = (
             sum([(around & graph[other]).bit_count() for other in bits(around)])
-            if degree <= _COUNTED_DEGREE
+            if degree <= thresholds.COUNTED_DEGREE_IN_BRANCHING_ORDER
             else 0
         )
         return degree and degree - 1 - links / degree, degree, -variable

@@ -7,6 +7,7 @@ mention it, so the search can split there. Restrictions are remembered, so most 
 from collections.abc import Callable
 
 from surefoot.coverage.compiling.space import Space
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 
 
@@ -27,7 +28,6 @@ class Mdd:
 
 
 TRUE = Mdd(-1, (), 0, 0, False)
-_LARGE = 5_000  # states
 
 
 class Mdds:
@@ -41,7 +41,7 @@ class Mdds:
     def of(self, automaton: Automaton) -> Mdd | None:
         """None if it accepts nothing."""
         space, below = self._space, list[Mdd | None]([TRUE])
-        large = automaton.states > _LARGE
+        large = automaton.states > thresholds.LARGE_AUTOMATON_STATES
         for level, layer in zip(reversed(automaton.levels), reversed(automaton.layers), strict=True):
             variable, made = space.variable_of[level], []
             for state in layer:

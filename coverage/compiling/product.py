@@ -3,10 +3,9 @@
 A SAT solver would have to find out for itself which running total each node of a wide sum stands for.
 """
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.diagram import Diagram
-
-_STEPS_A_LINK = 20
 
 
 def accepts_all(automaton: Automaton, diagram: Diagram) -> bool | None:
@@ -20,7 +19,11 @@ def accepts_all(automaton: Automaton, diagram: Diagram) -> bool | None:
     for node in diagram.nodes:
         scopes.append(sum(scopes[child] for child in node[0]))
     start = 0, 0, frozenset(filter(scopes.__getitem__, diagram.root))
-    seen, stack, most = {start}, [start], _STEPS_A_LINK * (diagram.links + automaton.states)
+    seen, stack, most = (
+        {start},
+        [start],
+        thresholds.PRODUCT_STEPS_PER_LINK * (diagram.links + automaton.states),
+    )
     while stack:
         depth, state, pending = stack.pop()  # the children that are still to be read
         if depth == len(automaton.levels):

@@ -11,12 +11,10 @@ from typing import NamedTuple
 from surefoot.coverage.compiling.mdd import TRUE, Mdd, Mdds
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import Store
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
-
-_BUNDLE = 16  # variables whose fixed values are shared between branches as one node
-_BITS_A_STEP = 8_000  # sets so much longer make each step take as long again
 
 
 class Term(NamedTuple):
@@ -44,7 +42,8 @@ Steps = Generator[Residual, Result | None, Result | None]
 
 
 class Search:
-    """`block` makes the child for a component of one or two measures, or None if it has no solution."""
+    """`block` makes the child for a component of at most `block_size` measures and nothing else, or None
+    if it has no solution."""
 
     def __init__(
         self,
@@ -52,7 +51,9 @@ class Search:
         cubes: Sequence[Cube],
         store: Store,
         block: Callable[["Search", Residual], int | None],
+        block_size: int = 2,
     ) -> None:
+        self._block_size = block_size
         self.space, self._store, self._block = space, store, block
         self._mdds = Mdds(space, store.spend)
         count = len(space.levels)
@@ -85,11 +86,11 @@ class Search:
         self._escapes = [  # the atoms that lie outside each cube
             sum((space.full[v] ^ mask) << space.offsets[v] for v, mask in cube) for cube in self.cubes
         ]
-        self._weight = 1 + (len(self.cubes) + space.width) // _BITS_A_STEP
+        self._weight = 1 + (len(self.cubes) + space.width) // thresholds.BITS_PER_SEARCH_STEP
         self._effects: list[dict[int, tuple[int, int, int]]] = [{} for _ in range(count)]
         self._results: list[dict[object, Result | None]] = [{} for _ in range(count)]
         self._leaves: list[dict[int, int]] = [{} for _ in range(count)]
-        self._bundles: list[dict[int, int]] = [{} for _ in range(0, count, _BUNDLE)]
+        self._bundles: list[dict[int, int]] = [{} for _ in range(0, count, thresholds.BUNDLE_VARIABLES)]
 
     def run(self, automata: Sequence[Automaton], terms: list[Term]) -> list[int] | None:
         """The children of the part's root, or None if it has no solution."""
@@ -234,7 +235,7 @@ class Search:
         space, (atoms, box, _, _, terms) = self.space, component
         variable = space.top[atoms.bit_length()]
         field, offset, is_measure = space.fields[variable], space.offsets[variable], variable < space.measures
-        if is_measure and atoms ^ field in (0, *space.fields[:variable]):
+        if is_measure and self._measures_in(atoms) <= self._block_size:
             block = self._block(self, component)
             return None if block is None else (0, (block,))
         rest = component._replace(terms=[term for term in terms if term.scope & (atoms ^ field)])
@@ -252,6 +253,9 @@ class Search:
                 branches.append((block, result))
         branches += ((self._leaf(variable, mask), result) for result, mask in alike.items())
         return self._joined(branches) if branches else None
+
+    def _measures_in(self, atoms: int) -> int:
+        return sum(1 for field in self.space.fields[: self.space.measures] if field & atoms)
 
     def _joined(self, branches: list[tuple[int, Result]]) -> Result:
         """The choice among branches, with what all of them have beside it."""
@@ -280,8 +284,8 @@ class Search:
         child."""
         space, children = self.space, []
         while values:
-            number = space.top[values.bit_length()] // _BUNDLE
-            offset = space.offsets[number * _BUNDLE]
+            number = space.top[values.bit_length()] // thresholds.BUNDLE_VARIABLES
+            offset = space.offsets[number * thresholds.BUNDLE_VARIABLES]
             run = values >> offset
             values ^= run << offset
             if (child := self._bundles[number].get(run)) is None:

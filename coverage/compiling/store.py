@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.diagram import Block, Branch, Diagram
-
-_STEPS_A_LINK = 40  # of propagation and splitting; they bound the time and the memory of the search
-_STEPS_A_CHECK = 2_000
 
 Piece = tuple[int, int] | Block | tuple[Branch, ...]
 
@@ -28,9 +26,9 @@ class Store:
     def spend(self, steps: int) -> None:
         self._steps += steps + 1
         if self._steps >= self._next_check:
-            self._next_check = self._steps + _STEPS_A_CHECK
+            self._next_check = self._steps + thresholds.SEARCH_STEPS_PER_CHECK
             self.clock.check()
-            if self._steps > _STEPS_A_LINK * self.budget:
+            if self._steps > thresholds.SEARCH_STEPS_PER_LINK * self.budget:
                 raise OverBudget
 
     def _add(self, piece: Piece, links: int) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.constraints import Cube, Machine
 from surefoot.model.errors import InputError
@@ -10,8 +11,6 @@ from surefoot.model.limits import MAX_AUTOMATON
 
 State = tuple[tuple[int, int], ...]
 """A state's arcs: pairs of a mask and the number of a state in the next layer."""
-
-_MOST_REFUSALS = 400
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Automaton:
 
     def few_refusals(self, full: Sequence[int]) -> list[Cube] | None:
         """The refusals, if they are cheaper to check than the automaton."""
-        return self.refusals(full, min(_MOST_REFUSALS, 8 + 2 * self.states))
+        return self.refusals(full, min(thresholds.MOST_REFUSALS, 8 + 2 * self.states))
 
     def refusals(self, full: Sequence[int], most: int) -> list[Cube] | None:
         """The same check as nogoods, one for each path to a missing arc; None if over `most` are needed."""

@@ -7,11 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.guard import Guard
 from surefoot.model.constraints import Cube
-
-_LEAST_LEVELS = 200  # smaller components share a part
 
 
 @dataclass
@@ -61,7 +60,7 @@ def split(guard: Guard) -> tuple[list[Component], list[int]]:
     """The parts, and the number of each level's part."""
     parts, numbers = [Component()], [0] * len(guard.order)
     for found in sorted(components(len(guard.order), *guard.checks), key=lambda part: -len(part.levels)):
-        if len(parts[-1].levels) >= _LEAST_LEVELS:
+        if len(parts[-1].levels) >= thresholds.LEAST_LEVELS_PER_SOLVER:
             parts.append(Component())
         parts[-1].levels += found.levels
         parts[-1].cubes += found.cubes

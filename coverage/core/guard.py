@@ -8,17 +8,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton, unfold
 from surefoot.coverage.core.clock import FOREVER, Clock
-from surefoot.coverage.core.layout import LONG, Box, Layout
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.order import variable_order
 from surefoot.model.constraints import Cube, Machine
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
 from surefoot.model.variables import bits
-
-_MOST_WAYS = 200_000
-_MOST_UNFINISHED = 1000
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Guard:
     @property
     def suits_removal(self) -> bool:
         """Whether a BFR by removal is quick to build, and keeps enough to be of use."""
-        return len(self.unfinished) <= _MOST_UNFINISHED and not self.ties_long_domains
+        return len(self.unfinished) <= thresholds.MOST_UNFINISHED_LEVELS and not self.ties_long_domains
 
     @cached_property
     def ties_long_domains(self) -> bool:
@@ -59,7 +57,11 @@ class Guard:
             for automaton in self.automata
             for pair in zip(automaton.levels, automaton.layers, strict=True)
         )
-        return any(self.sizes[k] > LONG and self.sizes[k] * len(layer) > _MOST_WAYS for k, layer in layers)
+        return any(
+            self.sizes[k] > thresholds.LONG_DOMAIN
+            and self.sizes[k] * len(layer) > thresholds.MOST_WAYS_INTO_LONG_DOMAIN
+            for k, layer in layers
+        )
 
     @cached_property
     def layout(self) -> Layout:

@@ -10,10 +10,10 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.model.masks import flags_of, mask_of
 
-LONG = 512
-"""Values past which a domain is handled by intervals, and not value by value."""
+LONG = thresholds.LONG_DOMAIN
 
 Box = int
 Pins = tuple[tuple[int, int], ...]
@@ -40,9 +40,11 @@ class Layout:
         level = self.level_of[bit]
         return level, bit - self.offsets[level]
 
-    def span(self, level: int) -> slice:
+    def slice_of(self, level: int) -> slice:
         """Where a level's values are, in an array with an entry for each bit."""
         return slice(self.offsets[level], self.offsets[level] + self.sizes[level])
+
+    span = slice_of
 
     def mask(self, box: Box, level: int) -> int:
         return box >> self.offsets[level] & self.full[level]
@@ -67,7 +69,7 @@ class Layout:
     def masks_of(self, flags: NDArray[np.bool_]) -> list[int]:
         masks: list[int] = np.add.reduceat(flags << self._shifts, self._offsets).tolist()
         for level in self._wide:
-            masks[level] = mask_of(flags[self.span(level)])
+            masks[level] = mask_of(flags[self.slice_of(level)])
         return masks
 
     def tally(self, flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

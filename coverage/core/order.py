@@ -3,10 +3,9 @@
 import heapq
 from collections.abc import Iterator
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.problem import Problem
-
-_COUNTED_DEGREE = 40  # past this, the fill is taken to be the worst possible and is not counted
 
 
 def variable_order(problem: Problem, clock: Clock) -> tuple[int, ...]:
@@ -33,7 +32,7 @@ def min_fill(neighbours: dict[int, set[int]], clock: Clock) -> Iterator[tuple[in
     def cost(variable: int) -> tuple[int, int, int]:
         around = neighbours[variable]
         fill = len(around) ** 2
-        if len(around) <= _COUNTED_DEGREE:
+        if len(around) <= thresholds.COUNTED_DEGREE_IN_QUESTION_ORDER:
             fill = sum(len(around - neighbours[other]) - 1 for other in around if other in neighbours)
         return fill, len(around), -variable
 

@@ -11,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 
 from surefoot.coverage.compiling.compile import NoSolution, compile_diagram, default_links
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard, restricted
@@ -21,8 +22,6 @@ from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.matching import arrangements
 from surefoot.model.constraints import AllDifferent
 from surefoot.model.problem import Problem
-
-_PATH_STEPS = 300_000
 
 
 def count_solutions(
@@ -79,7 +78,7 @@ def _count_wide(problem: Problem, guard: Guard, clock: Clock) -> int | None:
         whole = all(guard.domains[guard.rank[i]] == problem.variables[i].full for i in only.members)
         if whole and (count := arrangements(problem, only)) is not None:
             return count
-    count = count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS, clock)
+    count = count_paths(guard, [Bfr(0, guard.live)], thresholds.COUNT_PATH_STEPS, clock)
     return _ganak(guard, clock) if count is None and find_spec("pyganak") else count
 
 

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.counting.paths import thinned
 from surefoot.coverage.solving.pairs import Pairs
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.variables import bits
-
-_TRUST = 0.8  # the exponent of a guess; below 1, a branch that it underrates keeps a fair chance
 
 
 def estimate_solutions(solvers: Solvers, width: int, rng: random.Random, clock: Clock) -> int:
@@ -58,4 +57,4 @@ def _guesses(pairs: Pairs, branches: Sequence[list[int]]) -> list[int]:
             supports = flags[:, own] @ pairs.compatible[own, theirs].astype(np.float32)
             allowed = np.add.reduceat(supports * flags[:, theirs], starts, 1)
             total += (np.log(allowed) - sizes[:, later] - sizes[:, [level]]).sum(1)
-    return list(map(int, np.exp(_TRUST * total.clip(0))))
+    return list(map(int, np.exp(thresholds.ESTIMATE_TRUST * total.clip(0))))

@@ -5,19 +5,13 @@ import statistics
 from contextlib import suppress
 from fractions import Fraction
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.portfolio import Portfolio, Solutions
 from surefoot.coverage.counting.estimate import estimate_solutions
 from surefoot.coverage.counting.paths import count_paths, estimate_paths
 from surefoot.coverage.online.slices import slice_levels
 from surefoot.coverage.solving.solvers import Solvers
-
-_EXACT_STEPS = 1_000_000
-_SAMPLED_STEPS = 100_000  # for each run
-_RUNS = 10
-_T_95 = 2.262  # Student's t for ten runs
-_WIDTHS = (30, 120, 480)  # of the estimate of the total; the widest that ends in time counts
-_MOST_DOUBT = Fraction(9, 10)  # an estimated total with a wider margin rests on a few lucky runs
 
 Figure = tuple[Fraction, Fraction]
 """A number, and the margin of its 95% interval."""
@@ -29,12 +23,12 @@ def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solu
         return Solutions(total, 1.0, "proved")
     with suppress(OutOfTime):
         clock.check()
-        count = count_paths(portfolio.guard, portfolio.bfrs, _EXACT_STEPS, clock)
+        count = count_paths(portfolio.guard, portfolio.bfrs, thresholds.EXACT_SHARE_STEPS, clock)
         if count is not None and total:
             return Solutions(total, count / total, "exact")
         reached, margin = _estimate_reached(portfolio, clock) if count is None else (count, 0)
         whole, doubt = (total, 0) if total else _estimate_total(portfolio, clock)
-        if doubt < _MOST_DOUBT * whole:
+        if doubt < thresholds.MOST_ESTIMATE_DOUBT * whole:
             ratios = (
                 (reached - margin, whole + doubt),
                 (reached, whole),
@@ -48,18 +42,22 @@ def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solu
 def _figure(runs: list[int]) -> Figure:
     mean = Fraction(sum(runs), len(runs))
     spread = statistics.stdev(float(run / mean) for run in runs) if mean else 0
-    return mean, mean * Fraction(_T_95 * spread / len(runs) ** 0.5)
+    return mean, mean * Fraction(thresholds.ESTIMATE_T_95 * spread / len(runs) ** 0.5)
 
 
 def _estimate_reached(portfolio: Portfolio, clock: Clock) -> Figure:
     levels, start = slice_levels(portfolio.guard, portfolio.bfrs)
-    width, rng = max(20, _SAMPLED_STEPS // portfolio.guard.layout.width), random.Random(0)
-    return _figure([estimate_paths(levels, start, width, rng, clock) for _ in range(_RUNS)])
+    width, rng = max(20, thresholds.SAMPLED_SHARE_STEPS // portfolio.guard.layout.width), random.Random(0)
+    return _figure(
+        [estimate_paths(levels, start, width, rng, clock) for _ in range(thresholds.ESTIMATE_RUNS)]
+    )
 
 
 def _estimate_total(portfolio: Portfolio, clock: Clock) -> Figure:
     solvers, rng, found = Solvers(portfolio.guard), random.Random(0), (Fraction(0), Fraction(0))
     with suppress(OutOfTime):
-        for width in _WIDTHS:
-            found = _figure([estimate_solutions(solvers, width, rng, clock) for _ in range(_RUNS)])
+        for width in thresholds.ESTIMATE_WIDTHS:
+            found = _figure(
+                [estimate_solutions(solvers, width, rng, clock) for _ in range(thresholds.ESTIMATE_RUNS)]
+            )
     return found

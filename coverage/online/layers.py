@@ -11,14 +11,11 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Branch, Diagram
 
 Node = tuple[Branch, ...]
 Indices = NDArray[np.intp]
-
-# What two passes cost, in links.
-_LAYER, _BRANCH = 1200, 10
-_GROWTHS = (60, 250, 1000, 4000)  # that a node may add to get lower, round by round
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Layer:
 
 
 def _cost(node: Node) -> int:
-    return sum(map(len, node)) + _BRANCH * len(node)
+    return sum(map(len, node)) + thresholds.BRANCH_COST * len(node)
 
 
 def _heights(first: int, nodes: Sequence[Node]) -> list[int]:
@@ -68,7 +65,7 @@ def _lowered(first: int, nodes: Sequence[Node], growth: int) -> list[Node]:
                 [lower[child - first] if heights[child] == tallest else ((child,),) for child in branch]
                 for branch in node
             ]
-            if sum(prod(map(len, way)) for way in ways) * _BRANCH > growth + _cost(node):
+            if sum(prod(map(len, way)) for way in ways) * thresholds.BRANCH_COST > growth + _cost(node):
                 break
             wider = tuple(tuple(chain(*pick)) for way in ways for pick in product(*way))
             if _cost(wider) > growth + _cost(nodes[number - first]):
@@ -82,10 +79,10 @@ def _lowered(first: int, nodes: Sequence[Node], growth: int) -> list[Node]:
 def _flattened(first: int, nodes: Sequence[Node]) -> Sequence[Node]:
     def cost(found: Sequence[Node]) -> tuple[int, int]:
         used = (node for node, depth in zip(found, _depths(first, found)[first:], strict=True) if depth >= 0)
-        return sum(map(_cost, used)), _LAYER * _heights(first, found)[-1]
+        return sum(map(_cost, used)), thresholds.LAYER_COST * _heights(first, found)[-1]
 
     least = cost(nodes)
-    for growth in _GROWTHS:
+    for growth in thresholds.LOWERING_GROWTHS:
         while 4 * least[1] > least[0]:
             lower = _lowered(first, nodes, growth)
             if sum(now := cost(lower)) > 0.98 * sum(least):

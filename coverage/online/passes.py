@@ -13,6 +13,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.atoms import atoms_of
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Layout
@@ -23,10 +24,6 @@ from surefoot.coverage.online.measures import Measures, Penalties
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of
 from surefoot.model.variables import bits
-
-_LONG = 64  # values, from which those that no leaf tells apart share a slot
-_STOCKS = 4
-_TRACED = 50_000  # leaves and branches
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class Passes:
             first, size, offset, domain = len(levels), sizes[level], self._offsets[level], 0
             for _, mask in leaves:
                 domain |= mask
-            if size < _LONG:
+            if size < thresholds.MANY_VALUES:
                 slots = {position: slot for slot, position in enumerate(bits(domain), first)}
                 for position, slot in slots.items():
                     self._slot_of[offset + position] = slot
@@ -97,9 +94,9 @@ class Passes:
         self._groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for number, block in enumerate(diagram.blocks):
             self._groups[block.levels].append(number)
-        self._measures = {levels: Recent(self._grouped, _STOCKS) for levels in self._groups}
-        self._to_trace = Recent(self._priced_children, _TRACED)
-        self._stocks = Recent(self._stock, _STOCKS)
+        self._measures = {levels: Recent(self._grouped, thresholds.KEPT_STOCKS) for levels in self._groups}
+        self._to_trace = Recent(self._priced_children, thresholds.KEPT_TRACES)
+        self._stocks = Recent(self._stock, thresholds.KEPT_STOCKS)
 
     def _grouped(self, key: tuple[tuple[int, ...], tuple[int, ...]]) -> Measures:
         levels, unavailable = key
@@ -111,13 +108,15 @@ class Passes:
     def _stock(self, unavailable: Cube) -> _Stock:
         prices, masks = self._prices.copy(), dict(unavailable)
         for level, mask in unavailable:
-            prices[self._layout.span(level)][flags_of(mask, self._layout.sizes[level])] = self.never
+            prices[self._layout.slice_of(level)][flags_of(mask, self._layout.sizes[level])] = self.never
         slots = np.full(len(self._level_of), self.never, prices.dtype)
         np.minimum.at(slots, self._slot_of, prices)
         measures = [
             kept[levels, tuple(masks.get(k, 0) for k in levels)] for levels, kept in self._measures.items()
         ]
-        return _Stock(prices, slots, measures, Recent(partial(self._cheapest_in, prices), _TRACED))
+        return _Stock(
+            prices, slots, measures, Recent(partial(self._cheapest_in, prices), thresholds.KEPT_TRACES)
+        )
 
     def ends(self, chosen: Penalties, unavailable: Cube) -> tuple[_Stock, Units, Units]:
         """The costs of the slots, and of the leaves and blocks."""
@@ -150,7 +149,7 @@ class Passes:
         for group in up.stock.measures:
             for side, level in enumerate(group.levels):
                 if (found := group.totals(side, outside[group.ends], up.chosen)) is not None:
-                    own = totals[self._layout.span(level)]
+                    own = totals[self._layout.slice_of(level)]
                     np.minimum(own, found, out=own)
         return totals
 

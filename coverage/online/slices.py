@@ -9,6 +9,7 @@ AND that takes a value also drops them.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import State, accepted
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.portfolio import Bfr
@@ -17,10 +18,6 @@ from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
 Cursor = tuple[int, int, int, int]
-
-_LEAST_STRETCH = 2000  # nogoods; fewer cost nothing to carry along
-_REMEMBERED = 1024  # sets of firing nogoods whose effect a level remembers
-_REMEMBERED_MOVES = 16_384  # of one automaton at one level
 
 
 class _Sliced:
@@ -49,7 +46,7 @@ class _Sliced:
                 for at, mask in cube[:-1]:
                     passing.setdefault(at, {}).setdefault(mask, []).append(number)
             later += len(self.ending[level])
-            if not passing and (later >= _LEAST_STRETCH or not level):
+            if not passing and (later >= thresholds.LEAST_STRETCH_NOGOODS or not level):
                 self.born[level], later = (1 << later) - 1, 0
 
 
@@ -73,7 +70,7 @@ def _allowed(domain: int, ending: list[Cube]) -> Recent[int, int]:
                 left &= outside
         return left
 
-    return Recent(compute, _REMEMBERED)
+    return Recent(compute, thresholds.KEPT_FIRINGS)
 
 
 def _takers(holders: list[int], ending: list[Cube], owners: dict[Cube, int]) -> Recent[int, list[int]]:
@@ -88,7 +85,7 @@ def _takers(holders: list[int], ending: list[Cube], owners: dict[Cube, int]) -> 
                 takers[position] &= ~bfrs
         return takers
 
-    return Recent(compute, _REMEMBERED)
+    return Recent(compute, thresholds.KEPT_FIRINGS)
 
 
 def _alike(takers: Recent[int, list[int]]) -> Recent[int, list[tuple[int, int]]]:
@@ -98,7 +95,7 @@ def _alike(takers: Recent[int, list[int]]) -> Recent[int, list[tuple[int, int]]]
             groups.setdefault(bfrs, []).append(position)
         return [(bfrs, _members(positions)) for bfrs, positions in groups.items()]
 
-    return Recent(compute, _REMEMBERED)
+    return Recent(compute, thresholds.KEPT_FIRINGS)
 
 
 def _changes(layer: Sequence[State], shift: int) -> Recent[tuple[int, int], int]:
@@ -106,7 +103,7 @@ def _changes(layer: Sequence[State], shift: int) -> Recent[tuple[int, int], int]
         state, position = key
         return next((state ^ target) << shift for mask, target in layer[state] if mask >> position & 1)
 
-    return Recent(compute, _REMEMBERED_MOVES)
+    return Recent(compute, thresholds.KEPT_MOVES)
 
 
 class Layer(NamedTuple):

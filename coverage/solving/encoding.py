@@ -10,17 +10,17 @@ from itertools import combinations, compress
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.components import Component, whole
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.layout import LONG, Box, Layout
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.solving.ladder import TRUE, Ladder
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits
 
-WIDE = 48  # values from which a domain makes long clauses
-_PAIRWISE = 12  # values up to which "at most one" is stated pair by pair
+WIDE = thresholds.MANY_VALUES
 
 
 class Encoding:
@@ -35,7 +35,7 @@ class Encoding:
         for level in range(len(layout.sizes)) if levels is None else levels:
             if (size := layout.sizes[level]) == 2:
                 self.literals[level] = [-self.fresh(), self.top]
-            elif size > LONG:
+            elif size > thresholds.LONG_DOMAIN:
                 self.ladders[level] = Ladder(size, self.fresh, lambda clause: self.clauses.append(clause))
             else:
                 self.literals[level] = [self.fresh() for _ in range(size)] if size > 1 else [TRUE]
@@ -73,7 +73,7 @@ class Encoding:
     def _exactly_one(self, literals: list[int]) -> None:
         """Long lists are cut into groups, with a variable for "one of this group"."""
         self.clauses.append(literals)
-        while len(literals) > _PAIRWISE:
+        while len(literals) > thresholds.PAIRWISE_VALUES:
             groups = [literals[start : start + 6] for start in range(0, len(literals), 6)]
             literals = [self.fresh() for _ in groups]
             for group, head in zip(groups, literals, strict=True):
@@ -89,7 +89,7 @@ class Encoding:
         if mask and not mask & mask - 1:
             return [-literals[mask.bit_length() - 1]]
         others = self.layout.full[level] & ~mask
-        if len(literals) > WIDE:
+        if len(literals) > thresholds.MANY_VALUES:
             return list(compress(literals, flags_of(others, len(literals)).tolist()))
         return [literals[position] for position in bits(others)]
 

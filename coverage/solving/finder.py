@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import Component, split
@@ -18,9 +19,6 @@ from surefoot.coverage.solving.ladder import TRUE
 from surefoot.coverage.solving.sat import Sat
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
-
-_SPARE_VARIABLES = 1000  # spent selectors that a solver may carry, beyond its own size, before it is renewed
-_LEAST_COUNTED = 6  # values; a solver is quick with fewer
 
 
 class Finder:
@@ -58,11 +56,11 @@ def _too_few(reasons: dict[Cube, int], domain: int) -> bool:
 
     A solver cannot count, and would need for ever to see this of an all-different.
     """
-    if domain.bit_count() < _LEAST_COUNTED:
+    if domain.bit_count() < thresholds.LEAST_VALUES_TO_COUNT:
         return False
     rejected: dict[int, dict[int, int]] = defaultdict(dict)  # by the first level of a reason, and its value
     for body, mask in reasons.items():
-        if not body or body[0][1].bit_count() > _LEAST_COUNTED:
+        if not body or body[0][1].bit_count() > thresholds.LEAST_VALUES_TO_COUNT:
             return False
         for position in bits(body[0][1]):
             rejected[body[0][0]][position] = rejected[body[0][0]].get(position, 0) | mask
@@ -142,7 +140,9 @@ class _PartFinder:
             self._start()
         if (
             self._encoding.top
-            > 2 * self._lasting_top + (len(self._lasting) + len(self._learned)) // 8 + _SPARE_VARIABLES
+            > 2 * self._lasting_top
+            + (len(self._lasting) + len(self._learned)) // 8
+            + thresholds.SPARE_SAT_VARIABLES
         ):
             self._renew()
         encoding, query = self._encoding, self._encoding.fresh()

@@ -11,15 +11,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box, Layout
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import mask_of
 from surefoot.model.variables import bits
-
-_MOST_VALUES = 1024
-_REMEMBERED = 100_000  # domains whose supports are kept
 
 
 class TooWide(Exception):
@@ -55,7 +53,9 @@ class Pairs:
     def of(cls, guard: Guard) -> "Pairs | None":
         """None unless the problem is small and binary. Learned nogoods are left out."""
         layout, cubes = guard.layout, list(guard.cubes)
-        if layout.width > _MOST_VALUES or any(len(automaton.levels) > 2 for automaton in guard.automata):
+        if layout.width > thresholds.MOST_BITSET_VALUES or any(
+            len(automaton.levels) > 2 for automaton in guard.automata
+        ):
             return None
         for automaton in guard.automata:
             cubes += automaton.refusals(layout.full, layout.width) or ()
@@ -100,7 +100,7 @@ class Pairs:
         return box
 
     def _support(self, domain: Box) -> Box:
-        if len(self._supports) >= _REMEMBERED:
+        if len(self._supports) >= thresholds.KEPT_SUPPORTS:
             self._supports.clear()
         support = 0
         for bit in bits(domain):

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surefoot.coverage.core.layout import LONG, Box, Layout
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.portfolio import union
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits
 
-_BYTES = 256  # of a row, which has a bit for each slot
-_FEW = 8  # values whose rows are quicker to join one by one
+_BYTES = thresholds.POOL_SOLUTIONS // 8  # of a row, which has a bit for each slot
 
 
 class Pool:
@@ -20,7 +20,7 @@ class Pool:
     def __init__(self, layout: Layout, levels: Sequence[int]) -> None:
         self.layout = layout
         self.solutions: list[Box] = []
-        levels = [level for level in levels if layout.sizes[level] <= LONG]
+        levels = [level for level in levels if layout.sizes[level] <= thresholds.LONG_DOMAIN]
         self._bits = layout.bits_of(levels)
         self._first_row = dict(
             zip(
@@ -51,7 +51,7 @@ class Pool:
         if not mask & mask - 1:
             start = (self._first_row[level] + mask.bit_length() - 1) * _BYTES
             return int.from_bytes(self._bytes[start : start + _BYTES], "little") if mask else 0
-        if mask.bit_count() > _FEW:
+        if mask.bit_count() > thresholds.POOL_FEW_VALUES:
             rows = self._block(level)[flags_of(mask, self.layout.sizes[level])]
             return int.from_bytes(np.bitwise_or.reduce(rows.view(np.uint64)).tobytes(), "little")
         return sum(self._with(level, 1 << position) for position in bits(mask))

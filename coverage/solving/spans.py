@@ -3,8 +3,9 @@ range."""
 
 from collections.abc import Iterable, Sequence
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
-from surefoot.coverage.core.layout import LONG, Layout
+from surefoot.coverage.core.layout import Layout
 from surefoot.model.constraints import Cube
 
 
@@ -43,7 +44,7 @@ class Spans:
     def __init__(
         self, layout: Layout, levels: Iterable[int], cubes: Iterable[Cube], automata: Iterable[Automaton]
     ):
-        self.long = [level for level in levels if layout.sizes[level] > LONG]
+        self.long = [level for level in levels if layout.sizes[level] > thresholds.LONG_DOMAIN]
         self._cubes: dict[int, list[Cube]] = {level: [] for level in self.long}
         self._automata: dict[int, list[Automaton]] = {level: [] for level in self.long}
         for cube in cubes if self.long else ():

@@ -1,19 +1,18 @@
 import pytest
 
-from surefoot.coverage.core import parts
-from surefoot.coverage.online import slices
+from surefoot.coverage.core import thresholds
 
 
 @pytest.fixture(autouse=True)
-def small_parts(monkeypatch):
-    """Small problems fall into parts too, as only large ones otherwise would."""
-    monkeypatch.setattr(parts, "_LEAST_LEVELS", 2)
-    monkeypatch.setattr(slices, "_LEAST_STRETCH", 2)
+def small_components(monkeypatch):
+    """Small problems fall into components too, as only large ones otherwise would."""
+    monkeypatch.setattr(thresholds, "LEAST_LEVELS_PER_SOLVER", 2)
+    monkeypatch.setattr(thresholds, "LEAST_STRETCH_NOGOODS", 2)
 
 
 @pytest.fixture
 def short_ranges_are_long(monkeypatch):
     """Small domains go by intervals and spans too."""
-    for module in ("core.guard", "solving.encoding", "solving.pool", "solving.spans", "building.anchors"):
-        monkeypatch.setattr(f"surefoot.coverage.{module}.LONG", 3)
-    monkeypatch.setattr("surefoot.coverage.core.guard._MOST_WAYS", 200)
+    monkeypatch.setattr(thresholds, "LONG_DOMAIN", 3)
+    monkeypatch.setattr("surefoot.coverage.building.anchors.LONG", 3, raising=False)
+    monkeypatch.setattr(thresholds, "MOST_WAYS_INTO_LONG_DOMAIN", 200)

@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 from surefoot.coverage.build import Options, Unsatisfiable, build_portfolio
-from surefoot.coverage.core import automaton
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.options import Consistency, Heuristic
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.report import coverage_report
@@ -52,7 +52,7 @@ def explore(router, solutions, choices=()):
 @pytest.mark.parametrize("batch", range(6))
 def test_portfolios_agree_with_brute_force(batch, budget, monkeypatch):
     if batch % 2:  # keep every automaton as an automaton, as happens to large ones
-        monkeypatch.setattr(automaton, "_MOST_REFUSALS", 0)
+        monkeypatch.setattr(thresholds, "MOST_REFUSALS", 0)
     soluble = 0
     for seed in range(batch * 30, batch * 30 + 30):
         document = random_document(seed)

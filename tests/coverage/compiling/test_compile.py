@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.compiling import amounts, mdd, proof
+from surefoot.coverage.compiling import amounts, proof
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import as_bytes, numbers_of, rectangles_of
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.session import Configurator, Conflict
@@ -50,7 +51,7 @@ def damaged(diagram, rng):
 
 @pytest.mark.parametrize("large", [0, 5000], ids=["large automata", "small ones"])
 def test_verify_passes_a_diagram_only_if_it_has_exactly_the_solutions(large, monkeypatch):
-    monkeypatch.setattr(mdd, "_LARGE", large)
+    monkeypatch.setattr(thresholds, "LARGE_AUTOMATON_STATES", large)
     monkeypatch.setattr(proof, "_MANY_PATHS", large)
     caught = set()
     for seed in range(60):

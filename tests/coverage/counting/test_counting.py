@@ -10,6 +10,7 @@ from math import factorial, perm
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.portfolio import Solutions
@@ -40,7 +41,7 @@ def test_the_counters_of_wide_parts(steps, monkeypatch):
     if not steps:
         pytest.importorskip("pyganak")
     monkeypatch.setattr(counting, "default_links", lambda guard: 4)
-    monkeypatch.setattr(counting, "_PATH_STEPS", steps)
+    monkeypatch.setattr(thresholds, "COUNT_PATH_STEPS", steps)
     for document in map(random_document, range(12)):
         if solutions := solutions_of(document):
             assert counted(document) == len(solutions)
@@ -48,7 +49,7 @@ def test_the_counters_of_wide_parts(steps, monkeypatch):
 
 def test_without_ganak_a_wide_part_is_not_counted(monkeypatch):
     monkeypatch.setattr(counting, "default_links", lambda guard: 4)
-    monkeypatch.setattr(counting, "_PATH_STEPS", 0)
+    monkeypatch.setattr(thresholds, "COUNT_PATH_STEPS", 0)
     monkeypatch.setattr(counting, "find_spec", lambda name: None)
     assert counted(pigeons(4, 4)) is None
 

@@ -7,6 +7,7 @@ from itertools import product
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.counting import share
@@ -22,8 +23,8 @@ from support.brute import binary_document, solutions_of
 def test_a_sampled_share_has_the_exact_one_in_its_interval(monkeypatch):
     portfolio = build_portfolio(read_problem(EXAMPLES / "camper.json"), Options(nogoods=0, max_bfrs=12))
     exact = portfolio.solutions
-    monkeypatch.setattr(share, "_EXACT_STEPS", 0)
-    monkeypatch.setattr(share, "_SAMPLED_STEPS", 0)
+    monkeypatch.setattr(thresholds, "EXACT_SHARE_STEPS", 0)
+    monkeypatch.setattr(thresholds, "SAMPLED_SHARE_STEPS", 0)
     sampled = share.measure_share(portfolio, exact.total, FOREVER)
     low, high = sampled.interval
     assert (exact.method, sampled.method) == ("exact", "sampled")
@@ -32,7 +33,7 @@ def test_a_sampled_share_has_the_exact_one_in_its_interval(monkeypatch):
 
 def test_without_a_count_the_total_is_estimated_and_not_reported(monkeypatch):
     portfolio = build_portfolio(read_problem(EXAMPLES / "camper.json"), Options(nogoods=0, max_bfrs=12))
-    monkeypatch.setattr(share, "_WIDTHS", (100,))
+    monkeypatch.setattr(thresholds, "ESTIMATE_WIDTHS", (100,))
     sampled = share.measure_share(portfolio, None, FOREVER)
     low, high = sampled.interval
     assert (sampled.total, sampled.method) == (None, "sampled")
@@ -43,7 +44,7 @@ def test_without_a_count_the_total_is_estimated_and_not_reported(monkeypatch):
 def test_the_share_is_unknown_if_the_runs_disagree(monkeypatch):
     portfolio = build_portfolio(read_problem(EXAMPLES / "three-colours.json"), Options(nogoods=0))
     runs = iter([0] * 9 + [1000])
-    monkeypatch.setattr(share, "_WIDTHS", (1,))
+    monkeypatch.setattr(thresholds, "ESTIMATE_WIDTHS", (1,))
     monkeypatch.setattr(share, "estimate_solutions", lambda *_: next(runs))
     assert share.measure_share(portfolio, None, FOREVER).method == "unknown"
 

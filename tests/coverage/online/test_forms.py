@@ -8,7 +8,7 @@ import pytest
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.compiling import amounts
-from surefoot.coverage.online import layers, passes
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.online.dialogue import Dialogue, Refused
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.router import Router
@@ -113,8 +113,8 @@ def test_no_worker_is_needed_but_to_name_rules():
 @pytest.mark.usefixtures("short_ranges_are_long")
 def test_small_ranges_as_measures(monkeypatch):
     monkeypatch.setattr(amounts, "_MOST_ATOMS", 2)
-    monkeypatch.setattr(passes, "_LONG", 3)
-    monkeypatch.setattr(layers, "_BRANCH", 0)
+    monkeypatch.setattr(thresholds, "MANY_VALUES", 3)
+    monkeypatch.setattr(thresholds, "BRANCH_COST", 0)
     assert shop_around(range(100, 190), Options())[1] == {"rules"}
 
 
@@ -131,5 +131,5 @@ def test_parts_that_are_left_to_a_worker(options, solvers_only, monkeypatch):
 @pytest.mark.usefixtures("short_ranges_are_long")
 def test_steps_by_solver_calls_alone(monkeypatch):
     monkeypatch.setattr(amounts, "_MOST_ATOMS", 100)
-    monkeypatch.setattr("surefoot.coverage.core.guard._MOST_UNFINISHED", 0)
+    monkeypatch.setattr(thresholds, "MOST_UNFINISHED_LEVELS", 0)
     assert "route" in shop_around(range(300, 336), Options(nogoods=0), solvers_only=True)[1]

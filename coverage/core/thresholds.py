@@ -1,0 +1,330 @@
+"""Every number that tunes `coverage/`, by topic. Each comment starts with the number's unit.
+
+None of them decides whether an answer is right: they trade time against memory, or one method against
+another. Read them as `thresholds.NAME` where they are used, so that a test can change one in one place.
+"""
+
+from fractions import Fraction
+
+# ---- When a domain is large, in rising order
+
+FEW_VALUES = 4
+"""Values. Up to here each is its own atom, since looking for equal ones costs more than it saves."""
+
+PAIRWISE_VALUES = 12
+"""Values. Up to here SAT states "at most one" pair by pair, which needs no further variables."""
+
+MOST_BRANCHED_ATOMS = 40
+"""Atoms. A tied range with more is a measure, since a branch for each atom would swell the diagram."""
+
+MANY_VALUES = 48
+"""Values. Past this a domain is worth treating in bulk: SAT expects long clauses, and the passes give one
+slot to the values that no leaf tells apart."""
+
+MOST_LISTED_VALUES = 50
+"""Values. Up to here a form also lists a range value by value, so that it can be shown as a menu."""
+
+LONG_DOMAIN = 512
+"""Values. Past this a domain is handled by intervals, and a list of numbers counts as a range."""
+
+# ---- Default budgets, which are linear in the guard's size
+
+BASE_NOGOODS = 2_000
+"""Learned nogoods that any problem may have. Real products need some hundreds or thousands."""
+
+NOGOODS_PER_SIZE = 5
+"""Further nogoods for each value, cube and automaton state of the guard."""
+
+BASE_LINKS = 300_000
+"""Links that any diagram may have. A form's time grows with them."""
+
+LINKS_PER_SIZE = 10
+"""Further links for each value, cube and automaton state of the guard."""
+
+STORED_PRIVATE_NOGOODS = 256
+"""Private nogoods of one stored BFR. They bound the portfolio's size."""
+
+REQUESTED_PRIVATE_NOGOODS = 4096
+"""Private nogoods of a BFR that is built on request. No portfolio has to hold it, so it may have more."""
+
+# ---- The guard
+
+MOST_REFUSALS = 400
+"""Nogoods. An automaton that needs more to be restated is quicker to check as it is."""
+
+MOST_WAYS_INTO_LONG_DOMAIN = 200_000
+"""Automaton states times the values of a long domain. Past this, dead ends cannot be sought one by one."""
+
+MOST_UNFINISHED_LEVELS = 1000
+"""Levels that may have a dead end. With more, a BFR by removal is slow and keeps next to nothing."""
+
+COUNTED_DEGREE_IN_QUESTION_ORDER = 40
+"""Neighbours. Past this min-fill takes a hidden variable's fill to be the worst, as counting it is slow."""
+
+COUNTED_DEGREE_IN_BRANCHING_ORDER = 100
+"""Neighbours. The same for the compiler's order, where a better one repays more counting."""
+
+# ---- Solvers
+
+LEAST_LEVELS_PER_SOLVER = 200
+"""Levels. Smaller components share a solver, since each solver has a fixed cost."""
+
+CONFLICTS_PER_CALL = 2000
+"""Conflicts. A SAT call holds the GIL and ignores signals, so it must be short."""
+
+SPARE_SAT_VARIABLES = 1000
+"""Spent selectors that the finder's solver may carry, beyond its own size, before it is renewed."""
+
+LEAST_VALUES_TO_COUNT = 6
+"""Values. With fewer, a solver finds a dead end soon enough without an argument by counting."""
+
+MOST_BITSET_VALUES = 1024
+"""Values of a binary problem. Up to here bit operations are quicker than SAT."""
+
+POOL_SOLUTIONS = 2048
+"""Known solutions that are kept to answer questions without a solver. A multiple of 64."""
+
+POOL_FEW_VALUES = 8
+"""Values. Up to here their rows in the pool are quicker to join one by one than with numpy."""
+
+# ---- The stages of a build
+
+REPORT_SECONDS = 0.5
+"""Seconds between two reports of progress."""
+
+MOST_RESERVED_SHARE = 0.15
+"""Share of the time limit that may be kept back for storing the result."""
+
+MANY_WITNESSES = 1000
+"""Witnesses. If settling the values would need more, it is quicker to read them off the diagram."""
+
+FIRST_WITNESSES = 50
+"""Witnesses. Here and at each doubling, it is judged whether compiling would be quicker."""
+
+COMPILE_SECONDS = 60
+"""Seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
+
+STALL_SECONDS = 10.0
+"""Seconds that learning may spend on a component's first level before it gives the component up."""
+
+STALL_GROWTH = 30
+"""Times as long again for its last level: the further learning has come, the likelier it is to end."""
+
+BURDEN_UNFINISHED_SHARE = 0.75
+"""Share of the levels. If learning leaves more unfinished, its nogoods only keep the bitsets from use."""
+
+SAMPLE_SECONDS = 10
+"""Seconds for sampling solutions, which only guide the later stages."""
+
+LOSSY_SECONDS = 20
+"""Seconds for each stage that removes values, under the default budget. Later BFRs add ever less."""
+
+CHEAP_ANCHOR_WORK = 3_000_000
+"""Anchors times the guard's size. Up to here they are worth their quicker first click."""
+
+FRESH_ANCHOR_WORK = 1_000_000
+"""Levels times values. Up to here each anchor is built from whole domains, which keeps more solutions."""
+
+COUNT_SECONDS = 60
+"""Seconds for the count, and again for the share, when no time limit is shorter."""
+
+# ---- Choosing BFRs by removal
+
+MOST_SAMPLED_SOLUTIONS = 5_000
+"""Solutions in the sample that guides removals. Each costs a solver call."""
+
+MOST_SAMPLED_BITS = 1_000_000
+"""Solutions times the problem's values. It keeps the sample of a large problem small."""
+
+MOST_LISTED_SOLUTIONS = 20_000
+"""Solutions. Up to here the bitsets list them all, which is better than a sample."""
+
+PLAIN_SOLUTION_WEIGHT = 8
+"""Weight of a sampled solution that the owner's preferences neither favour nor shun."""
+
+MOST_SOLUTION_WEIGHT = 4096
+"""Weight that no solution exceeds, so that a few cannot outweigh all others."""
+
+UNCOVERED_VALUE_WEIGHT = 4
+"""Times as much that a value is worth while no BFR reaches it, so that removals spare it."""
+
+PROBED_GAIN_SHARE = 0.5
+"""Share of the best seed's uncovered values. Seeds with as many are probed too."""
+
+BITSET_PATIENCE = 2
+"""Tries without a better BFR, after which probing stops on the bitsets. On SAT a try costs too much."""
+
+PUT_BACK_WORK = 1500
+"""Tries times levels that one BFR may spend on putting values back, since on SAT each is a call."""
+
+MOST_PUT_BACK_TOGETHER = 3
+"""Values that are put back at once, for a solution that lacks only those. More seldom succeed."""
+
+MOST_RETREATS = 2000
+"""Retreats of the look-ahead's search for a dead end in one nogood. Then it is taken to have one."""
+
+# ---- Compiling the any-order BFR
+
+SEARCH_STEPS_PER_LINK = 40
+"""Steps of propagation and splitting for each link of the budget. They bound time and memory."""
+
+BITS_PER_SEARCH_STEP = 8_000
+"""Bits. Each so many in the search's sets make a step take as long again, so it is charged again."""
+
+SEARCH_STEPS_PER_CHECK = 2_000
+"""Steps between two looks at the clock and the budget, which cost more than a step."""
+
+MOST_SEARCH_TABLE_BITS = 1 << 29
+"""Cubes times atoms of one component. The search has several tables of that size."""
+
+BUNDLE_VARIABLES = 16
+"""Neighbouring variables whose fixed values become one node, which branches can then share."""
+
+LARGE_AUTOMATON_STATES = 5_000
+"""States. A larger automaton is not propagated ahead, since that would copy most of it at each step."""
+
+MOST_PRICE_CELLS = 1_500_000_000
+"""Cells of all price grids of one component: some seconds of numpy."""
+
+PRICE_CELLS_AT_ONCE = 1 << 17
+"""Cells of a price grid that are worked out together: few enough to stay in the processor's cache."""
+
+# ---- What the two passes cost, in the time of one link
+
+LAYER_COST = 1200
+"""Links. A layer is a few calls of numpy, however small it is."""
+
+BRANCH_COST = 10
+"""Links. A branch starts a new sum."""
+
+BLOCK_VALUES_PER_LINK = 8
+"""Values of a block that cost as much as a link."""
+
+LOWERING_GROWTHS = (60, 250, 1000, 4000)
+"""Links that a node may gain to become lower, round by round, so that cheap gains come first."""
+
+LOWERING_HEIGHT_SHARE = 0.7
+"""Share of its height that one round tries to bring the diagram down to."""
+
+LOWERING_LEAST_GAIN = 0.02
+"""Share of the cost. A round that saves less is not taken."""
+
+LOWERING_WORTHWHILE_SHARE = 0.25
+"""Cost of the layers over that of the links. Below this, a lower diagram has little to save."""
+
+# ---- Counting
+
+COUNT_PATH_STEPS = 300_000
+"""Steps of counting along the order, after which another counter is likelier to finish."""
+
+EXACT_SHARE_STEPS = 1_000_000
+"""Steps of counting the solutions reached, after which they are estimated. No other counter can do it."""
+
+SAMPLED_SHARE_STEPS = 100_000
+"""Steps for each run of that estimate."""
+
+ESTIMATE_RUNS = 10
+"""Runs of an estimate. Their spread gives its margin."""
+
+ESTIMATE_T_95 = 2.262
+"""Standard errors in a 95% interval: Student's t for `ESTIMATE_RUNS` runs. Change both together."""
+
+ESTIMATE_WIDTHS = (30, 120, 480)
+"""Prefixes that an estimate of the total carries along. The widest that ends in time counts."""
+
+ESTIMATE_TRUST = 0.8
+"""Exponent of a guess at a branch's size. Below 1, a branch that it underrates keeps a fair chance."""
+
+MOST_ESTIMATE_DOUBT = Fraction(9, 10)
+"""Margin over the estimated total. With more, the estimate rests on a few lucky runs."""
+
+# ---- Verification and diagnosis
+
+VERIFY_PATH_STEPS = 2_000_000
+"""Steps of counting along the order in a proof, which may take longer than a build's count."""
+
+MANY_REFUSAL_PATHS = 20_000
+"""Paths to a refusal. With more an automaton is like a sum, which SAT proves badly, and not a table."""
+
+PRODUCT_STEPS_PER_LINK = 20
+"""Steps for each link and state, after which walking a diagram with an automaton is left to SAT."""
+
+DIAGNOSIS_SWEEP_SHARE = 0.7
+"""Share of the time left that goes to finding dead values, so that some remains for the reasons."""
+
+ALL_REASONS_SECONDS = 30.0
+"""Seconds for the reasons of all dead values."""
+
+ONE_REASON_SECONDS = 2.0
+"""Seconds for one, so that a hard reason does not take the time of all others."""
+
+# ---- A worker's answers
+
+ANSWER_SECONDS = 10.0
+"""Seconds for one question, while a user waits."""
+
+PIN_SECONDS = 1.0
+"""Seconds for a BFR on request. Then the rest of it is fixed to its seed."""
+
+WORKER_COMPILE_SECONDS = 15.0
+"""Seconds in which a worker may compile for itself what the portfolio's diagram lacks."""
+
+CHEAPEST_SHARE = 0.5
+"""Share of the time for the cheapest completion, so that some is left for one that is merely cheap."""
+
+# ---- How much a reply or a report names
+
+MOST_REPAIRS = 5
+"""Repairs of one refusal: as many as a user will read."""
+
+MOST_NAMED_UNAVAILABLE = 200
+"""Unavailable values. Up to here a reason names just those that matter, at a check for each."""
+
+MOST_NAMED_VARIABLES = 100
+"""Variables that a report names as needing a worker, so that it stays small."""
+
+MOST_NAMED_ORDERS = 100
+"""Invalid past orders whose fault is given. Each reason costs solver calls."""
+
+MOST_NAMED_FAULTS = 20
+"""Faults after which a verification stops, and values that one fault names."""
+
+# ---- The router's tables
+
+LEAST_STRETCH_NOGOODS = 2000
+"""Nogoods before their bits are used afresh. Fewer cost nothing to carry along."""
+
+# ---- Caches, each of which trades memory for the time of a repeated question
+
+KEPT_SUPPORTS = 100_000
+"""Domains whose supports the bitsets keep."""
+
+KEPT_FIRINGS = 1024
+"""Sets of firing nogoods whose effect one level of the router keeps."""
+
+KEPT_MOVES = 16_384
+"""Moves of one automaton at one level of the router."""
+
+KEPT_STOCKS = 4
+"""Stocks whose prices the passes keep. Stock seldom changes, and then for everybody."""
+
+KEPT_TRACES = 50_000
+"""Leaves and branches whose step towards a cheapest solution is kept."""
+
+KEPT_OUTLOOK_CELLS = 2_000_000
+"""Cells of the passes behind recent outlooks: 16 MB."""
+
+KEPT_OUTLOOKS = 1024
+"""Outlooks, however small they are."""
+
+KEPT_MEASURE_LINES = 64
+"""Chosen values of a measure whose line across the blocks is kept."""
+
+KEPT_MEASURE_CELLS = 4_000_000
+"""Cells of those lines: 32 MB."""
+
+KEPT_AMOUNTS = 20_000
+"""Amounts, and chosen values, whose text a form keeps."""
+
+KEPT_SESSIONS = 256
+"""Sessions whose next step on a worker need not look at the settled questions again."""
