@@ -22,6 +22,13 @@ _SHOPS = (
     ),
 )
 
+# WooCommerce translates its headings, but not these words. Our own sheet of options has a `value`.
+_WOOCOMMERCE_WORDS = (
+    ("variable", "variation(?:, virtual|, downloadable)*"),
+    ("simple", "visible", "taxable"),
+)
+_OPTIONS = _CELL.format("values?|min")
+
 # The first sign that the text shows names its format.
 _SIGNS = (
     ("featureide", _PROLOG + r"<(extendedF|f)eatureModel\b"),
@@ -105,7 +112,8 @@ def detect(content: bytes) -> tuple[str | None, bool]:
     if not text:
         raise InputError("the file is empty")
     head = "\n".join(text[:_HEAD].split("\n", 5)[:5])
-    if not text.startswith(("{", "[", "<")) and not _first(_SIGNS, head) and (shop := _first(_SHOPS, head)):
+    unquoted = re.sub(r'(?<=[,;\t])"[^"]*(?:"|\Z)', "", head)  # a description may hold any sign
+    if not text.startswith(("{", "[", "<")) and not _first(_SIGNS, unquoted) and (shop := _shop(head, text)):
         return shop, True
     sure = _first(_SIGNS, text)
     return sure or _first(_WEAK_SIGNS, text), bool(sure)
@@ -113,6 +121,22 @@ def detect(content: bytes) -> tuple[str | None, bool]:
 
 def _first(signs: tuple[tuple[str, str], ...], text: str) -> str | None:
     return next((format for format, sign in signs if re.search(sign, text, re.MULTILINE)), None)
+
+
+def _shop(head: str, text: str) -> str | None:
+    """The shop whose headings stand in the head of a text, or whose words stand in its cells."""
+    if shop := _first(_SHOPS, head):
+        return shop
+    if re.search(_OPTIONS, head, re.MULTILINE) or sum(map(head.count, ",;\t<")) < 4:
+        return None
+    for words in _WOOCOMMERCE_WORDS:
+        if all(word[:6] in text for word in words) and all(_has_cell(word, text) for word in words):
+            return "woocommerce"
+    return None
+
+
+def _has_cell(word: str, text: str) -> bool:
+    return bool(re.search(rf'(?:^|[,;\t>])"?{word}"?[,;\t<]', text, re.MULTILINE))
 
 
 def _detect_zip(content: bytes) -> str:
@@ -126,7 +150,7 @@ def _detect_zip(content: bytes) -> str:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         heads = [archive.open(name).read(_HEAD).decode(errors="replace") for name in firsts or sheets]
     shops = {
-        _first(_SHOPS, head if workbook else head.partition("\n")[0])
+        _shop(head if workbook else head.partition("\n")[0], head)
         for head in heads[: 1 if workbook else None]
     }
     return (shops.pop() if len(shops) == 1 else None) or ("xlsx" if workbook else "csv")

@@ -15,6 +15,13 @@ from surefoot.model.readers.sheets.xlsx import is_workbook, workbook_sheets
 Pick = Callable[[Sequence[Sequence[str]]], int]
 """Gets the names of each product, the best first, and returns the index of the one to read."""
 
+Columns = dict[str, int]
+"""The column of each key."""
+
+Layout = Callable[[Sheet, Grid, Columns, list[str]], tuple[Grid, Columns]]
+"""Gets what the headings show, and the warnings, and adds what the cells show."""
+
+_WHOLE = re.compile(r"((?:id:)?-?[0-9]+)[.,]0+")
 _ESCAPE = re.compile(r"'(?=[-+=@0-9])")  # keeps a spreadsheet from taking a text for a formula or a number
 
 
@@ -28,6 +35,10 @@ class Record:
         text = self.grid.cell(self.row, self.columns.get(key))
         return text[1:] if _ESCAPE.match(text) else text
 
+    def whole(self, key: str) -> str:
+        """A cell of whole numbers, without the .0 that some programs add."""
+        return whole(self[key])
+
     def place(self, key: str = "") -> str:
         return self.grid.sheet.place(self.row.number, self.columns.get(key))
 
@@ -37,12 +48,21 @@ class Record:
         return sorted(int(own.removeprefix(start)) for own in self.columns if own.startswith(start))
 
 
+def whole(text: str) -> str:
+    found = _WHOLE.fullmatch(text)
+    return found[1] if found else str(text)
+
+
 def read_records(
-    content: bytes, headings: Mapping[str, str], needed: str, warnings: list[str]
+    content: bytes,
+    headings: Mapping[str, str],
+    needed: str,
+    warnings: list[str],
+    layout: Layout | None = None,
 ) -> list[Record]:
     """`headings` has the spellings of each key, in small letters and with | between them. # is a number.
 
-    A sheet of products has one of the `needed` keys.
+    A sheet of products has one of the `needed` keys, if there are any.
     """
     keys = {spelling: key for key, spellings in headings.items() for spelling in spellings.split("|")}
 
@@ -57,17 +77,20 @@ def read_records(
     try:
         for sheet in _sheets(content, warnings):
             grid = find_grid(sheet, lambda heading: key_of(heading) is not None, warnings)
-            found = (
-                {key_of(cell): n for n, cell in reversed(list(enumerate(grid.header.cells)))} if grid else {}
-            )
-            if grid and found.keys() & needed.split("|"):
-                columns = {key: column for key, column in found.items() if key}
+            if not grid:
+                continue
+            backwards = reversed(list(enumerate(grid.header.cells)))  # so that the first of two counts
+            columns = {key: column for column, heading in backwards if (key := key_of(heading))}
+            if layout:
+                grid, columns = layout(sheet, grid, columns, warnings)
+                columns = {key: n for key, n in columns.items() if re.sub("[0-9]+", "#", key) in headings}
+            if not needed or columns.keys() & needed.split("|"):
                 records += (Record(grid, columns, row) for row in grid.rows)
-            elif grid and sheet.name:
+            elif sheet.name:
                 unused(warnings, sheet.place(), "this", "it has no products")
     finally:
         csv.field_size_limit(before)
-    if not records:
+    if needed and not records:
         raise InputError(f"there are no products; expected rows under a column {needed.partition('|')[0]!r}")
     return records
 

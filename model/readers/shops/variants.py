@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from surefoot.model.errors import at
+from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.pricing.rows import RowIndex
 from surefoot.model.problem import Names, Problem
@@ -24,6 +25,7 @@ class Option:
     place: str
     values: dict[str, int] = field(default_factory=dict)
     default: str = ""
+    label: str = ""
 
     def add(self, value: str) -> str:
         self.values.setdefault(value, len(self.values))
@@ -47,15 +49,19 @@ def sole_option(title: str, place: str) -> Option:
 
 
 def product_problem(
-    title: str, options: Sequence[Option], variants: Sequence[Variant], warnings: list[str]
+    title: str, options: Sequence[Option], variants: Sequence[Variant], warnings: list[str], mark: str = "."
 ) -> Problem:
-    """Where variants overlap, the first gives the price and the SKU."""
+    """Where variants overlap, the first gives the price and the SKU. `mark` is the shop's decimal mark."""
     names, budget = Names(), Budget()
     budget.spend(len(variants) * len(options))
     for number, option in enumerate(options):
         with at(option.place):
             default, images = option.values.get(option.default), _images(option, number, variants)
-            names.declare(Variable(option.name, tuple(option.values), default=default, images=images))
+            names.declare(
+                Variable(
+                    option.name, tuple(option.values), default=default, images=images, label=option.label
+                )
+            )
     columns, variables = tuple(range(len(options))), tuple(names.variables)
     masks = [
         {"": variable.full} | {value: 1 << position for value, position in option.values.items()}
@@ -75,11 +81,14 @@ def product_problem(
             note(warnings, variants[number].place, text)
         rows += pieces
         owners += [variants[number]] * len(pieces)
-    money = Money(warnings, (variant.price for variant in variants), mark=".")
+    money = Money(warnings, (variant.price for variant in variants), mark=mark)
     prices = {}
     for variant in dict.fromkeys(owners):
         with at(variant.price_place):
             prices[variant] = money.read(variant.price or 0, variant.price_place)
+    digits = places(money.currency)
+    if finer := next((one for one, price in prices.items() if round(price, digits) != price), None):
+        note(warnings, finer.price_place, f"a total is rounded to {digits} decimals, and this price has more")
     table = tuple(rows)
     line = TableLine(name=title, columns=columns, rows=table, prices=tuple(map(prices.__getitem__, owners)))
     skus = SkuTable(columns, table, tuple(variant.sku for variant in owners))

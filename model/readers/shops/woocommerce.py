@@ -1,39 +1,21 @@
 """WooCommerce's product CSV. A variable product lists its attributes, and each variation names its parent."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from surefoot.model.errors import InputError
+from surefoot.model.errors import InputError, at
 from surefoot.model.problem import Problem
-from surefoot.model.readers.common.notes import note, unused
+from surefoot.model.readers.common.money import Money
+from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.shops.export import Pick, Record, check_columns, read_records
-from surefoot.model.readers.shops.variants import Option, Variant, product_problem, sole_option
-
-# An export has its headings in the shop's language: here English, German, French and Spanish.
-_HEADINGS = {
-    "id": "id",
-    "type": "type|typ|tipo",
-    "sku": "sku|artikelnummer|ugs",
-    "title": "name|nom|nombre",
-    "published": "published|veröffentlicht|publié|publicado",
-    "price": "regular price|regulärer preis|tarif régulier|precio normal",
-    "sale": "sale price|angebotspreis|tarif promo|precio rebajado",
-    "from": "date sale price starts|datum, an dem angebotspreis beginnt|date de début de promo"
-    "|día en que empieza el precio rebajado",
-    "until": "date sale price ends|datum, an dem angebotspreis endet|date de fin de promo"
-    "|día en que termina el precio rebajado",
-    "parent": "parent|übergeordnetes produkt|superior|principal",
-    "position": "position|posición",
-    "images": "images|bilder|imágenes",
-    "name #": "attribute # name|attribut # name|nom de l'attribut #|nombre del atributo #",
-    "values #": "attribute # value(s)|attribut # wert(e)|valeur(s) de l'attribut #|valor(es) del atributo #",
-    "default #": "attribute # default|attribut # standard|attribut # par défaut|atributo por defecto #",
-}
+from surefoot.model.readers.shops.variants import Variant, product_problem, sole_option
+from surefoot.model.readers.shops.woocommerce_attributes import Attributes, entries, shown
+from surefoot.model.readers.shops.woocommerce_columns import HEADINGS, by_order, is_variation, types
 
 
 @dataclass
-class _Product:
+class Product:
     """It has no `record` if only its variations were exported."""
 
     names: tuple[str, ...]
@@ -42,138 +24,137 @@ class _Product:
 
     @property
     def title(self) -> str:
-        return (self.record and self.record["title"]) or self.names[0]
+        return (self.record and shown(self.record["title"])) or self.names[0]
+
+    def sku(self, record: Record) -> str:
+        """A variation without a SKU has its parent's."""
+        parent = self.record["sku"] if self.record else record["parent"]
+        return str(record["sku"] or ("" if parent.startswith("id:") else parent))
 
 
 def read_woocommerce(content: bytes, pick: Pick) -> Problem:
     warnings: list[str] = []
-    products = _products(read_records(content, _HEADINGS, "type|title", warnings))
+    records = read_records(content, HEADINGS, "type|title", warnings, by_order)
+    products = products_of(records)
     product = products[pick([product.names for product in products])]
     parent, title = product.record, product.title
     check_columns([parent, *product.variations] if parent else product.variations, warnings)
+    offered: list[tuple[Record, tuple[str, ...]]]
     if parent and not product.variations:
-        if kinds := _types(parent) & {"variable", "grouped"}:
-            raise InputError(
-                f"the {kinds.pop()} product {title!r} has no variations in this file", parent.place()
-            )
-        for name, _, number in _attributes(parent):
-            unused(
-                warnings, parent.place(f"name {number}"), f"the attribute {name!r}", "nothing varies by it"
-            )
-        variant = _variant(parent, (title,), warnings)
-        return product_problem(title, [sole_option(title, parent.place())], [variant], warnings)
-    options = _options(product, warnings)
-    by_slug = {key: {_slug(value): value for value in option.values} for key, option in options.items()}
+        _check_simple(parent, title, warnings)
+        options, offered = [sole_option(title, parent.place())], [(parent, (title,))]
+    else:
+        _check_parent(product, warnings)
+        attributes = Attributes(parent, product.variations, warnings)
+        options = attributes.options or [sole_option(title, product.variations[0].place())]
+        offered = [
+            (one, attributes.values(one) or (title,)) for one in _on_sale(product.variations, warnings)
+        ]
+    mark = _decimal_mark(records, [record for record, _ in offered], warnings)
+    money = Money([], (record[key] for record, _ in offered for key in ("price", "sale")), mark=mark)
     variants = []
-    for record in _on_sale(product.variations, warnings):
-        given = dict.fromkeys(options, "")
-        for name, text, number in _attributes(record):
-            option, value = options[name.casefold()], text.replace("\\,", ",")
-            if value and value not in option.values:
-                value = by_slug[name.casefold()].get(_slug(value), value)
-            if value and value not in option.values:
-                if parent:
-                    text = f"the product does not list {value!r} for {name!r}, so it is added"
-                    note(warnings, record.place(f"values {number}"), text)
-                option.add(value)
-            given[name.casefold()] = value
-        variants.append(_variant(record, tuple(given.values()), warnings))
-    return product_problem(title, list(options.values()), variants, warnings)
+    for record, values in offered:
+        key, image = _price_key(record, money, warnings), record["images"].partition(", ")[0]
+        sku = product.sku(record)
+        variants.append(Variant(values, record.place(), record[key], record.place(key), sku, image))
+    return product_problem(title, options, variants, warnings, mark)
 
 
-def _types(record: Record) -> set[str]:
-    return set(re.split(r"\s*,\s*", record["type"].lower()))
-
-
-def _slug(text: str) -> str:
-    return "-".join(text.casefold().split())
-
-
-def _products(records: list[Record]) -> list[_Product]:
-    products, by_key = list[_Product](), dict[str, _Product]()
+def products_of(records: list[Record]) -> list[Product]:
+    """As for the importer, a parent is `id:7` or else a SKU, even if that is a number."""
+    products, by_key = list[Product](), dict[str, Product]()
     variations = []
     for record in records:
-        if _types(record) & {"variation", "subscription_variation"} or (
-            record["parent"] and not record["type"]
-        ):
+        if is_variation(record["type"]) or (record["parent"] and not record["type"]):
             variations.append(record)
             continue
-        keys = (record["sku"], record["id"] and f"id:{record['id']}", record["id"])
-        names = tuple(filter(None, (*keys[: 1 if keys[0] else 2], record["title"], *keys[1:])))
-        products.append(product := _Product(names or (record.place(),), record))
-        for key in filter(None, keys):
+        number = record.whole("id")
+        by_id = number and f"id:{number}"
+        names = tuple(filter(None, (record["sku"] or by_id, shown(record["title"]), by_id, number)))
+        products.append(product := Product(names or (record.place(),), record))
+        for key in filter(None, (record["sku"], by_id)):
             by_key.setdefault(key, product)
+    loosely = {one.record.whole("sku").casefold(): one for one in reversed(products) if one.record}
+    orphans: dict[str, list[Record]] = {}
     for record in variations:
-        if not (key := record["parent"]):
+        if not (key := record.whole("parent")):
             raise InputError("the variation names no parent", record.place("parent"))
-        if key not in by_key:
-            products.append(by_key.setdefault(key, _Product((key,))))
-        by_key[key].variations.append(record)
+        parent = by_key.get(record["parent"]) or by_key.get(key) or loosely.get(key.casefold())
+        (parent.variations if parent else orphans.setdefault(key, [])).append(record)
+    for key, own in orphans.items():
+        # In a file that was written by hand, the number of a variable product that has no others is its ID.
+        parent = by_key.get(f"id:{key}")
+        if parent and parent.record and "variable" in types(parent.record["type"]) and not parent.variations:
+            parent.variations = own
+        else:
+            products.append(Product((key,), None, own))
     return products
 
 
-def _attributes(record: Record) -> Iterator[tuple[str, str, int]]:
-    """The name, text and number of each. One attribute may have other numbers in other rows."""
-    for number in record.numbers("values #"):
-        name, text = str(record[f"name {number}"]), str(record[f"values {number}"])
-        if text and not name:
-            raise InputError(f"attribute {number} has a value, but no name", record.place(f"values {number}"))
-        if name:
-            yield name, text, number
-
-
-def _options(product: _Product, warnings: list[str]) -> dict[str, Option]:
-    """The attributes that variations name, by their names in small letters."""
-    varied: dict[str, Option] = {}
-    for record in product.variations:
-        for name, _, number in _attributes(record):
-            varied.setdefault(name.casefold(), Option(name, record.place(f"name {number}")))
-    if not varied:
-        raise InputError("the variations have no attributes", product.variations[0].place())
-    if not (parent := product.record):
-        note(
-            warnings, product.variations[0].place(), "the parent is not in this file; its values are guessed"
+def _check_simple(record: Record, title: str, warnings: list[str]) -> None:
+    if kinds := types(record["type"]) & {"variable", "grouped"}:
+        raise InputError(
+            f"the {kinds.pop()} product {title!r} has no variations in this file", record.place()
         )
-        return varied
-    options = {}
-    for name, text, number in _attributes(parent):
-        place = parent.place(f"name {number}")
-        if name.casefold() not in varied:
-            unused(warnings, place, f"the attribute {name!r}", "no variation names it")
-            continue
-        options[name.casefold()] = option = Option(name, place, default=parent[f"default {number}"])
-        for value in filter(None, map(str.strip, re.split(r"(?<!\\),|\s\|\s", text))):
-            option.add(value.replace("\\,", ","))
-    return options | {key: option for key, option in varied.items() if key not in options}
+    for entry in entries(record):
+        place = record.place(f"name {entry.number}")
+        unused(warnings, place, f"the attribute {entry.label!r}", "nothing varies by it")
+
+
+def _check_parent(product: Product, warnings: list[str]) -> None:
+    first = product.variations[0]
+    if not product.record:
+        note(warnings, first.place(), "the parent is not in this file; its values are guessed")
+    elif (key := first.whole("parent")) == product.record.whole("id") != product.record.whole("sku"):
+        advice = f"WooCommerce takes it for a SKU, so write id:{key}"
+        guessed(warnings, first.place("parent"), f"the parent {key!r}", "the product with that ID", advice)
 
 
 def _on_sale(variations: list[Record], warnings: list[str]) -> list[Record]:
     """Those that the shop offers, in the order in which it looks for a match. A draft's all count."""
     faults: dict[str, Callable[[Record], bool]] = {
-        "is not published": lambda record: record["published"].lower() in ("0", "-1", "false"),
-        "has no price": lambda record: not (record["price"] or record["sale"]),
+        "is not published": lambda record: record.whole("published").lower() in ("0", "-1", "2", "false"),
+        "has no price": lambda record: not record["price"],
     }
     for fault, lacks in faults.items():
         if offered := [record for record in variations if not lacks(record)]:
             for record in filter(lacks, variations):
                 note(warnings, record.place(), f"this variation {fault}, so as in the shop it is not offered")
             variations = offered
-    return sorted(
-        variations, key=lambda r: int(r["position"]) if re.fullmatch("-?[0-9]{1,9}", r["position"]) else 0
-    )
+
+    def position(record: Record) -> int:
+        text = record.whole("position")
+        return int(text) if re.fullmatch("-?[0-9]{1,9}", text) else 0
+
+    return sorted(variations, key=position)
 
 
-def _variant(record: Record, values: tuple[str, ...], warnings: list[str]) -> Variant:
-    """A sale with dates is left out, so that a file means the same on any day."""
-    key = (
-        "sale"
-        if record["sale"] and not (record["price"] and (record["from"] or record["until"]))
-        else "price"
-    )
-    if record["sale"] and record["price"]:
-        text = (
-            "the sale price counts, not the regular one" if key == "sale" else "a sale with dates is not read"
-        )
-        note(warnings, record.place("sale"), text)
-    image = record["images"].partition(", ")[0]
-    return Variant(values, record.place(), record[key], record.place(key), record["sku"], image)
+def _decimal_mark(records: list[Record], offered: list[Record], warnings: list[str]) -> str:
+    """The exporter writes the shop's decimal mark and never one between thousands, so 1,250 is not 1250."""
+    prices = [text for record in records for key in ("price", "sale") if (text := record[key])]
+    if any("." in text for text in prices) or not any("," in text for text in prices):
+        return "."
+    doubtful = [record for record in offered if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", record["price"])]
+    if doubtful and any(text.isdigit() for text in prices):
+        text, place = doubtful[0]["price"], doubtful[0].place("price")
+        guessed(warnings, place, repr(text), text.replace(",", "."), "WooCommerce marks no thousands")
+    return ","
+
+
+def _price_key(record: Record, money: Money, warnings: list[str]) -> str:
+    """Which price counts. A sale with dates is left out, so that a file means the same on any day."""
+    if not (record["sale"] and record["price"]):
+        return "sale" if record["sale"] else "price"
+    place = record.place("sale")
+    if record["from"] or record["until"]:
+        note(warnings, place, "a sale with dates is not read")
+        return "price"
+    with at(record.place("price")):
+        regular = money.read(record["price"])
+    with at(place):
+        lower = money.read(record["sale"]) < regular
+    if not lower:
+        unused(warnings, place, "the sale price", "as in the shop, it counts only below the regular one")
+        return "price"
+    note(warnings, place, "the sale price counts, not the regular one")
+    return "sale"

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from surefoot.model import InputError, parse_problem
+from surefoot.model.readers.shops.stock import read_stock
 
 SHOPIFY = """Handle,Title,Body (HTML),Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,\
 Variant Price,Image Src,Variant Image
@@ -140,3 +141,142 @@ def test_faults_are_named(text, picked, message):
 
 def test_a_product_that_is_named_in_vain_is_reported():
     assert "'mug' is not used" in parse_problem(b"p cnf 1 0\n", product="mug").warnings[0]
+
+
+SMALL = (
+    "ID,Type,SKU,Sale price,Regular price,Parent,Attribute 1 name,Attribute 1 value(s),Attribute 1 default\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("rows", "wanted"),
+    [
+        ("1,variable,p,,,,X,a,\n2,variation,v,12,10,p,X,a,", {("a",): (10, ["v"])}),
+        ("1,variable,p,,,,X,a,\n2,variation,v,9.5,10,p,X,a,", {("a",): (9.5, ["v"])}),
+        ("1,variable,p,,,,X,a,\n2,variation,,,10,p,X,a,", {("a",): (10, ["p"])}),
+        ("2,variation,,,10,p,X,a,", {("a",): (10, ["p"])}),
+        ("1,variable,p,,,,X,a | b,\n2,variation,v,,10,p,X,,", {("a | b",): (10, ["v"])}),
+        ("7.0,variable,p,,,,X,a,\n8.0,variation,v,,10,id:7,X,a,", {("a",): (10, ["v"])}),
+        ('1,variable,p,,,,X,a,\n2,variation,v,,"1,250",p,X,a,', {("a",): (1.25, ["v"])}),
+        ("1,variable,p,,,,X,a,\n2,variation,v,,1.250,p,X,a,", {("a",): (1.25, ["v"])}),
+        ("1,variable,p,,,,X,,\n2,variation,v,,10,p,X,,", {("p",): (10, ["v"])}),
+        ("1,variable,p,,,,X,Rot & Grün,\n2,variation,v,,10,p,X,rot-grun,", {("Rot & Grün",): (10, ["v"])}),
+    ],
+)
+def test_woocommerce_is_read_as_the_shop_reads_it(rows, wanted, offers):
+    assert offers(parse_problem((SMALL + rows).encode(), product="p")) == wanted
+
+
+def test_a_number_under_parent_is_a_sku(offers):
+    text = (
+        SMALL
+        + "7,variable,p,,,,X,a,\n8,variable,7,,,,X,b,\n9,variation,v,,1,7,X,b,\n10,variation,w,,2,p,X,a,"
+    )
+    assert offers(parse_problem(text.encode(), product="7")) == {("b",): (1, ["v"])}
+    assert offers(parse_problem(text.encode(), product="p")) == {("a",): (2, ["w"])}
+    absent = text.replace("8,variable,7,,,,X,b,\n", "")
+    assert offers(parse_problem(absent.encode(), product="p")) == {("a",): (2, ["w"])}
+    by_hand = parse_problem((SMALL + "7,variable,p,,,,X,a,\n9,variation,v,,1,7,X,a,").encode())
+    assert "write id:7" in by_hand.warnings[0]
+
+
+def test_a_default_with_an_entity():
+    text = SMALL + '1,variable,p,,,,X,"a, b & c",b &amp; c\n2,variation,v,,10,p,X,,'
+    assert parse_problem(text.encode()).variables[0].default == 1
+    assert "the default 'd'" in parse_problem(text.replace("b &amp; c", "d").encode()).warnings[0]
+
+
+def test_two_attributes_with_one_label(offers):
+    header = "Type,SKU,Regular price,Parent" + "".join(
+        f",Attribute {n} name,Attribute {n} value(s)" for n in "12"
+    )
+    rows = '\nvariable,p,,,Size,"S, M",Size,"M, 32"'
+    rows += "\nvariation,a,1,p,Size,32,Size,S\nvariation,b,2,p,Size,,Size,M"
+    problem = parse_problem((header + rows).encode())
+    assert [(v.name, v.label) for v in problem.variables] == [("Size", ""), ("Size 2", "Size")]
+    assert offers(problem) == {("S", "32"): (1, ["a"]), ("S", "M"): (2, ["b"]), ("M", "M"): (2, ["b"])}
+
+
+def whole_export(lacking=()):
+    """As the exporter writes it, with headings in a language that nobody speaks."""
+    keys = "id type sku gtin name published featured visibility short long from until tax class available"
+    keys += " stock low back single weight length width height reviews note sale price categories tags"
+    keys += " shipping images limit expiry parent grouped up cross url button position"
+    keys = [key for key in keys.split() if key not in lacking]
+    keys += ["1 file", "1 called", "1 link", "1 trait", "1 kinds", "1 seen", "1 shared", "1 usual"]
+    common = {"name": "Kupa", "published": 1, "visibility": "visible", "tax": "taxable", "available": 1}
+    common |= {"weight": 3, "height": 9, "long": "Not: a: b\nvariables: c", "1 trait": "Name", "1 shared": 1}
+    variation = common | {"type": "variation", "parent": "kupa"}
+    rows = [
+        common | {"id": 1, "type": "variable", "sku": "kupa", "1 kinds": "S, L", "1 seen": 1, "1 usual": "L"},
+        variation | {"id": 2, "sku": "s", "price": 8, "sale": "7,5", "1 kinds": "S", "1 link": "a.pdf"},
+        variation | {"id": 3, "sku": "l", "price": 11, "1 kinds": "L", "available": 0},
+    ]
+    return [[f"ş{key}" for key in keys], *([row.get(key, "") for key in keys] for row in rows)]
+
+
+@pytest.mark.parametrize("lacking", [(), ("gtin",), ("gtin", "low")])
+def test_woocommerce_in_any_language(lacking, offers):
+    text, book, saved = io.StringIO(), openpyxl.Workbook(), io.BytesIO()
+    csv.writer(text).writerows(whole_export(lacking))
+    for row in whole_export(lacking):
+        book.active.append(row)
+    book.save(saved)
+    for content in (text.getvalue().encode(), saved.getvalue()):
+        problem = parse_problem(content)
+        assert offers(problem) == {("S",): (7.5, ["s"]), ("L",): (11, ["l"])}
+        assert problem.variables[0].default == 1
+        assert read_stock(content).sold_out == ("l",)
+
+
+def test_some_columns_in_an_unknown_language_are_not_guessed_at_random():
+    text = io.StringIO()
+    csv.writer(text).writerows(whole_export(("tags", "class", "note")))
+    with pytest.raises(InputError, match=r"line 1: .*WooCommerce.*'şweight'.*'şprice'.*export all columns"):
+        parse_problem(text.getvalue().encode())
+
+
+@pytest.mark.parametrize(
+    ("text", "sold_out", "in_stock"),
+    [
+        (
+            "Type,SKU,In stock?,Parent\nvariable,p,1,\nvariation,a,0,p\nvariation,b,backorder,p"
+            "\nsimple,c,0.0,",
+            "a c",
+            "b",
+        ),
+        ("Type,SKU,In stock?,Parent\nvariable,p,1,\nvariation,,0,p\nvariation,b,1,p", "p", "b"),
+        ("SKU,Stock,Backorders allowed?\na,0,0\nb,'-2,notify\nc,,0\nd,3,0", "a", "b c d"),
+        (
+            "Handle,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy\n"
+            "m,'01,shopify,0,deny\nm,b,shopify,0,continue\nm,c,,0,deny\nm,d,shopify,-1,deny\nm,e,shopify,2,deny\n"
+            "m,,,,",
+            "01 d",
+            "b c e",
+        ),
+        (
+            "Handle,SKU,Location,Available (not editable),On hand (current)\n"
+            "m,a,Shed,0,4\nm,a,Shop,not stocked,not stocked\nm,b,Shed,0,0\nm,b,Shop,1,1",
+            "a",
+            "b",
+        ),
+    ],
+)
+def test_an_export_as_a_stock_list(text, sold_out, in_stock):
+    assert read_stock(text.encode()) == (tuple(sold_out.split()), tuple(in_stock.split()), ())
+
+
+def test_what_a_stock_list_cannot_mark_is_told():
+    stock = read_stock(
+        b"Type,SKU,In stock?,Parent\nvariable,p,1,\nvariation,,0,p\nvariation,,1,p\nsimple,,0,"
+    )
+    assert stock.sold_out == ()
+    assert re.match(r"line 3.*shares the SKU 'p'.*line 5.*has no SKU", " ".join(stock.warnings))
+    for text, message in (
+        (SHOPIFY, "no stock list"),
+        ("", "no stock list"),
+        ("SKU,In stock?\na,perhaps", "line 2, column 2.*yes or no"),
+        ("SKU,Available\na,few", "line 2, column 2.*a quantity"),
+    ):
+        with pytest.raises(InputError, match=f"^stock.csv: .*{message}"):
+            read_stock(text.encode(), source="stock.csv")
