@@ -15,9 +15,9 @@ from form_peers import CadicalForm
 from granian.constants import HTTPModes, Interfaces
 from granian.server import Server
 
+from surefoot.coverage.judging.bounds import UNBOUNDED
+from surefoot.coverage.judging.verdicts import Outlook
 from surefoot.coverage.online.form import Forms
-from surefoot.coverage.online.judge import Outlook
-from surefoot.coverage.online.questions import UNBOUNDED
 from surefoot.storage import load_portfolio
 
 

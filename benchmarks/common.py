@@ -12,6 +12,7 @@ from pathlib import Path
 from surefoot.coverage.build import Options
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.judging.bounds import UNBOUNDED
 from surefoot.coverage.online.router import Router
 from surefoot.model import read_problem
 from surefoot.model.variables import bits
@@ -107,7 +108,7 @@ def random_clicks(portfolio, any_order, rng, most=15):
         masks = [
             m & p
             for m, p in zip(
-                layout.masks_of(any_order.outlook(choices, ()).within(None)), present, strict=False
+                layout.masks_of(any_order.outlook(choices, UNBOUNDED).within(None)), present, strict=False
             )
         ]
         if not (levels := [k for k, mask in enumerate(masks) if mask & mask - 1 and k not in dict(choices)]):

@@ -13,9 +13,9 @@ from pathlib import Path
 from common import in_child, load, peak_megabytes, random_clicks, until_servable
 from one_model import finish
 
+from surefoot.coverage.judging.bounds import UNBOUNDED
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.form import Forms
-from surefoot.coverage.online.questions import UNBOUNDED
 from surefoot.model import parse_problem
 from surefoot.storage.formats.portfolio import encode_portfolio
 

@@ -17,18 +17,11 @@ from surefoot.coverage.compiling.compile import compile_diagram, default_links
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online import judge
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.reasons import leaving_out
+from surefoot.coverage.judging.verdicts import Possible, Reason
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.questions import (
-    Answer,
-    Bounds,
-    Completion,
-    Possible,
-    Question,
-    Reason,
-    Totals,
-    Undecided,
-)
+from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
 
@@ -52,8 +45,11 @@ class Advisor:
 
     @cached_property
     def _whole(self) -> AnyOrder | None:
-        """An any-order BFR of every part. Solvers are slow at prices, so for those it is worth compiling one
-        that the build was not allowed or had no time for."""
+        """An any-order BFR of every component.
+
+        Solvers are slow at prices, so for those it is worth compiling one that the build was not allowed or
+        had no time for.
+        """
         portfolio, stored = self.portfolio, self._stored
         if not stored.too_wide:
             return stored
@@ -76,42 +72,42 @@ class Advisor:
 
     def _answer(self, question: Question, clock: Clock) -> Answer:
         kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
-        bounds = Bounds(question.unavailable, question.limit)
+        bounds = question.bounds
         by_price = kind in ("totals", "cheapest") or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(ANSWER_SECONDS)
         solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
         referee = whole or solving
         if kind == "rules":
-            return self._named(Reason("excluded", given, unavailable=bounds.unavailable), clock)
+            return self._named(Reason("excluded", given, unavailable=bounds.unavailable), bounds, clock)
         if kind == "totals":
             return (
-                self._totals(whole, question)
-                if whole
-                else self._wide.totals(given, bounds.unavailable, clock)
+                self._totals(whole, question) if whole else self._wide.totals(given, bounds.ruled_out, clock)
             )
         if kind == "why" and question.subject:
-            reason = judge.why(referee, given, *question.subject, bounds)
-            return reason if reason.status == "possible" else self._named(reason, clock, question.subject[0])
+            reason = referee.why(given, *question.subject, bounds)
+            return (
+                reason
+                if reason.status == "possible"
+                else self._named(reason, bounds, clock, question.subject[0])
+            )
         if not referee.fits(given + new, bounds):
-            return self._named(judge.refusal(referee, given, new, bounds), clock)
-        cube = allowed(self.solvers.guard, given + new, bounds.unavailable)
+            return self._named(referee.refusal(given, new, bounds), bounds, clock)
+        cube = allowed(self.solvers.guard, given + new, bounds.ruled_out)
         if kind == "route":
             return self._route(given, new, self.solvers.oracle.solve(cube, clock) or 0, clock)
         if kind == "options":
             asked = (1 << sum(self.layout.sizes[: len(self.portfolio.problem.asked)])) - 1
             return Possible(possible(self.solvers, cube, asked, clock))
-        if whole is None:
-            return solving.completion(given, bounds, kind)
-        if kind == "cheapest":
-            bounds = Bounds(bounds.unavailable, whole.least(given, bounds.unavailable))
-        return Completion(judge.completion(whole, given, bounds), kind, True)
+        return referee.completion(given, bounds, kind)
 
-    def _named(self, reason: Reason, clock: Clock, subject: int = -1) -> Reason:
+    def _named(self, reason: Reason, bounds: Bounds, clock: Clock, subject: int = -1) -> Reason:
         if reason.least is not None:
             return reason
-        without = ((subject, 1 << reason.position),) if reason.status == "implied" else ()
-        cube = allowed(self.solvers.guard, reason.choices, judge.joined(reason.unavailable, without))
+        blamed = Bounds(reason.unavailable, context=bounds.context)
+        if reason.status == "implied":
+            blamed = leaving_out(blamed, subject, reason.position)
+        cube = allowed(self.solvers.guard, reason.choices, blamed.ruled_out)
         return replace(
             reason, constraints=self.solvers.explainer.clash(cube, clock.within(clock.left / 2)).constraints
         )
@@ -125,9 +121,12 @@ class Advisor:
         return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
 
     def _totals(self, whole: AnyOrder, question: Question) -> Totals:
-        """The question has nothing on the other parts, so they add just their own least."""
-        outlook, stored = whole.outlook(question.choices, question.unavailable), self._stored
-        flags, rest = outlook.within(None) & self.layout.flags(stored.wide_values), stored.least((), ())
+        """The question has nothing on the other components, so they add just their own least."""
+        outlook, stored = whole.outlook(question.choices, question.bounds), self._stored
+        flags, rest = (
+            outlook.within(None) & self.layout.flags(stored.wide_values),
+            stored.least((), UNBOUNDED),
+        )
         totals = tuple(np.asarray(outlook.totals[flags] - rest).tolist())
         if not outlook.fits(None):
             return Totals(None, mask_of(flags), totals)

@@ -4,16 +4,16 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from types import EllipsisType
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, Refused
+from surefoot.coverage.judging.verdicts import NoAnswer, Refused
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.router import Router
-from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.state import Edit, State
 from surefoot.coverage.online.views import (
     Json,
     conflict_view,
@@ -42,7 +42,7 @@ class Configurator:
 
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio = portfolio
-        self._dialogue = Dialogue(Router(portfolio), lambda question: self._advisor.answer(question))
+        self._dialogue = Dialogue(Engine(portfolio), lambda question: self._advisor.answer(question))
 
     @cached_property
     def _advisor(self) -> Advisor:
@@ -60,7 +60,7 @@ class Configurator:
             if lenient:
                 state, dropped = reopen(self._dialogue, choices or {}, _checked(max_price))
                 return Session(self._dialogue, state, dropped=dropped_view(self._portfolio, dropped))
-            change = replace(self._dialogue.change(choices or {}), max_price=_checked(max_price))
+            change = self._dialogue.read(Edit.opening(choices or {}, _checked(max_price)))
             return Session(self._dialogue, self._dialogue.open(change))
 
     def form(self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None) -> Json:
@@ -93,17 +93,18 @@ class Session:
     def view(self) -> Json:
         return state_view(self._portfolio, self._state) | self._opening
 
-    def _apply(self, change: Change) -> Json:
+    def _apply(self, edit: Edit) -> Json:
+        change = self._dialogue.read(edit, self._state)
         with _conflicts(self._dialogue):
             self._state, self._opening = self._dialogue.apply(self._state, change), {}
         return self.view
 
     def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> Json:
         """Makes or changes a choice. `drop` applies a repair. Raises Conflict, and then changes nothing."""
-        return self._apply(self._dialogue.change({variable: value}, drop))
+        return self._apply(Edit({variable: value}, tuple(drop)))
 
     def take_back(self, variable: str) -> Json:
-        return self._apply(self._dialogue.change({}, [variable]))
+        return self._apply(Edit(drop=[variable]))
 
     def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> Json:
         """Sets the price limit, or with None lifts it. Raises Conflict, and then changes nothing."""
@@ -117,10 +118,8 @@ class Session:
         max_price: float | EllipsisType | None = ...,
     ) -> Json:
         """Several choices and a price limit, all or nothing. Without `max_price` the limit stays."""
-        change = self._dialogue.change(choices or {}, drop)
-        return self._apply(
-            change if max_price is ... else replace(change, limits=True, max_price=_checked(max_price))
-        )
+        limit = None if max_price is ... else _checked(max_price)
+        return self._apply(Edit(choices or {}, tuple(drop), max_price is not ..., limit))
 
     def form(self) -> Json:
         found: Json = json.loads(form_text(self._dialogue, self._state.choices, self._state.bounds, {}))
@@ -134,7 +133,9 @@ class Session:
 
     def why(self, variable: str, value: Value | None = None) -> Json:
         level = self._dialogue.level(variable)
-        position = None if value is None else self._dialogue.change({variable: value}).choose[0][1]
+        position = (
+            None if value is None else self._dialogue.read(Edit({variable: value}), self._state).choose[0][1]
+        )
         return why_view(self._portfolio, level, self._dialogue.why(self._state, level, position))
 
     def complete(self, prefer: str = "default") -> Json:

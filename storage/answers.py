@@ -10,16 +10,8 @@ from contextlib import contextmanager
 from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.dialogue import NoSolver
-from surefoot.coverage.online.questions import (
-    Answer,
-    Completion,
-    Possible,
-    Question,
-    Reason,
-    Totals,
-    Undecided,
-)
+from surefoot.coverage.judging.verdicts import Completion, NoSolver, Possible, Reason
+from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
 from surefoot.storage.keys import key

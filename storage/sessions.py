@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.questions import Completion
+from surefoot.coverage.judging.verdicts import Completion
 from surefoot.coverage.online.state import Change, State
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import BadRecord, fields_of, seal, unsealed

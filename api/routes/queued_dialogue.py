@@ -1,16 +1,19 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
+from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.questions import Answer, Question, Reason
+from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.stock import Stock
 from surefoot.coverage.online.views import conflict_view, form_text
 from surefoot.model.variables import lowest
 from surefoot.storage.answers import encode_question, question_id
@@ -28,13 +31,24 @@ class QueuedDialogue(Dialogue):
     def __init__(
         self, service: Service, entry: ProblemEntry, portfolio: str, caller: Caller, for_form: bool = False
     ) -> None:
-        router = service.load(entry.name, portfolio).router
-        super().__init__(router, self._ask_worker, service.unavailable(entry, portfolio), for_form)
+        engine = service.load(entry.name, portfolio).router.engine
+        super().__init__(engine, self._ask_worker, Stock(service.unavailable(entry, portfolio)), for_form)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
-        self._asked = False
+        self._asked, self._may_ask = False, True
+
+    @contextmanager
+    def without_worker(self) -> Iterator[None]:
+        """Meanwhile, whatever needs a worker raises NoSolver."""
+        self._may_ask = False
+        try:
+            yield
+        finally:
+            self._may_ask = True
 
     def _ask_worker(self, question: Question) -> Answer:
+        if not self._may_ask:
+            raise NoSolver
         answers, record, name = self._service.store.answers, encode_question(question), self.entry.name
         self._asked |= question.kind == "route"
         identity = question_id(self._id, record)
@@ -66,13 +80,15 @@ class QueuedDialogue(Dialogue):
         """Applies a change, to no state if it opens one. A form that is to follow is then sure to be had."""
         after = self.apply(before, change) if before else self.open(change)
         if self._for_form:
-            self.outlook(after.choices)
+            self.judge(after.bounds).outlook(after.choices, after.bounds)
         return after
 
     def count(self, state: State) -> None:
         """Reports a state that is about to be served."""
         route, portfolio = state.route, self.portfolio
-        on_demand = route.on_demand or (self._for_form and self.needs_worker(state.choices))
+        on_demand = route.on_demand
+        if self._for_form:
+            on_demand |= self.judge(state.bounds).tier(state.choices, state.bounds) == "worker"
         best = lowest(route.matching) if route.matching else -1
         meter().routed(self.entry.name, "on_demand" if on_demand else "portfolio", self._id, best)
         if self._asked:

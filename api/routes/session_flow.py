@@ -13,10 +13,11 @@ from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.service import Service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.dialogue import Dialogue, NoAnswer, NoSolver, Refused
-from surefoot.coverage.online.questions import Answer, Question
+from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
+from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.router import NOWHERE
+from surefoot.coverage.online.state import Change, Edit, State
 from surefoot.coverage.online.views import dropped_view
 from surefoot.model.errors import InputError
 from surefoot.storage.answers import PATIENCE_SECONDS
@@ -54,9 +55,6 @@ class Session:
     def routing(self) -> bool:
         """Whether a worker has yet to settle its last change, or where it stands."""
         return bool(self.record.pending) or not (self.state.route.served or self.state.conflict)
-
-
-Changer = Callable[[Dialogue, State], Change]
 
 
 def _busy() -> ApiError:
@@ -121,7 +119,7 @@ class SessionFlow:
             try:
                 state = cached[1] if cached and known else _located(dialogue, record, record.extra)
             except Waiting:
-                return Session(record, State(record.choices, dialogue.router.nowhere()), dialogue)
+                return Session(record, State(record.choices, NOWHERE), dialogue)
             if not record.pending:
                 return self._cached(Session(record, state, dialogue))
             if settled := self._settle(Session(record, state, dialogue), record.pending):
@@ -133,17 +131,14 @@ class SessionFlow:
         if (now := entry.current) is None or record.pending:
             return None
         with suppress(Gone, NoSolver, BadRecord, StoreError):
-            old, new = (self._service.load(entry.name, at).router for at in (record.portfolio, now.portfolio))
-            if old.portfolio.is_numbered_as(new.portfolio):
-                alone = Dialogue(new, _no_worker, self._service.unavailable(entry, now.portfolio))
-                state, moved = (
-                    _located(alone, record, None),
-                    replace(record, portfolio=now.portfolio, extra=None),
-                )
+            old = self._service.load(entry.name, record.portfolio).router.portfolio
+            dialogue = self._dialogue(entry, now.portfolio)
+            if old.is_numbered_as(dialogue.portfolio):
+                with dialogue.without_worker():
+                    state = _located(dialogue, record, None)
                 if not state.conflict:
-                    return self._save(
-                        Session(moved, state, self._dialogue(entry, now.portfolio)), record.portfolio
-                    )
+                    moved = replace(record, portfolio=now.portfolio, extra=None)
+                    return self._save(Session(moved, state, dialogue), record.portfolio)
         return None
 
     def _settle(self, session: Session, change: Change) -> Session | None:
@@ -178,9 +173,7 @@ class SessionFlow:
                 if lenient:
                     opened = self._counted(self._save(self._reopened(empty, dialogue, choices, max_price)))
                 else:
-                    change = replace(
-                        dialogue.change(choices), limits=max_price is not None, max_price=max_price
-                    )
+                    change = dialogue.read(Edit.opening(choices, max_price))
                     opened = self._move(empty, None, dialogue, change)
                 if opened:
                     return opened
@@ -224,7 +217,7 @@ class SessionFlow:
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
         except Waiting:
-            state = before or State((), dialogue.router.nowhere())
+            state = before or State((), NOWHERE)
             waiting = replace(record.next(state, self._conditions.request), pending=change, asked=time.time())
             return self._save(Session(waiting, state, dialogue))
 
@@ -260,15 +253,15 @@ class SessionFlow:
                 return done
         raise _busy()
 
-    def change(self, session_id: str, changer: Changer) -> Session:
+    def change(self, session_id: str, edit: Edit) -> Session:
         def attempt(session: Session) -> Session | None:
             return self._move(
-                session.record, session.state, session.dialogue, changer(session.dialogue, session.state)
+                session.record, session.state, session.dialogue, session.dialogue.read(edit, session.state)
             )
 
-        return self._change_unread(session_id, changer) or self._update(session_id, attempt)
+        return self._change_unread(session_id, edit) or self._update(session_id, attempt)
 
-    def _change_unread(self, session_id: str, changer: Changer) -> Session | None:
+    def _change_unread(self, session_id: str, edit: Edit) -> Session | None:
         """The usual click in one round trip. If this process's copy is stale, the write fails."""
         if (cached := self._service.sessions.get(session_id)) is None:
             return None
@@ -284,8 +277,8 @@ class SessionFlow:
                 and not entry.has_fuller(record.version, record.portfolio)
             ):
                 dialogue = self._dialogue(entry, record.portfolio)
-                with dialogue.asking(_no_worker):
-                    return self._store(record, state, dialogue, changer(dialogue, state))
+                with dialogue.without_worker():
+                    return self._store(record, state, dialogue, dialogue.read(edit, state))
         return None
 
     def complete(self, session_id: str, prefer: str) -> Session:
@@ -296,7 +289,7 @@ class SessionFlow:
             except Refused as refusal:
                 raise dialogue.refused(refusal.reason) from None
             if self._conditions.form:
-                dialogue.outlook(after.choices)
+                dialogue.judge(after.bounds).outlook(after.choices, after.bounds)
             return self._save(Session(session.record.next(after, self._conditions.request), after, dialogue))
 
         return self._update(session_id, attempt)
@@ -309,10 +302,6 @@ class SessionFlow:
                 self._service.sessions.pop(session_id)
                 return
         raise _busy()
-
-
-def _no_worker(question: Question) -> Answer:
-    raise NoSolver
 
 
 def _located(dialogue: Dialogue, record: SessionRecord, extra: Bfr | None) -> State:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from dataclasses import replace
 from typing import Any
 
 from flask import Response, request
@@ -26,8 +25,7 @@ from surefoot.api.routes.schemas import (
     WhyQuery,
 )
 from surefoot.api.routes.session_flow import Conditions, Session, SessionFlow
-from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.state import Edit
 from surefoot.coverage.online.views import options_view, state_view, why_view
 from surefoot.storage.sessions import NO_REQUEST
 
@@ -142,32 +140,22 @@ def choose(path: IdPath, body: Choice) -> Response:
 
     An impossible choice is a 409 with the conflict and its repairs, and changes nothing.
     """
-    return _session(
-        _flow().change(
-            path.id, lambda dialogue, state: dialogue.change({body.variable: body.value}, body.drop, state)
-        )
-    )
+    return _session(_flow().change(path.id, Edit({body.variable: body.value}, body.drop)))
 
 
 @routes.delete("/sessions/<id>/choices/<path:variable>", responses=_CHANGED)
 @allow("sessions")
 def take_back(path: ChoicePath) -> Response:
     """Take one choice back; the others stay"""
-    return _session(_flow().change(path.id, lambda dialogue, _: dialogue.change({}, [path.variable])))
+    return _session(_flow().change(path.id, Edit(drop=[path.variable])))
 
 
 @routes.post("/sessions/<id>/changes", responses=_CHANGED)
 @allow("sessions")
 def change_session(path: IdPath, body: Changes) -> Response:
     """Make several choices, take some back, or set the price limit, all in one step"""
-
-    def changer(dialogue: Dialogue, state: State) -> Change:
-        limits = "max_price" in body.model_fields_set
-        return replace(
-            dialogue.change(body.choices, body.drop, state), limits=limits, max_price=body.max_price
-        )
-
-    return _session(_flow().change(path.id, changer))
+    edit = Edit(body.choices, body.drop, "max_price" in body.model_fields_set, body.max_price)
+    return _session(_flow().change(path.id, edit))
 
 
 @routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})

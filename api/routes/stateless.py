@@ -1,6 +1,5 @@
 """The calls that keep no session. Any API process can serve them from its own copy of the portfolio."""
 
-from dataclasses import replace
 from typing import Any
 
 from flask import Response
@@ -11,9 +10,9 @@ from surefoot.api.plumbing.service import json_reply, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.queued_dialogue import QueuedDialogue
 from surefoot.api.routes.schemas import FormRequest, Opening, ProblemPath, Stateless
-from surefoot.coverage.online.dialogue import Refused
+from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.state import State
+from surefoot.coverage.online.state import Edit, State
 from surefoot.coverage.online.views import dropped_view, options_view, state_view
 
 routes = route_group("Stateless", "/v1/problems")
@@ -24,9 +23,9 @@ def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, A
     for_form = isinstance(body, FormRequest)
     try:
         if not body.lenient:
-            change = replace(dialogue.change(body.choices), max_price=body.max_price)
-            return dialogue.form_alone(change) if for_form else dialogue.open(change), {}
-        state, dropped = reopen(dialogue, body.choices, body.max_price)
+            change = dialogue.read(Edit.opening(body.choices, body.max_price))
+            return dialogue.open(change, routed=not for_form), {}
+        state, dropped = reopen(dialogue, body.choices, body.max_price, routed=not for_form)
         return state, {"dropped": dropped_view(dialogue.portfolio, dropped)}
     except Refused as refusal:
         raise dialogue.refused(refusal.reason, tally=not for_form) from None

@@ -1,4 +1,4 @@
-"""A judge of the whole problem: the any-order BFR for the parts that it has, and solvers for the rest."""
+"""A judge of the whole problem: the any-order BFR for its components, and solvers for the rest."""
 
 from contextlib import suppress
 
@@ -7,10 +7,12 @@ from pysat.examples.hitman import Hitman
 from surefoot.coverage.advising.wide import WideParts, allowed
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.online import judge
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.completion import by_defaults, preferences
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.reasons import MOST_REPAIRS, minimal
+from surefoot.coverage.judging.verdicts import Completion, Outlook, Repairs
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.judge import MOST_REPAIRS, Outlook, Repairs
-from surefoot.coverage.online.questions import Bounds, Completion
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
@@ -18,7 +20,7 @@ from surefoot.model.variables import bits
 _CHEAPEST_SHARE = 0.5  # of the time, so that some is left for a completion that is merely cheap
 
 
-class SolverJudge:
+class SolverJudge(Judge):
     """Lives for one question. Its methods raise OutOfTime."""
 
     def __init__(self, any_order: AnyOrder, solvers: Solvers, wide: WideParts, clock: Clock) -> None:
@@ -28,24 +30,24 @@ class SolverJudge:
     def _own(self, pairs: Pins) -> Pins:
         return tuple(pair for pair in pairs if pair[0] in self._any_order.too_wide)
 
-    def _cube(self, choices: Pins, unavailable: Cube) -> Cube:
-        return allowed(self._solvers.guard, self._own(choices), self._own(unavailable))
+    def _cube(self, choices: Pins, bounds: Bounds) -> Cube:
+        return allowed(self._solvers.guard, self._own(choices), self._own(bounds.ruled_out))
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
         if (
-            self._solvers.oracle.solve(allowed(self._solvers.guard, choices, bounds.unavailable), self._clock)
+            self._solvers.oracle.solve(allowed(self._solvers.guard, choices, bounds.ruled_out), self._clock)
             is None
         ):
             return False
-        return bounds.limit is None or self.least(choices, bounds.unavailable) <= bounds.limit
+        return bounds.limit is None or self.least(choices, bounds) <= bounds.limit
 
-    def least(self, choices: Pins, unavailable: Cube) -> int:
-        wide = self._wide.cheapest(self._cube(choices, unavailable), self._clock)[0]
-        return self._any_order.least(choices, unavailable) + wide
+    def least(self, choices: Pins, bounds: Bounds) -> int:
+        wide = self._wide.cheapest(self._cube(choices, bounds), self._clock)[0]
+        return self._any_order.least(choices, bounds) + wide
 
-    def outlook(self, choices: Pins, unavailable: Cube) -> Outlook:
-        theirs = self._wide.totals(self._own(choices), self._own(unavailable), self._clock)
-        return self._any_order.with_wide_parts(self._any_order.outlook(choices, unavailable), theirs)
+    def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
+        theirs = self._wide.totals(self._own(choices), self._own(bounds.ruled_out), self._clock)
+        return self._any_order.outlook_with(theirs, choices, bounds)
 
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         """A repair must hit every conflict. So take a smallest set that hits the conflicts known so far: it
@@ -64,45 +66,40 @@ class SolverJudge:
                     hitman.block(drop)
                 else:
                     hitman.hit(
-                        [
-                            level
-                            for level, _ in judge.minimal(
-                                rest, lambda some: not self.fits(keep + some, bounds)
-                            )
-                        ]
+                        [level for level, _ in minimal(rest, lambda some: not self.fits(keep + some, bounds))]
                     )
                 drop = hitman.get()
         return tuple(sorted(found))
 
     def _preferences(self) -> list[tuple[int, int]]:
-        first, defaults = judge.preferences(self.portfolio)
+        first, defaults = preferences(self.portfolio)
         wanted = [(level, defaults[level] or 0) for level in first]
         for level, default in enumerate(defaults):
             wanted += [(level, -1)] if default is None else [(level, default), (level, -1)]
         return list(self._own(tuple(wanted)))
 
-    def _whole(self, wide: Box, choices: Pins, unavailable: Cube, by_price: bool) -> Box:
-        """A solution of the wide parts, with the best of the others."""
+    def _whole(self, wide: Box, choices: Pins, bounds: Bounds, by_price: bool) -> Box:
+        """A solution of the wide components, with the best of the others."""
         layout, limit = (
             self._solvers.layout,
-            self._any_order.least(choices, unavailable) if by_price else None,
+            self._any_order.least(choices, bounds) if by_price else None,
         )
         fixed = tuple(map(layout.value, layout.indices(wide)))
-        return judge.completion(self._any_order, choices + fixed, Bounds(unavailable, limit))
+        return by_defaults(self._any_order, choices + fixed, bounds.with_limit(limit))
 
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
         """Of choices that fit. Past the deadline it is valid and within the bounds, but not `proved` the
         best."""
-        clock, cube, layout = self._clock, self._cube(choices, bounds.unavailable), self._solvers.layout
+        clock, cube, layout = self._clock, self._cube(choices, bounds), self._solvers.layout
         by_price, wanted, proved = prefer == "cheapest", self._preferences(), True
         some = (self._solvers.oracle.solve(cube, clock) or 0) & self._any_order.wide_values
         if bounds.limit is not None and not by_price:
             hurried = SolverJudge(self._any_order, self._solvers, self._wide, clock.within(clock.left / 2))
             with suppress(OutOfTime):
-                plain = hurried.completion(choices, Bounds(bounds.unavailable), prefer)
+                plain = hurried.completion(choices, bounds.with_limit(None), prefer)
                 if hurried.fits(tuple(enumerate(layout.positions(plain.solution))), bounds):
                     return plain
-                return Completion(judge.completion(hurried, choices, bounds), prefer, True)
+                return Completion(by_defaults(hurried, choices, bounds), prefer, True)
             by_price, proved = True, False
         if by_price:
             try:
@@ -117,7 +114,7 @@ class SolverJudge:
             if bounds.limit is not None:
                 raise
             proved = False
-        return Completion(self._whole(some, choices, bounds.unavailable, by_price), prefer, proved)
+        return Completion(self._whole(some, choices, bounds, by_price), prefer, proved)
 
     def _cheap_first(self) -> list[tuple[int, int]]:
         """The values by price, first for the levels whose prices differ most."""

@@ -5,7 +5,7 @@ from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded
-from surefoot.coverage.online.questions import Possible
+from surefoot.coverage.judging.verdicts import Possible
 from surefoot.coverage.solving.solvers import Solvers
 
 _REMEMBERED = 256  # sessions, whose next step need not look at the settled questions again

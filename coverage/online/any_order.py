@@ -1,4 +1,4 @@
-"""A portfolio's any-order BFR, ready for questions. It judges the parts that it has, and no others."""
+"""A portfolio's any-order BFR, ready for questions. It judges the components that it has, and no others."""
 
 from functools import cached_property
 
@@ -8,9 +8,11 @@ from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
-from surefoot.coverage.online.judge import Outlook, Repairs
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.verdicts import Outlook, Repairs
 from surefoot.coverage.online.passes import Pass, Passes
-from surefoot.coverage.online.questions import Bounds, Totals
+from surefoot.coverage.online.questions import Totals
 from surefoot.coverage.online.repairs import repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
@@ -18,19 +20,19 @@ from surefoot.model.masks import flags_of, mask_of
 _CELLS_KEPT = 2_000_000  # of the passes behind recent outlooks: 16 MB
 
 
-class AnyOrder:
+class AnyOrder(Judge):
     """`too_wide` has the levels that it lacks. Its totals include the problem's constant prices."""
 
     def __init__(self, portfolio: Portfolio, diagram: Diagram | None) -> None:
         self.portfolio, self.layout, self.pricing = portfolio, portfolio.guard.layout, portfolio.pricing
         levels = range(len(self.layout.sizes))
-        wide = (level for part in diagram.too_wide for level in part) if diagram else levels
+        wide = (level for component in diagram.too_wide for level in component) if diagram else levels
         self.too_wide = frozenset(level for level in wide if level in levels)
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
         self._outlooks = Recent(self._outlook, kept := min(1024, 4 + _CELLS_KEPT // cells))
         self.answered = Bounded[tuple[Pins, Cube], Totals](kept)
-        """What workers have lately said of the wide parts, by the choices and the stock in them."""
+        """What workers have lately said of the wide components, by the choices and the stock in them."""
 
     @cached_property
     def _passes(self) -> Passes | None:
@@ -44,8 +46,7 @@ class AnyOrder:
 
     @cached_property
     def untouched(self) -> Totals | None:
-        """What a worker would say of the wide parts before any choice in them, if the build has settled
-        that."""
+        """What a worker would say of the wide components before any choice, if the build has settled that."""
         portfolio = self.portfolio
         if self.too_wide & self.pricing.levels or (
             portfolio.guard.live & ~portfolio.consistent & self.wide_values
@@ -59,20 +60,20 @@ class AnyOrder:
         }
         return passes.up(chosen, unavailable)
 
-    def least(self, choices: Pins, unavailable: Cube) -> int:
+    def least(self, choices: Pins, bounds: Bounds) -> int:
         """Above the pricing's bound if there is no solution."""
         passes = self._passes
-        return self.pricing.constant + (self._up(passes, choices, unavailable).cost if passes else 0)
+        return self.pricing.constant + (self._up(passes, choices, bounds.ruled_out).cost if passes else 0)
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
-        return self.least(choices, bounds.unavailable) <= self._limit(bounds)
+        return self.least(choices, bounds) <= self._limit(bounds)
 
     def _limit(self, bounds: Bounds) -> int:
-        return self.pricing.bound if bounds.limit is None else bounds.limit
+        return self.pricing.bound if bounds.limit is None else min(bounds.limit, self.pricing.bound)
 
-    def outlook(self, choices: Pins, unavailable: Cube) -> Outlook:
+    def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
         """A click and its form ask for the same one, and so do all sessions at their start."""
-        return self._outlooks[tuple(sorted(choices)), unavailable]
+        return self._outlooks[tuple(sorted(choices)), bounds.ruled_out]
 
     def _outlook(self, key: tuple[Pins, Cube]) -> Outlook:
         pricing = self.pricing
@@ -94,11 +95,14 @@ class AnyOrder:
         if self._passes is None:
             return ()
         limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)
-        return repairs(self._passes, others, keep, bounds.unavailable, limit)
+        return repairs(self._passes, others, keep, bounds.ruled_out, limit)
 
-    def with_wide_parts(self, own: Outlook, theirs: Totals) -> Outlook:
-        """The outlook of the whole problem. Parts are independent, so each adds its least to the others'
-        totals."""
+    def outlook_with(self, theirs: Totals, choices: Pins, bounds: Bounds) -> Outlook:
+        """The whole problem's outlook, given the totals of the wide components.
+
+        Components are independent, so each side adds its least to the other side's totals.
+        """
+        own = self.outlook(choices, bounds)
         never = own.bound + 1
         totals = np.full_like(own.totals, never)
         if theirs.least is not None:

@@ -11,8 +11,8 @@ from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
-from surefoot.coverage.online.judge import Outlook
-from surefoot.coverage.online.questions import Bounds
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.verdicts import Outlook
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import Variable
 
@@ -94,7 +94,7 @@ class Forms:
         return b',"from":%r}' % self._portfolio.problem.money(units)
 
     def fill(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> Filled:
-        totals, limit = outlook.totals[: self._width], outlook.bound if bounds.limit is None else bounds.limit
+        totals, limit = outlook.totals[: self._width], outlook.ceiling(bounds.limit)
         statuses = (totals > limit).view(np.uint8) + (totals > outlook.bound).view(np.uint8)
         for level, mask in bounds.unavailable:
             if level < len(self._variables):
@@ -149,11 +149,12 @@ class Forms:
         if not problem.priced:
             return None
         solved = outlook.fits(None)
-        return {
+        view: dict[str, object] = {
             "from": problem.money(outlook.least) if solved else None,
             "currency": problem.currency or None,
             "lines": price_lines(self._portfolio, outlook.cheapest().items()) if solved else [],
         }
+        return view if outlook.exact else view | {"exact": False}
 
 
 def price_lines(portfolio: Portfolio, pins: Iterable[tuple[int, int]]) -> list[dict[str, object]]:

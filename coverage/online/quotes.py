@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.dialogue import Dialogue, Refused
+from surefoot.coverage.judging.verdicts import Reason, Refused
+from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import price_lines
-from surefoot.coverage.online.questions import Reason
-from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.online.state import Edit, State
 from surefoot.model.errors import InputError
 from surefoot.model.variables import Value, Variable
 
@@ -26,24 +26,25 @@ class Dropped:
 
 
 def reopen(
-    dialogue: Dialogue, saved: Mapping[str, object], max_price: float | None
+    dialogue: Dialogue, saved: Mapping[str, object], max_price: float | None, routed: bool = True
 ) -> tuple[State, list[Dropped]]:
     """Keeps as many choices as possible: of the repairs, the one that drops the latest. Raises Refused if
     even none would not fit."""
     problem, pins, dropped = dialogue.portfolio.problem, dict[str, tuple[int, int]](), dict[str, Dropped]()
     for name, value in saved.items():
         try:
-            (pins[name],) = dialogue.change({name: value}).choose
+            (pins[name],) = dialogue.read(Edit({name: value})).choose
         except InputError as error:
             code = "unknown_value" if name in problem.names.indices else "unknown_variable"
             dropped[name] = Dropped(name, value, code, str(error))
-    state, gone = dialogue.locate(tuple(pins.values()), max_price=max_price), tuple[int, ...]()
+    state, gone = dialogue.locate(tuple(pins.values()), max_price=max_price, routed=routed), tuple[int, ...]()
     if state.conflict:
         if not state.conflict.repairs:
             raise Refused(state.conflict)
         places = {level: place for place, (level, _) in enumerate(pins.values())}
         gone = max(state.conflict.repairs, key=lambda levels: sorted(map(places.__getitem__, levels)))
-        state = dialogue.apply(state, Change(drop=gone))
+        kept = tuple(pin for pin in pins.values() if pin[0] not in gone)
+        state = dialogue.locate(kept, max_price=max_price, routed=routed)
     for name, pin in pins.items():
         if pin[0] in gone:
             reason = dialogue.why(state, *pin)

@@ -7,7 +7,8 @@ nodes that a dropped choice can help are visited, and only sizes near the least,
 from itertools import combinations
 
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.online.judge import MOST_REPAIRS, Repairs
+from surefoot.coverage.judging.reasons import MOST_REPAIRS
+from surefoot.coverage.judging.verdicts import Repairs
 from surefoot.coverage.online.passes import Passes
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits

@@ -10,21 +10,21 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
-from surefoot.coverage.core.layout import Box, Layout, Pins
+from surefoot.coverage.core.layout import Layout, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
-from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.form import Forms
+from surefoot.coverage.judging.judge import Tier
 from surefoot.coverage.online.slices import Cursor, slice_levels
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import mask_of
 from surefoot.model.variables import lowest
 
-Tier = Literal["ordered", "any-order", "worker"]
+if TYPE_CHECKING:
+    from surefoot.coverage.online.any_order import AnyOrder
+    from surefoot.coverage.online.engine import Engine
+
+PUT_OFF = -1
+"""In a trail: a question that waits, since it may turn out not to apply."""
 Trail = tuple[int, "Trail"] | None
 """The values of a prefix, last first. Routes share their common start."""
 
@@ -68,7 +68,7 @@ class Route:
 
     `offered` is empty when no BFR matches, and `possible` too when the choices are proved to clash.
     Past the ordered tier, `possible` has in addition just what is over the price limit, and the trail has
-    -1 for a question that was put off.
+    PUT_OFF for a question that was put off.
     """
 
     level: int
@@ -106,7 +106,11 @@ class Route:
         return self.ahead.chosen
 
 
-def _wound(values: list[int]) -> Trail:
+NOWHERE = Route(level=0, trail=None, tier="any-order")
+"""For choices that do not fit, and for a form, which asks no next question."""
+
+
+def trail_of(values: list[int]) -> Trail:
     trail: Trail = None
     for position in values:
         trail = position, trail
@@ -129,7 +133,8 @@ class Router:
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
         self.absent = [portfolio.problem.variables[index].absent for index in portfolio.guard.order]
-        self.any_order = AnyOrder(portfolio, portfolio.diagram)
+        self.knows_all_rules = not getattr(portfolio, "computed", False)
+        """If not, its walks prove nothing, and the judge takes every step."""
         self._lossless = portfolio.lossless
         # An exact BFR is a proof once the walk is past its pins, or past all that are not chosen.
         self._past_pins = [0] * (len(self.levels) + 1)
@@ -141,8 +146,17 @@ class Router:
                 self._by_last_pin.setdefault(last, []).append(number)
 
     @cached_property
-    def forms(self) -> Forms:
-        return Forms(self.portfolio)
+    def engine(self) -> "Engine":
+        """For callers that still hold a router in place of an engine."""
+        from surefoot.coverage.online.engine import Engine
+
+        engine = Engine(self.portfolio)
+        engine.router = self
+        return engine
+
+    @property
+    def any_order(self) -> "AnyOrder":
+        return self.engine.any_order
 
     @cached_property
     def _fixing(self) -> list[list[int]]:
@@ -179,34 +193,6 @@ class Router:
     def answer(self, route: Route, position: int) -> Route:
         """What `route` would give with one more choice, the answer to its question, without walking again."""
         return self._walk(route, position)
-
-    def route_within(self, possible: NDArray[np.bool_], choices: Pins, tier: Tier) -> Route:
-        """The route where these values are possible, each beside the other choices.
-
-        A question that may yet turn out not to apply is put off, while there is any other.
-        """
-        layout, (counts, firsts) = self.layout, self.layout.tally(possible)
-        for level, position in choices:
-            counts[level], firsts[level] = 1, position
-        open_levels = np.flatnonzero(counts[: self.asked] > 1).tolist()
-        if not open_levels:
-            return Route(level=len(counts), trail=_wound(firsts.tolist()), tier=tier, complete=True)
-        sure = (
-            k for k in open_levels if (at := self.absent[k]) is None or not possible[layout.offsets[k] + at]
-        )
-        level = next(sure, open_levels[0])
-        offered = mask_of(possible[layout.span(level)][: self.absent[level]])
-        trail = _wound(np.where(counts[:level] > 1, -1, firsts[:level]).tolist())
-        return Route(level=level, trail=trail, tier=tier, possible=offered, offered=offered)
-
-    def route_to(self, solution: Box, tier: Tier) -> Route:
-        return Route(
-            level=len(self.levels), trail=_wound(self.layout.positions(solution)), tier=tier, complete=True
-        )
-
-    def nowhere(self) -> Route:
-        """For choices that do not fit."""
-        return Route(level=0, trail=None, tier="any-order")
 
     def _fill(self, level: int, offered: int) -> int:
         """The value of a hidden variable."""

@@ -1,11 +1,27 @@
 """Where a session is, and what changes it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.questions import UNBOUNDED, Bounds, Completion, Reason
-from surefoot.coverage.online.router import Route
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.verdicts import Completion, Reason
+from surefoot.coverage.online.router import PUT_OFF, Route
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A change as a caller words it, by names. `Dialogue.read` makes a `Change` of it."""
+
+    choices: Mapping[str, object] = field(default_factory=dict)
+    drop: Sequence[str] = ()
+    sets_max_price: bool = False
+    max_price: float | None = None
+
+    @classmethod
+    def opening(cls, choices: Mapping[str, object], max_price: float | None = None) -> "Edit":
+        return cls(choices, (), max_price is not None, max_price)
 
 
 @dataclass(frozen=True)
@@ -37,7 +53,12 @@ class State:
     @property
     def in_order(self) -> bool:
         """Whether no question before the next one was put off."""
-        return self.route.tier == "ordered" or -1 not in self.route.prefix
+        return self.route.tier == "ordered" or PUT_OFF not in self.route.prefix
+
+    def kept(self, change: Change) -> Pins:
+        """The choices that a change neither takes back nor makes anew."""
+        gone = {*change.drop, *(level for level, _ in change.choose)}
+        return tuple(pin for pin in self.choices if pin[0] not in gone)
 
     def extends(self, before: "State", change: Change) -> bool:
         """Whether the change that led here did nothing but add one choice."""

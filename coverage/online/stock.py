@@ -2,9 +2,11 @@
 model."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
+from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.judge import joined
+from surefoot.coverage.judging.bounds import joined
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
@@ -13,6 +15,26 @@ from surefoot.model.variables import spell
 
 Listing = Mapping[str, Sequence[object]]
 """By variable or list: values, and for numbers also pairs of a first and a last one."""
+
+
+@dataclass(frozen=True)
+class Stock:
+    """What is sold out, in one portfolio's numbering: single values, and combinations."""
+
+    unavailable: Cube = ()
+    excluded: tuple[Cube, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.unavailable or self.excluded)
+
+    def has(self, layout: Layout, solution: Box) -> bool:
+        """Whether a configuration can be had."""
+        if any(layout.mask(solution, level) & mask for level, mask in self.unavailable):
+            return False
+        return not any(all(layout.mask(solution, k) & mask for k, mask in cube) for cube in self.excluded)
+
+
+ALL_IN_STOCK = Stock()
 
 
 def _mask(problem: Problem, name: str, entry: object) -> tuple[int, int]:

@@ -5,7 +5,7 @@ import struct
 import zlib
 
 from surefoot.coverage.core.layout import Layout, Pins
-from surefoot.coverage.online.questions import Bounds
+from surefoot.coverage.judging.bounds import Bounds
 
 
 def _check(text: str, context: str, bounds: Bounds) -> int:

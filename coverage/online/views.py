@@ -6,9 +6,10 @@ from typing import Any
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.verdicts import Reason
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import dumped, listed
-from surefoot.coverage.online.questions import Bounds, Reason
 from surefoot.coverage.online.quotes import Dropped, parts_view
 from surefoot.coverage.online.router import Route
 from surefoot.coverage.online.state import State
@@ -151,13 +152,14 @@ def form_text(
     since: str | None = None,
 ) -> bytes:
     """The form as JSON, with these further members. Given a `context`, it has a tag, and takes one."""
-    forms, layout, outlook = dialogue.router.forms, dialogue.router.layout, dialogue.outlook(choices)
-    routed = "on_demand" if dialogue.needs_worker(choices) else "portfolio"
+    forms, layout, judge = dialogue.engine.forms, dialogue.portfolio.guard.layout, dialogue.judge(bounds)
+    outlook = judge.outlook(choices, bounds)
+    routed = "on_demand" if judge.tier(choices, bounds) == "worker" else "portfolio"
     view, earlier = members | {"routed": routed, "price": forms.price(outlook)}, None
     if context:
         view["tag"] = make_tag(layout, choices, bounds, context)
         then = read_tag(layout, since, bounds, context) if since else None
-        if then and (known := dialogue.known_outlook(then[0])):
+        if then and (known := dialogue.judge(then[1]).known_outlook(*then)):
             view["changes_only"], earlier = True, forms.fill(then[0], known, then[1])
     return b'%b,"questions":%b}' % (
         dumped(view)[:-1],

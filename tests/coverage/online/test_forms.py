@@ -1,7 +1,6 @@
 """Random customers, with forms, price limits, stock and new versions, against brute force."""
 
 import json
-from dataclasses import replace
 
 import pytest
 
@@ -9,10 +8,12 @@ from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.compiling import amounts
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.online.dialogue import Dialogue, Refused
+from surefoot.coverage.judging.verdicts import Refused
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.router import Router
-from surefoot.coverage.online.stock import read_stock
+from surefoot.coverage.online.state import Edit
+from surefoot.coverage.online.stock import Stock, read_stock
 from surefoot.coverage.online.views import (
     conflict_view,
     dropped_view,
@@ -38,10 +39,10 @@ class LocalShop:
             encode_portfolio(build_portfolio(problem_of(document), self.options_))
         )
         assert verify_portfolio(self.portfolio) == []
-        self.router, self.advisor = Router(self.portfolio), Advisor(self.portfolio)
+        self.engine, self.advisor = Engine(self.portfolio), Advisor(self.portfolio)
         if self.solvers_only:
             self.advisor._whole = None
-        self.dialogue = Dialogue(self.router, self.ask, read_stock(self.portfolio, self.listing)[0])
+        self.dialogue = Dialogue(self.engine, self.ask, Stock(read_stock(self.portfolio, self.listing)[0]))
 
     def ask(self, question):
         self.asked.add(question.kind)
@@ -61,7 +62,7 @@ class LocalShop:
         return state_view(self.portfolio, self.state)
 
     def change(self, choices, drop, **limit):
-        change = replace(self.dialogue.change(choices, drop), limits=bool(limit), **limit)
+        change = self.dialogue.read(Edit(choices, drop, bool(limit), **limit))
         return self.moved(lambda: self.dialogue.apply(self.state, change))
 
     def form(self):
@@ -71,7 +72,7 @@ class LocalShop:
         return options_view(self.portfolio, self.dialogue.options(self.state))
 
     def why(self, name, value):
-        ((level, position),) = self.dialogue.change({name: value}).choose
+        ((level, position),) = self.dialogue.read(Edit({name: value})).choose
         return why_view(self.portfolio, level, self.dialogue.why(self.state, level, position))
 
     def complete(self, prefer):
@@ -79,7 +80,7 @@ class LocalShop:
 
     def stock(self, listing):
         self.listing, state = listing, self.state
-        self.dialogue = Dialogue(self.router, self.ask, read_stock(self.portfolio, listing)[0])
+        self.dialogue = Dialogue(self.engine, self.ask, Stock(read_stock(self.portfolio, listing)[0]))
         self.state = self.dialogue.locate(state.choices, state.extra, state.completion, state.max_price)
 
     def upgrade(self, document):

@@ -1,0 +1,1 @@
+"""What every judge offers, and the reasons and completions that are worked out from any judge."""

@@ -1,0 +1,93 @@
+"""A judge says what follows from some choices. Its callers do not know how it finds that out."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+import numpy as np
+
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.judging import completion, reasons
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.verdicts import Completion, Outlook, Possible, Reason, Refused, Repairs
+from surefoot.model.masks import mask_of
+
+Tier = Literal["ordered", "any-order", "worker"]
+"""Who served a request, as replies and metrics report it."""
+
+
+class Judge(ABC):
+    """A new judge needs `fits`, `least` and `outlook`. All else has a general way over those three, which a
+    judge overrides where it knows a quicker one. Any method may raise NoAnswer or NoSolver.
+    """
+
+    portfolio: Portfolio
+    quick = True
+    """Whether every outlook is had at once. If not, the router makes do with what the ordered BFRs offer."""
+
+    @abstractmethod
+    def fits(self, choices: Pins, bounds: Bounds) -> bool:
+        """Whether some solution has the choices and keeps within the bounds."""
+
+    @abstractmethod
+    def least(self, choices: Pins, bounds: Bounds) -> int:
+        """The least total of choices that have a solution. The price limit is ignored."""
+
+    @abstractmethod
+    def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
+        """Also of choices that do not fit. A click and its form ask for the same one, so keep the latest."""
+
+    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+        """Some of the smallest sets of levels to drop from `others`, so that the rest fits with `keep`."""
+        return reasons.repairs(self, others, keep, bounds)
+
+    def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
+        """A minimal set of constraints that leave the choices no solution, if this judge can name them.
+
+        The bounds have neither a price limit nor limits on outputs.
+        """
+        return ()
+
+    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> Outlook:
+        """The outlook of choices that fit. Raises Refused."""
+        outlook = self.outlook(kept + new, bounds)
+        if not outlook.fits(bounds.limit):
+            raise Refused(self.refusal(kept, new, bounds))
+        return outlook
+
+    def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
+        """Why choices do not fit. `new` has the one choice that repairs must keep, or none."""
+        return reasons.refusal(self, kept, new, bounds)
+
+    def why(self, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
+        """What the other choices mean for a value, or with position -1 for the first that they leave."""
+        return reasons.why(self, others, level, position, bounds)
+
+    def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
+        """Of choices that fit. `prefer` is "default" or "cheapest"."""
+        if prefer == "cheapest":
+            bounds = bounds.with_limit(self.least(choices, bounds))
+        return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
+
+    def possible(self, choices: Pins, bounds: Bounds) -> Box:
+        """The values that some solution with all the choices has, at least of the asked variables."""
+        layout = self.portfolio.guard.layout
+        flags = self.outlook(choices, bounds).within(bounds.limit)
+        for level, position in choices:
+            flags[layout.span(level)] = np.arange(layout.sizes[level]) == position
+        return mask_of(flags)
+
+    def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
+        """The outlook, unless it would have to be waited for."""
+        return self.outlook(choices, bounds)
+
+    def shortcut(self, kept: Pins, new: Pins) -> Bfr | Possible | None:
+        """Enough to find the next question under no bounds, if that is cheaper than an outlook.
+
+        Raises Refused.
+        """
+        return None
+
+    def tier(self, choices: Pins, bounds: Bounds) -> Tier:
+        """To whom their outlook is credited."""
+        return "any-order"

@@ -1,0 +1,27 @@
+"""The nearest number that fits: for a refusal, for a number off its range, and for a computed default."""
+
+from fractions import Fraction
+
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.verdicts import Outlook
+from surefoot.model.masks import lowest, mask_of
+from surefoot.model.variables import Variable
+
+
+def fitting(portfolio: Portfolio, outlook: Outlook, level: int, bounds: Bounds) -> int:
+    """The mask of a level's values that fit the choices on the other levels."""
+    return mask_of(outlook.totals[portfolio.guard.layout.span(level)] <= outlook.ceiling(bounds.limit))
+
+
+def nearest(variable: Variable, fits: int, number: Fraction) -> tuple[int, ...]:
+    """The positions of a range's closest values below and above a number, among the mask `fits`.
+
+    If 300 to 600 and 900 to 1400 fit, then 700 gets 600 and 900, 3500 gets 1400, and 400 gets itself.
+    """
+    below = fits & variable.between(None, number)
+    above = fits & variable.between(number, None)
+    positions = [below.bit_length() - 1] if below else []
+    if above and lowest(above) not in positions:
+        positions.append(lowest(above))
+    return tuple(positions)

@@ -1,0 +1,158 @@
+"""Why choices do not fit, and what would: worked out from any judge, by asking it about fewer choices."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.judging.bounds import Bounds, OutputLimit, joined
+from surefoot.coverage.judging.nearest import fitting, nearest
+from surefoot.coverage.judging.verdicts import Reason, Repairs
+from surefoot.model.constraints import Cube
+from surefoot.model.masks import bits, lowest
+from surefoot.model.ranges import exact
+
+if TYPE_CHECKING:
+    from surefoot.coverage.judging.judge import Judge
+
+MOST_REPAIRS = 5
+_STOCK_BY_VALUE = 200  # unavailable values, up to which a reason names just those that matter
+
+T = TypeVar("T")
+
+
+def minimal(items: Sequence[T], clash: Callable[[tuple[T, ...]], bool]) -> tuple[T, ...]:
+    """Some of the items that still clash, and of which each is needed (Junker's QuickXplain).
+
+    Of a, b, c and d, let a and d clash. With the early half taken as given, the late half shrinks to d.
+    With d taken as given, the early half shrinks to a.
+    """
+
+    def needed(given: tuple[T, ...], grown: bool, rest: tuple[T, ...]) -> tuple[T, ...]:
+        if grown and clash(given):
+            return ()
+        if len(rest) <= 1:
+            return rest
+        early, late = rest[: len(rest) // 2], rest[len(rest) // 2 :]
+        late = needed(given + early, True, late)
+        return needed(given + late, bool(late), early) + late
+
+    return needed((), True, tuple(items)) if items else ()
+
+
+def leaving_out(bounds: Bounds, level: int, position: int) -> Bounds:
+    """The bounds without one more value, which no reason will blame."""
+    return replace(bounds, context=joined(bounds.context, ((level, 1 << position),)))
+
+
+def _first_cause(judge: "Judge", choices: Pins, bounds: Bounds) -> Bounds:
+    """The rules are blamed if they are enough. Else stock is added, then limits on outputs, then on price."""
+    rules = Bounds(context=bounds.context)
+    stock = replace(rules, unavailable=bounds.unavailable, excluded=bounds.excluded)
+    for cause in dict.fromkeys((rules, stock, bounds.with_limit(None))):
+        if cause == bounds or not judge.fits(choices, cause):
+            return cause
+    return bounds
+
+
+def _single_ends(limits: tuple[OutputLimit, ...]) -> list[OutputLimit]:
+    lower = [OutputLimit(limit.output, least=limit.least) for limit in limits if limit.least is not None]
+    upper = [OutputLimit(limit.output, most=limit.most) for limit in limits if limit.most is not None]
+    return lower + upper
+
+
+def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
+    """Just those of the bounds without which the choices would fit."""
+
+    def clashes(bounds: Bounds) -> bool:
+        return not judge.fits(choices, bounds)
+
+    def by_stock(some: Cube) -> bool:
+        return clashes(replace(cause, unavailable=joined(some)))
+
+    sold_out = minimal(cause.excluded, lambda some: clashes(replace(cause, excluded=some)))
+    cause = replace(cause, excluded=sold_out)
+    stock = minimal(cause.unavailable, by_stock)
+    if sum(mask.bit_count() for _, mask in stock) <= _STOCK_BY_VALUE:
+        values = [(level, 1 << position) for level, mask in stock for position in bits(mask)]
+        stock = joined(minimal(values, by_stock))
+    cause = replace(cause, unavailable=stock)
+    ends = minimal(_single_ends(cause.outputs), lambda some: clashes(replace(cause, outputs=some)))
+    return replace(cause, outputs=ends)
+
+
+def _nearest_to_refused(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> tuple[int, ...]:
+    if not new:
+        return ()
+    (level, position), portfolio = new[0], judge.portfolio
+    variable = portfolio.problem.variables[portfolio.guard.order[level]]
+    number = exact(variable.values[position]) if variable.is_range else None
+    if number is None:
+        return ()
+    return nearest(variable, fitting(portfolio, judge.outlook(others, bounds), level, bounds), number)
+
+
+def refusal(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> Reason:
+    """Why choices do not fit. It names no constraint."""
+    cause = _first_cause(judge, others + new, bounds)
+    choices = minimal(others, lambda some: not judge.fits(some + new, cause)) + new
+    blamed = _to_blame(judge, choices, cause)
+    return Reason(
+        "excluded",
+        choices,
+        repairs=judge.repairs(others, new, bounds),
+        unavailable=blamed.unavailable,
+        least=None if cause.limit is None else judge.least(choices, bounds),
+        nearest=_nearest_to_refused(judge, others, new, bounds),
+        excluded=blamed.excluded,
+        outputs=blamed.outputs,
+    )
+
+
+def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
+    """A value is implied if the choices are refused once it is left out, and for the same reason."""
+    if position < 0:
+        left = fitting(judge.portfolio, judge.outlook(others, bounds), level, bounds)
+        position = lowest(left) if left else 0
+    if not judge.fits((*others, (level, position)), bounds):
+        return replace(refusal(judge, others, ((level, position),), bounds), position=position)
+    without = leaving_out(bounds, level, position)
+    if judge.fits(others, without):
+        return Reason("possible", position=position)
+    return replace(refusal(judge, others, (), without), status="implied", position=position)
+
+
+def repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+    """The smallest sets of levels to drop, by `fits` alone (Reiter's tree of hitting sets).
+
+    A repair drops a choice of every conflict. If a and b clash, try without a, and without b. If b and c
+    clash too, dropping b is a repair, and the search ends with the sets of that size.
+    """
+    if not judge.fits(keep, bounds):
+        return ()
+    conflicts: list[frozenset[int]] = []
+
+    def conflict_left(dropped: frozenset[int]) -> frozenset[int]:
+        """Empty if the rest fits."""
+        if known := [conflict for conflict in conflicts if conflict.isdisjoint(dropped)]:
+            return min(known, key=len)
+        rest = tuple(pin for pin in others if pin[0] not in dropped)
+        if judge.fits(keep + rest, bounds):
+            return frozenset()
+        clashing = minimal(rest, lambda some: not judge.fits(keep + some, bounds))
+        conflicts.append(frozenset(level for level, _ in clashing))
+        return conflicts[-1]
+
+    found: list[tuple[int, ...]] = []
+    tries = [frozenset[int]()]
+    while not found:
+        larger: dict[frozenset[int], None] = {}
+        for dropped in tries:
+            if conflict := conflict_left(dropped):
+                larger |= dict.fromkeys(dropped | {level} for level in sorted(conflict))
+            else:
+                found.append(tuple(sorted(dropped)))
+            if len(found) == MOST_REPAIRS:
+                break
+        tries = list(larger)
+    return tuple(sorted(found))

@@ -1,0 +1,108 @@
+"""What a judge answers. Levels and positions stand for names."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.pricing import Units
+from surefoot.coverage.judging.bounds import OutputLimit
+from surefoot.model.constraints import Cube
+
+Repairs = tuple[tuple[int, ...], ...]
+"""Each repair has the levels whose choices it drops."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`totals` has, by bit, the least total with each value and the choices on the *other* variables.
+
+    Say that a frame costs 10 or 30, a bell 0 or 2, and the dear frame is chosen. Then the totals are 10 and
+    30 for the frames, and 30 and 32 for the bell. `least`, the least total with all the choices, is 30.
+
+    Whatever is above `bound` has no solution. The price limit hides no total, but for a value of a long
+    range, which no form lists, the total need only be on the right side of that limit.
+
+    `cheapest` gives the positions, at the levels that prices depend on, of a solution that costs `least`.
+    Unless the outlook is `exact`, a total may be above the least one. It is never below.
+    """
+
+    totals: Units
+    least: int
+    bound: int
+    cheapest: Callable[[], dict[int, int]]
+    exact: bool = True
+
+    def within(self, limit: int | None) -> NDArray[np.bool_]:
+        """By bit, whether the value can be had for at most so much."""
+        found: NDArray[np.bool_] = self.totals <= self.ceiling(limit)
+        return found
+
+    def fits(self, limit: int | None) -> bool:
+        return self.least <= self.ceiling(limit)
+
+    def ceiling(self, limit: int | None) -> int:
+        return self.bound if limit is None else min(limit, self.bound)
+
+
+@dataclass(frozen=True)
+class Reason:
+    """A minimal set of `choices`, the `constraints` that they run into, and the least to drop.
+
+    `position` is the value that a "why" was about. `nearest` are the positions of the numbers that fit in
+    place of a refused one. The rest says which bounds are to blame, if the rules alone are not.
+    """
+
+    status: Literal["excluded", "implied", "possible"]
+    choices: Pins = ()
+    constraints: tuple[int, ...] = ()
+    repairs: Repairs = ()
+    position: int = -1
+    unavailable: Cube = ()
+    least: int | None = None
+    """What the choices cost at least, if the price limit is to blame."""
+    nearest: tuple[int, ...] = ()
+    excluded: tuple[Cube, ...] = ()
+    outputs: tuple[OutputLimit, ...] = ()
+    """Each has just the one end that is in the way."""
+
+
+@dataclass(frozen=True)
+class Possible:
+    """Exactly the values of asked variables that some solution with the choices has.
+
+    As a shortcut, that holds up to the first open question, and the rest is of one solution.
+    """
+
+    values: Box
+
+
+@dataclass(frozen=True)
+class Completion:
+    """`proved` is false when a time limit, or the lack of a worker, left a better one possible.
+
+    `prefer` is "default" or "cheapest", or else "least" or "most" of the `output` with that name.
+    """
+
+    solution: Box
+    prefer: str
+    proved: bool
+    output: str = ""
+
+
+class Refused(Exception):
+    """The choices have no solution. The reason may yet lack the rules to blame."""
+
+    def __init__(self, reason: Reason) -> None:
+        self.reason = reason
+
+
+class NoAnswer(Exception):
+    """A judge has passed its limit of time or work."""
+
+
+class NoSolver(Exception):
+    """A judge needs a worker, and none is there."""

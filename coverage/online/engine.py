@@ -1,0 +1,37 @@
+"""A portfolio made ready to serve: its judges, its router and its forms, each prepared on first use."""
+
+from functools import cached_property
+
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.form import Forms
+from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
+from surefoot.coverage.online.questions import Ask
+from surefoot.coverage.online.router import Router
+
+
+class Engine:
+    """One serves all sessions and threads of a process."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = portfolio
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.portfolio)
+
+    @cached_property
+    def forms(self) -> Forms:
+        return Forms(self.portfolio)
+
+    @cached_property
+    def any_order(self) -> AnyOrder:
+        return AnyOrder(self.portfolio, self.portfolio.diagram)
+
+    def judge(self, bounds: Bounds, ask: Ask) -> Judge:
+        """The judge of the whole problem, for these bounds and any looser ones."""
+        if self.any_order.too_wide:
+            return JoinedJudge(self.any_order, ask)
+        return GraphJudge(self.any_order, ask)

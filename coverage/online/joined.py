@@ -1,0 +1,134 @@
+"""The whole problem's judge, joined from those of its components: the any-order BFR, and a worker."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.judge import Judge, Tier
+from surefoot.coverage.judging.verdicts import (
+    Completion,
+    NoAnswer,
+    Outlook,
+    Possible,
+    Reason,
+    Refused,
+    Repairs,
+)
+from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.questions import Answer, Ask, Kind, Question, Totals
+
+T = TypeVar("T")
+
+
+def _question(kind: Kind, choices: Pins, bounds: Bounds, subject: Pins = ()) -> Question:
+    about = subject[0] if subject else None
+    return Question(kind, tuple(sorted(choices)), about, bounds.unavailable, bounds.limit, bounds.context)
+
+
+def _expect(kind: type[T], answer: Answer) -> T:
+    if isinstance(answer, kind):
+        return answer
+    raise Refused(answer) if isinstance(answer, Reason) else NoAnswer
+
+
+class GraphJudge(Judge):
+    """The any-order BFR has every component. It has no names of rules, so for those a worker is asked."""
+
+    def __init__(self, any_order: AnyOrder, ask: Ask) -> None:
+        self.portfolio, self._graph, self._ask = any_order.portfolio, any_order, ask
+
+    def fits(self, choices: Pins, bounds: Bounds) -> bool:
+        return self._graph.fits(choices, bounds)
+
+    def least(self, choices: Pins, bounds: Bounds) -> int:
+        return self._graph.least(choices, bounds)
+
+    def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
+        return self._graph.outlook(choices, bounds)
+
+    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+        return self._graph.repairs(others, keep, bounds)
+
+    def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
+        question = _question("rules", choices, Bounds(bounds.ruled_out))
+        return _expect(Reason, self._ask(question)).constraints
+
+
+class JoinedJudge(GraphJudge):
+    """Some components are too wide for the any-order BFR, and a worker answers for them.
+
+    Each question is a round trip. So what the graph can settle alone is never asked, and what would take
+    many calls of `fits`, such as a refusal or a completion, goes to the worker as one question.
+    """
+
+    quick = False
+
+    def _wide(self, pairs: Pins) -> Pins:
+        """The choices or masks that lie in the worker's components."""
+        return tuple(sorted(pair for pair in pairs if pair[0] in self._graph.too_wide))
+
+    def _needs_worker(self, choices: Pins, bounds: Bounds) -> bool:
+        touched = self._wide(choices) or self._wide(bounds.ruled_out)
+        return bool(touched) or self._graph.untouched is None
+
+    def tier(self, choices: Pins, bounds: Bounds) -> Tier:
+        return "worker" if self._needs_worker(choices, bounds) else "any-order"
+
+    def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
+        if self._needs_worker(choices, bounds):
+            theirs = self._graph.answered.get((self._wide(choices), self._wide(bounds.ruled_out)))
+        else:
+            theirs = self._graph.untouched
+        return self._graph.outlook_with(theirs, choices, bounds) if theirs else None
+
+    def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
+        if known := self.known_outlook(choices, bounds):
+            return known
+        wide, ruled_out = self._wide(choices), self._wide(bounds.ruled_out)
+        theirs = _expect(Totals, self._ask(_question("totals", wide, Bounds(ruled_out))))
+        self._graph.answered.keep((wide, ruled_out), theirs)
+        return self._graph.outlook_with(theirs, choices, bounds)
+
+    def _graph_allows(self, choices: Pins, bounds: Bounds) -> bool:
+        return self._graph.fits(choices, bounds.with_limit(None))
+
+    def fits(self, choices: Pins, bounds: Bounds) -> bool:
+        return self._graph_allows(choices, bounds) and self.outlook(choices, bounds).fits(bounds.limit)
+
+    def least(self, choices: Pins, bounds: Bounds) -> int:
+        return self.outlook(choices, bounds).least
+
+    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+        return Judge.repairs(self, others, keep, bounds)
+
+    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> Outlook:
+        if not self._graph_allows(kept + new, bounds):
+            raise Refused(self.refusal(kept, new, bounds))
+        return super().check(kept, new, bounds)
+
+    def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
+        if self._wide(new or kept) or self._wide(bounds.ruled_out) or bounds.limit is not None:
+            return _expect(Reason, self._ask(_question("refusal", kept, bounds, new)))
+        return self._graph.refusal(kept, new, bounds)
+
+    def why(self, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
+        return _expect(Reason, self._ask(_question("why", others, bounds, ((level, position),))))
+
+    def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
+        question = _question("cheapest" if prefer == "cheapest" else "default", choices, bounds)
+        return replace(_expect(Completion, self._ask(question)), prefer=prefer)
+
+    def possible(self, choices: Pins, bounds: Bounds) -> Box:
+        if bounds.limit is None and self._needs_worker(choices, bounds):
+            return _expect(Possible, self._ask(_question("options", choices, bounds))).values
+        return super().possible(choices, bounds)
+
+    def shortcut(self, kept: Pins, new: Pins) -> Bfr | Possible | None:
+        if not self._needs_worker(kept + new, UNBOUNDED):
+            return None
+        if not self._graph_allows(kept + new, UNBOUNDED):
+            raise Refused(self.refusal(kept, new, UNBOUNDED))
+        answer = self._ask(_question("route", kept, UNBOUNDED, new))
+        return answer if isinstance(answer, Bfr) else _expect(Possible, answer)
