@@ -12,8 +12,8 @@ from surefoot.coverage.advising.wide import WideParts, allowed, possible
 from surefoot.coverage.bfr.bfrb import bfrb
 from surefoot.coverage.bfr.removal import Guided, vendor_weights
 from surefoot.coverage.bfr.targets import Targets
-from surefoot.coverage.building.anchors import PRIVATE_NOGOODS
 from surefoot.coverage.compiling.compile import compile_diagram, default_links
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
@@ -24,11 +24,6 @@ from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
-
-ANSWER_SECONDS = 10.0
-_PIN_SECONDS = 1.0  # then the rest of a BFR is fixed to its seed
-_EXACT_GUARD_NOGOODS = 4096  # private nogoods of a BFR on request, which no portfolio has to hold
-_COMPILE_SECONDS = 15.0
 
 
 class Advisor:
@@ -55,7 +50,7 @@ class Advisor:
             return stored
         if not stored.too_wide & portfolio.pricing.levels:
             return None
-        budget, clock = default_links(portfolio.guard), FOREVER.within(_COMPILE_SECONDS)
+        budget, clock = default_links(portfolio.guard), FOREVER.within(thresholds.WORKER_COMPILE_SECONDS)
         diagram = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock).diagram
         return None if diagram.too_wide else AnyOrder(portfolio, diagram)
 
@@ -75,7 +70,7 @@ class Advisor:
         bounds = question.bounds
         by_price = kind in ("totals", "cheapest") or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
-        clock = clock.within(ANSWER_SECONDS)
+        clock = clock.within(thresholds.ANSWER_SECONDS)
         solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
         referee = whole or solving
         if kind == "rules":
@@ -115,9 +110,13 @@ class Advisor:
     def _route(self, given: Pins, new: Pins, solution: Box, clock: Clock) -> Answer:
         if not self._pins:
             return self._stepper.step(given, new, solution, clock)
-        allowance = PRIVATE_NOGOODS if self.portfolio.guard.frontier else _EXACT_GUARD_NOGOODS
+        allowance = (
+            thresholds.STORED_PRIVATE_NOGOODS
+            if self.portfolio.guard.frontier
+            else thresholds.REQUESTED_PRIVATE_NOGOODS
+        )
         _ = self.solvers.finder, self.solvers.propagator  # made before the clock starts
-        limit, pins = clock.within(_PIN_SECONDS), tuple(sorted(given + new))
+        limit, pins = clock.within(thresholds.PIN_SECONDS), tuple(sorted(given + new))
         return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
 
     def _totals(self, whole: AnyOrder, question: Question) -> Totals:

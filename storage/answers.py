@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.verdicts import Completion, NoSolver, Possible, Reason
 from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
 from surefoot.storage.connection import Connection, Full
@@ -116,7 +117,7 @@ class Answers:
     def wait(self, name: str, question: str, seconds: float, visitor: str = "") -> Answer | None:
         """With no place left to wait in, it only looks."""
         redis, streams = self._connection.redis, {key("answer", name, question): "0-1"}
-        with self._places.take(visitor) as may_wait:
+        with self._places.take(visitor) as may_wait, aside():
             found = redis.xread(streams, block=max(1, round(seconds * 1000)) if may_wait else None)
         record = found[0][1][0][1][b"record"] if found else redis.get(key("cached", name, question))
         return self._decode(name, question, record) if record else None

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.log_context import BEGAN
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.stock import read_stock
 from surefoot.model.constraints import Cube
@@ -32,8 +32,13 @@ _HELD_NANOSECONDS = 500_000_000
 class Loaded:
     """A decoded portfolio, and the size of its record in bytes."""
 
-    router: Router
+    engine: Engine
     size: int
+
+    @property
+    def router(self) -> Engine:
+        """The former name of `engine`."""
+        return self.engine
 
 
 class Service:
@@ -49,7 +54,7 @@ class Service:
 
         def decode() -> Loaded:
             record = self.store.problems.portfolio_record(problem, portfolio)
-            return Loaded(Router(decode_portfolio(record)), len(record))
+            return Loaded(Engine(decode_portfolio(record)), len(record))
 
         return self._portfolios.fetch(portfolio, decode)
 
@@ -59,7 +64,7 @@ class Service:
             return ()
         if (found := self._stocks.get((entry.stock, portfolio))) is None:
             digest, listing = self.availability.get(entry.name)
-            found = read_stock(self.load(entry.name, portfolio).router.portfolio, listing)[0]
+            found = read_stock(self.load(entry.name, portfolio).engine.portfolio, listing)[0]
             self._stocks.put((digest, portfolio), found)
         return found
 

@@ -31,7 +31,7 @@ class QueuedDialogue(Dialogue):
     def __init__(
         self, service: Service, entry: ProblemEntry, portfolio: str, caller: Caller, for_form: bool = False
     ) -> None:
-        engine = service.load(entry.name, portfolio).router.engine
+        engine = service.load(entry.name, portfolio).engine
         super().__init__(engine, self._ask_worker, Stock(service.unavailable(entry, portfolio)), for_form)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds

@@ -131,7 +131,7 @@ class SessionFlow:
         if (now := entry.current) is None or record.pending:
             return None
         with suppress(Gone, NoSolver, BadRecord, StoreError):
-            old = self._service.load(entry.name, record.portfolio).router.portfolio
+            old = self._service.load(entry.name, record.portfolio).engine.portfolio
             dialogue = self._dialogue(entry, now.portfolio)
             if old.is_numbered_as(dialogue.portfolio):
                 with dialogue.without_worker():

@@ -5,19 +5,18 @@ from contextlib import suppress
 from pysat.examples.hitman import Hitman
 
 from surefoot.coverage.advising.wide import WideParts, allowed
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import by_defaults, preferences
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.reasons import MOST_REPAIRS, minimal
+from surefoot.coverage.judging.reasons import minimal
 from surefoot.coverage.judging.verdicts import Completion, Outlook, Repairs
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
-
-_CHEAPEST_SHARE = 0.5  # of the time, so that some is left for a completion that is merely cheap
 
 
 class SolverJudge(Judge):
@@ -58,7 +57,9 @@ class SolverJudge(Judge):
         with Hitman(htype="sorted") as hitman, suppress(OutOfTime):
             drop = list[int]()
             while (
-                drop is not None and len(found) < MOST_REPAIRS and not (found and len(drop) > len(found[0]))
+                drop is not None
+                and len(found) < thresholds.MOST_REPAIRS
+                and not (found and len(drop) > len(found[0]))
             ):
                 rest = tuple(pin for pin in others if pin[0] not in drop)
                 if self.fits(keep + rest, bounds):
@@ -103,7 +104,7 @@ class SolverJudge(Judge):
             by_price, proved = True, False
         if by_price:
             try:
-                cube += self._wide.cheapest(cube, clock.within(clock.left * _CHEAPEST_SHARE))[1]
+                cube += self._wide.cheapest(cube, clock.within(clock.left * thresholds.CHEAPEST_SHARE))[1]
             except OutOfTime:
                 if bounds.limit is not None:
                     raise

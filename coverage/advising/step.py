@@ -1,6 +1,7 @@
 """The next question by solver calls alone, for a model on which a BFR on request would cost much and keep
 little."""
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import Portfolio
@@ -8,14 +9,12 @@ from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.judging.verdicts import Possible
 from surefoot.coverage.solving.solvers import Solvers
 
-_REMEMBERED = 256  # sessions, whose next step need not look at the settled questions again
-
 
 class Stepper:
     def __init__(self, portfolio: Portfolio, solvers: Solvers) -> None:
         self._solvers, self._domains = solvers, portfolio.guard.domains
         self._absent = [portfolio.problem.variables[index].absent for index in portfolio.problem.asked]
-        self._settled = Bounded[frozenset[tuple[int, int]], int](_REMEMBERED)
+        self._settled = Bounded[frozenset[tuple[int, int]], int](thresholds.KEPT_SESSIONS)
 
     def step(self, earlier: Pins, new: Pins, solution: Box, clock: Clock) -> Possible:
         """`solution` has all the choices."""

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.model.masks import lowest
 
@@ -32,6 +33,7 @@ def by_defaults(judge: "Judge", choices: Pins, bounds: Bounds) -> Box:
     for levels in (first, range(len(defaults))):
         open_levels = [level for level in levels if level not in fixed]
         while open_levels:
+            give_way()
             given, tries = tuple(fixed.items()), []
             masks = layout.masks_of(judge.outlook(given, bounds).within(bounds.limit))
             for level in open_levels:

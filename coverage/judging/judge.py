@@ -74,7 +74,7 @@ class Judge(ABC):
         layout = self.portfolio.guard.layout
         flags = self.outlook(choices, bounds).within(bounds.limit)
         for level, position in choices:
-            flags[layout.span(level)] = np.arange(layout.sizes[level]) == position
+            flags[layout.slice_of(level)] = np.arange(layout.sizes[level]) == position
         return mask_of(flags)
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:

@@ -11,7 +11,7 @@ from surefoot.model.variables import Variable
 
 def fitting(portfolio: Portfolio, outlook: Outlook, level: int, bounds: Bounds) -> int:
     """The mask of a level's values that fit the choices on the other levels."""
-    return mask_of(outlook.totals[portfolio.guard.layout.span(level)] <= outlook.ceiling(bounds.limit))
+    return mask_of(outlook.totals[portfolio.guard.layout.slice_of(level)] <= outlook.ceiling(bounds.limit))
 
 
 def nearest(variable: Variable, fits: int, number: Fraction) -> tuple[int, ...]:

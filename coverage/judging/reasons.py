@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, joined
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.verdicts import Reason, Repairs
@@ -15,8 +17,6 @@ from surefoot.model.ranges import exact
 if TYPE_CHECKING:
     from surefoot.coverage.judging.judge import Judge
 
-MOST_REPAIRS = 5
-_STOCK_BY_VALUE = 200  # unavailable values, up to which a reason names just those that matter
 
 T = TypeVar("T")
 
@@ -29,6 +29,7 @@ def minimal(items: Sequence[T], clash: Callable[[tuple[T, ...]], bool]) -> tuple
     """
 
     def needed(given: tuple[T, ...], grown: bool, rest: tuple[T, ...]) -> tuple[T, ...]:
+        give_way()
         if grown and clash(given):
             return ()
         if len(rest) <= 1:
@@ -73,7 +74,7 @@ def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
     sold_out = minimal(cause.excluded, lambda some: clashes(replace(cause, excluded=some)))
     cause = replace(cause, excluded=sold_out)
     stock = minimal(cause.unavailable, by_stock)
-    if sum(mask.bit_count() for _, mask in stock) <= _STOCK_BY_VALUE:
+    if sum(mask.bit_count() for _, mask in stock) <= thresholds.MOST_NAMED_UNAVAILABLE:
         values = [(level, 1 << position) for level, mask in stock for position in bits(mask)]
         stock = joined(minimal(values, by_stock))
     cause = replace(cause, unavailable=stock)
@@ -148,11 +149,12 @@ def repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs
     while not found:
         larger: dict[frozenset[int], None] = {}
         for dropped in tries:
+            give_way()
             if conflict := conflict_left(dropped):
                 larger |= dict.fromkeys(dropped | {level} for level in sorted(conflict))
             else:
                 found.append(tuple(sorted(dropped)))
-            if len(found) == MOST_REPAIRS:
+            if len(found) == thresholds.MOST_REPAIRS:
                 break
         tries = list(larger)
     return tuple(sorted(found))

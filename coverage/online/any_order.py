@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
@@ -17,8 +18,6 @@ from surefoot.coverage.online.repairs import repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 
-_CELLS_KEPT = 2_000_000  # of the passes behind recent outlooks: 16 MB
-
 
 class AnyOrder(Judge):
     """`too_wide` has the levels that it lacks. Its totals include the problem's constant prices."""
@@ -30,7 +29,8 @@ class AnyOrder(Judge):
         self.too_wide = frozenset(level for level in wide if level in levels)
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
-        self._outlooks = Recent(self._outlook, kept := min(1024, 4 + _CELLS_KEPT // cells))
+        kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
+        self._outlooks = Recent(self._outlook, kept)
         self.answered = Bounded[tuple[Pins, Cube], Totals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
 

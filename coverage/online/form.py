@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Units
@@ -18,8 +19,6 @@ from surefoot.model.variables import Variable
 
 STATUSES = ("offered", "over_budget", "excluded", "unavailable")
 OFFERED, OVER_BUDGET, EXCLUDED, UNAVAILABLE = range(4)
-MOST_LISTED = 50  # values of a range that are also listed one by one
-_AMOUNTS_KEPT = 20_000
 
 
 def dumped(item: object) -> bytes:
@@ -29,7 +28,7 @@ def dumped(item: object) -> bytes:
 def listed(variable: Variable) -> range:
     """The positions that a reply spells out."""
     count = variable.real_values
-    return range(0 if variable.is_range and count > MOST_LISTED else count)
+    return range(0 if variable.is_range and count > thresholds.MOST_LISTED_VALUES else count)
 
 
 @dataclass(frozen=True)
@@ -75,8 +74,8 @@ class Forms:
         self._starts = np.array(self._layout.offsets[: len(self._variables)], np.intp)
         self._is_listed = np.isin(np.arange(self._width), self._bits)
         self._special = [k for k, v in enumerate(self._variables) if v.is_range or v.absent is not None]
-        self._amounts = Recent(self._amount, _AMOUNTS_KEPT)
-        self._chosen = Recent(self._choice, _AMOUNTS_KEPT)
+        self._amounts = Recent(self._amount, thresholds.KEPT_AMOUNTS)
+        self._chosen = Recent(self._choice, thresholds.KEPT_AMOUNTS)
 
     @staticmethod
     def _head(variable: Variable, members: bytes) -> bytes:
@@ -98,7 +97,9 @@ class Forms:
         statuses = (totals > limit).view(np.uint8) + (totals > outlook.bound).view(np.uint8)
         for level, mask in bounds.unavailable:
             if level < len(self._variables):
-                statuses[self._layout.span(level)][flags_of(mask, self._layout.sizes[level])] = UNAVAILABLE
+                statuses[self._layout.slice_of(level)][flags_of(mask, self._layout.sizes[level])] = (
+                    UNAVAILABLE
+                )
         return Filled(choices, outlook, statuses)
 
     def _totals(self, form: Filled) -> Units:
@@ -132,7 +133,7 @@ class Forms:
         return b"[%b]" % b"".join(pieces.tolist())[:-1]
 
     def _special_head(self, level: int, chosen: int | None, form: Filled) -> bytes:
-        variable, statuses = self._variables[level], form.statuses[self._layout.span(level)]
+        variable, statuses = self._variables[level], form.statuses[self._layout.slice_of(level)]
         members: dict[str, object] = {} if chosen is None else {"chosen": variable.values[chosen]}
         if variable.absent is not None and statuses[variable.absent] <= OVER_BUDGET:
             if statuses[: variable.absent].min() > OVER_BUDGET:

@@ -63,7 +63,7 @@ class Handover:
             solution = self.judge.completion(choices, bounds, "default").solution
             route.trail = trail_of(layout.positions(solution))
         elif not route.complete and bounds.limit is not None:
-            route.possible = mask_of(outlook.within(None)[layout.span(route.level)])
+            route.possible = mask_of(outlook.within(None)[layout.slice_of(route.level)])
         return route
 
     def _within(self, possible: NDArray[np.bool_], choices: Pins, tier: Tier) -> Route:
@@ -84,7 +84,7 @@ class Handover:
             return position is None or not possible[layout.offsets[level] + position]
 
         level = next(filter(surely_applies, open_levels), open_levels[0])
-        offered = mask_of(possible[layout.span(level)][: absent[level]])
+        offered = mask_of(possible[layout.slice_of(level)][: absent[level]])
         trail = trail_of(np.where(counts[:level] > 1, PUT_OFF, firsts[:level]).tolist())
         return Route(level=level, trail=trail, tier=tier, possible=offered, offered=offered)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.verdicts import Reason, Refused
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import price_lines
@@ -32,6 +33,7 @@ def reopen(
     even none would not fit."""
     problem, pins, dropped = dialogue.portfolio.problem, dict[str, tuple[int, int]](), dict[str, Dropped]()
     for name, value in saved.items():
+        give_way()
         try:
             (pins[name],) = dialogue.read(Edit({name: value})).choose
         except InputError as error:
@@ -47,6 +49,7 @@ def reopen(
         state = dialogue.locate(kept, max_price=max_price, routed=routed)
     for name, pin in pins.items():
         if pin[0] in gone:
+            give_way()
             reason = dialogue.why(state, *pin)
             code = (
                 "unavailable" if reason.unavailable else "conflict" if reason.least is None else "over_budget"

@@ -6,8 +6,8 @@ nodes that a dropped choice can help are visited, and only sizes near the least,
 
 from itertools import combinations
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.judging.reasons import MOST_REPAIRS
 from surefoot.coverage.judging.verdicts import Repairs
 from surefoot.coverage.online.passes import Passes
 from surefoot.model.constraints import Cube
@@ -21,7 +21,7 @@ def _best(front: Front, most: int) -> Front:
     """The cheapest few of each size up to `most`."""
     kept, counts = Front(), [0] * (most + 1)
     for dropped, price in sorted(front.items(), key=lambda entry: entry[::-1]):
-        if (size := dropped.bit_count()) <= most and counts[size] < MOST_REPAIRS:
+        if (size := dropped.bit_count()) <= most and counts[size] < thresholds.MOST_REPAIRS:
             kept[dropped] = price
             counts[size] += 1
     return kept
@@ -97,5 +97,5 @@ def repairs(passes: Passes, others: Pins, keep: Pins, unavailable: Cube, limit: 
     while not (fitting := [d for d, price in fronts.of(passes.layers.size - 1).items() if price <= limit]):
         fronts.known, fronts.slack = {}, 2 * fronts.slack + 1
     fewest = min(map(int.bit_count, fitting))
-    smallest = [dropped for dropped in fitting if dropped.bit_count() == fewest][:MOST_REPAIRS]
+    smallest = [dropped for dropped in fitting if dropped.bit_count() == fewest][: thresholds.MOST_REPAIRS]
     return tuple(sorted(tuple(sorted(others[number][0] for number in bits(dropped))) for dropped in smallest))

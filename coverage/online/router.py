@@ -10,7 +10,6 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Layout, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
@@ -18,10 +17,6 @@ from surefoot.coverage.judging.judge import Tier
 from surefoot.coverage.online.slices import Cursor, slice_levels
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import lowest
-
-if TYPE_CHECKING:
-    from surefoot.coverage.online.any_order import AnyOrder
-    from surefoot.coverage.online.engine import Engine
 
 PUT_OFF = -1
 """In a trail: a question that waits, since it may turn out not to apply."""
@@ -144,19 +139,6 @@ class Router:
                 last = max(bfr.pins, default=(-1, 0))
                 self._past_pins[last[0] + 1] |= 1 << number
                 self._by_last_pin.setdefault(last, []).append(number)
-
-    @cached_property
-    def engine(self) -> "Engine":
-        """For callers that still hold a router in place of an engine."""
-        from surefoot.coverage.online.engine import Engine
-
-        engine = Engine(self.portfolio)
-        engine.router = self
-        return engine
-
-    @property
-    def any_order(self) -> "AnyOrder":
-        return self.engine.any_order
 
     @cached_property
     def _fixing(self) -> list[list[int]]:

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import pytest
 
-from surefoot.coverage.advising import solver_judge
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.session import Configurator
 
 from support import problem_of
@@ -14,7 +14,7 @@ from support import problem_of
 
 def test_an_unproved_cheapest_says_so_and_is_valid(monkeypatch):
     """A bird may stay out at a price. To prove that one must takes a solver hours."""
-    monkeypatch.setattr(solver_judge, "_CHEAPEST_SHARE", 0.02)
+    monkeypatch.setattr(thresholds, "CHEAPEST_SHARE", 0.02)
     monkeypatch.setattr(Advisor, "_whole", None)
     names, holes = [f"bird{number}" for number in range(15)], list(range(14))
     document = {
