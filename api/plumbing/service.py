@@ -13,7 +13,7 @@ from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.log_context import BEGAN
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import State
-from surefoot.coverage.online.stock import read_stock
+from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock, read_stock
 from surefoot.model.constraints import Cube
 from surefoot.storage.availability import Availability
 from surefoot.storage.cache import Cache
@@ -47,7 +47,7 @@ class Service:
         self._portfolios: Cache[Loaded] = Cache(settings.cached_portfolios)
         self.sessions: Cache[tuple[SessionRecord, State, ProblemEntry]] = Cache(_CACHED_SESSIONS)
         self.availability = Availability(self.store.connection)
-        self._stocks: Cache[Cube] = Cache(4 * settings.cached_portfolios)
+        self._stocks: Cache[Stock] = Cache(4 * settings.cached_portfolios)
 
     def load(self, problem: str, portfolio: str) -> Loaded:
         """An id is a digest of the record, so what is cached under it is never stale."""
@@ -59,9 +59,12 @@ class Service:
         return self._portfolios.fetch(portfolio, decode)
 
     def unavailable(self, entry: ProblemEntry, portfolio: str) -> Cube:
+        return self.stock(entry, portfolio).unavailable
+
+    def stock(self, entry: ProblemEntry, portfolio: str) -> Stock:
         """What is out of stock, as the entry has it or later, in a portfolio's numbering."""
         if not entry.stock:
-            return ()
+            return ALL_IN_STOCK
         if (found := self._stocks.get((entry.stock, portfolio))) is None:
             digest, listing = self.availability.get(entry.name)
             found = read_stock(self.load(entry.name, portfolio).engine.portfolio, listing)[0]

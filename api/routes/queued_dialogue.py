@@ -13,7 +13,6 @@ from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.state import Change, State
-from surefoot.coverage.online.stock import Stock
 from surefoot.coverage.online.views import conflict_view, form_text
 from surefoot.model.variables import lowest
 from surefoot.storage.answers import encode_question, question_id
@@ -32,7 +31,7 @@ class QueuedDialogue(Dialogue):
         self, service: Service, entry: ProblemEntry, portfolio: str, caller: Caller, for_form: bool = False
     ) -> None:
         engine = service.load(entry.name, portfolio).engine
-        super().__init__(engine, self._ask_worker, Stock(service.unavailable(entry, portfolio)), for_form)
+        super().__init__(engine, self._ask_worker, service.stock(entry, portfolio), for_form)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
         self._asked, self._may_ask = False, True

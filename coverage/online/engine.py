@@ -1,15 +1,22 @@
 """A portfolio made ready to serve: its judges, its router and its forms, each prepared on first use."""
 
+from contextlib import suppress
 from functools import cached_property
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.form import Forms
 from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
-from surefoot.coverage.online.questions import Ask
+from surefoot.coverage.online.questions import Answer, Ask, Question
 from surefoot.coverage.online.router import Router
+from surefoot.coverage.online.stock import Stock
+
+
+def _nobody(question: Question) -> Answer:
+    raise NoSolver
 
 
 class Engine:
@@ -29,6 +36,13 @@ class Engine:
     @cached_property
     def any_order(self) -> AnyOrder:
         return AnyOrder(self.portfolio, self.portfolio.diagram)
+
+    def is_sold_out(self, stock: Stock) -> bool:
+        """Whether stock leaves no configuration, as far as that can be told without a worker."""
+        bounds = Bounds(stock.unavailable, excluded=stock.excluded)
+        with suppress(NoSolver, NoAnswer):
+            return not self.judge(bounds, _nobody).fits((), bounds)
+        return False
 
     def judge(self, bounds: Bounds, ask: Ask) -> Judge:
         """The judge of the whole problem, for these bounds and any looser ones."""

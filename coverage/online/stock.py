@@ -1,9 +1,10 @@
-"""Lists of values that are out of stock. They go by names, so that they outlive a new version of the
-model."""
+"""What is out of stock. It is listed by names and SKUs, so that the list outlives a version of the model."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import joined
@@ -15,6 +16,8 @@ from surefoot.model.variables import spell
 
 Listing = Mapping[str, Sequence[object]]
 """By variable or list: values, and for numbers also pairs of a first and a last one."""
+Unknown = tuple[str, object, InputError]
+"""A variable's name and its entry, or no name and a SKU, with what is wrong."""
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,22 @@ class Stock:
 
     unavailable: Cube = ()
     excluded: tuple[Cube, ...] = ()
+    skus: tuple[tuple[str, Cube], ...] = ()
+    """Each listed SKU, with a value or a combination that has it."""
 
     def __bool__(self) -> bool:
         return bool(self.unavailable or self.excluded)
+
+    def skus_of(self, unavailable: Cube, excluded: tuple[Cube, ...]) -> tuple[str, ...]:
+        """The SKUs by which these values and combinations are sold out."""
+        lacking, combinations = dict(unavailable), set(excluded)
+
+        def is_meant(cube: Cube) -> bool:
+            if len(cube) == 1:
+                return bool(lacking.get(cube[0][0], 0) & cube[0][1])
+            return cube in combinations
+
+        return tuple(dict.fromkeys(sku for sku, cube in self.skus if is_meant(cube)))
 
     def has(self, layout: Layout, solution: Box) -> bool:
         """Whether a configuration can be had."""
@@ -50,14 +66,40 @@ def _mask(problem: Problem, name: str, entry: object) -> tuple[int, int]:
     return index, variable.between(first, last)
 
 
-def read_stock(portfolio: Portfolio, listing: Listing) -> tuple[Cube, list[tuple[str, object, InputError]]]:
-    """The unavailable values, and each entry that the model lacks."""
-    pairs, unknown = [], []
+def _by_sku(portfolio: Portfolio) -> dict[str, list[Cube]]:
+    """The values and the tables' rows that have each SKU. Columns that take any value are left out."""
+    problem, rank = portfolio.problem, portfolio.guard.rank
+    cubes: dict[str, list[Cube]] = defaultdict(list)
+    for index, variable in enumerate(problem.variables):
+        for position, sku in enumerate(variable.skus):
+            if sku and variable.values[position] != 0:  # none of a thing needs no stock
+                cubes[sku].append(((rank[index], 1 << position),))
+    for table in problem.sku_tables:
+        for row, sku in zip(table.rows, table.skus, strict=True):
+            cells = list(zip(table.columns, row, strict=True))
+            telling = [(index, mask) for index, mask in cells if mask != problem.variables[index].full]
+            if sku:
+                cubes[sku].append(meet((rank[index], mask) for index, mask in telling or cells[:1]))
+    return cubes
+
+
+def read_stock(
+    portfolio: Portfolio, listing: Listing, skus: Iterable[str] = ()
+) -> tuple[Stock, list[Unknown]]:
+    """The stock, and each entry that the model lacks."""
+    values: list[tuple[int, int]] = []
+    unknown: list[Unknown] = []
     for name, entries in listing.items():
         for entry in entries:
             try:
                 index, mask = _mask(portfolio.problem, name, entry)
-                pairs += [(portfolio.guard.rank[index], mask)] if mask else []
+                values += [(portfolio.guard.rank[index], mask)] if mask else []
             except InputError as error:
                 unknown.append((name, entry, error))
-    return joined(tuple(pairs)), unknown
+    listed = list(dict.fromkeys(skus))
+    known = _by_sku(portfolio) if listed else {}
+    unknown += [("", sku, InputError(f"unknown SKU {sku!r}")) for sku in listed if sku not in known]
+    sold_out = tuple((sku, cube) for sku in listed for cube in known.get(sku, ()))
+    values += [cube[0] for _, cube in sold_out if len(cube) == 1]
+    combinations = sorted({cube for _, cube in sold_out if len(cube) > 1})
+    return Stock(joined(tuple(values)), tuple(combinations), sold_out), unknown

@@ -13,7 +13,7 @@ from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import Edit
-from surefoot.coverage.online.stock import Stock, read_stock
+from surefoot.coverage.online.stock import read_stock
 from surefoot.coverage.online.views import (
     conflict_view,
     dropped_view,
@@ -42,7 +42,7 @@ class LocalShop:
         self.engine, self.advisor = Engine(self.portfolio), Advisor(self.portfolio)
         if self.solvers_only:
             self.advisor._whole = None
-        self.dialogue = Dialogue(self.engine, self.ask, Stock(read_stock(self.portfolio, self.listing)[0]))
+        self.dialogue = Dialogue(self.engine, self.ask, read_stock(self.portfolio, self.listing)[0])
 
     def ask(self, question):
         self.asked.add(question.kind)
@@ -80,7 +80,7 @@ class LocalShop:
 
     def stock(self, listing):
         self.listing, state = listing, self.state
-        self.dialogue = Dialogue(self.engine, self.ask, Stock(read_stock(self.portfolio, listing)[0]))
+        self.dialogue = Dialogue(self.engine, self.ask, read_stock(self.portfolio, listing)[0])
         self.state = self.dialogue.locate(state.choices, state.extra, state.completion, state.max_price)
 
     def upgrade(self, document):
