@@ -18,8 +18,7 @@ MOST_BRANCHED_ATOMS = 40
 """Atoms. A tied range with more is a measure, since a branch for each atom would swell the diagram."""
 
 MANY_VALUES = 48
-"""Values. Past this a domain is worth treating in bulk: SAT expects long clauses, and the passes give one
-slot to the values that no leaf tells apart."""
+"""Values. Past this a domain makes long clauses, which are built with numpy and suit another solver."""
 
 MOST_LISTED_VALUES = 50
 """Values. Up to here a form also lists a range value by value, so that it can be shown as a menu."""
@@ -49,8 +48,17 @@ REQUESTED_PRIVATE_NOGOODS = 4096
 
 # ---- The guard
 
+BASE_REFUSALS = 8
+"""Nogoods that are as quick to check as the smallest automaton."""
+
+REFUSALS_PER_STATE = 2
+"""Further such nogoods for each of its states."""
+
 MOST_REFUSALS = 400
 """Nogoods. An automaton that needs more to be restated is quicker to check as it is."""
+
+STATES_PER_CHECK = 256
+"""States of an automaton that are made between two looks at the clock."""
 
 MOST_WAYS_INTO_LONG_DOMAIN = 200_000
 """Automaton states times the values of a long domain. Past this, dead ends cannot be sought one by one."""

@@ -10,7 +10,7 @@ from typing import TypeVar
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.slices import Cursor, Level, slice_levels
+from surefoot.coverage.online.slices import BFRS, Cursor, Level, slice_levels
 from surefoot.model.variables import bits
 
 T = TypeVar("T")
@@ -21,7 +21,7 @@ def _descend(level: Level, prefixes: dict[Cursor, int]) -> dict[Cursor, int]:
     for cursor, number in prefixes.items():
         mask, takers = level.options(cursor)
         for position in bits(mask):
-            if cursor[3] & takers[position]:
+            if cursor[BFRS] & takers[position]:
                 after = level.after(cursor, position, takers)
                 longer[after] = longer.get(after, 0) + number
     return longer

@@ -1,161 +1,167 @@
 """A diagram laid out for numpy: the nodes of one height form a layer, which a pass takes in a few calls.
 
-A call costs as much as some hundreds of links, so the diagram is first made lower at the price of more links.
+The leaves and blocks of a diagram are its *ends*. Take four ends, and a root with two branches:
+
+    end   0: small   1: steel   2: large   3: oak        root = (small and steel) or (large and oak)
+    cost     10         5          20         8
+
+The pass *up* adds the children of each branch, 15 and 28, and gives a node its cheapest branch, 15. The pass
+*down* tells each end what all else costs at least in a solution that has it: 5, 10, 8 and 20.
+
+numpy has no lists of lists, so each is kept as one flat array and the start of each list in it. The root's
+branches are `children = [0, 1, 2, 3]` with `child_starts = [0, 2]`, and `np.add.reduceat` sums both at once.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain, pairwise, product
-from math import prod
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.diagram import Branch, Diagram
+from surefoot.coverage.core.diagram import Diagram
+from surefoot.coverage.core.lowering import depths_of, heights_of, lowered
 
-Node = tuple[Branch, ...]
 Indices = NDArray[np.intp]
+Costs = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Lists:
+    """Lists of numbers, end to end. List `i` is `items[edges[i] : edges[i + 1]]`."""
+
+    items: Indices
+    edges: Indices  # [list + 1]
+
+    @classmethod
+    def of(cls, lists: Sequence[Sequence[int]]) -> "Lists":
+        return cls(np.fromiter(chain(*lists), np.intp), _edges([len(own) for own in lists]))
+
+    @property
+    def starts(self) -> Indices:
+        """As `reduceat` wants them."""
+        return self.edges[:-1]
+
+    def between(self, start: int, stop: int) -> "Lists":
+        """The lists from `start` up to, but without, `stop`."""
+        edges = self.edges[start : stop + 1]
+        return Lists(self.items[edges[0] : edges[-1]], edges - edges[0])
+
+    def inverted(self, count: int) -> "Lists":
+        """For each number below `count`, the lists that have it: [[0, 1], [1]] gives [[0], [0, 1]]."""
+        by_item = np.argsort(self.items, kind="stable")
+        edges = np.searchsorted(self.items[by_item], np.arange(count + 1))
+        return Lists(_list_of_each_item(self.edges)[by_item], edges)
+
+
+def _edges(lengths: Sequence[int]) -> Indices:
+    return np.cumsum([0, *lengths], dtype=np.intp)
+
+
+def _list_of_each_item(edges: Indices) -> Indices:
+    return np.repeat(np.arange(len(edges) - 1), np.diff(edges))
 
 
 @dataclass(frozen=True)
 class Layer:
-    """`children` and `parents` (as branches) are lists of lists, each with the starts of its lists."""
+    """The nodes of one height. In brackets: what an array has an entry for, within this layer."""
 
-    nodes: slice
-    branches: slice
-    children: Indices
-    child_starts: Indices
-    branch_starts: Indices
-    parents: Indices
-    parent_starts: Indices
-    owners: Indices  # the node of each branch
-
-
-def _cost(node: Node) -> int:
-    return sum(map(len, node)) + thresholds.BRANCH_COST * len(node)
-
-
-def _heights(first: int, nodes: Sequence[Node]) -> list[int]:
-    heights = [0] * first
-    for node in nodes:
-        heights.append(1 + max(map(heights.__getitem__, chain(*node))))
-    return heights
-
-
-def _depths(first: int, nodes: Sequence[Node]) -> list[int]:
-    """The longest way down from the root, which is the last node. -1 for what it does not reach."""
-    depths = [-1] * (first + len(nodes) - 1) + [0]
-    for number in reversed(range(len(nodes))):
-        if below := depths[first + number] + 1:
-            for child in chain(*nodes[number]):
-                if depths[child] < below:
-                    depths[child] = below
-    return depths
-
-
-def _lowered(first: int, nodes: Sequence[Node], growth: int) -> list[Node]:
-    """Multiplies out the tallest children of the nodes on the longest paths: a·(b + c) becomes a·b + a·c."""
-    depths, old = _depths(first, nodes), _heights(first, nodes)
-    heights, lower, goal = [0] * first, list[Node](), old[-1] * 0.7
-    for number, node in enumerate(nodes, first):
-        tallest = max(map(heights.__getitem__, chain(*node)))
-        while tallest > 1 and depths[number] >= 0 and depths[number] + tallest + 1 > goal:
-            ways = [
-                [lower[child - first] if heights[child] == tallest else ((child,),) for child in branch]
-                for branch in node
-            ]
-            if sum(prod(map(len, way)) for way in ways) * thresholds.BRANCH_COST > growth + _cost(node):
-                break
-            wider = tuple(tuple(chain(*pick)) for way in ways for pick in product(*way))
-            if _cost(wider) > growth + _cost(nodes[number - first]):
-                break
-            node, tallest = wider, max(map(heights.__getitem__, chain(*wider)))
-        lower.append(node)
-        heights.append(tallest + 1)
-    return lower
-
-
-def _flattened(first: int, nodes: Sequence[Node]) -> Sequence[Node]:
-    def cost(found: Sequence[Node]) -> tuple[int, int]:
-        used = (node for node, depth in zip(found, _depths(first, found)[first:], strict=True) if depth >= 0)
-        return sum(map(_cost, used)), thresholds.LAYER_COST * _heights(first, found)[-1]
-
-    least = cost(nodes)
-    for growth in thresholds.LOWERING_GROWTHS:
-        while 4 * least[1] > least[0]:
-            lower = _lowered(first, nodes, growth)
-            if sum(now := cost(lower)) > 0.98 * sum(least):
-                break
-            nodes, least = lower, now
-    return nodes
+    nodes: slice  # their numbers
+    branches: slice  # the numbers of their branches
+    children: Indices  # [link down] the child that it leads to, branch after branch
+    child_starts: Indices  # [branch] where it starts in `children`
+    branch_starts: Indices  # [node] where it starts among the layer's branches
+    parents: Indices  # [link from above] the branch that it comes from, node after node
+    parent_starts: Indices  # [node] where it starts in `parents`
+    owners: Indices  # [branch] its node
 
 
 class Layers:
-    """Numbers the nodes afresh, by height; leaves and blocks keep their numbers. The last node is the root.
+    """Numbers the nodes afresh, by height, from `first` on. The last of all `size` numbers is the root.
 
-    The first layer has just the leaves and blocks, and no branches.
+    The ends keep their numbers. They are the first layer, which has no branches.
     """
 
     def __init__(self, diagram: Diagram) -> None:
         self.first = first = diagram.first_node
-        nodes = _flattened(first, (*diagram.nodes, (diagram.root,)))
-        heights, depths = _heights(first, nodes), _depths(first, nodes)
-        order = sorted((n for n in range(first, len(heights)) if depths[n] >= 0), key=heights.__getitem__)
-        numbers = np.arange(len(heights))
-        numbers[order] = np.arange(first, first + len(order))
-        branches = [branch for number in order for branch in nodes[number - first]]
-        self.size, self.branch_count = first + len(order), len(branches)
-        children = numbers[np.fromiter(chain(*branches), np.intp)]
-        child_starts = np.array([0, *accumulate(map(len, branches))])
-        branch_starts = np.array([0] * (first + 1) + list(accumulate(len(nodes[n - first]) for n in order)))
-        self.owners = np.repeat(np.arange(self.size), np.diff(branch_starts))
-        by_child = np.argsort(children, kind="stable")
-        parents = np.repeat(np.arange(len(branches)), np.diff(child_starts))[by_child]
-        parent_starts = np.searchsorted(children[by_child], np.arange(self.size + 1))
-        ends = first + np.flatnonzero(np.diff([0, *(heights[number] for number in order), -1]))
-        self.layers: list[Layer] = []
-        for low, high in pairwise([0, *ends.tolist()]):
-            start, end = branch_starts[low], branch_starts[high]
-            self.layers.append(
-                Layer(
-                    nodes=slice(low, high),
-                    branches=slice(int(start), int(end)),
-                    children=children[child_starts[start] : child_starts[end]],
-                    child_starts=child_starts[start:end] - child_starts[start],
-                    branch_starts=branch_starts[low:high] - start,
-                    parents=parents[parent_starts[low] : parent_starts[high]],
-                    parent_starts=parent_starts[low:high] - parent_starts[low],
-                    owners=self.owners[start:end],
-                )
-            )
-        self._children, self._child_starts = children, child_starts.tolist()
-        self._branch_starts: list[int] = branch_starts.tolist()
+        root = (diagram.root,)
+        nodes = lowered(first, (*diagram.nodes, root))
+        heights = heights_of(first, nodes)
+        depths = depths_of(first, nodes)
+
+        reached = [number for number in range(first, len(heights)) if depths[number] >= 0]
+        reached.sort(key=heights.__getitem__)
+        self.size = first + len(reached)
+        new_numbers = np.arange(len(heights))  # [old number]
+        new_numbers[reached] = np.arange(first, self.size)
+
+        branches = [branch for number in reached for branch in nodes[number - first]]
+        self.branch_count = len(branches)
+        old_children = Lists.of(branches)
+        self._children = Lists(new_numbers[old_children.items], old_children.edges)  # [branch]
+        parents = self._children.inverted(self.size)  # [end or node] the branches that have it
+        branch_counts = [0] * first + [len(nodes[number - first]) for number in reached]
+        branch_edges = _edges(branch_counts)  # [end or node, + 1] its first branch
+        self.owners = _list_of_each_item(branch_edges)  # [branch] its node
+
+        # Python reads single entries faster from a list than from an array.
+        self._child_edges: list[int] = self._children.edges.tolist()
+        self._branch_edges: list[int] = branch_edges.tolist()
+
+        layer_sizes = np.bincount([heights[number] for number in reached]).tolist()  # [height]
+        layer_sizes[0] = first
+        self.layers = [
+            self._layer(low, high, branch_edges, parents)
+            for low, high in pairwise(_edges(layer_sizes).tolist())
+        ]
+
+    def _layer(self, low: int, high: int, branch_edges: Indices, all_parents: Lists) -> Layer:
+        start, stop = self._branch_edges[low], self._branch_edges[high]
+        children = self._children.between(start, stop)
+        parents = all_parents.between(low, high)
+        return Layer(
+            nodes=slice(low, high),
+            branches=slice(start, stop),
+            children=children.items,
+            child_starts=children.starts,
+            branch_starts=branch_edges[low:high] - start,
+            parents=parents.items,
+            parent_starts=parents.starts,
+            owners=self.owners[start:stop],
+        )
 
     def branches_of(self, node: int) -> range:
-        return range(self._branch_starts[node], self._branch_starts[node + 1])
+        return range(self._branch_edges[node], self._branch_edges[node + 1])
 
     def children_of(self, branch: int) -> list[int]:
-        found: list[int] = self._children[
-            self._child_starts[branch] : self._child_starts[branch + 1]
-        ].tolist()
+        start, stop = self._child_edges[branch], self._child_edges[branch + 1]
+        found: list[int] = self._children.items[start:stop].tolist()
         return found
 
-    def up(self, ends: NDArray[np.generic]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """From the costs of the leaves and blocks, the least cost of each node and of each branch."""
-        least, sums = np.empty(self.size, ends.dtype), np.empty(self.branch_count, ends.dtype)
+    def up(self, ends: NDArray[np.generic]) -> tuple[Costs, Costs]:
+        """From the cost of each end: the least cost of each end and node, and the sum of each branch."""
+        least = np.empty(self.size, ends.dtype)
+        sums = np.empty(self.branch_count, ends.dtype)
         least[: self.first] = ends
         for layer in self.layers[1:]:
-            np.add.reduceat(least.take(layer.children), layer.child_starts, out=(own := sums[layer.branches]))
-            np.minimum.reduceat(own, layer.branch_starts, out=least[layer.nodes])
+            own_sums = sums[layer.branches]
+            np.add.reduceat(least.take(layer.children), layer.child_starts, out=own_sums)
+            np.minimum.reduceat(own_sums, layer.branch_starts, out=least[layer.nodes])
         return least, sums
 
-    def down(self, least: NDArray[np.int64], sums: NDArray[np.int64]) -> NDArray[np.int64]:
-        """For each leaf and block, the least cost of all else in a solution that has it."""
-        through, extra = np.empty_like(least), sums - least.take(self.owners)
-        extra[self.layers[-1].branches] = sums[self.layers[-1].branches]
-        for layer in self.layers[-2::-1]:
-            np.minimum.reduceat(extra.take(layer.parents), layer.parent_starts, out=through[layer.nodes])
-            own = extra[layer.branches]
-            own += through.take(layer.owners)
-        return through[: self.first] - least[: self.first]
+    def down(self, least: Costs, sums: Costs) -> Costs:
+        """For each end, the least cost of all else in a solution that has it.
+
+        The cheapest solution through a node goes through one of its parents. The cheapest one through a
+        branch costs as much more than that through its node as the branch costs more than the node's best.
+        """
+        through_node = np.empty_like(least)  # [end or node]
+        through_branch = sums - least.take(self.owners)  # [branch] at first only that surcharge
+        top = self.layers[-1]
+        through_branch[top.branches] = sums[top.branches]
+        for layer in reversed(self.layers[:-1]):
+            from_above = through_branch.take(layer.parents)
+            np.minimum.reduceat(from_above, layer.parent_starts, out=through_node[layer.nodes])
+            own = through_branch[layer.branches]  # a view, so the sum is made in place
+            own += through_node.take(layer.owners)
+        return through_node[: self.first] - least[: self.first]

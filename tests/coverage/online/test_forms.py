@@ -114,7 +114,6 @@ def test_no_worker_is_needed_but_to_name_rules():
 @pytest.mark.usefixtures("short_ranges_are_long")
 def test_small_ranges_as_measures(monkeypatch):
     monkeypatch.setattr(amounts, "_MOST_ATOMS", 2)
-    monkeypatch.setattr(thresholds, "MANY_VALUES", 3)
     monkeypatch.setattr(thresholds, "BRANCH_COST", 0)
     assert shop_around(range(100, 190), Options())[1] == {"rules"}
 
