@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
@@ -11,8 +12,6 @@ from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
 __all__ = ["Interrupted", "Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
-
-_REPORT_EVERY = 0.5  # seconds
 
 
 class Interrupted(KeyboardInterrupt):
@@ -49,11 +48,11 @@ def build_portfolio(
 
 def _run(builder: Builder, report: Callable[[str, float], None]) -> None:
     def clock() -> Clock:
-        return FOREVER.pausing(_REPORT_EVERY)
+        return FOREVER.pausing(thresholds.REPORT_SECONDS)
 
     while builder.draft.stage != "done":
         report(builder.draft.stage, builder.draft.progress)
-        if builder.draft.stage != "anchor":
+        if not builder.fans_out:
             builder.advance(clock())
             continue
         values, anchors = builder.anchor_plan(), list[Bfr]()

@@ -3,12 +3,11 @@
 from decimal import Decimal
 from typing import Any
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
 from surefoot.model.masks import runs
 from surefoot.model.variables import bits
-
-_NAMED = 100  # of the variables that need a worker
 
 
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:
@@ -56,7 +55,8 @@ def _any_order(portfolio: Portfolio) -> dict[str, Any]:
         "needs_worker": bool(wide),
         "variables": len(order) - len(wide),
         "worker_variables": [
-            portfolio.problem.variables[order[level]].name for level in sorted(wide)[:_NAMED]
+            portfolio.problem.variables[order[level]].name
+            for level in sorted(wide)[: thresholds.MOST_NAMED_VARIABLES]
         ],
         "links": diagram.links if diagram else 0,
         "budget": diagram.budget if diagram else 0,

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 from surefoot.coverage.compiling.proof import diagram_faults
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.components import whole
 from surefoot.coverage.core.guard import Guard, compile_guard
@@ -22,9 +23,6 @@ from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, quote
 
-_MOST_FAULTS = 20
-_PATH_STEPS = 2_000_000
-
 
 def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | None = None) -> list[str]:
     """The first faults found. With none, the portfolio has no dead end, offers only solutions, loses
@@ -34,7 +32,7 @@ def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | N
     Nothing that the build claimed is trusted: the constraints are compiled again and judge the rest.
     """
     faults = list(_shape_faults(portfolio))
-    return faults or list(islice(_Verifier(portfolio).faults(progress), _MOST_FAULTS))
+    return faults or list(islice(_Verifier(portfolio).faults(progress), thresholds.MOST_NAMED_FAULTS))
 
 
 def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
@@ -65,7 +63,7 @@ def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
 
 
 def _count(guard: Guard) -> int | None:
-    return count_paths(guard, [Bfr(0, guard.live)], _PATH_STEPS + 20 * guard.size, FOREVER)
+    return count_paths(guard, [Bfr(0, guard.live)], thresholds.VERIFY_PATH_STEPS + 20 * guard.size, FOREVER)
 
 
 def _implies(premise: Guard, conclusion: Guard) -> bool:
@@ -99,13 +97,12 @@ class _Verifier:
         return self.oracle.solve(cube, FOREVER) is not None
 
     def words(self, cube: Cube) -> str:
-        variables = [
-            (self.portfolio.problem.variables[self.guard.order[level]], mask) for level, mask in cube
-        ]
-        return ", ".join(
-            f"{v.name} = {' or '.join(quote(v.values[p]) for p in islice(bits(m), _MOST_FAULTS))}"
-            for v, m in variables
-        )
+        phrases = []
+        for level, mask in cube:
+            variable = self.portfolio.problem.variables[self.guard.order[level]]
+            named = islice(bits(mask), thresholds.MOST_NAMED_FAULTS)
+            phrases.append(f"{variable.name} = {' or '.join(quote(variable.values[p]) for p in named)}")
+        return ", ".join(phrases)
 
     def lost(self, box: Box, within: Box) -> Iterator[Cube]:
         """For each level, the values of `within` that the box lacks."""
@@ -114,7 +111,7 @@ class _Verifier:
 
     def faults(self, progress: Callable[[float], None] | None) -> Iterator[str]:
         portfolio, guard = self.portfolio, self.guard
-        if faults := list(islice(self.guard_faults(), _MOST_FAULTS)):
+        if faults := list(islice(self.guard_faults(), thresholds.MOST_NAMED_FAULTS)):
             yield from faults
             return
         for cube in self.lost(portfolio.covered, portfolio.consistent):

@@ -14,7 +14,7 @@ from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.draft import decode_draft, decode_part, encode_draft, encode_part
 from surefoot.storage.formats.portfolio import encode_portfolio
-from surefoot.storage.formats.records import BadRecord
+from surefoot.storage.formats.records import BadRecord, NewerRecord
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
 from surefoot.workers.keeper import Keeper, Stopped, failure
@@ -37,10 +37,10 @@ class Work:
         self.builder: Builder | None = None
 
     def outcome(self) -> Outcome:
-        """Raises Stopped or StoreError. Any other trouble is the build's failure."""
+        """Raises Stopped, StoreError or NewerRecord. Any other trouble is the build's failure."""
         try:
             return self._run(self._lease.unit)
-        except (Stopped, StoreError):
+        except (Stopped, StoreError, NewerRecord):
             raise
         except Unsatisfiable as error:
             return failure("unsatisfiable", str(error), constraints=error.constraints)
@@ -98,14 +98,14 @@ class Work:
     def _advance(self, builder: Builder) -> Outcome:
         """Works until the slice ends, or until there is something to publish or to fan out."""
         ends = time.monotonic() + self._store.settings.slice_seconds
-        while (stage := builder.draft.stage) not in ("anchor", "done"):
+        while (stage := builder.draft.stage) != "done" and not builder.fans_out:
             self._keeper.stage, self._keeper.progress = stage, builder.draft.progress
             builder.advance(self._clock.pausing(min(_REPORT_SECONDS, ends - time.monotonic())))
             if builder.draft.stage != stage and self._publishes_early(builder):
                 return self._checkpoint(builder, publish=True)
             if time.monotonic() >= ends:
                 break
-        return self._checkpoint(builder, publish=builder.draft.stage in ("anchor", "done"))
+        return self._checkpoint(builder, publish=builder.fans_out or builder.draft.stage == "done")
 
     def _publishes_early(self, builder: Builder) -> bool:
         """At the start of a stage before the cover. What needs no worker is always worth serving, and the
@@ -135,7 +135,7 @@ class Work:
         if draft.stage == "done":
             return replace(outcome, state="done")
         outcome = replace(outcome, draft=encode_draft(draft))
-        if draft.stage != "anchor":
+        if not builder.fans_out:
             return outcome
         plan, deadline = builder.anchor_plan(), self._store.connection.now() + draft.stage_left
         size = max(_LEAST_CHUNK, -(-len(plan) // _MOST_CHUNKS))

@@ -26,7 +26,7 @@ def value_states(portfolio: Portfolio) -> Iterator[tuple[Variable, States]]:
     states[layout.flags(required_noes(portfolio))] = REQUIRED
     for level, index in enumerate(portfolio.guard.order):
         variable = portfolio.problem.variables[index]
-        yield variable, states[layout.span(level)][: variable.real_values]
+        yield variable, states[layout.slice_of(level)][: variable.real_values]
 
 
 def stretches(variable: Variable, states: States, among: NDArray[np.bool_] | None = None) -> list[Positions]:

@@ -11,6 +11,7 @@ from itertools import islice, repeat
 from surefoot.coverage.bfr.bfrb import bfrb
 from surefoot.coverage.bfr.removal import removal_for
 from surefoot.coverage.bfr.targets import Targets
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.options import Options
@@ -18,10 +19,6 @@ from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.solving.pairs import TooWide
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.variables import bits
-
-_QUICK_PATIENCE = 2  # the default on the bitsets; on SAT, a try costs too much
-_PUT_BACK_WORK = 1500  # tries times levels, for one BFR on SAT
-_MOST_MISSING = 3  # values that are put back together, for a target that lacks only those
 
 
 def probe(bfrs: Iterable[Bfr], score: Callable[[Bfr], tuple[float, ...]], patience: int, clock: Clock) -> Bfr:
@@ -72,7 +69,7 @@ class Chooser:
         """
         options, patience = self.options, self.options.patience
         if patience is None:
-            patience = _QUICK_PATIENCE if self.solvers.quick else 0
+            patience = thresholds.BITSET_PATIENCE if self.solvers.quick else 0
 
         def build(seed: Box | None) -> Bfr:
             fixed = keep if seed is None and keep else pins
@@ -115,7 +112,7 @@ class Chooser:
         """A removal may have been for a dead end that a later removal rules out too."""
         layout, box = self.solvers.layout, bfr.domains
         free = layout.narrowed(self.solvers.guard.live, ((level, 0) for level, _ in bfr.pins))
-        tries = None if self.solvers.quick else _PUT_BACK_WORK // len(layout.sizes)
+        tries = None if self.solvers.quick else thresholds.PUT_BACK_WORK // len(layout.sizes)
         with suppress(OutOfTime):
             for values in islice(self._candidates(box, free & ~box), tries):
                 clock.check()
@@ -130,13 +127,15 @@ class Chooser:
         """First what unreached targets lack, the most gain first; then each other value that has a chance."""
         gains = Counter[Box]()
         for solution in self.targets.unreached():
-            if (missing := solution & ~box).bit_count() <= _MOST_MISSING and not missing & ~removed:
+            if (
+                missing := solution & ~box
+            ).bit_count() <= thresholds.MOST_PUT_BACK_TOGETHER and not missing & ~removed:
                 gains[missing] += self.targets.weights[solution]
         gains.pop(0, None)
         yield from sorted(gains, key=lambda missing: (missing.bit_count(), -gains[missing]))
         layout, propagator = self.solvers.layout, self.solvers.tools(nogoods=False)[1]
         masks = layout.masks(box)
-        for bit in islice(bits(removed), _PUT_BACK_WORK):
+        for bit in islice(bits(removed), thresholds.PUT_BACK_WORK):
             if 1 << bit in gains:
                 continue
             domains, (level, position) = masks.copy(), layout.value(bit)

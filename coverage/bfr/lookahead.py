@@ -12,17 +12,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.layout import LONG
 from surefoot.coverage.solving.propagation import unsupported
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 
 Online = Literal["check", "forward", "mac"]
-
-_MOST_RETREATS = 2000
 
 
 class _Node(NamedTuple):
@@ -60,12 +58,15 @@ class Lookahead:
             after.answered[level] = after.left[level] = value
             self._look_ahead(after, level)
             if not all(after.left):
-                if (retreats := retreats + 1) > _MOST_RETREATS:
+                if (retreats := retreats + 1) > thresholds.MOST_RETREATS:
                     return nogood
             elif unanswered:
                 stack.append(branch(after))
             else:
-                return tuple((k, mask if mask.bit_count() > LONG else after.left[k]) for k, mask in nogood)
+                return tuple(
+                    (k, mask if mask.bit_count() > thresholds.LONG_DOMAIN else after.left[k])
+                    for k, mask in nogood
+                )
         return None
 
     def _start(self, domains: Sequence[int]) -> list[int]:

@@ -4,13 +4,12 @@ import random
 from collections.abc import Iterable, Sequence
 
 from surefoot.coverage.bfr.targets import Targets
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Heuristic
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.model.variables import bits
-
-_UNCOVERED_WEIGHT = 4  # how much more a value is worth while no BFR reaches it
 
 
 class Removal:
@@ -27,7 +26,7 @@ class Removal:
         """These pairs of level and mask have left the domains, by choice or by propagation."""
 
 
-class Published(Removal):
+class PublishedRemoval(Removal):
     """The five heuristics of the paper. Ties go to the first level."""
 
     def __init__(self, heuristic: Heuristic, guard: Guard) -> None:
@@ -65,9 +64,10 @@ class Guided(Removal):
         layout = self._targets.layout
         offset, uncovered = layout.offsets[level], layout.mask(self.uncovered, level)
         if self._plain:
-            return mask.bit_count() + (_UNCOVERED_WEIGHT - 1) * (mask & uncovered).bit_count()
+            return mask.bit_count() + (thresholds.UNCOVERED_VALUE_WEIGHT - 1) * (mask & uncovered).bit_count()
         return sum(
-            self._weights[offset + p] * (_UNCOVERED_WEIGHT if uncovered >> p & 1 else 1) for p in bits(mask)
+            self._weights[offset + p] * (thresholds.UNCOVERED_VALUE_WEIGHT if uncovered >> p & 1 else 1)
+            for p in bits(mask)
         )
 
     def choose(self, options: Sequence[tuple[int, int]], domains: Sequence[int]) -> tuple[int, int]:
@@ -83,7 +83,7 @@ def is_guided(heuristic: Heuristic) -> bool:
 
 
 def removal_for(heuristic: Heuristic, guard: Guard, targets: Targets, weights: Sequence[float]) -> Removal:
-    return Guided(heuristic, targets, weights) if is_guided(heuristic) else Published(heuristic, guard)
+    return Guided(heuristic, targets, weights) if is_guided(heuristic) else PublishedRemoval(heuristic, guard)
 
 
 def degrees(guard: Guard) -> list[int]:

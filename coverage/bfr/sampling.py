@@ -6,18 +6,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, as_cube
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.pairs import TooWide
 from surefoot.coverage.solving.sat import Sat
 from surefoot.coverage.solving.solvers import Solvers
-
-_MOST_SOLUTIONS = 5_000
-_MOST_LISTED = 20_000  # on the bitsets
-_MOST_VALUES = 1_000_000  # the number of solutions times the values of the problem
-_PLAIN_WEIGHT = 8
-MOST_WEIGHT = 4096
 
 
 def sample_solutions(solvers: Solvers, clock: Clock) -> tuple[Box, ...]:
@@ -30,13 +25,17 @@ def sample_solutions(solvers: Solvers, clock: Clock) -> tuple[Box, ...]:
         return ()
     if solvers.pairs:
         with suppress(TooWide):
-            listed = list(islice(solvers.pairs.solutions(solvers.guard.live), _MOST_LISTED + 1))
-            if len(listed) <= _MOST_LISTED:
+            listed = list(
+                islice(solvers.pairs.solutions(solvers.guard.live), thresholds.MOST_LISTED_SOLUTIONS + 1)
+            )
+            if len(listed) <= thresholds.MOST_LISTED_SOLUTIONS:
                 return tuple(rng.sample(listed, len(listed)))
     encoding = encode(solvers.guard)
     sat, found = Sat(encoding), list[Box]()
     with suppress(OutOfTime):
-        while len(found) < min(_MOST_SOLUTIONS, _MOST_VALUES // layout.width):
+        while len(found) < min(
+            thresholds.MOST_SAMPLED_SOLUTIONS, thresholds.MOST_SAMPLED_BITS // layout.width
+        ):
             start = layout.solution([rng.randrange(size) for size in layout.sizes])
             sat.prefer([-literal for literal in encoding.of(layout.everything & ~start)] + encoding.of(start))
             if not sat.solve([], clock):
@@ -51,6 +50,11 @@ def weighed(sample: Sequence[Box], weights: Sequence[float]) -> dict[Box, int]:
     special = [(1 << bit, weight) for bit, weight in enumerate(weights) if weight != 1]
     products = (math.prod(weight for value, weight in special if solution & value) for solution in sample)
     pairs = zip(
-        sample, (round(min(MOST_WEIGHT, 1 + _PLAIN_WEIGHT * product)) for product in products), strict=True
+        sample,
+        (
+            round(min(thresholds.MOST_SOLUTION_WEIGHT, 1 + thresholds.PLAIN_SOLUTION_WEIGHT * product))
+            for product in products
+        ),
+        strict=True,
     )
     return dict(sorted(pairs, key=lambda pair: -pair[1]))

@@ -1,6 +1,5 @@
 """The cover: BFRs from diverse seeds, until every consistent value is reachable."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,16 +7,47 @@ import numpy as np
 
 from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
-from surefoot.coverage.building.values import keep_witness
+from surefoot.coverage.bfr.sampling import sample_solutions
+from surefoot.coverage.building.draft import Draft
+from surefoot.coverage.building.seeds import farthest
+from surefoot.coverage.building.step import Step, Tools
+from surefoot.coverage.building.values import keep_witness, settle
+from surefoot.coverage.building.witness_cover import seeds_alone, span_bfrs
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.model.variables import lowest
 
-_PROBED_GAIN = 0.5  # seeds with this share of the best seed's uncovered values are probed too
+
+def sample(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    """Finds what the cover of a guard with dead ends needs: a witness of each value, and solutions to aim
+    for."""
+    portfolio = draft.portfolio
+    if not portfolio.guard.frontier:
+        return Step(draft)
+    if portfolio.consistent & ~portfolio.witnessed:  # the values were read off the graph
+        portfolio, paused = settle(portfolio, tools.solvers, clock)
+        draft = draft.having(portfolio)
+        if paused:
+            return Step(draft, paused=True)
+    if draft.removes:
+        draft = replace(
+            draft, sample=sample_solutions(tools.solvers, clock.within(thresholds.SAMPLE_SECONDS))
+        )
+    return Step(draft)
 
 
-def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfolio, bool]:
+def cover(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    if draft.removes:
+        portfolio, paused = _by_removal(draft.portfolio, tools.chooser, clock)
+    else:
+        portfolio, paused = seeds_alone(draft.portfolio), False
+    if not paused and (lost := (portfolio.consistent & ~portfolio.covered).bit_count()):
+        portfolio = portfolio.warning(f"max_bfrs left {lost} consistent values outside the cover")
+    return Step(draft.having(portfolio), paused)
+
+
+def _by_removal(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfolio, bool]:
     """The portfolio with more BFRs, and whether the stage only paused and can go on.
 
     Each BFR covers a new value, so n×d of them are always enough. Past the deadline the
@@ -27,7 +57,7 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
     if not guard.frontier:
         return seeds_alone(portfolio), False
     if not portfolio.bfrs:  # removal would take a long range value by value
-        portfolio = replace(portfolio, bfrs=_spans(portfolio)[: portfolio.bfr_limit])
+        portfolio = replace(portfolio, bfrs=span_bfrs(portfolio)[: portfolio.bfr_limit])
     bfrs, witnesses, spans = list(portfolio.bfrs), list(portfolio.witnesses), list(portfolio.spans)
     uncovered = portfolio.witnessed & ~portfolio.covered_in_order
     weights = np.array(vendor_weights(portfolio))
@@ -38,11 +68,11 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
         gains = {c: float(weights[layout.flags(c & uncovered)].sum()) for c in candidates if c & uncovered}
         best = max(gains.values())
         seed = farthest([c for c, gain in gains.items() if gain == best], [bfr.seed for bfr in bfrs])
-        others = [c for c, gain in gains.items() if c != seed and gain >= best * _PROBED_GAIN]
+        others = [c for c, gain in gains.items() if c != seed and gain >= best * thresholds.PROBED_GAIN_SHARE]
         chooser.removal.uncovered = uncovered
-        bfrs.append(
-            bfr := chooser.make([seed, *others], clock, keep=(layout.value(lowest(seed & uncovered)),))
-        )
+        new_value = layout.value(lowest(seed & uncovered))
+        bfr = chooser.make([seed, *others], clock, keep=(new_value,))
+        bfrs.append(bfr)
         uncovered &= ~bfr.seed
         with suppress(OutOfTime):  # a value in a domain counts only once a solution of the BFR has it
             within = layout.cube(bfr.domains, guard.live)
@@ -56,27 +86,3 @@ def cover(portfolio: Portfolio, chooser: Chooser, clock: Clock) -> tuple[Portfol
     if clock.left <= 0:
         return seeds_alone(portfolio), False
     return portfolio, bool(uncovered) and len(bfrs) < portfolio.bfr_limit
-
-
-def _spans(portfolio: Portfolio) -> tuple[Bfr, ...]:
-    guard = portfolio.guard
-    return tuple(Bfr(guard.layout.corner(span), span, exact=span == guard.live) for span in portfolio.spans)
-
-
-def seeds_alone(portfolio: Portfolio) -> Portfolio:
-    """Completes the cover at no cost. A lossless guard needs one BFR, and else each witness and span is
-    one."""
-    guard, bfrs = portfolio.guard, list(portfolio.bfrs)
-    if not guard.frontier:
-        return replace(portfolio, bfrs=(Bfr(portfolio.witnesses[0], guard.live, exact=True),))
-    uncovered = portfolio.witnessed & ~portfolio.covered_in_order
-    for bfr in (*_spans(portfolio), *(Bfr(witness, witness) for witness in portfolio.witnesses)):
-        if bfr.domains & uncovered and len(bfrs) < portfolio.bfr_limit:
-            bfrs.append(bfr)
-            uncovered &= ~bfr.domains
-    return replace(portfolio, bfrs=tuple(bfrs))
-
-
-def farthest(candidates: Sequence[Box], seeds: Sequence[Box]) -> Box:
-    """The candidate that differs most from the seed nearest to it."""
-    return max(candidates, key=lambda c: min(((c ^ seed).bit_count() for seed in seeds), default=0))

@@ -2,28 +2,25 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.building.anchors import pinned
+from surefoot.coverage.building.draft import Draft, Wanted
+from surefoot.coverage.building.seeds import Seeds
+from surefoot.coverage.building.step import Step, Tools
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.layout import Box, Pins, as_cube
+from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.orders import Order
 from surefoot.model.variables import bits, quote
 
-_LISTED_FAULTS = 100
 
-
-@dataclass(frozen=True)
-class Wanted:
-    """A distinct valid order: its choices, how often it was placed, and a solution that has it."""
-
-    pins: Pins
-    times: int
-    solution: Box
+def check_orders(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    wanted, tally = study_orders(draft.portfolio, tools.solvers, list(draft.orders or ()), clock)
+    return Step(replace(draft, portfolio=replace(draft.portfolio, demand=tally), orders=None, wanted=wanted))
 
 
 def study_orders(
@@ -40,10 +37,12 @@ def study_orders(
             else:
                 wanted.append(Wanted(pins, times, solution))
     invalid = [(order, pins) for order, pins in keyed if order.fault or pins in reasons]
-    for order, pins in invalid[:_LISTED_FAULTS]:
+    for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]:
         if not order.fault and not reasons[pins]:
             reasons[pins] = _reason(portfolio, solvers, as_cube(pins), clock)
-    faults = tuple((order.place, order.fault or reasons[pins]) for order, pins in invalid[:_LISTED_FAULTS])
+    faults = tuple(
+        (order.place, order.fault or reasons[pins]) for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]
+    )
     valid = sum(order.times for order in wanted)
     return tuple(wanted), DemandCoverage(len(orders), valid, None, len(orders) - valid - len(invalid), faults)
 
@@ -80,27 +79,27 @@ def count_reached(portfolio: Portfolio, solvers: Solvers, wanted: tuple[Wanted, 
     return sum(order.times for order in wanted if reached(order))
 
 
-def serve_demand(
-    portfolio: Portfolio, chooser: Chooser, wishes: tuple[Pins, ...], clock: Clock
-) -> tuple[Portfolio, bool]:
-    """Fills spare room with BFRs pinned to the wishes, then seeded by wanted solutions that are not reached.
-
-    Also returns whether the stage only paused and can go on.
-    """
-    bfrs, have = list(portfolio.bfrs), {bfr.pins for bfr in portfolio.bfrs}
-    open_wishes = [pins for pins in reversed(wishes) if pins not in have]
+def serve_demand(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    """Fills spare room with BFRs pinned to the wishes, then seeded by wanted solutions not yet reached."""
+    portfolio, chooser = draft.portfolio, tools.chooser
+    bfrs, served = list(portfolio.bfrs), {bfr.pins for bfr in portfolio.bfrs}
+    wishes = [pins for pins in reversed(draft.wishes) if pins not in served]
+    seeds = Seeds(tools.solvers, (bfr.seed for bfr in bfrs if wishes))
+    paused = False
     with suppress(OutOfTime):
-        while len(bfrs) < portfolio.bfr_limit and (open_wishes or chooser.targets.open):
+        while len(bfrs) < portfolio.bfr_limit and (wishes or chooser.targets.open):
             clock.check()
-            if len(bfrs) > len(portfolio.bfrs) and clock.paused:
-                return replace(portfolio, bfrs=tuple(bfrs)), True
-            if not open_wishes:
-                before, bfr = chooser.targets.open, chooser.make(chooser.targets.unreached(), clock)
-                if chooser.targets.open == before:  # which only a seed rules out
-                    break
-                bfrs.append(bfr)
-            elif (
-                seed := chooser.solvers.oracle.solve(as_cube(pins := open_wishes.pop()), clock)
-            ) is not None:
-                bfrs.append(pinned(portfolio, chooser, pins, [seed], clock))
-    return replace(portfolio, bfrs=tuple(bfrs)), False
+            if paused := len(bfrs) > len(portfolio.bfrs) and clock.paused:
+                break
+            if wishes:
+                pins = wishes.pop()
+                if (seed := seeds.fresh(as_cube(pins), clock)) is not None:
+                    bfrs.append(pinned(portfolio, chooser, pins, [seed], clock))
+                    seeds.take(seed)
+                continue
+            unreached = chooser.targets.open
+            bfr = chooser.make(chooser.targets.unreached(), clock)
+            if chooser.targets.open == unreached:  # which only a seed rules out
+                break
+            bfrs.append(bfr)
+    return Step(draft.having(replace(portfolio, bfrs=tuple(bfrs))), paused)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from surefoot.coverage.building.cover import seeds_alone
-from surefoot.coverage.building.demand import Wanted
+from surefoot.coverage.building.witness_cover import seeds_alone
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Portfolio, Solutions
@@ -18,7 +18,9 @@ class Unsatisfiable(Exception):
 
     def __init__(self, problem: Problem, clash: Clash) -> None:
         self.constraints = tuple(map(problem.title, clash.constraints))
-        listed = ", ".join(self.constraints[:50]) + (", ..." if len(self.constraints) > 50 else "")
+        listed = ", ".join(self.constraints[: thresholds.MOST_NAMED_CONSTRAINTS])
+        if len(self.constraints) > thresholds.MOST_NAMED_CONSTRAINTS:
+            listed += ", ..."
         note = "" if clash.minimal else " (time ran out before this set was shown to be minimal)"
         super().__init__(
             f"the problem has no solution; these constraints cannot hold together: {listed}{note}"
@@ -30,8 +32,6 @@ class Stage:
     progress: float  # where it starts on the progress bar
     time_share: float  # of the time that is left when it starts
 
-
-_MOST_RESERVED = 0.15  # of the time limit, for storing
 
 STAGES = {
     "values": Stage(0.02, 0.6),
@@ -48,6 +48,15 @@ STAGES = {
 
 
 @dataclass(frozen=True)
+class Wanted:
+    """A distinct valid order: its choices, how often it was placed, and a solution that has it."""
+
+    pins: Pins
+    times: int
+    solution: Box
+
+
+@dataclass(frozen=True)
 class Draft:
     """`spent` and `stage_ends` are seconds of work, so a wait in a queue does not use up the time limit."""
 
@@ -56,17 +65,23 @@ class Draft:
     stage: str
     spent: float
     stage_ends: float
-    orders: tuple[Order, ...] | None = None
+    orders: tuple[Order, ...] | None = None  # until they are checked
     wanted: tuple[Wanted, ...] = ()
-    wishes: tuple[Pins, ...] = ()
+    wishes: tuple[Pins, ...] = ()  # choices that often needed a worker
     sample: tuple[Box, ...] = ()
-    given_up: tuple[int, ...] = ()  # see Learner
+    given_up: tuple[int, ...] = ()  # the level at which learning left each component that it gave up
     overhead: float = 0  # seconds that reading took: a measure of what cannot be broken off, such as storing
+    compiled_early: bool = False  # whether the stage "values" has tried to read them off the graph
+    worked: float = 0  # seconds of processor time
+    ordered_until: float = math.inf  # the reading of `worked` at which ordered BFRs have had their time
+
+    def having(self, portfolio: Portfolio) -> "Draft":
+        return replace(self, portfolio=portfolio)
 
     @property
     def time_left(self) -> float:
         limit = self.options.time_limit or math.inf
-        return limit - self.spent - min(self.overhead, limit * _MOST_RESERVED)
+        return limit - self.spent - min(self.overhead, limit * thresholds.MOST_RESERVED_SHARE)
 
     @property
     def stage_left(self) -> float:
@@ -79,7 +94,7 @@ class Draft:
 
     @property
     def servable(self) -> bool:
-        """Whether the values are settled, so that sessions can start."""
+        """Whether the values are settled and the model is admitted, so that sessions can start."""
         return self.stage != "values"
 
     @property
@@ -88,16 +103,27 @@ class Draft:
         return STAGES[self.stage].progress > STAGES["cover"].progress
 
     @property
+    def removes(self) -> bool:
+        """Whether BFRs by removal are worth their time. With very many unfinished levels, one keeps next to
+        nothing."""
+        guard = self.portfolio.guard
+        if guard.ties_long_domains:
+            return False
+        return self.options.nogoods is not None or guard.suits_removal
+
+    @property
     def best(self) -> Portfolio:
         """The best valid portfolio so far, once there is a witness. Witnesses stand in for what the cover
         lacks."""
         portfolio = self.portfolio
+        if lack := _lack_of_graph(portfolio):
+            portfolio = portfolio.warning(lack)
         if undecided := (portfolio.guard.live & ~portfolio.consistent).bit_count():
-            portfolio = replace(
-                portfolio, warnings=(*portfolio.warnings, f"the time limit left {undecided} values undecided")
-            )
+            portfolio = portfolio.warning(f"the time limit left {undecided} values undecided")
         if not self.covered:
             portfolio = seeds_alone(portfolio)
+        if portfolio.consistent & ~portfolio.witnessed & ~portfolio.covered_in_order:
+            portfolio = replace(portfolio, lacks_witnesses=True)
         if portfolio.lossless or portfolio.any_order:
             return replace(portfolio, solutions=Solutions(portfolio.solutions.total, 1.0, "proved"))
         return portfolio
@@ -117,3 +143,12 @@ class Draft:
         elif self.stage == "cover":
             done = portfolio.covered_in_order.bit_count() / portfolio.consistent.bit_count()
         return self.progress_at(done)
+
+
+def _lack_of_graph(portfolio: Portfolio) -> str | None:
+    diagram = portfolio.diagram
+    if not (diagram and diagram.too_wide):
+        return None
+    left = sum(level < len(portfolio.guard.order) for levels in diagram.too_wide for level in levels)
+    cause = "time ran out" if portfolio.compiled_late else f"they are too wide for {diagram.budget:,} links"
+    return f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"

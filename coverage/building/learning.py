@@ -2,33 +2,68 @@
 
 import time
 from bisect import bisect_right
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from surefoot.coverage.building.draft import Draft
+from surefoot.coverage.building.step import LevelInHand, Step, Tools
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import components
 from surefoot.coverage.core.guard import Guard
+from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
-
-STALL_SECONDS = 10.0  # that a part's first level may take
-_PATIENCE = (
-    30  # and its last level so many times as much: the further a part has come, the likelier it is to end
-)
 
 
 def default_budget(guard: Guard) -> int:
     """Most products need fewer nogoods than their size, and the hardest seen about four times as many."""
-    return 2000 + 5 * guard.size
+    return thresholds.BASE_NOGOODS + thresholds.NOGOODS_PER_SIZE * guard.size
+
+
+def learn(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    portfolio, by_default = draft.portfolio, draft.options.nogoods is None
+    learner = Learner(
+        tools.solvers,
+        portfolio.budget,
+        gives_up=by_default,
+        patient=not portfolio.any_order,
+        given_up=list(draft.given_up),
+        in_hand=tools.learning,
+    )
+    guard, paused = learner.learn(portfolio.guard, clock)
+    tools.learning = learner.in_hand
+    draft = replace(draft, portfolio=replace(portfolio, guard=guard), given_up=tuple(learner.given_up))
+    if paused or not guard.frontier or not portfolio.budget:
+        return Step(draft, paused)
+    return Step(draft.having(_unfinished(draft, tools.solvers, clock)))
+
+
+def _unfinished(draft: Draft, solvers: Solvers, clock: Clock) -> Portfolio:
+    """The portfolio of a build whose learning has ended short of the first level."""
+    portfolio, guard = draft.portfolio, draft.portfolio.guard
+    if clock.left <= 0:
+        cause = "the time limit"
+    else:
+        cause = "a lack of progress" if draft.given_up else f"the budget of {portfolio.budget} nogoods"
+    warnings = [f"{cause} ended learning with {len(guard.unfinished)} levels to go"]
+    # Nogoods rule out the bitsets, whose many more tries reach more solutions than a few levels do.
+    cleared_few = len(guard.unfinished) > len(guard.order) * thresholds.BURDEN_UNFINISHED_SHARE
+    if cleared_few and draft.options.nogoods is None and solvers.pairs is not None:
+        portfolio = replace(portfolio, guard=replace(guard, nogoods=(), frontier=len(guard.order), cleared=0))
+        warnings.append("the nogoods cleared too few levels to be worth keeping")
+    if portfolio.any_order:  # no user can tell
+        return portfolio
+    return replace(portfolio, warnings=(*portfolio.warnings, *warnings))
 
 
 @dataclass
 class Learner:
-    """If it `gives_up`, a part is left as it is at a level that stalls, or takes the rest of the budget.
+    """If it `gives_up`, a component is left as it is at a level that stalls, or takes the rest of the budget.
 
     It is `patient` unless the any-order BFR has every solution anyway.
 
-    `given_up` has that level of each such part. What was learned on it is of no use, and is dropped.
+    `given_up` has that level of each such component. What was learned on it is of no use, and is dropped.
     """
 
     solvers: Solvers
@@ -36,17 +71,15 @@ class Learner:
     gives_up: bool
     patient: bool
     given_up: list[int]
-    _at: tuple[int, int, float] = field(
-        default=(-1, 0, 0), init=False
-    )  # a level, with its nogoods and seconds
+    in_hand: LevelInHand
 
     @cached_property
-    def _part_of(self) -> dict[int, list[int]]:
+    def _component_of(self) -> dict[int, list[int]]:
         guard = self.solvers.guard
         return {
-            level: part.levels
-            for part in components(len(guard.order), *guard.checks)
-            for level in part.levels
+            level: component.levels
+            for component in components(len(guard.order), *guard.checks)
+            for level in component.levels
         }
 
     def learn(self, guard: Guard, clock: Clock) -> tuple[Guard, bool]:
@@ -58,7 +91,7 @@ class Learner:
         if clock.left <= 0:
             return guard, False
         nogoods, unfinished, paused = list(guard.nogoods), set(guard.unfinished), False
-        left = {level for stuck in self.given_up for level in self._part_of[stuck]}
+        left = {level for stuck in self.given_up for level in self._component_of[stuck]}
         self.solvers.finder.begin()
         for level in sorted(unfinished, reverse=True):
             if level in left:
@@ -66,7 +99,7 @@ class Learner:
             if self._clear(level, nogoods, clock):
                 unfinished.remove(level)
             elif level in self.given_up:
-                left.update(self._part_of[level])
+                left.update(self._component_of[level])
             else:
                 paused = clock.left > 0 and len(nogoods) < self.budget
                 break
@@ -79,11 +112,11 @@ class Learner:
 
     def _clear(self, level: int, nogoods: list[Cube], clock: Clock) -> bool:
         finder, began = self.solvers.finder, time.monotonic()
-        _, first, seconds = self._at if self._at[0] == level else (level, len(nogoods), 0)
-        part = self._part_of[level]
-        cleared = 1 - bisect_right(part, level) / len(part)
-        allowed = STALL_SECONDS * (1 + self.patient * _PATIENCE * cleared**2)
-        limit = clock.within(allowed - seconds) if self.gives_up else clock
+        in_hand = self.in_hand if self.in_hand.level == level else LevelInHand(level, len(nogoods))
+        component = self._component_of[level]
+        cleared = 1 - bisect_right(component, level) / len(component)
+        allowed = thresholds.STALL_SECONDS * (1 + self.patient * thresholds.STALL_GROWTH * cleared**2)
+        limit = clock.within(allowed - in_hand.seconds) if self.gives_up else clock
         try:
             for dead_end in finder.dead_ends(level, self.solvers.guard.domains, limit):
                 if len(nogoods) >= self.budget and self.gives_up:
@@ -93,11 +126,11 @@ class Learner:
                 nogoods.append(self.solvers.oracle.nogood(dead_end, (), limit))
                 finder.learn(nogoods[-1])
                 if clock.paused:
-                    self._at = level, first, seconds + time.monotonic() - began
+                    self.in_hand = replace(in_hand, seconds=in_hand.seconds + time.monotonic() - began)
                     return False
         except OutOfTime:
             if clock.left > 0:
                 self.given_up.append(level)
-                del nogoods[first:]
+                del nogoods[in_hand.nogoods :]
             return False
         return True

@@ -1,14 +1,42 @@
-"""Settles which values are consistent, and keeps a witness of each."""
+"""The first stage: settles which values are consistent, and keeps a witness of each."""
 
 from contextlib import suppress
 from dataclasses import replace
 
+from surefoot.coverage.building.admission import admit
+from surefoot.coverage.building.draft import Draft, Unsatisfiable
+from surefoot.coverage.building.graph import first_try
+from surefoot.coverage.building.step import Step, Tools
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.portfolio import Portfolio, union
 from surefoot.coverage.solving.solvers import Solvers
 
-_MANY_WITNESSES = 1000
+
+def settle_values(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    """Ends by admitting the model, since a portfolio may be published from then on."""
+    portfolio, solvers, share = draft.portfolio, tools.solvers, clock.within(draft.stage_left)
+    if not portfolio.witnesses:
+        if (first := solvers.oracle.solve((), clock)) is None:
+            raise Unsatisfiable(
+                portfolio.problem, solvers.explainer.clash((), clock.within(thresholds.CLASH_SECONDS))
+            )
+        portfolio = replace(portfolio, witnesses=(first,))
+    next_look = (
+        thresholds.FIRST_WITNESSES << (len(portfolio.witnesses) // thresholds.FIRST_WITNESSES).bit_length()
+    )
+    portfolio, paused = settle(portfolio, solvers, share, next_look)
+    if portfolio.guard.live != draft.portfolio.guard.live:
+        portfolio = replace(portfolio, diagram=None)  # without the dead values, more may compile
+    if len(portfolio.witnesses) == next_look and not draft.compiled_early and is_crawling(portfolio):
+        draft = replace(draft, compiled_early=True)
+        compiled = first_try(propagated(portfolio, solvers), draft.options, share.within(share.left / 2))
+        if not compiled.compiled_late:
+            portfolio, paused = compiled, not compiled.any_order
+    if not paused:
+        portfolio = admit(portfolio, draft.options, clock.within(clock.left / 2))
+    return Step(draft.having(portfolio), paused)
 
 
 def keep_witness(layout: Layout, found: Box, witnesses: list[Box], spans: list[Box]) -> None:
@@ -45,13 +73,13 @@ def is_crawling(portfolio: Portfolio) -> bool:
     if not left:
         return False
     counts = portfolio.guard.layout.tally(portfolio.guard.layout.flags(left))[0]
-    return left.bit_count() > pace * _MANY_WITNESSES or (
-        not portfolio.spans and counts.max() > _MANY_WITNESSES
+    return left.bit_count() > pace * thresholds.MANY_WITNESSES or (
+        not portfolio.spans and counts.max() > thresholds.MANY_WITNESSES
     )
 
 
 def propagated(portfolio: Portfolio, solvers: Solvers) -> Portfolio:
-    """Without the values that arc consistency rules out. It is these that make a model fall into parts."""
+    """Without the values that arc consistency rules out. It is these that make a model fall apart."""
     guard = portfolio.guard
     domains = list(guard.domains)
     for ((level, mask),) in (cube for cube in guard.cubes if len(cube) == 1):

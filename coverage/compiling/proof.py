@@ -16,6 +16,7 @@ import numpy as np
 
 from surefoot.coverage.compiling.amounts import Priced, with_amounts
 from surefoot.coverage.compiling.product import accepts_all
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.diagram import Diagram, as_bytes, rectangles_of
@@ -28,8 +29,6 @@ from surefoot.coverage.solving.sat import Sat, can_break
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import mask_of
 from surefoot.model.variables import bits
-
-_MANY_PATHS = 20_000  # to a refusal, from which an automaton is more like a sum than a table
 
 
 def diagram_faults(
@@ -60,7 +59,7 @@ def diagram_faults(
         guard.domains[k] != mask for k, mask in diagram.masks().items() if k < len(pricing.problem.variables)
     ):
         yield "lacks a value that is called consistent"
-    sums = [a for a in part.automata if a.refusals(guard.layout.full, _MANY_PATHS) is None]
+    sums = [a for a in part.automata if a.refusals(guard.layout.full, thresholds.MANY_REFUSAL_PATHS) is None]
     walked = {id(automaton): accepts_all(automaton, diagram) for automaton in sums}
     others = replace(
         part, automata=[automaton for automaton in part.automata if walked.get(id(automaton)) is None]

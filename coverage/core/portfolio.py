@@ -1,7 +1,7 @@
 """The records that a build produces."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import or_
 
@@ -59,10 +59,9 @@ class DemandCoverage:
 class Portfolio:
     """A problem's guard and BFRs, the best BFR first.
 
-    Each `consistent` value occurs in a witness, or in an any-order BFR of all parts. A value that is live in
-    the guard and not known to be
-    consistent is undecided. A *span* stands for many witnesses: each way to pick from that box is a solution.
-    `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
+    Each `consistent` value occurs in a witness, or in an any-order BFR of all components. A value that is
+    live in the guard and not known to be consistent is undecided. A *span* stands for many witnesses: each
+    way to pick from that box is a solution. `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
     """
 
     problem: Problem
@@ -76,6 +75,13 @@ class Portfolio:
     warnings: tuple[str, ...] = ()
     spans: tuple[Box, ...] = ()
     diagram: Diagram | None = None
+    compiled_late: bool = False  # time, and not the budget, left a component out of the diagram
+    lacks_witnesses: bool = False  # the build ended before each value of the diagram had one
+    formless: bool = False  # a worker was tried on the first form, and ran out of time
+
+    def warning(self, text: str) -> "Portfolio":
+        """The portfolio with one more warning."""
+        return replace(self, warnings=(*self.warnings, text))
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -112,7 +118,7 @@ class Portfolio:
 
     @property
     def any_order(self) -> bool:
-        """Whether the any-order BFR has every part, so that no click needs a worker."""
+        """Whether the any-order BFR has every component, so that no click needs a worker."""
         return self.diagram is not None and not self.diagram.too_wide
 
     def is_numbered_as(self, other: "Portfolio") -> bool:

@@ -133,6 +133,18 @@ CHEAP_ANCHOR_WORK = 3_000_000
 FRESH_ANCHOR_WORK = 1_000_000
 """Levels times values. Up to here each anchor is built from whole domains, which keeps more solutions."""
 
+ORDERED_WORK_RATIO = 1.25
+"""Times the processor time so far, which ordered BFRs may take once the diagram answers every click."""
+
+LEAST_ORDERED_SECONDS = 1.25
+"""Processor seconds that they may take however quick the build has been."""
+
+SEED_TRIES = 3
+"""Steered searches for one seed, of which the one farthest from the other seeds is taken."""
+
+CLASH_SECONDS = 60
+"""Seconds for narrowing down the constraints that leave no solution."""
+
 COUNT_SECONDS = 60
 """Seconds for the count, and again for the share, when no time limit is shorter."""
 
@@ -290,6 +302,9 @@ MOST_NAMED_UNAVAILABLE = 200
 
 MOST_NAMED_VARIABLES = 100
 """Variables that a report names as needing a worker, so that it stays small."""
+
+MOST_NAMED_CONSTRAINTS = 50
+"""Constraints that the message of a problem with no solution names."""
 
 MOST_NAMED_ORDERS = 100
 """Invalid past orders whose fault is given. Each reason costs solver calls."""

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from surefoot.coverage.building.demand import Wanted
-from surefoot.coverage.building.draft import Draft
+from surefoot.coverage.building.draft import Draft, Wanted
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from surefoot.coverage.build import Options, OutOfTime, build_portfolio
-from surefoot.coverage.building import learning, stages
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import read_problem
@@ -16,8 +16,8 @@ from support import EXAMPLES
 
 @pytest.fixture
 def camper(monkeypatch):
-    monkeypatch.setattr(learning, "STALL_SECONDS", 10**6)
-    monkeypatch.setattr(stages, "COMPILE_SECONDS", 10**6)
+    monkeypatch.setattr(thresholds, "STALL_SECONDS", 10**6)
+    monkeypatch.setattr(thresholds, "COMPILE_SECONDS", 10**6)
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
     return read_problem(EXAMPLES / "camper.json")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.compiling import amounts, proof
+from surefoot.coverage.compiling import amounts
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import as_bytes, numbers_of, rectangles_of
 from surefoot.coverage.report import coverage_report
@@ -52,7 +52,7 @@ def damaged(diagram, rng):
 @pytest.mark.parametrize("large", [0, 5000], ids=["large automata", "small ones"])
 def test_verify_passes_a_diagram_only_if_it_has_exactly_the_solutions(large, monkeypatch):
     monkeypatch.setattr(thresholds, "LARGE_AUTOMATON_STATES", large)
-    monkeypatch.setattr(proof, "_MANY_PATHS", large)
+    monkeypatch.setattr("surefoot.coverage.core.thresholds.MANY_REFUSAL_PATHS", large)
     caught = set()
     for seed in range(60):
         document, rng = random_document(seed), random.Random(seed)
@@ -173,7 +173,7 @@ def test_a_wide_part_spoils_no_other():
 
 
 def test_values_come_from_the_diagram_when_witnesses_crawl(monkeypatch):
-    monkeypatch.setattr("surefoot.coverage.building.values._MANY_WITNESSES", 100)
+    monkeypatch.setattr("surefoot.coverage.core.thresholds.MANY_WITNESSES", 100)
     variables = [{"name": "a", "values": list(range(400))}, {"name": "b", "values": list(range(3))}]
     portfolio = build_portfolio(
         problem_of({"variables": variables, "constraints": [{"rule": "a % 7 != 0 and a > b * 100"}]})

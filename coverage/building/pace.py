@@ -1,0 +1,66 @@
+"""How much time each stage gets.
+
+A time limit is shared out by `STAGES`. Besides, a graph of every component answers every click already, and
+ordered BFRs then only make some of them quicker. So they get an allowance in proportion to the work before
+them. It is in processor time, so that a busy machine builds the same portfolio.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+from surefoot.coverage.building.draft import STAGES, Draft
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import Clock, OutOfTime
+
+_ORDERED_SHARES = {"cover": 0.6, "anchor": 0.9, "demand": 1.0}  # of what is left of the allowance
+
+
+@dataclass(frozen=True)
+class _ProcessorClock(Clock):
+    """Its time is also up once `time.thread_time` reads `ends`."""
+
+    ends: float = math.inf
+
+    def check(self) -> None:
+        super().check()
+        if time.thread_time() >= self.ends:
+            raise OutOfTime
+
+    @property
+    def left(self) -> float:
+        return min(super().left, self.ends - time.thread_time())
+
+
+def ordered_allowance(draft: Draft) -> float:
+    """Processor seconds for the cover, the anchors and demand together."""
+    if not draft.portfolio.any_order:
+        return math.inf
+    return min(
+        max(thresholds.LEAST_ORDERED_SECONDS, thresholds.ORDERED_WORK_RATIO * draft.worked),
+        thresholds.LOSSY_SECONDS,
+    )
+
+
+def stage_deadline(draft: Draft) -> float:
+    """The reading of `spent` at which the stage that now begins must end."""
+    if draft.stage == "done":
+        return 0
+    seconds = draft.time_left * STAGES[draft.stage].time_share
+    if draft.stage in _ORDERED_SHARES and draft.portfolio.guard.frontier and draft.options.nogoods is None:
+        seconds = min(seconds, thresholds.LOSSY_SECONDS)
+    return draft.spent + seconds
+
+
+def stage_clock(draft: Draft, clock: Clock) -> Clock:
+    """The clock for one step. The first stage may overrun its share, since nothing stands without it."""
+    if draft.stage == "values":
+        return clock.within(draft.time_left)
+    if draft.stage_left <= draft.overhead:  # too little to set its solvers up
+        return clock.within(0)
+    clock = clock.within(draft.stage_left)
+    if draft.stage not in _ORDERED_SHARES or draft.ordered_until == math.inf:
+        return clock
+    seconds = (draft.ordered_until - draft.worked) * _ORDERED_SHARES[draft.stage]
+    # It never pauses, since each new step would get its share of the rest.
+    return _ProcessorClock(clock.deadline, watch=clock.watch, ends=time.thread_time() + seconds)
