@@ -50,6 +50,7 @@ class Constraint(ABC):
     name: str = ""
     message: str = ""
     place: str = ""
+    copy: str = ""  # of a repeated part, such as module[2], if the constraint is that part's
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
@@ -100,7 +101,7 @@ class AllDifferent(Constraint):
 
     def holds(self, variables: Sequence[Variable], assignment: Sequence[int]) -> bool:
         taken = [variables[member].values[assignment[member]] for member in self.members]
-        keys = [_identity(value) for value in taken if value is not None]
+        keys = [self.identity(value) for value in taken if value is not None]
         return len(set(keys)) == len(keys)
 
     def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
@@ -111,13 +112,13 @@ class AllDifferent(Constraint):
                 raise InputError(f"the all-different has a range of more than {MAX_DOMAIN:,} values")
             for position, value in enumerate(variables[member].values):
                 if value is not None:
-                    takers.setdefault(_identity(value), []).append((member, 1 << position))
+                    takers.setdefault(self.identity(value), []).append((member, 1 << position))
         if sum(comb(len(pairs), 2) for pairs in takers.values()) > MAX_AUTOMATON:
             raise InputError(f"the all-different forbids more than {MAX_AUTOMATON:,} pairs of values")
         for pairs in takers.values():
             yield from combinations(pairs, 2)
 
-
-def _identity(value: Value) -> tuple[type, Value]:
-    """Python holds True and 1 equal. A range's 8.0 is a list's 8."""
-    return int if type(value) is float else type(value), value
+    @staticmethod
+    def identity(value: Value) -> tuple[type, Value]:
+        """Python holds True and 1 equal. A range's 8.0 is a list's 8."""
+        return int if type(value) is float else type(value), value

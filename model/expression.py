@@ -7,13 +7,17 @@ An expression is an integer, `(operator, *operands)`, or a leaf on variable i:
 - `("is", i, mask)`: whether it takes a value in the mask.
 - `("of", i, table)`: the table's entry for its position.
 
+`SUBTOTAL` and `TOTAL` stand for money. They occur only in a problem's `tail_lines` and in outputs that are
+only shown, and `with_money` puts a number in their place before anything is worked out.
+
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
 `div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
 """
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from surefoot.model.errors import InputError
@@ -23,7 +27,14 @@ from surefoot.model.variables import Variable
 
 Expression = int | tuple[Any, ...]
 
+Assignment = Sequence[int] | Mapping[int, int]
+"""A position for each variable, or for each one that is read."""
+
 LEAVES = ("var", "is", "of")
+
+SUBTOTAL, TOTAL = ("subtotal",), ("total",)
+MONEY_SCALE = 10_000
+"""Both count in this fraction of the currency, since none has a smaller unit."""
 
 CHAINS: dict[str, Callable[[Sequence[int]], int]] = {
     "add": sum,
@@ -68,9 +79,7 @@ def apply(op: str, operands: Sequence[int | None]) -> int | None:
     return int(COMPARISONS[op](*known)) if op in COMPARISONS else FUNCTIONS[op](*known)
 
 
-def evaluate(
-    expression: Expression, variables: Sequence[Variable], assignment: Sequence[int] | Mapping[int, int]
-) -> int | None:
+def evaluate(expression: Expression, variables: Sequence[Variable], assignment: Assignment) -> int | None:
     if isinstance(expression, int):
         return expression
     op, *operands = expression
@@ -82,6 +91,47 @@ def evaluate(
     if op == "is":
         return int(operands[1] >> int(assignment[operands[0]]) & 1)
     return apply(op, [evaluate(operand, variables, assignment) for operand in operands])
+
+
+def quotient(
+    top: Expression,
+    bottom: Expression,
+    when: Expression,
+    variables: Sequence[Variable],
+    assignment: Assignment,
+) -> Fraction | None:
+    """`top / bottom`. None where that is undefined, or `when` does not hold."""
+    if not evaluate(when, variables, assignment):
+        return None
+    above, below = evaluate(top, variables, assignment), evaluate(bottom, variables, assignment)
+    return Fraction(above, below) if above is not None and below else None
+
+
+def terms_of(expression: Expression) -> Iterator[tuple[Any, ...]]:
+    """The expression and all within it, but for plain integers."""
+    pending = [expression]
+    while pending:
+        if not isinstance(term := pending.pop(), int):
+            yield term
+            if term[0] not in LEAVES:
+                pending += term[1:]
+
+
+def reads(expression: Expression, money: Expression) -> bool:
+    return any(term == money for term in terms_of(expression))
+
+
+def replaced(expression: Expression, old: Expression, new: Expression) -> Expression:
+    if expression == old:
+        return new
+    if isinstance(expression, int) or expression[0] in LEAVES:
+        return expression
+    return (expression[0], *(replaced(operand, old, new) for operand in expression[1:]))
+
+
+def with_money(expression: Expression, money: Expression, amount: Fraction) -> Expression:
+    """The expression where `SUBTOTAL` or `TOTAL` is this amount."""
+    return replaced(expression, money, int(amount * MONEY_SCALE))
 
 
 def mentioned(expression: Expression) -> dict[int, None]:

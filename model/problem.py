@@ -1,16 +1,24 @@
 """A constraint problem: variables, constraints, and the order of the questions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, shortened, suggestion
+from surefoot.model.errors import InputError, shortened, suggestion, unknown
+from surefoot.model.expression import Assignment
 from surefoot.model.limits import MAX_RANGE_VALUES, MAX_VALUES, MAX_VARIABLES
 from surefoot.model.pricing.currencies import places
-from surefoot.model.pricing.lines import Assignment, PriceLine, SkuTable
-from surefoot.model.ranges import places_of, plain
+from surefoot.model.pricing.lines import PriceLine, SkuTable
+from surefoot.model.pricing.totals import Exchange, Quote, Shown, quote_of
+from surefoot.model.product.bill import BillItem, BillLine, bill_of
+from surefoot.model.product.dates import Calendar, read_date, today
+from surefoot.model.product.defaults import DefaultFrom
+from surefoot.model.product.expectations import Expectation
+from surefoot.model.product.outputs import Output
+from surefoot.model.product.parts import RepeatedPart
+from surefoot.model.ranges import places_of, plain, rounded
 from surefoot.model.variables import Value, ValueList, Variable
 
 
@@ -60,6 +68,7 @@ class Problem:
     """Variables stand in the file's order, and constraints refer to them by index.
 
     `question_order` lists the asked variables when they are not asked in the file's order.
+    `price_lines` are the head of the lines, and `tail_lines` the rest (see `pricing/totals.py`).
     """
 
     variables: tuple[Variable, ...]
@@ -70,6 +79,15 @@ class Problem:
     currency: str = ""
     price_lines: tuple[PriceLine, ...] = ()
     sku_tables: tuple[SkuTable, ...] = ()
+    tail_lines: tuple[PriceLine, ...] = ()
+    parts: tuple[RepeatedPart, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    bill_lines: tuple[BillLine, ...] = ()
+    defaults: tuple[DefaultFrom, ...] = ()
+    exchange: Exchange | None = None
+    calendar: Calendar | None = None
+    time_zone: str = ""
+    tests: tuple[Expectation, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -95,6 +113,8 @@ class Problem:
                 raise error.within("ask") from None
             if any(index in order for index in indices):
                 raise InputError(f"variable {name!r} is listed twice", "ask")
+            if self.variables[indices[0]].context:
+                raise InputError(f"{name!r} is set by the shop, so it cannot be asked", "ask")
             order |= dict.fromkeys(indices)
         variables = tuple(replace(v, hidden=i not in order) for i, v in enumerate(self.variables))
         return replace(self, variables=variables, question_order=tuple(order))
@@ -109,8 +129,73 @@ class Problem:
         return {variables[i].name: variables[i].values[position] for i, position in choices}
 
     @cached_property
+    def context(self) -> tuple[int, ...]:
+        """The variables that the shop sets, the `calendar`'s among them."""
+        return tuple(index for index, variable in enumerate(self.variables) if variable.context)
+
+    def context_positions(self, given: Mapping[str, object], now: float | None = None) -> dict[int, int]:
+        """A position for each context variable: as given, or else its default. Raises InputError.
+
+        Any model takes a `date`. Without one it is today in the model's time zone, or the day at `now`.
+        """
+        dated = self.calendar.variable if self.calendar else None
+        named = {self.variables[index].name: index for index in self.context if index != dated}
+        positions = {index: self.variables[index].default or 0 for index in named.values()}
+        day = None
+        for name, value in given.items():
+            if name in named:
+                positions[named[name]] = self.variables[named[name]].position(value)
+            elif name == "date":
+                day = read_date(value)
+            else:
+                raise unknown("context", name, [*named, "date"])
+        if self.calendar:
+            positions[self.calendar.variable] = self.calendar.position(day or today(self.time_zone, now))
+        return positions
+
+    @cached_property
+    def depends_on(self) -> dict[int, tuple[int, ...]]:
+        """For each conditional variable, those that its `when` reads. In a copy, the part's count is one."""
+        ties = {c.name: c for c in reversed(self.constraints) if c.name.startswith("when ")}
+        counts = {index: part.count for part in self.parts for copy in part.copies for index in copy}
+        found = {}
+        for index, variable in enumerate(self.variables):
+            if variable.when and (tie := ties.get(f"when {variable.name} applies")):
+                reads = (*tie.scope, counts.get(index, index))
+                found[index] = tuple(other for other in dict.fromkeys(reads) if other != index)
+        return found
+
+    @cached_property
+    def default_from(self) -> dict[int, DefaultFrom]:
+        """By variable."""
+        return {default.variable: default for default in self.defaults}
+
+    def missing(self, assignment: Assignment, chosen: Container[int]) -> list[int]:
+        """The required variables that apply in a full assignment, and are not among the `chosen`."""
+        return [
+            index
+            for index, variable in enumerate(self.variables)
+            if variable.required and index not in chosen and assignment[index] != variable.absent
+        ]
+
+    @cached_property
     def priced(self) -> bool:
-        return bool(self.price_lines) or any(variable.prices for variable in self.variables)
+        return bool(self.price_lines or self.tail_lines) or any(
+            variable.prices for variable in self.variables
+        )
+
+    @cached_property
+    def taxed(self) -> bool:
+        return any(line.tax for line in (*self.price_lines, *self.tail_lines))
+
+    def payable(self) -> "Problem":
+        """With the values' own prices rounded as lines are, if it has a currency or lines."""
+        least = places(self.currency)
+        if not (self.currency or self.price_lines or self.tail_lines) or self.decimals <= least:
+            return self
+        paid = {price: plain(rounded(exact, least)) for price, exact in self._exact_prices.items()}
+        variables = (replace(v, prices=tuple(map(paid.__getitem__, v.prices))) for v in self.variables)
+        return replace(self, variables=tuple(variables))
 
     @cached_property
     def _exact_prices(self) -> dict[float, Fraction]:
@@ -120,7 +205,7 @@ class Problem:
     @cached_property
     def decimals(self) -> int:
         """The places at which every price and every line's amount is a whole number of *units*."""
-        least = places(self.currency) if self.price_lines or self.currency else 0
+        least = places(self.currency) if self.price_lines or self.tail_lines or self.currency else 0
         return max([least, *map(places_of, self._exact_prices.values())])
 
     @cached_property
@@ -137,11 +222,36 @@ class Problem:
         return plain(Fraction(int(units), 10**self.decimals))
 
     def price(self, choices: Iterable[tuple[int, int]]) -> float:
-        """The sum of the values' prices, and of the lines whose variables are all among the choices."""
+        """The sum of the values' prices, and of the lines whose variables are all among the choices.
+
+        It is in the currency shown, if the choices include the context.
+        """
         chosen, units = dict(choices), self._units
+        if self.tail_lines or self.exchange:
+            return plain(quote_of(self, chosen).total)
         total = sum(units[index][position] for index, position in chosen.items() if units[index])
         settled = (line for line in self.price_lines if all(index in chosen for index in line.scope))
         return self.money(total + sum(int(line.amounts(self, chosen)) for line in settled))
+
+    def shown(self, context: Assignment) -> Shown:
+        """The currency that prices are shown in."""
+        if self.exchange is None:
+            return Shown(self.currency, self.decimals)
+        return self.exchange.shown(self.variables, context)
+
+    def quote(self, assignment: Assignment) -> Quote:
+        """The exact price of a full assignment with its lines, in the currency shown."""
+        return quote_of(self, assignment if isinstance(assignment, Mapping) else dict(enumerate(assignment)))
+
+    def output_values(self, assignment: Assignment) -> dict[str, int | float | None]:
+        """Each output of a full assignment, as it is shown. None is no value."""
+        total = self.quote(assignment).total if any(o.only_shown for o in self.outputs) else Fraction(0)
+        values = ((output, output.value(self.variables, assignment, total)) for output in self.outputs)
+        return {output.name: None if value is None else output.shown(value) for output, value in values}
+
+    def bill(self, assignment: Assignment, texts: Mapping[int, str] | None = None) -> list[BillItem]:
+        """The bill of materials of a full assignment. `texts` has what was typed, by variable."""
+        return bill_of(self.bill_lines, self.variables, assignment, texts or {})
 
     def skus(self, assignment: Assignment) -> list[str]:
         """The SKUs of the tables' rows that a full assignment matches. A value's own is in its variable."""
@@ -151,10 +261,10 @@ class Problem:
         """What a message calls a constraint: its name, else a rule's text, else its place in the file."""
         found = self.constraints[constraint]
         if text := found.name or shortened(getattr(found, "text", "")):
-            return text
+            return f"{text} ({found.copy})" if found.copy else text
         if found.place.startswith("constraints["):  # as format 1 has it
             return shortened(f"the constraint on {', '.join(self.variables[i].name for i in found.scope)}")
-        return found.place or f"constraint {constraint + 1}"
+        return (found.place or f"constraint {constraint + 1}") + (f" ({found.copy})" if found.copy else "")
 
     def broken(self, assignment: Sequence[int]) -> list[int]:
         """The constraints that a full assignment breaks."""

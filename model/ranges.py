@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from math import isfinite
+from math import floor, isfinite
 from typing import Any
 
 from surefoot.model.errors import InputError
@@ -28,6 +28,12 @@ def exact(value: object) -> Fraction | None:
 def plain(number: Fraction) -> int | float:
     """A decimal as JSON has it."""
     return number.numerator if number.denominator == 1 else float(number)
+
+
+def rounded(number: Fraction, places: int) -> Fraction:
+    """A half goes away from zero."""
+    size = floor(abs(number) * 10**places + Fraction(1, 2))
+    return Fraction(size if number > 0 else -size, 10**places)
 
 
 def places_of(number: Fraction) -> int:

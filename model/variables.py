@@ -13,6 +13,7 @@ from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.masks import bits as bits
 from surefoot.model.masks import lowest as lowest
 from surefoot.model.masks import run, runs
+from surefoot.model.product.texts import FreeText
 from surefoot.model.ranges import Range, exact, plain
 
 Value = str | int | bool | float | None
@@ -48,6 +49,10 @@ class Variable:
     for each position. A variable that applies only `when` a rule holds has None as its last value.
     `member_of` names the `ValueList` that it belongs to. In a feature model, `parent` is the feature
     above, and `asked_by` the question that picks this member of an alternative group.
+
+    `copy` names the copy of a repeated part that it belongs to. A completion does not guess one that is
+    `required`. The shop sets one that is `context`, and a public key may too if it is `public`. The values of
+    a free `text` are its lengths.
     """
 
     name: str
@@ -69,6 +74,11 @@ class Variable:
     member_of: str = ""
     parent: str = ""
     asked_by: str = ""
+    copy: str = ""
+    required: bool = False
+    context: bool = False
+    public: bool = False
+    text: FreeText | None = None
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -85,6 +95,14 @@ class Variable:
             for position, value in enumerate(self.values):
                 if self._positions[type(value), value] != position:
                     raise InputError(f"variable {self.name!r} lists the value {quote(value)} twice")
+
+    @classmethod
+    def of_text(cls, name: str, text: FreeText) -> "Variable":
+        """A variable of free text. If its default is too short to be an answer, it is required."""
+        variable = cls(name, Range.of(text.least, text.most), text=text)
+        if text.least and not text.default:
+            return replace(variable, required=True)
+        return replace(variable, default=variable.position(text.default))
 
     def only_when(self, text: str) -> "Variable":
         """The same variable with a last position, at which it does not apply."""
@@ -202,7 +220,17 @@ class Variable:
         return None
 
     def position(self, value: object) -> int:
-        """The position of a value. Raises InputError for one that the variable lacks."""
+        """The position of a value. Raises InputError for one that the variable lacks.
+
+        The value of a free text is the text, which is checked, and its position is that of its length.
+        """
+        if self.text:
+            if not isinstance(value, str):
+                raise InputError(f"variable {self.name!r} takes text, found {quote(value)}")
+            try:
+                return self.text.length(value) - self.text.least
+            except InputError as error:
+                raise InputError(f"the text for {self.name!r} {error.cause}") from None
         found = self.find(value)
         if found is None:
             raise self._unknown(value)
@@ -214,7 +242,7 @@ class Variable:
         return self.find(self._number_in(text)) if found is None else found
 
     def position_of_text(self, text: str) -> int:
-        found = self.find_text(text)
+        found = self.position(text) if self.text else self.find_text(text)
         if found is None:
             number = self._number_in(text) if self.is_range else None
             raise self._unknown(text if number is None else plain(number))

@@ -1,34 +1,22 @@
-"""The rule language: text to type-checked expressions. Nothing is ever passed to `eval`."""
+"""The door of the rule language: texts to expressions."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from fractions import Fraction
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lark import Token, Tree
 
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression, checked_size
-from surefoot.model.language import ratios
+from surefoot.model.language.checker import Checker
+from surefoot.model.language.lookup import Declared, Lookup
 from surefoot.model.language.ratios import Ratio
-from surefoot.model.language.syntax import error_at, parse
-from surefoot.model.language.terms import (
-    Column,
-    Literal,
-    Several,
-    Span,
-    Truth,
-    Vocabulary,
-    Word,
-    unknown_name,
-)
+from surefoot.model.language.scope import Copy, Scope
+from surefoot.model.language.syntax import parse
+from surefoot.model.language.terms import Column, Vocabulary
 from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Names
-from surefoot.model.ranges import exact, plain
-from surefoot.model.variables import quote
+from surefoot.model.variables import Value, spell
 
-_FUNCTIONS = ("abs", "min", "max", "floor", "ceil", "round", "count", "sum")
 _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are written out
 
 
@@ -39,385 +27,88 @@ class Amount(NamedTuple):
     zeros: list[Expression]
 
 
-class _Term(NamedTuple):
-    """A bare variable or literal gets its meaning from what it is compared with."""
-
-    it: Truth | Ratio | Column | Several | Literal | Word | Span
-    column: int
-
-
 class Language:
-    """Reads texts about some variables. What is legal but likely a slip is added to `warnings`."""
+    """Reads texts about some variables, in a `scope`. What is legal but likely a slip is added to `warnings`.
 
-    def __init__(self, names: Names) -> None:
-        self._names, self._vocabulary = names, Vocabulary(names)
+    `money` is the one of `SUBTOTAL` and `TOTAL` that a text may read.
+    """
+
+    def __init__(self, names: Names | Declared) -> None:
+        self._declared = Declared(names) if isinstance(names, Names) else names
+        self._vocabulary = Vocabulary(self._declared.names, self._declared.outputs)
+        self.scope = self.scope_in(self._declared.product)
+
+    def scope_in(self, copy: Copy) -> Scope:
+        return Scope(self._vocabulary, copy)
 
     def rule(self, text: str, warnings: list[str]) -> Expression:
         """The condition that a constraint states. An open one does not break it."""
-        checker, term = self._read(text, warnings, False)
-        return _checked(checker.truth(term).maybe)
+        checker, tree = self._parsed(text, warnings, False)
+        return self._checked(checker.truth(checker.term(tree, 0)).maybe)
 
-    def condition(self, text: str, warnings: list[str]) -> Expression:
+    def condition(self, text: str, warnings: list[str], money: Expression | None = None) -> Expression:
         """The condition of a `when`. An open one does not hold."""
-        checker, term = self._read(text, warnings, False)
-        return _checked(checker.truth(term).surely)
+        checker, tree = self._parsed(text, warnings, False, money)
+        return self._checked(checker.truth(checker.term(tree, 0)).surely)
 
-    def amount(self, text: str, warnings: list[str]) -> Amount:
+    def amount(self, text: str, warnings: list[str], money: Expression | None = None) -> Amount:
         """In an amount, every division with `/` is exact."""
-        checker, term = self._read(text, warnings, True)
-        return Amount(Ratio(*map(_checked, checker.number(term))), list(map(_checked, checker.zeros)))
+        checker, tree = self._parsed(text, warnings, True, money)
+        number = checker.number(checker.term(tree, 0))
+        return Amount(Ratio(*map(self._checked, number)), list(map(self._checked, checker.zeros)))
 
-    def _read(self, text: str, warnings: list[str], exact: bool) -> tuple["_Checker", _Term]:
-        checker = _Checker(self._names, self._vocabulary, warnings, exact)
-        return checker, checker.term(parse(text, self._vocabulary.knows), 0)
+    def choice(self, text: str, warnings: list[str], code: Callable[[Value, bool], int]) -> Expression:
+        """See `Checker.choice`."""
+        checker, tree = self._parsed(text, warnings, False)
+        return self._checked(checker.choice(tree, code))
 
+    def gap(self, text: str, warnings: list[str]) -> tuple[Any, ...]:
+        """What stands in braces in a SKU, as a gap of a `Template`."""
+        checker, tree = self._parsed(f"`{text}`" if self.knows(text) else text, warnings, True)
+        term = checker.term(tree, 0)
+        if not isinstance(it := checker.resolved(term), Column):
+            return ("number", *map(self._checked, checker.number(term)))
+        if not it.attribute:
+            return ("value", it.index)
+        return ("entry", it.index, tuple("" if entry is None else spell(entry) for entry in it.entries))
 
-def _checked(expression: Expression) -> Expression:
-    checked_size(expression, _DEEPEST)
-    return expression
+    def knows(self, name: str) -> bool:
+        return self._lookup().knows(name, loosely=True)
 
+    def variable(self, name: str) -> int:
+        """The variable that a table's column names."""
+        if not self._declared.parts or (name in self._declared.names.lists and not self.scope.copy.part):
+            return self._declared.names.index(name)
+        lookup = self._lookup()
+        if (found := lookup.find(name, loosely=False)) is None:
+            raise lookup.unknown(name)
+        if not isinstance(found, Column) or found.attribute:
+            raise InputError(f"{name!r} is not a single variable")
+        return found.index
 
-@contextmanager
-def _at(column: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise (error if error.place else error_at(error.cause, column)) from None
+    def variables(self, name: str) -> list[int]:
+        """Likewise, but `module.door` stands for that variable of every copy."""
+        route = self.scope.route(name, {}, loosely=False)
+        if route is None or not route.through:
+            return [self.variable(name)]
+        lookup = self._lookup()
+        found = [lookup.find(name) for _ in lookup.each_binding(Tree("name", [Token("NAME", name)]))]
+        columns = [column for column in found if isinstance(column, Column) and not column.attribute]
+        if len(columns) < len(found):
+            raise InputError(f"{name!r} is not a variable of each copy")
+        return [column.index for column in columns]
 
+    def _lookup(self, money: Expression | None = None) -> Lookup:
+        return Lookup(self._declared, self._vocabulary, self.scope, money)
 
-class _Checker:
-    def __init__(self, names: Names, vocabulary: Vocabulary, warnings: list[str], exact: bool) -> None:
-        self.names, self.vocabulary, self.warnings, self.exact = names, vocabulary, warnings, exact
-        self.zeros: list[Expression] = []
+    def _parsed(
+        self, text: str, warnings: list[str], exact: bool, money: Expression | None = None
+    ) -> tuple[Checker, Tree[Token]]:
+        lookup = self._lookup(money)
+        return Checker(lookup, warnings, exact), parse(text, lookup.knows)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
-
-    def term(self, tree: Tree[Token], depth: int) -> _Term:
-        rule, children = str(tree.data), tree.children
-        if depth > MAX_NESTING:
-            raise InputError(f"the rule is nested more than {MAX_NESTING} deep")
-        last: Any = children[-1]
-        if rule in ("member", "outside", "call") and last.data == "items":  # the items count as operands
-            items = last.children if rule == "call" else map(self.dashed, last.children)
-            children = [*children[:-1], *items]
-        words = [str(child) for child in children if isinstance(child, Token)]
-        terms, starts = [], []
-        for child in children:
-            if isinstance(child, Tree):
-                starts.append(len(self.zeros))
-                terms.append(self.term(child, depth + 1))
-        column = (children[0].column or 1) if isinstance(children[0], Token) else terms[0].column
-        try:
-            if rule in ("member", "outside") and last.data == "name":
-                found: Any = self.picked(*terms)
-                return _Term(found if rule == "member" else found.negated(), column)
-            if rule == "branch":
-                return _Term(self.branch(terms, starts), column)
-            return _Term(self.meaning(rule, words, terms, depth), column)
-        except InputError as error:
-            raise (error if error.place else error_at(error.cause, column)) from None
-
-    def dashed(self, item: Any) -> Any:
-        """Nobody lists a difference of two plain numbers, so [8-22] is an interval."""
-        match item:
-            case Tree(data="sum", children=[Tree(data="number") as a, "-", Tree(data="number") as b]):
-                low, high = str(a.children[0]), str(b.children[0])
-                if float(low) < float(high):
-                    self.warn(f"{low}-{high} is taken to mean from {low} to {high}; write {low}..{high}")
-                    return Tree("span", [a, b])
-                self.warn(f"{low}-{high} is taken to be a subtraction; for an interval, write {high}..{low}")
-        return item
-
-    def meaning(self, rule: str, words: list[str], terms: list[_Term], depth: int) -> Any:
-        match rule:
-            case "name":
-                return self.vocabulary.find(words[0], loosely=False) or Word(words[0])
-            case "number":
-                if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", words[0]):
-                    self.warn(f"the point in {words[0]} is taken to be a decimal point")
-                return _literal(words[0])
-            case "string":
-                return Literal(words[0], words[0])
-            case "true" | "false":
-                return Literal(rule == "true", rule)
-            case "minus":
-                if isinstance(it := terms[0].it, Literal) and isinstance(it.value, Fraction):
-                    return Literal(-it.value, f"-{it.text}")
-                return ratios.negated(self.number(terms[0]))
-            case "plus":
-                return self.number(terms[0])
-            case "span" | "bare_span":
-                return Span(*map(self.number, terms))
-            case "sum":
-                if words == ["-"] and all(isinstance(t.it, Literal) for t in terms):
-                    a, b = (term.it.text for term in terms)  # type: ignore[union-attr]
-                    if (exact(a) or 0) < (exact(b) or 0):
-                        self.warn(
-                            f"{a}-{b} is taken to be a subtraction; for an interval, write: in [{a}..{b}]"
-                        )
-                signed = zip(["+", *words], map(self.number, terms), strict=True)
-                return ratios.combined("add", [n if sign == "+" else ratios.negated(n) for sign, n in signed])
-            case "product":
-                if depth + len(words) > MAX_NESTING and set(words) != {"*"}:
-                    raise InputError(f"the rule is nested more than {MAX_NESTING} deep")
-                return self.product(words, list(map(self.number, terms)))
-            case "call":
-                return self.call(words[0].lower(), terms)
-            case "comparison":
-                links = [self.compare(*link) for link in zip(words, terms, terms[1:], strict=False)]
-                return links[0] if len(links) == 1 else Truth.joined("and", links)
-            case "between":
-                return self.member(terms[0], [_Term(Span(*map(self.number, terms[1:])), terms[1].column)])
-            case "member" | "outside":
-                inside = self.member(terms[0], terms[1:])
-                return inside if rule == "member" else inside.negated()
-        first, *rest = map(self.truth, terms)
-        match rule:
-            case "negated":
-                return first.negated()
-            case "iff" | "either":
-                return first.same(rest[0] if rule == "iff" else rest[0].negated())
-            case "implies" | "excludes":
-                return Truth.joined(
-                    "or", [first.negated(), rest[0] if rule == "implies" else rest[0].negated()]
-                )
-        return Truth.joined("or" if rule == "any" else "and", [first, *rest])
-
-    def resolved(self, term: _Term) -> Any:
-        """What a term stands for, where a word can only be a variable."""
-        if not isinstance(term.it, Word):
-            return term.it
-        with _at(term.column):
-            if found := self.vocabulary.find(term.it.text):
-                return found
-            raise unknown_name(term.it.text, self.names)
-
-    def beside(self, term: _Term, other: Column | Several) -> _Term:
-        """A word as a value of what it is compared with, if it is one."""
-        if isinstance(term.it, Word):
-            literal = Literal(term.it.text, term.it.text)
-            try:
-                other.mask(literal) if isinstance(other, Column) else other.mask_by_member(literal)
-            except InputError as error:
-                if not self.vocabulary.find(literal.text) and "did you mean" in error.cause:
-                    raise error_at(error.cause, term.column) from None
-            else:
-                return _Term(literal, term.column)
-        return _Term(self.resolved(term), term.column)
-
-    def types(self, term: _Term) -> set[type]:
-        it = self.resolved(term)
-        if isinstance(it, Several):
-            first = it.members[0].variable.name[len(it.name) + 1 : -1]
-            hint = f"write '{first}' in {it.name}, count({it.name}) or sum({it.name}.ATTRIBUTE)"
-            raise error_at(f"{it} takes several values; {hint}", term.column)
-        if isinstance(it, Span):
-            raise error_at("an interval can only follow 'in'", term.column)
-        if isinstance(it, Column):
-            return it.types
-        return {type(it.value) if isinstance(it, Literal) else bool if isinstance(it, Truth) else Fraction}
-
-    def describe(self, term: _Term) -> str:
-        it = self.resolved(term)
-        if isinstance(it, Literal):
-            return quote(plain(it.value) if isinstance(it.value, Fraction) else it.value)
-        return "a condition" if isinstance(it, Truth) else "a number" if isinstance(it, Ratio) else str(it)
-
-    def number(self, term: _Term) -> Ratio:
-        """True counts as 1 and false as 0, so that conditions can be added up."""
-        if str in self.types(term):
-            raise error_at(f"{self.describe(term)} holds text, where a number is needed", term.column)
-        it: Any = self.resolved(term)
-        if isinstance(it, Literal):
-            return ratios.constant(Fraction(it.value))
-        return it.number if isinstance(it, Column) else Ratio(it.surely) if isinstance(it, Truth) else it
-
-    def truth(self, term: _Term) -> Truth:
-        if self.types(term) != {bool}:
-            raise error_at(
-                f"{self.describe(term)} is not true or false; compare it with a value", term.column
-            )
-        it = self.resolved(term)
-        if isinstance(it, Column):
-            return Truth.of(("is", it.index, sum(1 << p for p, entry in enumerate(it.entries) if entry)))
-        return it if isinstance(it, Truth) else Truth.of(int(it.value))
-
-    def product(self, signs: list[str], numbers: list[Ratio]) -> Ratio:
-        factors = numbers[:1]
-        for sign, number in zip(signs, numbers[1:], strict=True):
-            if sign == "*":
-                factors.append(number)
-                continue
-            if not isinstance(number.top, int) or not number.top:
-                self.zeros.append(("eq", number.top, 0))
-            left = ratios.product(factors)
-            if sign == "/" and (self.exact or (left.bottom, number.bottom) != (1, 1)):
-                factors.append(ratios.inverse(number))
-            elif sign == "%":
-                factors = [ratios.combined("mod", [left, number])]
-            else:
-                if sign == "/":
-                    self.warn(
-                        "/ between integers rounds down; write // if you mean that, or else multiply out"
-                    )
-                factors = [ratios.floor_quotient(left, number)]
-        return ratios.product(factors)
-
-    def call(self, function: str, terms: list[_Term]) -> Ratio:
-        if function not in _FUNCTIONS:
-            raise InputError(f"unknown function {function!r}; there are {', '.join(_FUNCTIONS)}")
-        if not terms or (len(terms) > 1 and function in ("abs", "floor", "ceil", "round")):
-            raise InputError(f"{function} cannot take {len(terms)} arguments")
-        if function in ("count", "sum"):
-            return ratios.combined("add", [n for term in terms for n in self.summed(function, term)])
-        numbers = list(map(self.number, terms))
-        if function in ("min", "max"):
-            return ratios.combined(function, numbers)
-        top, bottom = numbers[0]
-        return Ratio(("abs", top), bottom) if function == "abs" else ratios.whole(function, numbers[0])
-
-    def summed(self, function: str, term: _Term) -> list[Ratio]:
-        it = self.resolved(term)
-        if not isinstance(it, Several):
-            return [self.number(term) if function == "sum" else Ratio(self.truth(term).surely)]
-        if function == "count" and not it.members[0].attribute:
-            return [member.number for member in it.members]
-        if not it.members[0].attribute:
-            raise InputError(
-                f"sum needs an attribute, as in sum({it.name}.weight); or write count({it.name})"
-            )
-        return [n for member in it.members for n in self.summed(function, _Term(member, term.column))]
-
-    def branch(self, terms: list[_Term], starts: list[int]) -> Truth | Ratio:
-        """`starts` counts the divisions before each term. One in a branch matters only if it is taken."""
-        test = self.truth(terms[0])
-        for n in range(starts[1], len(self.zeros)):
-            taken = test.surely if len(starts) < 3 or n < starts[2] else ("not", test.surely)
-            self.zeros[n] = ("and", taken, self.zeros[n])
-        if all(self.types(term) == {bool} for term in terms[1:]):
-            sides = zip((test.negated(), test), map(self.truth, terms[1:]), strict=False)
-            return Truth.joined("and", [Truth.joined("or", side) for side in sides])
-        if len(terms) < 3 and not self.exact:
-            self.truth(terms[1])
-        tops, bottom = ratios.alike([*map(self.number, terms[1:]), Ratio(0)][:2])
-        if isinstance(bottom, int):
-            return Ratio(("if", test.surely, *tops), bottom)
-        yes, no = [*map(self.number, terms[1:]), Ratio(0)][:2]
-        return Ratio(("if", test.surely, yes.top, no.top), ("if", test.surely, yes.bottom, no.bottom))
-
-    def opened(self, condition: Expression, *sides: _Term) -> Truth:
-        """A comparison, which is open where one of its sides is a variable that does not apply."""
-        columns = [it for it in map(self.resolved, sides) if isinstance(it, Column)]
-        gone = [("is", c.index, 1 << c.variable.absent) for c in columns if c.variable.absent is not None]
-        if not gone:
-            return Truth.of(condition)
-        return Truth(("and", *(("not", g) for g in gone), condition), ("or", *gone, condition))
-
-    def compare(self, sign: str, left: _Term, right: _Term) -> Truth:
-        if sign in ("==", "!="):
-            return self.equal(left, right, sign == "==")
-        if sign[0] == ">":
-            left, right = right, left
-        tops, _ = ratios.alike([self.number(_unquoted(left)), self.number(_unquoted(right))])
-        return self.opened(("le" if sign[1:] else "lt", *tops), left, right)
-
-    def picked(self, term: _Term, among: _Term) -> Truth:
-        several = self.resolved(among)
-        if not isinstance(several, Several):
-            raise InputError(f"{self.describe(among)} takes one value; write == in place of 'in'")
-        it = self.beside(term, several).it
-        if not isinstance(it, Literal):
-            raise InputError(f"only a written value can be looked for in {several}")
-        return Truth.of(("or", *(("is", index, 2) for index in several.mask_by_member(it))))
-
-    def member(self, term: _Term, items: list[_Term]) -> Truth:
-        it, mask, others = self.resolved(term), 0, []
-        for item in items:
-            item = self.beside(item, it) if isinstance(it, Column) else item
-            if isinstance(item.it, Span):
-                low, inner, high = ratios.alike([item.it.least, self.number(term), item.it.most])[0]
-                within = self.opened(("and", ("le", low, inner), ("le", inner, high)), term)
-                others.append(Truth.of(within.surely))
-            elif isinstance(it, Column) and isinstance(item.it, Literal):
-                mask |= self.mask(it, item.it, item.column)
-            else:
-                others.append(self.equal(term, item))
-        first = Truth.of(("is", it.index, mask) if isinstance(it, Column) else 0)
-        return Truth.joined("or", [first, *others]) if others else first
-
-    def mask(self, column: Column, literal: Literal, at: int) -> int:
-        try:
-            return column.mask(literal)
-        except InputError as error:
-            if not isinstance(literal.value, Fraction) or Fraction not in column.types:
-                raise error_at(error.cause, at) from None
-            self.warn(error.cause)
-            return 0
-
-    def equal(self, left: _Term, right: _Term, wanted: bool = True) -> Truth:
-        if isinstance(left.it, Literal) or (isinstance(left.it, Word) and isinstance(right.it, Column)):
-            left, right = right, left
-        a = self.resolved(left)
-        right = self.beside(right, a) if isinstance(a, Column) else right
-        b = self.resolved(right)
-        ours, theirs = self.types(left), self.types(right)
-        if isinstance(a, Column) and isinstance(b, Literal):
-            same = self.member(left, [right])
-        elif not ours & theirs and not (isinstance(a, Column) and isinstance(b, Column) and _meet(a, b)):
-            raise error_at(f"{self.describe(left)} can never equal {self.describe(right)}", left.column)
-        elif ours == theirs == {Fraction}:
-            tops, _ = ratios.alike([self.number(left), self.number(right)])
-            return self.opened(("eq" if wanted else "ne", *tops), left, right)
-        elif (
-            isinstance(a, Column)
-            and isinstance(b, Column)
-            and not (a.variable.is_range or b.variable.is_range)
-        ):
-            same = self.opened(("eq", *_coded(a, b)), left, right)
-        elif ours == theirs == {bool}:
-            same = self.truth(left).same(self.truth(right))
-        elif isinstance(a, Literal):
-            same = Truth.of(int(a.value == b.value))
-        else:  # one side is a variable of mixed values
-            column, other = (a, right) if len(ours) > 1 else (b, left)
-            cases = []
-            for position, key in enumerate(column.keys):
-                if key and key[0] in self.types(other):
-                    tops, _ = ratios.alike([self.number(other), ratios.constant(Fraction(key[1]))])
-                    cases.append(("and", ("is", column.index, 1 << position), ("eq", *tops)))
-            same = self.opened(("or", 0, *cases), left, right)
-        return same if wanted else same.negated()
-
-
-def _meet(a: Column, b: Column) -> bool:
-    """Whether two lists share a text, though one of them counts as numbers."""
-    return (
-        not a.variable.is_range
-        and not b.variable.is_range
-        and bool(set(a.entries) & set(b.entries) - {None, 0, 1})
-    )
-
-
-def _coded(a: Column, b: Column) -> list[Expression]:
-    """Both as numbers that are equal where their values are."""
-    codes: dict[object, int] = {}
-    return [
-        ("of", c.index, tuple(codes.setdefault((type(e), e), len(codes)) for e in c.entries)) for c in (a, b)
-    ]
-
-
-def _unquoted(term: _Term) -> _Term:
-    """A number in quotes as that number."""
-    if isinstance(term.it, Literal) and (number := exact(term.it.value)) is not None:
-        return _Term(Literal(number, term.it.text), term.column)
-    return term
-
-
-def _literal(word: str) -> Literal:
-    """With a leading zero it is a code, and so text."""
-    if len(word) > 100:
-        raise InputError("the number has more than 100 digits")
-    whole = word.partition(".")[0]
-    return Literal(Fraction(word) if whole == str(int(whole)) else word, word)
+    def _checked(self, expression: Expression) -> Expression:
+        size = checked_size(expression, _DEEPEST)
+        if self._declared.outputs:  # a short text can then stand for a long one
+            self._declared.spend(size)
+        return expression

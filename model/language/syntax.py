@@ -86,7 +86,8 @@ _TOKEN = re.compile(
     rf"|(?P<NAME>`[^`]++`(?:\.(?:\w++|`[^`]++`))?)|(?P<sign>{'|'.join(map(re.escape, _SIGNS))})|\S",
     re.DOTALL,
 )
-_MEMBER = re.compile(r"\[[^\[\]]{1,200}\](?:\.\w+)?")
+_MEMBER = re.compile(r"(?:\[[^\[\]]{1,200}\](?:\.\w+)*+)++")  # as in cards[wifi], or module[2].shelf[1].load
+_COPY = re.compile(r"\[[0-9]+\]\.\w")
 _IS_NOT = re.compile(r"\s+not\b(?!\s+in\b)", re.IGNORECASE)
 _THEN = re.compile(r"\s*(then|else)\b", re.IGNORECASE)
 _IS_IN = re.compile(r"\s+(not\s+in|in|between)\b", re.IGNORECASE)
@@ -159,7 +160,8 @@ def _tokens(text: str, is_name: Callable[[str], bool]) -> Iterator[Token]:
         if kind == "word":
             word = word.removesuffix(".") if offset == end and not is_name(word) else word
             member = _MEMBER.match(text, offset)
-            if member and is_name(whole := word + re.sub("['\"]", "", member[0])):
+            whole = word + re.sub("['\"]", "", member[0]) if member else ""
+            if member and (is_name(whole) or _COPY.match(member[0])):
                 word, offset = whole, member.end()
             kind = "sign" if word in _RESERVED or (word.lower() in _TOKENS and not is_name(word)) else "NAME"
         if kind == "sign":

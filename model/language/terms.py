@@ -1,9 +1,10 @@
 """What a part of a rule can stand for, and how names and written values are looked up."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from math import lcm
 from typing import NamedTuple
 
@@ -55,6 +56,13 @@ class Word(NamedTuple):
     """A name that is no variable's. Beside a variable, it may be a value without its quotes."""
 
     text: str
+
+
+class Derived(NamedTuple):
+    """An output's `number`, which is 0 unless it is `there`."""
+
+    number: Ratio
+    there: Expression
 
 
 class Span(NamedTuple):
@@ -174,48 +182,60 @@ def _attributes(variable: Variable) -> dict[str, Sequence[Value]]:
     return dict((("price", variable.prices),) * bool(variable.prices) + variable.attributes)
 
 
-def _loosely(name: str) -> str:
+def loose_spelling(name: str) -> str:
     return " ".join(name.casefold().replace("_", " ").split())
 
 
 class Vocabulary:
-    """Finds what a name means. The exact spelling wins, and a variable wins over an attribute."""
+    """Finds what a full name means. The exact spelling wins, and a variable wins over an attribute."""
 
-    def __init__(self, names: Names) -> None:
-        self._names, self._found = names, dict[str, Column | Several]()
+    def __init__(self, names: Names, outputs: Collection[str] = ()) -> None:
+        self._names, self._outputs, self._found = names, outputs, dict[str, Column | Several]()
 
     @cached_property
     def _loose(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
-        for name in (*self._names.indices, *self._names.lists):
-            found.setdefault(_loosely(name), []).append(name)
+        for name in (*self._names.indices, *self._names.lists, *self._outputs):
+            found.setdefault(loose_spelling(name), []).append(name)
         return found
 
-    def _declared(self, name: str, loosely: bool) -> str | None:
-        if name in self._names.indices or name in self._names.lists:
+    def declared(self, name: str, loosely: bool) -> str | None:
+        """The variable, list or output of this name, as it is spelt."""
+        if name in self._names.indices or name in self._names.lists or name in self._outputs:
             return name
-        close = self._loose.get(_loosely(name), []) if loosely else []
+        close = self._loose.get(loose_spelling(name), []) if loosely else []
         return close[0] if len(close) == 1 else None
 
-    def knows(self, name: str) -> bool:
-        return bool(self._declared(name, False) or self._declared(name.rpartition(".")[0], False))
+    def split(self, name: str, loosely: bool) -> tuple[str, str] | None:
+        """What a name starts with, as it is declared, and the attribute that follows, which may be empty."""
+        dots = [n for n, char in enumerate(name) if char == "."]
+        splits = [(name, ""), *((name[:n], name[n + 1 :]) for n in reversed(dots[-8:]))]
+        for loose in (False, True) if loosely else (False,):
+            for owner, attribute in splits:
+                if (declared := self.declared(owner, loose)) and not (
+                    attribute and declared in self._outputs
+                ):
+                    return declared, attribute
+        return None
 
-    def find(self, name: str, loosely: bool = True) -> Column | Several | None:
+    def has_attribute(self, index: int, attribute: str) -> bool:
+        return attribute in _attributes(self._names.variables[index])
+
+    def find(self, name: str) -> Column | Several | str | None:
+        """For an output it gives the name."""
         if name not in self._found:
-            dots = [n for n, char in enumerate(name) if char == "."]
-            splits = [(name, ""), *((name[:n], name[n + 1 :]) for n in reversed(dots[-8:]))]
-            for loose in (False, True) if loosely else (False,):
-                for owner, attribute in splits:
-                    if declared := self._declared(owner, loose):
-                        found = self._meaning(declared, attribute)
-                        return found if loose else self._found.setdefault(name, found)
-        return self._found.get(name)
+            if (found := self.split(name, True)) is None:
+                return None
+            if found[0] in self._outputs:
+                return found[0]
+            self._found[name] = self._meaning(*found)
+        return self._found[name]
 
     def _meaning(self, name: str, attribute: str) -> Column | Several:
         variables, listed = self._names.variables, self._names.lists.get(name)
         indices = listed.members if listed else (self._names.indices[name],)
         if attribute and attribute not in (known := _attributes(variables[indices[0]])):
-            close = [own for own in known if _loosely(own) == _loosely(attribute)]
+            close = [own for own in known if loose_spelling(own) == loose_spelling(attribute)]
             if len(close) != 1:
                 hint = suggestion(attribute, known) or f"; it has {', '.join(known) or 'none'}"
                 raise InputError(f"variable {name!r} has no attribute {attribute!r}{hint}")
@@ -224,11 +244,12 @@ class Vocabulary:
         return Several(name, columns) if listed else columns[0]
 
 
-def unknown_name(name: str, names: Names) -> InputError:
+def unknown_name(name: str, names: Names, others: Iterable[str] = ()) -> InputError:
+    """`others` are further names that would be known in its place."""
     for variable in names.variables:
         if not variable.is_range and name in variable.values:
             return InputError(
                 f"unknown variable {name!r}; for the value, write it in quotes: {variable.name} == '{name}'"
             )
-    known: Iterable[str] = (*names.indices, *names.lists)
+    known: Iterable[str] = chain(others, names.indices, names.lists)
     return InputError(f"unknown variable {name!r}{suggestion(name, known)}")

@@ -10,25 +10,24 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import floor, gcd
+from math import gcd
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import Expression, evaluate, mentioned
+from surefoot.model.expression import SUBTOTAL, Assignment, Expression, evaluate, mentioned, reads, with_money
 from surefoot.model.language.arrays import INT64, Formula, labels_of
-from surefoot.model.language.ratios import addends, common_factor, times
+from surefoot.model.language.ratios import Ratio, addends, alike, common_factor, times
 from surefoot.model.masks import lowest
 from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.rows import RowIndex
+from surefoot.model.ranges import rounded
 from surefoot.model.variables import Variable, quote
 
 Positions = Mapping[int, Any]
 """For each variable of a scope, a position or an array of them. The arrays broadcast against each other."""
-
-Assignment = Sequence[int] | Mapping[int, int]
 
 
 class Priced(Protocol):
@@ -48,22 +47,32 @@ def _unit(problem: Priced) -> int:
 
 
 def _rounded(problem: Priced, amount: Fraction) -> int:
-    size: int = floor(abs(amount) * 10 ** places(problem.currency) + Fraction(1, 2))
-    return (size if amount > 0 else -size) * _unit(problem)
+    return int(rounded(amount, places(problem.currency)) * 10**problem.decimals)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PriceLine(ABC):
-    """It costs nothing unless `when` holds. A subclass's `kind` and its fields are stored in portfolios."""
+    """It costs nothing unless `when` holds. A subclass's `kind` and its fields are stored in portfolios.
+
+    One that `reads_subtotal` has amounts only `after` some subtotal.
+    """
 
     kind: ClassVar[str]
     name: str
     when: Expression = 1
+    tax: bool = False
 
     @property
     @abstractmethod
     def scope(self) -> tuple[int, ...]:
         """The distinct variables that it depends on."""
+
+    @cached_property
+    def reads_subtotal(self) -> bool:
+        return reads(self.when, SUBTOTAL)
+
+    def after(self, subtotal: Fraction) -> "PriceLine":
+        return replace(self, when=with_money(self.when, SUBTOTAL, subtotal))
 
     def amount(self, problem: Priced, assignment: Assignment) -> int:
         """The units for one position of each variable, from the definition."""
@@ -111,11 +120,26 @@ class PriceLine(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class FormulaLine(PriceLine):
-    """Costs `top / bottom` in the currency. Where `top` is defined, `bottom` is above 0."""
+    """Costs `top / bottom` in the currency. Where `top` is defined, `bottom` is above 0.
+
+    If it was written as a table of formulas, it keeps that table's `columns` and `rows`.
+    """
 
     kind = "formula"
     top: Expression
     bottom: Expression = 1
+    columns: tuple[int, ...] = ()
+    rows: tuple[tuple[int, ...], ...] = ()
+
+    @cached_property
+    def reads_subtotal(self) -> bool:
+        return reads(("add", self.top, self.bottom, self.when), SUBTOTAL)
+
+    def after(self, subtotal: Fraction) -> PriceLine:
+        top, bottom, when = (
+            with_money(part, SUBTOTAL, subtotal) for part in (self.top, self.bottom, self.when)
+        )
+        return FormulaLine(name=self.name, top=top, bottom=bottom, when=when)
 
     @cached_property
     def scope(self) -> tuple[int, ...]:
@@ -156,13 +180,13 @@ class _Quotient:
             scale, bottom = scale // shared, bottom // shared
         top = times(line.top, scale, line.when)
         if bottom == 1:
-            rounded = top
+            whole = top
         elif Formula(top, variables).low >= 0:
-            rounded = ("div", ("add", top, ("div", bottom, 2)), bottom)
+            whole = ("div", ("add", top, ("div", bottom, 2)), bottom)
         else:
             size = ("div", ("add", ("abs", top), ("div", bottom, 2)), bottom)
-            rounded = ("mul", size, ("max", -1, ("min", 1, top)))
-        self._formula = Formula(times(rounded, _unit(problem)), variables)
+            whole = ("mul", size, ("max", -1, ("min", 1, top)))
+        self._formula = Formula(times(whole, _unit(problem)), variables)
         self.bound = max(-self._formula.low, self._formula.high)
 
     def amounts(self, positions: Positions) -> Any:
@@ -196,6 +220,30 @@ class TableLine(PriceLine):
 
     def _prepare(self, problem: Priced) -> "_Lookup":
         return _Lookup(self, problem)
+
+    def matches(self, row: int, variables: Sequence[Variable]) -> Expression:
+        """The condition that a row matches."""
+        cells = zip(self.columns, self.rows[row], strict=True)
+        tests = [("is", column, cell) for column, cell in cells if cell != variables[column].full]
+        return tests[0] if len(tests) == 1 else ("and", 1, *tests)
+
+    def with_formulas(self, amounts: Sequence[Ratio], variables: Sequence[Variable]) -> FormulaLine:
+        """The same table with these amounts for its rows: a sum in which only the matching row counts."""
+        terms = []
+        for row, (top, bottom) in enumerate(amounts):
+            test = self.matches(row, variables)
+            terms.append(Ratio(top, bottom if isinstance(bottom, int) else ("if", test, bottom, 1)))
+        tops, bottom = alike(terms)
+        top = ("add", 0, *(("if", self.matches(row, variables), own, 0) for row, own in enumerate(tops)))
+        return FormulaLine(
+            name=self.name,
+            when=self.when,
+            tax=self.tax,
+            top=top,
+            bottom=bottom,
+            columns=self.columns,
+            rows=self.rows,
+        )
 
     def check(self, variables: Sequence[Variable], place_of: Callable[[int], str]) -> None:
         """Raises InputError if two rows can both match. `place_of` gets the index of a row."""

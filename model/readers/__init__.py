@@ -63,7 +63,7 @@ def parse_problem(
             if format is None:
                 raise InputError(f"the format is not recognised; the formats are {', '.join(FORMATS)}")
             with nullcontext() if format == "xlsx" else _no_collection():  # openpyxl makes cycles
-                return _read(format, content, _Picker(product))
+                return _read(format, content, _Picker(product)).payable()
         except InputError as error:
             raise (error if sure else unsupported(content) or error) from None
     except InputError as error:

@@ -295,9 +295,10 @@ class _Judge:
         rows = constraint["allowed" if allowed else "forbidden"]
         return any(self.matches(constraint["variables"], row, allowed) for row in rows) == allowed
 
-    def own_price(self, variable):
+    def own_price(self, variable, places):
         values = self.picked(variable["name"]) if "select" in variable else [self.got[variable["name"]]]
-        return sum(_by_value(variable.get("prices", {}), value) for value in values if value is not None)
+        prices = [_by_value(variable.get("prices", {}), value) for value in values if value is not None]
+        return sum(rounded(price, places) for price in prices)
 
     def line(self, line, places):
         if not self.applies(line):
@@ -306,9 +307,11 @@ class _Judge:
             amount = sum(_exact(row[-1]) for row in line["table"] if self.matches(line["variables"], row))
         else:
             amount = self.number(_tree(str(line["amount"])))
-        return Fraction(floor(abs(amount) * 10**places + Fraction(1, 2)), 10**places) * (
-            1 if amount > 0 else -1
-        )
+        return rounded(amount, places)
+
+
+def rounded(amount, places):
+    return Fraction(floor(abs(amount) * 10**places + Fraction(1, 2)), 10**places) * (1 if amount > 0 else -1)
 
 
 def priced_solutions(document, only=None):
@@ -320,6 +323,6 @@ def priced_solutions(document, only=None):
         judge = _Judge(variables, dict(zip(domains, row, strict=True)))
         if all(map(judge.is_whole, variables.values())) and all(map(judge.satisfies, constraints)):
             lines = sum(judge.line(line, places) for line in document.get("prices", ()))
-            total = Fraction(lines + sum(map(judge.own_price, variables.values())))
+            total = Fraction(lines + sum(judge.own_price(v, places) for v in variables.values()))
             found.append(({name: _plain(value) for name, value in judge.got.items()}, total))
     return found

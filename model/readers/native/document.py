@@ -2,29 +2,53 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from itertools import product as product_of
+from typing import Any, NamedTuple
 
 from surefoot.model.constraints import AllDifferent, Clause, Constraint
 from surefoot.model.errors import InputError, shortened
+from surefoot.model.language.scope import Copy
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.problem import Problem
+from surefoot.model.product.dates import zone_of
 from surefoot.model.ranges import exact
+from surefoot.model.readers.common.additions import add_bill_line, add_test, set_exchange
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.guards import Dates
 from surefoot.model.readers.common.intervals import Interval, interval
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import guessed, unused
-from surefoot.model.readers.native.variables import read_amount, read_variable
+from surefoot.model.readers.native.variables import read_amount, read_context, read_count, read_variable
 from surefoot.model.readers.native.walk import Path, Walk, position_of, typed_as
 from surefoot.model.table import Row
 from surefoot.model.variables import quote
 
-TOP_KEYS = ("variables", "constraints", "prices", "skus", "currency", "name", "description", "$schema")
+TOP_KEYS = (
+    *("variables", "constraints", "prices", "skus", "outputs", "bill", "context", "exchange", "tests"),
+    *("currency", "time_zone", "name", "description", "$schema"),
+)
 _CONSTRAINT_KINDS = ("rule", "allowed", "forbidden", "clause", "all_different")
-CONSTRAINT_KEYS = ("name", "message", "variables", *_CONSTRAINT_KINDS)
-PRICE_KEYS = ("name", "amount", "when", "variables", "table")
+CONSTRAINT_KEYS = ("name", "message", "variables", *_CONSTRAINT_KINDS, "from", "until")
+PRICE_KEYS = ("name", "amount", "when", "variables", "table", "tax", "from", "until")
+_KINDS = {
+    "constraints": "constraint",
+    "prices": "price",
+    "skus": "SKU table",
+    "outputs": "output",
+    "bill": "bill line",
+    "tests": "test",
+}
+
+
+class _Body(NamedTuple):
+    """The entry of a part, or the whole document, with the copies that it stands for."""
+
+    path: Path
+    entry: dict[str, Any]
+    copies: list[Copy]
 
 
 class _Placed(Exception):
@@ -39,26 +63,19 @@ def read_document(document: object, line_of: Callable[[Path], int], warnings: li
         with walk.at("currency"):
             currency = currency and checked_currency(currency)
         draft = Draft(warnings, Money(warnings, _amounts(top), currency=currency, mark="."))
-        for number, entry in enumerate(walk.field(top, "variables", list, [])):
-            with walk.at("variables", number):
-                read_variable(entry, walk, draft)
-        _placed(draft.apply_conditions)
-        reader = _Reader(walk, draft)
-        for key, read in (
-            ("constraints", reader.constraint),
-            ("prices", reader.price),
-            ("skus", reader.skus),
-        ):
-            for number, entry in enumerate(walk.field(top, key, list, [])):
-                with walk.at(key, number):
-                    walk.title = _title(key, number, entry)
-                    read(entry)
-                    walk.title = ""
+        draft.time_zone = walk.field(top, "time_zone", str, "")
+        with walk.at("time_zone"):
+            zone_of(draft.time_zone)
+        _Reader(walk, draft).read(top)
         return draft.problem()
     except InputError as error:
         raise error.within(walk.place()) from None
     except _Placed as placed:
         raise placed.args[0] from None
+
+
+def _dates(entry: dict[str, Any]) -> Dates:
+    return Dates.of(entry.get("from"), entry.get("until"))
 
 
 def _placed(step: Callable[[], None]) -> None:
@@ -73,10 +90,8 @@ def _placed(step: Callable[[], None]) -> None:
 def _title(key: str, number: int, entry: object) -> str:
     """What a message calls an entry: its name, else its rule, else its variables."""
     known = entry if isinstance(entry, dict) else {}
-    kind = {"constraints": "rule" if "rule" in known else "constraint", "prices": "price"}.get(
-        key, "SKU table"
-    )
-    for text in (known.get("name"), known.get("rule")):
+    kind = "rule" if key == "constraints" and "rule" in known else _KINDS[key]
+    for text in (known.get("name"), known.get("rule"), known.get("sku")):
         if text and isinstance(text, str):
             return f"{kind} {shortened(text)!r}"
     names = known.get("variables") or known.get("all_different") or known.get("clause")
@@ -91,17 +106,109 @@ def _amounts(top: dict[str, Any]) -> Iterator[str]:
     def entries(owner: Any, key: str, kind: type) -> Any:
         return owner[key] if isinstance(owner, dict) and isinstance(owner.get(key), kind) else kind()
 
-    found = [p for v in entries(top, "variables", list) for p in entries(v, "prices", dict).values()]
-    for line in entries(top, "prices", list):
-        found.append(entries(line, "amount", str))
-        found += (row[-1] for row in entries(line, "table", list) if row and isinstance(row, list))
+    found, owners = [], [top, *entries(top, "context", list)]
+    for owner in owners:
+        owners += entries(owner, "variables", list)
+        found += entries(owner, "prices", dict).values()
+        for line in entries(owner, "prices", list):
+            found.append(entries(line, "amount", str))
+            found += (row[-1] for row in entries(line, "table", list) if row and isinstance(row, list))
     return (text for text in found if isinstance(text, str))
 
 
 class _Reader:
     def __init__(self, walk: Walk, draft: Draft) -> None:
-        self._walk, self._draft, self._names = walk, draft, draft.names
-        self._positions = cache(lambda index: Positions(draft.names.variables[index]))
+        self._walk, self._draft = walk, draft
+        # A cell for a free text is about its length.
+        self._positions = cache(lambda index: Positions(replace(draft.names.variables[index], text=None)))
+        self._parts: dict[Path, _Body] = {}
+
+    def read(self, top: dict[str, Any]) -> None:
+        """The parts' lines come before the product's, so that its subtotal includes them."""
+        walk, draft = self._walk, self._draft
+        self._declare(top)
+        for number, entry in enumerate(walk.field(top, "context", list, [])):
+            with walk.at("context", number):
+                read_context(entry, walk, draft)
+        product = _Body((), top, [draft.copy])
+        bodies = [*self._parts.values(), product]
+        self._each([product, *self._parts.values()], "outputs", self.output)
+        _placed(draft.apply_conditions)
+        self._each(bodies, "constraints", self.constraint)
+        self._each(bodies, "prices", self.price)
+        self._each(bodies, "bill", self.bill_line)
+        self._each([product], "skus", self.skus)
+        if top.get("exchange") is not None:
+            with walk.at("exchange"):
+                entry = walk.entry(top["exchange"], ("currency", "rate"), "currency", "rate")
+                set_exchange(
+                    draft, walk.formula(entry, "currency"), walk.formula(entry, "rate"), walk.place()
+                )
+        self._each([product], "tests", self.test)
+
+    def _declare(self, owner: dict[str, Any]) -> None:
+        """The variables of the product or of one copy, and those of the parts in it."""
+        walk, draft = self._walk, self._draft
+        for number, entry in enumerate(walk.field(owner, "variables", list, [])):
+            with walk.at("variables", number):
+                if not isinstance(entry, dict) or entry.get("repeat") is None:
+                    read_variable(entry, walk, draft)
+                    continue
+                copies, path = read_count(entry, walk, draft), tuple(walk.path)
+                self._parts.setdefault(path, _Body(path, entry, [])).copies.extend(copies)
+                for copy in copies:
+                    with draft.inside(copy):
+                        self._declare(entry)
+
+    def _each(self, bodies: list[_Body], key: str, read: Callable[[object], None]) -> None:
+        """Reads each entry of a list, once for each copy."""
+        walk = self._walk
+        for body in bodies:
+            if body.path and key == "prices" and isinstance(body.entry.get(key), dict):
+                continue  # these are the count's own prices
+            with walk.at(*body.path):
+                entries = walk.field(body.entry, key, list, [])
+                for copy, (number, entry) in product_of(body.copies, enumerate(entries)):
+                    with (
+                        walk.at(key, number),
+                        walk.called(_title(key, number, entry)),
+                        self._draft.inside(copy),
+                    ):
+                        read(entry)
+
+    def output(self, value: object) -> None:
+        walk = self._walk
+        entry = walk.entry(value, ("name", "value", "label", "unit", "decimals"), "name", "value")
+        name, label, unit = (walk.field(entry, key, str, "") for key in ("name", "label", "unit"))
+        formula, decimals = walk.formula(entry, "value"), walk.whole(entry, "decimals")
+        self._draft.declare_output(name, formula, walk.place("value"), label, unit, decimals)
+
+    def bill_line(self, value: object) -> None:
+        walk = self._walk
+        entry = walk.entry(value, ("sku", "quantity", "label", "when"), "sku")
+        sku, quantity = walk.formula(entry, "sku"), walk.formula(entry, "quantity")
+        label, when = walk.field(entry, "label", str, ""), walk.field(entry, "when", str, "")
+        add_bill_line(self._draft, sku, quantity, label, when, walk.place())
+
+    def test(self, value: object) -> None:
+        walk = self._walk
+        entry = walk.entry(value, ("name", "choices", "context", "price", "possible", "outputs"))
+        price, outputs = None, walk.field(entry, "outputs", dict, {})
+        if entry.get("price") is not None:
+            with walk.at("price"):  # in the currency shown, which need not be the model's
+                price = read_amount(entry["price"], Money(self._draft.warnings, mark="."), walk)
+        with walk.at("outputs"):
+            expected = {name: n for name in outputs if (n := walk.number(outputs, name)) is not None}
+        add_test(
+            self._draft,
+            walk.field(entry, "name", str, ""),
+            walk.field(entry, "choices", dict, {}),
+            walk.line(),
+            context=walk.field(entry, "context", dict, {}),
+            possible=walk.field(entry, "possible", bool, True),
+            price=price,
+            outputs=expected,
+        )
 
     def constraint(self, value: object) -> None:
         walk = self._walk
@@ -109,7 +216,7 @@ class _Reader:
         constraint = self._constraint(entry)
         name, message = walk.field(entry, "name", str, ""), walk.field(entry, "message", str, "")
         place = walk.line() if name or "rule" in entry else f"{walk.title} in {walk.line()}"
-        self._draft.add(replace(constraint, name=name, message=message, place=place))
+        self._draft.add(replace(constraint, name=name, message=message, place=place), _dates(entry))
 
     def _constraint(self, entry: dict[str, Any]) -> Constraint:
         walk, kinds = self._walk, [kind for kind in _CONSTRAINT_KINDS if kind in entry]
@@ -124,11 +231,11 @@ class _Reader:
         if kind == "rule":
             return self._draft.rule(walk.required(entry, kind, str), walk.place())
         if kind == "all_different":
-            return AllDifferent(self._members(entry, kind))
+            return AllDifferent(self._members(entry, kind, of_all_copies=True))
         literals = []
         for name, cell in walk.required(entry, kind, dict).items():
             with walk.at(kind, name):
-                literals.append((index := self._names.index(name), self._cell(cell, index)))
+                literals.append((index := self._draft.language.variable(name), self._cell(cell, index)))
         return Clause(tuple(literals))
 
     def price(self, value: object) -> None:
@@ -139,22 +246,32 @@ class _Reader:
         if ("amount" in entry) == ("table" in entry) or ("variables" in entry) != ("table" in entry):
             raise InputError("a price line needs either an 'amount', or 'variables' and a 'table'")
         when: Any = 1
+        tax, dates = walk.field(entry, "tax", bool, False), _dates(entry)
         if text := walk.field(entry, "when", str, ""):
             with walk.at("when"):
                 when = draft.condition(text, walk.place())
         if "amount" in entry:
             with walk.at("amount"):
-                amount = entry["amount"]
-                amount = str(amount) if isinstance(amount, str) else read_amount(amount, draft.money, walk)
-                draft.add_formula(name, amount, when, walk.place())
+                draft.add_formula(
+                    name, self._amount(entry["amount"]), when, walk.place(), tax=tax, dates=dates
+                )
             return
         columns = self._members(entry, "variables")
-        rows, prices = self._rows(entry, "table", columns, "an amount"), []
+        rows, prices, amounts = self._rows(entry, "table", columns, "an amount"), [], []
+        formulas = any(draft.is_formula(row[-1]) for row in entry["table"])
         for number, row in enumerate(entry["table"]):
             with walk.at("table", number, len(columns)):
-                prices.append(read_amount(row[-1], draft.money, walk))
-        line = TableLine(name=name, when=when, columns=columns, rows=rows, prices=tuple(prices))
-        _placed(lambda: draft.add_price_table(line, lambda row: walk.place("table", row)))
+                if formulas:
+                    amounts.append(draft.amount(self._amount(row[-1]), walk.place()))
+                else:
+                    prices.append(read_amount(row[-1], draft.money, walk))
+        line = TableLine(name=name, when=when, tax=tax, columns=columns, rows=rows, prices=tuple(prices))
+        _placed(
+            lambda: draft.add_price_table(line, partial(walk.place, "table"), amounts=amounts, dates=dates)
+        )
+
+    def _amount(self, item: object) -> str | float:
+        return str(item) if isinstance(item, str) else read_amount(item, self._draft.money, self._walk)
 
     def skus(self, value: object) -> None:
         entry = self._walk.entry(value, ("variables", "table"), "variables", "table")
@@ -221,13 +338,16 @@ class _Reader:
             return interval(item, positions.variable.unit)
         return None
 
-    def _members(self, entry: dict[str, Any], key: str) -> tuple[int, ...]:
-        members: dict[int, None] = {}
+    def _members(self, entry: dict[str, Any], key: str, of_all_copies: bool = False) -> tuple[int, ...]:
+        language, members, seen = self._draft.language, list[int](), set[int]()
         for number, name in enumerate(self._walk.field(entry, key, list, [])):
             with self._walk.at(key, number):
-                if (index := self._names.index(typed_as(name, str))) in members:
+                name = typed_as(name, str)
+                found = language.variables(name) if of_all_copies else [language.variable(name)]
+                if not seen.isdisjoint(found) and not language.scope.lacking:
                     raise InputError(f"variable {name!r} is listed twice")
-            members[index] = None
+            members += found
+            seen.update(found)
         if not members:
             raise InputError(f"{key!r} must list at least one variable")
         return tuple(members)

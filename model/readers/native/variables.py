@@ -5,28 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 from surefoot.model.errors import InputError
+from surefoot.model.language.scope import Copy
 from surefoot.model.limits import MAX_DOMAIN
+from surefoot.model.product.texts import FreeText
 from surefoot.model.ranges import Range
 from surefoot.model.readers.common.cells import Positions, attribute, typed
-from surefoot.model.readers.common.draft import Draft, Select
+from surefoot.model.readers.common.draft import Draft, Select, counts
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of, typed_as
 from surefoot.model.variables import BY_VALUE, Value, Variable, quote
 
 _TEXTS = ("label", "unit", "group", "description")
-VARIABLE_KEYS = (
-    "name",
-    "values",
-    "range",
-    "hidden",
-    "default",
-    "when",
-    "select",
-    "attributes",
-    *_TEXTS,
-    *BY_VALUE,
-)
+_SHOWN = ("name", "default", "attributes", *_TEXTS, *BY_VALUE)
+_ASKED = (*_SHOWN, "hidden", "when", "default_from", "required")
+VARIABLE_KEYS = (*_ASKED, "values", "range", "text", "select", "repeat")
+PART_KEYS = (*_ASKED, "repeat", "variables", "constraints", "outputs", "bill")
+CONTEXT_KEYS = (*_SHOWN, "values", "range", "public")
 
 
 def read_amount(item: object, money: Money, walk: Walk) -> float:
@@ -36,8 +31,62 @@ def read_amount(item: object, money: Money, walk: Walk) -> float:
 
 
 def read_variable(value: object, walk: Walk, draft: Draft) -> None:
+    if isinstance(value, dict) and "variables" in value:
+        raise InputError("a part with its own 'variables' needs 'repeat', such as {min: 1, max: 8}")
     entry = walk.entry(value, VARIABLE_KEYS, "name")
+    name = walk.field(entry, "name", str, "")
+    if entry.get("text") is None:
+        variable, select = _described(Variable(name, _values(entry, walk, draft)), entry, walk, draft)
+    else:
+        variable, select = _described(_free_text(name, entry, walk), entry | {"default": None}, walk, draft)
+    when = walk.field(entry, "when", str, "").strip()
+    place = f"{walk.line('when' if when else 'select')}, variable {name!r}" if when or select else ""
+    draft.declare(variable, when, select, place)
+    _default_from(name, entry, walk, draft)
+
+
+def read_context(value: object, walk: Walk, draft: Draft) -> None:
+    entry = walk.entry(value, CONTEXT_KEYS, "name")
     variable = Variable(walk.field(entry, "name", str, ""), _values(entry, walk, draft))
+    draft.declare_context(_described(variable, entry, walk, draft)[0])
+
+
+def read_count(value: object, walk: Walk, draft: Draft) -> list[Copy]:
+    """Declares a part, without what it holds, and returns its copies."""
+    entry = walk.entry(value, PART_KEYS, "name")
+    with walk.at("repeat"):
+        ends = walk.entry(entry["repeat"], ("min", "max"), "max")
+        values = counts(walk.whole(ends, "min") or 0, walk.whole(ends, "max") or 0)
+    name, when = walk.field(entry, "name", str, ""), walk.field(entry, "when", str, "").strip()
+    by_count = entry if isinstance(entry.get("prices"), dict) else entry | {"prices": None}  # or else lines
+    count, _ = _described(Variable(name, values), by_count, walk, draft)
+    copies = draft.repeat(count, when, f"{walk.line('when')}, part {name!r}" if when else "")
+    _default_from(name, entry, walk, draft)
+    return copies
+
+
+def _default_from(name: str, entry: dict[str, Any], walk: Walk, draft: Draft) -> None:
+    if formula := walk.formula(entry, "default_from"):
+        draft.default_from(name, formula, f"{walk.line('default_from')}, variable {name!r}, default_from")
+
+
+def _free_text(name: str, entry: dict[str, Any], walk: Walk) -> Variable:
+    for key in ("values", "range", "select", "attributes", "hidden", *BY_VALUE):
+        if entry.get(key) is not None:
+            walk.path.append(key)
+            raise InputError(f"{key!r} does not go with 'text'")
+    default = walk.field(entry, "default", str, "")
+    with walk.at("text"):
+        given = walk.entry(entry["text"], ("min", "max", "characters"), "max")
+        least, most = walk.whole(given, "min") or 0, walk.whole(given, "max") or 0
+        text = FreeText(least, most, walk.field(given, "characters", str, ""), default)
+    return Variable.of_text(name, text)
+
+
+def _described(
+    variable: Variable, entry: dict[str, Any], walk: Walk, draft: Draft
+) -> tuple[Variable, Select | None]:
+    """A variable that has its name and values, with all else that its entry says."""
     positions = Positions(variable)
 
     def by_value(
@@ -88,11 +137,12 @@ def read_variable(value: object, walk: Walk, draft: Draft) -> None:
                 select = select._replace(defaults=sum({1 << position_of(item, positions) for item in items}))
             else:
                 fields["default"] = position_of(default, positions)
-    if walk.field(entry, "hidden", bool, False):
-        fields["hidden"] = True
-    when = walk.field(entry, "when", str, "").strip()
-    place = f"{walk.line('when' if when else 'select')}, variable {variable.name!r}" if when or select else ""
-    draft.declare(replace(variable, **fields) if fields else variable, when, select, place)
+    fields |= {key: True for key in ("hidden", "required", "public") if walk.field(entry, key, bool, False)}
+    if "required" in fields and "hidden" in fields:
+        raise InputError("a hidden variable is never asked, so it cannot be required")
+    if "required" in fields and select:
+        raise InputError("'required' does not go with 'select'; give that a min")
+    return replace(variable, **fields) if fields else variable, select
 
 
 def _values(entry: dict[str, Any], walk: Walk, draft: Draft) -> Sequence[Value]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from surefoot.model.errors import InputError, unknown
@@ -21,10 +22,11 @@ class Bare(str):
 
 
 class Walk:
-    """An error leaves `path` where it was raised. `title` stands for the path's first two steps."""
+    """An error leaves `path` where it was raised. `title` stands for the path's first `titled` steps."""
 
     def __init__(self, line_of: Callable[[Path], int]) -> None:
         self.path, self.title, self._line_of = list[str | int](), "", line_of
+        self.titled = 0
 
     @contextmanager
     def at(self, *steps: str | int) -> Iterator[None]:
@@ -32,11 +34,18 @@ class Walk:
         yield
         del self.path[len(self.path) - len(steps) :]
 
+    @contextmanager
+    def called(self, title: str) -> Iterator[None]:
+        """Places within the entry at `path` go by this title."""
+        self.title, self.titled = title, len(self.path)
+        yield
+        self.title, self.titled = "", 0
+
     def line(self, *more: str | int) -> str:
         return f"line {self._line_of((*self.path, *more))}"
 
     def place(self, *more: str | int) -> str:
-        path = [*self.path, *more][2 if self.title else 0 :]
+        path = [*self.path, *more][self.titled :]
         steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path)[1:]
         return ", ".join(filter(None, (self.line(*more), self.title, "" if steps == "rule" else steps)))
 
@@ -66,6 +75,20 @@ class Walk:
             if (number := exact(item)) is None:
                 raise InputError(f"expected a number, found {quote(item)}")
             return plain(number)
+
+    def whole(self, entry: dict[str, Any], key: str) -> int | None:
+        number = self.number(entry, key)
+        if isinstance(number, float):
+            self.path.append(key)
+            raise InputError(f"expected a whole number, found {number}")
+        return number
+
+    def formula(self, entry: dict[str, Any], key: str) -> str:
+        """Text in the rule language, which may be a bare number. It is empty for an absent key."""
+        item = entry.get(key)
+        if isinstance(item, int | float) and (isinstance(item, bool) or exact(item) is not None):
+            return quote(item) if isinstance(item, int) else format(Decimal(str(item)), "f")
+        return self.field(entry, key, str, "").strip()
 
 
 def typed_as(value: Any, kind: type[T]) -> T:

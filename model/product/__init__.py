@@ -1,0 +1,1 @@
+"""Beside rules and prices: parts, outputs, a bill, defaults, texts, dates and tests."""

@@ -1,0 +1,74 @@
+"""The bill of materials: what a configuration is made of, and how much of each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from surefoot.model.expression import Assignment, Expression, quotient
+from surefoot.model.ranges import plain, rounded
+from surefoot.model.variables import Variable, spell
+
+_DECIMALS = 6  # of a quantity, and of a number in a SKU
+
+Template = tuple[str | tuple[Any, ...], ...]
+"""Text with gaps. A gap is `("value", variable)`, `("entry", variable, a text for each position)` or
+`("number", top, bottom)`."""
+
+
+@dataclass(frozen=True)
+class BillLine:
+    """Where `when` holds, it adds `top / bottom` of a SKU."""
+
+    sku: Template
+    top: Expression = 1
+    bottom: Expression = 1
+    when: Expression = 1
+    label: Template = ()
+
+
+class BillItem(NamedTuple):
+    sku: str
+    quantity: int | float
+    label: str
+
+
+def bill_of(
+    lines: Sequence[BillLine], variables: Sequence[Variable], assignment: Assignment, texts: Mapping[int, str]
+) -> list[BillItem]:
+    """Equal SKUs are added up under the first label, and one of which there is none is left out."""
+
+    def filled(template: Template) -> str:
+        return "".join(_piece(piece, variables, assignment, texts) for piece in template)
+
+    quantities, labels = dict[str, Fraction](), dict[str, str]()
+    for line in lines:
+        if quantity := quotient(line.top, line.bottom, line.when, variables, assignment):
+            sku = filled(line.sku)
+            quantities[sku] = quantities.get(sku, 0) + quantity
+            labels[sku] = labels.get(sku) or filled(line.label)
+    return [
+        BillItem(sku, plain(rounded(quantity, _DECIMALS)), labels[sku])
+        for sku, quantity in quantities.items()
+        if quantity
+    ]
+
+
+def _piece(
+    piece: str | tuple[Any, ...],
+    variables: Sequence[Variable],
+    assignment: Assignment,
+    texts: Mapping[int, str],
+) -> str:
+    match piece:
+        case ("value", index):
+            variable = variables[index]
+            if (value := variable.values[assignment[index]]) is None:
+                return ""
+            return texts.get(index, variable.text.default) if variable.text else spell(value)
+        case ("entry", index, entries):
+            return str(entries[assignment[index]])
+        case ("number", top, bottom):
+            number = quotient(top, bottom, 1, variables, assignment)
+            return "" if number is None else spell(plain(rounded(number, _DECIMALS)))
+    return str(piece)

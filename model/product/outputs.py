@@ -1,0 +1,56 @@
+"""Numbers that are worked out from a configuration, and never asked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from surefoot.model.expression import TOTAL, Assignment, Expression, mentioned, quotient, reads, with_money
+from surefoot.model.language.ratios import Ratio, alike, constant
+from surefoot.model.ranges import plain, rounded
+from surefoot.model.variables import Variable
+
+_MOST_DECIMALS = 6  # that are shown of an output which does not say how many
+
+
+@dataclass(frozen=True)
+class Output:
+    """Its exact value is `top / bottom`. It has none unless `when` holds, as in a copy that is not there."""
+
+    name: str
+    top: Expression
+    bottom: Expression = 1
+    when: Expression = 1
+    label: str = ""
+    unit: str = ""
+    decimals: int | None = None
+
+    @cached_property
+    def scope(self) -> tuple[int, ...]:
+        return tuple(mentioned(("add", self.top, self.bottom, self.when)))
+
+    @cached_property
+    def only_shown(self) -> bool:
+        """Whether it reads the total. Then no rule or limit can read it, and only `value` can work it out."""
+        return reads(("add", self.top, self.bottom), TOTAL)
+
+    def value(
+        self, variables: Sequence[Variable], assignment: Assignment, total: Fraction = Fraction(0)
+    ) -> Fraction | None:
+        """None where it does not apply, or divides by zero. `total` is in the currency shown."""
+        top, bottom = self.top, self.bottom
+        if self.only_shown:
+            top, bottom = with_money(top, TOTAL, total), with_money(bottom, TOTAL, total)
+        return quotient(top, bottom, self.when, variables, assignment)
+
+    def within(self, least: Fraction | None, most: Fraction | None) -> Expression:
+        """The condition that a limit states. Where `when` does not hold, the output meets every limit."""
+        value = Ratio(self.top, self.bottom)
+        pairs = [(constant(least), value)] if least is not None else []
+        pairs += [(value, constant(most))] if most is not None else []
+        holds = ("and", 1, *(("le", *alike(pair)[0]) for pair in pairs))
+        return holds if self.when == 1 else ("or", ("not", self.when), holds)
+
+    def shown(self, value: Fraction) -> int | float:
+        """A value as replies have it."""
+        return plain(rounded(value, _MOST_DECIMALS if self.decimals is None else self.decimals))

@@ -1,0 +1,24 @@
+"""What clients are told of a product's repeated parts.
+
+The readers write a part out into ordinary variables, constraints and price lines, so nothing that solves a
+problem needs these records.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RepeatedPart:
+    """The variable `count`, which has the part's `name`, says how many copies there are.
+
+    `copies` has the variables of each copy, from `name[1]` on. The count of an inner part is among them. That
+    part has a record for each copy around it, and `within` names this copy.
+    """
+
+    name: str
+    count: int
+    least: int
+    most: int
+    copies: tuple[tuple[int, ...], ...]
+    label: str = ""
+    within: str = ""

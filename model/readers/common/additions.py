@@ -1,0 +1,138 @@
+"""What a draft may get once its conditions are applied, and no solver sees: a bill, an exchange and tests."""
+
+import re
+from collections.abc import Mapping
+from math import prod
+
+import numpy as np
+
+from surefoot.model.errors import InputError, suggestion
+from surefoot.model.expression import mentioned
+from surefoot.model.language.arrays import Formula
+from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.pricing.lines import example
+from surefoot.model.pricing.totals import Exchange
+from surefoot.model.product.bill import BillLine, Template
+from surefoot.model.product.dates import read_date
+from surefoot.model.product.expectations import Expectation
+from surefoot.model.readers.common.cells import Positions
+from surefoot.model.readers.common.draft import Draft
+from surefoot.model.variables import Value, Variable, quote, spell
+
+_GAP = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
+_MOST_CONTEXTS = 1_000_000  # that an exchange tells apart
+
+
+def add_bill_line(draft: Draft, sku: str, quantity: str, label: str, when: str, place: str) -> None:
+    """Each is text. `quantity` is a formula, and all but the SKU may be empty."""
+    if not sku.strip():
+        raise InputError("a line of the bill needs a SKU")
+    language = draft.language
+    with draft.slips(place) as slips:
+        pieces, shown = _template(draft, sku, slips), _template(draft, label, slips)
+        (top, bottom), zeros = language.amount(quantity or "1", slips)
+        holds = language.scope.when(language.condition(when, slips) if when else 1, top, bottom)
+    if holds != 0:
+        draft.check_divisions(zeros, holds, place)
+        draft.bill.append(BillLine(pieces, top, bottom, holds, shown))
+
+
+def _template(draft: Draft, text: str, slips: list[str]) -> Template:
+    pieces: list[str | tuple[object, ...]] = []
+    end = 0
+    for found in _GAP.finditer(text):
+        pieces.append(text[end : found.start()])
+        end = found.end()
+        if found[0] in ("{{", "}}"):
+            pieces.append(found[0][0])
+        elif not (found[1] or "").strip():
+            raise InputError(f"a brace in {quote(text)} holds no name; for the sign itself, write it twice")
+        else:
+            try:
+                pieces.append(draft.language.gap(found[1].strip(), slips))
+            except InputError as error:
+                raise InputError(f"in {found[0][:80]}: {error.cause}") from None
+    return tuple(filter(None, (*pieces, text[end:])))
+
+
+def set_exchange(draft: Draft, currency: str, rate: str, place: str) -> None:
+    """Both are formulas on the context."""
+    variables, codes = draft.names.variables, dict[str, int]()
+    with draft.slips(place) as slips:
+        picked = draft.language.choice(
+            currency, slips, lambda value, _: codes.setdefault(checked_currency(spell(value)), len(codes))
+        )
+        top, bottom = draft.language.amount(rate, slips).value
+    scope = mentioned(("add", picked, top, bottom))
+    for index in scope:
+        if not variables[index].context:
+            raise InputError(
+                f"the exchange may read only the context, and {variables[index].name!r} is asked"
+            )
+    sizes = [len(variables[index].values) for index in scope]
+    if prod(sizes) > _MOST_CONTEXTS:
+        raise InputError(f"the exchange depends on more than {_MOST_CONTEXTS:,} contexts")
+    grid = dict(zip(scope, np.indices(sizes, sparse=True), strict=True))
+    for fault, cause in (
+        (("not", ("lt", 0, top)), "the rate must be above 0, and is not"),
+        (("lt", picked, 0), "there is no currency"),
+    ):
+        if (faulty := np.broadcast_to(Formula(fault, variables).at(grid), sizes)).any():
+            first = map(int, np.unravel_index(int(faulty.argmax()), sizes))
+            where = example(variables, dict(zip(scope, first, strict=True)))
+            raise InputError(f"{cause} for {where}" if where else cause.removesuffix(", and is not"))
+    draft.exchange = Exchange(tuple(codes), picked, top, bottom)
+
+
+def add_test(
+    draft: Draft,
+    name: str,
+    choices: Mapping[str, object],
+    place: str,
+    *,
+    context: Mapping[str, object] | None = None,
+    possible: bool = True,
+    price: float | None = None,
+    outputs: Mapping[str, float] | None = None,
+) -> None:
+    """A value may be bare text, as in a cell. A `select` takes a list: these values, and no others."""
+    if not possible and (price is not None or outputs):
+        raise InputError("choices that are not possible have no price and no outputs")
+    for output in outputs or {}:
+        if output not in draft.declared.outputs:
+            raise InputError(f"unknown output {output!r}{suggestion(output, draft.declared.outputs)}")
+    chosen = [pair for key, value in choices.items() for pair in _chosen(draft, key, value)]
+    settings = [(key, _setting(draft, key, value)) for key, value in (context or {}).items()]
+    name = name or f"test {len(draft.tests) + 1}"
+    expected = tuple((outputs or {}).items())
+    draft.tests.append(Expectation(name, tuple(chosen), tuple(settings), possible, price, expected, place))
+
+
+def _chosen(draft: Draft, name: str, value: object) -> list[tuple[str, Value]]:
+    variables = draft.names.variables
+    if listed := draft.names.lists.get(name):
+        members = [variables[index].name for index in listed.members]
+        offered = Positions(Variable(name, tuple(member[len(name) + 1 : -1] for member in members)))
+        items = value if isinstance(value, list) else [value]
+        taken = {offered[item if isinstance(item, str) else quote(item)] for item in items}
+        return [(member, position in taken) for position, member in enumerate(members)]
+    variable = variables[draft.names.index(name)]
+    if variable.context:
+        raise InputError(f"{name!r} is set by the shop, so it belongs under 'context'")
+    return [(name, _value(variable, value))]
+
+
+def _setting(draft: Draft, name: str, value: object) -> Value:
+    known = {variable.name: variable for variable in draft.names.variables if variable.context}
+    if name in known:
+        return _value(known[name], value)
+    if name != "date":
+        raise InputError(f"unknown context {name!r}{suggestion(name, [*known, 'date'])}")
+    return read_date(value).isoformat()
+
+
+def _value(variable: Variable, value: object) -> Value:
+    if variable.text:
+        variable.position(value)
+        return str(value)
+    return variable.values[Positions(variable)[value] if isinstance(value, str) else variable.position(value)]
