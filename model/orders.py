@@ -8,6 +8,7 @@ from surefoot.model.errors import InputError, closest, suggestion
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.cells import Headings, Positions, folded
 from surefoot.model.readers.common.notes import unused
+from surefoot.model.readers.common.numerals import Numerals
 from surefoot.model.readers.common.packing import is_zip, unpack
 from surefoot.model.readers.sheets.columns import is_remark
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid, text_sheet
@@ -48,12 +49,14 @@ def parse_orders(
             if not any(grid is other for other in read):
                 unused(warnings, grid.sheet.place(), "the hidden sheet" if grid.sheet.hidden else "the sheet")
                 continue
-            readers = columns.readers(grid, warnings)
+            numerals = grid.numerals()
+            readers = columns.readers(grid, numerals, warnings)
             for row in grid.rows:
                 if not row.struck.isdisjoint(readers):
                     unused(warnings, grid.place(row), "the struck-through row")
                 elif row.cells != grid.header.cells:
                     order = _order(grid, row, readers)
+                    numerals.report(warnings, order.place)
                     if order.choices or order.fault:
                         orders.append(order)
                     else:
@@ -85,7 +88,7 @@ class _Columns:
                 return self._lists[folded(text)]
         return None
 
-    def readers(self, grid: Grid, warnings: list[str]) -> dict[int, _Reader]:
+    def readers(self, grid: Grid, numerals: Numerals, warnings: list[str]) -> dict[int, _Reader]:
         """Of several columns for one variable, the one with its very name counts, or else the first."""
         header, names = grid.header.cells, self._problem.names
         found: dict[int | ValueList, int] = {}
@@ -106,13 +109,14 @@ class _Columns:
         for column in others:
             unused(warnings, grid.place(grid.header, column), f"the column {header[column]!r}")
         return {
-            column: self._reader(meaning) for meaning, column in sorted(found.items(), key=lambda p: p[1])
+            column: self._reader(meaning, numerals)
+            for meaning, column in sorted(found.items(), key=lambda p: p[1])
         }
 
-    def _reader(self, meaning: int | ValueList) -> _Reader:
+    def _reader(self, meaning: int | ValueList, numerals: Numerals) -> _Reader:
         variables = self._problem.variables
         if isinstance(meaning, int):
-            positions = Positions(variables[meaning])
+            positions = Positions(variables[meaning], numerals)
             gone = ("-", "n/a", "null") if variables[meaning].absent is not None else ()
             return lambda text: (
                 [] if folded(text) in gone and positions.find(text) is None else [(meaning, positions[text])]

@@ -4,11 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Names
 from surefoot.model.ranges import exact, plain
+from surefoot.model.readers.common.intervals import Interval, interval
+from surefoot.model.readers.common.numerals import DOUBTFUL, Numerals, Scale, meanings, with_points
 from surefoot.model.variables import Value, Variable, quote, spell
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -43,10 +46,13 @@ def typed(texts: Sequence[str]) -> list[Value]:
 
 
 class Positions(dict[str, int]):
-    """The position of the value that a text names: by its exact spelling, a loose one, or its label."""
+    """The position of the value that a text names: by its exact spelling, a loose one, or its label.
 
-    def __init__(self, variable: Variable) -> None:
-        self.variable = variable
+    `numerals` reads the numbers of the sheet that the texts are from, and gathers the guesses.
+    """
+
+    def __init__(self, variable: Variable, numerals: Numerals | None = None) -> None:
+        self.variable, self.numerals = variable, numerals or with_points()
         self._listed = () if variable.is_range else variable.values[: variable.absent]
         for position, value in enumerate(self._listed):
             if spell(value) not in self or isinstance(value, str):
@@ -67,16 +73,47 @@ class Positions(dict[str, int]):
                     shown[_loosely(text)].append(position)
         return shown | by_value
 
+    @cached_property
+    def _scale(self) -> Scale:
+        return Scale.of(self.variable)
+
+    def _number(self, text: str) -> Fraction | None:
+        """The number that a text is, with or without the unit."""
+        if not self.variable.is_numeric:
+            return None
+        unit = self.variable.unit
+        bare = text.removesuffix(unit).strip() if unit and text.endswith(unit) else text
+        values = [number for number in meanings(bare) if self.variable.find(number) is not None]
+        if not values:
+            return next((n for n in meanings(bare) if self._scale.fits(n)), None)
+        return self.numerals.read(bare, self._scale._replace(fits=values.__contains__))
+
+    def interval(self, text: str) -> Interval | None:
+        if not self.variable.is_numeric:
+            return None
+        return interval(text, self.variable.unit, lambda end: self.numerals.read(end, self._scale))
+
     def find(self, text: str) -> int | None:
+        """Raises InputError only for a number that may be either of two values."""
         if text not in self:
             close = self._loose.get(_loosely(text), ())
-            if (found := next(iter(close)) if len(close) == 1 else self.variable.find_text(text)) is not None:
-                self[text] = found
-        return self.get(text)
+            if len(close) == 1:
+                found: int | None = close[0]
+            elif (number := self._number(text)) is None:
+                found = self.variable.find_text(text)
+            else:
+                found = self.variable.find(number)
+            if found is None or DOUBTFUL.search(text):
+                return found  # not kept, since the same text in a cell that is marked as a number is another
+            self[text] = found
+        return self[text]
 
     def __missing__(self, text: str) -> int:
-        found = self.find(text)
-        return self.variable.position_of_text(str(text)) if found is None else found
+        if (found := self.find(text)) is not None:
+            return found
+        if DOUBTFUL.search(text) and (number := self._number(text)) is not None:
+            return self.variable.position(plain(number))
+        return self.variable.position_of_text(str(text))
 
 
 class Headings:

@@ -1,16 +1,17 @@
 """Intervals of numbers as people write them: 400..600, 400-600, up to 600, > 600."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 from surefoot.model.errors import InputError
 from surefoot.model.ranges import exact, plain
+from surefoot.model.readers.common.numerals import NUMERAL
 from surefoot.model.variables import Variable
 
-_NUMBER = r"(-?[0-9]+(?:[.,][0-9]+)?)"
 _SHAPES = [
-    (re.compile(pattern.replace("#", _NUMBER), re.IGNORECASE), ends)
+    (re.compile(pattern.replace("#", f"({NUMERAL})"), re.IGNORECASE), ends)
     for pattern, ends in (
         (r"(?:from |von |>=\s*)?#\s*(?:\.\.\.?|\u2026|-|\u2013|\u2014|to|bis)\s*#", "[]"),
         (r">\s*#\s*(?:\.\.|-|\u2013|to|bis)\s*#", "(]"),
@@ -36,8 +37,8 @@ class Interval(NamedTuple):
         return variable.between(self.least, self.most) & ~sum(variable.between(n, n) for n in self.without)
 
 
-def interval(text: str, unit: str = "") -> Interval | None:
-    """The interval that a text states, if it does."""
+def interval(text: str, unit: str = "", read: Callable[[str], Fraction | None] = exact) -> Interval | None:
+    """The interval that a text states, if it does. `read` gives the number of each end."""
     text = " ".join(text.split())
     text = (re.sub(rf"(?<=[0-9])\s*{re.escape(unit)}(?!\w)", "", text) if unit else text).strip()
     for pattern, ends in _SHAPES if len(text) < 100 else ():
@@ -45,7 +46,7 @@ def interval(text: str, unit: str = "") -> Interval | None:
             numbers = {
                 end: n
                 for end, word in zip(ends, found.groups(), strict=True)
-                if (n := exact(word)) is not None
+                if (n := read(word)) is not None
             }
             if len(numbers) == len(ends):
                 without = tuple(numbers[end] for end in "()" if end in numbers)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from surefoot.model.errors import InputError
 from surefoot.model.pricing.currencies import PLACES, places
 from surefoot.model.readers.common.notes import guessed, unused
+from surefoot.model.readers.common.numerals import Number, readings
 from surefoot.model.variables import quote
 
 _DOLLARS = "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD BRL UYU DOP JMD TTD BSD BBD BZD BMD FJD NAD XCD KYD"
@@ -55,13 +56,6 @@ _WRITTEN = re.compile(
     rf"(?:(?P<mark>[.,])[{_DASH}]{{1,2}}|(?P<c>-))?\s*(?P<after>{_SIGN})?",
     re.IGNORECASE,
 )
-_DIGITS = {
-    mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}\s'\u2019][0-9]{{3}})+|{lakhs})(?:[{mark}][0-9]+)?"
-        r"(?:[eE][-+]?[0-9]{1,2})?"
-    )
-    for mark, other, lakhs in ((".", ",", "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (",", ".", "0"))
-}
 _FREE = re.compile(
     rf"[{_DASH}]+|in[ck]l\.?|included|inclusive|inklusive|inclus|incluido|incluso|inbegrepen|free"
     r"|free of charge|gratis|gratuit|kostenlos|standard|std\.?|(de )?s[eé]rie|serienmä(ß|ss)ig|n/?c|n\.c\."
@@ -69,15 +63,6 @@ _FREE = re.compile(
     re.IGNORECASE,
 )
 _LARGEST = 10**15
-
-
-class Number(str):
-    """The text of a cell that its file marks as a number, so that a point in it is a decimal point.
-
-    `sign` is the currency that its format shows.
-    """
-
-    sign = ""
 
 
 class _Written(NamedTuple):
@@ -96,13 +81,13 @@ def _written(text: str) -> _Written | None:
     if len(signs) > 1 or not all(_codes(sign) or sign.isupper() for sign in shown):
         return None
     digits, factor = found["digits"], -1 if signs and signs != ["+"] else 1
-    readings = {
-        mark: factor * Decimal(re.sub(rf"[^-+0-9eE{mark}]", "", digits).replace(",", "."))
-        for mark, pattern in _DIGITS.items()
-        if pattern.fullmatch(digits) and not (found["mark"] and mark in digits)  # as 1.299,- is whole
+    amounts = {
+        mark: factor * number
+        for mark, number in readings(digits).items()
+        if not (found["mark"] and mark in digits)  # as 1.299,- is whole
     }
     sign = min(shown, key=lambda sign: len(_codes(sign)), default="")
-    return _Written(readings, sign) if readings else None
+    return _Written(amounts, sign) if amounts else None
 
 
 def _codes(sign: str) -> frozenset[str]:
@@ -133,6 +118,7 @@ class Money:
     ) -> None:
         self._warnings, self._mark = warnings, mark
         self._codes, self._first = frozenset({currency} - {""}), currency
+        self.marks: set[str] = set()  # the decimal marks that any amounts have shown
         self.beside(texts)
 
     def beside(self, texts: Iterable[str]) -> None:
@@ -141,6 +127,7 @@ class Money:
         for text in {text for text in texts if not isinstance(text, Number)}:
             if (found := _written(text.strip())) and len(found.readings) == 1:
                 self._marks[found.sign.lower()].update(found.readings)
+                self.marks.update(found.readings)
 
     @property
     def currency(self) -> str:
@@ -171,9 +158,9 @@ class Money:
         if found.sign and not _codes(found.sign):
             unused(self._warnings, place, f"{found.sign!r} in {text!r}", "it is no currency")
         self.shows(found.sign)
-        readings = set(found.readings.values())
+        amounts = set(found.readings.values())
         return checked_amount(
-            float(readings.pop() if len(readings) == 1 else self._settled(text, found, place))
+            float(amounts.pop() if len(amounts) == 1 else self._settled(text, found, place))
         )
 
     def _settled(self, text: str, found: _Written, place: str) -> Decimal:

@@ -7,7 +7,7 @@ A constraint on a feature inside a cardinality holds for each copy.
 from collections.abc import Iterator
 from fractions import Fraction
 
-from surefoot.model.errors import InputError, suggestion
+from surefoot.model.errors import InputError, at, suggestion
 from surefoot.model.expression import Expression, checked_size
 from surefoot.model.group import ON
 from surefoot.model.language.ratios import (
@@ -21,11 +21,13 @@ from surefoot.model.language.ratios import (
     times,
     whole,
 )
-from surefoot.model.limits import MAX_TERMS
+from surefoot.model.limits import MAX_NESTING, MAX_TERMS
+from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.ranges import Range
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.features.domains import conjuncts, leaves
 from surefoot.model.readers.features.instances import Instance, Instances
+from surefoot.model.readers.features.prices import Defined, is_price
 from surefoot.model.readers.features.tree import Attribute, Feature, Formula, Remarks, Statement
 
 
@@ -36,8 +38,9 @@ class _WhichCopy(Exception):
         self.feature = feature
 
 
-class Conditions:
-    def __init__(self, instances: Instances, remarks: Remarks) -> None:
+class FeatureConditions:
+    def __init__(self, instances: Instances, defined: dict[Feature, Defined], remarks: Remarks) -> None:
+        self._defined, self._defining = defined, list[Feature]()
         self._instances, self._remarks, self._budget = instances, remarks, Budget()
         self._variables = instances.names.variables
         self._plain = {
@@ -57,6 +60,39 @@ class Conditions:
         )
         cases = [case for part in parts for case in self._cases(part, (), statement.place)]
         return cases[0] if len(cases) == 1 else ("and", 1, *cases)
+
+    def price_lines(self) -> Iterator[FormulaLine]:
+        """A line for each feature, or copy of one, whose price a constraint defines."""
+        for instance in self._instances.found.values():
+            if (defined := self._defined.get(instance.feature)) and not instance.bare:
+                with at(defined.place):
+                    top, bottom = self._price(instance, defined.charged)
+                    if not isinstance(bottom, int) or not bottom:
+                        raise InputError("a price can be divided only by a fixed number other than 0")
+                yield FormulaLine(name=instance.name, top=top, bottom=bottom, when=_selected(instance))
+
+    def _price(self, instance: Instance | None, formula: Formula) -> Ratio:
+        """A defined price as one copy of its feature sees it. It is 0 unless that is selected."""
+        if not instance:
+            return Ratio(0)
+        feature, before = instance.feature, self._picked
+        if feature in self._defining:
+            raise InputError(f"the price of {feature.name!r} is defined by itself")
+        if len(self._defining) > MAX_NESTING // 5:
+            raise InputError(f"prices are defined by one another more than {MAX_NESTING // 5} deep")
+        self._picked = dict(zip((*self._instances.inside[feature], feature), instance.copies, strict=False))
+        self._defining.append(feature)
+        try:
+            price = product([self._number(formula), Ratio(_selected(instance))])
+        except _WhichCopy as which:
+            cause = (
+                f"the price of {feature.name!r} reads a copy of {which.feature.name!r}, and none is its own"
+            )
+            raise InputError(f"{cause}; use sum") from None
+        self._defining.pop()
+        self._picked = before
+        self._budget.spend(checked_size(price.top))
+        return price
 
     def _bound(self, formula: Formula, statement: Statement) -> Formula:
         """A condition on nothing but one feature's value bounds that, and does not select the feature."""
@@ -172,6 +208,8 @@ class Conditions:
             case Feature(type="Boolean", copies=(_, _)):
                 instance = self._instance(formula)
                 return Ratio(("add", 0, *map(_selected, instance.below if instance else ())))
+            case ("attribute", feature, name) if is_price(name) and feature in self._defined:
+                return self._price(self._instance(feature, copy=True), self._defined[feature].whole)
             case ("attribute", feature, name):
                 top, bottom = constant(_amount(feature, name))
                 return Ratio(times(top, _selected(self._instance(feature, copy=True))), bottom)
@@ -199,17 +237,28 @@ class Conditions:
         """The sum of an attribute over the selected features that have it, and their number."""
         if not (scope := self._instance(top)):
             return Ratio(0), 0
-        if (scope, name) not in self._aggregates:
-            self._budget.spend(len(instances := list(scope.descendants())))
-            having = [i for i in instances if not i.bare and i.feature.attribute(name) is not None]
-            if not having:
-                hint = suggestion(
-                    name, {key for instance in instances for key in instance.feature.attributes}
-                )
-                raise InputError(f"no feature from {top.name!r} down has the attribute {name!r}{hint}")
-            terms = [product([constant(_amount(i.feature, name)), Ratio(_selected(i))]) for i in having]
-            self._aggregates[scope, name] = combined("add", terms), ("add", *map(_selected, having))
-        return self._aggregates[scope, name]
+        if (scope, name) in self._aggregates and not self._defining:
+            return self._aggregates[scope, name]
+        self._budget.spend(len(instances := list(scope.descendants())))
+        defined = self._defined if is_price(name) else {}
+        having = [
+            one
+            for one in instances
+            if not one.bare and (one.feature.attribute(name) is not None or one.feature in defined)
+        ]
+        if not having:
+            hint = suggestion(name, {key for instance in instances for key in instance.feature.attributes})
+            raise InputError(f"no feature from {top.name!r} down has the attribute {name!r}{hint}")
+        terms = [Ratio(0)] if self._defining else []
+        for one in having:
+            if one.feature not in defined:
+                terms.append(product([constant(_amount(one.feature, name)), Ratio(_selected(one))]))
+            elif one.feature not in self._defining[-1:]:  # a sum in its own definition is of the others
+                terms.append(self._price(one, defined[one.feature].charged))
+        found = combined("add", terms), ("add", *map(_selected, having))
+        if not self._defining:
+            self._aggregates[scope, name] = found
+        return found
 
 
 def _selected(instance: Instance | None) -> Expression:
@@ -218,6 +267,8 @@ def _selected(instance: Instance | None) -> Expression:
 
 def _amount(feature: Feature, name: str) -> Fraction:
     value: Attribute | None = feature.attribute(name)
+    if value is None and is_price(name):
+        raise InputError(f"{feature.name!r} has no attribute {name!r}, and no constraint defines it")
     if value is None or isinstance(value, str):
         raise InputError(f"the attribute {name!r} of {feature.name!r} is not a number")
     return Fraction(value)

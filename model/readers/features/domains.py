@@ -4,6 +4,7 @@ Bounds come from the attributes `min`, `max` and `values`, and from what the con
 that is selected. They need not be tight, since the constraints still hold.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
@@ -13,17 +14,17 @@ from surefoot.model.errors import InputError, at
 from surefoot.model.limits import MAX_STEPS
 from surefoot.model.ranges import Range, places_of, plain
 from surefoot.model.readers.common.budget import Budget
-from surefoot.model.readers.features.tree import Feature, Formula, Remarks, Statement
+from surefoot.model.readers.features.cases import Cases, Comparison
+from surefoot.model.readers.features.tree import COMPARISONS, Feature, Formula, Remarks, Statement
 
 Domain = Range | tuple[str, ...]
 
 _Bound = Fraction | float
-_Span = tuple[_Bound, _Bound]
+_Interval = tuple[_Bound, _Bound]
 _Linear = tuple[Fraction, _Bound, _Bound]
 """A factor for the feature in question, and the least and most of what is added to that."""
 
 _ROUNDS = 8  # of passing bounds on from one feature to another
-_COMPARISONS = ("eq", "ne", "lt", "le")
 _UNKNOWN: _Linear = Fraction(0), -inf, inf
 
 
@@ -41,7 +42,7 @@ def leaves(formula: Formula, valued: bool = False) -> Iterator[tuple[Any, bool]]
         yield formula[1], False
     else:
         for operand in formula[1:]:
-            yield from leaves(operand, valued or formula[0] in _COMPARISONS)
+            yield from leaves(operand, valued or formula[0] in COMPARISONS)
 
 
 class Domains(dict[Feature, Domain]):
@@ -59,14 +60,16 @@ class Domains(dict[Feature, Domain]):
                 self._always.update(*(g.children for g in feature.groups if g.kind == "mandatory"))
         self._sizes: dict[int, int] = {}
         self._places: dict[Feature, int] = dict.fromkeys(self._about, 1)
-        for formula in (part for statement in statements for part in conjuncts(statement.formula)):
+        self._root = root
+        self._formulas = [part for statement in statements for part in conjuncts(statement.formula)]
+        for formula in self._formulas:
             found = list(leaves(formula))
             self._sizes[id(formula)] = len(found)
             places = max((places_of(leaf) for leaf, _ in found if isinstance(leaf, Fraction)), default=0)
             for feature in {leaf for leaf, valued in found if valued and leaf in self._about}:
                 self._about[feature].append(formula)
                 self._places[feature] = max(self._places[feature], places)
-        self._spans: dict[Feature, _Span] = {}
+        self._intervals: dict[Feature, _Interval] = {}
         self._numbers([feature for feature in self._about if feature.type != "String"], remarks)
         for feature in self._about:
             if feature.type == "String":
@@ -79,7 +82,7 @@ class Domains(dict[Feature, Domain]):
             above.add(feature := self._parents[feature])
         return lambda other: other in above or other in self._always
 
-    def _allowed(self, feature: Feature, lattice: "_Spans | _Texts") -> Any:
+    def _allowed(self, feature: Feature, lattice: "_Intervals | _Texts") -> Any:
         given = self._given(feature)
 
         def allowed(formula: Formula, true: bool) -> Any:
@@ -89,11 +92,8 @@ class Domains(dict[Feature, Domain]):
             if op in ("and", "or"):
                 operands = [allowed(operand, true) for operand in formula[1:]]
                 return lattice.meet(operands) if (op == "and") == true else lattice.join(operands)
-            if op in _COMPARISONS:
-                left, right = formula[1:]
-                if true:
-                    return lattice.compared(op, left, right)
-                return lattice.compared({"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}[op], right, left)
+            if op in COMPARISONS:
+                return lattice.compared(*Comparison.of(formula, true))
             surely = isinstance(formula, Feature) and given(formula)
             return lattice.join([]) if surely and not true else lattice.meet([])
 
@@ -102,6 +102,8 @@ class Domains(dict[Feature, Domain]):
 
     def _texts(self, feature: Feature, remarks: Remarks) -> None:
         values = feature.values or self._allowed(feature, _Texts(feature))
+        if values is None and self._about[feature]:
+            values = self._texts_by_cases(feature)
         if values is not None:
             self[feature] = tuple(values) or ("none",)  # with no value left, the constraints rule it out
         elif self._about[feature]:
@@ -114,24 +116,63 @@ class Domains(dict[Feature, Domain]):
             text = f"the String feature {feature.name!r} lists no values, so its text is not asked"
             remarks.add(feature.place, text, "text")
 
-    def _numbers(self, features: list[Feature], remarks: Remarks) -> None:
-        grids = {feature: self._grid(feature, remarks) for feature in features}
-        positions: dict[Feature, _Span] = {}
+    def _cases(self, feature: Feature) -> Cases:
+        own = {id(formula) for formula in self._about[feature]}
+        others = [formula for formula in self._formulas if id(formula) not in own]
+        self._budget.spend(sum(self._sizes.values()) + len(self._parents))
+        return Cases(feature, self._root, self._about[feature], others)
+
+    def _texts_by_cases(self, feature: Feature) -> dict[str, None] | None:
+        """The texts that the constraints name, if the feature can have no other."""
+        cases, texts = self._cases(feature), _Texts(feature)
+        if not cases.impossible(lambda comparison: texts.compared(*comparison) is not None):
+            return None
+        return {text: None for comparison in cases.comparisons for text in texts.compared(*comparison) or ()}
+
+    def _by_cases(self, feature: Feature, intervals: "_Intervals") -> _Interval:
+        """Each end is the nearest beyond which too many comparisons fail for the feature to be selected."""
+        cases = self._cases(feature)
+        if cases.impossible(lambda _: False):
+            return inf, -inf
+        allowed = {id(comparison): intervals.compared(*comparison) for comparison in cases.comparisons}
+
+        def furthest(reach: Callable[[_Interval], _Bound]) -> _Bound:
+            def is_a_bound(end: _Bound) -> bool:
+                return cases.impossible(lambda comparison: reach(allowed[id(comparison)]) <= end)
+
+            ends = sorted({reach(interval) for interval in allowed.values()} - {inf})
+            return [*ends, inf][bisect_left(ends, True, key=is_a_bound)]
+
+        return -furthest(lambda interval: -interval[0]), furthest(lambda interval: interval[1])
+
+    def _narrow(
+        self,
+        grids: dict[Feature, tuple[Fraction, Fraction]],
+        positions: dict[Feature, _Interval],
+        by_cases: bool,
+    ) -> None:
         for _ in range(_ROUNDS):
             before = dict(positions)
             for feature, (origin, step) in grids.items():
                 low, high = positions.get(feature, (-inf, inf))
                 if high - low > MAX_STEPS:
-                    spans = _Spans(feature, origin, step, self._given(feature), self._spans)
-                    low, high = positions[feature] = spans.meet(
-                        [spans.stated(), self._allowed(feature, spans)]
-                    )
+                    intervals = _Intervals(feature, origin, step, self._given(feature), self._intervals)
+                    found = [intervals.stated(), self._allowed(feature, intervals)]
+                    if by_cases:
+                        found.append(self._by_cases(feature, intervals))
+                    low, high = positions[feature] = intervals.meet(found)
                     if low > high:  # the constraints rule the feature out
                         low, high = positions[feature] = Fraction(0), Fraction(0)
-                    self._spans[feature] = origin + low * step, origin + high * step
+                    self._intervals[feature] = origin + low * step, origin + high * step
             if positions == before:
                 break
-        for feature, (least, most) in self._spans.items():
+
+    def _numbers(self, features: list[Feature], remarks: Remarks) -> None:
+        grids = {feature: self._grid(feature, remarks) for feature in features}
+        positions: dict[Feature, _Interval] = {}
+        self._narrow(grids, positions, by_cases=False)
+        self._narrow(grids, positions, by_cases=True)
+        for feature, (least, most) in self._intervals.items():
             if isinstance(least, float) or isinstance(most, float):
                 end = "lower" if least == -inf else "upper"
                 raise InputError(
@@ -189,7 +230,7 @@ class _Texts:
         return {other: None} if isinstance(other, str) else None
 
 
-class _Spans:
+class _Intervals:
     """Intervals of n, where the feature's value is `origin + n * step`. The `given` features are selected."""
 
     def __init__(
@@ -198,7 +239,7 @@ class _Spans:
         origin: Fraction,
         step: Fraction,
         given: Callable[[Feature], bool],
-        known: Mapping[Feature, _Span],
+        known: Mapping[Feature, _Interval],
     ) -> None:
         self._feature, self._origin, self._step, self._given, self._known = (
             feature,
@@ -208,19 +249,23 @@ class _Spans:
             known,
         )
 
-    def meet(self, spans: list[_Span]) -> _Span:
-        return max((low for low, _ in spans), default=-inf), min((high for _, high in spans), default=inf)
+    def meet(self, intervals: list[_Interval]) -> _Interval:
+        return max((low for low, _ in intervals), default=-inf), min(
+            (high for _, high in intervals), default=inf
+        )
 
-    def join(self, spans: list[_Span]) -> _Span:
-        spans = [(low, high) for low, high in spans if low <= high]
-        return min((low for low, _ in spans), default=inf), max((high for _, high in spans), default=-inf)
+    def join(self, intervals: list[_Interval]) -> _Interval:
+        intervals = [(low, high) for low, high in intervals if low <= high]
+        return min((low for low, _ in intervals), default=inf), max(
+            (high for _, high in intervals), default=-inf
+        )
 
-    def stated(self) -> _Span:
+    def stated(self) -> _Interval:
         least, most = _stated(self._feature, "min"), _stated(self._feature, "max")
         pairs = [pair for pair in ((least, self._feature), (self._feature, most)) if None not in pair]
         return self.meet([self.compared("le", *pair) for pair in pairs])
 
-    def compared(self, op: str, left: Formula, right: Formula) -> _Span:
+    def compared(self, op: str, left: Formula, right: Formula) -> _Interval:
         if op == "eq":
             return self.meet([self.compared("le", left, right), self.compared("le", right, left)])
         factor, least, _ = self._linear(("add", left, ("neg", right)))

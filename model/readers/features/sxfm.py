@@ -163,14 +163,38 @@ class _Tree:
 
     def clause(self, line: str, place: str) -> Statement:
         name, _, text = line.partition(":") if ":" in line else ("", "", line)
-        words = re.split(r"\s(?:or|OR|Or)\s", text, maxsplit=MAX_TERMS) if text.strip() else []
+        words = (
+            re.split(r"(?<=[\s)])(?:or|OR|Or)(?=[\s(~])", text, maxsplit=MAX_TERMS) if text.strip() else []
+        )
         if len(words) > MAX_TERMS:
             raise InputError(f"the clause has more than {MAX_TERMS:,} terms", place)
         if not words:
             self._remarks.add(place, "the constraint is empty, so it is not used")
             return Statement(True, place, name=name.strip())
-        literals, shown = zip(*(self._literal(word.strip(), place) for word in words), strict=True)
+        with at(place):
+            bare = self._without_brackets([word.strip() for word in words])
+        literals, shown = zip(*(self._literal(word, place) for word in bare), strict=True)
         return Statement(("or", *literals), place, " | ".join(shown), name.strip())
+
+    def _without_brackets(self, words: list[str]) -> list[str]:
+        """Brackets may stand around a literal, its id, or several literals that are not negated."""
+        bare, depth = [], 0
+        for word in words:
+            if word.removeprefix("~").strip() in self._ids:  # an id may have brackets of its own
+                bare.append(word)
+                continue
+            rest = word.lstrip("~([ \t")
+            key, before = rest.rstrip(")] \t"), word[: len(word) - len(rest)]
+            closed = len(re.findall(r"[)\]]", rest[len(key) :]))
+            if len(re.findall(r"[(\[]", before.partition("~")[2])) > closed:
+                raise InputError("only a single feature can be negated; a constraint is a clause")
+            depth += len(re.findall(r"[(\[]", before)) - closed
+            bare.append("~" * (before.count("~") % 2) + key)
+            if depth < 0:
+                break
+        if depth and all(word.removeprefix("~").strip() in self._ids for word in bare):
+            raise InputError("the brackets do not match")
+        return bare
 
     def _literal(self, word: str, place: str) -> tuple[Formula, str]:
         key = word.removeprefix("~").strip()

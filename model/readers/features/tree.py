@@ -21,6 +21,7 @@ Formula = Any
 - `("sum", feature, name)` and `("avg", feature, name)`, over a feature and all below it.
 """
 
+COMPARISONS = ("eq", "ne", "lt", "le")
 NUMBER = re.compile(r"-?(?:[0-9]{1,20}|[0-9]{0,20}\.[0-9]{1,20})(?:[eE][-+]?[0-9]{1,2})?")
 
 _TEXTS = {"label": "label", "description": "description", "featuredescription__": "description"}

@@ -151,7 +151,7 @@ class ConstraintParser:
             if feature := self._features.get(self._prefix + ".".join(parts[:cut])):
                 key = ".".join(parts[cut:])
                 known = [*feature.attributes, *([feature.price.name] if feature.price else ())]
-                if key.lower() not in map(str.lower, known):
+                if key.lower() not in ("price", *map(str.lower, known)):  # a constraint may define a price
                     raise InputError(f"{feature.name!r} has no attribute {key!r}{suggestion(key, known)}")
                 return "attribute", feature, key
         known = [other.removeprefix(self._prefix) for other in self._features]

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 
 from surefoot.model.errors import InputError, at, suggestion
 from surefoot.model.language.meaning import Language
@@ -14,12 +13,12 @@ from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.packing import SHEET_SUFFIXES, is_zip, members
-from surefoot.model.readers.sheets.asides import is_footnote, is_total
+from surefoot.model.readers.sheets.asides import is_footnote, is_only_total
 from surefoot.model.readers.sheets.columns import (
     LINE_COLUMNS,
     OPTION_COLUMNS,
     RULE_COLUMNS,
-    Record,
+    SheetRecord,
     may_head,
     price_column,
     records,
@@ -33,8 +32,9 @@ from surefoot.model.readers.sheets.matrix import (
     matrix_grid,
     read_matrix,
 )
-from surefoot.model.readers.sheets.options import Options, open_options
-from surefoot.model.readers.sheets.roles import ROLES, Part, parts_of
+from surefoot.model.readers.sheets.mentions import Mentions
+from surefoot.model.readers.sheets.options import OptionSheet, open_options
+from surefoot.model.readers.sheets.roles import ROLES, Tab, with_roles
 from surefoot.model.readers.sheets.size_grid import SizeGrids
 from surefoot.model.readers.sheets.tables import read_table
 from surefoot.model.readers.sheets.vocabulary import Values
@@ -61,47 +61,47 @@ def read_csv(content: bytes) -> Problem:
 
 
 def _read(sheets: list[Sheet], warnings: list[str]) -> Problem:
-    parts = parts_of(sheets, warnings)
-    if not any(part.role == "options" for part in parts):
-        first = next((part for part in parts if part.headed == "options" and part.role != "notes"), None)
+    tabs = with_roles(sheets, warnings)
+    if not any(tab.role == "options" for tab in tabs):
+        first = next((tab for tab in tabs if tab.headed == "options" and tab.role != "notes"), None)
         if not first:
             raise InputError("there is no sheet named 'options'")
-        parts = [part._replace(role="options") if part is first else part for part in parts]
+        tabs = [tab._replace(role="options") if tab is first else tab for tab in tabs]
     try:
-        return _Book(parts, [*warnings]).problem(keep_struck=False)
+        return _Book(tabs, [*warnings]).problem(keep_struck=False)
     except InputError:
         # Another sheet may still name a value that is struck through.
         if any(
             row.struck
-            for p in parts
+            for p in tabs
             if p.role == "options" and not p.sheet.is_text
             for row in p.sheet.readings[0]()
         ):
             with suppress(InputError):
-                return _Book(parts, [*warnings]).problem(keep_struck=True)
+                return _Book(tabs, [*warnings]).problem(keep_struck=True)
         raise
 
 
 class _Book:
-    def __init__(self, parts: list[Part], warnings: list[str]) -> None:
-        self._parts, self._warnings, self._draft = parts, warnings, Draft(warnings, Money(warnings))
+    def __init__(self, tabs: list[Tab], warnings: list[str]) -> None:
+        self._tabs, self._warnings, self._draft = tabs, warnings, Draft(warnings, Money(warnings))
 
     def problem(self, keep_struck: bool) -> Problem:
         draft, spellings = self._draft, dict[str, str]()
-        mentioned = cache(self._mentioned)
+        mentions = Mentions(self._tabs)
         options, declared = [], set[str]()
-        listing = [part for part in self._parts if part.role == "prices" and part.headed == "options"]
-        for part in [part for part in self._parts if part.role == "options"] + listing:
-            if found := open_options(part.sheet, draft, lambda word: _key(word) in mentioned(), keep_struck):
+        listing = [tab for tab in self._tabs if tab.role == "prices" and tab.headed == "options"]
+        for tab in [tab for tab in self._tabs if tab.role == "options"] + listing:
+            if found := open_options(tab.sheet, draft, mentions, keep_struck):
                 found.read_rows(spellings)
-                if part.role == "prices" and any(folded(name) in declared for name in found.rows):
+                if tab.role == "prices" and any(folded(name) in declared for name in found.rows):
                     found.set_prices()
                 else:
                     found.declare()
                 options.append(found)
                 declared.update(map(folded, found.rows))
         if not draft.names.variables:
-            first = next(part.sheet for part in self._parts if part.role == "options")
+            first = next(tab.sheet for tab in self._tabs if tab.role == "options")
             raise InputError("the problem has no variables", first.place())
         draft.apply_conditions()
         self._headings = Headings(draft.names)
@@ -109,26 +109,16 @@ class _Book:
         for found in options:
             found.limit_values()
             self._other_columns(found)
-        for part in self._parts:
-            if part.role == "rules":
-                self._rules(part.sheet)
-            elif part.role != "options" and part not in listing:
-                self._combinations(part)
-            if part.role != "notes":
-                self._warnings += part.sheet.remarks
+        for tab in self._tabs:
+            if tab.role == "rules":
+                self._rules(tab.sheet)
+            elif tab.role != "options" and tab not in listing:
+                self._combinations(tab)
+            if tab.role != "notes":
+                self._warnings += tab.sheet.remarks
         return draft.problem()
 
-    def _mentioned(self) -> set[str]:
-        """The words after a dot in any cell. A column of options with such a heading is an attribute."""
-        found: set[str] = set()
-        for part in (part for part in self._parts if part.role in ("options", "rules", "prices")):
-            for text in part.sheet.texts():
-                found.update(
-                    _key(a or b) for a, b in re.findall(r"[\w`\]]\.(?:([^\W\d]\w*)|`([^`]+)`)", text)
-                )
-        return found
-
-    def _other_columns(self, options: Options) -> None:
+    def _other_columns(self, options: OptionSheet) -> None:
         """They may be a matrix that stands beside the options."""
         table, grid = options.table, options.table.grid
         cells = {
@@ -147,7 +137,7 @@ class _Book:
             table = replace(table, others=[n for n in table.others if n not in trims.columns])
         table.report(OPTION_COLUMNS, self._warnings)
 
-    def _counts(self, record: Record, key: str) -> bool:
+    def _counts(self, record: SheetRecord, key: str) -> bool:
         """Whether a row of rules or price lines is one. `key` is the column that it cannot do without."""
         text, warnings = record[key], self._warnings
         first = next(filter(None, record.row.cells))
@@ -193,7 +183,7 @@ class _Book:
         price_column(table.grid, table.columns["amount"], draft.money)
         for record in table.each(self._warnings):
             name, key = str(record["name"]), "name"
-            if re.fullmatch(r"\w+:?", name) and is_total(name):
+            if is_only_total(name):
                 unused(self._warnings, record.place(), "the total")
             elif self._counts(record, "amount"):
                 try:
@@ -212,9 +202,9 @@ class _Book:
                 return bool(Language(self._draft.names).rule(line.strip('",;'), []))
         return False
 
-    def _combinations(self, part: Part) -> None:
+    def _combinations(self, tab: Tab) -> None:
         """A sheet that is about some variables: a table, a matrix, a grid of sizes, or price lines."""
-        sheet, role, title, draft, headings = part.sheet, part.role, part.title, self._draft, self._headings
+        sheet, role, title, draft, headings = tab.sheet, tab.role, tab.title, self._draft, self._headings
         notes: list[str] = []
         grid = find_grid(
             sheet, lambda text: headings.known(text) or bool(may_head(text, LINE_COLUMNS)), notes
@@ -255,7 +245,3 @@ class _Book:
         if is_table or hint:
             raise InputError(cause, sheet.place())
         return unused(self._warnings, sheet.place(), "the sheet", cause)
-
-
-def _key(word: str) -> str:
-    return folded(word).replace(" ", "_")

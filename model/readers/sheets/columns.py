@@ -113,7 +113,7 @@ def price_column(grid: Grid, column: int | None, money: Money) -> None:
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class SheetRecord:
     """A row whose cells are found by their column's key. A column that the sheet lacks is empty."""
 
     grid: Grid
@@ -135,13 +135,13 @@ class Records:
     columns: dict[str, int]
     others: list[int]
 
-    def each(self, warnings: list[str]) -> Iterator[Record]:
+    def each(self, warnings: list[str]) -> Iterator[SheetRecord]:
         """The rows that hold something in a known column."""
         grid = self.grid
         for row in grid.rows:
             grid.check_headed(row, warnings)
             if row.cells != grid.header.cells and any(grid.cell(row, n) for n in self.columns.values()):
-                yield Record(grid, row, self.columns)
+                yield SheetRecord(grid, row, self.columns)
             elif row.cells != grid.header.cells and any(any(row.cells[n : n + 1]) for n in self.others):
                 unused(warnings, grid.place(row), "the row", "it has nothing in a known column")
 

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from surefoot.model.errors import InputError, at
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.common.notes import note, unused
+from surefoot.model.readers.common.numerals import Numerals, marks_in
 from surefoot.model.readers.common.text import decode
 
 T = TypeVar("T")
@@ -130,6 +131,15 @@ class Grid:
     @cached_property
     def rows(self) -> list[Row]:
         return list(self.stream())
+
+    def numerals(self, elsewhere: Set[str] = frozenset()) -> Numerals:
+        """The reader of its numbers. The decimal marks that are shown `elsewhere` count if it shows none."""
+
+        def shown() -> set[str]:
+            rows = (self.header, *self.rows)
+            return marks_in(text for row in rows for text in row.cells) or set(elsewhere)
+
+        return Numerals(shown)
 
     def place(self, row: Row, column: int | None = None) -> str:
         return self.sheet.place(row.number, column)

@@ -5,18 +5,18 @@ import re
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.intervals import interval
-from surefoot.model.readers.common.money import Number
-from surefoot.model.variables import Variable, quote
+from surefoot.model.readers.common.numerals import DOUBTFUL, Number, Numerals, Scale, any_meaning, meanings
+from surefoot.model.variables import Variable, quote, spell
 
 _ANY = ("*", "any", "all")
 _BUT = re.compile(r"(?:(?:all |any )?(?:but|except)\s|not\s|!=|<>|\u2260)\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
 class Masks(dict[str, int]):
-    """The mask of each text. A text that is read on a guess adds to `slips`, once."""
+    """The mask of each text. A text that is read on a guess adds to the slips of `numerals`."""
 
-    def __init__(self, variable: Variable) -> None:
-        self.variable, self.slips, self._positions = variable, list[str](), Positions(variable)
+    def __init__(self, variable: Variable, numerals: Numerals) -> None:
+        self.variable, self._slips, self._positions = variable, numerals.slips, Positions(variable, numerals)
 
     def find(self, text: str) -> int | None:
         try:
@@ -25,8 +25,10 @@ class Masks(dict[str, int]):
             return None
 
     def __missing__(self, text: str) -> int:
-        self[text] = self._mask(text)
-        return self[text]
+        mask = self._mask(text)
+        if not DOUBTFUL.search(text):  # which means something else in a cell that is marked as a number
+            self[text] = mask
+        return mask
 
     def _mask(self, text: str) -> int:
         positions, variable = self._positions, self.variable
@@ -38,7 +40,7 @@ class Masks(dict[str, int]):
                 return variable.full
             if text != "*":
                 meaning = f"the value {quote(variable.values[whole])}"
-                self.slips.append(f"{text!r} is taken to mean {meaning}; for every value, write *")
+                self._slips.append(f"{text!r} is taken to mean {meaning}; for every value, write *")
         if whole is None and (but := _BUT.fullmatch(text)):
             return variable.full & ~self._listed(but[1], positions.find(but[1]))
         if isinstance(text, Number) and whole is None and "." in text and not variable.is_range:
@@ -50,23 +52,29 @@ class Masks(dict[str, int]):
         words = [word.strip() for word in text.split(separator) if word.strip()] if separator else []
         if whole is not None:
             if re.fullmatch(r"\d+,\d+", text) and None not in map(self._positions.find, words):
-                raise InputError(
-                    f"{text!r} may be one value or two; write {text.replace(',', '.')} or {'; '.join(words)}"
-                )
+                one = spell(self.variable.values[whole])
+                raise InputError(f"{text!r} may be one value or two; write {one} or {'; '.join(words)}")
             return 1 << whole
         mask = 0
-        for word in [text] if not words or (self.variable.is_numeric and interval(text)) else words:
+        for word in [text] if not words or self._is_one_interval(text, words) else words:
             mask |= self._word(word)
         return mask
 
+    def _is_one_interval(self, text: str, words: list[str]) -> bool:
+        """In 400-600,800 the comma parts a list, unless the variable goes up to 600,800."""
+        if not self.variable.is_numeric or not interval(text, self.variable.unit, any_meaning):
+            return False
+        if not DOUBTFUL.search(text) or None in map(self.find, words):
+            return True
+        scale, doubtful = Scale.of(self.variable), map(meanings, DOUBTFUL.findall(text))
+        one = all(scale.fits(large) or (scale.fits(small) and not scale.whole) for small, large in doubtful)
+        meaning = "one interval" if one else "a list"
+        self._slips.append(f"{text!r} is taken to mean {meaning}; between several values, write ;")
+        return one
+
     def _word(self, word: str) -> int:
-        variable = self.variable
-        if (
-            self._positions.find(word) is None
-            and variable.is_numeric
-            and (found := interval(word, variable.unit))
-        ):
-            if not (mask := found.mask(variable)):
-                self.slips.append(f"{word!r} is not read; {variable.name!r} has no value in it")
+        if self._positions.find(word) is None and (found := self._positions.interval(word)):
+            if not (mask := found.mask(self.variable)):
+                self._slips.append(f"{word!r} is not read; {self.variable.name!r} has no value in it")
             return mask
         return 1 << self._positions[word]

@@ -14,7 +14,7 @@ from surefoot.model.readers.common.cells import Headings, flag, folded, is_flag
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import is_money
 from surefoot.model.readers.common.notes import guessed, note, unused
-from surefoot.model.readers.sheets.asides import is_footnote
+from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import is_remark, may_head, report_column
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.vocabulary import Values
@@ -34,7 +34,7 @@ _MARKS = {
 _TICKS = {"\u2713", "\u2714", "\u2705"}
 
 
-class Line(NamedTuple):
+class MatrixLine(NamedTuple):
     """A row of the matrix, and the value that it is about."""
 
     row: Row
@@ -134,15 +134,19 @@ def read_matrix(
                 )
         elif row.struck.intersection(range(first)):
             unused(warnings, grid.place(row), "the struck-through row")
+        elif texts and is_total(texts[0]) and not values.option(texts, above, owner):
+            unused(warnings, grid.place(row), "the total")
         elif row.cells != header:
             if not (found := values.option(texts, above, owner)):
                 raise values.unknown(texts).within(grid.place(row))
             above = texts[0] if len(texts) > 1 else above
-            lines.append(Line(row, *found))
+            lines.append(MatrixLine(row, *found))
     add_matrix(grid, trims, lines, draft, role)
 
 
-def add_matrix(grid: Grid, trims: Trims, lines: list[Line], draft: Draft, role: str = "allowed") -> None:
+def add_matrix(
+    grid: Grid, trims: Trims, lines: list[MatrixLine], draft: Draft, role: str = "allowed"
+) -> None:
     """In a forbidden matrix, a tick means not available. In one of prices, no mark means no price."""
     texts = [text for line in lines for column in trims.columns if (text := grid.cell(line.row, column))]
     draft.money.beside(texts)
@@ -192,7 +196,7 @@ class _Marks:
             f"unknown mark {quote(text)}; write S for standard, O or a price, or - for not available"
         )
 
-    def add(self, line: Line) -> None:
+    def add(self, line: MatrixLine) -> None:
         grid, draft, place = self._grid, self._draft, self._grid.place(line.row)
         variable, trims, marked = draft.names.variables[line.variable], self._trims, defaultdict(list)
         if line.variable == trims.variable or line[1:] in self._seen:
@@ -263,7 +267,7 @@ def _shown(variable: Variable, position: int) -> str:
     return name if variable.values[position] is True else f"{name} {_label(variable, position)}"
 
 
-def lines_beside(rows: dict[str, list[Row]], trims: Trims, draft: Draft) -> list[Line]:
+def lines_beside(rows: dict[str, list[Row]], trims: Trims, draft: Draft) -> list[MatrixLine]:
     """The rows of a sheet of options that have marks, by the name of their variable."""
     lines = []
     for name, own in rows.items():
@@ -271,5 +275,5 @@ def lines_beside(rows: dict[str, list[Row]], trims: Trims, draft: Draft) -> list
             if any(any(row.cells[column : column + 1]) for column in trims.columns):
                 index, at = draft.locate(name, position)
                 if index != trims.variable:
-                    lines.append(Line(row, index, at))
+                    lines.append(MatrixLine(row, index, at))
     return lines

@@ -17,11 +17,13 @@ from surefoot.model.ranges import Range, exact
 from surefoot.model.readers.common.cells import Positions, attribute, flag, folded, typed
 from surefoot.model.readers.common.draft import Draft, Select
 from surefoot.model.readers.common.intervals import interval
-from surefoot.model.readers.common.money import Money, Number, checked_weight, is_money, sign_in
+from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
+from surefoot.model.readers.common.numerals import Number, Scale, any_meaning, meanings
 from surefoot.model.readers.sheets.asides import Asides, continues
-from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Record, Records, price_column, records
+from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, Records, SheetRecord, price_column, records
 from surefoot.model.readers.sheets.grid import Sheet
+from surefoot.model.readers.sheets.mentions import Mentions
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Value, Variable, quote
 
@@ -33,25 +35,26 @@ _OF_VARIABLE = ("question", "hidden", "unit", "group", "help", "when", "select")
 _BY_VALUE = {"label": "labels", "description": "descriptions", "image": "images", "sku": "skus"}
 
 
-class Options:
-    """One sheet. `mentions` has the words that follow a dot in the rules, and may name attributes.
+class OptionSheet:
+    """One sheet.
 
     A value that is struck through is left out, or with `keep_struck` ruled out.
     """
 
-    def __init__(
-        self, table: Records, draft: Draft, mentions: Callable[[str], bool], keep_struck: bool
-    ) -> None:
+    def __init__(self, table: Records, draft: Draft, mentions: Mentions, keep_struck: bool) -> None:
         self.table, self._draft, self._warnings, self._keep_struck = table, draft, draft.warnings, keep_struck
-        self.rows: dict[str, list[Record]] = {}
-        self._heads: dict[str, list[Record]] = {}  # rows that say something of a variable, and have no value
+        self._mentions = mentions
+        self.rows: dict[str, list[SheetRecord]] = {}
+        self._heads: dict[
+            str, list[SheetRecord]
+        ] = {}  # rows that say something of a variable, and have no value
         self._conditional: list[str] = []
         self._attributes: dict[str, tuple[int, bool]] = {}  # the column, and whether its heading says so
         for column, heading in enumerate(table.grid.header.cells):
             said = _ATTRIBUTE.fullmatch(heading)
             name = re.sub(r"\s*[(\[].*", "", said[1] if said else heading).strip()
             mass = column == table.columns.get("weight")
-            if name and (column in table.others or mass) and (said or mentions(name)):
+            if name and (column in table.others or mass) and (said or mentions.attribute(name)):
                 self._attributes[name if said else folded(name).replace(" ", "_")] = column, bool(said)
                 table.columns.pop("weight") if mass else table.others.remove(column)
 
@@ -61,8 +64,9 @@ class Options:
         _check_size(self.table)
         price_column(grid, columns.get("price"), self._draft.money)
         rows = list(self.table.each(self._warnings))
+        self._numerals = grid.numerals(self._draft.money.marks)
         self._weights = Money(self._warnings, (row["weight"] for row in rows))
-        name, asides = "", Asides(rows, self._warnings)
+        name, asides = "", Asides(rows, self._mentions.name, self._warnings)
         for number, row in enumerate(rows):
             if aside := asides.what(number):
                 unused(self._warnings, row.place(), aside)
@@ -101,7 +105,9 @@ class Options:
                     member = f"{name}[{row['value']}]"
                     index = draft.names.index(member if name in draft.names.lists else name)
                     variable = draft.names.variables[index]
-                    position = 1 if variable.member_of == name else Positions(variable)[row["value"]]
+                    position = (
+                        1 if variable.member_of == name else Positions(variable, self._numerals)[row["value"]]
+                    )
                     prices = list(variable.prices or [0] * len(variable.values))
                     if variable.is_range or prices[position]:
                         raise InputError(
@@ -112,10 +118,10 @@ class Options:
                 draft.names.variables[index] = replace(variable, prices=tuple(prices))
         self.rows = {}
 
-    def _is_struck(self, row: Record) -> bool:
+    def _is_struck(self, row: SheetRecord) -> bool:
         return row.columns.get("value" if row["value"] else "min") in row.row.struck
 
-    def _declare(self, name: str, rows: list[Record]) -> None:
+    def _declare(self, name: str, rows: list[SheetRecord]) -> None:
         every = sorted([*self._heads.get(name, []), *rows], key=lambda row: row.row.number)
         conditions = {row["when"] for row in every} - {""}
         by_value = len(conditions) > 1 or (conditions and not every[0]["when"])
@@ -173,7 +179,7 @@ class Options:
                     message = f"{shown} is offered only when {text}."
                     self._draft.constraints.append(Rule(rule, name=shown, message=message, place=place))
 
-    def _agreed(self, rows: list[Record], key: str) -> Record | None:
+    def _agreed(self, rows: list[SheetRecord], key: str) -> SheetRecord | None:
         """The first row that says something of the whole variable. The others must say the same."""
         found = _column(rows, key, flag if key == "hidden" else str)
         first = min(found, default=None)
@@ -197,10 +203,10 @@ class Options:
             )
         return None if first is None else rows[first]
 
-    def _range(self, rows: list[Record], unit: str) -> Range | None:
+    def _range(self, rows: list[SheetRecord], unit: str) -> Range | None:
         row = rows[0]
         meant = len(rows) == 1 and (".." in row["value"] or unit or row["step"])  # 2026-2027 may be a season
-        written = interval(row["value"], unit) if meant else None
+        written = interval(row["value"], unit, any_meaning) if meant else None
         if all(other["value"] for other in rows) and not (written and None not in written[:2]):
             for other in (other for other in rows if other["min"] or other["max"] or other["step"]):
                 unused(
@@ -217,30 +223,44 @@ class Options:
                 "a range",
                 "write it with .. or min and max",
             )
-        least, most, step = (
-            _column(rows, key, lambda text: _number(text, unit)).get(0) for key in ("min", "max", "step")
-        )
-        ends: Any = written[:2] if written else (least, most)
+        scale = _scale_of_range(row, unit)
+        step = self._number(row, "step", unit, Scale(whole=scale.whole))
+        ends: Any = [self._number(row, key, unit, scale) for key in ("min", "max")]
+        if written:
+            with at(row.place("value")):
+                ends = interval(row["value"], unit, lambda end: self._numerals.read(end, scale))
+            self._numerals.report(self._warnings, row.place("value"))
         with at(row.place()):
             found = Range.of(ends[0], ends[1], 1 if step is None else step)
         if ends[1] not in found:
             note(self._warnings, row.place(), f"no step lands on the max, so the range ends at {found[-1]}")
         return found
 
-    def _measure(self, variable: Variable, row: Record) -> Variable:
+    def _number(self, row: SheetRecord, key: str, unit: str, scale: Scale) -> Fraction | None:
+        if not (text := row[key]):
+            return None
+        with at(row.place(key)):
+            if (number := self._numerals.read(_without(unit, text), scale)) is None:
+                raise InputError(f"expected a number, found {quote(text)}")
+        self._numerals.report(self._warnings, row.place(key))
+        return number
+
+    def _measure(self, variable: Variable, row: SheetRecord) -> Variable:
         for key in ("price", "weight", "image", "sku"):
             if row[key]:
                 advice = "a range is priced on a sheet of prices" if key == "price" else "a range has none"
                 unused(self._warnings, row.place(key), f"the {key}", advice)
+        default = _column([row], "default", Positions(variable, self._numerals).__getitem__).get(0)
+        self._numerals.report(self._warnings, row.place("default"))
         return replace(
             variable,
-            default=_column([row], "default", Positions(variable).__getitem__).get(0),
+            default=default,
             label=variable.label or str(row["label"]),
             description=variable.description or str(row["description"]),
         )
 
-    def _values(self, name: str, rows: list[Record]) -> Sequence[Value]:
-        values, seen, twins = tuple(typed([row["value"] for row in rows])), set(), dict[str, Value]()
+    def _values(self, name: str, rows: list[SheetRecord]) -> Sequence[Value]:
+        values, seen, twins = tuple(typed(self._spelt(rows))), set(), dict[str, Value]()
         for row, value in zip(rows, values, strict=True):
             if (type(value), value) in seen:
                 raise InputError(
@@ -260,7 +280,25 @@ class Options:
             note(self._warnings, rows[0].place("variable"), f"variable {name!r} has only one value", advice)
         return values
 
-    def _by_value(self, name: str, rows: list[Record]) -> dict[str, Any]:
+    def _spelt(self, rows: list[SheetRecord]) -> list[str]:
+        """The values' texts. Rules would take 1.000 for 1, so where it is a thousand it loses its point."""
+        texts = [row["value"] for row in rows]
+        numbers = list(map(meanings, texts))
+        doubtful = [n for n, text in enumerate(texts) if len(numbers[n]) > 1 and "." in text]
+        if not doubtful or not all(numbers):
+            return texts
+        thousands = self._numerals.mark == ","
+        if not self._numerals.mark:
+            decimal, large = ([own[end] for own in numbers] for end in (0, -1))
+            only_so_in_order = large == sorted(large) and decimal != sorted(decimal)
+            thousands = only_so_in_order or all(texts[n].endswith("00") for n in doubtful)
+            self._numerals.guess(texts[doubtful[0]], numbers[doubtful[0]][-1 if thousands else 0])
+            self._numerals.report(self._warnings, rows[doubtful[0]].place("value"))
+        for n in doubtful if thousands else ():
+            texts[n] = str(numbers[n][-1])
+        return texts
+
+    def _by_value(self, name: str, rows: list[SheetRecord]) -> dict[str, Any]:
         def entries(found: dict[int, T], absent: T) -> tuple[T, ...]:
             return tuple(found.get(position, absent) for position in range(len(rows))) if found else ()
 
@@ -288,7 +326,7 @@ class Options:
             "attributes": tuple(attributes),
         }
 
-    def _attribute(self, rows: list[Record], column: int, texts: list[str]) -> tuple[Value, ...]:
+    def _attribute(self, rows: list[SheetRecord], column: int, texts: list[str]) -> tuple[Value, ...]:
         """Amounts are numbers, however they are written, unless the column also has other text."""
         if not all(
             is_money(text) and re.search(r"\d", text) and not re.match(r"0\d", text) for text in texts
@@ -301,7 +339,7 @@ class Options:
                 numbers.append(money.read(text, grid.place(row.row, column)))
         return tuple(numbers)
 
-    def _rule_out_struck(self, name: str, rows: list[Record]) -> None:
+    def _rule_out_struck(self, name: str, rows: list[SheetRecord]) -> None:
         names, struck = self._draft.names, [n for n, row in enumerate(rows) if self._is_struck(row)]
         for position in struck:
             place = rows[position].place()
@@ -314,11 +352,9 @@ class Options:
             self._draft.add(Clause((literal,), message="It is no longer offered.", place=place))
 
 
-def open_options(
-    sheet: Sheet, draft: Draft, mentions: Callable[[str], bool], keep_struck: bool
-) -> Options | None:
+def open_options(sheet: Sheet, draft: Draft, mentions: Mentions, keep_struck: bool) -> OptionSheet | None:
     table = records(sheet, OPTION_COLUMNS, ("variable", "value"), draft.warnings)
-    return Options(table, draft, mentions, keep_struck) if table else None
+    return OptionSheet(table, draft, mentions, keep_struck) if table else None
 
 
 def _check_size(table: Records) -> None:
@@ -335,7 +371,7 @@ def _check_size(table: Records) -> None:
             raise too_large().within(grid.place(row))
 
 
-def _cells(rows: list[Record], key: str, read: Callable[[Record], T]) -> dict[int, T]:
+def _cells(rows: list[SheetRecord], key: str, read: Callable[[SheetRecord], T]) -> dict[int, T]:
     """What is read from the rows whose cell in a column is filled, by the position of their value."""
     found = {}
     for position, row in enumerate(rows if key in rows[0].columns else ()):
@@ -345,19 +381,25 @@ def _cells(rows: list[Record], key: str, read: Callable[[Record], T]) -> dict[in
     return found
 
 
-def _column(rows: list[Record], key: str, read: Callable[[str], T]) -> dict[int, T]:
+def _column(rows: list[SheetRecord], key: str, read: Callable[[str], T]) -> dict[int, T]:
     return _cells(rows, key, lambda row: read(row[key]))
 
 
-def _number(text: str, unit: str) -> Fraction:
-    if isinstance(text, Number):
-        return Fraction(text)
-    if (
-        re.fullmatch(r"[1-9]\d{0,2}[.,]000", text)
-        or (number := exact(text.removesuffix(unit).strip())) is None
-    ):
-        raise InputError(f"expected a number without a mark between thousands, found {quote(text)}")
-    return number
+def _without(unit: str, text: str) -> str:
+    return text.removesuffix(unit).strip() if unit and text.endswith(unit) else text
+
+
+def _scale_of_range(row: SheetRecord, unit: str) -> Scale:
+    """What those numbers of a range that leave no doubt tell of its others."""
+    least, most, step = (meanings(_without(unit, row[key])) for key in ("min", "max", "step"))
+    step = step or [Fraction(1)]
+    sure = [own[0] for own in (least, most, step) if len(own) == 1]
+    whole = bool(sure) and all(number.denominator == 1 for number in sure)
+
+    def fits(number: Fraction) -> bool:
+        return (len(least) != 1 or number >= least[0]) and (len(most) != 1 or number <= most[0])
+
+    return Scale(fits, whole)
 
 
 def _select(text: str) -> Select | None:

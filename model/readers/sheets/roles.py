@@ -26,13 +26,21 @@ _ROLE = re.compile(
 )
 
 
-_STALE = re.compile(
-    r"\b(not used|unused|obsolete|backup|copy|archived?)\b|^\(?old\)?$|\(old\)", re.IGNORECASE
+# A sheet whose name says so is not read. One that may only be an older version is read, with a warning.
+_NOT_TO_BE_USED = re.compile(
+    r"\b(?:(?:do not|don['\u2019]?t|never) (?:use|read|import|apply)"
+    r"|(?:not|no longer) (?:to be |in |for )?used?"
+    r"|unused|obsolete|deprecated|outdated|superseded|to (?:be )?deleted?"
+    r"|nicht (?:mehr )?(?:verwende[nt]|benutz(?:en|t)|nutzen)|veraltet|ungültig"
+    r"|ne pas utiliser|obsolète|no usar|non usare|obsoleto|niet gebruiken)\b"
+    r"|\b(?:ignored?|backup|bak|archived?|archiv|inactive|disabled)(?=[\W\d]*$)",
+    re.IGNORECASE,
 )
+_STALE = re.compile(r"\b(?:copy(?: of)?|kopie|copie|draft|entwurf|old|alt|backup|archived?)\b", re.IGNORECASE)
 _SKIP = "to skip it, start its name with #"
 
 
-class Part(NamedTuple):
+class Tab(NamedTuple):
     """`role` is empty if only the variables can tell. `title` is the rest of the sheet's name."""
 
     sheet: Sheet
@@ -41,40 +49,69 @@ class Part(NamedTuple):
     headed: str = ""  # the role that its headings alone would give it
 
 
-def parts_of(sheets: list[Sheet], warnings: list[str]) -> list[Part]:
-    """The sheets that are not hidden. Hidden options count if there are no others."""
+def with_roles(sheets: list[Sheet], warnings: list[str]) -> list[Tab]:
+    """The sheets that are neither hidden nor withdrawn. Hidden options count if there are no others."""
     titles = [(PurePosixPath(sheet.name).stem if sheet.is_text else sheet.name).strip() for sheet in sheets]
     while len(titles) > 1 and sheets[0].is_text and all(" - " in title for title in titles):
         starts, _, ends = zip(*(title.partition(" - ") for title in titles), strict=True)
         if len(set(starts)) > 1:
             break
         titles = list(ends)  # without the workbook's name, which an export puts before each
-    parts = [_part(sheet, title, warnings) for sheet, title in zip(sheets, titles, strict=True)]
-    shown = any(part.role == "options" and not part.sheet.hidden for part in parts)
+    tabs = [_tab(sheet, title, warnings) for sheet, title in zip(sheets, titles, strict=True)]
+    names = {_words(title) for tab, title in zip(tabs, titles, strict=True) if not tab.sheet.hidden}
+    marked = [_marked(tab, title, names, tabs) for tab, title in zip(tabs, titles, strict=True)]
+    others = any(tab.role == "options" and not word for tab, word in zip(tabs, marked, strict=True))
+    for tab, word in zip(list(tabs), marked, strict=True):
+        if word and tab.role == "options" and not others:
+            note(warnings, tab.sheet.place(), f"the sheet is read, though its name says {word!r}")
+        elif word:
+            unused(warnings, tab.sheet.place(), "the sheet", f"its name says {word!r}")
+            tabs.remove(tab)
+    shown = any(tab.role == "options" and not tab.sheet.hidden for tab in tabs)
     kept = []
-    for part in parts:
-        if not part.sheet.hidden or (part.role == "options" and not shown):
-            kept.append(part)
-            if part.role not in ("", "notes") and (stale := _STALE.search(part.title)):
-                note(
-                    warnings,
-                    part.sheet.place(),
-                    f"the sheet is read, though its name says {stale[0]!r}",
-                    _SKIP,
-                )
-        elif part.role != "notes":
-            unused(warnings, part.sheet.place(), "the hidden sheet", "unhide it if it should count")
+    for tab in tabs:
+        if not tab.sheet.hidden or (tab.role == "options" and not shown):
+            kept.append(tab)
+            stale = _STALE.search(_spaced(tab.title))
+            if stale and tab.role not in ("", "notes") and not _is_the_products(stale[0], tab, tabs):
+                text = f"the sheet is read, though its name says {stale[0]!r}"
+                note(warnings, tab.sheet.place(), text, _SKIP)
+        elif tab.role != "notes":
+            unused(warnings, tab.sheet.place(), "the hidden sheet", "unhide it if it should count")
     return kept
 
 
-def _part(sheet: Sheet, title: str, warnings: list[str]) -> Part:
+def _spaced(title: str) -> str:
+    return re.sub(r"[\s_-]+", " ", title)
+
+
+def _words(title: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", title.casefold()))
+
+
+def _marked(tab: Tab, title: str, names: set[tuple[str, ...]], tabs: list[Tab]) -> str:
+    """The words of a sheet's name that say not to use it. "prices (old)" does so beside a sheet "prices"."""
+    said = _NOT_TO_BE_USED.search(title := _spaced(title))
+    if not said and _words(_STALE.sub("", title)) in names:
+        said = _STALE.search(title)
+    return said[0] if said and tab.role != "notes" and not _is_the_products(said[0], tab, tabs) else ""
+
+
+def _is_the_products(word: str, tab: Tab, tabs: list[Tab]) -> bool:
+    """Whether a word names an option or a value, as "backup" may."""
+    cell = re.compile(rf'(?im)(?:^|[,;\t|])[ "]*{re.escape(word)}[ "]*(?:$|[,;\t|])')
+    sheets = (other.sheet for other in tabs if other.role == "options" and other is not tab)
+    return any(cell.search(text) for sheet in sheets for text in sheet.texts())
+
+
+def _tab(sheet: Sheet, title: str, warnings: list[str]) -> Tab:
     found = _ROLE.fullmatch(title)
     named = next(role for role in ROLES if found[role]) if found else ""
     rest = found["rest"] if found else ""
     if named != "notes" and re.search("allowed|forbidden", rest, re.IGNORECASE):
         named, rest = "", ""
     if found and named and found[named].lower() in ("allowed", "forbidden"):
-        return Part(sheet, named, rest or title)
+        return Tab(sheet, named, rest or title)
     known = OPTION_COLUMNS + RULE_COLUMNS
     grid = find_grid(sheet, lambda heading: bool(may_head(heading, known)), [])
     keys = {may_head(heading, known) for heading in grid.header.cells} if grid else set()
@@ -93,18 +130,18 @@ def _part(sheet: Sheet, title: str, warnings: list[str]) -> Part:
             and re.search(_WORDS[headed], rest, re.IGNORECASE)
         ):
             guessed(warnings, sheet.place(), "the name", f"a sheet of {headed}", f"start it with '{headed}'")
-            return Part(sheet, headed, title)
+            return Tab(sheet, headed, title)
         if headed:
             unused(warnings, sheet.place(), f"this sheet of {headed}", "its name marks it as notes")
-        return Part(sheet, "notes", title)
+        return Tab(sheet, "notes", title)
     marks = sum(bool(text) and not may_head(text, known) for text in grid.header.cells) if grid else 0
     if (
         named == "allowed" and headed == "options" and marks > 1
     ):  # a matrix, unless there are no other options
-        return Part(sheet, named, rest or title, headed)
+        return Tab(sheet, named, rest or title, headed)
     if named == "prices" and headed == "options" and keys <= {"variable", "value", "price", None}:
-        return Part(sheet, named, rest or title, headed)
+        return Tab(sheet, named, rest or title, headed)
     if named == "rules" and "rule" in keys:
-        return Part(sheet, named, rest or title)
+        return Tab(sheet, named, rest or title)
     role = headed or named or ("options" if not title else "" if grid else "notes")
-    return Part(sheet, role, rest or title)
+    return Tab(sheet, role, rest or title)

@@ -1,19 +1,21 @@
 """Price grids as makers keep them: widths along the top, heights down the side, and a price in each cell."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import permutations
 
 from surefoot.model.errors import InputError
 from surefoot.model.pricing.lines import TableLine
-from surefoot.model.ranges import exact, plain
+from surefoot.model.ranges import plain
 from surefoot.model.readers.common.cells import folded
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.intervals import Interval, interval
-from surefoot.model.readers.common.money import Number, is_money, sign_in
+from surefoot.model.readers.common.money import is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
+from surefoot.model.readers.common.numerals import Number, Numerals, Scale, any_meaning
+from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.vocabulary import Found, Values
 from surefoot.model.table import Table
@@ -21,7 +23,6 @@ from surefoot.model.variables import Variable, quote
 
 _Size = Fraction | Interval
 _UNIT = re.compile(r"(?<=[0-9])\s*(mm|cm|m|inch|in|ft|kg|\"|\u2033)(?!\w)", re.IGNORECASE)
-_THOUSANDS = re.compile(r"(?<=[1-9])[.,\s'](?=[0-9]{3}\b)|(?<=[0-9]0)[.,\s'](?=[0-9]{3}\b)")
 _NOT_MADE = re.compile(r"[-\u2013\u2014/x]*|n/?a|n\.a\.|not available", re.IGNORECASE)
 _ON_REQUEST = re.compile(
     r"poa|p\.o\.a\.|(price )?on (request|application)|a\. ?a\.|auf anfrage", re.IGNORECASE
@@ -30,15 +31,12 @@ _ACROSS = ("width", "breite", "largeur", "breedte")
 _MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000}
 
 
-def _size(text: str, whole: bool = False) -> _Size | None:
-    """With `whole`, 1.200 is twelve hundred."""
+def _size(text: str, read: Callable[[str], Fraction | None] = any_meaning) -> _Size | None:
     if isinstance(text, Number):
         return Fraction(text)
     text = _UNIT.sub("", text)
-    for spelt in (_THOUSANDS.sub("", text), text)[:: 1 if whole else -1]:
-        if (found := exact(spelt)) is not None or (found := interval(spelt)) is not None:  # type: ignore[assignment]
-            return found
-    return None
+    number = read(text)
+    return interval(text, read=read) if number is None else number
 
 
 @dataclass
@@ -60,7 +58,9 @@ def _blocks(rows: list[Row]) -> tuple[list[_Block], list[Row]]:
     blocks, loose = list[_Block](), list[Row]()
     for row in rows:
         sized = [n for n, text in enumerate(row.cells) if text and _size(text) is not None]
-        if (blocks and blocks[-1].side in sized) or (blocks and _is_body(row, blocks[-1], sized)):
+        if is_only_total(next(filter(None, row.cells), "")):
+            loose.append(row)
+        elif (blocks and blocks[-1].side in sized) or (blocks and _is_body(row, blocks[-1], sized)):
             blocks[-1].rows.append(row)
         elif len(sized) > 1 and sized[0] > 0:
             blocks.append(_Block(row, sized, loose))
@@ -99,6 +99,7 @@ class SizeGrids:
     def read(self, title: str) -> None:
         draft, sheet = self._draft, self._sheet
         draft.money.beside(t for b in self._blocks for row in b.rows for t in row.cells[b.side + 1 :])
+        self._numerals = self._grid.numerals(draft.money.marks)
         for block in self._blocks:
             texts = [text for row in block.titles for text in row.cells if text]
             with self._grid.at(block.header, block.side):
@@ -212,7 +213,10 @@ class SizeGrids:
     def _fit(self, variable: Variable, texts: list[str], margins: tuple[str, ...]) -> int:
         """2 if the sizes end where the variable does, and 1 if they lie within it."""
         least, most = _ends(variable)
-        sizes = _sizes(variable, texts, margins)
+        try:
+            sizes = _sizes(variable, texts, margins, Numerals(lambda: {self._numerals.mark} - {""}))
+        except InputError:
+            return 0
         ends = [
             n for size in sizes for n in (size[:2] if isinstance(size, Interval) else [size]) if n is not None
         ]
@@ -221,7 +225,8 @@ class SizeGrids:
     def _bands(self, index: int, texts: list[str], block: _Block) -> list[int]:
         """The mask of each size. A size between two of the grid takes the price of the next one up."""
         variable, place = self._variables[index], self._grid.place(block.header)
-        sizes, (least, most) = _sizes(variable, texts, self._margins(block)), _ends(variable)
+        sizes, (least, most) = _sizes(variable, texts, self._margins(block), self._numerals), _ends(variable)
+        self._numerals.report(self._draft.warnings, place)
         numbers = [size for size in sizes if not isinstance(size, Interval)]
         if len(set(sizes)) < len(sizes):
             raise InputError(f"a size of {variable.name!r} stands twice in the grid")
@@ -331,13 +336,15 @@ def _ends(variable: Variable) -> tuple[Fraction, Fraction]:
     return min(numbers), max(numbers)
 
 
-def _sizes(variable: Variable, texts: list[str], margins: tuple[str, ...]) -> list[_Size]:
+def _sizes(variable: Variable, texts: list[str], margins: tuple[str, ...], numerals: Numerals) -> list[_Size]:
     """In the variable's unit, where the grid is in another of mm, cm and m."""
     units = set(re.findall(r"(?<![a-z/])(mm|cm|m)(?!\w)", " ".join((*margins, *texts)).lower()))
     factor = Fraction(1)
     if len(units) == 1 and variable.unit in _MILLIMETRES:
         factor = Fraction(_MILLIMETRES[units.pop()], _MILLIMETRES[variable.unit])
-    sizes = [size for text in texts if (size := _size(text, _ends(variable)[1] / factor >= 1000)) is not None]
+    scale = Scale.of(variable, factor)
+    found = (_size(text, lambda number: numerals.read(number, scale)) for text in texts)
+    sizes = [size for size in found if size is not None]
     return [
         Interval(
             s.least and s.least * factor, s.most and s.most * factor, tuple(n * factor for n in s.without)

@@ -10,6 +10,7 @@ from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.readers.common.cells import Headings
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.notes import note, unused
+from surefoot.model.readers.common.numerals import Numerals, meanings
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import is_remark, keyed_columns, price_column, report_column
 from surefoot.model.readers.sheets.grid import Grid, Row
@@ -115,7 +116,8 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
     if not scope:
         raise InputError("the header names no variable", grid.place(grid.header))
     draft.pay_for_rows(list(scope.values()), grid.sheet.lines or len(grid.rows))
-    masks = {column: Masks(draft.names.variables[index]) for column, index in scope.items()}
+    numerals = grid.numerals(draft.money.marks)
+    masks = {column: Masks(draft.names.variables[index], numerals) for column, index in scope.items()}
     rows, last = [], max(scope)
     for row in grid.rows:
         grid.check_headed(row, warnings)
@@ -130,7 +132,7 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
         elif not any(texts):
             if any(grid.cell(row, column) for column in keyed.values()):
                 unused(warnings, grid.place(row), "the row", "it has no values")
-        elif (found := _row(grid, row, texts, masks, warnings)) is not None:
+        elif (found := _row(grid, row, texts, masks, numerals, warnings)) is not None:
             grid.report_struck(row, warnings)
             rows.append((row, found))
     return _Rows(grid, tuple(scope.values()), keyed, rows)
@@ -156,14 +158,14 @@ def _check_not_a_variable(grid: Grid, column: int, draft: Draft, headed: set[int
             if close or (
                 texts
                 and (plain or suggestion(heading, [variable.name]))
-                and None not in map(Masks(variable).find, texts)
+                and None not in map(Masks(variable, Numerals()).find, texts)
             ):
                 hint = f"did you mean {variable.name!r}? To skip a column, start its heading with #"
                 raise InputError(f"unknown variable {heading!r}; {hint}")
 
 
 def _row(
-    grid: Grid, row: Row, texts: list[str], masks: dict[int, Masks], warnings: list[str]
+    grid: Grid, row: Row, texts: list[str], masks: dict[int, Masks], numerals: Numerals, warnings: list[str]
 ) -> tuple[int, ...] | None:
     """None for a total or a footnote."""
     found = []
@@ -173,10 +175,11 @@ def _row(
         except InputError as error:
             filled = [(text, own) for text, own in zip(texts, masks.values(), strict=True) if text]
             word, own = filled[0]
-            if len(filled) == 1 and own.find(word) is None and (is_total(word) or is_footnote(word)):
+            sums = is_total(word) and all(meanings(text) for text, _ in filled[1:])
+            if own.find(word) is None and (sums or (len(filled) == 1 and is_footnote(word))):
                 unused(warnings, grid.place(row), "the total" if is_total(word) else "the footnote")
                 return None
             raise error.within(grid.place(row, column)) from None
-        while mask_of.slips:
-            note(warnings, grid.place(row, column), mask_of.slips.pop())
+        if numerals.slips:
+            numerals.report(warnings, grid.place(row, column))
     return tuple(found)

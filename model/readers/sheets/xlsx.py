@@ -13,8 +13,9 @@ from lxml import etree
 
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.budget import Budget
-from surefoot.model.readers.common.money import Number, sign_in
+from surefoot.model.readers.common.money import sign_in
 from surefoot.model.readers.common.notes import note
+from surefoot.model.readers.common.numerals import Number
 from surefoot.model.readers.common.packing import is_zip, member_names, members
 from surefoot.model.readers.sheets.grid import Row, Sheet, Unusable, trimmed
 

@@ -245,3 +245,22 @@ def test_a_real_shop_with_its_prices():
     features = [variable for variable in problem.variables if variable.values == (False, True)]
     assert (len(features), features[0].prices, problem.currency) == (377, (0, 841.9), "EUR")
     assert problem.warnings == ()
+
+
+def lamp(clause):
+    tree = "<feature_tree>\n:r R(r)\n\t:o A(a)\n\t:o B(b)\n</feature_tree>"
+    text = f"<feature_model>\n{tree}\n<constraints>\nc1: {clause}\n</constraints>\n</feature_model>"
+    return parse_problem(text.encode())
+
+
+@pytest.mark.parametrize("clause", ["(~a) or b", "~(a) or (b)", "(~a or b)", "((~a)or(b))", "[~a] or ~(~b)"])
+def test_sxfm_literals_in_brackets(clause, solutions):
+    assert solutions(lamp(clause)) == solutions(lamp("~a or b"))
+
+
+@pytest.mark.parametrize(
+    ("clause", "message"), [("~(a or b)", "negated"), ("(a or b", "brackets"), ("a) or (b", "brackets")]
+)
+def test_sxfm_brackets_that_make_no_clause(clause, message):
+    with pytest.raises(InputError, match=f"line 8.*{message}"):
+        lamp(clause)

@@ -134,6 +134,60 @@ def test_the_values_of_a_typed_feature(declared, constraints, values):
     assert any("steps of 0.01" in warning for warning in problem.warnings) == (declared == "Real N")
 
 
+@pytest.mark.parametrize(
+    ("tree", "constraints", "values"),
+    [
+        ("mandatory; Integer N;optional; A", ["A => N == 1", "!A => N == 4"], {1, 4}),
+        ("mandatory; Integer N;alternative; A; B", ["A => N > 0 & N < 3", "B => N == 5"], {1, 2, 5}),
+        ("optional; Integer N; A; B", ["N => B", "B => A", "A => N >= 2 & N <= 3"], {None, 2, 3}),
+        ("mandatory; Integer N {min 0};or; A; B", ["A => N < 2", "B <=> N == 7"], {0, 1, 7}),
+        ("optional; A;  optional;   Integer N", ["!A"], {None}),
+        ("mandatory; A;optional; Real N", ["A => !N"], {None}),
+        ("mandatory; String N;alternative; A; B", ["A => N == 'a'", "B => N == 'b'"], {"a", "b"}),
+    ],
+)
+def test_bounds_that_only_the_cases_give(tree, constraints, values, solutions):
+    problem = uvl(tree, *constraints)
+    assert {row[problem.names.index("N")] for row in solutions(problem)} == values
+
+
+def test_bounds_found_by_cases_lose_no_solution(solutions):
+    accepted = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        tree = f"mandatory; Integer N{{}};{rng.choice(['or', 'alternative', 'optional'])}; A; B"
+        constraints = [
+            f"{given} {rng.choice(['=>', '=>', '<=>'])} N >= {rng.randint(-2, 1)} & N < {rng.randint(0, 3)}"
+            for given in rng.sample(["A", "B", "!A", "!B", "A & B", "A | B"], 3)
+        ]
+        wide = solutions(uvl(tree.format(" {min -4, max 4}"), *constraints))
+        if any(abs(row[1]) == 4 for row in wide):
+            with pytest.raises(InputError, match="bound"):
+                uvl(tree.format(""), *constraints)
+        else:
+            accepted += 1
+            assert solutions(uvl(tree.format(""), *constraints)) == wide, seed
+    assert accepted > 20
+
+
+@pytest.mark.parametrize(
+    ("tree", "constraints", "prices"),
+    [
+        ("optional; Integer N {min 1, max 2}", ["N.Price == 1.5 * N + 1"], [0, 2.5, 4]),
+        ("optional; Integer N {min 1, max 3, Price}", ["2 * N == N.Price", "sum(Price) < 5"], [0, 2, 4]),
+        ("optional; A; B", ["A => B.Price == 2", "!A => B.Price == 3"], [0, 0, 2, 3]),
+        ("optional; A {Price 4}; B", ["B.Price == A.Price / 2 + 1", "B.Price < 2"], [0, 1, 4]),
+        ("optional; A {Price 4}; B {Price 1}", ["R.Price == sum(Price)", "R.Price < 5"], [0, 1, 4]),
+        ("mandatory; Integer N cardinality [2] {min 1, max 2}", ["N.Price == 3 * N"], [6, 9, 9, 12]),
+        ("optional; A {Price}; B {Price 2}", ["A.Price < 1"], [0, 0, 2, 2]),
+    ],
+)
+def test_prices_without_an_amount(tree, constraints, prices):
+    problem = uvl(tree, *constraints)
+    rows = product(*(range(len(variable.values)) for variable in problem.variables))
+    assert sorted(problem.price(enumerate(row)) for row in rows if not problem.broken(row)) == prices
+
+
 def test_an_optional_number_stays_optional_and_counts_as_zero(rows):
     problem = uvl("optional; Integer N {price 3}; B", "N >= 1 & N <= 3", "B => N < 2")
     assert rows(problem, "N", "B") == {(None, 0), (None, 1), (1, 0), (1, 1), (2, 0), (3, 0)}
@@ -271,6 +325,8 @@ def test_faulty_imports(changed, message):
         ("optional; B {w 1}", "0 < B.w < 2", "line 6.*do not chain"),
         ("optional; B {w 1}", "max(B.w) < 2", "line 6.*unknown function"),
         ("optional; Alpha", "Alpah", "line 6.*did you mean 'Alpha'"),
+        ("optional; B; C", "B.Price == C.Price + 1 & C.Price == B.Price", "line 7.*defined by itself"),
+        ("optional; B", "B.Price < 3", "line 6.*no constraint defines it"),
         ("optional; B; B", "B", "line 5.*twice.*line 4"),
         ("optional; B {price '1 €'}; C {price '$2'}", "B", "line 5.*one currency"),
     ],
