@@ -1,44 +1,58 @@
-"""The search that compiles one part (after Darwiche's decision-DNNF, on variables with many values).
+"""The search that compiles one component (after Darwiche's decision-DNNF, on variables with many values).
 
-It decides a variable, propagates, and splits what is left into components that share no open constraint. A
-component is known by its domains and by what is left of its constraints, and is compiled only once.
-Sets of atoms and sets of cubes are integers, so most steps are a few bit operations.
+It decides a variable, propagates, and splits what is left into components that share no open constraint.
+Take the rules "a large table is oak" and "a large table has six legs", and decide the size:
+
+    size = large    propagation fixes the rest        large and oak and six
+    size = small    both rules are closed, so wood    small and (any wood) and (any legs)
+                    and legs are components
+
+Those two branches are one node of the diagram. A component is known by its domains and by what is left of
+its constraints, so one that comes up again is not compiled again: the diagram shares it.
+
+Sets of atoms, of variables (`space.py`) and of cubes (`cubes.py`) are integers. They are thousands of bits
+long, and `~b` would copy one, so the loops take `b` out of `a` by `a ^= a & b`, or by `a ^= b` if all of
+`b` is in `a`. They go through a set from its highest bit, which `bit_length` finds at no cost.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from surefoot.coverage.compiling.cubes import CubeIndex
 from surefoot.coverage.compiling.mdd import TRUE, Mdd, Mdds
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import Store
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits
+from surefoot.model.masks import bits
 
 
 class Term(NamedTuple):
     """A price term on a measure. It holds its variables together until a block takes it."""
 
     number: int
-    scope: int
+    scope: int  # the atoms of its variables
 
 
 class Residual(NamedTuple):
-    """`atoms` has all atoms of its variables, and `box` those that are left, also of other variables."""
+    """A component that is yet to be compiled."""
 
-    atoms: int
-    box: int
-    cubes: int
-    mdds: list[Mdd]
+    atoms: int  # all atoms of its variables
+    box: int  # the atoms that are left, also of other variables
+    cubes: int  # the set of its open cubes
+    mdds: list[Mdd]  # what is left of its automata
     terms: list[Term]
 
+
+Scoped = TypeVar("Scoped", Mdd, Term)
 
 Result = tuple[int, tuple[int, ...]]
 """A conjunction: the atoms that variables are fixed to, and further children."""
 
 Steps = Generator[Residual, Result | None, Result | None]
-"""Yields a component to have it compiled. So a deep search needs no deep recursion."""
+"""Yields a component to have it compiled, and is sent the result, or None if it has no solution. So a deep
+search needs no deep recursion."""
 
 
 class Search:
@@ -53,225 +67,235 @@ class Search:
         block: Callable[["Search", Residual], int | None],
         block_size: int = 2,
     ) -> None:
+        self.space = space
+        self._store = store
+        self._block = block
         self._block_size = block_size
-        self.space, self._store, self._block = space, store, block
         self._mdds = Mdds(space, store.spend)
-        count = len(space.levels)
-        self.cubes: list[Cube] = []  # over variables and atoms, but for those of one variable or two Booleans
-        self._implied: list[list[tuple[int, int, int]]] = [[] for _ in range(count)]
-        self._mentions: list[dict[int, int]] = [{} for _ in range(count)]  # the cubes, by their mask
-        self._neighbours, self._refused = [0] * count, 0
-        by_scope: dict[tuple[int, ...], list[int]] = {}
-        for given in cubes:
-            cube = tuple((v := space.variable_of[level], space.atoms_in(v, mask)) for level, mask in given)
-            if len(cube) == 1:
-                self._refused |= cube[0][1] << space.offsets[cube[0][0]]
-                continue
-            if len(cube) == 2 and all(v >= space.measures and space.full[v] == 3 for v, _ in cube):
-                for (variable, mask), (other, refused) in (cube, cube[::-1]):
-                    self._implied[variable].append((mask, other, refused))
-                    self._neighbours[variable] |= space.fields[other]
-                continue
-            by_scope.setdefault(tuple(v for v, _ in cube), []).append(len(self.cubes))
-            for variable, mask in cube:
-                mentions = self._mentions[variable]
-                mentions[mask] = mentions.get(mask, 0) | 1 << len(self.cubes)
-            self.cubes.append(cube)
-        self._cubes_of = [sum(mentions.values()) for mentions in self._mentions]
-        self._scopes = [(0, 0)] * len(self.cubes)  # each cube's variables, and all cubes on just those
-        for scope, numbers in by_scope.items():
-            pair = sum(space.fields[v] for v in scope), sum(1 << number for number in numbers)
-            for number in numbers:
-                self._scopes[number] = pair
-        self._escapes = [  # the atoms that lie outside each cube
-            sum((space.full[v] ^ mask) << space.offsets[v] for v, mask in cube) for cube in self.cubes
-        ]
-        self._weight = 1 + (len(self.cubes) + space.width) // thresholds.BITS_PER_SEARCH_STEP
-        self._effects: list[dict[int, tuple[int, int, int]]] = [{} for _ in range(count)]
-        self._results: list[dict[object, Result | None]] = [{} for _ in range(count)]
-        self._leaves: list[dict[int, int]] = [{} for _ in range(count)]
-        self._bundles: list[dict[int, int]] = [{} for _ in range(0, count, thresholds.BUNDLE_VARIABLES)]
+        self._index = CubeIndex(space, cubes)
+        self.cubes = self._index.cubes  # by their bit in `Residual.cubes`
+        self._step_cost = 1 + (len(self.cubes) + space.width) // thresholds.BITS_PER_SEARCH_STEP
+
+        variables = range(len(space.levels))
+        self._results: list[dict[object, Result | None]] = [{} for _ in variables]  # by highest variable
+        self._leaves: list[dict[int, int]] = [{} for _ in variables]  # by mask of atoms
+        self._bundles: list[dict[int, int]] = [{} for _ in variables[:: thresholds.BUNDLE_VARIABLES]]
 
     def run(self, automata: Sequence[Automaton], terms: list[Term]) -> list[int] | None:
-        """The children of the part's root, or None if it has no solution."""
+        """The children of the component's root, or None if it has no solution."""
         mdds = [self._mdds.of(automaton) for automaton in automata]
         if None in mdds:
             return None
         atoms = sum(self.space.fields)
-        whole = Residual(atoms, atoms, (1 << len(self.cubes)) - 1, [mdd for mdd in mdds if mdd], terms)
-        stack, result = [self._conjunction(whole, atoms, atoms ^ self._refused, atoms)], None
+        all_cubes = (1 << len(self.cubes)) - 1
+        whole = Residual(atoms, atoms, all_cubes, [mdd for mdd in mdds if mdd], terms)
+        # Every atom counts as lost, so that propagation looks at every variable.
+        stack = [self._conjunction(whole, atoms, box=atoms ^ self._index.refused, lost=atoms)]
+        result = None
         while stack:
             try:
-                stack.append(self._decide(stack[-1].send(result)))
-                result = None
+                component = stack[-1].send(result)
             except StopIteration as end:
-                result = end.value
                 stack.pop()
-        return None if result is None else [*self._bundled(result[0]), *result[1]]
+                result = end.value
+            else:
+                stack.append(self._decide(component))
+                result = None
+        if result is None:
+            return None
+        values, children = result
+        return [*self._bundled(values), *children]
 
-    def _effect(self, variable: int, domain: int) -> tuple[int, int, int]:
-        """Of a domain: the atoms that it rules out, the cubes that it escapes, and those that it lies in."""
-        gone = escaped = matched = 0
-        for mask, other, refused in self._implied[variable]:
-            if domain == mask:
-                gone |= refused << self.space.offsets[other]
-        for mask, cubes in self._mentions[variable].items():
-            if not domain & mask:
-                escaped |= cubes
-            elif domain & mask == domain:
-                matched |= cubes
-        found = self._effects[variable][domain] = gone, escaped, matched
-        return found
+    # ---- Deciding
+
+    def _decide(self, component: Residual) -> Steps:
+        """Branches on the highest variable. Measures are the lowest, so they are decided last."""
+        space = self.space
+        variable = space.top[component.atoms.bit_length()]
+        is_measure = variable < space.measures
+        if is_measure and len(space.measures_in(component.atoms)) <= self._block_size:
+            block = self._block(self, component)
+            return None if block is None else (0, (block,))
+
+        field, offset = space.fields[variable], space.offsets[variable]
+        others = component.atoms ^ field
+        rest = component._replace(terms=[term for term in component.terms if term.scope & others])
+        candidates = component.box & field
+        branches: list[tuple[int, Result]] = []  # the child for the variable itself, and all else
+        alike: dict[Result, int] = {}  # atoms that leave the same share a branch
+        for atom in bits(candidates >> offset):
+            lost = candidates ^ (1 << (offset + atom))
+            box = component.box ^ lost
+            result = yield from self._conjunction(rest, others, box, lost)
+            if result is None:
+                continue
+            if is_measure:  # its value needs a block, to carry the terms that end with it
+                own_terms = [term for term in component.terms if not term.scope & others]
+                block = self._block(self, Residual(field, box, 0, [], own_terms))
+                if block is not None:
+                    branches.append((block, result))
+            else:
+                alike[result] = alike.get(result, 0) | 1 << atom
+        branches += ((self._leaf(variable, mask), result) for result, mask in alike.items())
+        return self._joined(branches) if branches else None
+
+    def _conjunction(self, parent: Residual, atoms: int, box: int, lost: int) -> Steps:
+        """What is left of the parent's `atoms`, once the `lost` ones have left the box."""
+        propagated = self._propagate(box, lost, parent.cubes, parent.mdds)
+        if propagated is None:
+            return None
+        box, fixed, cubes, mdds = propagated
+        space = self.space
+        fixed &= atoms
+        values = box & fixed
+        children: list[int] = []
+        for component in self._split(atoms ^ fixed, box, cubes, mdds, parent.terms):
+            variable = space.top[component.atoms.bit_length()]
+            is_alone = component.atoms == space.fields[variable]
+            if is_alone and variable >= space.measures:
+                children.append(self._leaf(variable, space.domain(box, variable)))
+                continue
+            relevant = component.atoms
+            for term in component.terms:  # a price also depends on variables that are decided already
+                relevant |= term.scope
+            key = box & relevant, component.cubes, frozenset((*component.mdds, *component.terms))
+            known = self._results[variable]
+            if key not in known:
+                known[key] = yield component
+            if (result := known[key]) is None:
+                return None
+            own_values, own_children = result
+            values |= own_values
+            children += own_children
+        return values, tuple(sorted(children))
+
+    # ---- Propagating
 
     def _propagate(
         self, box: int, lost: int, cubes: int, mdds: list[Mdd]
     ) -> tuple[int, int, int, list[Mdd]] | None:
-        """Arc consistency. Returns the box, the variables that became fixed, and the constraints left
-        open."""
-        space, effects, escapes = self.space, self._effects, self._escapes
+        """Arc consistency, after the `lost` atoms have left the box. None if a domain runs empty.
+
+        Returns the box, the variables that became fixed, and the cubes and automata that are still open.
+        """
+        space, index = self.space, self._index
         top, fields, offsets, measures = space.top, space.fields, space.offsets, space.measures
-        fixed, pending, work = 0, lost, 0
+        effects, escapes = index.effects, index.escapes
+        fixed = steps = 0
+        pending = lost  # atoms that have gone, and whose variables are yet to be looked at
         while pending:
             before = box
-            while pending:
-                work += 1
-                field = fields[variable := top[pending.bit_length()]]
+            while pending:  # the cubes first, since they are cheap
+                steps += 1
+                variable = top[pending.bit_length()]
+                field = fields[variable]
                 pending ^= pending & field
-                if not (domain := (box & field) >> offsets[variable]):
+                domain = (box & field) >> offsets[variable]
+                if not domain:
                     return None
-                if not domain & domain - 1 and variable >= measures:
+                if domain.bit_count() == 1 and variable >= measures:
                     fixed |= field
-                gone, escaped, matched = effects[variable].get(domain) or self._effect(variable, domain)
-                if gone := gone & box:
+                ruled_out, escaped, matched = effects[variable].get(domain) or index.effect(variable, domain)
+                if gone := ruled_out & box:
                     box ^= gone
                     pending |= gone
                 cubes ^= cubes & escaped
                 matched &= cubes
                 while matched:
-                    matched ^= 1 << (number := matched.bit_length() - 1)
-                    if not (ways := box & escapes[number]):
+                    number = matched.bit_length() - 1
+                    matched ^= 1 << number
+                    ways_out = box & escapes[number]
+                    if not ways_out:
                         return None
-                    if ways & (field := fields[top[ways.bit_length()]]) == ways:
-                        gone = box & field ^ ways
+                    last_field = fields[top[ways_out.bit_length()]]
+                    if ways_out & last_field == ways_out:  # only one variable can still escape, so it must
+                        gone = (box & last_field) ^ ways_out
                         box ^= gone
                         pending |= gone
-            lost, left = lost | before ^ box, []
+
+            lost |= before ^ box
+            still_open = []
             for mdd in mdds:
                 if lost & mdd.scope:
-                    if (rest := self._mdds.restricted(mdd, box, lost)) is None:
+                    rest = self._mdds.restricted(mdd, box, lost)
+                    if rest is None:
                         return None
                     mdd = rest
                     pending |= box & mdd.refused
                 if mdd is not TRUE:
-                    left.append(mdd)
-            box, lost, mdds = box ^ pending, pending, left
-        self._store.spend(work * self._weight)
+                    still_open.append(mdd)
+            mdds = still_open
+            box ^= pending
+            lost = pending
+        self._store.spend(steps * self._step_cost)
         return box, fixed, cubes, mdds
+
+    # ---- Splitting
 
     def _split(
         self, atoms: int, box: int, cubes: int, mdds: list[Mdd], terms: list[Term]
     ) -> Iterator[Residual]:
+        """The components of some variables. Each grows from the highest variable that is left.
+
+        `atoms`, `cubes`, `mdds` and `terms` shrink to what no component has taken yet.
+        """
         top, fields = self.space.top, self.space.fields
-        neighbours, cubes_of, scopes = self._neighbours, self._cubes_of, self._scopes
-        work = 0
+        neighbours, cubes_of, scopes = self._index.neighbours, self._index.cubes_of, self._index.scopes
+        steps = 0
         while atoms:
             reached = pending = fields[top[atoms.bit_length()]]
             atoms ^= reached
-            own, own_mdds, own_terms = 0, list[Mdd](), list[Term]()
+            own_cubes = 0
+            own_mdds: list[Mdd] = []
+            own_terms: list[Term] = []
             while pending and atoms:
-                work += 1
-                pending ^= fields[variable := top[pending.bit_length()]]
+                steps += 1
+                variable = top[pending.bit_length()]
+                pending ^= fields[variable]
                 around = neighbours[variable]
-                if found := cubes & cubes_of[variable]:
-                    own |= found
-                    cubes ^= found
-                    while found:
-                        work += 1
-                        scope, alike = scopes[found.bit_length() - 1]
+                if met := cubes & cubes_of[variable]:
+                    own_cubes |= met
+                    cubes ^= met
+                    while met:
+                        steps += 1
+                        scope, same_scope = scopes[met.bit_length() - 1]
                         around |= scope
-                        found ^= found & alike
-                if not pending and not around & atoms and (mdds or terms):
-                    own_mdds += (met := [mdd for mdd in mdds if mdd.scope & reached])
-                    own_terms += (charged := [term for term in terms if term.scope & reached])
-                    for scope in (*(mdd.scope for mdd in met), *(term.scope for term in charged)):
+                        met ^= met & same_scope
+                # Automata and terms have no index, so they are looked through only when the cubes run dry.
+                if not pending and not around & atoms:
+                    if mdds:
+                        mdds, scope = _take_touching(mdds, reached, own_mdds)
                         around |= scope
-                    mdds = [mdd for mdd in mdds if not mdd.scope & reached] if met else mdds
-                    terms = [term for term in terms if not term.scope & reached] if charged else terms
-                if around := around & atoms:
-                    atoms ^= around
-                    reached |= around
-                    pending |= around
-            if not atoms:
-                own, own_mdds, own_terms = own | cubes, own_mdds + mdds, own_terms + terms
-            yield Residual(reached, box, own, own_mdds, own_terms)
-        self._store.spend(work * self._weight)
+                    if terms:
+                        terms, scope = _take_touching(terms, reached, own_terms)
+                        around |= scope
+                if new := around & atoms:
+                    atoms ^= new
+                    reached |= new
+                    pending |= new
+            if not atoms:  # the last component has all that is left, with no need to look
+                own_cubes |= cubes
+                own_mdds += mdds
+                own_terms += terms
+            yield Residual(reached, box, own_cubes, own_mdds, own_terms)
+        self._store.spend(steps * self._step_cost)
 
-    def _conjunction(self, parent: Residual, atoms: int, box: int, lost: int) -> Steps:
-        """What is left of the parent's `atoms`, once the `lost` ones have left the box."""
-        if (propagated := self._propagate(box, lost, parent.cubes, parent.mdds)) is None:
-            return None
-        box, fixed, cubes, mdds = propagated
-        space, children = self.space, list[int]()
-        values = box & fixed & atoms
-        for component in self._split(atoms ^ atoms & fixed, box, cubes, mdds, parent.terms):
-            variable = space.top[component.atoms.bit_length()]
-            if component.atoms == space.fields[variable] and variable >= space.measures:
-                children.append(self._leaf(variable, (box & component.atoms) >> space.offsets[variable]))
-                continue
-            seen = component.atoms
-            for term in component.terms:
-                seen |= term.scope
-            key = box & seen, component.cubes, frozenset((*component.mdds, *component.terms))
-            results = self._results[variable]
-            if key not in results:
-                results[key] = yield component
-            if (result := results[key]) is None:
-                return None
-            values |= result[0]
-            children += result[1]
-        return values, tuple(sorted(children))
-
-    def _decide(self, component: Residual) -> Steps:
-        space, (atoms, box, _, _, terms) = self.space, component
-        variable = space.top[atoms.bit_length()]
-        field, offset, is_measure = space.fields[variable], space.offsets[variable], variable < space.measures
-        if is_measure and self._measures_in(atoms) <= self._block_size:
-            block = self._block(self, component)
-            return None if block is None else (0, (block,))
-        rest = component._replace(terms=[term for term in terms if term.scope & (atoms ^ field)])
-        alike: dict[Result, int] = {}
-        branches: list[tuple[int, Result]] = []
-        for atom in bits((box & field) >> offset):
-            lost = box & field ^ 1 << offset + atom
-            if (result := (yield from self._conjunction(rest, atoms ^ field, box ^ lost, lost))) is None:
-                continue
-            if not is_measure:
-                alike[result] = alike.get(result, 0) | 1 << atom
-                continue
-            alone = Residual(field, box ^ lost, 0, [], [term for term in terms if term not in rest.terms])
-            if (block := self._block(self, alone)) is not None:
-                branches.append((block, result))
-        branches += ((self._leaf(variable, mask), result) for result, mask in alike.items())
-        return self._joined(branches) if branches else None
-
-    def _measures_in(self, atoms: int) -> int:
-        return sum(1 for field in self.space.fields[: self.space.measures] if field & atoms)
+    # ---- Making the diagram's pieces
 
     def _joined(self, branches: list[tuple[int, Result]]) -> Result:
-        """The choice among branches, with what all of them have beside it."""
-        values, shared = branches[0][1][0], set(branches[0][1][1])
-        for _, (fixed, children) in branches[1:]:
-            values &= fixed
-            shared.intersection_update(children)
-        node = branches[0][0]
+        """The choice among branches. What all of them have is taken out: ab + ac becomes a(b + c)."""
+        node, (common_values, first_children) = branches[0]
+        common_children = set(first_children)
+        for _, (values, children) in branches[1:]:
+            common_values &= values
+            common_children.intersection_update(children)
         if len(branches) > 1:
-            node = self._store.node(
-                tuple(
-                    (first, *self._bundled(fixed ^ values), *(c for c in children if c not in shared))
-                    for first, (fixed, children) in branches
-                )
-            )
-        return values, (node, *shared)
+            reduced = []
+            for decision, (values, children) in branches:
+                own_children = [child for child in children if child not in common_children]
+                reduced.append((decision, *self._bundled(values ^ common_values), *own_children))
+            node = self._store.node(tuple(reduced))
+        return common_values, (node, *common_children)
 
     def _leaf(self, variable: int, mask: int) -> int:
         if (found := self._leaves[variable].get(mask)) is None:
@@ -280,18 +304,37 @@ class Search:
         return found
 
     def _bundled(self, values: int) -> list[int]:
-        """Children for fixed values. Branches mostly fix runs of neighbours alike, so each run is one
-        child."""
-        space, children = self.space, []
+        """Children for fixed atoms. Branches mostly fix neighbouring variables alike, so these are taken in
+        *bundles*, each of which is one child that many branches can share."""
+        space, size = self.space, thresholds.BUNDLE_VARIABLES
+        children = []
         while values:
-            number = space.top[values.bit_length()] // thresholds.BUNDLE_VARIABLES
-            offset = space.offsets[number * thresholds.BUNDLE_VARIABLES]
-            run = values >> offset
-            values ^= run << offset
-            if (child := self._bundles[number].get(run)) is None:
-                owners = ((space.top[offset + bit + 1], offset + bit) for bit in bits(run))
-                leaves = tuple(self._leaf(v, 1 << bit - space.offsets[v]) for v, bit in owners)
-                child = leaves[0] if len(leaves) == 1 else self._store.node((leaves,))
-                self._bundles[number][run] = child
+            bundle = space.top[values.bit_length()] // size
+            offset = space.offsets[bundle * size]
+            own = values >> offset
+            values ^= own << offset
+            if (child := self._bundles[bundle].get(own)) is None:
+                child = self._bundles[bundle][own] = self._bundle(own, offset)
             children.append(child)
         return children
+
+    def _bundle(self, values: int, offset: int) -> int:
+        """The conjunction of a leaf for each of the atoms `values << offset`."""
+        leaves = []
+        for bit in bits(values):
+            variable = self.space.top[offset + bit + 1]
+            atom = offset + bit - self.space.offsets[variable]
+            leaves.append(self._leaf(variable, 1 << atom))
+        return leaves[0] if len(leaves) == 1 else self._store.node((tuple(leaves),))
+
+
+def _take_touching(items: list[Scoped], atoms: int, taken: list[Scoped]) -> tuple[list[Scoped], int]:
+    """Adds those that touch the atoms to `taken`. Returns the others, and the scopes of the added."""
+    others, scopes = [], 0
+    for item in items:
+        if item.scope & atoms:
+            taken.append(item)
+            scopes |= item.scope
+        else:
+            others.append(item)
+    return others, scopes

@@ -7,23 +7,28 @@ from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.diagram import Block, Branch, Diagram
 
 Piece = tuple[int, int] | Block | tuple[Branch, ...]
+"""A leaf, as its level and mask; a block; or a node, as its branches."""
+
+_RECTANGLE_BYTES = 16  # of a shape; a rectangle counts as one link
 
 
 class OverBudget(Exception):
-    """A part is too wide."""
+    """A component is too wide."""
 
 
 class Store:
     """Pieces are numbered as they come, and in the diagram's way only at the end."""
 
     def __init__(self, budget: int) -> None:
-        self.budget, self.clock = budget, FOREVER
+        self.budget = budget  # in links
+        self.clock = FOREVER
         self.links = 0
         self._steps = self._next_check = 0
         self._numbers: dict[Piece, int] = {}
         self._shapes: dict[bytes, int] = {}
 
     def spend(self, steps: int) -> None:
+        """Counts work, which may make no link at all. Raises OverBudget or OutOfTime."""
         self._steps += steps + 1
         if self._steps >= self._next_check:
             self._next_check = self._steps + thresholds.SEARCH_STEPS_PER_CHECK
@@ -42,6 +47,7 @@ class Store:
         self.links += links
 
     def afford(self, links: int) -> None:
+        """Raises OverBudget unless there is room for so many more."""
         if self.links + links > self.budget:
             raise OverBudget
 
@@ -57,14 +63,14 @@ class Store:
     def shape(self, rectangles: bytes) -> int:
         if rectangles not in self._shapes:
             self._shapes[rectangles] = len(self._shapes)
-            self._grow(len(rectangles) // 16)
+            self._grow(len(rectangles) // _RECTANGLE_BYTES)
         return self._shapes[rectangles]
 
     def rectangles(self, shape: int) -> bytes:
         return list(self._shapes)[shape]
 
     def mark(self) -> tuple[int, int, int]:
-        """Where to `undo` to. Each part starts with no steps spent."""
+        """Where to `undo` to. Each component starts with no steps spent."""
         self._steps = self._next_check = 0
         return len(self._numbers), len(self._shapes), self.links
 
@@ -82,7 +88,7 @@ class Store:
         leaves: dict[int, tuple[int, int]] = {}
         blocks: dict[int, Block] = {}
         nodes: dict[int, tuple[Branch, ...]] = {}
-        for number in reversed(range(len(pieces))):
+        for number in reversed(range(len(pieces))):  # parents come before their children
             if number in used:
                 match piece := pieces[number]:
                     case Block():
@@ -92,13 +98,16 @@ class Store:
                     case _:
                         nodes[number] = piece
                         used.update(*nodes[number])
-        new = {old: number for number, old in enumerate((*leaves, *blocks, *reversed(nodes)))}.__getitem__
+        in_order = (*leaves, *blocks, *reversed(nodes))
+        new_numbers = {old: new for new, old in enumerate(in_order)}
+
+        def renumbered(branch: Iterable[int]) -> Branch:
+            return tuple(map(new_numbers.__getitem__, branch))
+
         return Diagram(
-            root=tuple(map(new, root)),
+            root=renumbered(root),
             leaves=tuple(leaves.values()),
-            nodes=tuple(
-                tuple(tuple(map(new, branch)) for branch in node) for node in reversed(nodes.values())
-            ),
+            nodes=tuple(tuple(map(renumbered, node)) for node in reversed(nodes.values())),
             budget=self.budget,
             blocks=tuple(blocks.values()),
             shapes=tuple(self._shapes),

@@ -1,10 +1,9 @@
 """The order of the variables: the owner's for the asked ones, then the hidden ones by min-fill."""
 
-import heapq
-from collections.abc import Iterator
-
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.elimination import graph_of, min_fill
+from surefoot.model.masks import bits
 from surefoot.model.problem import Problem
 
 
@@ -13,44 +12,21 @@ def variable_order(problem: Problem, clock: Clock) -> tuple[int, ...]:
 
     So the hidden variable that would make the fewest new links goes last.
     """
-    hidden = set(range(len(problem.variables))) - set(problem.asked)
-    neighbours: dict[int, set[int]] = {variable: set() for variable in hidden}
-    for constraint in problem.constraints if hidden else ():
-        scope = constraint.scope
-        for variable in hidden.intersection(scope):
-            neighbours[variable].update(scope)
-            neighbours[variable].remove(variable)
-    return problem.asked + tuple(variable for variable, _ in min_fill(neighbours, clock))[::-1]
+    count = len(problem.variables)
+    hidden = set(range(count)) - set(problem.asked)
+    if not hidden:
+        return problem.asked
+    scopes = (constraint.scope for constraint in problem.constraints)
+    graph = graph_of(count, (scope for scope in scopes if not hidden.isdisjoint(scope)))
+    hidden_set = sum(1 << variable for variable in hidden)
 
+    def fill(variable: int) -> int:
+        """The links that its hidden neighbours would gain."""
+        around = graph[variable]
+        degree = around.bit_count()
+        if degree > thresholds.COUNTED_DEGREE_IN_QUESTION_ORDER:
+            return degree**2
+        return sum([degree - 1 - (around & graph[other]).bit_count() for other in bits(around & hidden_set)])
 
-def min_fill(neighbours: dict[int, set[int]], clock: Clock) -> Iterator[tuple[int, set[int]]]:
-    """Eliminates the keys one by one, and yields each with its neighbours at that time.
-
-    Neighbours that are no keys stay to the end.
-    """
-
-    def cost(variable: int) -> tuple[int, int, int]:
-        around = neighbours[variable]
-        fill = len(around) ** 2
-        if len(around) <= thresholds.COUNTED_DEGREE_IN_QUESTION_ORDER:
-            fill = sum(len(around - neighbours[other]) - 1 for other in around if other in neighbours)
-        return fill, len(around), -variable
-
-    costs = {variable: cost(variable) for variable in neighbours}
-    heap = sorted(costs.values())
-    while heap:
-        entry = heapq.heappop(heap)
-        variable = -entry[2]
-        if costs.get(variable) != entry:
-            continue
-        del costs[variable]
-        clock.check()
-        around = neighbours.pop(variable)
-        yield variable, around
-        touched = [other for other in around if other in neighbours]
-        for other in touched:
-            neighbours[other] |= around
-            neighbours[other] -= {other, variable}
-        for other in touched:
-            costs[other] = cost(other)
-            heapq.heappush(heap, costs[other])
+    elimination = min_fill(graph, hidden_set, fill, clock)
+    return problem.asked + tuple(variable for variable, _ in reversed(elimination))
