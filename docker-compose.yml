@@ -9,6 +9,9 @@ x-settings: &settings
   SUREFOOT_SESSION_SECONDS:
   SUREFOOT_WAIT_SECONDS:
   SUREFOOT_BODY_SECONDS:
+  SUREFOOT_DRAIN_SECONDS:
+  SUREFOOT_OFFLINE_SECONDS:
+  SUREFOOT_CACHE_MEGABYTES:
   SUREFOOT_CACHED_PORTFOLIOS:
   SUREFOOT_CACHED_ANSWERS:
   SUREFOOT_MAX_UPLOAD_BYTES:
@@ -37,7 +40,10 @@ x-surefoot: &surefoot
 services:
   redis:
     image: redis:7
-    command: ["redis-server", "--appendonly", "yes", "--appendfsync", "always", "--maxmemory-policy", "noeviction"]
+    command: [
+      "redis-server", "--appendonly", "yes", "--appendfsync", "always",
+      "--maxmemory", "${SUREFOOT_MAX_STORE_MEGABYTES:-2048}mb", "--maxmemory-policy", "noeviction",
+    ]
     restart: unless-stopped
     volumes: ["data:/data"]
     healthcheck:
@@ -49,6 +55,7 @@ services:
     <<: *surefoot
     command: ["api", "--host", "0.0.0.0", "--port", "8000", "--processes", "2"]
     ports: ["127.0.0.1:8000:8000"]
+    stop_grace_period: 30s  # keep it above SUREFOOT_DRAIN_SECONDS
     environment:
       <<: *settings
       SUREFOOT_API_KEY: ${SUREFOOT_API_KEY:?set it to an admin key of 16 or more characters}

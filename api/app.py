@@ -9,14 +9,15 @@ from flask_openapi3.openapi import OpenAPI
 from surefoot.api.dashboard import pages
 from surefoot.api.dashboard import routes as dashboard
 from surefoot.api.monitoring import routes as monitoring
-from surefoot.api.plumbing.access import ANYONE, allow, guard_access
+from surefoot.api.plumbing.access import ANYONE, Door, allow
 from surefoot.api.plumbing.bodies import JsonRequest
+from surefoot.api.plumbing.dispatch import App
 from surefoot.api.plumbing.errors import handle_errors, invalid_request
 from surefoot.api.plumbing.meter import Meter
 from surefoot.api.plumbing.observer import Observer
 from surefoot.api.plumbing.proxies import under_prefix
 from surefoot.api.plumbing.service import Service, reply
-from surefoot.api.routes import availability, builds, health, problems, replies, sessions, stateless
+from surefoot.api.routes import availability, builds, health, problems, replies, sessions, stateless, tokens
 from surefoot.api.routes.description import INTRODUCTION, describe
 from surefoot.storage.settings import Settings
 from surefoot.storage.stats import Stats
@@ -24,7 +25,7 @@ from surefoot.storage.stats import Stats
 
 def create_app(settings: Settings | None = None) -> OpenAPI:
     settings = settings or Settings.from_environment()
-    app = OpenAPI(
+    app = App(
         __name__,
         info=Info(
             title="Surefoot",
@@ -46,8 +47,18 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     meter = Meter(Stats(service.store.connection))
     app.wsgi_app = Observer(under_prefix(app.wsgi_app, settings.path_prefix), meter)  # type: ignore[method-assign]
     handle_errors(app)
-    guard_access(app, settings)
-    for module in (health, problems, builds, availability, sessions, stateless, monitoring, dashboard):
+    app.door = Door(settings, service.tokens)
+    for module in (
+        health,
+        problems,
+        builds,
+        availability,
+        tokens,
+        sessions,
+        stateless,
+        monitoring,
+        dashboard,
+    ):
         app.register_api(module.routes)
     app.register_blueprint(pages.routes)
 

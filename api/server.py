@@ -1,6 +1,7 @@
 """Serves the app with granian."""
 
 import errno
+import math
 import resource
 import socket
 import time
@@ -62,7 +63,7 @@ def serve(settings: Settings, host: str, port: int, processes: int, prepare: Cal
         backpressure=CONNECTIONS,
         respawn_failed_workers=True,
         respawn_interval=0.5,
-        workers_kill_timeout=2,
+        workers_kill_timeout=math.ceil(settings.drain_seconds),
         log_enabled=False,
         websockets=False,
     )

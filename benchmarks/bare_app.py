@@ -1,4 +1,6 @@
-"""A Flask route that makes one Redis write, on granian's own WSGI interface, which is its fastest.
+"""Bare Flask routes on granian's own WSGI interface, which is its fastest.
+
+That of a form only replies, and any other makes one Redis write.
 
 python benchmarks/bare_app.py PORT REDIS_URL
 """
@@ -15,6 +17,10 @@ THREADS = 16
 
 def make_app():
     app, store = Flask(__name__), redis.Redis.from_url(sys.argv[2], protocol=2)
+
+    @app.post("/v1/problems/<name>/form")
+    def form(name):
+        return {"id": name, "bytes": len(request.get_data())}
 
     @app.route("/<path:name>", methods=["GET", "POST"])
     def write(name):

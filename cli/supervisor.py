@@ -45,9 +45,13 @@ class _Child:
 
 
 class Supervisor:
-    """A context manager. Children stop in the reverse order of the calls to `start`."""
+    """A context manager. Children stop in the reverse order of the calls to `start`.
 
-    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+    Each has a few seconds for that, besides the `drain_seconds` that it may need for the work in hand.
+    """
+
+    def __init__(self, environment: Mapping[str, str] | None = None, drain_seconds: float = 0) -> None:
+        self._stop_seconds = _STOP_SECONDS + drain_seconds
         self._environment = {**os.environ, **(environment or {})}
         self._groups: list[list[_Child]] = []
         self._interrupted = False
@@ -60,7 +64,7 @@ class Supervisor:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
         for group in reversed(self._groups):
-            deadline = time.monotonic() + _STOP_SECONDS
+            deadline = time.monotonic() + self._stop_seconds
             for child in group:
                 child.process.terminate()
             for child in group:

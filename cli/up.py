@@ -81,13 +81,14 @@ def up(
     store = Store(settings)
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
-    with Supervisor({"SUREFOOT_REDIS_URL": settings.redis_url}) as supervisor:
+    with Supervisor({"SUREFOOT_REDIS_URL": settings.redis_url}, settings.drain_seconds) as supervisor:
         if embedded:
             start_store(supervisor, embedded, settings)
         else:
             _check_outside_store(store)
         api = surefoot("api", "--host", host, "--port", port, "--processes", api_processes)
-        supervisor.start({"API": api, **worker_commands(workers, session_workers)})
+        supervisor.start(worker_commands(workers, session_workers))
+        supervisor.start({"API": api})  # it stops first, since the requests that it drains may need a worker
         supervisor.wait_until(lambda: _is_ready(url))
         if demo:
             _load_demos(store, supervisor)

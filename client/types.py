@@ -82,6 +82,7 @@ class Problem(ProblemSummary):
     lists: list[ListInfo]
     priced: bool
     currency: str | None
+    offline_seconds: NotRequired[float]
 
 
 class Ignored(TypedDict):
@@ -90,9 +91,16 @@ class Ignored(TypedDict):
     reason: str
 
 
+class IgnoredSku(TypedDict):
+    sku: str
+    reason: str
+
+
 class Availability(TypedDict):
     unavailable: Listing
-    ignored: list[Ignored]
+    unavailable_skus: list[str]
+    ignored: list[Ignored | IgnoredSku]
+    warnings: NotRequired[list[str]]
 
 
 class ValueCounts(TypedDict):
@@ -259,6 +267,7 @@ class Form(InConflict):
     tag: str
     dropped: NotRequired[list[Dropped]]
     questions: list[FormQuestion]
+    offline_seconds: NotRequired[float]
 
 
 class View(InConflict):

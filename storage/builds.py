@@ -4,12 +4,11 @@ import itertools
 import json
 import secrets
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from surefoot.storage.connection import Connection, Full, text_fields
-from surefoot.storage.formats.records import BadRecord
+from surefoot.storage.formats.records import BadRecord, NewerRecord
 from surefoot.storage.keys import key
 from surefoot.storage.problems import Problems
 from surefoot.storage.settings import Settings
@@ -61,6 +60,8 @@ class Builds:
             basis, record = self._connection.run("basis", name)
             try:
                 newest = decode_upload(record) if record else None
+            except NewerRecord:
+                raise
             except BadRecord as damage:
                 try:
                     newest, upload = None, change(None)
@@ -92,8 +93,12 @@ class Builds:
         for places in itertools.count(1):
             if (record := self._connection.run("earlier", build, places)) is None:
                 return
-            with suppress(BadRecord):
+            try:
                 yield decode_upload(record).orders if record else None
+            except NewerRecord:
+                raise
+            except BadRecord:
+                continue
 
     def rejoin(self, lease: Lease, upload: Upload) -> None:
         """Replaces the upload, and so the version, of a build that has published nothing."""

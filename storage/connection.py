@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,11 @@ from surefoot.storage.keys import PREFIX, lua_keys
 StoreError = redis.RedisError
 """The store is away, loading or full."""
 
+known_away: ContextVar[bool] = ContextVar("known_away", default=False)
+"""Set within a request that has found the store away, so that its further scripts fail at once."""
+
 TIMEOUT_SECONDS = 5.0
+_PIECE = 1 << 18  # bytes that must go out within the timeout
 _UNLIMITED = 2**31  # a thread has one connection at most, and should never be refused it
 
 # Options that change what replies look like, or repeat a command. A URL that others share may have them.
@@ -64,6 +69,21 @@ def follows_failover(kind: type, also: Callable[[], object] = lambda: None) -> t
     return Following
 
 
+def sends_in_pieces(kind: type) -> type:
+    """A subclass of a redis-py connection whose timeout holds for each piece sent, not for the whole."""
+
+    class Patient(kind):  # type: ignore[misc]
+        def send_packed_command(self, command: Any, check_health: bool = True) -> None:
+            pieces = [
+                memoryview(item)[start : start + _PIECE]
+                for item in command
+                for start in range(0, len(item), _PIECE)
+            ]
+            super().send_packed_command(pieces, check_health)
+
+    return Patient
+
+
 class Connection:
     """`redis` is the plain client, which decodes nothing."""
 
@@ -85,6 +105,7 @@ class Connection:
             )
             self.redis = redis.Redis.from_pool(redis.ConnectionPool(**options))
         pool = self.redis.connection_pool
+        pool.connection_class = sends_in_pieces(pool.connection_class)
         try:
             pool.connection_class(**pool.connection_kwargs)  # does not connect yet
         except (TypeError, StoreError) as error:
@@ -96,6 +117,8 @@ class Connection:
         Each session step comes here, so it goes past the client's command layer, which costs as much as
         the step itself.
         """
+        if known_away.get():
+            raise redis.ConnectionError("the store was away a moment ago")
         words = [arg if isinstance(arg, bytes) else str(arg).encode() for arg in args]
         try:
             return self._run(*_script(script), words)

@@ -29,8 +29,10 @@ TEMPLATES = {
     "parts": "build:%s:parts",  # list of records of anchored BFRs
     "units": "build:%s:units",  # hash: the record of each unit of work that is not done
     "claims": "build:%s:claims",  # hash: each unit's lease token and tries
-    "ready": "units:ready",  # sorted set of "build/unit", by turn
-    "leased": "units:leased",  # sorted set of "build/unit", by the end of the lease
+    "ready": "units:waiting",  # sorted set of "build/unit", by turn
+    "leased": "units:taken",  # sorted set of "build/unit", by the end of the lease
+    "old_ready": "units:ready",  # these two, of the releases before format 3
+    "old_leased": "units:leased",
     "workers": "workers:%s",  # sorted set: a queue's workers, by when they count as lost
     "jobs": "client:%s:jobs",  # sorted set: a client's open questions, by deadline
     "opened": "client:%s:sessions",  # set: the sessions that a visitor opened, some of which may have ended

@@ -110,6 +110,9 @@ class Problems:
         record = self._redis.get(key("portfolio", name, portfolio.decode(errors="replace")))
         return portfolio_id(record or b"").encode() != bytes(portfolio)
 
+    def newest_format(self) -> int:
+        return int(self._connection.run("newest_format"))
+
     def prune(self) -> None:
         """Forgets expired sessions, and frees the old portfolios that only they used."""
         self._connection.run("prune")

@@ -22,7 +22,10 @@ class Settings:
     session_seconds: int = 86_400  # since a session's last change
     wait_seconds: float = 1.0  # for a worker's answer, before a reply says 202
     body_seconds: float = 20.0  # for each 64 KiB of a request's body
-    cached_portfolios: int = 8  # decoded, in each process
+    drain_seconds: float = 25.0  # for the requests under way, after SIGTERM
+    offline_seconds: float = 300.0  # for which forms go on from what was last seen, while the store is away
+    cache_megabytes: int = 512  # of decoded portfolios, in each process
+    cached_portfolios: int = 10_000  # and their number
     cached_answers: int = 10_000  # for each problem
 
     max_upload_bytes: int = 64 << 20

@@ -2,6 +2,7 @@
 
 These keys are the truth, and a Celery message only says "there is work". So a lost message is made up
 for, a repeated one finds nothing to do, and only the holder of a unit's lease can store its outcome.
+A worker is given no unit of a build that a newer release has written to.
 """
 
 import json
@@ -86,6 +87,11 @@ class Units:
         """Hands a unit back, which does not count as a try."""
         self._connection.run("renew", lease.build, lease.name, lease.token, 0, "", 0)
 
+    def defer(self, lease: Lease, version: int) -> None:
+        """Hands a unit back, for a worker that reads this format."""
+        self._connection.run("defer", lease.build, version)
+        self.release(lease)
+
     def commit(self, lease: Lease, outcome: Outcome) -> int | None:
         """The number of new units, or None when the lease is lost and nothing was stored."""
         plain = {
@@ -122,8 +128,8 @@ class Units:
 
     def longest_wait(self) -> float:
         """Seconds since it became the turn of the first ready unit."""
-        first = self._redis.zrange(key("ready"), 0, 0, withscores=True)
-        return self._connection.now() - float(first[0][1]) if first else 0
+        return float(self._connection.run("backlog")[1])
 
     def ready(self) -> int:
-        return int(self._redis.zcard(key("ready")))
+        """The number of ready units, apart from those that wait for a newer release."""
+        return int(self._connection.run("backlog")[0])

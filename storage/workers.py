@@ -1,11 +1,24 @@
 """Which workers are alive, and how long their queues are. Owns `workers:*`."""
 
 from surefoot.storage.connection import Connection
+from surefoot.storage.formats.records import FORMAT
 from surefoot.storage.keys import QUEUE_PREFIX, key
 
 BUILDS, SESSIONS = QUEUES = ("builds", "sessions")
 BEAT_SECONDS = 1.0
 _SILENCE_SECONDS = 6.0
+_FIRST_NUMBERED = 3  # the format since which a queue's name has one
+
+
+def celery_queues(queue: str) -> list[str]:
+    """Those that a worker of this release serves. The last is the one that this release sends to.
+
+    Each format has its own queue of questions, so one that a worker is too old for waits for a newer worker.
+    A message for builds holds no work, so any worker may get it.
+    """
+    if queue == BUILDS:
+        return [queue]
+    return [queue, *(f"{queue}.{version}" for version in range(_FIRST_NUMBERED, FORMAT + 1))]
 
 
 class Workers:
@@ -26,5 +39,5 @@ class Workers:
         return sorted(name.decode() for name in names)
 
     def messages(self, queue: str) -> int:
-        """The number of messages in Celery's list for a queue."""
-        return int(self._redis.llen(QUEUE_PREFIX + queue))
+        """The number of messages in Celery's lists for a queue."""
+        return sum(self._redis.llen(QUEUE_PREFIX + name) for name in celery_queues(queue))

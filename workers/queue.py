@@ -15,7 +15,7 @@ from surefoot.storage.answers import PATIENCE_SECONDS
 from surefoot.storage.connection import TIMEOUT_SECONDS, StoreError, follows_failover
 from surefoot.storage.keys import QUEUE_PREFIX
 from surefoot.storage.settings import Settings
-from surefoot.storage.workers import BUILDS, SESSIONS
+from surefoot.storage.workers import BUILDS, SESSIONS, celery_queues
 
 
 class _Channel(kombu_redis.Channel):
@@ -90,7 +90,8 @@ class Queue:
 
     def _send(self, task: str, queue: str, *args: str | bytes, expires: float | None = None) -> None:
         """Tries twice, as a pooled connection may be from before a failover. A repeat does no harm."""
-        send = partial(self._app.send_task, f"surefoot.{task}", args, queue=queue, expires=expires)
+        newest = celery_queues(queue)[-1]
+        send = partial(self._app.send_task, f"surefoot.{task}", args, queue=newest, expires=expires)
         with suppress(OperationalError):
             send(ignore_result=True)
             return

@@ -23,7 +23,7 @@ from celery.worker.state import maybe_shutdown
 from surefoot.storage.connection import StoreError
 from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
-from surefoot.storage.workers import BEAT_SECONDS, BUILDS
+from surefoot.storage.workers import BEAT_SECONDS, BUILDS, celery_queues
 from surefoot.workers.pool import Recipe, worker_app
 from surefoot.workers.queue import Queue, make_app
 from surefoot.workers.tasks import Tasks
@@ -89,7 +89,7 @@ def run_worker(
     warnings.filterwarnings("ignore", category=SecurityWarning)  # root is warned of pickle, which is off
     worker = app.Worker(
         hostname=name,
-        queues=[queue_name],
+        queues=celery_queues(queue_name),
         concurrency=processes,
         pool="prefork",
         consumer_cls=PatientConsumer,

@@ -11,6 +11,7 @@ from surefoot.storage.answers import decode_question, question_id
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.portfolio import decode_portfolio
+from surefoot.storage.formats.records import NewerRecord
 from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease
@@ -64,6 +65,10 @@ class Tasks:
                 new_units = keeper.commit(outcome)
         except Stopped:
             return 0
+        except NewerRecord as error:
+            log.warning("a build waits for a newer worker: %s", error, extra={"build_id": lease.build})
+            self._store.units.defer(lease, error.version)
+            return 0
         if new_units is None:
             return 0
         if outcome.state != "running":
@@ -86,6 +91,9 @@ class Tasks:
             return
         try:
             answer = self._advisor(problem, portfolio).answer(decode_question(record))
+        except (NewerRecord, StoreError) as error:  # no fault of the question's, so no answer is cached
+            log.warning("a question is left for another worker: %s", error)
+            return
         except Exception:
             self._advisors.pop(portfolio)  # its solvers may be in any state
             answers.reply(problem, question, Undecided())
@@ -93,7 +101,7 @@ class Tasks:
         answers.reply(problem, question, answer)
 
     def warm(self, problem: str, portfolio: str) -> None:
-        entry = self._store.problems.get(problem)
-        if entry and entry.current and entry.current.portfolio == portfolio:
-            with suppress(Gone):
+        with suppress(Gone, NewerRecord):
+            entry = self._store.problems.get(problem)
+            if entry and entry.current and entry.current.portfolio == portfolio:
                 self._advisor(problem, portfolio).warm()

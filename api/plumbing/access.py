@@ -10,23 +10,28 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from flask import Flask, Response, g, request
+from flask import Request, Response
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import ROLES, Caller, digest, read_keys
+from surefoot.api.plumbing.log_context import current_request
 from surefoot.api.plumbing.proxies import Proxies, is_forwarded, read_prefix
+from surefoot.api.plumbing.tokens import PREFIX, Tokens
 from surefoot.model.errors import InputError
 from surefoot.storage.settings import Settings
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 ANYONE = "anyone"
-_CORS_HEADERS = {
-    "Access-Control-Allow-Methods": "GET, POST, PUT, DELETE",
+_CALLER = "surefoot.caller"  # in the WSGI environment
+_DOCS = ("openapi.", "swagger.")
+_CLIENTS = 4_096  # that are remembered
+_EXPOSED = [("Access-Control-Expose-Headers", "ETag, Location, Retry-After, X-Request-Id")]
+_PREFLIGHT = {
+    "Access-Control-Allow-Methods": "GET, POST, PUT, PATCH, DELETE",
     "Access-Control-Allow-Headers": (
         "Authorization, Content-Type, If-Match, Idempotency-Key, Prefer, X-Request-Id"
     ),
-    "Access-Control-Expose-Headers": "ETag, Location, Retry-After, X-Request-Id",
     "Access-Control-Max-Age": "600",
 }
 
@@ -42,7 +47,7 @@ def allow(*roles: str) -> Callable[[F], F]:
 
 
 def caller() -> Caller:
-    found: Caller = g.caller
+    found: Caller = (current_request.get() or {})[_CALLER]
     return found
 
 
@@ -78,12 +83,17 @@ def check_settings(settings: Settings) -> None:
         raise InputError(f"expected one of {', '.join(ROLES)}", "SUREFOOT_FORWARDED_ROLE")
 
 
+@lru_cache(_CLIENTS)
+def _local_admin(peer: str) -> Caller:
+    return Caller(peer, "admin")
+
+
 def _without_key(environ: dict[str, Any], roles: tuple[str, ...] | None, forwarded_role: str) -> Caller:
     """`roles` is None for a route that is open to all."""
     peer = environ.get("REMOTE_ADDR", "local")
     if not is_forwarded(environ):
-        return Caller(peer, "admin")
-    reads = request.method in ("GET", "HEAD") and "monitor" in (roles or ())
+        return _local_admin(peer)
+    reads = environ["REQUEST_METHOD"] in ("GET", "HEAD") and "monitor" in (roles or ())
     found = Caller(peer, forwarded_role or ("monitor" if reads else "sessions"))
     if roles is not None and not found.has_role(roles):
         advice = "set SUREFOOT_API_KEY and send that key, or see SUREFOOT_FORWARDED_ROLE"
@@ -91,44 +101,52 @@ def _without_key(environ: dict[str, Any], roles: tuple[str, ...] | None, forward
     return found
 
 
-def _with_key(environ: dict[str, Any], roles: tuple[str, ...], callers: dict[str, Caller]) -> Caller:
-    scheme, _, key = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
-    found = callers.get(digest(key.strip())) if scheme.lower() == "bearer" else None
-    if found is None:
-        raise ApiError(401, "unauthorized", "send a valid key, as 'Authorization: Bearer KEY'")
-    if not found.has_role(roles):
-        raise ApiError(403, "forbidden", f"a key with the role {found.role!r} may not do this")
-    return found
+class Door:
+    def __init__(self, settings: Settings, tokens: Tokens) -> None:
+        check_settings(settings)
+        self._callers, self._tokens = read_keys(settings), tokens
+        self._proxies, self._forwarded_role = Proxies(settings.trusted_proxies), settings.forwarded_role
+        listed = settings.cors_origins.replace(",", " ").split()
+        self._origins = frozenset(origin.rstrip("/") for origin in listed)
+        self._at = lru_cache(_CLIENTS)(Caller.at)
 
-
-def guard_access(app: Flask, settings: Settings) -> None:
-    check_settings(settings)
-    callers, proxies = read_keys(settings), Proxies(settings.trusted_proxies)
-    origins = frozenset(origin.rstrip("/") for origin in settings.cors_origins.replace(",", " ").split())
-
-    @app.before_request
-    def admit() -> None:
-        environ, endpoint = request.environ, request.endpoint
-        roles = getattr(app.view_functions.get(endpoint or ""), "roles", ())
-        is_docs = request.blueprint in ("openapi", "swagger")
-        is_open = ANYONE in roles or is_docs or endpoint is None or request.method == "OPTIONS"
-        if not callers:
-            _check_local(environ, origins)
-            found = _without_key(environ, None if is_open else roles, settings.forwarded_role)
+    def admit(self, request: Request, roles: tuple[str, ...]) -> Caller | None:
+        """The caller, or None where the route is open to all and keys are set. Raises ApiError."""
+        environ, rule = request.environ, request.url_rule
+        is_open = (
+            ANYONE in roles or not rule or rule.endpoint.startswith(_DOCS) or request.method == "OPTIONS"
+        )
+        scheme, _, key = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+        key = key.strip() if scheme.lower() == "bearer" else ""
+        if not self._callers:
+            _check_local(environ, self._origins)
+        if not self._callers and (is_open or not key.startswith(PREFIX)):
+            found = _without_key(environ, None if is_open else roles, self._forwarded_role)
         elif is_open:
-            return
+            return None
         else:
-            found = _with_key(environ, roles, callers)
-        g.caller = found.at(proxies.address(environ))
+            found = self._with_key(key, roles)
+        environ[_CALLER] = found = self._at(found, self._proxies.address(environ))
         if name := (request.view_args or {}).get("name"):
             check_problem(name)
+        return found
 
-    def share(response: Response) -> Response:
-        response.vary.add("Origin")
-        origin = request.environ.get("HTTP_ORIGIN")
-        if origin in origins or (origin and callers and "*" in origins):
-            response.headers.update({"Access-Control-Allow-Origin": origin, **_CORS_HEADERS})
-        return response
+    def _with_key(self, key: str, roles: tuple[str, ...]) -> Caller:
+        found = self._callers.get(digest(key))
+        if found is None and key.startswith(PREFIX):
+            found = self._tokens.holder(key)
+        if found is None:
+            raise ApiError(401, "unauthorized", "send a valid key, as 'Authorization: Bearer KEY'")
+        if not found.has_role(roles):
+            raise ApiError(403, "forbidden", f"a key with the role {found.role!r} may not do this")
+        return found
 
-    if origins:
-        app.after_request(share)
+    def share(self, environ: dict[str, Any], response: Response) -> None:
+        """Lets the page that asked read the reply, if its origin is listed."""
+        if not self._origins:
+            return
+        response.headers.add("Vary", "Origin")
+        origin = environ.get("HTTP_ORIGIN")
+        if origin in self._origins or (origin and self._callers and "*" in self._origins):
+            response.headers.add("Access-Control-Allow-Origin", origin)
+            response.headers.extend(_PREFLIGHT if environ["REQUEST_METHOD"] == "OPTIONS" else _EXPOSED)

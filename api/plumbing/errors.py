@@ -2,6 +2,8 @@
 
 import json
 import logging
+import math
+import time
 from http import HTTPStatus
 from typing import Any
 
@@ -9,6 +11,7 @@ from flask import Flask, Response
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
+from surefoot.coverage.core.turn import Abandoned
 from surefoot.coverage.online.dialogue import NoAnswer, NoSolver, OffRange
 from surefoot.model.errors import InputError
 from surefoot.storage.connection import Full, StoreError
@@ -17,6 +20,7 @@ from surefoot.storage.problems import Gone
 
 log = logging.getLogger(__name__)
 
+_CLIENT_GONE = 499  # as nginx has it. Nobody reads the reply, so only logs and metrics show it.
 _HTTP_CODES = {400: "bad_request", 404: "not_found", 405: "method_not_allowed", 413: "too_large"}
 
 
@@ -26,7 +30,7 @@ class ApiError(Exception):
     def __init__(self, status: int, code: str, detail: str, *, retry: int = 0, **members: Any) -> None:
         super().__init__(detail)
         self.status, self.retry = status, retry
-        title = HTTPStatus(status).phrase
+        title = "Client Closed Request" if status == _CLIENT_GONE else HTTPStatus(status).phrase
         self.document = {
             "type": "about:blank",
             "title": title,
@@ -47,6 +51,24 @@ class ApiError(Exception):
         return response
 
 
+class _Sighting:
+    """Whether something has happened within the last so many seconds."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._until = seconds, -math.inf
+
+    def note(self) -> None:
+        self._until = time.monotonic() + self._seconds
+
+    @property
+    def is_recent(self) -> bool:
+        return time.monotonic() < self._until
+
+
+newer_records = _Sighting(30)
+"""This process has met a record that it is too old to read, so requests should go to another."""
+
+
 def not_found(what: str, name: str) -> ApiError:
     hint = "; it may have expired, so open a new one" if what == "session" else ""
     return ApiError(404, f"unknown_{what}", f"there is no {what} {name!r}{hint}")
@@ -57,7 +79,10 @@ def explain(error: Exception) -> ApiError:
     match error:
         case ApiError():
             return error
+        case Abandoned():
+            return ApiError(_CLIENT_GONE, "client_gone", "the connection was closed, so the work was stopped")
         case NewerRecord():
+            newer_records.note()
             return ApiError(503, "newer_format", str(error), retry=30)
         case BadRecord():
             log.error("a stored record is damaged: %s", error)

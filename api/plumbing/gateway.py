@@ -8,27 +8,40 @@ import asyncio
 import sys
 import threading
 from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
 from contextlib import suppress
+from functools import lru_cache
 from queue import SimpleQueue
 from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from surefoot.api.plumbing.errors import ApiError
+from surefoot.api.plumbing.log_context import HAS_GONE
+from surefoot.coverage.core.turn import aside
 
 Message = dict[str, Any]
+_Receive = Callable[[], Awaitable[Message]]
 _Reply = tuple[int, list[tuple[bytes, bytes]], bytes]
 
 _CHUNK = 1 << 16  # bytes that must come within the deadline
 _MOST_IDLE = 32  # threads
 
 
-class _Body:
-    """`wsgi.input`. It holds about one chunk, however much a caller sends that is never let in."""
+async def _nothing_more() -> Message:
+    return {"type": "http.disconnect"}
 
-    def __init__(self, receive: Callable[[], Awaitable[Message]], seconds: float) -> None:
-        self._receive, self._seconds, self._loop = receive, seconds, asyncio.get_running_loop()
+
+class _Client:
+    """What comes from the client: the body, as `wsgi.input`, and perhaps the end of the connection.
+
+    It holds about one chunk, however much a caller sends that is never let in.
+    """
+
+    def __init__(self, receive: _Receive, seconds: float, loop: asyncio.AbstractEventLoop) -> None:
+        self._receive, self._seconds, self._loop = receive, seconds, loop
         self._buffer, self.more = bytearray(), True
         self._fault: ApiError | None = None
+        self._watch: Future[None] | None = None
 
     async def fill(self) -> None:
         try:
@@ -43,9 +56,26 @@ class _Body:
             detail = f"the body stalled for {self._seconds:g} seconds; nothing has changed, so send it again"
             self._fault, self.more = ApiError(408, "request_timeout", detail), False
 
+    def has_gone(self) -> bool:
+        """The watch starts when this is first asked, so a quick request pays nothing for it."""
+        if self._watch is None and not self.more:
+            self._watch = asyncio.run_coroutine_threadsafe(self._await_end(), self._loop)
+        return self._watch is not None and self._watch.done()
+
+    async def _await_end(self) -> None:
+        while (await self._receive())["type"] != "http.disconnect":
+            pass
+
+    def let_go(self) -> None:
+        """The server closes a connection only once `receive` is freed, and a traceback may hold on to us."""
+        if self._watch:
+            self._watch.cancel()
+        self._receive = _nothing_more
+
     def read(self, size: int) -> bytes:
         if self.more and not self._buffer:
-            asyncio.run_coroutine_threadsafe(self.fill(), self._loop).result()
+            with aside():
+                asyncio.run_coroutine_threadsafe(self.fill(), self._loop).result()
         if self._fault:
             raise self._fault
         chunk = bytes(self._buffer[:size])
@@ -73,7 +103,15 @@ class _Threads:
             inbox.get()()
 
 
-def _environ(scope: Message, body: _Body) -> WSGIEnvironment:
+@lru_cache(256)
+def _wsgi_name(header: bytes) -> str | None:
+    if b"_" in header:  # it would pass for the header with a hyphen, which a proxy vouches for
+        return None
+    name = header.decode("latin-1").upper().replace("-", "_")
+    return name if name in ("CONTENT_TYPE", "CONTENT_LENGTH") else f"HTTP_{name}"
+
+
+def _environ(scope: Message, client: _Client) -> WSGIEnvironment:
     environ = {
         "REQUEST_METHOD": scope["method"],
         "SCRIPT_NAME": "",
@@ -85,15 +123,14 @@ def _environ(scope: Message, body: _Body) -> WSGIEnvironment:
         "REMOTE_ADDR": scope["client"][0],
         "wsgi.version": (1, 0),
         "wsgi.url_scheme": scope["scheme"],
-        "wsgi.input": body,
+        "wsgi.input": client,
+        HAS_GONE: client.has_gone,
         "wsgi.errors": sys.stderr,
     }
     for raw, content in scope["headers"]:
-        if b"_" in raw:  # it would pass for the header with a hyphen, which a proxy vouches for
-            continue
-        name, value = raw.decode("latin-1").upper().replace("-", "_"), content.decode("latin-1")
-        name = name if name in ("CONTENT_TYPE", "CONTENT_LENGTH") else f"HTTP_{name}"
-        environ[name] = f"{environ[name]},{value}" if name in environ else value
+        if name := _wsgi_name(raw):
+            value = content.decode("latin-1")
+            environ[name] = f"{environ[name]},{value}" if name in environ else value
     return environ
 
 
@@ -119,15 +156,16 @@ class Gateway:
     async def __call__(
         self,
         scope: Message,
-        receive: Callable[[], Awaitable[Message]],
+        receive: _Receive,
         send: Callable[[Message], Awaitable[None]],
     ) -> None:
-        loop, body = asyncio.get_running_loop(), _Body(receive, self._body_seconds)
-        environ = _environ(scope, body)
+        loop = asyncio.get_running_loop()
+        client = _Client(receive, self._body_seconds, loop)
+        environ = _environ(scope, client)
         length = int(environ.get("CONTENT_LENGTH", "0").partition(",")[0])  # the server has checked it
-        body.more = length > 0 or "HTTP_TRANSFER_ENCODING" in environ
+        client.more = length > 0 or "HTTP_TRANSFER_ENCODING" in environ
         if 0 < length <= _CHUNK and "HTTP_EXPECT" not in environ:
-            await body.fill()  # any other waits until the app reads it, so a refusal comes at once
+            await client.fill()  # any other waits until the app reads it, so a refusal comes at once
         done: asyncio.Future[_Reply] = loop.create_future()
 
         def run() -> None:
@@ -138,6 +176,9 @@ class Gateway:
                     loop.call_soon_threadsafe(done.set_exception, error)
 
         self._threads.start(run)
-        status, headers, content = await done
+        try:
+            status, headers, content = await done
+        finally:
+            client.let_go()
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": content})

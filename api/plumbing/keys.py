@@ -14,7 +14,7 @@ _KEY = re.compile(r"[A-Za-z0-9._~+/=-]{16,}")
 _KEY_RULE = "a key has at least 16 characters, from letters, digits and ._~+/=-"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Caller:
     """`id` tells callers apart without giving their key away. No `problems` means all of them.
 
@@ -26,7 +26,7 @@ class Caller:
     role: str
     problems: frozenset[str] = frozenset()
     client: str = ""
-    context: Mapping[str, object] = field(default_factory=dict, hash=False)
+    context: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def is_public(self) -> bool:
@@ -45,6 +45,9 @@ class Caller:
 
     def has_role(self, roles: tuple[str, ...]) -> bool:
         return self.role == "admin" or ("sessions" if self.is_public else self.role) in roles
+
+    def may_issue_tokens(self, problem: str) -> bool:
+        return self.role in ("admin", "sessions") and self.may_see(problem)
 
     def may_see(self, problem: str) -> bool:
         return not self.problems or problem in self.problems

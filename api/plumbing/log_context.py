@@ -10,6 +10,8 @@ current_request: ContextVar[dict[str, Any] | None] = ContextVar("current_request
 """The WSGI environment of the request that this thread serves."""
 
 REQUEST_ID, LOCATION, BEGAN = "surefoot.request_id", "surefoot.location", "surefoot.began"
+HAS_GONE = "surefoot.has_gone"  # a function that tells whether the client has closed its connection
+ENDPOINT = "surefoot.endpoint"  # the route that it matched, such as "stateless.fill_form"
 
 _ID = re.compile(r"/v1/(sessions|builds|problems)/([A-Za-z0-9._-]{1,100})(?:/|$)")
 _FIELDS = {"sessions": "session_id", "builds": "build_id", "problems": "problem"}

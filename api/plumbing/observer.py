@@ -10,25 +10,26 @@ from time import perf_counter_ns
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from surefoot.api.plumbing.log_context import BEGAN, LOCATION, REQUEST_ID, current_request
+from surefoot.api.plumbing.log_context import BEGAN, ENDPOINT, LOCATION, REQUEST_ID, current_request
 from surefoot.api.plumbing.meter import METER, Meter
 
 log = logging.getLogger("surefoot.request")
 
 _Headers = list[tuple[str, str]]
 _GIVEN_ID = re.compile(r"[A-Za-z0-9._:-]{1,100}")
-_ORDINARY = ("404", "409", "412")  # what a customer or a crawler runs into
+_OF_SHOPPERS = ("sessions.", "stateless.", "tokens.")
+_ORDINARY = ("404", "409", "412", "499")  # what a customer or a crawler runs into
 
 
 def _level(endpoint: str, method: str, status: str) -> int:
-    """Faults and an operator's changes are worth a line by default. A session's steps are not."""
+    """Faults and an operator's changes are worth a line by default. A shopper's clicks are not."""
     if endpoint.startswith("health."):
         return logging.DEBUG
     if status >= "500":
         return logging.WARNING
     if status >= "400":
         return logging.DEBUG if status in _ORDINARY else logging.INFO
-    changes = method in ("PUT", "POST", "DELETE") and not endpoint.startswith("sessions.")
+    changes = method in ("PUT", "PATCH", "POST", "DELETE") and not endpoint.startswith(_OF_SHOPPERS)
     return logging.INFO if changes else logging.DEBUG
 
 
@@ -52,10 +53,8 @@ class Observer:
         environ[REQUEST_ID], environ[METER], environ[BEGAN] = identity, self._meter, began
 
         def respond(status: str, headers: _Headers, *error: Any) -> Any:
-            microseconds, rule = (perf_counter_ns() - began) // 1000, environ["werkzeug.request"].url_rule
-            operation, code, level = _kind(
-                rule.endpoint if rule else "unknown", environ["REQUEST_METHOD"], status
-            )
+            microseconds = (perf_counter_ns() - began) // 1000
+            operation, code, level = _kind(environ[ENDPOINT], environ["REQUEST_METHOD"], status)
             self._meter.served(operation, code, microseconds)
             if log.isEnabledFor(level):
                 environ[LOCATION] = dict(headers).get("Location", "")

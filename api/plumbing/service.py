@@ -10,13 +10,19 @@ from flask import Response, current_app, request
 from pydantic_core import to_json
 
 from surefoot.api.plumbing.errors import ApiError, not_found
+from surefoot.api.plumbing.keys import read_keys
 from surefoot.api.plumbing.log_context import BEGAN
+from surefoot.api.plumbing.outage import Entries
+from surefoot.api.plumbing.shelves import Shelves
+from surefoot.api.plumbing.tokens import Tokens
+from surefoot.coverage.core.turn import aside
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import State
-from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock, read_stock
+from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.model.constraints import Cube
 from surefoot.storage.availability import Availability
 from surefoot.storage.cache import Cache
+from surefoot.storage.footprint import MemoryCache
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.problems import ProblemEntry, Published
 from surefoot.storage.sessions import SessionRecord
@@ -34,6 +40,7 @@ class Loaded:
 
     engine: Engine
     size: int
+    shelves: Shelves
 
     @property
     def router(self) -> Engine:
@@ -44,19 +51,32 @@ class Loaded:
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store, self.queue = settings, Store(settings), Queue(make_app(settings))
-        self._portfolios: Cache[Loaded] = Cache(settings.cached_portfolios)
+        self._portfolios: MemoryCache[Loaded] = MemoryCache(
+            settings.cached_portfolios, settings.cache_megabytes
+        )
+        self._entries = Entries(self.store.problems, settings.offline_seconds)
         self.sessions: Cache[tuple[SessionRecord, State, ProblemEntry]] = Cache(_CACHED_SESSIONS)
         self.availability = Availability(self.store.connection)
-        self._stocks: Cache[Stock] = Cache(4 * settings.cached_portfolios)
+        self.tokens = Tokens(read_keys(settings), self._salt)
+
+    def _salt(self, name: str) -> str | None:
+        entry = self._entries.get(name)
+        return entry.salt if entry else None
+
+    def cached(self, portfolio: str) -> Loaded | None:
+        return self._portfolios.get(portfolio)
 
     def load(self, problem: str, portfolio: str) -> Loaded:
         """An id is a digest of the record, so what is cached under it is never stale."""
+        if found := self._portfolios.get(portfolio):
+            return found
+        with aside():
+            return self._portfolios.fetch(portfolio, lambda: self._decode(problem, portfolio))
 
-        def decode() -> Loaded:
-            record = self.store.problems.portfolio_record(problem, portfolio)
-            return Loaded(Engine(decode_portfolio(record)), len(record))
-
-        return self._portfolios.fetch(portfolio, decode)
+    def _decode(self, problem: str, portfolio: str) -> Loaded:
+        record = self.store.problems.portfolio_record(problem, portfolio)
+        decoded = decode_portfolio(record)
+        return Loaded(Engine(decoded), len(record), Shelves(decoded))
 
     def unavailable(self, entry: ProblemEntry, portfolio: str) -> Cube:
         return self.stock(entry, portfolio).unavailable
@@ -65,14 +85,11 @@ class Service:
         """What is out of stock, as the entry has it or later, in a portfolio's numbering."""
         if not entry.stock:
             return ALL_IN_STOCK
-        if (found := self._stocks.get((entry.stock, portfolio))) is None:
-            digest, listing = self.availability.get(entry.name)
-            found = read_stock(self.load(entry.name, portfolio).engine.portfolio, listing)[0]
-            self._stocks.put((digest, portfolio), found)
-        return found
+        shelves = self.load(entry.name, portfolio).shelves
+        return shelves.get(entry.name, entry.stock, self.availability.get).sold_out
 
     def entry(self, name: str) -> ProblemEntry:
-        if (entry := self.store.problems.get(name)) is None:
+        if (entry := self._entries.get(name)) is None:
             raise not_found("problem", name)
         return entry
 

@@ -16,20 +16,22 @@ The examples fit the camper van of `surefoot up --demo`."""
 
 _ERROR = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Error"}}}
 _HEADERS = {
-    "If-Match": "Act only on this revision, as the ETag gives it; otherwise 412.",
+    "If-Match": "Act only on this revision of the session or the list, as the ETag gives it; otherwise 412.",
     "Idempotency-Key": "Any unique text. A repeat with the same key just gets the session.",
     "Prefer": "With `return=minimal`, an answer in order gets only what it added to the session.",
 }
 _HEADERS_OF = {
     "open_session": ["Idempotency-Key"],
     "delete_session": ["If-Match"],
+    "set_availability": ["If-Match"],
+    "change_availability": ["If-Match"],
     "choose": ["If-Match", "Idempotency-Key", "Prefer"],
     "change_session": ["If-Match", "Idempotency-Key"],
     "upgrade_session": ["If-Match", "Idempotency-Key"],
     "take_back": ["If-Match", "Idempotency-Key"],
     "complete_session": ["If-Match", "Idempotency-Key"],
 }
-_WITH_FORM = {*_HEADERS_OF, "get_session"} - {"delete_session"}
+_WITH_FORM = {*_HEADERS_OF, "get_session"} - {"delete_session", "set_availability", "change_availability"}
 _FORM_QUERY = (
     {
         "name": "form",
@@ -101,7 +103,8 @@ def _leave_out_null(schema: dict[str, Any]) -> None:
 def _allow_no_body(operation: dict[str, Any], schemas: dict[str, Any]) -> None:
     """An empty body reads as an empty object."""
     body = operation.get("requestBody", {})
-    if content := body.get("content", {}).get("application/json"):
+    if list(body.get("content", ())) == ["application/json"]:
+        content = body["content"]["application/json"]
         body["required"] = "required" in schemas[content["schema"]["$ref"].rpartition("/")[2]]
 
 

@@ -8,6 +8,7 @@ from surefoot.api.routes.schemas import Interval, Prefer, Strict
 
 Value = str | int | float | bool
 Intervals = list[Interval]
+_OFFLINE = "The store is away. This rests on the version and stock that were seen so many seconds ago."
 Listing = dict[str, list[Value | Interval]]
 
 
@@ -142,17 +143,7 @@ class Problem(ProblemSummary):
     lists: list[ListInfo] = Field(description="The questions that take several values at once.")
     priced: bool
     currency: str | None
-
-
-class Ignored(Strict):
-    variable: str
-    value: Value | Interval
-    reason: str
-
-
-class Availability(Strict):
-    unavailable: Listing
-    ignored: list[Ignored] = Field(description="The entries that the version in service lacks.")
+    offline_seconds: float | None = Field(None, description=_OFFLINE)
 
 
 class ValueCounts(Strict):
@@ -306,6 +297,7 @@ class Form(InConflict):
     changes_only: bool = Field(False, description="`questions` has only those that changed.")
     dropped: list[Dropped] | None = None
     questions: list[FormQuestion]
+    offline_seconds: float | None = Field(None, description=_OFFLINE)
 
 
 class Session(InConflict):

@@ -14,7 +14,7 @@ import msgpack
 
 from surefoot.model.errors import InputError
 
-FORMAT = 2  # it only adds members and kinds to format 1, so the same code reads both
+FORMAT = 3  # each only adds members and kinds to the one before, so the same code reads all
 _BIG_INTEGER = 1
 _MOST_UNPACKED = 1 << 31  # bytes
 
@@ -24,7 +24,11 @@ class BadRecord(InputError):
 
 
 class NewerRecord(BadRecord):
-    """A record from a newer release."""
+    """A record from a newer release, which has this format `version`."""
+
+    def __init__(self, cause: str, version: int) -> None:
+        super().__init__(cause)
+        self.version = version
 
 
 def _plain(item: Any) -> Any:
@@ -65,7 +69,8 @@ def check_format(kind: str, version: int) -> None:
     if version > FORMAT:
         raise NewerRecord(
             f"the {kind} has format {version}, from a newer release; "
-            f"this one reads up to {FORMAT}, so upgrade Surefoot"
+            f"this one reads up to {FORMAT}, so upgrade Surefoot",
+            version,
         )
 
 

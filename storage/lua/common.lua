@@ -7,8 +7,9 @@ end
 -- Frees all that a build needs only while it runs.
 local function drop_work(build)
   for _, unit in ipairs(redis.call('HKEYS', key('units', build))) do
-    redis.call('ZREM', key('ready'), build .. '/' .. unit)
-    redis.call('ZREM', key('leased'), build .. '/' .. unit)
+    for _, queue in ipairs({'ready', 'leased', 'old_ready', 'old_leased'}) do
+      redis.call('ZREM', key(queue), build .. '/' .. unit)
+    end
   end
   redis.call('SREM', key('active'), build)
   redis.call('DEL', key('upload', build), key('draft', build), key('parts', build), key('units', build), key('claims', build))

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from dataclasses import fields
 
 import pytest
+import redis
 import yaml
 
 from surefoot.storage.settings import Settings
@@ -34,13 +35,17 @@ def test_it_passes_every_setting_on_and_the_keys_only_to_the_api():
         assert set(SERVICES[worker]["environment"]) == every - {"SUREFOOT_API_KEY", "SUREFOOT_KEYS"}
 
 
+def test_the_api_has_time_to_drain():
+    assert int(SERVICES["api"]["stop_grace_period"].removesuffix("s")) > Settings().drain_seconds + 1
+
+
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
 def test_its_commands_make_a_service(tmp_path):
     store, port = free_port(), free_port()
 
     def here(word):
         """Only addresses change, to loopback, and variables get their values."""
-        word = re.sub(r"\$\{(\w+):.*\}", lambda found: SHELL.get(found[1], ""), word)
+        word = re.sub(r"\$\{(\w+):.(.*)\}", lambda found: SHELL.get(found[1], found[2]), word)
         word = word.replace("//redis:6379", f"//127.0.0.1:{store}")
         return {"0.0.0.0": "127.0.0.1", "8000": str(port)}.get(word, word)
 
@@ -62,5 +67,6 @@ def test_its_commands_make_a_service(tmp_path):
         assert Http(http.url).get("/v1/problems").status_code == 401
         from_page = Http(http.url, f"{KEY}-2").get("/v1/problems", headers={"Origin": SHOP})
         assert from_page.raise_for_status().headers["Access-Control-Allow-Origin"] == SHOP
+        assert int(redis.Redis("127.0.0.1", store).config_get("maxmemory")["maxmemory"]) == 2048 << 20
         http.build("camper", "camper")
         assert finish(http, http.open("camper", sleeps=5, season="summer"))["state"] == "complete"

@@ -19,7 +19,12 @@ from surefoot.storage.formats.records import FORMAT
 from support import EXAMPLES
 from support.rig import finish
 
-SAMPLES = [Path(__file__).parent / "samples" / f"format-{version}" for version in range(1, FORMAT + 1)]
+SAMPLES = sorted((Path(__file__).parent / "samples").glob("format-*"))
+
+
+def test_every_earlier_format_has_its_samples():
+    """The current one gets them when it is released."""
+    assert {folder.name for folder in SAMPLES} >= {f"format-{version}" for version in range(1, FORMAT)}
 
 
 def test_portfolio_files_with_every_kind_of_constraint():

@@ -1,7 +1,8 @@
 -- Leases the unit whose turn it is. Returns its build, its name, its record and the checkpoint's number.
 -- include time
+-- include ready_units
 local token, lease = ARGV[1], tonumber(ARGV[2])
-local member = redis.call('ZRANGE', key('ready'), 0, 0)[1]
+local member = ready_units(1)[1]
 if not member then
   return false
 end

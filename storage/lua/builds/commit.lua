@@ -1,6 +1,7 @@
 -- Ends a unit of work and stores all that came of it, if its lease still holds.
 -- Returns the number of new units, or -1 if the lease is lost.
 -- include common
+-- include raise_format
 local build, unit, token, outcome, draft, part, portfolio, last_unit = unpack(ARGV, 1, 8)
 outcome = cjson.decode(outcome)
 if redis.call('HGET', key('claims', build), unit) ~= token then
@@ -10,7 +11,7 @@ local record = key('build', build)
 local name, version, number = unpack(redis.call('HMGET', record, 'problem', 'version', 'number'))
 
 -- The first write is one that a full store refuses, so that then nothing changes.
-redis.call('HSET', record, 'format', FORMAT)
+raise_format(record, FORMAT)
 for field, value in pairs(outcome.fields) do
   if field ~= 'progress' or tonumber(value) > tonumber(redis.call('HGET', record, field)) then
     redis.call('HSET', record, field, value)
@@ -48,6 +49,7 @@ if portfolio ~= '' then
   redis.call('SADD', key('portfolios', name), outcome.portfolio)
   redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
   redis.call('HSET', problem, 'portfolio', outcome.portfolio, 'version', version, 'build', build, 'number', number, 'published', now)
+  raise_format(problem, FORMAT)
   redis.call('HSET', record, 'servable', 1)
   prune(name)
 end

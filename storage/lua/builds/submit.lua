@@ -3,6 +3,7 @@
 -- is no longer the newest.
 -- include common
 -- include lineage
+-- include raise_format
 local name, build, fingerprint, version, upload, first_unit = unpack(ARGV)
 local forced, most_active, most_kept = ARGV[7] == '1', tonumber(ARGV[8]), tonumber(ARGV[9])
 local salt, joined_with, always_new = ARGV[10], ARGV[11], ARGV[12] == '1'
@@ -24,7 +25,8 @@ end
 
 redis.call('SET', key('upload', build), upload)
 local number = redis.call('HINCRBY', key('problem', name), 'uploads', 1)
-redis.call('HSET', key('problem', name), 'format', FORMAT, 'latest_build', build)
+redis.call('HSET', key('problem', name), 'latest_build', build)
+raise_format(key('problem', name), FORMAT)
 redis.call('HSETNX', key('problem', name), 'salt', salt)
 redis.call('SADD', key('problems'), name)
 redis.call('HSET', key('build', build), 'format', FORMAT, 'problem', name, 'version', version, 'number', number,

@@ -1,5 +1,6 @@
--- Takes back the units whose worker fell silent. Returns the number of ready units.
+-- Takes back the units whose worker fell silent. Returns the number of ready units that this release can do.
 -- include common
+-- include ready_units
 local most_tries = tonumber(ARGV[1])
 for _, member in ipairs(redis.call('ZRANGEBYSCORE', key('leased'), '-inf', now)) do
   local build, unit = string.match(member, '(.+)/(.+)')
@@ -15,6 +16,8 @@ for _, member in ipairs(redis.call('ZRANGEBYSCORE', key('leased'), '-inf', now))
         tries, redis.call('HGET', key('build', build), 'stage'))
       finish(build, 'failed', cjson.encode({code = 'worker_lost', detail = detail}))
     end
+  else -- an older release ended it
+    redis.call('ZREM', key('leased'), member)
   end
 end
-return redis.call('ZCARD', key('ready'))
+return #ready_units()

@@ -68,8 +68,9 @@ def test_what_each_role_may_do(rig):
     assert admitted(rig.http) == every
     assert admitted(as_(rig, "monitor")) == reads - {("GET", "/v1/problems/none/portfolio")}
     also = {("GET", path) for path in ("/v1/problems", "/v1/problems/none", "/internal/caller")}
-    assert admitted(as_(rig, "sessions")) == of_sessions | also | {("GET", "/v1/problems/none/availability")}
-    assert admitted(as_(rig, "public")) == admitted(as_(rig, "sessions"))
+    of_shoppers = of_sessions | also | {("GET", "/v1/problems/none/availability")}
+    assert admitted(as_(rig, "sessions")) == of_shoppers | {("POST", "/v1/problems/none/tokens")}
+    assert admitted(as_(rig, "public")) == of_shoppers
     of_stock = {(method, path) for method, path in every if path.endswith("/availability")}
     assert admitted(as_(rig, "stock")) == of_stock | also | {("GET", "/internal/problems/none/sold-out")}
 

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from http.client import HTTPResponse
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from select import select
 
 import pytest
 
@@ -188,8 +187,7 @@ def test_stalled_bodies_are_dropped_in_the_end(rig):
         for link in links:
             (reply := HTTPResponse(link)).begin()
             assert (reply.status, reply.will_close, b"request_timeout" in reply.read()) == (408, True, True)
-        # Under load, Granian now and then leaves such a socket open after its reply.
-        eventually(lambda: sum(not link.recv(1) for link in select(links, [], [], 0)[0]) >= 56)
+        assert [link.recv(1) for link in links] == [b""] * len(links)
         assert api.http.get("/healthz").is_success
 
 

@@ -1,0 +1,67 @@
+"""While the store is away, a shop's page goes on from the version and the stock that were seen last.
+
+Only what a page shows goes on. Sessions and `configure`, by which a shop charges, fail.
+"""
+
+import threading
+import time
+from contextlib import suppress
+
+from redis import TimeoutError as StoreTimeout
+
+from surefoot.api.plumbing.log_context import ENDPOINT, current_request
+from surefoot.storage.connection import StoreError, known_away
+from surefoot.storage.problems import ProblemEntry, Problems
+
+OFFLINE = "surefoot.offline"  # in the WSGI environment: the age in seconds of what the reply rests on
+_GO_ON = ("stateless.fill_form", "problems.get_problem")
+
+
+class Entries:
+    """Reads problems' entries, and remembers each for `seconds`."""
+
+    def __init__(self, problems: Problems, seconds: float) -> None:
+        self._problems, self._seconds = problems, seconds
+        self._seen: dict[str, tuple[ProblemEntry, float]] = {}
+        self._silent = threading.Lock()  # held while the store neither answers nor refuses
+
+    def get(self, name: str) -> ProblemEntry | None:
+        if self._silent.locked() and (entry := self._last_seen(name)):
+            return entry
+        asked = time.monotonic()
+        try:
+            entry = self._problems.get(name)
+        except StoreError as error:
+            if isinstance(error, StoreTimeout) and self._silent.acquire(blocking=False):
+                threading.Thread(target=self._await_store, args=[name], daemon=True).start()
+            if entry := self._last_seen(name):
+                return entry
+            raise
+        if entry:
+            self._seen[name] = entry, asked
+        else:
+            self._seen.pop(name, None)
+        return entry
+
+    def _last_seen(self, name: str) -> ProblemEntry | None:
+        """If this request may go on from it. The rest of the request then does not wait for the store."""
+        environ, seen = current_request.get(), self._seen.get(name)
+        if environ is None or seen is None or environ.get(ENDPOINT) not in _GO_ON:
+            return None
+        if (age := time.monotonic() - seen[1]) > self._seconds:
+            return None
+        environ[OFFLINE] = age
+        known_away.set(True)
+        return seen[0]
+
+    def _await_store(self, name: str) -> None:
+        """One thread sits out the timeouts, so that no shopper has to."""
+        try:
+            while True:
+                with suppress(StoreTimeout):
+                    self._problems.get(name)
+                    return
+        except StoreError:
+            return  # a refusal comes at once, so each request may try for itself
+        finally:
+            self._silent.release()

@@ -1,0 +1,77 @@
+"""A service with keys as a shop has them, from this checkout or another."""
+
+import os
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+from wire import publish
+
+from surefoot.coverage.session import Configurator
+
+from support.service import Http, Process, StoreServer, clean_environment, descendants, eventually, free_port
+
+ADMIN, SHOP, PUBLIC = (f"key-of-the-{who}-0123456789" for who in ("admin", "shop", "page"))
+ORIGIN = "https://shop.example"
+CLICKS = 10  # of a shopper, at most
+
+
+def processor_seconds(pid):
+    """Of a process and those under it. Only Linux tells."""
+    ticks = 0
+    for each in (pid, *descendants(pid)):
+        fields = Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()
+        ticks += int(fields[11]) + int(fields[12])
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
+def form_bodies(portfolio, rng, shoppers):
+    """What the element sends after each click of shoppers who answer in any order."""
+    configurator = Configurator(portfolio)
+    for _ in range(shoppers):
+        choices = {}
+        for _ in range(CLICKS):
+            offers = [
+                (question["variable"], option["value"])
+                for question in configurator.form(choices)["questions"]
+                for option in question.get("options", ())
+                if option["status"] == "offered" and question["variable"] not in choices
+            ]
+            if offers:
+                choices = choices | dict([rng.choice(offers)])
+                yield {"choices": choices, "lenient": True}
+
+
+class Served(ExitStack):
+    """A store, one API process that believes X-Forwarded-For, and workers."""
+
+    def __init__(self, folder, checkout=None):
+        super().__init__()
+        folder.mkdir()
+        python = checkout.resolve() / ".venv/bin/python" if checkout else sys.executable
+        command, port = [python, "-P", "-m", "surefoot.cli"], free_port()
+        self.store, self.url = self.enter_context(StoreServer(folder)), f"http://127.0.0.1:{port}"
+        environment = clean_environment(
+            redis_url=self.store.url,
+            api_key=ADMIN,
+            keys=f"sessions:{SHOP} public:{PUBLIC}",
+            cors_origins=ORIGIN,
+            trusted_proxies="127.0.0.1",
+        )
+        self.api = self.enter_context(
+            Process([*command, "api", "--port", port], folder / "api.log", environment)
+        )
+        self.enter_context(Process([*command, "worker", "--workers", 2], folder / "workers.log", environment))
+        self.http = Http(self.url, ADMIN)
+        eventually(self.http.answers)
+
+    def publish(self, names, model):
+        """Each name gets its own budget, and so its own portfolio. Returns a router on the first."""
+        builds = [
+            self.http.upload(name, model.read_bytes(), nogoods=1_000_000 + number)
+            for number, name in enumerate(names[1:], 1)
+        ]
+        router = publish(self.http, names[0], model)
+        for build in builds:
+            assert self.http.ended(build)["state"] == "done"
+        return router
