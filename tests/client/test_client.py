@@ -8,7 +8,7 @@ from typing import is_typeddict
 
 import pytest
 
-from surefoot.api.routes import replies
+from surefoot.api.routes import replies, stock_schemas
 from surefoot.client import Client, Conflict, ServiceError, types
 
 from support import EXAMPLES
@@ -62,7 +62,7 @@ def code_of(call, *arguments, **keywords):
 
 @pytest.mark.parametrize("shape", [shape for shape in vars(types).values() if is_typeddict(shape)])
 def test_the_types_have_the_keys_that_the_service_describes(shape):
-    model = replies.Session if shape is types.View else getattr(replies, shape.__name__)
+    model = replies.Session if shape is types.View else (vars(stock_schemas) | vars(replies))[shape.__name__]
     hidden = {types.View: {"pending", "rejected", "changes_only", "form"}, types.Form: {"changes_only"}}
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     assert set(shape.__annotations__) == set(fields) - hidden.get(shape, set())
