@@ -39,12 +39,13 @@ def test_imports_run_one_way(folder):
 
 GROUPS = {
     "coverage.advising": {"compiling", "solving", "online", "judging", "core"},
-    "coverage.building": {"bfr", "counting", "compiling", "solving", "online", "judging", "core"},
+    "coverage.building": {"bfr", "numbers", "counting", "compiling", "solving", "online", "judging", "core"},
     "coverage.compiling": {"solving", "core"},
     "coverage.bfr": {"solving", "core"},
     "coverage.counting": {"compiling", "solving", "online", "judging", "core"},
     "coverage.solving": {"core"},
-    "coverage.online": {"judging", "core"},
+    "coverage.online": {"numbers", "judging", "core"},
+    "coverage.numbers": {"compiling", "judging", "core"},
     "coverage.judging": {"core"},
     "coverage.core": set(),
     "api.dashboard": {"monitoring", "routes", "plumbing"},
@@ -85,7 +86,7 @@ def test_every_group_has_its_rule():
 
 def test_the_api_reaches_no_solver():
     assert members_used("api", "coverage") == {"core", "judging", "online", "report"}
-    for folder in ("coverage/core", "coverage/judging", "coverage/online"):
+    for folder in ("coverage/core", "coverage/judging", "coverage/numbers", "coverage/online"):
         assert not SOLVERS & {name.partition(".")[0] for _, name in imports_of(folder)}
 
 

@@ -19,6 +19,17 @@ class Component:
     cubes: list[Cube] = field(default_factory=list)
     automata: list[Automaton] = field(default_factory=list)
 
+    def masks(self) -> dict[int, set[int]]:
+        """By level, the sets of values that its checks tell apart."""
+        masks: dict[int, set[int]] = defaultdict(set)
+        for cube in self.cubes:
+            for level, mask in cube:
+                masks[level].add(mask)
+        for automaton in self.automata:
+            for level, layer in zip(automaton.levels, automaton.layers, strict=True):
+                masks[level].update(mask for state in layer for mask, _ in state)
+        return masks
+
 
 def whole(guard: Guard) -> Component:
     return Component(list(range(len(guard.order))), *guard.checks)

@@ -78,6 +78,7 @@ class Portfolio:
     compiled_late: bool = False  # time, and not the budget, left a component out of the diagram
     lacks_witnesses: bool = False  # the build ended before each value of the diagram had one
     formless: bool = False  # a worker was tried on the first form, and ran out of time
+    computed: bool = False  # its numbers are worked out for each form, and the guard lacks the rules on them
 
     def warning(self, text: str) -> "Portfolio":
         """The portfolio with one more warning."""

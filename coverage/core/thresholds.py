@@ -232,6 +232,77 @@ LOWERING_LEAST_GAIN = 0.02
 LOWERING_WORTHWHILE_SHARE = 0.25
 """Cost of the layers over that of the links. Below this, a lower diagram has little to save."""
 
+# ---- Numbers that are computed
+
+FEW_STEPS = 8
+"""Values. A range in a sum that has more is carried as a segment, and not value by value."""
+
+MOST_TERM_SHAPES = 2_000
+"""Combinations of classes that one rule or price may tell apart. A sum with more is carried."""
+
+MOST_BLOCK_SHAPES = 5_000
+"""The same for all terms of a block together. Past this, one of its measures is shared."""
+
+MOST_TERM_MEASURES = 5
+"""Measures of one rule or price. A sum with more is carried, since boxes grow with each side."""
+
+MOST_BLOCK_MEASURES = 8
+"""The same for all terms of a block together. Past this, one of them is shared."""
+
+MOST_SHARED_MEASURES = 3
+"""Measures that are tried from outside. Each multiplies the sweeps of a question."""
+
+MOST_LISTED_COUNT = 32
+"""Values of a wide sum, up to which the graph keeps its running total, as it does for "at most three"."""
+
+MOST_LISTED_SUM_LINKS = 1_000_000
+"""Links that wide sums are guessed to need, up to which they are listed, with a count and ordered BFRs."""
+
+MOST_LISTED_PAIRS = 100_000_000
+"""Pairs of two tied measures' values, up to which the any-order BFR looks at each."""
+
+QUICK_COUNT_SECONDS = 3
+"""Seconds for the count where only prices are computed. Nothing is published until it ends."""
+
+MOST_TRIED_LIMITS = 8
+"""Outputs on which a build tries a limit. Each needs a plan of its own."""
+
+BOXES_PER_CALL = 250
+"""Boxes that take as long as numpy takes to start a call."""
+
+BOXES_PER_WAVE = 2_048
+"""Boxes into which the most promising ones are cut, to find the values that fit."""
+
+BOXES_AT_ONCE = 8_192
+"""Boxes that are narrowed together: few enough to stay in the processor's cache."""
+
+HUGE_NUMBER_SLOWNESS = 30
+"""Times as long that arithmetic takes once it leaves 64 bits."""
+
+MOST_STEPS_PER_QUESTION = 8_000_000
+"""Steps, of about a microsecond, after which a question is refused."""
+
+MOST_STEPS_PER_TRIAL = 3_000_000
+"""Steps for the first form, when a build tries it. The rest is left for questions that are harder."""
+
+STEPS_BETWEEN_PAUSES = 2_000
+"""Steps between two looks at the clock, and at whether other requests are waiting."""
+
+STEPS_PER_PLANNED_RULE = 500
+"""Steps that making a plan is charged for each rule, when the rules behind a refusal are sought."""
+
+KEPT_PLANS = 32
+"""Plans, each for a set of limited outputs and of sold-out combinations."""
+
+KEPT_KERNELS = 64
+"""Values of the shared measures whose formulas a family keeps, and limits whose windows a plan keeps."""
+
+KEPT_KERNEL_ANSWERS = 256
+"""Answers of one kernel. The largest have a number for each shape and value."""
+
+KEPT_FRONTS = 30_000
+"""Fronts, and results of adding them. Each takes some hundred bytes a segment."""
+
 # ---- Counting
 
 COUNT_PATH_STEPS = 300_000

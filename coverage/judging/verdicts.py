@@ -104,5 +104,13 @@ class NoAnswer(Exception):
     """A judge has passed its limit of time or work."""
 
 
+class TooMuchWork(NoAnswer):
+    """A question on numbers that would fail again. `title` names the rule, price line or limit to blame."""
+
+    def __init__(self, cause: str, title: str) -> None:
+        super().__init__(f"{title}: {cause}" if title else cause)
+        self.cause, self.title = cause, title
+
+
 class NoSolver(Exception):
     """A judge needs a worker, and none is there."""

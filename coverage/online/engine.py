@@ -7,6 +7,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
+from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.form import Forms
 from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
@@ -37,6 +38,10 @@ class Engine:
     def any_order(self) -> AnyOrder:
         return AnyOrder(self.portfolio, self.portfolio.diagram)
 
+    @cached_property
+    def numbers(self) -> NumbersJudge:
+        return NumbersJudge(self.portfolio)
+
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""
         bounds = Bounds(stock.unavailable, excluded=stock.excluded)
@@ -46,6 +51,8 @@ class Engine:
 
     def judge(self, bounds: Bounds, ask: Ask) -> Judge:
         """The judge of the whole problem, for these bounds and any looser ones."""
+        if self.portfolio.computed or bounds.outputs or bounds.excluded:
+            return self.numbers
         if self.any_order.too_wide:
             return JoinedJudge(self.any_order, ask)
         return GraphJudge(self.any_order, ask)

@@ -128,7 +128,7 @@ class Router:
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
         self.absent = [portfolio.problem.variables[index].absent for index in portfolio.guard.order]
-        self.knows_all_rules = not getattr(portfolio, "computed", False)
+        self.knows_all_rules = not portfolio.computed
         """If not, its walks prove nothing, and the judge takes every step."""
         self._lossless = portfolio.lossless
         # An exact BFR is a proof once the walk is past its pins, or past all that are not chosen.

@@ -19,7 +19,7 @@ INT64 = 1 << 62
 """Magnitudes below this are safe in an int64."""
 
 _SHORT = 64  # positions that Python sorts into classes sooner than numpy does
-_UFUNCS: dict[str, Callable[..., Any]] = {
+UFUNCS: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "mul": np.multiply,
     "min": np.minimum,
@@ -176,12 +176,12 @@ def _values(node: Node, positions: Mapping[int, Any], huge: bool) -> tuple[Any, 
     if huge:
         return _exactly(op, args), defined
     if op not in CHAINS and op not in ("div", "mod"):
-        return _UFUNCS[op](*args), defined
+        return UFUNCS[op](*args), defined
     # A large array that a step below has just made is overwritten, which saves its allocation.
     spare = [pair[0] for part, pair in zip(parts, pairs, strict=True) if part.op != "leaf"]
     found = args[0]
     for arg in args[1:]:
-        found = _UFUNCS[op](found, arg, out=_room(found, arg, spare))
+        found = UFUNCS[op](found, arg, out=_room(found, arg, spare))
         spare.append(found)
     return found, defined
 
@@ -202,7 +202,7 @@ def _boxed(values: Any) -> NDArray[Any]:
 def _exactly(op: str, args: list[NDArray[Any]]) -> NDArray[Any]:
     """With an axis more, since numpy unboxes the result of arrays that have none."""
     args = [arg[..., None] for arg in args]
-    return _boxed(reduce(_UFUNCS[op], args) if op in CHAINS else _UFUNCS[op](*args))[..., 0]
+    return _boxed(reduce(UFUNCS[op], args) if op in CHAINS else UFUNCS[op](*args))[..., 0]
 
 
 def labels_of(tables: Sequence[NDArray[Any]], size: int) -> NDArray[np.intp]:

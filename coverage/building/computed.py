@@ -1,0 +1,115 @@
+"""The whole build of a problem whose numbers are computed (see `coverage/numbers`).
+
+There is little to prepare. The build makes sure that forms are quick, reads the dead values off the first
+one, and finds a witness for each value that a form lists. Those witnesses are the only ordered BFRs, since
+the guard lacks the rules on numbers.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+
+from surefoot.coverage.building.draft import Unsatisfiable
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.guard import Guard, compile_guard
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.order import variable_order
+from surefoot.coverage.core.portfolio import Bfr, Portfolio, Solutions, n_times_d
+from surefoot.coverage.counting.count import count_solutions
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
+from surefoot.coverage.judging.verdicts import TooMuchWork
+from surefoot.coverage.numbers.arithmetic.work import TooHard
+from surefoot.coverage.numbers.judge import NumbersJudge
+from surefoot.coverage.numbers.planning.blocks import group
+from surefoot.coverage.numbers.planning.demands import demands_of
+from surefoot.coverage.solving.reasons import Clash
+from surefoot.model.errors import InputError
+from surefoot.model.expression import evaluate
+from surefoot.model.masks import bits, mask_of
+from surefoot.model.problem import Problem
+from surefoot.model.rule import Rule
+
+_WAY_OUT = "take larger steps or fewer copies, or split it"
+
+
+def computed_portfolio(problem: Problem, most_bfrs: int | None, clock: Clock) -> Portfolio:
+    """Raises InputError if forms would be too slow, and Unsatisfiable."""
+    try:
+        return _portfolio(problem, min(most_bfrs or n_times_d(problem), n_times_d(problem)), clock)
+    except (TooHard, TooMuchWork) as refusal:
+        raise InputError(f"{refusal.cause}; {_WAY_OUT}", refusal.title) from None
+
+
+def _portfolio(problem: Problem, most_bfrs: int, clock: Clock) -> Portfolio:
+    guard, has_all_rules = _guard(problem, clock)
+    portfolio = Portfolio(problem, guard, 0, most_bfrs, warnings=problem.warnings, computed=True)
+    judge = NumbersJudge(portfolio, thresholds.MOST_STEPS_PER_TRIAL, clock)
+    first_form = judge.outlook((), UNBOUNDED)
+    if not first_form.fits(None):
+        named = judge.rules((), UNBOUNDED)
+        raise Unsatisfiable(
+            problem, Clash(named or tuple(range(len(problem.constraints))), minimal=bool(named))
+        )
+    guard = replace(guard, live=mask_of(first_form.within(None)))
+    witnesses = tuple(_witnesses(judge, guard))
+    _try_clicks(judge, witnesses)
+    total = (
+        count_solutions(problem, guard, clock.within(thresholds.QUICK_COUNT_SECONDS))
+        if has_all_rules
+        else None
+    )
+    return replace(
+        portfolio,
+        guard=guard,
+        witnesses=witnesses,
+        bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[:most_bfrs]),
+        solutions=Solutions(total, 1.0, "proved"),
+        warnings=(*portfolio.warnings, *_slow_limits(judge, witnesses)),
+    )
+
+
+def _guard(problem: Problem, clock: Clock) -> tuple[Guard, bool]:
+    """Of the constraints that need no arithmetic, and whether those are all."""
+    listed = {id(constraint) for _, constraint in group(demands_of(problem)).graph}
+    constraints = tuple(it if id(it) in listed else Rule(1) for it in problem.constraints)
+    guard = compile_guard(replace(problem, constraints=constraints), clock, variable_order(problem, clock))
+    return guard, constraints == problem.constraints
+
+
+def _witnesses(judge: NumbersJudge, guard: Guard) -> Iterator[Box]:
+    """Each has as many values as fit that no earlier one has. So they are few, and far apart."""
+    layout = guard.layout
+    unseen = {k: mask for k, mask in enumerate(guard.domains) if mask.bit_count() <= thresholds.LONG_DOMAIN}
+    unseen = {k: mask for k, mask in unseen.items() if not judge.is_long(k)}
+    while True:
+        wishes = [(level, next(bits(mask))) for level, mask in unseen.items() if mask]
+        found = judge.cheapest(tuple(wishes[:1]), UNBOUNDED, tuple(wishes[1:])) or {}
+        yield layout.solution([found[level] for level in range(len(layout.sizes))])
+        unseen = {level: mask & ~(1 << found[level]) for level, mask in unseen.items()}
+        if not any(unseen.values()):
+            return
+
+
+def _try_clicks(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> None:
+    """Raises TooMuchWork. A price limit that cuts through the solutions makes for the hardest forms."""
+    layout, rng = judge.portfolio.guard.layout, random.Random(0)
+    solution: Pins = tuple(enumerate(layout.positions(witnesses[-1])))
+    least, dear = judge.least((), UNBOUNDED), judge.least(solution, UNBOUNDED)
+    judge.outlook((), Bounds(limit=max(dear, least + abs(least))))
+    for count in (1, len(solution) // 2):
+        judge.outlook(tuple(rng.sample(solution, count)), UNBOUNDED)
+
+
+def _slow_limits(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> Iterator[str]:
+    """A warning for each output on which a limit would be refused."""
+    problem, guard = judge.portfolio.problem, judge.portfolio.guard
+    positions = guard.layout.positions(witnesses[len(witnesses) // 2])
+    assignment = [positions[level] for level in guard.rank]
+    outputs = [(number, it) for number, it in enumerate(problem.outputs) if not it.only_shown]
+    for number, output in outputs[: thresholds.MOST_TRIED_LIMITS]:
+        top = evaluate(output.top, problem.variables, assignment) or 0
+        try:
+            judge.outlook((), Bounds(outputs=(OutputLimit(number, most=top),)))
+        except TooMuchWork as refusal:
+            yield f"a limit on {output.name!r} may be refused, as {refusal.cause}; {_WAY_OUT}"

@@ -1,0 +1,232 @@
+"""Interval arithmetic on many boxes at once.
+
+A *box* gives each variable a run of positions. With a from 2 to 5 and b from 1 to 9, going *forward* shows
+that `a + b` lies from 3 to 14. Going *backward* from the rule `a + b <= 6` then cuts b down to at most 4.
+(That is HC4, from Benhamou, Goualard, Granvilliers and Puget, "Revising Hull and Box Consistency".)
+
+Each end is an array with an entry for each box. Where both ends are one and the same array, the value is
+known, and is worked out only once.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surefoot.coverage.numbers.arithmetic.algebra import Extents, is_condition, made, minus
+from surefoot.coverage.numbers.arithmetic.lookups import Ends, Lookup, lookup_of
+from surefoot.model.expression import CHAINS, COMPARISONS, LEAVES, Expression
+from surefoot.model.language.arrays import INT64, UFUNCS
+from surefoot.model.variables import Variable
+
+_EXACT: dict[str, Callable[..., Any]] = {
+    **UFUNCS,
+    **COMPARISONS,
+    "add": operator.add,
+    "mul": operator.mul,
+    "and": np.logical_and,
+    "or": np.logical_or,
+}
+_RISING = ("add", "min", "max", "and", "or")  # operators whose value never falls as an operand rises
+
+
+class _Step(NamedTuple):
+    """`operands` number earlier steps. `extent` holds in any box, and `lookup` belongs to a leaf."""
+
+    op: str
+    operands: tuple[int, ...]
+    extent: tuple[int, int]
+    lookup: Lookup | None = None
+
+
+class Program:
+    """Some normal expressions, as a list of steps that they share. The first of them is a condition."""
+
+    def __init__(
+        self, rule: Expression, numbers: Sequence[Expression], variables: Sequence[Variable]
+    ) -> None:
+        self._extents, self._steps = Extents(variables), list[_Step]()
+        self._places: dict[tuple[Expression, bool], int] = {}
+        self._rule = self._step(rule, condition=True)
+        self._numbers = [self._step(number, condition=False) for number in numbers]
+        largest = max(abs(end) for step in self._steps for end in step.extent)
+        self.dtype = np.int64 if largest < INT64 // 4 else object
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def _step(self, expression: Expression, condition: bool) -> int:
+        """The place of the step that gives an expression, as booleans or as integers."""
+        if (expression, condition) not in self._places:
+            self._steps.append(self._new_step(expression, condition))
+            self._places[expression, condition] = len(self._steps) - 1
+        return self._places[expression, condition]
+
+    def _new_step(self, expression: Expression, condition: bool) -> _Step:
+        extent = self._extents.of(expression)
+        if isinstance(expression, int):
+            return _Step("truth" if condition else "constant", (), extent)
+        if is_condition(expression) and not condition:
+            return _Step("count", (self._step(expression, True),), extent)
+        if condition and not is_condition(expression):
+            return self._new_step(("lt", 0, expression), True)
+        op, *operands = expression
+        if op in LEAVES:
+            return _Step("leaf", (), extent, lookup_of(expression, self._extents.variables))
+        if op == "mul" and isinstance(operands[0], int) and operands[0] < 0:
+            op, operands = "neg", [minus(expression)]
+        elif op == "mul":
+            operands = [operands[0], made("mul", *operands[1:])]
+        logical = op in ("and", "or", "not")
+        kinds = [logical or (op == "if" and not place) for place in range(len(operands))]
+        return _Step(op, tuple(map(self._step, operands, kinds)), extent)
+
+    def values(self, positions: Sequence[Any]) -> tuple[Any, list[Any]]:
+        """Whether the rule holds, and each number, at arrays of positions."""
+        ends = self._forward([(position, position) for position in positions])
+        return ends[self._rule][0], [ends[place][0] for place in self._numbers]
+
+    def worst(self, box: Sequence[Ends]) -> tuple[Any, Any]:
+        """Whether the rule holds all over each box, and the most that the first number can be."""
+        ends = self._forward(box)
+        return ends[self._rule][0], ends[self._numbers[0]][1]
+
+    def narrowed(self, box: Sequence[Ends], ceiling: Any) -> tuple[list[Ends], Any, Any]:
+        """Cuts off positions at which the rule fails, or the first number is above the ceiling.
+
+        Returns the boxes, whether anything may be left of each, and a floor under the number.
+        """
+        ends, box = self._forward(box), list(box)
+        floor, most = ends[self._numbers[0]]
+        alive = ends[self._rule][1] & (floor <= ceiling)
+        wanted: dict[int, Any] = {self._rule: True}
+        if np.any(most > ceiling):
+            wanted[self._numbers[0]] = floor, np.maximum(floor, np.minimum(most, ceiling))
+        for place in range(len(ends) - 1, -1, -1):
+            if place not in wanted or ends[place][0] is ends[place][1]:
+                continue
+            step = self._steps[place]
+            if step.lookup:
+                variable = step.lookup.variable
+                box[variable] = step.lookup.narrowed(box[variable], wanted[place])
+                alive = alive & (box[variable][0] <= box[variable][1])
+                box[variable] = np.minimum(*box[variable]), box[variable][1]
+            else:
+                self._backward(step, ends, wanted[place], wanted)
+        return box, alive, floor
+
+    def _forward(self, box: Sequence[Ends]) -> list[Ends]:
+        ends: list[Ends] = []
+        for step in self._steps:
+            operands = [ends[place] for place in step.operands]
+            if step.lookup:
+                ends.append(step.lookup.ends(box[step.lookup.variable], self.dtype))
+            elif not operands:
+                value = np.array([step.extent[0]], np.bool_ if step.op == "truth" else self.dtype)
+                ends.append((value, value))
+            elif all(low is high for low, high in operands):
+                value = self._exact(step.op, [low for low, _ in operands])
+                ends.append((value, value))
+            else:
+                ends.append(self._enclosed(step, operands))
+        return ends
+
+    def _exact(self, op: str, operands: list[Any]) -> Any:
+        if op == "count":
+            return operands[0].astype(np.int64).astype(self.dtype, copy=False)
+        if op == "if":
+            return np.where(*operands)
+        return reduce(_EXACT[op], operands) if op in CHAINS else _EXACT[op](*operands)
+
+    def _is_unsigned(self, step: _Step) -> bool:
+        return all(self._steps[place].extent[0] >= 0 for place in step.operands)
+
+    def _enclosed(self, step: _Step, operands: list[Ends]) -> Ends:
+        op = step.op
+        lows, highs = [low for low, _ in operands], [high for _, high in operands]
+        if op in _RISING or op == "count" or (op == "mul" and self._is_unsigned(step)):
+            return self._exact(op, lows), self._exact(op, highs)
+        if op in ("neg", "not"):
+            return self._exact(op, highs), self._exact(op, lows)
+        if op in ("le", "lt"):
+            return _EXACT[op](highs[0], lows[1]), _EXACT[op](lows[0], highs[1])
+        if op in ("eq", "ne"):
+            surely = (highs[0] <= lows[1]) & (highs[1] <= lows[0])
+            maybe = (lows[0] <= highs[1]) & (lows[1] <= highs[0])
+            return (surely, maybe) if op == "eq" else (~maybe, ~surely)
+        if op == "if":
+            low = np.where(lows[0], lows[1], np.where(highs[0], np.minimum(*lows[1:]), lows[2]))
+            return low, np.where(lows[0], highs[1], np.where(highs[0], np.maximum(*highs[1:]), highs[2]))
+        if op == "abs":
+            return np.maximum(0, np.maximum(lows[0], -highs[0])), np.maximum(highs[0], -lows[0])
+        if op == "div" and self._is_unsigned(step):
+            return lows[0] // np.maximum(highs[1], 1), highs[0] // np.maximum(lows[1], 1)
+        if op == "mul" or (op in ("div", "quot") and self._steps[step.operands[1]].extent[0] > 0):
+            corners = [_EXACT[op](a, b) for a in operands[0] for b in operands[1]]
+            return reduce(np.minimum, corners), reduce(np.maximum, corners)
+        return self._known_at_points(step, lows, highs)
+
+    def _known_at_points(self, step: _Step, lows: list[Any], highs: list[Any]) -> Ends:
+        """For remainders, powers and signed divisors, which follow no simple law within a box."""
+        is_point = (lows[0] == highs[0]) & (lows[1] == highs[1])
+        value = self._exact(step.op, [lows[0], np.where(is_point, lows[1], 1)])
+        least, most = (np.array([end], self.dtype) for end in step.extent)
+        return np.where(is_point, value, least), np.where(is_point, value, most)
+
+    def _backward(self, step: _Step, ends: list[Ends], want: Any, wanted: dict[int, Any]) -> None:
+        """Hands what is wanted of a step on to its operands.
+
+        Of a condition that is the boxes in which it must hold. Of a number it is an interval.
+        """
+
+        def hold(operand: int, where: Any) -> None:
+            wanted[operand] = wanted[operand] | where if operand in wanted else where
+
+        def within(operand: int, low: Any = None, high: Any = None, where: Any = True) -> None:
+            least, most = wanted.get(operand, ends[operand])
+            if ends[operand][0] is not ends[operand][1]:
+                if low is not None:
+                    least = _where(where, np.maximum(least, low), least)
+                if high is not None:
+                    most = _where(where, np.minimum(most, high), most)
+                wanted[operand] = least, most
+
+        op, first, last = step.op, step.operands[0], step.operands[-1]
+        if op == "and":
+            for operand in step.operands:
+                hold(operand, want)
+        elif op == "or":
+            only_one_may = sum(ends[operand][1].astype(np.int64) for operand in step.operands) == 1
+            for operand in step.operands:
+                hold(operand, want & only_one_may & ends[operand][1])
+        elif op in ("le", "lt", "eq"):
+            gap = int(op == "lt")
+            for smaller, larger in [(first, last), (last, first)] if op == "eq" else [(first, last)]:
+                within(smaller, high=ends[larger][1] - gap, where=want)
+                within(larger, low=ends[smaller][0] + gap, where=want)
+        elif op == "add":
+            room_below = sum(ends[operand][1] for operand in step.operands) - want[0]
+            room_above = want[1] - sum(ends[operand][0] for operand in step.operands)
+            for operand in step.operands:
+                within(operand, ends[operand][1] - room_below, ends[operand][0] + room_above)
+        elif op == "neg":
+            within(first, -want[1], -want[0])
+        elif op == "mul" and self._is_unsigned(step):
+            for operand, (least, most) in ((first, ends[last]), (last, ends[first])):
+                if ends[operand][0] is not ends[operand][1]:
+                    within(operand, low=-(-want[0] // np.maximum(most, 1)))
+                    within(operand, high=want[1] // np.maximum(least, 1), where=least > 0)
+        elif op == "div" and ends[last][0] is ends[last][1] and self._steps[last].extent[0] > 0:
+            within(first, want[0] * ends[last][0], (want[1] + 1) * ends[last][0] - 1)
+        elif op in ("min", "max"):
+            for operand in step.operands:
+                within(operand, *((want[0], None) if op == "min" else (None, want[1])))
+        elif op == "if":
+            within(step.operands[1], want[0], want[1], where=ends[first][0])
+            within(last, want[0], want[1], where=~ends[first][1])
+
+
+def _where(flags: Any, yes: Any, no: Any) -> Any:
+    return yes if flags is True else np.where(flags, yes, no)

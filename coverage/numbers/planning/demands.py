@@ -1,0 +1,128 @@
+"""What a solution must keep to, and what it costs, as normal expressions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import gcd, lcm
+
+from surefoot.coverage.numbers.arithmetic.algebra import Extents, made, negation, normal
+from surefoot.model.constraints import Clause, Constraint, Cube
+from surefoot.model.expression import Expression
+from surefoot.model.pricing.currencies import places
+from surefoot.model.pricing.lines import FormulaLine, PriceLine, TableLine
+from surefoot.model.problem import Problem
+from surefoot.model.ranges import Range
+from surefoot.model.rule import Rule
+from surefoot.model.table import Table
+from surefoot.model.variables import Variable
+
+Limited = tuple[int, bool]
+"""The number of an output, and whether the limit is on its most, and not on its least."""
+
+
+@dataclass(frozen=True)
+class Charge:
+    """Costs `top / bottom` units of money where `when` holds. `title` names its line in a message.
+
+    A `whole` line is rounded by itself. A piece of a line is not, since only their sum is.
+    """
+
+    title: str
+    top: Expression
+    bottom: Expression = 1
+    when: Expression = 1
+    unit: int = 1  # the units to which it is rounded
+    whole: bool = True
+
+
+@dataclass(frozen=True)
+class Demands:
+    """`variables` has the problem's, and then one *parameter* for each limit, which a request sets."""
+
+    variables: tuple[Variable, ...]
+    constraints: tuple[tuple[str, Constraint], ...]  # each with its title
+    charges: tuple[Charge, ...]
+    parameters: range
+
+
+def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequence[Cube] = ()) -> Demands:
+    """With limits on these outputs, and without these combinations of variables' values."""
+    variables = list(problem.variables)
+    constraints = [(f"rule {problem.title(n)!r}", it) for n, it in enumerate(problem.constraints)]
+    for cube in excluded:
+        escapes = tuple((index, variables[index].full & ~mask) for index, mask in cube)
+        constraints.append(("the stock", Clause(escapes)))
+    for number, is_most in limited:
+        output = problem.outputs[number]
+        least, most = Extents(problem.variables).of(normal(output.top))
+        limit = ("var", len(variables))
+        variables.append(Variable(f"limit {len(variables)}", Range(least - 1, 1, most - least + 3)))
+        within = ("le", output.top, limit) if is_most else ("le", limit, output.top)
+        constraints.append((f"the limit on {output.name!r}", Rule(("or", ("not", output.when), within))))
+    parameters = range(len(problem.variables), len(variables))
+    return Demands(tuple(variables), tuple(constraints), tuple(_charges(problem)), parameters)
+
+
+def rules_alone(problem: Problem, kept: Sequence[int], excluded: Sequence[Cube]) -> Demands:
+    """Just some of the constraints, and no prices."""
+    constraints = tuple(problem.constraints[number] for number in kept)
+    return replace(demands_of(replace(problem, constraints=constraints), (), excluded), charges=())
+
+
+def condition_of(constraint: Constraint) -> Expression | None:
+    """None for a kind of constraint that only the graph can take."""
+    match constraint:
+        case Rule():
+            return normal(
+                ("if", constraint.condition, 1, 0) if _may_be_undefined(constraint) else constraint.condition
+            )
+        case Clause():
+            return made("or", *(("is", index, mask) for index, mask in constraint.literals))
+        case Table():
+            listed = made("or", *(_matches(constraint.columns, row) for row in constraint.rows))
+            return listed if constraint.allowed else negation(listed)
+    return None
+
+
+def _may_be_undefined(rule: Rule) -> bool:
+    """A comparison never is, so only a rule that is a bare number may be."""
+    return isinstance(rule.condition, tuple) and rule.condition[0] == "if"
+
+
+def _matches(columns: Sequence[int], row: Sequence[int]) -> Expression:
+    return made("and", *(("is", index, mask) for index, mask in zip(columns, row, strict=True)))
+
+
+def _charges(problem: Problem) -> Iterator[Charge]:
+    for index, variable in enumerate(problem.variables):
+        if any(units := problem.units(index)):
+            yield Charge(f"the prices of {variable.name!r}", ("of", index, tuple(units)))
+    for line in problem.price_lines:
+        for summand in line.summands(problem):
+            yield _charge(problem, summand)
+
+
+def _charge(problem: Problem, line: PriceLine) -> Charge:
+    """In the currency's smallest unit, to which a line is rounded."""
+    scale = 10 ** places(problem.currency)
+    top, bottom = _quotient(line)
+    if isinstance(bottom, int):
+        common = gcd(scale, bottom)
+        scale, bottom = scale // common, bottom // common
+    else:
+        bottom = made("max", 1, bottom)  # it is above 0 wherever the line holds
+    unit = 10 ** (problem.decimals - places(problem.currency))
+    return Charge(f"price line {line.name!r}", made("mul", scale, top), bottom, normal(line.when), unit)
+
+
+def _quotient(line: PriceLine) -> tuple[Expression, Expression]:
+    if isinstance(line, FormulaLine):
+        return normal(line.top), normal(line.bottom)
+    if not isinstance(line, TableLine):
+        raise TypeError(f"a price line of the kind {line.kind!r} has no formula")
+    prices = [Fraction(str(price)) for price in line.prices]
+    bottom = lcm(*(price.denominator for price in prices))
+    rows = zip(line.rows, prices, strict=True)
+    return made(
+        "add", *(made("mul", int(price * bottom), _matches(line.columns, row)) for row, price in rows)
+    ), bottom

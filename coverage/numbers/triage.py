@@ -1,0 +1,69 @@
+"""Tells from a problem's text whether listing its numbers in the any-order BFR would be slow."""
+
+from collections import defaultdict
+from math import isqrt, prod
+
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.components import components
+from surefoot.coverage.numbers.arithmetic.algebra import Extents, made
+from surefoot.coverage.numbers.arithmetic.work import TooHard
+from surefoot.coverage.numbers.planning.blocks import Block, Grouping, group
+from surefoot.coverage.numbers.planning.demands import demands_of
+from surefoot.coverage.numbers.planning.sizes import Sizes
+from surefoot.coverage.numbers.planning.sums import is_plain
+from surefoot.model.expression import mentioned
+from surefoot.model.language.ratios import common_factor
+from surefoot.model.problem import Problem
+from surefoot.model.rule import Rule
+
+
+def has_arithmetic(problem: Problem) -> bool:
+    """Whether computing could serve a problem in any other way than listing does."""
+    rules = (it for it in problem.constraints if isinstance(it, Rule) and not is_plain(it.condition))
+    return any(len(it.scope) > 1 for it in rules) or any(len(it.scope) > 1 for it in problem.price_lines)
+
+
+def is_better_computed(problem: Problem) -> bool:
+    if not has_arithmetic(problem):
+        return False
+    try:
+        grouping = group(demands_of(problem))
+    except TooHard:
+        return False
+    sizes = Sizes(list(grouping.variables), grouping.parameters)
+    if grouping.shared or grouping.unrounded or any(_is_large(block, sizes) for block in grouping.blocks):
+        return True
+    return _links_of_sums(grouping, sizes) > thresholds.MOST_LISTED_SUM_LINKS
+
+
+def _is_large(block: Block, sizes: Sizes) -> bool:
+    """The any-order BFR has a row of prices for each shape of a block, and takes two measures at most."""
+    classes = sizes.classes(*block.formulas.all)
+    values = sorted(classes.get(index, 1) for index in block.measures)
+    if len(values) > 2 or (block.summed and values[-1] > thresholds.MOST_BRANCHED_ATOMS):
+        return prod(values) > thresholds.MOST_TERM_SHAPES or block.summed
+    shapes = sizes.shapes(*block.formulas.all, without=block.measures)
+    links = shapes * sum(values) // thresholds.BLOCK_VALUES_PER_LINK
+    return links > thresholds.BASE_LINKS or (len(values) == 2 and prod(values) > thresholds.MOST_LISTED_PAIRS)
+
+
+def _links_of_sums(grouping: Grouping, sizes: Sizes) -> int:
+    """A guess: for each variable, a node for each mix of running totals that its sums can have.
+
+    Sums that must hit a target are left out, since carrying them saves nothing.
+    """
+    extents = Extents(grouping.variables)
+    sums = [made("add", *it.addends) for it in grouping.sums if it.least is None]
+    scopes = [list(mentioned(total)) for total in sums]
+    tied = components(len(grouping.variables), (), (), scopes)
+    first_of = {index: component.levels[0] for component in tied for index in component.levels}
+    together = defaultdict(list)
+    for total, scope in zip(sums, scopes, strict=True):
+        together[first_of[scope[0]]].append(total)
+    links = 0
+    for totals in together.values():
+        spreads = (
+            (extents.of(it)[1] - extents.of(it)[0]) // common_factor(it, grouping.variables) for it in totals
+        )
+        links += len(sizes.classes(*totals)) * min(prod(spreads), isqrt(sizes.shapes(*totals, without=())))
+    return links
