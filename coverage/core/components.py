@@ -1,4 +1,4 @@
-"""Splits a guard into parts that share no check, so that each gets a solver of its own size.
+"""Splits a guard into components that share no check, so that each gets a solver of its own size.
 
 A satisfiable call costs time in proportion to all of a solver's variables, whatever was asked.
 """
@@ -54,30 +54,33 @@ def _roots(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
 def components(
     count: int, cubes: Sequence[Cube], automata: Sequence[Automaton], ties: Sequence[Sequence[int]] = ()
 ) -> list[Component]:
-    """The smallest parts that share no check, and that split none of the `ties`."""
+    """The smallest sets of levels that share no check, and that split none of the `ties`."""
     scopes = [[level for level, _ in cube] for cube in cubes if len(cube) > 1]
     roots = _roots(count, (*scopes, *(automaton.levels for automaton in automata), *ties))
-    parts: dict[int, Component] = defaultdict(Component)
+    by_root: dict[int, Component] = defaultdict(Component)
     for level, root in enumerate(roots):
-        parts[root].levels.append(level)
+        by_root[root].levels.append(level)
     for cube in cubes:
-        parts[roots[cube[0][0] if cube else 0]].cubes.append(cube)
+        level = cube[0][0] if cube else 0  # the empty cube forbids everything, so any component may have it
+        by_root[roots[level]].cubes.append(cube)
     for automaton in automata:
-        parts[roots[automaton.levels[0]]].automata.append(automaton)
-    return list(parts.values())
+        by_root[roots[automaton.levels[0]]].automata.append(automaton)
+    return list(by_root.values())
 
 
 def split(guard: Guard) -> tuple[list[Component], list[int]]:
-    """The parts, and the number of each level's part."""
-    parts, numbers = [Component()], [0] * len(guard.order)
-    for found in sorted(components(len(guard.order), *guard.checks), key=lambda part: -len(part.levels)):
-        if len(parts[-1].levels) >= thresholds.LEAST_LEVELS_PER_SOLVER:
-            parts.append(Component())
-        parts[-1].levels += found.levels
-        parts[-1].cubes += found.cubes
-        parts[-1].automata += found.automata
-        for level in found.levels:
-            numbers[level] = len(parts) - 1
-    for part in parts:
-        part.levels.sort()
-    return parts, numbers
+    """A component for each solver, with the small ones joined, and the number of each level's."""
+    smallest = components(len(guard.order), *guard.checks)
+    joined = [Component()]
+    numbers = [0] * len(guard.order)
+    for component in sorted(smallest, key=lambda component: -len(component.levels)):
+        if len(joined[-1].levels) >= thresholds.LEAST_LEVELS_PER_SOLVER:
+            joined.append(Component())
+        joined[-1].levels += component.levels
+        joined[-1].cubes += component.cubes
+        joined[-1].automata += component.automata
+        for level in component.levels:
+            numbers[level] = len(joined) - 1
+    for component in joined:
+        component.levels.sort()
+    return joined, numbers

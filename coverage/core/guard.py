@@ -25,7 +25,7 @@ class Guard:
 
     `live` lacks the values proved dead. `nogoods` are the learned ones. No level from `frontier`
     on has a dead end, so with a frontier of 0 the guard accepts exactly the prefixes of solutions.
-    Nor has any level in the mask `cleared`: learning goes on in one part where it is given up in another.
+    Nor has any level in the mask `cleared`: learning may be given up in one component and not in another.
     """
 
     order: tuple[int, ...]
@@ -41,7 +41,8 @@ class Guard:
     @cached_property
     def unfinished(self) -> frozenset[int]:
         """The levels that may have a dead end."""
-        return frozenset(bits((1 << self.frontier) - 1 & ~self.cleared))
+        before_frontier = (1 << self.frontier) - 1
+        return frozenset(bits(before_frontier & ~self.cleared))
 
     @property
     def suits_removal(self) -> bool:
@@ -52,15 +53,11 @@ class Guard:
     def ties_long_domains(self) -> bool:
         """Whether a rule has so many states before a long domain that dead ends cannot be sought value by
         value."""
-        layers = (
-            pair
-            for automaton in self.automata
-            for pair in zip(automaton.levels, automaton.layers, strict=True)
-        )
         return any(
-            self.sizes[k] > thresholds.LONG_DOMAIN
-            and self.sizes[k] * len(layer) > thresholds.MOST_WAYS_INTO_LONG_DOMAIN
-            for k, layer in layers
+            self.sizes[level] > thresholds.LONG_DOMAIN
+            and self.sizes[level] * len(layer) > thresholds.MOST_WAYS_INTO_LONG_DOMAIN
+            for automaton in self.automata
+            for level, layer in zip(automaton.levels, automaton.layers, strict=True)
         )
 
     @cached_property
@@ -90,7 +87,7 @@ class Guard:
 
     @property
     def size(self) -> int:
-        """Values, cubes and automaton states: the measure in which the default budget is linear."""
+        """Values, cubes and automaton states: the default budgets are linear in it."""
         return self.layout.width + len(self.cubes) + sum(automaton.states for automaton in self.automata)
 
 
@@ -109,7 +106,8 @@ def restricted(cubes: Iterable[Cube], domains: Sequence[int]) -> list[Cube]:
             if domains[level] & ~mask:
                 shorter.append((level, mask & domains[level]))
         else:
-            kept[cube if len(cube) == len(shorter) and list(cube) == shorter else tuple(shorter)] = None
+            unchanged = len(cube) == len(shorter) and list(cube) == shorter
+            kept[cube if unchanged else tuple(shorter)] = None  # the same object, so that it is held once
     return list(kept)
 
 
@@ -132,10 +130,10 @@ def compile_guard(problem: Problem, clock: Clock = FOREVER, order: tuple[int, ..
     for origin, constraint in enumerate(problem.constraints):
         clock.check()
         try:
-            for part in constraint.parts(problem.variables, rank):
-                if not isinstance(part, Machine):
-                    cubes.append(meet((rank[variable], mask) for variable, mask in part))
-                elif (automaton := unfold(part, rank, origin, clock)) is None:
+            for piece in constraint.parts(problem.variables, rank):
+                if not isinstance(piece, Machine):
+                    cubes.append(meet((rank[variable], mask) for variable, mask in piece))
+                elif (automaton := unfold(piece, rank, origin, clock)) is None:
                     cubes.append(())
                 elif (refusals := automaton.refusals(full, 1)) is None:
                     automata.append(automaton)

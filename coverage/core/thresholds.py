@@ -6,13 +6,16 @@ another. Read them as `thresholds.NAME` where they are used, so that a test can 
 
 from fractions import Fraction
 
-# ---- When a domain is large, in rising order
+# ---- When a domain is large
 
 FEW_VALUES = 4
 """Values. Up to here each is its own atom, since looking for equal ones costs more than it saves."""
 
 PAIRWISE_VALUES = 12
 """Values. Up to here SAT states "at most one" pair by pair, which needs no further variables."""
+
+AT_MOST_ONE_GROUP = 6
+"""Values. A larger domain states it pair by pair within groups of so many, and then among the groups."""
 
 MOST_BRANCHED_ATOMS = 40
 """Atoms. A tied range with more is a measure, since a branch for each atom would swell the diagram."""
@@ -83,11 +86,23 @@ CONFLICTS_PER_CALL = 2000
 SPARE_SAT_VARIABLES = 1000
 """Spent selectors that the finder's solver may carry, beyond its own size, before it is renewed."""
 
+CLAUSES_PER_SPARE_VARIABLE = 8
+"""Clauses that a renewal must load again, for which the solver may carry one more."""
+
 LEAST_VALUES_TO_COUNT = 6
 """Values. With fewer, a solver finds a dead end soon enough without an argument by counting."""
 
 MOST_BITSET_VALUES = 1024
 """Values of a binary problem. Up to here bit operations are quicker than SAT."""
+
+MOST_BITSET_NODES = 20_000
+"""Values that one search on the bitsets may try. It learns nothing, so SAT then does better."""
+
+BITSET_LISTING_FACTOR = 100
+"""Times as many for listing solutions, where SAT would need a call for each."""
+
+MOST_GROUPED_VALUES = 8
+"""Values. Up to here it pays to group witnesses by their value before a constraint checks them."""
 
 POOL_SOLUTIONS = 2048
 """Known solutions that are kept to answer questions without a solver. A multiple of 64."""
@@ -313,6 +328,9 @@ EXACT_SHARE_STEPS = 1_000_000
 
 SAMPLED_SHARE_STEPS = 100_000
 """Steps for each run of that estimate."""
+
+LEAST_SAMPLED_PREFIXES = 20
+"""Prefixes that such a run carries along, however large the model, so that it seldom dies out."""
 
 ESTIMATE_RUNS = 10
 """Runs of an estimate. Their spread gives its margin."""

@@ -1,4 +1,4 @@
-"""The number of solutions."""
+"""The number of solutions: the diagram's count, times that of each component that is too wide for it."""
 
 import json
 import subprocess
@@ -7,7 +7,6 @@ import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
 
 from surefoot.coverage.compiling.compile import NoSolution, compile_diagram, default_links
@@ -21,6 +20,7 @@ from surefoot.coverage.counting.paths import count_paths
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.matching import arrangements
 from surefoot.model.constraints import AllDifferent
+from surefoot.model.masks import lowest
 from surefoot.model.problem import Problem
 
 
@@ -38,9 +38,9 @@ def count_solutions(
                 guard, unpriced, default_links(guard), clock.within(clock.left / 2)
             ).diagram
         count = diagram.count()
-        for part in diagram.too_wide:
+        for component in diagram.too_wide:
             clock.check()
-            if (own := _count_wide(problem, _alone(guard, set(part)), clock)) is None:
+            if (own := _count_wide(problem, _alone(guard, set(component)), clock)) is None:
                 return None
             count *= own
     except NoSolution:
@@ -51,8 +51,8 @@ def count_solutions(
 
 
 def _alone(guard: Guard, levels: set[int]) -> Guard:
-    """A part, with every other variable fixed and free of its constraints."""
-    masks = [mask if level in levels else mask & -mask for level, mask in enumerate(guard.domains)]
+    """A component, with every other variable fixed and free of its constraints."""
+    masks = [mask if level in levels else 1 << lowest(mask) for level, mask in enumerate(guard.domains)]
     cubes = [
         (kept, origin)
         for cube, origin in zip(guard.cubes, guard.origins, strict=True)
@@ -71,9 +71,8 @@ def _alone(guard: Guard, levels: set[int]) -> Guard:
 
 def _count_wide(problem: Problem, guard: Guard, clock: Clock) -> int | None:
     """An all-different has a formula, and a wide sum few states along the order. Ganak takes the rest."""
-    constraints = [
-        problem.constraints[n] for n in {*chain(guard.origins, (a.origin for a in guard.automata))}
-    ]
+    origins = {*guard.origins, *(automaton.origin for automaton in guard.automata)}
+    constraints = [problem.constraints[origin] for origin in origins]
     if len(constraints) == 1 and isinstance(only := constraints[0], AllDifferent):
         whole = all(guard.domains[guard.rank[i]] == problem.variables[i].full for i in only.members)
         if whole and (count := arrangements(problem, only)) is not None:

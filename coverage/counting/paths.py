@@ -1,6 +1,11 @@
 """Counts the solutions that a set of BFRs reaches, level by level.
 
-Prefixes with equal cursors have equal futures, so they are merged and only their number is kept.
+Prefixes with equal cursors have equal futures, so they are merged and only their number is kept. Under the
+one rule "a = 0 forbids c = 0", with three values each:
+
+    after a     the rule still matches: 1 prefix       it does not: 2
+    after b     3                                      6
+    after c     3 × 2 + 6 × 3 = 24 solutions
 """
 
 import random
@@ -17,6 +22,7 @@ T = TypeVar("T")
 
 
 def _descend(level: Level, prefixes: dict[Cursor, int]) -> dict[Cursor, int]:
+    """From the number of prefixes with each cursor, the same for those that are one level longer."""
     longer: dict[Cursor, int] = {}
     for cursor, number in prefixes.items():
         mask, takers = level.options(cursor)
@@ -33,7 +39,9 @@ def count_paths(guard: Guard, bfrs: Sequence[Bfr], steps: int, clock: Clock) -> 
     prefixes = {start: 1}
     for level in levels:
         clock.check()
-        if (steps := steps - len(prefixes) * len(level.keep)) < 0:
+        value_count = len(level.keep)
+        steps -= len(prefixes) * value_count
+        if steps < 0:
             return None
         prefixes = _descend(level, prefixes)
     return sum(prefixes.values())
@@ -54,16 +62,20 @@ def thinned(weighted: list[tuple[T, int]], width: int, rng: random.Random) -> li
     """About `width` of the items, with every expected weight as it was.
 
     An item that is lighter than the threshold survives with a chance in proportion, and then weighs as much.
-    One random offset decides for all, which spreads the survivors evenly.
+    One random offset decides for all, which spreads the survivors evenly. Of the weights 9, 1, 1, 1 and 1,
+    with a threshold of 4, the 9 stays, and one of the others survives with a weight of 4.
     """
     if len(weighted) <= width:
         return weighted
     threshold = sum(weight for _, weight in weighted) // width + 1
-    kept, carried = [], rng.randrange(threshold)
+    kept = []
+    carried = rng.randrange(threshold)
     for item, weight in weighted:
         if weight >= threshold:
             kept.append((item, weight))
-        elif (carried := carried + weight) >= threshold:
+            continue
+        carried += weight
+        if carried >= threshold:
             kept.append((item, threshold))
             carried -= threshold
     return kept

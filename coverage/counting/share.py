@@ -17,7 +17,7 @@ Figure = tuple[Fraction, Fraction]
 """A number, and the margin of its 95% interval."""
 
 
-def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solutions:
+def share_reached(portfolio: Portfolio, total: int | None, clock: Clock) -> Solutions:
     """Exact if both the solutions and those reached are counted. An estimated total is not reported."""
     if portfolio.lossless or portfolio.any_order:
         return Solutions(total, 1.0, "proved")
@@ -29,14 +29,18 @@ def measure_share(portfolio: Portfolio, total: int | None, clock: Clock) -> Solu
         reached, margin = _estimate_reached(portfolio, clock) if count is None else (count, 0)
         whole, doubt = (total, 0) if total else _estimate_total(portfolio, clock)
         if doubt < thresholds.MOST_ESTIMATE_DOUBT * whole:
-            ratios = (
-                (reached - margin, whole + doubt),
-                (reached, whole),
-                (reached + margin, whole - doubt),
-            )
-            low, share, high = (min(1.0, max(0.0, float(Fraction(*ratio)))) for ratio in ratios)
-            return Solutions(total, share, "sampled", (low, high))
+            low = _share(reached - margin, whole + doubt)
+            high = _share(reached + margin, whole - doubt)
+            return Solutions(total, _share(reached, whole), "sampled", (low, high))
     return Solutions(total)
+
+
+def _share(reached: Fraction | int, whole: Fraction | int) -> float:
+    """Counts can be too large for a float, so they are divided as fractions."""
+    return min(1.0, max(0.0, float(Fraction(reached, whole))))
+
+
+measure_share = share_reached
 
 
 def _figure(runs: list[int]) -> Figure:
@@ -47,14 +51,19 @@ def _figure(runs: list[int]) -> Figure:
 
 def _estimate_reached(portfolio: Portfolio, clock: Clock) -> Figure:
     levels, start = slice_levels(portfolio.guard, portfolio.bfrs)
-    width, rng = max(20, thresholds.SAMPLED_SHARE_STEPS // portfolio.guard.layout.width), random.Random(0)
+    affordable = thresholds.SAMPLED_SHARE_STEPS // portfolio.guard.layout.width
+    width = max(thresholds.LEAST_SAMPLED_PREFIXES, affordable)
+    rng = random.Random(0)
     return _figure(
         [estimate_paths(levels, start, width, rng, clock) for _ in range(thresholds.ESTIMATE_RUNS)]
     )
 
 
 def _estimate_total(portfolio: Portfolio, clock: Clock) -> Figure:
-    solvers, rng, found = Solvers(portfolio.guard), random.Random(0), (Fraction(0), Fraction(0))
+    """The widest estimate that ends in time, or 0."""
+    solvers = Solvers(portfolio.guard)
+    rng = random.Random(0)
+    found = Fraction(0), Fraction(0)
     with suppress(OutOfTime):
         for width in thresholds.ESTIMATE_WIDTHS:
             found = _figure(

@@ -1,4 +1,4 @@
-"""The cheapest solution of a part, by core-guided MaxSAT (RC2).
+"""The cheapest solution of a component, by core-guided MaxSAT (RC2).
 
 It copes with large models, but is slow on wide domains with many different prices.
 """
@@ -17,6 +17,7 @@ from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.solving.encoding import encode
+from surefoot.coverage.solving.sat import interruptible
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import mask_of
 
@@ -31,8 +32,8 @@ class _Rc2(RC2Stratified):  # type: ignore[misc]
 class Optimiser:
     """Each step up a level's `prices` is a soft clause, "cheaper than this", weighted by the step."""
 
-    def __init__(self, guard: Guard, part: Component, prices: Mapping[int, Units]) -> None:
-        self._layout, self._encoding = guard.layout, encode(guard, part)
+    def __init__(self, guard: Guard, component: Component, prices: Mapping[int, Units]) -> None:
+        self._layout, self._encoding = guard.layout, encode(guard, component)
         self._steps = [
             (self._encoding.outside(level, mask_of(np.asarray(own >= step, np.bool_))), step - lower)
             for level, own in prices.items()
@@ -53,7 +54,8 @@ class Optimiser:
             timer = threading.Timer(min(max(0, clock.left), threading.TIMEOUT_MAX), rc2.interrupt)
             timer.start()
             try:
-                model = rc2.compute(expect_interrupt=True)
+                with interruptible():
+                    model = rc2.compute(expect_interrupt=True)
             finally:
                 timer.cancel()
                 timer.join()

@@ -1,4 +1,8 @@
-"""The latest known solutions, bit-sliced, so that most "yes" answers need no solver."""
+"""The latest known solutions, bit-sliced, so that most "yes" answers need no solver.
+
+Each value has a row, with a bit for each known solution that has it. If "large" has 0b110 and "oak" 0b011,
+one AND shows that the solution in slot 1 has both.
+"""
 
 from collections.abc import Sequence
 
@@ -33,10 +37,11 @@ class Pool:
 
     def add(self, solution: Box) -> int:
         """Returns its slot."""
-        slot = self._added % (8 * _BYTES)
+        slot = self._added % thresholds.POOL_SOLUTIONS
         self._added += 1
         changed = solution ^ self.solutions[slot] if slot < len(self.solutions) else solution
-        self._rows[np.flatnonzero(self.layout.flags(changed)[self._bits]), slot >> 3] ^= 1 << (slot & 7)
+        byte, bit = divmod(slot, 8)
+        self._rows[np.flatnonzero(self.layout.flags(changed)[self._bits]), byte] ^= 1 << bit
         self.solutions[slot : slot + 1] = [solution]
         return slot
 
@@ -45,10 +50,11 @@ class Pool:
         return self._rows[first : first + self.layout.sizes[level]]
 
     def _with(self, level: int, mask: int) -> int:
+        """The slots of the solutions that have a value in the mask. A long domain has no rows."""
         if level not in self._first_row:
             values = mask << self.layout.offsets[level]
             return sum(1 << slot for slot, solution in enumerate(self.solutions) if solution & values)
-        if not mask & mask - 1:
+        if mask.bit_count() <= 1:
             start = (self._first_row[level] + mask.bit_length() - 1) * _BYTES
             return int.from_bytes(self._bytes[start : start + _BYTES], "little") if mask else 0
         if mask.bit_count() > thresholds.POOL_FEW_VALUES:

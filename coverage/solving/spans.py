@@ -1,5 +1,8 @@
-"""Spans: boxes from which every way to pick is a solution. One stands for all the witnesses of a long
-range."""
+"""Spans: boxes from which every way to pick is a solution.
+
+Under the rule "a steel table is at most 1400 wide", the box {steel} × {600 to 1400} is a span. It proves 801
+widths consistent at once, where each would otherwise need a witness of its own.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -7,6 +10,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.layout import Layout
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import lowest
 
 
 def _safe(automaton: Automaton, masks: Sequence[int], level: int) -> int:
@@ -66,14 +70,15 @@ class Spans:
     def around(self, masks: list[int], domains: Sequence[int], level: int, wanted: int) -> list[int]:
         """A span within the domains that grows from a solution, with many of a level's wanted values.
 
-        Where one measure bounds another, the most room is at an end of the other's line. So those are tried.
+        Where one long range bounds another, the most room is at an end of the other. So those are tried.
         """
         if level in self._cubes:
             tied = {at for automaton in self._automata[level] for at in automaton.levels}
             tied.update(at for cube in self._cubes[level] for at, _ in cube)
             for other in sorted(tied.intersection(self._cubes) - {level}):
                 line = self.widest(masks, other, domains[other])
-                ends = (masks[other], line & -line, 1 << line.bit_length() - 1)
+                first, last = 1 << lowest(line), 1 << (line.bit_length() - 1)
+                ends = (masks[other], first, last)
                 tries = [[*masks[:other], end, *masks[other + 1 :]] for end in ends]
                 masks = max(
                     tries, key=lambda tried: (self.widest(tried, level, domains[level]) & wanted).bit_count()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.model.variables import bits, lowest
@@ -21,11 +22,14 @@ def broken_constraint(portfolio: Portfolio, solutions: Sequence[Box]) -> int | N
         groups = [(1 << len(solutions)) - 1] if solutions else []
         for variable in constraint.scope:
             offset, size = layout.offsets[rank[variable]], layout.sizes[rank[variable]]
-            if size > 8:
+            if size > thresholds.MOST_GROUPED_VALUES:
                 groups = [1 << member for group in groups for member in bits(group)]
                 break
             groups = [
-                part for g in groups for column in columns[offset : offset + size] if (part := g & column)
+                alike
+                for group in groups
+                for column in columns[offset : offset + size]
+                if (alike := group & column)
             ]
         if not all(constraint.holds(problem.variables, assignments[lowest(group)]) for group in groups):
             return number

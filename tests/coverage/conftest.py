@@ -14,5 +14,4 @@ def small_components(monkeypatch):
 def short_ranges_are_long(monkeypatch):
     """Small domains go by intervals and spans too."""
     monkeypatch.setattr(thresholds, "LONG_DOMAIN", 3)
-    monkeypatch.setattr("surefoot.coverage.building.anchors.LONG", 3, raising=False)
     monkeypatch.setattr(thresholds, "MOST_WAYS_INTO_LONG_DOMAIN", 200)

@@ -37,7 +37,7 @@ def test_the_count_on_the_diagram():
 
 
 @pytest.mark.parametrize("steps", [0, 10**6], ids=["ganak", "paths"])
-def test_the_counters_of_wide_parts(steps, monkeypatch):
+def test_the_counters_of_wide_components(steps, monkeypatch):
     if not steps:
         pytest.importorskip("pyganak")
     monkeypatch.setattr(counting, "default_links", lambda guard: 4)

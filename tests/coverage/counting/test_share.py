@@ -25,7 +25,7 @@ def test_a_sampled_share_has_the_exact_one_in_its_interval(monkeypatch):
     exact = portfolio.solutions
     monkeypatch.setattr(thresholds, "EXACT_SHARE_STEPS", 0)
     monkeypatch.setattr(thresholds, "SAMPLED_SHARE_STEPS", 0)
-    sampled = share.measure_share(portfolio, exact.total, FOREVER)
+    sampled = share.share_reached(portfolio, exact.total, FOREVER)
     low, high = sampled.interval
     assert (exact.method, sampled.method) == ("exact", "sampled")
     assert 0 < low < exact.share < high < 2 * exact.share
@@ -34,7 +34,7 @@ def test_a_sampled_share_has_the_exact_one_in_its_interval(monkeypatch):
 def test_without_a_count_the_total_is_estimated_and_not_reported(monkeypatch):
     portfolio = build_portfolio(read_problem(EXAMPLES / "camper.json"), Options(nogoods=0, max_bfrs=12))
     monkeypatch.setattr(thresholds, "ESTIMATE_WIDTHS", (100,))
-    sampled = share.measure_share(portfolio, None, FOREVER)
+    sampled = share.share_reached(portfolio, None, FOREVER)
     low, high = sampled.interval
     assert (sampled.total, sampled.method) == (None, "sampled")
     assert low < sampled.share < high < low + 0.3
@@ -46,7 +46,7 @@ def test_the_share_is_unknown_if_the_runs_disagree(monkeypatch):
     runs = iter([0] * 9 + [1000])
     monkeypatch.setattr(thresholds, "ESTIMATE_WIDTHS", (1,))
     monkeypatch.setattr(share, "estimate_solutions", lambda *_: next(runs))
-    assert share.measure_share(portfolio, None, FOREVER).method == "unknown"
+    assert share.share_reached(portfolio, None, FOREVER).method == "unknown"
 
 
 def test_an_estimate_that_drops_no_branch_is_the_count():
