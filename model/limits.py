@@ -7,6 +7,7 @@ MAX_DOMAIN = 10_000  # values of one variable
 MAX_VALUES = 2_000_000  # values of all variables together
 MAX_COPIES = 10_000  # copies of all repeated parts together
 MAX_TEXT = 10_000  # characters of a free text
+MAX_CASES = 64  # that the lines on the subtotal tell apart; with more, the subtotal is written out
 MAX_NESTING = 100  # levels of an expression, a document or a feature tree
 MAX_TERMS = 1_000_000  # operators and operands of one expression, written out
 MAX_EXPANSION = 20_000_000  # items that a file's shorthands stand for: aliases, array slices, groups, cells

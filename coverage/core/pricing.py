@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core.guard import Guard
+from surefoot.model.pricing.lines import PriceLine
+from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
 
 Units = NDArray[Any]
@@ -20,7 +22,8 @@ class Pricing:
     """A total is the `constant`, the `values` that are taken, and the `terms`, which each have several
     levels.
 
-    Diagrams refer to terms by their number, so their order is part of the stored format.
+    Diagrams refer to terms by their number, so their order is part of the stored format. If the problem has
+    `tail_lines` or an exchange, this total is only the subtotal that `judging/tail.py` starts from.
     """
 
     def __init__(self, problem: Problem, guard: Guard) -> None:
@@ -55,8 +58,14 @@ class Pricing:
 
     @cached_property
     def levels(self) -> frozenset[int]:
-        """Those that some price depends on."""
-        lines = (self._guard.rank[index] for line in self.problem.price_lines for index in line.scope)
+        """Those that some price depends on, also in the tail."""
+        problem = self.problem
+        readers: tuple[PriceLine | Exchange, ...] = (
+            *problem.price_lines,
+            *problem.tail_lines,
+            *filter(None, [problem.exchange]),
+        )
+        lines = (self._guard.rank[index] for reader in readers for index in reader.scope)
         return frozenset((*lines, *(level for level, units in enumerate(self._own) if any(units))))
 
     def limit(self, max_price: float | None) -> int | None:

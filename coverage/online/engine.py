@@ -6,6 +6,7 @@ from functools import cached_property
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.coverage.online.any_order import AnyOrder
@@ -42,6 +43,11 @@ class Engine:
     def numbers(self) -> NumbersJudge:
         return NumbersJudge(self.portfolio)
 
+    @cached_property
+    def tail(self) -> Tail | None:
+        problem = self.portfolio.problem
+        return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
+
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""
         bounds = Bounds(stock.unavailable, excluded=stock.excluded)
@@ -51,8 +57,11 @@ class Engine:
 
     def judge(self, bounds: Bounds, ask: Ask) -> Judge:
         """The judge of the whole problem, for these bounds and any looser ones."""
+        judge: Judge
         if self.portfolio.computed or bounds.outputs or bounds.excluded:
-            return self.numbers
-        if self.any_order.too_wide:
-            return JoinedJudge(self.any_order, ask)
-        return GraphJudge(self.any_order, ask)
+            judge = self.numbers
+        elif self.any_order.too_wide:
+            judge = JoinedJudge(self.any_order, ask)
+        else:
+            judge = GraphJudge(self.any_order, ask)
+        return TailJudge(judge, self.tail) if self.tail else judge

@@ -104,6 +104,6 @@ def common_factor(expression: Expression, variables: Sequence[Variable]) -> int:
             return gcd(*(int(value or 0) for value in values))
         case ("mul", *factors):
             return prod(common_factor(factor, variables) for factor in factors)
-        case ("add" | "neg" | "abs" | "min" | "max", *terms) | ("if", _, *terms):
+        case ("add" | "neg" | "abs" | "min" | "max" | "mod", *terms) | ("if", _, *terms):
             return gcd(*(common_factor(term, variables) for term in terms))
     return 1

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from surefoot.model.errors import InputError
 from surefoot.model.expression import SUBTOTAL, Assignment, Expression, evaluate, mentioned, reads, with_money
 from surefoot.model.language.arrays import INT64, Formula, labels_of
-from surefoot.model.language.ratios import Ratio, addends, alike, common_factor, times
+from surefoot.model.language.ratios import Ratio, addends, alike, common_factor, constant, times
 from surefoot.model.masks import lowest
 from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.rows import RowIndex
@@ -104,6 +104,10 @@ class PriceLine(ABC):
         return (self,)
 
     @abstractmethod
+    def as_formula(self, variables: Sequence[Variable]) -> "FormulaLine":
+        """A line that always costs the same."""
+
+    @abstractmethod
     def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction: ...
 
     @abstractmethod
@@ -149,8 +153,32 @@ class FormulaLine(PriceLine):
         top, bottom = (evaluate(part, variables, assignment) for part in (self.top, self.bottom))
         return Fraction(top, bottom) if top and bottom else Fraction(0)
 
+    def as_formula(self, variables: Sequence[Variable]) -> "FormulaLine":
+        return self
+
+    def in_units(self, problem: Priced) -> Expression:
+        """Its amount as one expression over integers, with its rounding."""
+        units = self._whole_units(problem)
+        return ("if", ("eq", units, units), units, 0) if Formula(units, problem.variables).partial else units
+
+    def _whole_units(self, problem: Priced) -> Expression:
+        """Likewise, but undefined where it divides by zero."""
+        scale, bottom = 10 ** places(problem.currency), self.bottom
+        if isinstance(bottom, int):
+            shared = gcd(scale, bottom)
+            scale, bottom = scale // shared, bottom // shared
+        top = times(self.top, scale, self.when)
+        if bottom == 1:
+            whole = top
+        elif Formula(top, problem.variables).low >= 0:
+            whole = ("div", ("add", top, ("div", bottom, 2)), bottom)
+        else:
+            size = ("div", ("add", ("abs", top), ("div", bottom, 2)), bottom)
+            whole = ("mul", size, ("max", -1, ("min", 1, top)))
+        return times(whole, _unit(problem))
+
     def _prepare(self, problem: Priced) -> "_Quotient":
-        return _Quotient(self, problem)
+        return _Quotient(Formula(self._whole_units(problem), problem.variables))
 
     def summands(self, problem: Priced) -> Sequence[PriceLine]:
         """Terms that need no rounding can leave the sum, unless they may carry the rest across zero."""
@@ -171,22 +199,10 @@ class FormulaLine(PriceLine):
 
 
 class _Quotient:
-    """A formula as one expression over integers, with its rounding."""
+    """A formula's amounts in units."""
 
-    def __init__(self, line: FormulaLine, problem: Priced) -> None:
-        scale, bottom, variables = 10 ** places(problem.currency), line.bottom, problem.variables
-        if isinstance(bottom, int):
-            shared = gcd(scale, bottom)
-            scale, bottom = scale // shared, bottom // shared
-        top = times(line.top, scale, line.when)
-        if bottom == 1:
-            whole = top
-        elif Formula(top, variables).low >= 0:
-            whole = ("div", ("add", top, ("div", bottom, 2)), bottom)
-        else:
-            size = ("div", ("add", ("abs", top), ("div", bottom, 2)), bottom)
-            whole = ("mul", size, ("max", -1, ("min", 1, top)))
-        self._formula = Formula(times(whole, _unit(problem)), variables)
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
         self.bound = max(-self._formula.low, self._formula.high)
 
     def amounts(self, positions: Positions) -> Any:
@@ -226,6 +242,9 @@ class TableLine(PriceLine):
         cells = zip(self.columns, self.rows[row], strict=True)
         tests = [("is", column, cell) for column, cell in cells if cell != variables[column].full]
         return tests[0] if len(tests) == 1 else ("and", 1, *tests)
+
+    def as_formula(self, variables: Sequence[Variable]) -> FormulaLine:
+        return self.with_formulas([constant(Fraction(str(price))) for price in self.prices], variables)
 
     def with_formulas(self, amounts: Sequence[Ratio], variables: Sequence[Variable]) -> FormulaLine:
         """The same table with these amounts for its rows: a sum in which only the matching row counts."""

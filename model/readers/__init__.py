@@ -9,6 +9,7 @@ from pathlib import Path
 
 from surefoot.model import limits
 from surefoot.model.errors import InputError, shortened, suggestion, unknown
+from surefoot.model.pricing.tail import arranged
 from surefoot.model.problem import Problem
 from surefoot.model.readers.common.packing import SHEET_SUFFIXES, check_size, pack_folder, unpack
 from surefoot.model.readers.detection import detect, unsupported
@@ -63,7 +64,7 @@ def parse_problem(
             if format is None:
                 raise InputError(f"the format is not recognised; the formats are {', '.join(FORMATS)}")
             with nullcontext() if format == "xlsx" else _no_collection():  # openpyxl makes cycles
-                return _read(format, content, _Picker(product)).payable()
+                return arranged(_read(format, content, _Picker(product)).payable())
         except InputError as error:
             raise (error if sure else unsupported(content) or error) from None
     except InputError as error:

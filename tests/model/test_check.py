@@ -37,7 +37,7 @@ def test_dead_and_forced_values(tmp_path):
 
 @pytest.mark.parametrize(("folder", "start"), [("inputs", ""), ("corpus", "xcsp3/"), ("corpus", "uvl/")])
 def test_known_figures(folder, start, monkeypatch):
-    monkeypatch.setattr(diagnosis, "_REASONS_SECONDS", 0.1)
+    monkeypatch.setattr(diagnosis.thresholds, "ALL_REASONS_SECONDS", 0.1)
     for name, expected in json.loads(shared(f"{folder}/expected.json").read_text()).items():
         if not name.startswith(start):
             continue
