@@ -7,7 +7,18 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
-_ORDER = ("notes", "options", "allowed", "forbidden", "matrix", "rules", "prices")
+_ORDER = (
+    "notes",
+    "options",
+    "allowed",
+    "forbidden",
+    "matrix",
+    "rules",
+    "prices",
+    "bill",
+    "settings",
+    "tests",
+)
 
 
 def write_workbook(folder: Path, target: Path) -> None:
@@ -34,3 +45,4 @@ if __name__ == "__main__":
     write_workbook(here / "camper-sheets", here / "camper.xlsx")
     write_workbook(here / "blind-sheets", here / "blind.xlsx")
     write_workbook(here / "template", here / "template.xlsx")
+    write_workbook(here / "wardrobe-sheets", here / "wardrobe.xlsx")

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -95,6 +95,8 @@ class Positions(dict[str, int]):
 
     def find(self, text: str) -> int | None:
         """Raises InputError only for a number that may be either of two values."""
+        if self.variable.text:
+            return None  # so that `position_of_text` checks it, and takes its length
         if text not in self:
             close = self._loose.get(_loosely(text), ())
             if len(close) == 1:
@@ -111,29 +113,46 @@ class Positions(dict[str, int]):
     def __missing__(self, text: str) -> int:
         if (found := self.find(text)) is not None:
             return found
-        if DOUBTFUL.search(text) and (number := self._number(text)) is not None:
+        if DOUBTFUL.search(text) and not self.variable.text and (number := self._number(text)) is not None:
             return self.variable.position(plain(number))
         return self.variable.position_of_text(str(text))
 
 
 class Headings:
-    """Finds a variable by a heading: its name, also in another case or before a unit, or its label."""
+    """Finds a variable by a heading: its name, also in another case or before a unit, or its label.
 
-    def __init__(self, names: Names) -> None:
-        self._names = names
+    Inside a copy of a part, `own` has its variables by their short names, `aliases` has further names, and
+    `outer` finds what is around it. `in_view` are the variables that can be named without a copy's number.
+    """
+
+    def __init__(
+        self,
+        names: Names,
+        own: Mapping[str, int] | None = None,
+        aliases: Mapping[str, int] | None = None,
+        outer: "Headings | None" = None,
+    ) -> None:
+        self._names, self._outer = names, outer
+        self._exact = names.indices if own is None else {**(aliases or {}), **own}
+        near = (
+            [n for n, one in enumerate(names.variables) if not one.copy] if own is None else [*own.values()]
+        )
+        self.in_view: list[int] = near + (outer.in_view if outer else [])
         by_name, by_label = defaultdict(list), defaultdict(list)
-        for index, variable in enumerate(names.variables):
-            by_name[folded(variable.name).replace("_", " ")].append(index)
-            by_label[folded(variable.label).replace("_", " ")].append(index)
+        for name, index in self._exact.items():
+            by_name[folded(name).replace("_", " ")].append(index)
+        for index in near:
+            by_label[folded(names.variables[index].label).replace("_", " ")].append(index)
         self._loose = {
             key: found[0] for key, found in (by_label | by_name).items() if key and len(found) == 1
         }
 
     def _find(self, heading: str) -> int | None:
-        if heading in self._names.indices:
-            return self._names.indices[heading]
+        if heading in self._exact:
+            return self._exact[heading]
         key = folded(heading).replace("_", " ")
-        return self._loose.get(key, self._loose.get(re.sub(r" (\(.*\)|\[.*\])$", "", key)))
+        found = self._loose.get(key, self._loose.get(re.sub(r" (\(.*\)|\[.*\])$", "", key)))
+        return self._outer._find(heading) if found is None and self._outer else found
 
     def known(self, heading: str) -> bool:
         return self._find(heading) is not None

@@ -119,10 +119,12 @@ class Money:
         self._warnings, self._mark = warnings, mark
         self._codes, self._first = frozenset({currency} - {""}), currency
         self.marks: set[str] = set()  # the decimal marks that any amounts have shown
+        self.column: object = None  # what those amounts are, for a caller that often names the same
         self.beside(texts)
 
     def beside(self, texts: Iterable[str]) -> None:
         """Names the amounts that stand with those that are read next."""
+        self.column = None
         self._marks: dict[str, set[str]] = defaultdict(set)
         for text in {text for text in texts if not isinstance(text, Number)}:
             if (found := _written(text.strip())) and len(found.readings) == 1:

@@ -1,22 +1,35 @@
-"""Sheets whose columns have fixed names: options, rules and price lines."""
+"""Sheets whose columns have fixed names, such as those of options, rules and price lines."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 
 from surefoot.model.errors import InputError, suggestion
+from surefoot.model.readers.common.cells import is_flag
+from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
-from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
+from surefoot.model.readers.common.numerals import DOUBTFUL, NUMERAL, any_meaning
+from surefoot.model.readers.sheets.grid import Day, Grid, Row, Sheet, find_grid
 
-OPTION_COLUMNS = (
-    *("variable", "value", "question", "label", "price", "weight", "default", "hidden", "min", "max", "step"),
-    *("unit", "group", "help", "description", "image", "sku", "when", "select", "currency"),
+_OF_ANY_VARIABLE = (
+    *("variable", "value", "question", "label", "price", "weight", "default", "min", "max", "step"),
+    *("unit", "group", "help", "description", "image", "sku", "currency"),
 )
-RULE_COLUMNS = ("rule", "name", "message", "if", "then")
-LINE_COLUMNS = ("name", "amount", "when", "currency")
+OPTION_COLUMNS = (
+    *_OF_ANY_VARIABLE,
+    *("hidden", "when", "select", "part", "repeat", "required", "default from", "text", "character"),
+)
+CONTEXT_COLUMNS = (*_OF_ANY_VARIABLE, "public")
+RULE_COLUMNS = ("rule", "name", "message", "if", "then", "part", "from", "until")
+LINE_COLUMNS = ("name", "amount", "when", "currency", "part", "tax", "from", "until")
+OUTPUT_COLUMNS = ("name", "formula", "label", "unit", "decimal", "part")
+BILL_COLUMNS = ("sku", "quantity", "label", "when", "part")
+TEST_COLUMNS = ("name", "price", "possible", "date")
+SETTINGS = ("currency", "time zone", "exchange currency", "exchange rate")
 REMARKS = ("note", "comment", "remark")
 
 _INSTEAD = {"value": {"min", "max"}, "rule": {"if", "then"}}
@@ -27,11 +40,30 @@ _OTHER_WORDS = {
     "amount": "price, formula",
     "rule": "constraint, regel",
     "when": "only if, only when",
+    "from": "valid from",
+    "until": "valid until, valid to",
+    "formula": "value",
+    "quantity": "qty, menge",
     "min": "minimum",
     "max": "maximum",
     "image": "picture, photo, image url",
     "sku": "part number, part no, article number, article no, item number, item no, artikelnummer",
 }
+_SAME = ({"price", "amount"}, {"formula", "value"}, {"quantity", "qty"})  # no guess, outside the options
+# These headings are everyday words. A column in which no cell fits is about something else.
+_FITS: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(("required", "public", "tax"), is_flag),
+    **dict.fromkeys(("from", "until"), lambda text: re.search("[0-9]", text)),
+    **dict.fromkeys(
+        ("repeat", "text"), lambda text: is_flag(text) or re.fullmatch(r"\D{0,9}\d.{0,12}", text)
+    ),
+}
+_EXPECTED = {
+    "part": "no row of options has a 'repeat'",
+    "tax": "'tax' takes yes or no, on a price line such as 19% of subtotal",
+    "required": "'required' takes yes or no",
+}
+_SHARE = re.compile(rf"\+?({NUMERAL}) ?%(?: of (.+))?", re.IGNORECASE | re.DOTALL)
 _PLAIN_PRICE = re.compile(
     r"\b(in|net|netto|gross|brutto|list|each|(incl?|excl?|ex|plus)|vat|tax|mwst)\b", re.I
 )
@@ -43,7 +75,7 @@ def _split(heading: str) -> tuple[str, str]:
     heading = " ".join(unicodedata.normalize("NFKC", heading).split())
     end = re.search(r"[(\[:€$£*]|$|\s(in )?(?=[A-Z]{3}$)(?<=[a-z] )", heading)
     cut = end.start() if end and (not end[0].isspace() or sign_in(heading)) else len(heading)
-    key = heading[:cut].casefold().strip().removesuffix(" in").removesuffix("s")
+    key = heading[:cut].casefold().replace("_", " ").strip().removesuffix(" in").removesuffix("s")
     return "variable" if key == "option" else key, heading[cut:].strip(" ()[]:*")
 
 
@@ -61,9 +93,25 @@ def may_head(heading: str, keys: tuple[str, ...]) -> str | None:
     """The key that a heading stands for, also under another word."""
     if (key := column_key(heading)) in keys:
         return key
-    key = key.replace("_", " ").rstrip(".")
+    key = key.rstrip(".")
     others = ((own, _OTHER_WORDS.get(own, "").split(", ")) for own in keys)
     return next((own for own, words in others if key and key in (w.removesuffix("s") for w in words)), None)
+
+
+def test_key(heading: str) -> str | None:
+    """One of `TEST_COLUMNS`, which may also be called "expected price" and the like."""
+    word = column_key(heading).removeprefix("expected ")
+    return {"test": "name", "total": "price"}.get(word) or may_head(word, TEST_COLUMNS)
+
+
+def setting_of(text: str) -> str | None:
+    return may_head(text.lower().replace("timezone", "time zone"), SETTINGS)
+
+
+def _fits(grid: Grid, column: int, key: str) -> bool:
+    rows = (row for row in grid.rows if row.cells != grid.header.cells)
+    texts = [text for row in rows for text in row.cells[column : column + 1] if text] if key in _FITS else []
+    return not texts or any(isinstance(text, Day) or _FITS[key](text) for text in texts)
 
 
 def keyed_columns(grid: Grid, among: list[int], keys: tuple[str, ...], warnings: list[str]) -> dict[str, int]:
@@ -76,11 +124,13 @@ def keyed_columns(grid: Grid, among: list[int], keys: tuple[str, ...], warnings:
             continue  # kilograms are no demand
         if key in ("price", "amount") and re.search(r"%|percent|factor", unit, re.IGNORECASE):
             continue
+        if not _fits(grid, column, key):
+            continue
         if key in found:
             if word == key:
                 raise InputError(f"{heading!r} heads two columns", place)
             continue
-        if word != key and ({word, key} != {"price", "amount"} or "variable" in keys):
+        if word != key and ({word, key} not in _SAME or "variable" in keys):
             guessed(warnings, place, f"the heading {heading!r}", repr(key))
         rest = _PLAIN_PRICE.sub("", unit.replace(sign_in(unit), ""))
         if key in ("price", "amount") and re.search(r"[^\W\d]|000", rest):
@@ -95,6 +145,8 @@ def report_column(grid: Grid, column: int, keys: list[str], warnings: list[str])
     key = column_key(heading)
     if key in ("price", "amount") and "%" in heading:
         advice = "for a percentage, write a price line with a formula"
+    elif key in _EXPECTED and (key in keys or key == "part"):
+        advice = _EXPECTED[key]
     elif key.startswith("weight"):
         advice = (
             "'weight' alone says how much a value is in demand, and a rule can use this as VARIABLE.weight"
@@ -106,10 +158,37 @@ def report_column(grid: Grid, column: int, keys: list[str], warnings: list[str])
 
 def price_column(grid: Grid, column: int | None, money: Money) -> None:
     """Tells `money` of the amounts that it reads next."""
-    if column is not None:
+    if column is not None and money.column != (grid.place(grid.header), column):
         money.beside(row.cells[column] for row in grid.rows if column < len(row.cells))
+        money.column = grid.place(grid.header), column
         with grid.at(grid.header, column):
             money.shows(sign_in(grid.header.cells[column]))
+
+
+def as_formula(text: str, draft: Draft, place: str) -> str:
+    """A rule or a formula, in which 2.000 is two whatever the sheet's other numbers are like."""
+    for number in DOUBTFUL.findall(re.sub(r"'[^']*'|`[^`]*`", "", text)):
+        if "." in number and (number.endswith("00") or draft.money.marks == {","}):
+            advice = "a formula has no mark between thousands"
+            guessed(draft.warnings, place, repr(number), f"{float(number):g}", advice)
+    return str(text)
+
+
+def share(text: str) -> Decimal | None:
+    """19% is 0.19."""
+    found = _SHARE.fullmatch(text.replace("\xa0", " ").replace("\u2212", "-"))
+    number = any_meaning(found[1]) if found else None
+    return None if number is None else Decimal(number.numerator) / number.denominator / 100
+
+
+def as_amount(text: str, draft: Draft, place: str) -> str:
+    """Money, a formula, or the likes of "19% of subtotal" as a formula."""
+    if (factor := share(text)) is not None:
+        whole = re.split(" of ", text, maxsplit=1, flags=re.IGNORECASE)[1:]
+        if not whole:
+            raise InputError(f"a percentage needs to say of what, as in '{text} of subtotal'")
+        return f"{factor:f} * ({as_formula(whole[0], draft, place)})"
+    return as_formula(text, draft, place) if draft.is_formula(text) else text
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +205,9 @@ class SheetRecord:
     def place(self, key: str = "") -> str:
         return self.grid.place(self.row, self.columns.get(key))
 
+    def formula(self, key: str, draft: Draft) -> str:
+        return as_formula(self[key], draft, self.place(key))
+
 
 @dataclass(frozen=True)
 class Records:
@@ -140,7 +222,9 @@ class Records:
         grid = self.grid
         for row in grid.rows:
             grid.check_headed(row, warnings)
-            if row.cells != grid.header.cells and any(grid.cell(row, n) for n in self.columns.values()):
+            if row.cells != grid.header.cells and any(
+                any(row.cells[n : n + 1]) for n in self.columns.values()
+            ):
                 yield SheetRecord(grid, row, self.columns)
             elif row.cells != grid.header.cells and any(any(row.cells[n : n + 1]) for n in self.others):
                 unused(warnings, grid.place(row), "the row", "it has nothing in a known column")

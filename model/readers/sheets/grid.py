@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Set
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -23,6 +24,18 @@ _PADDED_QUOTES = r'(?:^|(?<={0}))[ \xa0]*("(?:[^"]|"")*+")[ \xa0]*(?={0}|$)'
 
 class Unusable(str):
     """Stands for a cell that has no value to read. Its text is the cause."""
+
+
+class Day(Unusable):
+    """A date cell. Outside a column of dates, it is most often what a spreadsheet made of 1-8."""
+
+    day: date
+
+    @classmethod
+    def of(cls, day: date) -> "Day":
+        cell = cls("the cell holds a date or time; format it as text and type it again")
+        cell.day = date(day.year, day.month, day.day)
+        return cell
 
 
 class Row(NamedTuple):

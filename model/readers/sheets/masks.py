@@ -1,6 +1,7 @@
 """What a cell of a table says of a variable: one value, several, an interval, all but some, or any."""
 
 import re
+from dataclasses import replace
 
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.cells import Positions
@@ -16,6 +17,7 @@ class Masks(dict[str, int]):
     """The mask of each text. A text that is read on a guess adds to the slips of `numerals`."""
 
     def __init__(self, variable: Variable, numerals: Numerals) -> None:
+        variable = replace(variable, text=None) if variable.text else variable  # a cell is about its length
         self.variable, self._slips, self._positions = variable, numerals.slips, Positions(variable, numerals)
 
     def find(self, text: str) -> int | None:

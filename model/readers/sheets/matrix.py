@@ -17,7 +17,8 @@ from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import is_remark, may_head, report_column
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
-from surefoot.model.readers.sheets.vocabulary import Values
+from surefoot.model.readers.sheets.tables import add_named
+from surefoot.model.readers.sheets.vocabulary import Values, short_name
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable, quote, spell
 
@@ -222,17 +223,14 @@ class _Marks:
                 shown = ", ".join(_label(self._trim, trim) for trim in positions)
                 row, title = (sum(1 << trim for trim in positions), mask), f"{name} {meaning}"
                 message = f"{name[:1].upper()}{name[1:]} is {meaning} with {shown}."
-                draft.constraints.append(
-                    Table(columns, (row,), False, name=title, message=message, place=place)
-                )
+                add_named(draft, Table(columns, (row,), False, name=title, message=message, place=place))
         if prices:
             if own:
                 note(
                     draft.warnings, place, f"the price {own} is not charged where the matrix has S or a price"
                 )
-            draft.lines.append(
-                TableLine(name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()))
-            )
+            priced = TableLine(name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()))
+            draft.add_price_table(priced, lambda _: place)
 
     def finish(self) -> None:
         """A variable has one default, so it is what is standard with the default trim, or the first."""
@@ -247,7 +245,8 @@ class _Marks:
                 note(
                     draft.warnings,
                     place,
-                    f"{variable.name!r} has one default for every {trim.name}, which is {taken}",
+                    f"{short_name(variable)!r} has one default for every {short_name(trim)}, "
+                    f"which is {taken}",
                 )
         headed = set(self._trims.columns.values())
         if lacking := [_label(trim, p) for p in range(trim.real_values) if p not in headed]:
@@ -263,7 +262,7 @@ def _label(variable: Variable, position: int) -> str:
 
 
 def _shown(variable: Variable, position: int) -> str:
-    name = variable.label or variable.name
+    name = variable.label or short_name(variable)
     return name if variable.values[position] is True else f"{name} {_label(variable, position)}"
 
 

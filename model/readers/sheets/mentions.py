@@ -20,7 +20,7 @@ class Mentions:
 
     @cached_property
     def _attributes(self) -> set[str]:
-        tabs = (tab for tab in self._tabs if tab.role not in ("", "allowed", "forbidden"))
+        tabs = (tab for tab in self._tabs if tab.role not in ("", "forbidden"))
         texts = (text for tab in tabs for text in tab.sheet.texts())
         return {_key(bare or quoted) for text in texts for bare, quoted in _AFTER_A_DOT.findall(text)}
 

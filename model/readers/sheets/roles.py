@@ -1,11 +1,12 @@
 """What each sheet is for. The start of its name says so, and failing that its headings."""
 
 import re
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from surefoot.model.readers.common.notes import guessed, note, unused
-from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, RULE_COLUMNS, may_head
+from surefoot.model.readers.sheets.columns import OPTION_COLUMNS, RULE_COLUMNS, may_head, setting_of, test_key
 from surefoot.model.readers.sheets.grid import Sheet, find_grid
 
 _WORDS = {
@@ -15,6 +16,11 @@ _WORDS = {
     "|disallowed|excluded|exclusions?|incompatib[a-z]+|invalid|prohibited|banned",
     "allowed": "allowed|permitted|valid|compatib[a-z]+|variants?|matrix|availability",
     "prices": "price[ _-]?(?:lists?|grids?|tables?|matrix|lines?)|prices?|pricing|surcharges?|preis[a-z]*",
+    "context": "context",
+    "outputs": "outputs?",
+    "bill": "bills?(?: of materials?)?|bom|parts? list",
+    "tests": "tests?",
+    "settings": "settings?",
     "notes": "notes?|read ?me",
 }
 ROLES = tuple(_WORDS)
@@ -37,6 +43,21 @@ _NOT_TO_BE_USED = re.compile(
     re.IGNORECASE,
 )
 _STALE = re.compile(r"\b(?:copy(?: of)?|kopie|copie|draft|entwurf|old|alt|backup|archived?)\b", re.IGNORECASE)
+# These names are everyday words, so such a sheet needs a heading of its role too.
+_NEEDS: dict[str, Callable[[str], object]] = {
+    "context": lambda heading: may_head(heading, ("default",)),
+    "outputs": lambda heading: may_head(heading, ("formula",)),
+    "bill": lambda heading: may_head(heading, ("sku",)),
+    "tests": test_key,
+    "settings": setting_of,
+}
+NEEDED_HEADINGS = {
+    "outputs": "the columns 'name' and 'formula'",
+    "bill": "a column 'sku'",
+    "tests": "a column 'name', 'price' or 'possible'",
+    "settings": "a row such as 'currency, EUR'",
+}
+COMMON_ROLES = tuple(role for role in ROLES if role not in _NEEDS)
 _SKIP = "to skip it, start its name with #"
 
 
@@ -47,6 +68,10 @@ class Tab(NamedTuple):
     role: str
     title: str
     headed: str = ""  # the role that its headings alone would give it
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.sheet.name).stem if self.sheet.is_text else self.sheet.name
 
 
 def with_roles(sheets: list[Sheet], warnings: list[str]) -> list[Tab]:
@@ -112,6 +137,13 @@ def _tab(sheet: Sheet, title: str, warnings: list[str]) -> Tab:
         named, rest = "", ""
     if found and named and found[named].lower() in ("allowed", "forbidden"):
         return Tab(sheet, named, rest or title)
+    if named in _NEEDS:
+        grid = find_grid(sheet, lambda heading: bool(_NEEDS[named](heading)), [])
+        if grid and any(map(_NEEDS[named], grid.header.cells)):
+            return Tab(sheet, named, title)
+        if named == "context" and grid:
+            note(warnings, sheet.place(), "this is not read as the context, since it has no column 'default'")
+        named, rest = "", ""
     known = OPTION_COLUMNS + RULE_COLUMNS
     grid = find_grid(sheet, lambda heading: bool(may_head(heading, known)), [])
     keys = {may_head(heading, known) for heading in grid.header.cells} if grid else set()
@@ -139,7 +171,7 @@ def _tab(sheet: Sheet, title: str, warnings: list[str]) -> Tab:
         named == "allowed" and headed == "options" and marks > 1
     ):  # a matrix, unless there are no other options
         return Tab(sheet, named, rest or title, headed)
-    if named == "prices" and headed == "options" and keys <= {"variable", "value", "price", None}:
+    if named == "prices" and headed == "options" and keys <= {"variable", "value", "price", "part", None}:
         return Tab(sheet, named, rest or title, headed)
     if named == "rules" and "rule" in keys:
         return Tab(sheet, named, rest or title)

@@ -17,7 +17,8 @@ from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Numerals, Scale, any_meaning
 from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
-from surefoot.model.readers.sheets.vocabulary import Found, Values
+from surefoot.model.readers.sheets.tables import add_named
+from surefoot.model.readers.sheets.vocabulary import Found, Values, short_name
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable, quote
 
@@ -80,7 +81,7 @@ def _is_body(row: Row, block: _Block, sized: list[int]) -> bool:
 class SizeGrids:
     def __init__(self, sheet: Sheet, draft: Draft, values: Values) -> None:
         self._sheet, self._draft, self._values, self._variables = sheet, draft, values, draft.names.variables
-        self._measures = [index for index, variable in enumerate(self._variables) if variable.is_numeric]
+        self._measures = [index for index in values.in_view if self._variables[index].is_numeric]
         found = find_grid(sheet, lambda text: _size(text) is not None, [])
         self._grid: Grid = found  # type: ignore[assignment]
         self._blocks, self._below = _blocks([*found.above, found.header, *found.rows]) if found else ([], [])
@@ -152,7 +153,7 @@ class SizeGrids:
         found, text = {}, folded(text).replace("_", " ")
         initials = re.fullmatch(r"(\w)\s*[\\/x\u00d7]\s*(\w)(\s*\(.*)?", text)
         for index in self._measures:
-            for word in filter(None, (self._variables[index].name, self._variables[index].label)):
+            for word in filter(None, (short_name(self._variables[index]), self._variables[index].label)):
                 word = folded(word).replace("_", " ")
                 if at := re.search(rf"(?<!\w){re.escape(word)}s?(?!\w)", text):
                     found[index] = at.start()
@@ -196,13 +197,13 @@ class SizeGrids:
             return pairs[0]
         pairs = [*pairs, pairs[0][::-1]] if len(pairs) == 1 else pairs or list(permutations(pool, 2))
         best = [pair for pair in pairs if fit(pair) == max(map(fit, pairs))]
-        usual = [pair for pair in best if folded(self._variables[pair[1]].name) in _ACROSS]
+        usual = [pair for pair in best if folded(short_name(self._variables[pair[1]])) in _ACROSS]
         if len(best) > 1 and len(usual) != 1 and len(corner) != 2:
             raise InputError(
                 "the grid does not name its sizes; write SIDE \\ TOP in its corner, as height \\ width"
             )
         chosen = (usual or best)[0]
-        side, top = (self._variables[index].name for index in chosen)
+        side, top = (short_name(self._variables[index]) for index in chosen)
         meaning, advice = (
             f"{top} along the top and {side} down the side",
             f"write {side} \\ {top} in its corner",
@@ -253,7 +254,11 @@ class SizeGrids:
             word = "up to" if upward else "from"
             advice = f"write '{word} {plain(numbers[0])}' and so on to say so"
             guessed(
-                self._draft.warnings, place, f"each {variable.name} of the grid", f"{word} that size", advice
+                self._draft.warnings,
+                place,
+                f"each {short_name(variable)} of the grid",
+                f"{word} that size",
+                advice,
             )
         return bands
 
@@ -289,9 +294,8 @@ class SizeGrids:
                 ),
             ]
         )
-        draft.lines.append(
-            TableLine(name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()))
-        )
+        line = TableLine(name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()))
+        draft.add_price_table(line, lambda _: place)
         side, top = (self._variables[index].present for index in axes)
         made[side & ~sum(down)] = 0
         if gaps := [(*fixed, band, top & ~tops) for band, tops in made.items() if band and top & ~tops]:
@@ -301,8 +305,9 @@ class SizeGrids:
                 "the sizes for which the grid has no price are not offered; 0 is a price",
             )
             message = "It is not made in this size."
-            draft.constraints.append(
-                Table(columns, tuple(gaps), False, name=f"sizes of {name}", message=message, place=place)
+            add_named(
+                draft,
+                Table(columns, tuple(gaps), False, name=f"sizes of {name}", message=message, place=place),
             )
 
     def _cells(

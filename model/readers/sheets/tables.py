@@ -1,26 +1,54 @@
 """Sheets with a column for each of some variables: allowed or forbidden combinations, and their prices."""
 
+import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
-from surefoot.model.errors import InputError, suggestion
-from surefoot.model.expression import Expression
+from surefoot.model.constraints import Constraint
+from surefoot.model.errors import InputError, at, suggestion
 from surefoot.model.pricing.lines import SkuTable, TableLine
-from surefoot.model.readers.common.cells import Headings
+from surefoot.model.readers.common.cells import Headings, flag
 from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.guards import ALWAYS, Dates
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, meanings
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
-from surefoot.model.readers.sheets.columns import is_remark, keyed_columns, price_column, report_column
+from surefoot.model.readers.sheets.columns import (
+    as_amount,
+    as_formula,
+    is_remark,
+    keyed_columns,
+    price_column,
+    report_column,
+)
+from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Grid, Row
 from surefoot.model.readers.sheets.masks import Masks
+from surefoot.model.readers.sheets.vocabulary import short_name
 
+_DATES = ("from", "until")
 _KEYS = {
-    "allowed": ("message", "price", "sku"),
-    "forbidden": ("message",),
-    "prices": ("price", "sku", "when"),
+    "allowed": ("message", "price", "sku", *_DATES),
+    "forbidden": ("message", *_DATES),
+    "prices": ("price", "sku", "when", "tax", *_DATES),
 }
+_NEIGHBOUR = re.compile(r"(next|previous)\.", re.IGNORECASE)
+
+_Masked = tuple[Row, tuple[int, ...]]
+"""A row, and the mask of each of its cells."""
+
+
+def add_named(draft: Draft, constraint: Constraint, dates: Dates = ALWAYS) -> None:
+    """For a name that is made from a sheet's or a value's, and that others may therefore have too."""
+    before = len(draft.constraints)
+    draft.add(replace(constraint, name=""), dates)
+    draft.constraints[before:] = [
+        replace(added, name=constraint.name) for added in draft.constraints[before:]
+    ]
 
 
 @dataclass(frozen=True)
@@ -30,74 +58,139 @@ class _Rows:
     grid: Grid
     variables: tuple[int, ...]
     keyed: dict[str, int]
-    rows: list[tuple[Row, tuple[int, ...]]]
+    rows: list[_Masked]
 
-    def having(self, key: str) -> list[tuple[Row, tuple[int, ...], str]]:
-        cells = ((*pair, self.grid.cell(pair[0], self.keyed[key])) for pair in self.rows if key in self.keyed)
-        return [entry for entry in cells if entry[2]]
+    def text(self, row: Row, key: str) -> str:
+        return self.grid.cell(row, self.keyed.get(key))
+
+    def having(self, key: str) -> list[_Masked]:
+        return [pair for pair in self.rows if self.text(pair[0], key)] if key in self.keyed else []
+
+    def by_period(self, rows: list[_Masked]) -> dict[Dates, list[_Masked]]:
+        """The rows that hold in each stretch between the table's dates, where any do."""
+        if self.keyed.keys().isdisjoint(_DATES) or not rows:
+            return {ALWAYS: rows}
+        dates = [read_dates(self.grid, row, self.keyed) for row, _ in rows]
+        after = {last + timedelta(1) for _, last in dates if last < date.max}
+        starts = sorted({first for first, _ in dates} | after)
+        ends = [start - timedelta(1) for start in starts[1:]] + [date.max]
+        periods = {
+            Dates(start, end): [
+                pair for pair, own in zip(rows, dates, strict=True) if own.first <= start <= own.last
+            ]
+            for start, end in zip(starts, ends, strict=True)
+        }
+        return {period: own for period, own in periods.items() if own}
+
+
+@contextmanager
+def _beside_neighbours(grid: Grid, draft: Draft, headings: Headings) -> Iterator[None]:
+    """What is added within holds only where the neighbours are that headings such as next.door name."""
+    with draft.inside(draft.copy):
+        for heading in grid.header.cells if draft.copy.part else ():
+            if (word := _NEIGHBOUR.match(heading)) and headings.known(heading):
+                name = short_name(draft.names.variables[headings.index(heading)])
+                draft.language.variable(word[0].lower() + name)
+        yield
 
 
 def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headings) -> None:
+    """For the copy that the draft is in."""
+    with _beside_neighbours(grid, draft, headings):
+        if draft.language.scope.lacking:
+            return
+        table = _read_rows(grid, role, draft, headings)
+        if role == "prices" and not {"price", "sku"} & table.keyed.keys():
+            raise InputError("the header has no column 'price'", grid.place(grid.header))
+        if role != "prices":
+            _add_constraints(table, title, role == "allowed", draft)
+        _add_skus(table, draft)
+    lines = defaultdict(list)
+    for pair in table.having("price"):
+        with at(grid.place(pair[0], table.keyed.get("tax"))) if "tax" in table.keyed else nullcontext():
+            lines[table.text(pair[0], "when"), flag(table.text(pair[0], "tax"))].append(pair)
+    for (_, tax), rows in lines.items():
+        for dates, own in table.by_period(rows).items():
+            with _beside_neighbours(grid, draft, headings):
+                _add_prices(table, own, title, draft, tax, dates)
+
+
+def _add_constraints(table: _Rows, title: str, allowed: bool, draft: Draft) -> None:
     """Forbidden rows with different messages make one table for each message."""
-    table, place = _read_rows(grid, role, draft, headings), grid.sheet.place()
-    if role == "prices" and not {"price", "sku"} & table.keyed.keys():
-        raise InputError("the header has no column 'price'", grid.place(grid.header))
-    if priced := table.having("price"):
-        by_condition = defaultdict(list)
-        for entry in priced:
-            by_condition[grid.cell(entry[0], table.keyed.get("when"))].append(entry)
-        for text, own in by_condition.items():
-            where = grid.place(own[0][0], table.keyed.get("when"))
-            try:
-                when = draft.condition(str(text), where)
-            except InputError as error:
-                raise error.within(where) from None
-            _add_prices(table, own, title, draft, when)
-    if marked := table.having("sku"):
-        rows, skus = tuple(masks for _, masks, _ in marked), tuple(str(sku) for *_, sku in marked)
-        draft.sku_tables.append(SkuTable(table.variables, rows, skus))
-    if role == "prices":
-        return
-    groups: dict[str, list[tuple[Row, tuple[int, ...]]]] = {}
+    grid, place = table.grid, table.grid.sheet.place()
+    groups: dict[str, list[_Masked]] = {}
     for pair in table.rows:
-        groups.setdefault(str(grid.cell(pair[0], table.keyed.get("message"))), []).append(pair)
+        groups.setdefault(str(table.text(pair[0], "message")), []).append(pair)
     if not groups:
         note(
             draft.warnings,
             place,
-            f"the sheet has no rows, so it {'allows' if role == 'allowed' else 'forbids'} nothing",
+            f"the sheet has no rows, so it {'allows' if allowed else 'forbids'} nothing",
         )
-    if role == "allowed" or len(groups) < 2:
-        parts = [
-            (title, " ".join(filter(None, groups)), place, [p for group in groups.values() for p in group])
-        ]
+    if allowed or len(groups) < 2:
+        tables = [(title, " ".join(filter(None, groups)), place, [p for own in groups.values() for p in own])]
     else:
         numbered = enumerate(groups.items(), 1)
-        parts = [
-            (f"{title} {n}", message, grid.place(group[0][0]), group) for n, (message, group) in numbered
-        ]
-    for name, message, place, group in parts:
-        shown = {"name": name, "message": message, "place": place}
-        draft.constraints.append(
-            draft.table(table.variables, [m for _, m in group], role == "allowed", **shown)
-        )
+        tables = [(f"{title} {n}", message, grid.place(own[0][0]), own) for n, (message, own) in numbered]
+    for name, message, place, rows in tables:
+        for dates, own in table.by_period(rows).items():
+            shown = {"name": name, "message": message, "place": place}
+            add_named(
+                draft, draft.table(table.variables, [masks for _, masks in own], allowed, **shown), dates
+            )
 
 
-def _add_prices(
-    table: _Rows, priced: list[tuple[Row, tuple[int, ...], str]], title: str, draft: Draft, when: Expression
-) -> None:
-    grid, column, known = table.grid, table.keyed["price"], dict[tuple[type, str], float]()
+def _add_skus(table: _Rows, draft: Draft) -> None:
+    """In a part, a row matches only where its copy is there."""
+    if not (marked := table.having("sku")):
+        return
+    guard = dict(draft.language.scope.guard(table.variables))
+    further = [index for index in guard if index not in table.variables]
+    there = [guard.get(index, -1) for index in table.variables]
+    rows = tuple((*map(int.__and__, masks, there), *map(guard.__getitem__, further)) for _, masks in marked)
+    skus = tuple(str(table.text(row, "sku")) for row, _ in marked)
+    draft.sku_tables.append(SkuTable((*table.variables, *further), rows, skus))
+
+
+def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax: bool, dates: Dates) -> None:
+    """One line. Its rows have the same `when`."""
+    grid, column, first = table.grid, table.keyed["price"], rows[0][0]
+    place = grid.place(first, table.keyed.get("when"))
+    try:
+        when = draft.condition(as_formula(table.text(first, "when"), draft, place), place)
+    except InputError as error:
+        raise error.within(place) from None
     price_column(grid, column, draft.money)
-    for row, _, text in priced:
-        if (type(text), text) not in known:
-            with grid.at(row, column):
-                known[type(text), text] = draft.money.read(text, grid.place(row, column))
-    rows, prices = (
-        tuple(masks for _, masks, _ in priced),
-        tuple(known[type(text), text] for *_, text in priced),
+    cells = {(type(text := grid.cell(row, column)), text): row for row, _ in reversed(rows)}
+    formulas = any(_is_formula(text, draft) for _, text in cells)
+    known: dict[tuple[type, str], Any] = {}
+    for (kind, text), row in sorted(cells.items(), key=lambda cell: cell[1].number):
+        place = grid.place(row, column)
+        try:
+            if _is_formula(text, draft):
+                known[kind, text] = draft.amount(as_amount(text, draft, place), place)
+            else:
+                price = draft.money.read(text, place)
+                known[kind, text] = draft.amount(price, place) if formulas else price
+        except InputError as error:
+            raise error.within(place) from None
+    read = [known[type(row.cells[column]), row.cells[column]] for row, _ in rows]
+    line = TableLine(
+        name=title,
+        when=when,
+        tax=tax,
+        columns=table.variables,
+        rows=tuple(masks for _, masks in rows),
+        prices=() if formulas else tuple(read),
     )
-    line = TableLine(name=title, when=when, columns=table.variables, rows=rows, prices=prices)
-    draft.add_price_table(line, lambda number: grid.place(priced[number][0]))
+    draft.add_price_table(
+        line, lambda n: grid.place(rows[n][0]), amounts=read if formulas else (), dates=dates
+    )
+
+
+def _is_formula(text: str, draft: Draft) -> bool:
+    """A formula in a table has a name in it, so that 10-20 is not taken for -10."""
+    return bool(re.search(r"[^\W\d]", text)) and draft.is_formula(text)
 
 
 def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows:
@@ -109,10 +202,11 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
             raise InputError(f"{heading!r} heads two columns", grid.place(grid.header, column))
         else:
             scope[column] = index
-    keyed = keyed_columns(grid, others, _KEYS[role], warnings)
+    keys = _KEYS[role] + (("part",) if draft.declared.parts else ())
+    keyed = keyed_columns(grid, others, keys, warnings)
     for column in (column for column in others if column not in keyed.values()):
-        _check_not_a_variable(grid, column, draft, set(scope.values()))
-        report_column(grid, column, list(_KEYS[role]), warnings)
+        _check_not_a_variable(grid, column, draft, [n for n in headings.in_view if n not in scope.values()])
+        report_column(grid, column, list(keys), warnings)
     if not scope:
         raise InputError("the header names no variable", grid.place(grid.header))
     draft.pay_for_rows(list(scope.values()), grid.sheet.lines or len(grid.rows))
@@ -130,7 +224,7 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
         if row.struck and not row.struck.isdisjoint(scope):
             unused(warnings, grid.place(row), "the struck-through row")
         elif not any(texts):
-            if any(grid.cell(row, column) for column in keyed.values()):
+            if any(any(row.cells[column : column + 1]) for column in keyed.values()):
                 unused(warnings, grid.place(row), "the row", "it has no values")
         elif (found := _row(grid, row, texts, masks, numerals, warnings)) is not None:
             grid.report_struck(row, warnings)
@@ -144,14 +238,20 @@ def _known(row: Row, masks: dict[int, Masks]) -> tuple[int, ...] | None:
     return None if None in found else found
 
 
-def _check_not_a_variable(grid: Grid, column: int, draft: Draft, headed: set[int]) -> None:
+def _check_not_a_variable(grid: Grid, column: int, draft: Draft, lacking: list[int]) -> None:
     """Without one of its variables a table would say something else, so a slip in a heading is an error."""
     heading, names = grid.header.cells[column], draft.names
     texts = {text for row in grid.rows[:50] for text in row.cells[column : column + 1] if text} - {"*"}
-    missing = [variable for index, variable in enumerate(names.variables[:5000]) if index not in headed]
+    missing = [
+        replace(v, name=short_name(v)) if v.copy else v
+        for v in map(names.variables.__getitem__, lacking[:5000])
+    ]
     with grid.at(grid.header, column):
         if heading in names.lists:
             names.index(heading)
+        if re.fullmatch(r"[\w\[\]]+(\.[\w\[\]]+)+", heading) and draft.declared.parts:
+            draft.language.variable(heading)
+            raise InputError(f"{heading!r} is not in the part that the other headings are about")
         for variable in missing:
             close = suggestion(heading, [variable.name], 0.8 if texts else 0.6)
             plain = not variable.is_numeric and not isinstance(variable.values[0], bool)

@@ -8,20 +8,27 @@ from itertools import pairwise
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.problem import Names
 from surefoot.model.readers.common.cells import Headings, Positions, folded
-from surefoot.model.variables import quote, spell
+from surefoot.model.variables import Variable, quote, spell
 
 Found = tuple[int, int]
 """A variable and a position."""
 
 
+def short_name(variable: Variable) -> str:
+    """What it is called inside its part."""
+    return variable.name.removeprefix(f"{variable.copy}.") if variable.copy else variable.name
+
+
 class Values:
     def __init__(self, names: Names, headings: Headings) -> None:
         self.variables, self._names, self._headings = names.variables, names, headings
+        self.in_view = headings.in_view
 
     @cached_property
     def _by_text(self) -> dict[str, list[Found]]:
         found = defaultdict(list)
-        for index, variable in enumerate(self.variables):
+        for index in self.in_view:
+            variable = self.variables[index]
             for position, value in enumerate(() if variable.is_range else variable.values[: variable.absent]):
                 if not isinstance(value, bool):
                     for text in {

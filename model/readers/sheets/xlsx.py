@@ -6,6 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import date
 from functools import lru_cache, partial
 from typing import Any
 
@@ -17,7 +18,7 @@ from surefoot.model.readers.common.money import sign_in
 from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.common.numerals import Number
 from surefoot.model.readers.common.packing import is_zip, member_names, members
-from surefoot.model.readers.sheets.grid import Row, Sheet, Unusable, trimmed
+from surefoot.model.readers.sheets.grid import Day, Row, Sheet, Unusable, trimmed
 
 _LAST_ROW = 1 << 20
 _HIDDEN = re.compile(rb'<(?:\w+:)?(?:row|col) [^<>]*\bhidden="(?:1|true)"[^<>]*>')
@@ -136,6 +137,8 @@ def _text(cell: Any) -> str:
         return _clean(str(value))
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, date):
+        return Day.of(value)
     if not isinstance(value, int | float):
         return Unusable("the cell holds a date or time; format it as text and type it again")
     text = str(value) if isinstance(value, int) else f"{value:.15g}"  # a spreadsheet shows 15 digits

@@ -36,6 +36,7 @@ def test_the_workbooks_hold_what_the_csv_files_do():
     for folder, workbook in (
         ("camper-sheets", "camper.xlsx"),
         ("blind-sheets", "blind.xlsx"),
+        ("wardrobe-sheets", "wardrobe.xlsx"),
         ("template", "template.xlsx"),
     ):
         assert meaning(read_problem(EXAMPLES / workbook)) == meaning(read_problem(EXAMPLES / folder))
