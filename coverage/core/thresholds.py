@@ -1,7 +1,7 @@
 """Every number that tunes `coverage/`, by topic. Each comment starts with the number's unit.
 
-None of them decides whether an answer is right: they trade time against memory, or one method against
-another. Read them as `thresholds.NAME` where they are used, so that a test can change one in one place.
+They trade time against memory, or one method against another, and none can cause a dead end.
+Read them as `thresholds.NAME` where they are used, so that a test can change one in one place.
 """
 
 from fractions import Fraction

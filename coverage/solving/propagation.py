@@ -1,4 +1,8 @@
-"""Arc consistency on the guard's nogoods and automata."""
+"""Arc consistency on the guard's nogoods and automata.
+
+Under the nogood "large and pine", a size that is down to {large} lies inside its mask. Only the wood can
+still escape the nogood, so pine goes. An automaton removes the values that lie on no whole path.
+"""
 
 from collections.abc import Iterable
 
@@ -10,6 +14,7 @@ from surefoot.model.constraints import Cube
 class Propagator:
     def __init__(self, guard: Guard) -> None:
         self._automata = guard.automata
+        # By level: each nogood on it, after the values outside its mask there; and the automata on it.
         self._cubes: list[list[tuple[int, Cube]]] = [[] for _ in guard.order]
         self._watching: list[list[int]] = [[] for _ in guard.order]
         for cube in restricted((*guard.cubes, *guard.nogoods), guard.domains):
@@ -25,7 +30,8 @@ class Propagator:
         Returns the values removed, by level. It stops at the first empty domain.
         """
         removed: dict[int, int] = {}
-        levels, automata = list(changed), dict[int, None]()
+        levels = list(changed)  # whose nogoods are yet to be looked at
+        automata: dict[int, None] = {}  # a queue without repeats; they cost more, so they wait for the levels
 
         def remove(level: int, mask: int) -> None:
             removed[level] = removed.get(level, 0) | mask & domains[level]
@@ -46,14 +52,14 @@ class Propagator:
             for outside, cube in self._cubes[level]:
                 if domain & outside:
                     continue
-                last = None
+                last = None  # the one level and mask that can still escape
                 for pair in cube:
                     other = domains[pair[0]]
                     if other & ~pair[1]:
                         if last or not other & pair[1]:
-                            break
+                            break  # a second one can, or this one has
                         last = pair
-                else:
+                else:  # with none left to escape, the domain runs empty
                     remove(*(last or (level, domain)))
         return removed
 
