@@ -349,6 +349,15 @@ MOST_ESTIMATE_DOUBT = Fraction(9, 10)
 
 # ---- Verification and diagnosis
 
+SAMPLED_WALKS = 8
+"""Random walks to a complete configuration, where numbers are computed. Every other has a price limit."""
+
+SAMPLED_NEIGHBOURHOODS = 6
+"""Pairs of variables that are freed at the end of each walk. Each costs a form."""
+
+SAMPLED_NEIGHBOURS = 40
+"""Random values that are tried for each such pair, by the model's definition."""
+
 VERIFY_PATH_STEPS = 2_000_000
 """Steps of counting along the order in a proof, which may take longer than a build's count."""
 
