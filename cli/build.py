@@ -40,8 +40,8 @@ def build(
 ) -> None:
     """Build a portfolio, with no server.
 
-    Exits with 0 when built, 1 if there is no solution, 2 on bad input, and 3 if time runs out before
-    any solution is found. Ctrl-C saves the best portfolio so far, and exits with 130.
+    Exits with 0 when built, 1 if there is no solution, 2 on bad input, 3 if time runs out before any
+    solution is found, and 4 if memory runs out. Ctrl-C saves the best portfolio so far, and exits with 130.
     """
     began, options = time.monotonic(), Options(**flags)
     problem = read_problem(file, format=format, product=product)

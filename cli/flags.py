@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from surefoot.coverage.core.options import Options
+from surefoot.coverage.core.portfolio import ORDERED_GAPS
 from surefoot.model.readers import FORMATS
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -98,10 +99,18 @@ def summary(report: Mapping[str, Any]) -> str:
         f"portfolio  {report['bfrs']} of at most {report['bfr_limit']} BFRs, {report['nogoods']} nogoods, "
         f"{report['bytes']:,} bytes{', lossless' if report['lossless'] else ''}",
     ]
+    if ordered := report.get("ordered"):  # an older service has none
+        notes = [
+            f"{ordered['covered']} values covered",
+            "lossless" if ordered["lossless"] else "not lossless",
+        ]
+        notes += [ORDERED_GAPS[ordered["limited_by"]]] if "limited_by" in ordered else []
+        lines.append(f"in order   {', '.join(notes)}")
     if any_order := report.get("any_order"):
         left = report["variables"] - any_order["variables"]
         served = f"{left} variables need a worker" if left else "no click needs a worker"
-        lines.append(f"any order  {served}")
+        forms = "" if report.get("gives_forms", True) else ", which can give no form"
+        lines.append(f"any order  {served}{forms}")
     if demand:
         lines.append(
             f"orders     {demand['reached']} reached of {demand['valid']} valid, {demand['invalid']} invalid"

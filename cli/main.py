@@ -22,10 +22,15 @@ _COMMANDS = {
     "export": "backup.export",
     "import": "backup.import_",
 }
+_JUDGES = ("build", "check", "verify")  # their exit code 1 is a verdict, and click would give it to Ctrl-C
 
 
 class BadInput(click.ClickException):
     exit_code = 2
+
+
+class OutOfMemory(click.ClickException):
+    exit_code = 4
 
 
 class _Commands(click.Group):
@@ -44,6 +49,17 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+        except KeyboardInterrupt:
+            if ctx.invoked_subcommand not in _JUDGES:
+                raise
+            click.echo("Interrupted.", err=True)
+            raise click.exceptions.Exit(130) from None
+        except MemoryError:
+            pass  # until this clause ends, the traceback holds on to all that filled the memory
+        raise OutOfMemory(
+            f"`surefoot {ctx.invoked_subcommand}` ran out of memory; give it more, or use coarser steps, "
+            "narrower ranges or rules on fewer variables"
+        )
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})

@@ -3,6 +3,8 @@
 import click
 
 from surefoot.cli.flags import progress_bars
+from surefoot.coverage.core.portfolio import ORDERED_GAPS, Portfolio
+from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.storage import load_portfolio
 
@@ -20,10 +22,20 @@ def verify(portfolio: str) -> None:
         faults = verify_portfolio(loaded, lambda done: bars.update(bar, completed=done))
     if faults:
         raise click.ClickException("\n".join(f"{portfolio}: {fault}" for fault in faults))
-    undecided = (loaded.guard.live & ~loaded.consistent).bit_count()
-    click.echo(
-        f"Proved: {len(loaded.bfrs)} BFRs with no dead end reach all "
-        f"{loaded.consistent.bit_count()} consistent values"
-        + (", and every solution." if loaded.lossless else ".")
-        + (f" The build left {undecided} more values undecided." if undecided else "")
-    )
+    click.echo(_proved(loaded))
+
+
+def _proved(portfolio: Portfolio) -> str:
+    report = coverage_report(portfolio)
+    values, ordered = report["values"], report["ordered"]
+    reach = f"{ordered['covered']} of" if ordered["covered"] < values["consistent"] else "all"
+    text = f"Proved: {report['bfrs']} BFRs with no dead end "
+    text += f"reach {reach} {values['consistent']} consistent values"
+    text += ", and every solution." if ordered["lossless"] else "."
+    if gap := ordered.get("limited_by"):
+        text += f" In order they reach no more, as {ORDERED_GAPS[gap]}."
+    if portfolio.any_order:
+        text += " The any-order BFR has exactly the solutions."
+    if values["undecided"]:
+        text += f" The build left {values['undecided']} more values undecided."
+    return text

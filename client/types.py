@@ -116,10 +116,17 @@ class NamedValue(TypedDict):
     to: NotRequired[float]
 
 
+class Ordered(TypedDict):
+    covered: int
+    lossless: bool
+    limited_by: NotRequired[Literal["tied_measures", "max_bfrs", "time"]]
+
+
 class AnyOrder(TypedDict):
     needs_worker: bool
     variables: int
     worker_variables: list[str]
+    computed: NotRequired[bool]
     links: int
     budget: int
 
@@ -154,7 +161,9 @@ class Coverage(TypedDict):
     private_nogoods: int
     bytes: int
     lossless: bool
+    ordered: Ordered
     any_order: AnyOrder
+    gives_forms: bool
     variables: int
     values: ValueCounts
     dead_values: list[NamedValue]

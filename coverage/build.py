@@ -8,6 +8,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.trial import trial_worker
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
@@ -30,12 +31,12 @@ def build_portfolio(
 ) -> Portfolio:
     """Runs every stage in this process. `progress` gets the stage's name and a number from 0 to 1.
 
-    Raises Unsatisfiable, OutOfTime if the time limit passes before any solution is found, and
-    InputError for a constraint that is too large. On Ctrl-C it raises Interrupted, if a solution is known.
+    Raises Unsatisfiable, OutOfTime if the time limit passes before any solution is found, and InputError for
+    a rule or a price that is too large. On Ctrl-C it raises Interrupted, if a solution is known.
     """
     report = progress or (lambda stage, done: None)
     report("read", 0)
-    builder = Builder.start(problem, options or Options(), FOREVER, orders)
+    builder = Builder.start(problem, options or Options(), FOREVER, orders, worker=trial_worker)
     try:
         _run(builder, report)
     except KeyboardInterrupt:

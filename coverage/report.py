@@ -12,11 +12,7 @@ from surefoot.model.variables import bits
 
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:
     """The report as JSON data. `size` is the length of the stored portfolio in bytes."""
-    guard, solutions = portfolio.guard, portfolio.solutions
-    absent = ((guard.rank[index], v.absent) for index, v in enumerate(portfolio.problem.variables))
-    real = guard.layout.everything ^ sum(
-        guard.layout.bit(level, at) for level, at in absent if at is not None
-    )
+    guard, solutions, real = portfolio.guard, portfolio.solutions, _real_values(portfolio)
     undecided = guard.live & ~portfolio.consistent & real
     return {
         "bfrs": len(portfolio.bfrs),
@@ -25,8 +21,10 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
         "nogood_budget": portfolio.budget,
         "private_nogoods": sum(len(bfr.nogoods) for bfr in portfolio.bfrs),
         "bytes": size,
-        "lossless": portfolio.lossless or portfolio.any_order,
+        "lossless": portfolio.lossless or portfolio.is_whole,
+        "ordered": _ordered(portfolio, real),
         "any_order": _any_order(portfolio),
+        "gives_forms": not portfolio.formless,
         "variables": len(guard.order),
         "values": {
             "total": real.bit_count(),
@@ -48,9 +46,22 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
     }
 
 
+def _real_values(portfolio: Portfolio) -> Box:
+    """All but "does not apply"."""
+    layout, real = portfolio.guard.layout, portfolio.guard.layout.everything
+    for variable, level in zip(portfolio.problem.variables, portfolio.guard.rank, strict=True):
+        if variable.absent is not None:
+            real ^= layout.bit(level, variable.absent)
+    return real
+
+
+def _ordered(portfolio: Portfolio, real: Box) -> dict[str, Any]:
+    figures = {"covered": (portfolio.covered_in_order & real).bit_count(), "lossless": portfolio.lossless}
+    return figures | {"limited_by": gap} if (gap := portfolio.ordered_gap) else figures
+
+
 def _any_order(portfolio: Portfolio) -> dict[str, Any]:
-    diagram, order = portfolio.diagram, portfolio.guard.order
-    wide = [k for part in diagram.too_wide for k in part if k < len(order)] if diagram else range(len(order))
+    diagram, order, wide = portfolio.diagram, portfolio.guard.order, portfolio.worker_levels
     return {
         "needs_worker": bool(wide),
         "variables": len(order) - len(wide),
@@ -58,6 +69,7 @@ def _any_order(portfolio: Portfolio) -> dict[str, Any]:
             portfolio.problem.variables[order[level]].name
             for level in sorted(wide)[: thresholds.MOST_NAMED_VARIABLES]
         ],
+        **({"computed": True} if portfolio.computed else {}),
         "links": diagram.links if diagram else 0,
         "budget": diagram.budget if diagram else 0,
     }

@@ -14,9 +14,9 @@ from surefoot.coverage.core.layout import Box, as_cube
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.counting.paths import count_paths
+from surefoot.coverage.solving.component_oracle import ComponentOracle
 from surefoot.coverage.solving.finder import Finder
 from surefoot.coverage.solving.oracle import Oracle
-from surefoot.coverage.solving.part_oracle import PartOracle
 from surefoot.coverage.solving.sat import can_break
 from surefoot.coverage.solving.spans import is_span
 from surefoot.coverage.solving.witnesses import broken_constraint
@@ -27,7 +27,8 @@ from surefoot.model.variables import bits, quote
 def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | None = None) -> list[str]:
     """The first faults found. With none, the portfolio has no dead end, offers only solutions, loses
     no value that is known to be consistent, and calls nothing impossible that is possible. Its any-order
-    BFR has exactly the solutions of its parts.
+    BFR has exactly the solutions of its components. The ordered BFRs reach each consistent value on their
+    own, unless the report's `ordered.limited_by` says why not.
 
     Nothing that the build claimed is trusted: the constraints are compiled again and judge the rest.
     """
@@ -74,7 +75,7 @@ def _implies(premise: Guard, conclusion: Guard) -> bool:
     )
     if not cubes and not automata:
         return True
-    oracle = PartOracle(premise, whole(premise))
+    oracle = ComponentOracle(premise, whole(premise))
     return all(oracle.solve(cube, FOREVER) is None for cube in cubes) and not any(
         can_break(oracle.sat, automaton) for automaton in automata
     )
@@ -114,8 +115,7 @@ class _Verifier:
         if faults := list(islice(self.guard_faults(), thresholds.MOST_NAMED_FAULTS)):
             yield from faults
             return
-        for cube in self.lost(portfolio.covered, portfolio.consistent):
-            yield f"no BFR is shown to reach {self.words(cube)}"
+        yield from self.cover_faults()
         if portfolio.diagram:
             fresh = replace(self.original, live=guard.live)
             found = diagram_faults(portfolio.diagram, fresh, Pricing(portfolio.problem, fresh), _count)
@@ -126,6 +126,21 @@ class _Verifier:
             yield from (f"BFR b{number} {fault}" for fault in self.bfr_faults(bfr))
             if progress:
                 progress((number + 1) / len(portfolio.bfrs))
+
+    def cover_faults(self) -> Iterator[str]:
+        """The cover is worked out afresh. The later checks prove that a BFR reaches the solutions in it."""
+        portfolio, reached = self.portfolio, 0
+        for solution in (*portfolio.spans, *portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)):
+            if solution & ~reached and any(not solution & ~bfr.domains for bfr in portfolio.bfrs):
+                reached |= solution
+        if any(bfr.exact and not bfr.pins for bfr in portfolio.bfrs):
+            reached = portfolio.consistent
+        if reached != portfolio.covered_in_order:
+            yield "the ordered BFRs reach other values than the report counts"
+        if not (portfolio.any_order and portfolio.ordered_gap):
+            kind = "ordered BFR" if portfolio.any_order else "BFR"
+            for cube in self.lost(reached, portfolio.consistent):
+                yield f"no {kind} is shown to reach {self.words(cube)}"
 
     def guard_faults(self) -> Iterator[str]:
         portfolio, guard = self.portfolio, self.guard

@@ -9,6 +9,7 @@ from dataclasses import replace
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.trial import trial_worker
 from surefoot.model import InputError, parse_problem
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
@@ -18,6 +19,7 @@ from surefoot.storage.formats.records import BadRecord, NewerRecord
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
 from surefoot.workers.keeper import Keeper, Stopped, failure
+from surefoot.workers.memory import own_megabytes
 from surefoot.workers.orders import with_orders
 
 log = logging.getLogger(__name__)
@@ -25,7 +27,9 @@ log = logging.getLogger(__name__)
 _MOST_CHUNKS = 64
 _LEAST_CHUNK = 24  # values
 _REPORT_SECONDS = 0.5
-_SMALL_GUARD, _QUICK_SECONDS = 20_000, 2.0
+_SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
+_QUICK_SECONDS = 2.0  # for that try
+_WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
 
 
 class Work:
@@ -33,8 +37,15 @@ class Work:
 
     def __init__(self, store: Store, lease: Lease, keeper: Keeper, builders: Cache[Builder]) -> None:
         self._store, self._lease, self._keeper, self._builders = store, lease, keeper, builders
-        self._clock = Clock(watch=keeper.watch)
+        self._clock = Clock(watch=self._watch)
         self.builder: Builder | None = None
+
+    def _watch(self) -> None:
+        """A second try at the graph ends before the memory limit would fail the whole build."""
+        self._keeper.watch()
+        most = self._store.settings.max_build_megabytes * _WIDENING_MEMORY_SHARE
+        if self.builder and self.builder.draft.stage == "widen" and own_megabytes() > most:
+            raise OutOfTime
 
     def outcome(self) -> Outcome:
         """Raises Stopped, StoreError or NewerRecord. Any other trouble is the build's failure."""
@@ -42,6 +53,9 @@ class Work:
             return self._run(self._lease.unit)
         except (Stopped, StoreError, NewerRecord):
             raise
+        except KeyboardInterrupt:  # Ctrl-C reaches a pool's process only through a SAT call
+            self._store.units.release(self._lease)
+            raise Stopped from None
         except Unsatisfiable as error:
             return failure("unsatisfiable", str(error), constraints=error.constraints)
         except OutOfTime:
@@ -53,7 +67,9 @@ class Work:
         except InputError as error:
             return failure("bad_input", str(error), place=error.place)
         except MemoryError:
-            return failure("out_of_memory", "the build ran out of memory")
+            return failure(
+                "out_of_memory", "the build ran out of memory; simplify the model, or give it more"
+            )
         except Exception as error:
             log.exception("a build failed", extra={"build_id": self._lease.build})
             return failure(
@@ -83,7 +99,8 @@ class Work:
                 problem.asking(upload.ask) if upload.ask else problem, upload, self._store.builds, self._lease
             )
             options, wishes = replace(upload.options, time_limit=limit), map(json.loads, upload.wishes)
-            return Builder.start(problem, options, self._clock, orders, wishes, time.monotonic() - began)
+            spent = time.monotonic() - began
+            return Builder.start(problem, options, self._clock, orders, wishes, spent, trial_worker)
         except InputError as error:
             raise error.within(source=upload.source) from None
 
@@ -93,7 +110,7 @@ class Work:
             return builder
         if (record := self._store.units.draft(self._lease.build)) is None:
             raise Stopped
-        return Builder(decode_draft(record))
+        return Builder(decode_draft(record), trial_worker)
 
     def _advance(self, builder: Builder) -> Outcome:
         """Works until the slice ends, or until there is something to publish or to fan out."""
@@ -108,21 +125,29 @@ class Work:
         return self._checkpoint(builder, publish=builder.fans_out or builder.draft.stage == "done")
 
     def _publishes_early(self, builder: Builder) -> bool:
-        """At the start of a stage before the cover. What needs no worker is always worth serving, and the
-        witnesses alone are if nothing else is in service. A small model skips them if it compiles at once."""
-        if builder.draft.stage not in ("compile", "orders"):
+        """Whether to publish at the start of a stage before the cover.
+
+        A new graph of every component is always worth serving. Less is only if no other version is.
+        """
+        stage, portfolio = builder.draft.stage, builder.draft.portfolio
+        if stage not in ("compile", "widen", "orders"):
             return False
-        if builder.draft.portfolio.any_order:
-            return builder.draft.stage == "orders"
+        if portfolio.is_whole:
+            return stage == "orders"
+        if stage == "orders" or self._replaces_a_version():
+            return False
+        if stage == "compile":
+            if portfolio.needs_worker_for_prices:  # to give a form, a worker would make the same try
+                return False
+            if portfolio.guard.size <= _SMALL_GUARD:
+                builder.compile_within(_QUICK_SECONDS, self._clock)
+            return not builder.draft.portfolio.is_whole
+        return portfolio.diagram is not None or portfolio.needs_worker_for_prices or portfolio.formless
+
+    def _replaces_a_version(self) -> bool:
         build = self._store.builds.get(self._lease.build)
         entry = build and self._store.problems.get(build.problem)
-        if entry and entry.current and entry.current.build != self._lease.build:
-            return False
-        if builder.draft.stage == "orders":
-            return builder.draft.portfolio.diagram is not None
-        if builder.draft.portfolio.guard.size <= _SMALL_GUARD:
-            builder.compile_within(_QUICK_SECONDS, self._clock)
-        return True
+        return bool(entry and entry.current and entry.current.build != self._lease.build)
 
     def _checkpoint(self, builder: Builder, publish: bool) -> Outcome:
         draft = builder.draft

@@ -76,7 +76,7 @@ def value_map(portfolio: Portfolio) -> dict[str, Any]:
     return {
         "variables": rows,
         "bfrs": len(portfolio.bfrs),
-        "any_order": portfolio.any_order,
+        "any_order": portfolio.is_whole,
         "covered": reach.covered,
         "fixed": reach.fixed,
     }

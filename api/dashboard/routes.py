@@ -10,6 +10,7 @@ from surefoot.api.dashboard.bfr_table import bfr_table
 from surefoot.api.dashboard.changes import compare
 from surefoot.api.dashboard.exports import csv_reply
 from surefoot.api.dashboard.reach import value_map
+from surefoot.api.dashboard.sold_out import Verdicts, is_sold_out
 from surefoot.api.monitoring.status import Status, figures_of, status_of, visible_statuses
 from surefoot.api.plumbing.access import ANYONE, allow, caller
 from surefoot.api.plumbing.errors import ApiError
@@ -18,12 +19,11 @@ from surefoot.api.plumbing.service import reply, service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.api.routes.schemas import ProblemPath, Strict
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.online.questions import Bounds
 from surefoot.coverage.online.views import why_view
 from surefoot.model.variables import quote
 from surefoot.storage.cache import Cache
 from surefoot.storage.formats.portfolio import decode_portfolio
-from surefoot.storage.problems import ProblemEntry, Tally
+from surefoot.storage.problems import Tally
 from surefoot.storage.stats import Span, Stats
 from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
 
@@ -54,7 +54,7 @@ def _stats() -> Stats:
 
 def _in_service(name: str) -> tuple[str, Portfolio]:
     identity = service().published(name)[1].portfolio
-    return identity, service().load(name, identity).router.portfolio
+    return identity, service().load(name, identity).engine.portfolio
 
 
 def _map(name: str) -> dict[str, Any]:
@@ -62,16 +62,7 @@ def _map(name: str) -> dict[str, Any]:
     return _views.fetch(identity, lambda: value_map(portfolio))
 
 
-def _is_sold_out(entry: ProblemEntry) -> bool:
-    """Whether stock leaves no configuration, as far as that can be told without a worker."""
-    if not (entry.stock and entry.current):
-        return False
-    identity = entry.current.portfolio
-    any_order = service().load(entry.name, identity).router.any_order
-    return not any_order.fits((), Bounds(service().unavailable(entry, identity)))
-
-
-def _status_view(status: Status, span: Span) -> dict[str, Any]:
+def _status_view(status: Status, span: Span, sold_out: bool | None) -> dict[str, Any]:
     entry, problems = status.entry, service().store.problems
     return {
         "name": entry.name,
@@ -81,7 +72,7 @@ def _status_view(status: Status, span: Span) -> dict[str, Any]:
         "build": status.build and asdict(status.build),
         "figures": status.figures,
         "fault": status.fault,
-        "sold_out": status.figures is not None and _is_sold_out(entry),
+        "sold_out": sold_out,
         "live_sessions": status.live_sessions,
         "timeline": asdict(_stats().timeline(entry.name, span)),
         **{kind: problems.most_tallied(kind, entry.name, _SHOWN) for kind in _TALLIES},
@@ -112,19 +103,21 @@ def list_workers() -> Response:
 @routes.get("/problems")
 @allow("monitor")
 def list_statuses(query: SpanQuery) -> Response:
-    return reply([_status_view(status, query.span) for status in visible_statuses(service().store, caller())])
+    statuses, verdicts = visible_statuses(service().store, caller()), Verdicts()
+    return reply([_status_view(status, query.span, verdicts.sold_out(status)) for status in statuses])
 
 
 @routes.get("/problems/<name>")
 @allow("monitor")
 def get_status(path: ProblemPath, query: SpanQuery) -> Response:
-    return reply(_status_view(status_of(service().store, service().entry(path.name)), query.span))
+    status = status_of(service().store, service().entry(path.name))
+    return reply(_status_view(status, query.span, status.figures is not None and is_sold_out(status.entry)))
 
 
 @routes.get("/problems/<name>/sold-out")
 @allow("monitor", "stock")
 def get_sold_out(path: ProblemPath) -> Response:
-    return reply(_is_sold_out(service().entry(path.name)))
+    return reply(is_sold_out(service().entry(path.name)))
 
 
 @routes.get("/problems/<name>/map")

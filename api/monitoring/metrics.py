@@ -30,6 +30,15 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
         lambda found: found["demand"] and found["demand"]["share"],
     ),
     "lossless": ("1 if the portfolio is proved to reach every solution.", lambda found: found["lossless"]),
+    "ordered_value_coverage_ratio": (
+        "Of the values not proved dead, the share that the ordered BFRs reach on their own.",
+        lambda found: found["ordered"]["covered"] / (found["values"]["total"] - found["values"]["dead"]),
+    ),
+    "ordered_lossless": (
+        "1 if an ordered BFR has every solution.",
+        lambda found: found["ordered"]["lossless"],
+    ),
+    "gives_forms": ("0 if a worker ran out of time on the first form.", lambda found: found["gives_forms"]),
     "needs_no_worker": (
         "1 if the API alone serves every click and every form, in any order.",
         lambda found: not found["any_order"]["needs_worker"],
@@ -41,7 +50,10 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
 }
 
 _STATUSES: dict[str, tuple[str, Callable[[Status], float | None]]] = {
-    "servable": ("1 once a portfolio is published and read.", lambda status: status.figures is not None),
+    "servable": (
+        "1 once a portfolio is published and read, unless it can give no form.",
+        lambda status: status.figures is not None and status.figures["gives_forms"],
+    ),
     "live_sessions": ("Sessions that have not expired or ended.", lambda status: status.live_sessions),
     "published_timestamp_seconds": (
         "When the portfolio was published.",
@@ -87,6 +99,9 @@ class Metrics(Collector):
         shares = {(p, f["solutions"]["method"]): f["solutions"]["share"] for p, f in figures.items()}
         text = "The share of all solutions that the stored BFRs reach."
         yield _gauge("solution_share_ratio", text, ["problem", "method"], shares)
+        gaps = {(p, gap): 1 for p, found in figures.items() if (gap := found["ordered"].get("limited_by"))}
+        text = "1 if the ordered BFRs fall short of the consistent values, with the reason."
+        yield _gauge("ordered_cover_limited", text, ["problem", "reason"], gaps)
         states: dict[tuple[str, ...], float | None] = {}
         for problem, found in figures.items():
             values = found["values"] | {

@@ -60,7 +60,7 @@ def _figures(store: Store, name: str, portfolio: str) -> dict[str, Any]:
     """Worked out once for all processes, and past the cache of portfolios, which sessions depend on."""
     stats = Stats(store.connection)
     figures = stats.figures(name, portfolio)
-    if figures is None or "required" not in figures["values"]:  # release 0.1.0 kept fewer
+    if figures is None or "ordered" not in figures:  # earlier releases kept fewer
         record = store.problems.portfolio_record(name, portfolio)
         figures = figures_of(decode_portfolio(record), len(record))
         with suppress(StoreError):  # a full store must not hide the figures

@@ -135,7 +135,7 @@ def list_problems() -> Response:
 def get_problem(path: ProblemPath) -> Response:
     """Read a problem's version and variables"""
     entry, published = service().published(path.name)
-    problem = service().load(path.name, published.portfolio).router.portfolio.problem
+    problem = service().load(path.name, published.portfolio).engine.portfolio.problem
     return reply(_summary(entry, published) | problem_view(problem))
 
 
@@ -144,7 +144,7 @@ def get_problem(path: ProblemPath) -> Response:
 def get_coverage(path: ProblemPath) -> Response:
     """Read the coverage report"""
     loaded = service().load(path.name, service().published(path.name)[1].portfolio)
-    return reply(coverage_report(loaded.router.portfolio, loaded.size))
+    return reply(coverage_report(loaded.engine.portfolio, loaded.size))
 
 
 _BYTES = {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}

@@ -159,10 +159,19 @@ class NamedValue(Strict):
     to: float | None = Field(None, description="In a range: the last of a run that starts at `value`.")
 
 
+class Ordered(Strict):
+    covered: int = Field(description="The consistent values that the ordered BFRs reach on their own.")
+    lossless: bool = Field(description="Whether one of them has every solution.")
+    limited_by: Literal["tied_measures", "max_bfrs", "time"] | None = Field(
+        None, description="Why they do not reach every consistent value. Absent if they do."
+    )
+
+
 class AnyOrder(Strict):
     needs_worker: bool = Field(description="False if every click and every form is served by the API alone.")
     variables: int = Field(description="How many the any-order BFR has.")
     worker_variables: list[str] = Field(description="The first hundred of the others.")
+    computed: bool = Field(False, description="Its numbers are worked out for each form, with no links.")
     links: int
     budget: int
 
@@ -197,7 +206,9 @@ class Coverage(Strict):
     private_nogoods: int
     bytes: int
     lossless: bool
+    ordered: Ordered
     any_order: AnyOrder
+    gives_forms: bool = Field(description="False if a worker ran out of time on the first form.")
     variables: int
     values: ValueCounts
     dead_values: list[NamedValue]

@@ -16,8 +16,6 @@ from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout, Pins, as_cube
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d, union
 
-PRIVATE_NOGOODS = thresholds.STORED_PRIVATE_NOGOODS
-
 
 def anchor_all(draft: Draft, tools: Tools, clock: Clock) -> Step:
     """The whole stage in one step. A value that its allowance leaves out is served by the graph."""

@@ -9,7 +9,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.portfolio import Solutions
 from surefoot.coverage.counting.count import count_solutions
-from surefoot.coverage.counting.share import measure_share
+from surefoot.coverage.counting.share import share_reached
 
 
 def count(draft: Draft, tools: Tools, clock: Clock) -> Step:
@@ -17,11 +17,13 @@ def count(draft: Draft, tools: Tools, clock: Clock) -> Step:
     if portfolio.demand:
         reached = count_reached(portfolio, tools.solvers, draft.wanted, clock.within(clock.left / 3))
         portfolio = replace(portfolio, demand=replace(portfolio.demand, reached=reached))
+    if portfolio.computed:  # it was counted when it was made
+        return Step(draft.having(portfolio))
     seconds = clock.left if portfolio.lossless else clock.left / 2  # the rest is for the share
     limit = clock.within(min(thresholds.COUNT_SECONDS, seconds))
     total = count_solutions(portfolio.problem, portfolio.guard, limit, portfolio.diagram)
     if draft.removes or portfolio.any_order:
-        solutions = measure_share(portfolio, total, clock.within(thresholds.COUNT_SECONDS))
+        solutions = share_reached(portfolio, total, clock.within(thresholds.COUNT_SECONDS))
     else:
         solutions = Solutions(total)
     return Step(draft.having(replace(portfolio, solutions=solutions)))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from surefoot.coverage.building.anchors import pinned
 from surefoot.coverage.building.draft import Draft, Wanted
+from surefoot.coverage.building.enquiry import Enquiry, enquiry
 from surefoot.coverage.building.seeds import Seeds
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
@@ -13,18 +14,19 @@ from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
 from surefoot.coverage.solving.solvers import Solvers
-from surefoot.model.constraints import Cube
 from surefoot.model.orders import Order
-from surefoot.model.variables import bits, quote
+from surefoot.model.variables import quote
 
 
 def check_orders(draft: Draft, tools: Tools, clock: Clock) -> Step:
-    wanted, tally = study_orders(draft.portfolio, tools.solvers, list(draft.orders or ()), clock)
+    wanted, tally = study_orders(
+        draft.portfolio, enquiry(draft.portfolio, tools.solvers), list(draft.orders or ()), clock
+    )
     return Step(replace(draft, portfolio=replace(draft.portfolio, demand=tally), orders=None, wanted=wanted))
 
 
 def study_orders(
-    portfolio: Portfolio, solvers: Solvers, orders: list[Order], clock: Clock
+    portfolio: Portfolio, judge: Enquiry, orders: list[Order], clock: Clock
 ) -> tuple[tuple[Wanted, ...], DemandCoverage]:
     """The valid orders, the most frequent first, and the tally of all."""
     keyed = [(order, tuple(sorted(portfolio.pins(order.choices)))) for order in orders]
@@ -32,14 +34,14 @@ def study_orders(
     wanted, reasons = [], dict[Pins, str]()
     with suppress(OutOfTime):
         for pins, times in counts.most_common():
-            if (solution := solvers.oracle.solve(as_cube(pins), clock)) is None:
+            if (solution := judge.solution(pins, clock)) is None:
                 reasons[pins] = ""
             else:
                 wanted.append(Wanted(pins, times, solution))
     invalid = [(order, pins) for order, pins in keyed if order.fault or pins in reasons]
     for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]:
         if not order.fault and not reasons[pins]:
-            reasons[pins] = _reason(portfolio, solvers, as_cube(pins), clock)
+            reasons[pins] = _reason(portfolio, judge, pins, clock)
     faults = tuple(
         (order.place, order.fault or reasons[pins]) for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]
     )
@@ -47,21 +49,21 @@ def study_orders(
     return tuple(wanted), DemandCoverage(len(orders), valid, None, len(orders) - valid - len(invalid), faults)
 
 
-def _reason(portfolio: Portfolio, solvers: Solvers, cube: Cube, clock: Clock) -> str:
+def _reason(portfolio: Portfolio, judge: Enquiry, pins: Pins, clock: Clock) -> str:
     problem = portfolio.problem
     try:
-        cube = solvers.oracle.minimal(cube, (), clock)
+        pins = judge.fewest(pins, clock)
     except OutOfTime:
         return "no solution has these values"
-    named = problem.named(portfolio.choices((level, p) for level, mask in cube for p in bits(mask)))
+    named = problem.named(portfolio.choices(pins))
     values = " with ".join(f"{name} = {quote(value)}" for name, value in named.items())
-    titles = map(problem.title, solvers.explainer.clash(cube, clock).constraints)
+    titles = map(problem.title, judge.clash(as_cube(pins), clock).constraints)
     return f"{values} is ruled out by {', '.join(titles)}"
 
 
 def count_reached(portfolio: Portfolio, solvers: Solvers, wanted: tuple[Wanted, ...], clock: Clock) -> int:
     """How many orders agree with a solution of some BFR. Past the deadline, only known solutions count."""
-    if portfolio.any_order:
+    if portfolio.is_whole:
         return sum(order.times for order in wanted)
     layout = solvers.layout
 

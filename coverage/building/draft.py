@@ -7,16 +7,19 @@ from surefoot.coverage.building.witness_cover import seeds_alone
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Portfolio, Solutions
+from surefoot.coverage.core.portfolio import ORDERED_GAPS, Portfolio, Solutions
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
+
+_NAMED_IN_A_WARNING = 5  # variables
 
 
 class Unsatisfiable(Exception):
     """The problem has no solution. `constraints` names a set of them that clash."""
 
     def __init__(self, problem: Problem, clash: Clash) -> None:
+        self.clash = clash
         self.constraints = tuple(map(problem.title, clash.constraints))
         listed = ", ".join(self.constraints[: thresholds.MOST_NAMED_CONSTRAINTS])
         if len(self.constraints) > thresholds.MOST_NAMED_CONSTRAINTS:
@@ -36,6 +39,7 @@ class Stage:
 STAGES = {
     "values": Stage(0.02, 0.6),
     "compile": Stage(0.12, 0.5),
+    "widen": Stage(0.17, 0.4),
     "orders": Stage(0.2, 0.2),
     "learn": Stage(0.22, 0.5),
     "sample": Stage(0.43, 0.15),
@@ -72,6 +76,7 @@ class Draft:
     given_up: tuple[int, ...] = ()  # the level at which learning left each component that it gave up
     overhead: float = 0  # seconds that reading took: a measure of what cannot be broken off, such as storing
     compiled_early: bool = False  # whether the stage "values" has tried to read them off the graph
+    form_seconds: float = 0  # that a worker took for a form
     worked: float = 0  # seconds of processor time
     ordered_until: float = math.inf  # the reading of `worked` at which ordered BFRs have had their time
 
@@ -116,14 +121,20 @@ class Draft:
         """The best valid portfolio so far, once there is a witness. Witnesses stand in for what the cover
         lacks."""
         portfolio = self.portfolio
+        if portfolio.computed:
+            return portfolio
         if lack := _lack_of_graph(portfolio):
             portfolio = portfolio.warning(lack)
+        if portfolio.formless:
+            portfolio = portfolio.warning(_lack_of_forms(portfolio))
         if undecided := (portfolio.guard.live & ~portfolio.consistent).bit_count():
             portfolio = portfolio.warning(f"the time limit left {undecided} values undecided")
         if not self.covered:
             portfolio = seeds_alone(portfolio)
         if portfolio.consistent & ~portfolio.witnessed & ~portfolio.covered_in_order:
             portfolio = replace(portfolio, lacks_witnesses=True)
+        if self.covered and (gap := _lack_in_order(portfolio)):
+            portfolio = portfolio.warning(gap)
         if portfolio.lossless or portfolio.any_order:
             return replace(portfolio, solutions=Solutions(portfolio.solutions.total, 1.0, "proved"))
         return portfolio
@@ -149,6 +160,24 @@ def _lack_of_graph(portfolio: Portfolio) -> str | None:
     diagram = portfolio.diagram
     if not (diagram and diagram.too_wide):
         return None
-    left = sum(level < len(portfolio.guard.order) for levels in diagram.too_wide for level in levels)
+    left = len(portfolio.worker_levels)
     cause = "time ran out" if portfolio.compiled_late else f"they are too wide for {diagram.budget:,} links"
     return f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"
+
+
+def _lack_of_forms(portfolio: Portfolio) -> str:
+    variables, order = portfolio.problem.variables, portfolio.guard.order
+    names = [variables[order[level]].name for level in sorted(portfolio.worker_levels)]
+    listed = ", ".join(names[:_NAMED_IN_A_WARNING]) + (", ..." if len(names) > _NAMED_IN_A_WARNING else "")
+    return (
+        f"no form can be given, as a worker runs out of time on {listed}; build with a larger any_order, "
+        "or use coarser steps, fewer values or fewer rules across these variables"
+    )
+
+
+def _lack_in_order(portfolio: Portfolio) -> str | None:
+    """Without a whole graph, the cover itself has warned."""
+    if not (portfolio.any_order and (gap := portfolio.ordered_gap)):
+        return None
+    left = (portfolio.consistent & ~portfolio.covered_in_order).bit_count()
+    return f"the ordered BFRs lack {left} values, as {ORDERED_GAPS[gap]}; the any-order BFR serves those"

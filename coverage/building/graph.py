@@ -1,9 +1,7 @@
-"""The stage that compiles the any-order BFR."""
+"""The first try at the any-order BFR."""
 
 from dataclasses import replace
 
-from surefoot.coverage.building.draft import Draft
-from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.compiling.compile import Compiled, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
@@ -40,7 +38,3 @@ def first_try(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio
         portfolio.guard, portfolio.pricing, links, clock.within(thresholds.COMPILE_SECONDS)
     )
     return with_graph(portfolio, compiled)
-
-
-def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
-    return Step(draft.having(first_try(draft.portfolio, draft.options, clock)))

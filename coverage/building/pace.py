@@ -32,6 +32,12 @@ class _ProcessorClock(Clock):
         return min(super().left, self.ends - time.thread_time())
 
 
+def within_processor_time(clock: Clock, seconds: float) -> Clock:
+    """A clock that also ends once this thread has worked so long. It never pauses, since each new step would
+    get the time again."""
+    return _ProcessorClock(clock.deadline, watch=clock.watch, ends=time.thread_time() + seconds)
+
+
 def ordered_allowance(draft: Draft) -> float:
     """Processor seconds for the cover, the anchors and demand together."""
     if not draft.portfolio.any_order:
@@ -59,8 +65,9 @@ def stage_clock(draft: Draft, clock: Clock) -> Clock:
     if draft.stage_left <= draft.overhead:  # too little to set its solvers up
         return clock.within(0)
     clock = clock.within(draft.stage_left)
+    if draft.stage == "sample" and draft.portfolio.any_order and draft.portfolio.guard.ties_long_domains:
+        return within_processor_time(clock, thresholds.SAMPLE_SECONDS)  # each value may need its own witness
     if draft.stage not in _ORDERED_SHARES or draft.ordered_until == math.inf:
         return clock
     seconds = (draft.ordered_until - draft.worked) * _ORDERED_SHARES[draft.stage]
-    # It never pauses, since each new step would get its share of the rest.
-    return _ProcessorClock(clock.deadline, watch=clock.watch, ends=time.thread_time() + seconds)
+    return within_processor_time(clock, seconds)

@@ -9,17 +9,15 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from surefoot.coverage.building import anchors, counting, cover, demand, graph, learning, values
-from surefoot.coverage.building.draft import Draft, Unsatisfiable
+from surefoot.coverage.building import anchors, counting, cover, demand, graph, learning, values, widening
+from surefoot.coverage.building.admission import opening
+from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import ordered_allowance, stage_clock, stage_deadline
 from surefoot.coverage.building.step import StageFunction, Step, Tools, Worker
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Bfr, Portfolio, best_first, n_times_d
-from surefoot.coverage.solving.matching import overcrowded
-from surefoot.coverage.solving.reasons import Clash
+from surefoot.coverage.core.portfolio import Bfr, Portfolio, best_first
 from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.errors import InputError
 from surefoot.model.orders import Order
@@ -27,7 +25,8 @@ from surefoot.model.problem import Problem
 
 _FUNCTIONS: dict[str, StageFunction] = {
     "values": values.settle_values,
-    "compile": graph.compile_graph,
+    "compile": widening.compile_graph,
+    "widen": widening.widen,
     "orders": demand.check_orders,
     "learn": learning.learn,
     "sample": cover.sample,
@@ -40,7 +39,11 @@ _FUNCTIONS: dict[str, StageFunction] = {
 
 def skips(draft: Draft) -> bool:
     """Whether the draft's stage has nothing to do for this build."""
+    if draft.portfolio.computed and draft.stage not in ("orders", "count"):
+        return True
     match draft.stage:
+        case "widen":
+            return not widening.may_widen(draft)
         case "orders":
             return draft.orders is None
         case "learn":
@@ -57,13 +60,8 @@ def first_draft(
     orders: Sequence[Order] | None,
     wishes: Iterable[dict[str, object]],
 ) -> Draft:
-    """Compiles the guard. Wishes that no longer fit the problem are left out."""
-    if (crowded := overcrowded(problem)) is not None:
-        raise Unsatisfiable(problem, Clash((crowded,)))
-    guard = compile_guard(problem, clock)
-    budget = learning.default_budget(guard) if options.nogoods is None else options.nogoods
-    limit = min(n_times_d(problem), options.max_bfrs or n_times_d(problem))
-    portfolio = Portfolio(problem, guard, budget, limit, warnings=problem.warnings)
+    """Wishes that no longer fit the problem are left out."""
+    portfolio = opening(problem, options, clock)
     pins = []
     for wish in wishes:
         with suppress(InputError):
@@ -113,9 +111,12 @@ class Builder:
     def compile_within(self, seconds: float, clock: Clock) -> None:
         """Ends the stage "compile" if that takes no longer, and else changes nothing."""
         began, worked = time.monotonic(), time.thread_time()
-        step = graph.compile_graph(self.draft, self._tools, clock.within(min(seconds, self.draft.stage_left)))
-        if step.draft.portfolio.compiled_late:
-            step = Step(self.draft, paused=True)
+        draft, clock = self.draft, clock.within(self.draft.stage_left)
+        portfolio = graph.first_try(draft.portfolio, draft.options, clock.within(seconds))
+        if portfolio.compiled_late:
+            step = Step(draft, paused=True)
+        else:
+            step = Step(widening.after_first_try(draft.having(portfolio), self._tools, clock))
         self._take(step, time.monotonic() - began, time.thread_time() - worked)
 
     def interrupted(self) -> Portfolio:
@@ -152,8 +153,9 @@ class Builder:
 
     def _enter(self, stage: str) -> None:
         draft = replace(self.draft, stage=stage)
-        until = draft.worked + ordered_allowance(draft) if stage == "cover" else draft.ordered_until
-        self.draft = replace(draft, stage_ends=stage_deadline(draft), ordered_until=until)
+        if stage == "cover":
+            draft = replace(draft, ordered_until=draft.worked + ordered_allowance(draft))
+        self.draft = replace(draft, stage_ends=stage_deadline(draft))
         self._tools = Tools(self.draft, self._tools.worker, self._tools)
 
     def _publishable(self, portfolio: Portfolio) -> Portfolio:

@@ -45,6 +45,8 @@ class Tools:
         self.learning = LevelInHand()
         guard = draft.portfolio.guard
         self._solvers: Solvers | None = earlier._solvers if earlier else None
+        if draft.portfolio.computed:  # its guard is another, whose solutions are not the problem's
+            self._solvers = None
         if self._solvers and self._solvers.guard is not guard:
             self._solvers = Solvers(guard, self._solvers.oracle.known())
 

@@ -22,7 +22,8 @@ def settle_values(draft: Draft, tools: Tools, clock: Clock) -> Step:
             raise Unsatisfiable(
                 portfolio.problem, solvers.explainer.clash((), clock.within(thresholds.CLASH_SECONDS))
             )
-        portfolio = replace(portfolio, witnesses=(first,))
+        # A step of its own, so that an interrupt from now on has a portfolio to save.
+        return Step(draft.having(replace(portfolio, witnesses=(first,))), paused=True)
     next_look = (
         thresholds.FIRST_WITNESSES << (len(portfolio.witnesses) // thresholds.FIRST_WITNESSES).bit_length()
     )

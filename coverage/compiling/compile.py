@@ -53,10 +53,12 @@ def default_links(guard: Guard) -> int:
     return 300_000 + 10 * guard.size
 
 
-def compile_diagram(guard: Guard, pricing: Pricing, budget: int, clock: Clock) -> Compiled:
+def compile_diagram(
+    guard: Guard, pricing: Pricing, budget: int, clock: Clock, most_steps: float | None = None
+) -> Compiled:
     """Raises NoSolution, and InputError for a price line that is too large."""
     priced = with_amounts(guard, pricing, replace(clock, deadline=float("inf")))
-    store, root, too_wide, late = Store(budget), list[int](), list[tuple[int, ...]](), False
+    store, root, too_wide, late = Store(budget, most_steps), list[int](), list[tuple[int, ...]](), False
     store.clock = clock
     for part, terms in parts_of(priced, pricing):
         mark = store.mark()

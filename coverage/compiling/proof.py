@@ -1,5 +1,6 @@
-"""Proves that a diagram has exactly a problem's solutions, at their prices. It shares nothing with the
-search.
+"""Proves that a diagram has exactly a problem's solutions, at their prices.
+
+It uses none of the search's code, but does share the guard's compiler and the levels of price terms with it.
 
 Its form is checked directly. That it has only solutions takes one solver, which holds the diagram and is
 asked to break each constraint. That it has them all takes another, which holds the problem and follows a
@@ -15,13 +16,13 @@ from itertools import chain
 import numpy as np
 
 from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.price_proof import has_cheapest_partners
 from surefoot.coverage.compiling.product import accepts_all
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.components import Component
-from surefoot.coverage.core.diagram import Diagram, as_bytes, rectangles_of
+from surefoot.coverage.core.diagram import Diagram, rectangles_of
 from surefoot.coverage.core.guard import Guard, restricted
-from surefoot.coverage.core.partners import Partners
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.solving.encoding import Encoding, encode
 from surefoot.coverage.solving.ladder import TRUE
@@ -48,9 +49,9 @@ def diagram_faults(
     except (IndexError, ValueError, TypeError):
         fault = "refers to something that is not there"
     if fault or any(0 < len(wide.intersection(scope)) < len(scope) for scope in scopes):
-        yield fault or "leaves out some of a part"
+        yield fault or "leaves out some of a component"
         return
-    part = Component(
+    component = Component(
         [level for level in range(len(guard.order)) if level not in wide],
         [cube for cube in cubes if cube and cube[0][0] not in wide],
         [automaton for automaton in guard.automata if automaton.levels[0] not in wide],
@@ -59,24 +60,22 @@ def diagram_faults(
         guard.domains[k] != mask for k, mask in diagram.masks().items() if k < len(pricing.problem.variables)
     ):
         yield "lacks a value that is called consistent"
-    sums = [a for a in part.automata if a.refusals(guard.layout.full, thresholds.MANY_REFUSAL_PATHS) is None]
+    sums = [
+        a for a in component.automata if a.refusals(guard.layout.full, thresholds.MANY_REFUSAL_PATHS) is None
+    ]
     walked = {id(automaton): accepts_all(automaton, diagram) for automaton in sums}
     others = replace(
-        part, automata=[automaton for automaton in part.automata if walked.get(id(automaton)) is None]
+        component,
+        automata=[automaton for automaton in component.automata if walked.get(id(automaton)) is None],
     )
     if False in walked.values() or not _has_only_solutions(diagram, ends, guard, others):
         yield "has a configuration that breaks a constraint, or has a wrong price"
         return
     if not (sums and not wide and not diagram.blocks) or (total := count(guard)) is None:
-        yield from _losses(diagram, ends, guard, part, pricing)
+        yield from _losses(diagram, ends, guard, component, pricing)
     elif total != diagram.count():
         yield "lacks a solution"
-    partners = Partners(
-        pricing, diagram.shapes.__getitem__, lambda level: np.ones(guard.sizes[level], np.bool_)
-    )
-    if any(
-        len(block.levels) == 2 and as_bytes(partners.of(block)) != block.partners for block in diagram.blocks
-    ):
+    if not has_cheapest_partners(diagram, pricing):
         yield "has a wrong least price for a measure"
 
 
@@ -137,8 +136,8 @@ def _form_fault(
     return "" if set(bits(scopes[-1])) == {*range(count), *terms} - wide else "lacks a variable or a price"
 
 
-def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Component) -> bool:
-    encoding = Encoding(guard.layout, part.levels)
+def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, component: Component) -> bool:
+    encoding = Encoding(guard.layout, component.levels)
 
     def all_of(literals: list[int]) -> int:
         if len(literals) == 1:
@@ -165,15 +164,15 @@ def _has_only_solutions(diagram: Diagram, ends: list[list[Cube]], guard: Guard, 
         holds.append(any_of([all_of([holds[child] for child in branch]) for branch in node]))
     encoding.clauses.append([holds[-1]])
     sat = Sat(encoding)
-    return not any(sat.solve(encoding.assume(cube), FOREVER) for cube in part.cubes) and not any(
-        can_break(sat, automaton) for automaton in part.automata
+    return not any(sat.solve(encoding.assume(cube), FOREVER) for cube in component.cubes) and not any(
+        can_break(sat, automaton) for automaton in component.automata
     )
 
 
 def _losses(
-    diagram: Diagram, ends: list[list[Cube]], guard: Guard, part: Component, pricing: Pricing
+    diagram: Diagram, ends: list[list[Cube]], guard: Guard, component: Component, pricing: Pricing
 ) -> Iterator[str]:
-    encoding, first = encode(guard, part), diagram.first_node
+    encoding, first = encode(guard, component), diagram.first_node
     sat, ways = Sat(encoding), [list[int]() for _ in range(first + len(diagram.nodes))]
     for child in diagram.root:
         ways[child].append(TRUE)

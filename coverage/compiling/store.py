@@ -19,7 +19,9 @@ class OverBudget(Exception):
 class Store:
     """Pieces are numbered as they come, and in the diagram's way only at the end."""
 
-    def __init__(self, budget: int) -> None:
+    def __init__(self, budget: int, most_steps: float | None = None) -> None:
+        """`most_steps` bounds the search of each component, by default in proportion to the budget."""
+        self._most_steps = thresholds.SEARCH_STEPS_PER_LINK * budget if most_steps is None else most_steps
         self.budget = budget  # in links
         self.clock = FOREVER
         self.links = 0
@@ -33,7 +35,7 @@ class Store:
         if self._steps >= self._next_check:
             self._next_check = self._steps + thresholds.SEARCH_STEPS_PER_CHECK
             self.clock.check()
-            if self._steps > thresholds.SEARCH_STEPS_PER_LINK * self.budget:
+            if self._steps > self._most_steps:
                 raise OverBudget
 
     def _add(self, piece: Piece, links: int) -> int:

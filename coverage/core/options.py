@@ -34,6 +34,11 @@ class Options:
     patience: int | None = _option(None, "Tries without a better BFR, after which probing stops.")
     put_back: bool = _option(True, "Put back removed values that turn out to cause no dead end.")
 
+    @property
+    def asks_for_listing(self) -> bool:
+        """Whether a budget is given that means nothing where numbers are computed."""
+        return self.nogoods is not None or self.any_order is not None
+
     def __post_init__(self) -> None:
         for name in ("nogoods", "any_order", "patience"):
             if (getattr(self, name) or 0) < 0:

@@ -12,6 +12,13 @@ from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.constraints import Cube
 from surefoot.model.problem import Problem
 
+ORDERED_GAPS = {
+    "tied_measures": "tied measures put a full cover out of reach",
+    "max_bfrs": "max_bfrs leaves no room for more",
+    "time": "the build had no time for more",
+}
+"""Why the ordered BFRs may fall short of the consistent values, by the name that the report gives it."""
+
 
 @dataclass(frozen=True)
 class Bfr:
@@ -90,7 +97,7 @@ class Portfolio:
 
     @cached_property
     def consistent(self) -> Box:
-        return self.guard.live if self.any_order else self.witnessed
+        return self.guard.live if self.is_whole else self.witnessed
 
     @cached_property
     def witnessed(self) -> Box:
@@ -99,7 +106,7 @@ class Portfolio:
     @property
     def covered(self) -> Box:
         """The values that some BFR is known to reach."""
-        return self.consistent if self.any_order else self.covered_in_order
+        return self.consistent if self.is_whole else self.covered_in_order
 
     @cached_property
     def covered_in_order(self) -> Box:
@@ -113,6 +120,22 @@ class Portfolio:
         return covered
 
     @property
+    def ordered_gap(self) -> str | None:
+        """Which of `ORDERED_GAPS` keeps the ordered BFRs from a full cover. None if they have one, or no
+        excuse."""
+        if not self.consistent & ~self.covered_in_order:
+            return None
+        if self.bfr_limit <= len(self.bfrs) and self.bfr_limit < n_times_d(self.problem):
+            return "max_bfrs"
+        if self.witnessed & ~self.covered_in_order:
+            return None
+        if self.computed:
+            return "tied_measures"
+        if not self.lacks_witnesses:
+            return None
+        return "tied_measures" if self.guard.ties_long_domains else "time"
+
+    @property
     def lossless(self) -> bool:
         """Whether an ordered BFR has every solution."""
         return any(bfr.exact and not bfr.pins for bfr in self.bfrs)
@@ -121,6 +144,23 @@ class Portfolio:
     def any_order(self) -> bool:
         """Whether the any-order BFR has every component, so that no click needs a worker."""
         return self.diagram is not None and not self.diagram.too_wide
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it reaches every solution in any order, by its graph or by computing."""
+        return self.computed or self.any_order
+
+    @cached_property
+    def worker_levels(self) -> frozenset[int]:
+        """Those of the variables that the any-order BFR lacks."""
+        if self.computed:
+            return frozenset()
+        levels = frozenset(range(len(self.guard.order)))
+        return levels & frozenset().union(*self.diagram.too_wide) if self.diagram else levels
+
+    @property
+    def needs_worker_for_prices(self) -> bool:
+        return not self.worker_levels.isdisjoint(self.pricing.levels)
 
     def is_numbered_as(self, other: "Portfolio") -> bool:
         """Whether each level and position means the same in both."""

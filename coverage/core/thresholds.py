@@ -127,6 +127,24 @@ FIRST_WITNESSES = 50
 COMPILE_SECONDS = 60
 """Seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
 
+BRIEF_LISTING_SECONDS = 4
+"""Processor seconds for listing a model that looks too large for that, and cannot be computed."""
+
+WIDEN_SECONDS = 25
+"""Processor seconds for a second try at the diagram. A hopeless model costs this much more, and no more."""
+
+MOST_WIDENED_LINKS = 10_000_000
+"""Links of that try, however slow a worker is. Every API process has to hold the diagram."""
+
+LINKS_PER_SECOND = 50_000_000
+"""Links that a form's two passes get through. It tells how large a diagram still beats a worker."""
+
+ROUND_TRIP_SECONDS = 0.005
+"""Seconds that the queue adds to a worker's answer."""
+
+TRIAL_CLICKS = 3
+"""Clicks on which a build times a worker's form."""
+
 STALL_SECONDS = 10.0
 """Seconds that learning may spend on a component's first level before it gives the component up."""
 

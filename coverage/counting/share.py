@@ -40,9 +40,6 @@ def _share(reached: Fraction | int, whole: Fraction | int) -> float:
     return min(1.0, max(0.0, float(Fraction(reached, whole))))
 
 
-measure_share = share_reached
-
-
 def _figure(runs: list[int]) -> Figure:
     mean = Fraction(sum(runs), len(runs))
     spread = statistics.stdev(float(run / mean) for run in runs) if mean else 0

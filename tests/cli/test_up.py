@@ -30,7 +30,9 @@ def test_everything_is_there_after_everything_is_killed(tmp_path):
         endless = http.upload("endless", pigeons(15, 14))  # holds the only worker
         queued = http.upload("queued", "three-colours")
         session = http.choose(http.open("p"), "v0", 1)
-        kill_all([up.process.pid, *descendants(up.process.pid)])
+        everything = [up.process.pid, *descendants(up.process.pid)]
+        kill_all(everything, signal.SIGSTOP)  # or the store may see its parent die, and shut down in time
+        kill_all(everything)
         up.kill()
         assert EmbeddedStore(tmp_path / "data").socket.exists()
 

@@ -1,5 +1,6 @@
 """Build workers that are killed, stopped and told to stop."""
 
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -179,3 +180,38 @@ def test_a_short_build_does_not_wait_for_a_long_ones_reading(rig, tmp_path):
         eventually(lambda: len(descendants(worker.process.pid)) == 1)  # the stand-in has left
         gate.touch()
         assert rig.http.ended(long)["state"] == "done"
+
+
+ENDLESS_CALLS = """
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.solving.sat import Sat
+import pathlib, time
+attempt = Sat.attempt
+def endless(self, assumptions, clock):
+    thresholds.CONFLICTS_PER_CALL = 10**9
+    self._load()
+    pathlib.Path({sign!r}).touch()
+    return attempt(self, assumptions, clock)
+Sat.attempt = endless
+"""
+
+
+def test_ctrl_c_inside_a_sat_call_gives_the_unit_back(rig, tmp_path):
+    sign = tmp_path / "solving"
+    prelude = ENDLESS_CALLS.format(sign=str(sign))
+    with Worker(tmp_path, rig.server.url, "builds", prelude=prelude, lease_seconds=600) as worker:
+        build = rig.http.upload("hard", pigeons(15, 14))
+        eventually(sign.exists)
+        children = descendants(worker.process.pid)
+        worker.process.send_signal(signal.SIGINT)
+
+        def ended_by_the_signal():
+            kill_all(
+                children, signal.SIGINT
+            )  # as a terminal would; one that comes before the call is ignored
+            return worker.process.poll() is not None
+
+        eventually(ended_by_the_signal)
+    assert state(rig, build) in ("queued", "running")
+    assert rig.store.units.ready() == 1
+    assert not rig.redis.exists(key("claims", build["id"]))  # it did not count as a try

@@ -12,6 +12,17 @@ function values({ values: { covered, total, dead, required, undecided } }) {
   return [percent(covered / (total - dead)), notes.filter(Boolean).join(" · ")];
 }
 
+const ORDERED_GAPS = {
+  tied_measures: "tied measures put the rest out of reach",
+  max_bfrs: "max_bfrs leaves no room for more",
+  time: "the build had no time for more",
+};
+
+function inOrder({ ordered: { covered, lossless, limited_by }, values: { total, dead } }) {
+  const note = ORDERED_GAPS[limited_by] ?? (lossless ? "every solution" : "not every solution is proved");
+  return [percent(covered / (total - dead)), `${count(covered)} of ${count(total - dead)} · ${note}`];
+}
+
 function solutions({ solutions: { share, method, total, interval } }) {
   if (share === null) return ["–", "not measured"];
   const range = interval ? `, ${interval.map(percent).join(" to ")}` : "";
@@ -30,6 +41,7 @@ export const headline = (figures) => [
   ["Value coverage", ...values(figures), "Possible values that the stored answers reach."],
   ["Solution share", ...solutions(figures), "Valid configurations that the stored answers reach."],
   ["Demand coverage", ...demand(figures), "Past orders that the stored answers reach."],
+  ["Coverage in order", ...inOrder(figures), "Possible values that the ordered BFRs reach on their own."],
   ["BFRs", count(figures.bfrs), `of at most ${count(figures.bfr_limit)}`, "Stored sets of configurations with no dead end, for answers in order."],
   ["Size", bytes(figures.bytes), plural(figures.nogoods, "nogood"), "Of all that is stored. A nogood is a combination that leads nowhere."],
 ];
@@ -41,9 +53,9 @@ export const Figures = ({ status: { figures, live_sessions }, brief }) => html`
   </dl>`;
 
 /** What is wrong with a problem, or under way. */
-export const Troubles = ({ status: { fault, build, figures } }) => html`
+export const Troubles = ({ status: { fault, build, figures, current } }) => html`
   ${fault && html`<${Notice} tone="bad">The portfolio cannot be read: ${fault}. Upload the model again.<//>`}
   ${build?.state === "failed" &&
-  html`<${Notice} tone="bad">The latest build failed${figures && ", so an earlier portfolio is in service"}: ${build.error.detail}<//>`}
+  html`<${Notice} tone="bad">The latest build failed${figures && (current.build === build.id ? ", and what it had published stays in service" : ", so an earlier portfolio is in service")}: ${build.error.detail}<//>`}
   ${build?.state === "cancelled" && !figures && html`<${Notice} tone="plain">The build was cancelled before it published anything.<//>`}
   ${build && isActive(build) && html`<${Progress} build=${build} />`}`;

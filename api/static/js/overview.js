@@ -44,7 +44,7 @@ const Problem = ({ status, span, workers }) => html`
     ${status.figures && html`<${Figures} status=${status} brief /><${Routing} status=${status} span=${span} />`}
   </section>`;
 
-const needsCare = ({ fault, build, sold_out }) => Boolean(fault) || sold_out || build?.state === "failed";
+const needsCare = ({ fault, build, figures, sold_out }) => Boolean(fault || sold_out) || figures?.gives_forms === false || build?.state === "failed";
 const urgentFirst = (a, b) => needsCare(b) - needsCare(a);
 
 export function Overview() {

@@ -1,5 +1,5 @@
 // Whether customers are served: the first thing that a page says.
-import { wasCutShort } from "./builds/build.js";
+import { givesNoForm, wasCutShort } from "./builds/build.js";
 import { count, plural } from "./format.js";
 import { Badge } from "./parts.js";
 import { html } from "./ui.js";
@@ -15,7 +15,8 @@ function needs({ any_order: { needs_worker, variables, worker_variables }, varia
 export function verdict({ figures, sold_out }, workers) {
   if (!figures) return { tone: "warn", title: "Not in service", about: "Customers can start once a build has published." };
   if (sold_out) return { tone: "bad", title: "Sold out", about: "What is out of stock leaves no configuration to sell." };
-  const about = needs(figures);
+  if (!figures.gives_forms) return { tone: "bad", title: "Gives no form", about: `The build found that ${givesNoForm(figures)}.` };
+  const about = needs(figures) + (sold_out === null ? " Its stock has yet to be checked." : "");
   const { covered, consistent, undecided } = figures.values;
   if (figures.any_order.needs_worker && workers?.sessions.alive.length === 0) return { tone: "bad", title: "Some choices are turned away", about: `No worker is alive. ${about}` };
   if (undecided) return { tone: "warn", title: `Serving, with ${plural(undecided, "value")} undecided`, about };

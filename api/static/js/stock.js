@@ -50,7 +50,7 @@ function Values({ rows, isOut, change }) {
   const [text, setText] = useState("");
   const found = rows.filter((row) => matches(row, row.items.flatMap((item) => [item.text, item.sku ?? ""]), text));
   const page = usePage(found, 40, text);
-  const toggle = (item) => (item.entries.some(isOut) ? change({ remove: item.entries }) : change({ add: item.entries[0] }));
+  const toggle = (item) => (item.entries.some(isOut) ? change({ remove: item.entries.filter(isOut) }) : change({ add: item.entries[0] }));
   return html`<${Card} title="Mark what is out of stock" about="Pick a value to take it out of stock, and again to bring it back."
     tools=${html`<${Search} value=${text} onChange=${setText} />`}>
     <ul class="lines">${page.shown.map((row) => html`<li key=${row.name}><div class="stock" role="group" aria-label=${titleOf(row)}>
@@ -68,8 +68,15 @@ function Values({ rows, isOut, change }) {
 
 const entriesOf = ({ unavailable }) => Object.entries(unavailable).flatMap(([name, values]) => values.map((value) => [name, value]));
 
+function listOf(entries) {
+  const groups = Map.groupBy(entries, ([variable]) => variable);
+  return { unavailable: Object.fromEntries([...groups].map(([variable, pairs]) => [variable, pairs.map(([, value]) => value)])) };
+}
+
 function Out({ rows, stock, change }) {
   const page = usePage(entriesOf(stock), 20);
+  const skus = stock.unavailable_skus ?? [];
+  const skuPage = usePage(skus, 20);
   function words([name, value]) {
     const isIt = (item) => item.entries.some((entry) => same(entry, [name, value]));
     const row = rows.find((each) => each.items.some(isIt)) ?? rows.find((each) => each.name === name) ?? { name, items: [] };
@@ -82,7 +89,11 @@ function Out({ rows, stock, change }) {
           <span>${words(entry)}${stock.ignored.some(({ variable, value }) => same([variable, value], entry)) && html` <small>(not in this version)</small>`}</span>
           ${change && html`<button aria-label="Back in stock: ${words(entry)}" onClick=${() => change({ remove: [entry] })}>Back in stock</button>`}
         </li>`)}</ul>`
-      : html`<${Empty} title="Everything is in stock" />`}
+      : !skus.length && html`<${Empty} title="Everything is in stock" />`}
+    ${skus.length > 0 && html`<ul class="lines">${skuPage.shown.map((sku) => html`<li class="row spread">
+      <span>SKU ${sku}${stock.ignored.some((entry) => entry.sku === sku) && html` <small>(not in this version)</small>`}</span>
+      ${change && html`<button aria-label="Back in stock: SKU ${sku}" onClick=${() => change({ restock: [sku] })}>Back in stock</button>`}
+    </li>`)}</ul><${Pager} ...${skuPage} />`}
     <${Pager} ...${page} />
   <//>`;
 }
@@ -96,11 +107,8 @@ function Product({ name, may }) {
   const { run, error } = useAction();
   const turn = useRef(Promise.resolve());
 
-  // The API replaces the whole list, so each change starts from the list as it is now, and waits its turn.
-  async function save({ add, remove = [add] }) {
-    const entries = entriesOf(await call("GET", path)).filter((entry) => !remove.some((each) => same(each, entry)));
-    const groups = Map.groupBy(add ? [...entries, add] : entries, ([variable]) => variable);
-    await call("PUT", path, { unavailable: Object.fromEntries([...groups].map(([variable, pairs]) => [variable, pairs.map((pair) => pair[1])])) });
+  async function save({ add, remove = [], restock = [] }) {
+    await call("PATCH", path, { add: listOf(add ? [add] : []), remove: { ...listOf(remove), unavailable_skus: restock } });
     source.reload();
   }
   const change = may && ((what) => (turn.current = turn.current.then(() => run(() => save(what)))));

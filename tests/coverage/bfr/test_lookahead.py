@@ -6,7 +6,6 @@ from typing import get_args
 
 import pytest
 
-from surefoot.coverage.bfr import lookahead
 from surefoot.coverage.build import Options
 from surefoot.coverage.core.options import Consistency, Heuristic
 from surefoot.coverage.method import single_bfr
@@ -112,7 +111,7 @@ def test_no_solution_is_lost_where_the_user_meets_no_dead_end(online):
 
 
 def test_a_search_that_gives_up_costs_only_solutions(monkeypatch):
-    monkeypatch.setattr(lookahead, "_MOST_RETREATS", 0)
+    monkeypatch.setattr("surefoot.coverage.core.thresholds.MOST_RETREATS", 0)
     for seed in range(10):
         checked_bfr(wide_document(seed), Options(heuristic="max-deg"), ("forward", "mac")[seed % 2])
 

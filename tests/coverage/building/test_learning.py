@@ -1,7 +1,7 @@
 """Learning gives up component by component."""
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.building import learning
+from surefoot.coverage.building import admission
 from surefoot.coverage.verify import verify_portfolio
 
 from support import problem_of
@@ -9,7 +9,7 @@ from support import problem_of
 
 def test_a_component_that_runs_away_spoils_no_other(monkeypatch):
     """The later component is learned first. Its last level alone needs more nogoods than the budget has."""
-    monkeypatch.setattr(learning, "default_budget", lambda guard: 10)
+    monkeypatch.setattr(admission, "default_budget", lambda guard: 10)
     easy = [{"name": name, "values": [0, 1]} for name in "xyz"]
     hard = [{"name": name, "values": list(range(12))} for name in "abcd"]
     rules = ["x <= z", "y + z <= 1", "(a + b + d) % 12 == 0", "(a * c + d) % 12 == 0"]

@@ -6,10 +6,20 @@ import pytest
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
+from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.session import Configurator
 
 from support import problem_of
+
+
+def with_witnesses_alone(problem):
+    """As a build first publishes it. The later stages would meet the same hard proofs."""
+    builder = Builder.start(problem, Options(any_order=0), FOREVER)
+    while not builder.draft.servable:
+        builder.advance(FOREVER)
+    return builder.draft.best
 
 
 def test_an_unproved_cheapest_says_so_and_is_valid(monkeypatch):
@@ -23,7 +33,7 @@ def test_an_unproved_cheapest_says_so_and_is_valid(monkeypatch):
             {"variables": pair, "forbidden": [[h, h] for h in holes]} for pair in combinations(names, 2)
         ],
     }
-    portfolio = build_portfolio(problem_of(document), Options(max_bfrs=1, time_limit=1, any_order=0))
+    portfolio = with_witnesses_alone(problem_of(document))
     view = Configurator(portfolio).open().complete("cheapest")
     inside = [value for value in view["configuration"].values() if value != "out"]
     assert view["completion"] == {"prefer": "cheapest", "proved": False}

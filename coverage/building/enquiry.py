@@ -1,0 +1,72 @@
+"""Whether choices have a solution, and which rules are to blame if not, for listed and computed models."""
+
+from typing import Protocol
+
+from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.layout import Box, Pins, as_cube
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.verdicts import TooMuchWork
+from surefoot.coverage.numbers.judge import NumbersJudge
+from surefoot.coverage.solving.reasons import Clash
+from surefoot.coverage.solving.solvers import Solvers
+from surefoot.model.constraints import Cube
+from surefoot.model.variables import bits
+
+
+class Enquiry(Protocol):
+    def solution(self, choices: Pins, clock: Clock) -> Box | None:
+        """One that has the choices. Raises OutOfTime."""
+
+    def fewest(self, choices: Pins, clock: Clock) -> Pins:
+        """Of choices that have no solution, some that have none and are all needed. Raises OutOfTime."""
+
+    def clash(self, cube: Cube, clock: Clock) -> Clash:
+        """The rules that leave a cube no solution."""
+
+
+def enquiry(portfolio: Portfolio, solvers: Solvers) -> Enquiry:
+    """The guard of a computed portfolio lacks rules, so its solvers are of no use."""
+    return _Computing(portfolio) if portfolio.computed else _Solving(solvers)
+
+
+class _Solving:
+    def __init__(self, solvers: Solvers) -> None:
+        self._solvers = solvers
+
+    def solution(self, choices: Pins, clock: Clock) -> Box | None:
+        return self._solvers.oracle.solve(as_cube(choices), clock)
+
+    def fewest(self, choices: Pins, clock: Clock) -> Pins:
+        cube = self._solvers.oracle.minimal(as_cube(choices), (), clock)
+        return tuple((level, position) for level, mask in cube for position in bits(mask))
+
+    def clash(self, cube: Cube, clock: Clock) -> Clash:
+        return self._solvers.explainer.clash(cube, clock)
+
+
+class _Computing:
+    def __init__(self, portfolio: Portfolio) -> None:
+        self._judge, self._layout = NumbersJudge(portfolio), portfolio.guard.layout
+
+    def solution(self, choices: Pins, clock: Clock) -> Box | None:
+        clock.check()
+        try:
+            found = self._judge.cheapest(choices, UNBOUNDED)
+        except TooMuchWork:
+            raise OutOfTime from None
+        return None if found is None else self._layout.solution([found[level] for level in sorted(found)])
+
+    def fewest(self, choices: Pins, clock: Clock) -> Pins:
+        for choice in reversed(choices):
+            others = tuple(other for other in choices if other != choice)
+            if self.solution(others, clock) is None:
+                choices = others
+        return choices
+
+    def clash(self, cube: Cube, clock: Clock) -> Clash:
+        outside = tuple((level, self._layout.full[level] & ~mask) for level, mask in cube)
+        try:
+            return Clash(self._judge.rules((), Bounds(outside)))
+        except TooMuchWork:
+            return Clash((), minimal=False)
