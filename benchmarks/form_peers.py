@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from surefoot.coverage.advising.wide import beside_the_others, possible
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
-from surefoot.coverage.solving import sat
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.solvers import Solvers
 
@@ -23,7 +23,7 @@ class CadicalForm:
     """
 
     def __init__(self, guard, asked):
-        sat.WIDE = -1  # so that every solver is a CaDiCaL
+        thresholds.MANY_VALUES = -1  # so that every solver is a CaDiCaL
         self.solvers, self.asked = Solvers(replace(guard, nogoods=())), (1 << sum(guard.sizes[:asked])) - 1
 
     def form(self, choices):
@@ -53,6 +53,6 @@ class DdnnifeForm:
         given = [int(self.literals[self.layout.offsets[level] + position]) for level, position in choices]
         flags = ~np.isin(-self.literals, [*self.ddnnf.core(given), *self.ddnnf.dead(given)])
         for number, (level, _) in enumerate(choices):
-            others, span = given[:number] + given[number + 1 :], self.layout.span(level)
+            others, span = given[:number] + given[number + 1 :], self.layout.slice_of(level)
             flags[span] = [self.ddnnf.is_sat([*others, literal]) for literal in self.literals[span].tolist()]
         return flags

@@ -13,9 +13,11 @@ from pathlib import Path
 from common import in_child, load, peak_megabytes, random_clicks, until_servable
 from one_model import finish
 
-from surefoot.coverage.judging.bounds import UNBOUNDED
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.form import Forms
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.engine import Engine
+from surefoot.coverage.online.state import State
+from surefoot.coverage.online.views import form_text
 from surefoot.model import parse_problem
 from surefoot.storage.formats.portfolio import encode_portfolio
 
@@ -34,18 +36,13 @@ def measure(name):
     servable = time.process_time() - began
     portfolio = finish(builder, 600)
     whole, megabytes = time.process_time() - began, peak_megabytes()
-    any_order, forms, rng, seconds = (
-        AnyOrder(portfolio, portfolio.diagram),
-        Forms(portfolio),
-        random.Random(0),
-        [],
-    )
+    any_order, rng, seconds = AnyOrder(portfolio, portfolio.diagram), random.Random(0), []
     sessions = [random_clicks(portfolio, any_order, rng) for _ in range(60)]
-    any_order = AnyOrder(portfolio, portfolio.diagram)  # which has seen none of these numbers
+    dialogue = Dialogue(Engine(portfolio), ask=None)  # which has seen none of these numbers
     for clicks in (tuple(session[: n + 1]) for session in sessions for n in range(len(session))):
+        dialogue.engine.any_order._outlooks.clear()
         began = time.process_time()
-        outlook = any_order._outlook((clicks, ()))
-        _ = forms.price(outlook), forms.questions(forms.fill(clicks, outlook, UNBOUNDED))
+        form_text(dialogue, State(clicks), {})
         seconds.append(time.process_time() - began)
     return (
         servable,

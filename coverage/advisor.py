@@ -51,6 +51,8 @@ class Advisor:
         if not stored.too_wide & portfolio.pricing.levels:
             return None
         budget, clock = default_links(portfolio.guard), FOREVER.within(thresholds.WORKER_COMPILE_SECONDS)
+        if portfolio.diagram and portfolio.diagram.budget >= budget and not portfolio.compiled_late:
+            return None  # the build has tried this budget
         diagram = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock).diagram
         return None if diagram.too_wide else AnyOrder(portfolio, diagram)
 

@@ -10,10 +10,13 @@ from types import EllipsisType
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
+from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
+from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.state import Edit, State
+from surefoot.coverage.online.requests import Missing, Prefer
+from surefoot.coverage.online.state import Edit, NamedLimits, State
 from surefoot.coverage.online.views import (
     Json,
     conflict_view,
@@ -26,7 +29,7 @@ from surefoot.coverage.online.views import (
 from surefoot.model.errors import InputError
 from surefoot.model.variables import Value
 
-__all__ = ["Configurator", "Conflict", "NoAnswer", "Session"]
+__all__ = ["Configurator", "Conflict", "Missing", "NoAnswer", "Session"]
 
 
 class Conflict(Exception):
@@ -41,31 +44,52 @@ class Configurator:
     """Opens sessions on one portfolio. Its solvers start when first needed, and serve one thread."""
 
     def __init__(self, portfolio: Portfolio) -> None:
-        self._portfolio = portfolio
-        self._dialogue = Dialogue(Engine(portfolio), lambda question: self._advisor.answer(question))
+        self._portfolio, self._engine = portfolio, Engine(portfolio)
 
     @cached_property
     def _advisor(self) -> Advisor:
         return Advisor(self._portfolio)
+
+    def _ask(self, question: Question) -> Answer:
+        return self._advisor.answer(question)
+
+    def _dialogue(self, context: Mapping[str, Value] | None) -> Dialogue:
+        return Dialogue(self._engine, self._ask, context=read_context(self._portfolio, context or {}))
 
     def open(
         self,
         choices: Mapping[str, Value] | None = None,
         *,
         max_price: float | None = None,
+        limits: NamedLimits | None = None,
+        context: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> "Session":
         """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
-        with _conflicts(self._dialogue):
+        dialogue, edit = self._dialogue(context), Edit.opening(choices or {}, _checked(max_price), limits)
+        with _conflicts(dialogue):
             if lenient:
-                state, dropped = reopen(self._dialogue, choices or {}, _checked(max_price))
-                return Session(self._dialogue, state, dropped=dropped_view(self._portfolio, dropped))
-            change = self._dialogue.read(Edit.opening(choices or {}, _checked(max_price)))
-            return Session(self._dialogue, self._dialogue.open(change))
+                state, dropped = reopen(dialogue, edit)
+                return Session(dialogue, state, dropped=dropped_view(self._portfolio, dropped))
+            return Session(dialogue, dialogue.open(dialogue.read(edit)))
 
-    def form(self, choices: Mapping[str, Value] | None = None, *, max_price: float | None = None) -> Json:
+    def form(
+        self,
+        choices: Mapping[str, Value] | None = None,
+        *,
+        max_price: float | None = None,
+        limits: NamedLimits | None = None,
+        context: Mapping[str, Value] | None = None,
+    ) -> Json:
         """Every question, each judged by the choices on the others. Raises Conflict."""
-        return self.open(choices, max_price=max_price).form()
+        dialogue, edit = self._dialogue(context), Edit.opening(choices or {}, _checked(max_price), limits)
+        with _conflicts(dialogue):
+            return _form(dialogue, dialogue.open(dialogue.read(edit), routed=False))
+
+
+def _form(dialogue: Dialogue, state: State) -> Json:
+    found: Json = json.loads(form_text(dialogue, state, {}))
+    return found
 
 
 def _checked(max_price: float | None) -> float | None:
@@ -91,7 +115,7 @@ class Session:
 
     @property
     def view(self) -> Json:
-        return state_view(self._portfolio, self._state) | self._opening
+        return state_view(self._dialogue, self._state) | self._opening
 
     def _apply(self, edit: Edit) -> Json:
         change = self._dialogue.read(edit, self._state)
@@ -116,14 +140,15 @@ class Session:
         drop: Iterable[str] = (),
         *,
         max_price: float | EllipsisType | None = ...,
+        limits: NamedLimits | EllipsisType | None = ...,
     ) -> Json:
-        """Several choices and a price limit, all or nothing. Without `max_price` the limit stays."""
-        limit = None if max_price is ... else _checked(max_price)
-        return self._apply(Edit(choices or {}, tuple(drop), max_price is not ..., limit))
+        """Several choices and limits, all or nothing. `max_price` and `limits` stay unless given."""
+        price = None if max_price is ... else _checked(max_price)
+        outputs = None if limits is ... else limits or {}
+        return self._apply(Edit(choices or {}, tuple(drop), max_price is not ..., price, outputs))
 
     def form(self) -> Json:
-        found: Json = json.loads(form_text(self._dialogue, self._state.choices, self._state.bounds, {}))
-        return found
+        return _form(self._dialogue, self._state)
 
     def options(self) -> dict[str, list[Value]]:
         """A range of many values is left out: the form has its intervals."""
@@ -132,12 +157,10 @@ class Session:
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:
-        level = self._dialogue.level(variable)
-        position = (
-            None if value is None else self._dialogue.read(Edit({variable: value}), self._state).choose[0][1]
-        )
-        return why_view(self._portfolio, level, self._dialogue.why(self._state, level, position))
+        reason = self._dialogue.why_named(self._state, variable, value)
+        return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
-    def complete(self, prefer: str = "default") -> Json:
+    def complete(self, prefer: Prefer = "default") -> Json:
+        """Also "cheapest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
         self._state = self._dialogue.complete(self._state, prefer)
         return self.view

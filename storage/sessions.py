@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.judging.verdicts import Completion
-from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.judging.verdicts import Completion, Texts
+from surefoot.coverage.online.context import Given
+from surefoot.coverage.online.state import Change, Limits, State
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import BadRecord, fields_of, seal, unsealed
 from surefoot.storage.keys import key
@@ -51,9 +52,26 @@ class SessionRecord:
     requests: tuple[bytes, ...] = ()
     max_price: float | None = None
     dropped: str = ""
+    texts: Texts = ()
+    limits: Limits = ()
+    context: Given = ()
+    day: str = ""
+    """The date that it opened with, if the model has dates."""
     stamp: bytes = b""
     steps: int = 0
     crc32: int = 0
+
+    @property
+    def state(self) -> State:
+        """As it was stored, for `Dialogue.locate`."""
+        return State(
+            self.choices,
+            extra=self.extra,
+            texts=self.texts,
+            completion=self.completion,
+            max_price=self.max_price,
+            limits=self.limits,
+        )
 
     def next(self, state: State, request: bytes = NO_REQUEST) -> "SessionRecord":
         """The following revision, with nothing pending or rejected."""
@@ -68,6 +86,8 @@ class SessionRecord:
             rejected="",
             dropped="",
             max_price=state.max_price,
+            texts=state.texts,
+            limits=state.limits,
             requests=_remembered(self.requests, [request]),
         )
 

@@ -1,15 +1,17 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Literal
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
+from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.verdicts import NoSolver, Reason
+from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.state import Change, State
@@ -27,11 +29,22 @@ class Waiting(Exception):
 class QueuedDialogue(Dialogue):
     """Lives for one request, all of whose questions share one short wait. `entry` tells the stock."""
 
+    no_word = (*Dialogue.no_word, Waiting, Full, StoreError)
+
     def __init__(
-        self, service: Service, entry: ProblemEntry, portfolio: str, caller: Caller, for_form: bool = False
+        self,
+        service: Service,
+        entry: ProblemEntry,
+        portfolio: str,
+        caller: Caller,
+        for_form: bool = False,
+        context: Mapping[str, object] | None = None,
+        day: str = "",
     ) -> None:
+        """The `context` is one that the caller may use. `day` is when its session opened."""
         engine = service.load(entry.name, portfolio).engine
-        super().__init__(engine, self._ask_worker, service.stock(entry, portfolio), for_form)
+        stock, read = service.stock(entry, portfolio), read_context(engine.portfolio, context or {}, day)
+        super().__init__(engine, self._ask_worker, stock, read, for_form)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
         self._asked, self._may_ask = False, True
@@ -61,17 +74,17 @@ class QueuedDialogue(Dialogue):
             raise Waiting
         return answer
 
-    def explained(self, reason: Reason, subject: int = -1) -> Reason:
-        """A refusal is right without its rules, so it goes out whatever keeps a worker from naming them."""
-        with suppress(Waiting, Full, StoreError):
-            return super().explained(reason, subject)
-        return reason
+    def _tally(self, kind: Literal["wishes", "refusals"], choices: Pins) -> None:
+        """What a customer wrote is their own, so no free text is counted."""
+        plain = (pin for pin in choices if not self.variable(pin[0]).text)
+        if named := self.portfolio.problem.named(self.portfolio.choices(plain)):
+            self._service.store.problems.tally(kind, self.entry.name, named)
 
     def refused(self, reason: Reason, *, tally: bool = True) -> ApiError:
         """Counts a refusal, and gives its 409."""
         view = conflict_view(self.portfolio, self.explained(reason))
-        if tally and view["conflict"]["choices"]:
-            self._service.store.problems.tally("refusals", self.entry.name, view["conflict"]["choices"])
+        if tally:
+            self._tally("refusals", reason.choices)
         meter().routed(self.entry.name, "refused", self._id)
         return ApiError(409, "conflict", **view)
 
@@ -84,18 +97,16 @@ class QueuedDialogue(Dialogue):
 
     def count(self, state: State) -> None:
         """Reports a state that is about to be served."""
-        route, portfolio = state.route, self.portfolio
+        route = state.route
         on_demand = route.on_demand
         if self._for_form:
             on_demand |= self.judge(state.bounds).tier(state.choices, state.bounds) == "worker"
         best = lowest(route.matching) if route.matching else -1
         meter().routed(self.entry.name, "on_demand" if on_demand else "portfolio", self._id, best)
         if self._asked:
-            self._service.store.problems.tally(
-                "wishes", self.entry.name, portfolio.problem.named(portfolio.choices(state.choices))
-            )
+            self._tally("wishes", state.choices)
 
     def form(self, state: State, version: str, since: str | None, **members: Any) -> bytes:
         if state.conflict:
             members |= conflict_view(self.portfolio, state.conflict)
-        return form_text(self, state.choices, state.bounds, {"version": version, **members}, self._id, since)
+        return form_text(self, state, {"version": version, **members}, self._id, since)

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, RootModel
 
-from surefoot.api.routes.schemas import Interval, Prefer, Strict
+from surefoot.api.routes.schemas import Ends, Interval, Prefer, Strict
 
 Value = str | int | float | bool
 Intervals = list[Interval]
@@ -16,6 +16,9 @@ class ConstraintInfo(Strict):
     name: str
     message: str | None
     variables: list[str]
+    copy_: str | None = Field(
+        None, alias="copy", description="Of a repeated part, if the rule is that copy's."
+    )
 
 
 class Cause(Strict):
@@ -28,6 +31,12 @@ class Cause(Strict):
         None, description="If the price limit is: what the choices cost at least."
     )
     nearest: list[float] | None = Field(None, description="For a refused number: the closest that fit.")
+    nearest_lengths: list[int] | None = Field(None, description="For a refused text: the closest that fit.")
+    unavailable_skus: list[str] | None = Field(None, description="If sold-out SKUs are the cause.")
+    limits: dict[str, Ends] | None = Field(None, description="The limits on outputs that are in the way.")
+    nearest_outputs: dict[str, float] | None = Field(
+        None, description="If that is one limit: the nearest that the choices come to it."
+    )
 
 
 class Repair(Strict):
@@ -46,6 +55,7 @@ class Error(Strict):
     repairs: list[Repair] | None = None
     revision: int | None = None
     nearest: list[float] | None = Field(None, description="For a number off its range: the closest that fit.")
+    missing: list[str] | None = Field(None, description="The answers that a completion does not guess.")
 
 
 class Health(Strict):
@@ -103,10 +113,22 @@ class Range(Strict):
     step: float
 
 
+class TextInfo(Strict):
+    min: int
+    max: int
+    characters: str | None = None
+    pattern: str | None = Field(None, description="A regular expression for one allowed character.")
+
+
 class VariableInfo(Strict):
     name: str
     values: list[Value] | None = Field(None, description="Absent for a range of over 50 values.")
     range: Range | None = None
+    text: TextInfo | None = Field(None, description="A free text has neither `values` nor `range`.")
+    required: bool = False
+    context: bool = Field(False, description="The shop sets it.")
+    public: bool = Field(False, description="Of a context variable: a public key may set it too.")
+    copy_: str | None = Field(None, alias="copy", description="The copy of a repeated part that it is in.")
     unit: str | None = None
     group: str | None = None
     description: str | None = None
@@ -137,7 +159,31 @@ class ListInfo(Strict):
     description: str | None = None
 
 
+class CopyInfo(Strict):
+    name: str
+    variables: list[str]
+
+
+class PartInfo(Strict):
+    name: str = Field(description="Also that of the question of how many copies there are.")
+    min: int
+    max: int
+    copies: list[CopyInfo]
+    label: str | None = None
+    within: str | None = Field(None, description="The copy of an outer part that holds it.")
+
+
+class OutputInfo(Strict):
+    name: str
+    label: str | None = None
+    unit: str | None = None
+    decimals: int | None = None
+    only_shown: bool = Field(False, description="It reads the total, so it takes no limit.")
+
+
 class Problem(ProblemSummary):
+    parts: list[PartInfo] = Field(description="The repeated parts.")
+    outputs: list[OutputInfo]
     variables: list[VariableInfo] = Field(description="In the file's order.")
     asked: list[str] = Field(description="In the order of the questions.")
     lists: list[ListInfo] = Field(description="The questions that take several values at once.")
@@ -225,8 +271,24 @@ class Option(Strict):
     label: str | None = None
 
 
+class OutputValue(Strict):
+    """Its `value` once that is settled, or null if it has none. Before that, bounds where they are cheap."""
+
+    value: float | None = None
+    min: float | None = None
+    max: float | None = None
+
+
+class BillItem(Strict):
+    sku: str
+    quantity: float
+    label: str | None = None
+
+
 class NextQuestion(Strict):
     variable: str
+    lengths: Intervals | None = Field(None, description="Of a free text: the lengths that are offered.")
+    required: bool = False
     options: list[Option] | None = Field(None, description="Absent for a range of over 50 values.")
     ranges: Intervals | None = None
     label: str | None = None
@@ -244,7 +306,7 @@ class Completion(Strict):
 class Dropped(Strict):
     variable: str
     value: Value
-    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
+    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget", "over_limit"]
     reason: str
     conflict: Cause | None = None
     repairs: list[Repair] | None = Field(None, description="Ways to have it after all, as in a refusal.")
@@ -254,6 +316,7 @@ class Line(Strict):
     name: str = Field(description="Of a price line, or of a variable if there is a `value`.")
     value: Value | None = None
     amount: float
+    tax: bool = False
 
 
 class Part(Strict):
@@ -265,12 +328,15 @@ class Part(Strict):
     value_label: str | None = None
     group: str | None = None
     unit: str | None = None
+    copy_: str | None = Field(None, alias="copy")
     sku: str | None = None
     price: float | None = None
 
 
 class FormPrice(Strict):
     least: float | None = Field(alias="from", description="The least total with all the choices.")
+    net: float | None = Field(None, description="If the model has lines of tax: `from` without them.")
+    exact: bool = Field(True, description="False if each `from` may be above the least total.")
     currency: str | None
     lines: list[Line]
 
@@ -286,6 +352,8 @@ class FormOption(Strict):
 class FormQuestion(Strict):
     variable: str
     chosen: Value | None = None
+    default: Value | None = Field(None, description="From `default_from`, once all that it reads is settled.")
+    lengths: Intervals | None = Field(None, description="Of a free text: the lengths that are offered.")
     applies: bool = True
     undecided: bool = Field(False, description="It may yet turn out not to apply.")
     options: list[FormOption] | None = Field(None, description="Absent for a range of over 50 values.")
@@ -304,6 +372,8 @@ class Form(InConflict):
     version: str
     routed: Literal["portfolio", "on_demand"]
     price: FormPrice | None
+    outputs: dict[str, OutputValue] | None = None
+    context: dict[str, Value] | None = None
     tag: str = Field(description="For `since` in the next call.")
     changes_only: bool = Field(False, description="`questions` has only those that changed.")
     dropped: list[Dropped] | None = None
@@ -341,6 +411,11 @@ class Session(InConflict):
     options: dict[str, list[Value]] | None = None
     ranges: dict[str, Intervals] | None = None
     max_price: float | None = None
+    limits: dict[str, Ends] | None = None
+    context: dict[str, Value] | None = None
+    outputs: dict[str, OutputValue] | None = None
+    net: float | None = Field(None, description="If the model has lines of tax: `price` without them.")
+    bill: list[BillItem] | None = Field(None, description="When complete, if the model has a bill.")
     dropped: list[Dropped] | None = Field(None, description="After an upgrade or a lenient opening.")
     parts: list[Part] | None = Field(
         None, description="When complete, as are `skus`, `lines` and `currency`."

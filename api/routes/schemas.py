@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_type_hints
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictFloat, StrictInt, create_model
 
 from surefoot.coverage.core.options import Options
+from surefoot.coverage.online.state import Edit, NamedLimits
 from surefoot.storage.keys import NAME_PATTERN
 
 
@@ -19,16 +20,48 @@ def _value(value: object) -> object:
 _Plain = str | int | float | bool
 Value = Annotated[_Plain, PlainValidator(_value, json_schema_input_type=_Plain)]
 Limit = Annotated[
-    float | None, Field(strict=True, allow_inf_nan=False, description="The most that it may cost.")
+    float | None,
+    Field(strict=True, allow_inf_nan=False, description="The most that it may cost, in the currency shown."),
 ]
 Interval = Annotated[
     list[StrictInt | Annotated[StrictFloat, Field(allow_inf_nan=False)]], Field(min_length=2, max_length=2)
 ]
-Prefer = Literal["default", "cheapest"]
 
 
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
+
+
+class Least(Strict):
+    least: str = Field(description="An output's name.")
+
+
+class Most(Strict):
+    most: str = Field(description="An output's name.")
+
+
+Prefer = Literal["default", "cheapest"] | Least | Most
+
+
+def plain_prefer(prefer: Prefer) -> str | dict[str, str]:
+    return prefer if isinstance(prefer, str) else prefer.model_dump()
+
+
+class Ends(Strict):
+    """Both are included."""
+
+    min: float | None = Field(None, strict=True, allow_inf_nan=False)
+    max: float | None = Field(None, strict=True, allow_inf_nan=False)
+
+
+Limits = Annotated[
+    dict[str, Ends] | None,
+    Field(description="By output. Whatever is offered can be finished within them all.", examples=[{}]),
+]
+
+
+def _plain_limits(limits: dict[str, Ends] | None) -> NamedLimits:
+    return {name: ends.model_dump() for name, ends in (limits or {}).items()}
 
 
 class ProblemPath(BaseModel):
@@ -76,9 +109,18 @@ class WhyQuery(Strict):
 class Opening(Strict):
     choices: dict[str, Value] = Field({}, examples=[{"air_conditioning": True}])
     max_price: Limit = None
+    limits: Limits = None
+    context: dict[str, Value] = Field(
+        default_factory=dict,
+        description="What the shop sets, such as the market, and the `date`, which is today unless given.",
+        examples=[{}],
+    )
     lenient: bool = Field(
         False, strict=True, description="Drop the choices that cannot be kept, and list them."
     )
+
+    def edit(self) -> Edit:
+        return Edit.opening(self.choices, self.max_price, _plain_limits(self.limits))
 
 
 _SINCE = (
@@ -95,11 +137,17 @@ class FormQuery(Strict):
 
 
 class Changes(Strict):
-    """Without `max_price` the limit stays, and with null it is lifted."""
+    """`max_price` and `limits` each stay if left out, are replaced if given, and are lifted by null."""
 
     choices: dict[str, Value] = Field({}, examples=[{"engine": "electric"}])
     drop: list[str] = Field([], description="Choices to take back first.")
     max_price: Limit = None
+    limits: Limits = None
+
+    def edit(self) -> Edit:
+        given = self.model_fields_set
+        limits = _plain_limits(self.limits) if "limits" in given else None
+        return Edit(self.choices, self.drop, "max_price" in given, self.max_price, limits)
 
 
 class Stock(Strict):

@@ -11,14 +11,13 @@ from dataclasses import dataclass, replace
 from surefoot.api.plumbing.errors import ApiError, explain, not_found
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.service import Service
+from surefoot.api.routes.contexts import check_session, permitted
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
-from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.router import NOWHERE
-from surefoot.coverage.online.state import Change, Edit, State
-from surefoot.coverage.online.views import dropped_view
+from surefoot.coverage.online.requests import Prefer
+from surefoot.coverage.online.state import START, Change, Edit, State, named_limits
+from surefoot.coverage.online.views import dropped_view, named
 from surefoot.model.errors import InputError
 from surefoot.storage.answers import PATIENCE_SECONDS
 from surefoot.storage.connection import StoreError
@@ -28,10 +27,12 @@ from surefoot.storage.sessions import NO_REQUEST, SessionRecord
 
 _TRIES = 50
 _ROUTING_SECONDS = 3 * PATIENCE_SECONDS
+_LEFT_TO_THE_STORE = InputError, ApiError, Gone, Refused, NoSolver
+"""Errors that a stale copy of a session could cause, so that the stored one has to confirm them."""
 
 
 @dataclass(frozen=True)
-class Conditions:
+class Preconditions:
     """The revisions that If-Match lists, if any, and the digests of an idempotency key and its request.
 
     With `form`, the reply will have the form.
@@ -43,7 +44,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Session:
+class LiveSession:
     """A session within one request. `before` is the state whose question this revision merely answered."""
 
     record: SessionRecord
@@ -64,24 +65,36 @@ def _busy() -> ApiError:
 class SessionFlow:
     """A write also fails if the stock, or the portfolio in service, is no longer what the request saw."""
 
-    def __init__(self, service: Service, caller: Caller, conditions: Conditions) -> None:
+    def __init__(self, service: Service, caller: Caller, conditions: Preconditions) -> None:
         self._service, self._sessions = service, service.store.sessions
         self._caller, self._conditions = caller, conditions
 
-    def _dialogue(self, entry: ProblemEntry, portfolio: str) -> QueuedDialogue:
-        return QueuedDialogue(self._service, entry, portfolio, self._caller, self._conditions.form)
+    def _dialogue(self, entry: ProblemEntry, record: SessionRecord) -> QueuedDialogue:
+        """On the record's portfolio, in its context."""
+        for_form, context = self._conditions.form, dict(record.context)
+        return QueuedDialogue(
+            self._service, entry, record.portfolio, self._caller, for_form, context, record.day
+        )
+
+    def _check_access(self, record: SessionRecord) -> None:
+        if not self._caller.may_see(record.problem):
+            raise not_found("session", record.id)
+        if record.context and self._caller.is_public:
+            portfolio = self._service.load(record.problem, record.portfolio).engine.portfolio
+            check_session(portfolio, self._caller, record.context)
 
     def _record(self, session_id: str) -> SessionRecord:
         record = self._sessions.get(session_id)
-        if record is None or not self._caller.may_see(record.problem):
+        if record is None:
             raise not_found("session", session_id)
+        self._check_access(record)
         return record
 
-    def _cached(self, session: Session) -> Session:
+    def _cached(self, session: LiveSession) -> LiveSession:
         self._service.sessions.put(session.record.id, (session.record, session.state, session.dialogue.entry))
         return session
 
-    def _save(self, session: Session, leaves: str = "") -> Session | None:
+    def _save(self, session: LiveSession, leaves: str = "") -> LiveSession | None:
         saved = self._sessions.save(session.record, session.dialogue.entry, self._caller.visitor, leaves)
         return self._cached(replace(session, record=saved)) if saved else None
 
@@ -104,7 +117,7 @@ class SessionFlow:
             detail = f"the session is at revision {record.revision}; read it, and decide again"
             raise ApiError(412, "stale_revision", detail, revision=record.revision)
 
-    def read(self, session_id: str) -> Session:
+    def read(self, session_id: str) -> LiveSession:
         """The session, with its pending change settled if the worker has answered."""
         for _ in range(_TRIES):
             record, cached = self._record(session_id), self._service.sessions.get(session_id)
@@ -114,34 +127,34 @@ class SessionFlow:
                 moved := self._moved_on(record, entry)
             ):
                 return moved
-            dialogue = self._dialogue(entry, record.portfolio)
+            dialogue = self._dialogue(entry, record)
             known = cached and (cached[0].stamp, cached[2].stock) == (record.stamp, entry.stock)
             try:
-                state = cached[1] if cached and known else _located(dialogue, record, record.extra)
+                state = cached[1] if cached and known else dialogue.locate(record.state)
             except Waiting:
-                return Session(record, State(record.choices, NOWHERE), dialogue)
+                return LiveSession(record, record.state.changed(Change()), dialogue)
             if not record.pending:
-                return self._cached(Session(record, state, dialogue))
-            if settled := self._settle(Session(record, state, dialogue), record.pending):
+                return self._cached(LiveSession(record, state, dialogue))
+            if settled := self._settle(LiveSession(record, state, dialogue), record.pending):
                 return settled
         raise _busy()
 
-    def _moved_on(self, record: SessionRecord, entry: ProblemEntry) -> Session | None:
+    def _moved_on(self, record: SessionRecord, entry: ProblemEntry) -> LiveSession | None:
         """Moves a session to a later portfolio of its version, once that serves it with no worker."""
         if (now := entry.current) is None or record.pending:
             return None
         with suppress(Gone, NoSolver, BadRecord, StoreError):
             old = self._service.load(entry.name, record.portfolio).engine.portfolio
-            dialogue = self._dialogue(entry, now.portfolio)
+            moved = replace(record, portfolio=now.portfolio, extra=None)
+            dialogue = self._dialogue(entry, moved)
             if old.is_numbered_as(dialogue.portfolio):
                 with dialogue.without_worker():
-                    state = _located(dialogue, record, None)
+                    state = dialogue.locate(moved.state)
                 if not state.conflict:
-                    moved = replace(record, portfolio=now.portfolio, extra=None)
-                    return self._save(Session(moved, state, dialogue), record.portfolio)
+                    return self._save(LiveSession(moved, state, dialogue), record.portfolio)
         return None
 
-    def _settle(self, session: Session, change: Change) -> Session | None:
+    def _settle(self, session: LiveSession, change: Change) -> LiveSession | None:
         record, dialogue = session.record, session.dialogue
         try:
             after = dialogue.move(session.state, change)
@@ -152,11 +165,9 @@ class SessionFlow:
             document = explain(NoAnswer() if isinstance(cause, Waiting) else cause).document
             rejected = replace(record.next(session.state), rejected=json.dumps(document))
             return self._save(replace(session, record=rejected))
-        return self._counted(self._save(Session(record.next(after), after, dialogue)))
+        return self._counted(self._save(LiveSession(record.next(after), after, dialogue)))
 
-    def open(
-        self, name: str, choices: Mapping[str, object], max_price: float | None, lenient: bool
-    ) -> Session:
+    def open(self, name: str, edit: Edit, context: Mapping[str, object], lenient: bool) -> LiveSession:
         """With an idempotency key, the id follows from the key, so that a repeat finds the same session."""
         request = self._conditions.request
         for _ in range(_TRIES):
@@ -169,39 +180,39 @@ class SessionFlow:
                     return self.read(session_id)
             empty = SessionRecord(session_id, name, published.version, published.portfolio, 0)
             with suppress(Gone):  # a fuller portfolio has just replaced this one
-                dialogue = self._dialogue(entry, published.portfolio)
+                portfolio = self._service.load(name, published.portfolio).engine.portfolio
+                empty = replace(empty, context=tuple(permitted(portfolio, self._caller, context).items()))
+                dialogue = self._dialogue(entry, empty)
+                empty = replace(empty, day=dialogue.context.day)
                 if lenient:
-                    opened = self._counted(self._save(self._reopened(empty, dialogue, choices, max_price)))
+                    opened = self._counted(self._save(self._reopened(empty, dialogue, edit)))
                 else:
-                    change = dialogue.read(Edit.opening(choices, max_price))
-                    opened = self._move(empty, None, dialogue, change)
+                    opened = self._move(empty, None, dialogue, dialogue.read(edit))
                 if opened:
                     return opened
         raise _busy()
 
-    def _reopened(
-        self,
-        record: SessionRecord,
-        dialogue: QueuedDialogue,
-        choices: Mapping[str, object],
-        max_price: float | None,
-    ) -> Session:
+    def _reopened(self, record: SessionRecord, dialogue: QueuedDialogue, saved: Edit) -> LiveSession:
         try:
-            state, dropped = reopen(dialogue, choices, max_price)
+            state, dropped = reopen(dialogue, saved)
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
         listed = json.dumps(dropped_view(dialogue.portfolio, dropped))
-        return Session(replace(record.next(state, self._conditions.request), dropped=listed), state, dialogue)
+        return LiveSession(
+            replace(record.next(state, self._conditions.request), dropped=listed), state, dialogue
+        )
 
-    def upgrade(self, session_id: str) -> Session:
-        def attempt(session: Session) -> Session | None:
+    def upgrade(self, session_id: str) -> LiveSession:
+        def attempt(session: LiveSession) -> LiveSession | None:
             record, old = session.record, session.dialogue.portfolio
             entry, published = self._service.published(record.problem)
-            choices = old.problem.named(old.choices(record.choices))
+            choices = named(old, record.choices, record.texts)
+            saved = Edit.opening(choices, record.max_price, named_limits(record.limits))
             moved = replace(record, version=published.version, portfolio=published.portfolio)
             with suppress(Gone):
+                dialogue = self._dialogue(entry, moved)
                 upgraded = self._reopened(
-                    moved, self._dialogue(entry, published.portfolio), choices, record.max_price
+                    replace(moved, day=dialogue.context.day or moved.day), dialogue, saved
                 )
                 return self._counted(self._save(upgraded, record.portfolio))
             return None
@@ -210,36 +221,36 @@ class SessionFlow:
 
     def _move(
         self, record: SessionRecord, before: State | None, dialogue: QueuedDialogue, change: Change
-    ) -> Session | None:
+    ) -> LiveSession | None:
         """Stores the change as made, or as pending while a worker has it."""
         try:
             return self._store(record, before, dialogue, change)
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
         except Waiting:
-            state = before or State((), NOWHERE)
+            state = before or START
             waiting = replace(record.next(state, self._conditions.request), pending=change, asked=time.time())
-            return self._save(Session(waiting, state, dialogue))
+            return self._save(LiveSession(waiting, state, dialogue))
 
     def _store(
         self, record: SessionRecord, before: State | None, dialogue: QueuedDialogue, change: Change
-    ) -> Session | None:
+    ) -> LiveSession | None:
         after, request = dialogue.move(before, change), self._conditions.request
         if before is None or not after.extends(before, change) or after.extra != record.extra:
-            return self._counted(self._save(Session(record.next(after, request), after, dialogue)))
+            return self._counted(self._save(LiveSession(record.next(after, request), after, dialogue)))
         if (saved := self._sessions.append(record, after, request, dialogue.entry)) is None:
             return None
         answered = (
             before.is_answered_by(change) and after.route.level > before.route.level and before.in_order
         )
-        return self._counted(self._cached(Session(saved, after, dialogue, before if answered else None)))
+        return self._counted(self._cached(LiveSession(saved, after, dialogue, before if answered else None)))
 
-    def _counted(self, session: Session | None) -> Session | None:
+    def _counted(self, session: LiveSession | None) -> LiveSession | None:
         if session:
             session.dialogue.count(session.state)
         return session
 
-    def _update(self, session_id: str, attempt: Callable[[Session], Session | None]) -> Session:
+    def _update(self, session_id: str, attempt: Callable[[LiveSession], LiveSession | None]) -> LiveSession:
         for _ in range(_TRIES):
             session = self.read(session_id)
             if self._repeats(session.record):
@@ -253,36 +264,30 @@ class SessionFlow:
                 return done
         raise _busy()
 
-    def change(self, session_id: str, edit: Edit) -> Session:
-        def attempt(session: Session) -> Session | None:
+    def change(self, session_id: str, edit: Edit) -> LiveSession:
+        def attempt(session: LiveSession) -> LiveSession | None:
             return self._move(
                 session.record, session.state, session.dialogue, session.dialogue.read(edit, session.state)
             )
 
         return self._change_unread(session_id, edit) or self._update(session_id, attempt)
 
-    def _change_unread(self, session_id: str, edit: Edit) -> Session | None:
+    def _change_unread(self, session_id: str, edit: Edit) -> LiveSession | None:
         """The usual click in one round trip. If this process's copy is stale, the write fails."""
         if (cached := self._service.sessions.get(session_id)) is None:
             return None
         record, state, entry = cached
-        with suppress(
-            InputError, ApiError, Gone, Refused, NoSolver
-        ):  # the stored session decides on any error
-            usable = self._caller.may_see(record.problem) and not record.pending
-            if (
-                usable
-                and self._matches(record)
-                and not self._repeats(record)
-                and not entry.has_fuller(record.version, record.portfolio)
-            ):
-                dialogue = self._dialogue(entry, record.portfolio)
+        with suppress(*_LEFT_TO_THE_STORE):
+            self._check_access(record)
+            is_current = not (record.pending or entry.has_fuller(record.version, record.portfolio))
+            if is_current and self._matches(record) and not self._repeats(record):
+                dialogue = self._dialogue(entry, record)
                 with dialogue.without_worker():
                     return self._store(record, state, dialogue, dialogue.read(edit, state))
         return None
 
-    def complete(self, session_id: str, prefer: str) -> Session:
-        def attempt(session: Session) -> Session | None:
+    def complete(self, session_id: str, prefer: Prefer) -> LiveSession:
+        def attempt(session: LiveSession) -> LiveSession | None:
             dialogue = session.dialogue
             try:
                 after = dialogue.complete(session.state, prefer)
@@ -290,7 +295,9 @@ class SessionFlow:
                 raise dialogue.refused(refusal.reason) from None
             if self._conditions.form:
                 dialogue.judge(after.bounds).outlook(after.choices, after.bounds)
-            return self._save(Session(session.record.next(after, self._conditions.request), after, dialogue))
+            return self._save(
+                LiveSession(session.record.next(after, self._conditions.request), after, dialogue)
+            )
 
         return self._update(session_id, attempt)
 
@@ -302,7 +309,3 @@ class SessionFlow:
                 self._service.sessions.pop(session_id)
                 return
         raise _busy()
-
-
-def _located(dialogue: Dialogue, record: SessionRecord, extra: Bfr | None) -> State:
-    return dialogue.locate(record.choices, extra, record.completion, record.max_price)

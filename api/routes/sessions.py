@@ -23,10 +23,12 @@ from surefoot.api.routes.schemas import (
     Opening,
     ProblemPath,
     WhyQuery,
+    plain_prefer,
 )
-from surefoot.api.routes.session_flow import Conditions, Session, SessionFlow
+from surefoot.api.routes.session_flow import LiveSession, Preconditions, SessionFlow
+from surefoot.coverage.online.requests import value_of_text
 from surefoot.coverage.online.state import Edit
-from surefoot.coverage.online.views import options_view, state_view, why_view
+from surefoot.coverage.online.views import named, options_view, state_view, why_view
 from surefoot.storage.sessions import NO_REQUEST
 
 routes = route_group("Sessions", "/v1")
@@ -54,10 +56,10 @@ def _flow(form: bool = False) -> SessionFlow:
             hashlib.sha256(who).digest()[:8]
             + hashlib.sha256(what + getattr(request, "body", b"")).digest()[:8]
         )
-    return SessionFlow(service(), caller(), Conditions(revisions, digests, form or _form_query()[0]))
+    return SessionFlow(service(), caller(), Preconditions(revisions, digests, form or _form_query()[0]))
 
 
-def _session(session: Session, status: int = 200) -> Response:
+def _session(session: LiveSession, status: int = 200) -> Response:
     record, dialogue, (with_form, since) = session.record, session.dialogue, _form_query()
     portfolio, current, routing, form = dialogue.portfolio, dialogue.entry.current, session.routing, None
     view = {
@@ -68,7 +70,7 @@ def _session(session: Session, status: int = 200) -> Response:
         "stale": current is not None and current.version != record.version,
     }
     brief = "return=minimal" in request.environ.get("HTTP_PREFER", "") and not session.state.route.complete
-    view |= state_view(portfolio, session.state, session.before if brief else None)
+    view |= state_view(dialogue, session.state, session.before if brief else None)
     headers = {"ETag": f'"{record.revision}"'}
     if brief and session.before:
         view["changes_only"] = True
@@ -84,7 +86,7 @@ def _session(session: Session, status: int = 200) -> Response:
         except Waiting:
             routing = True
     if routing:
-        pending = portfolio.problem.named(portfolio.choices(record.pending.choose if record.pending else ()))
+        pending = named(portfolio, record.pending.choose, record.pending.texts) if record.pending else {}
         view |= {"state": "routing", "next": None, "configuration": None, "pending": pending}
         headers |= poll_again()
         status = status if request.method == "GET" else 202
@@ -93,7 +95,7 @@ def _session(session: Session, status: int = 200) -> Response:
     )
 
 
-def _settled(session_id: str, form: bool = False) -> Session:
+def _settled(session_id: str, form: bool = False) -> LiveSession:
     session = _flow(form).read(session_id)
     if session.routing:
         raise Waiting
@@ -112,7 +114,7 @@ def open_session(path: ProblemPath, body: Opening) -> Response:
 
     With `lenient`, the choices are a saved quote: as many as possible are kept, and `dropped` has the rest.
     """
-    return _session(_flow().open(path.name, body.choices, body.max_price, body.lenient), 201)
+    return _session(_flow().open(path.name, body.edit(), body.context, body.lenient), 201)
 
 
 @routes.get("/sessions/<id>", responses={200: replies.Session})
@@ -153,9 +155,8 @@ def take_back(path: ChoicePath) -> Response:
 @routes.post("/sessions/<id>/changes", responses=_CHANGED)
 @allow("sessions")
 def change_session(path: IdPath, body: Changes) -> Response:
-    """Make several choices, take some back, or set the price limit, all in one step"""
-    edit = Edit(body.choices, body.drop, "max_price" in body.model_fields_set, body.max_price)
-    return _session(_flow().change(path.id, edit))
+    """Make several choices, take some back, or set limits, all in one step"""
+    return _session(_flow().change(path.id, body.edit()))
 
 
 @routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})
@@ -189,17 +190,19 @@ def list_options(path: IdPath) -> Response:
 def explain_value(path: IdPath, query: WhyQuery) -> Response:
     """Ask why a value is excluded or implied, without choosing it"""
     session = _settled(path.id)
-    portfolio, level = session.dialogue.portfolio, session.dialogue.level(query.variable)
-    variable = portfolio.problem.variables[portfolio.guard.order[level]]
-    value = None if query.value is None else variable.position_of_text(query.value)
-    return reply(why_view(portfolio, level, session.dialogue.why(session.state, level, value)))
+    dialogue, level = session.dialogue, session.dialogue.level(query.variable)
+    value = None if query.value is None else value_of_text(dialogue.variable(level), query.value)
+    return reply(
+        why_view(dialogue.portfolio, level, dialogue.why_named(session.state, query.variable, value))
+    )
 
 
 @routes.post("/sessions/<id>/complete", responses={200: replies.Session, 202: replies.Waiting})
 @allow("sessions")
 def complete_session(path: IdPath, body: Finish) -> Response:
-    """Finish the configuration, by defaults or as cheaply as possible
+    """Finish the configuration, by defaults, as cheaply as possible, or to an output's least or most
 
-    The next choice, or taking one back, undoes the completion.
+    The next choice, or taking one back, undoes the completion. A required answer is never guessed: that is a
+    422 with the code `missing_answers`.
     """
-    return _session(_flow().complete(path.id, body.prefer))
+    return _session(_flow().complete(path.id, plain_prefer(body.prefer)))

@@ -8,37 +8,46 @@ from surefoot.api.plumbing.access import allow, caller
 from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import json_reply, reply, service
 from surefoot.api.routes import replies
+from surefoot.api.routes.contexts import permitted
 from surefoot.api.routes.queued_dialogue import QueuedDialogue
-from surefoot.api.routes.schemas import FormRequest, Opening, ProblemPath, Stateless
+from surefoot.api.routes.schemas import FormRequest, Opening, ProblemPath, Stateless, plain_prefer
 from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.state import Edit, State
+from surefoot.coverage.online.state import State
 from surefoot.coverage.online.views import dropped_view, options_view, state_view
 
 routes = route_group("Stateless", "/v1/problems")
 
 
+def _dialogue(name: str, body: Opening) -> tuple[QueuedDialogue, str]:
+    """On the version in service, and that version."""
+    entry, published = service().published(name)
+    context = permitted(service().load(name, published.portfolio).engine.portfolio, caller(), body.context)
+    for_form = isinstance(body, FormRequest)
+    return QueuedDialogue(
+        service(), entry, published.portfolio, caller(), for_form, context
+    ), published.version
+
+
 def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, Any]]:
     """The state, and the reply's member `dropped` if the request is lenient."""
-    for_form = isinstance(body, FormRequest)
+    for_session = not isinstance(body, FormRequest)
     try:
         if not body.lenient:
-            change = dialogue.read(Edit.opening(body.choices, body.max_price))
-            return dialogue.open(change, routed=not for_form), {}
-        state, dropped = reopen(dialogue, body.choices, body.max_price, routed=not for_form)
+            return dialogue.open(dialogue.read(body.edit()), routed=for_session), {}
+        state, dropped = reopen(dialogue, body.edit(), routed=for_session)
         return state, {"dropped": dropped_view(dialogue.portfolio, dropped)}
     except Refused as refusal:
-        raise dialogue.refused(refusal.reason, tally=not for_form) from None
+        raise dialogue.refused(refusal.reason, tally=for_session) from None
 
 
 @routes.post("/<name>/form", responses={200: replies.Form, 202: replies.Waiting})
 @allow("sessions")
 def fill_form(path: ProblemPath, body: FormRequest) -> Response:
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
-    entry, published = service().published(path.name)
-    dialogue = QueuedDialogue(service(), entry, published.portfolio, caller(), for_form=True)
+    dialogue, version = _dialogue(path.name, body)
     state, members = _opened(dialogue, body)
-    form = dialogue.form(state, published.version, body.since, **members)
+    form = dialogue.form(state, version, body.since, **members)
     dialogue.count(state)
     return json_reply(form)
 
@@ -47,13 +56,12 @@ def fill_form(path: ProblemPath, body: FormRequest) -> Response:
 @allow("sessions")
 def configure(path: ProblemPath, body: Stateless) -> Response:
     """Get a session's view for a set of choices, without keeping a session"""
-    entry, published = service().published(path.name)
-    dialogue = QueuedDialogue(service(), entry, published.portfolio, caller())
+    dialogue, version = _dialogue(path.name, body)
     state, members = _opened(dialogue, body)
     if body.complete:
-        state = dialogue.complete(state, body.complete)
-    view = {"id": None, "problem": path.name, "version": published.version, "revision": None}
-    view |= state_view(dialogue.portfolio, state) | members
+        state = dialogue.complete(state, plain_prefer(body.complete))
+    view = {"id": None, "problem": path.name, "version": version, "revision": None}
+    view |= state_view(dialogue, state) | members
     if body.options:
         view |= options_view(dialogue.portfolio, dialogue.options(state))
     dialogue.count(state)

@@ -223,7 +223,7 @@ class Terminal:
         return amount
 
     def _change(self, pieces: Iterable[str]) -> None:
-        wishes, limit = dict[str, Wish](), dict[str, float | None]()
+        wishes, limit = dict[str, Wish](), dict[str, Any]()
         for piece in pieces:
             if _is_limit(piece) and piece not in self._answers():
                 limit["max_price"] = self._amount(piece.removeprefix("limit").strip())
@@ -231,7 +231,7 @@ class Terminal:
                 wishes.update([self._wish(piece)])
         self._apply(self._catalogue.choices(wishes), limit)
 
-    def _apply(self, choices: dict[str, Value], limit: dict[str, float | None]) -> None:
+    def _apply(self, choices: dict[str, Value], limit: dict[str, Any]) -> None:
         try:
             self._session.change(choices, (), **limit)
         except (client.Conflict, local.Conflict) as conflict:

@@ -1,6 +1,7 @@
 """A judge of the whole problem: the any-order BFR for its components, and solvers for the rest."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from pysat.examples.hitman import Hitman
 
@@ -9,7 +10,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.completion import by_defaults, preferences
+from surefoot.coverage.judging.completion import by_defaults, is_in_order, turns
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import minimal
 from surefoot.coverage.judging.verdicts import Completion, Outlook, Repairs
@@ -73,10 +74,12 @@ class SolverJudge(Judge):
         return tuple(sorted(found))
 
     def _preferences(self) -> list[tuple[int, int]]:
-        first, defaults = preferences(self.portfolio)
-        wanted = [(level, defaults[level] or 0) for level in first]
-        for level, default in enumerate(defaults):
-            wanted += [(level, -1)] if default is None else [(level, default), (level, -1)]
+        """Position -1 stands for a level's first possible value."""
+        variables = [self.portfolio.problem.variables[index] for index in self.portfolio.guard.order]
+        defaults = {level: each.default for level, each in enumerate(variables) if each.default is not None}
+        wanted = [(level, default) for level, default in defaults.items() if variables[level].absent is None]
+        for level in turns(self.portfolio):
+            wanted += [(level, defaults[level]), (level, -1)] if level in defaults else [(level, -1)]
         return list(self._own(tuple(wanted)))
 
     def _whole(self, wide: Box, choices: Pins, bounds: Bounds, by_price: bool) -> Box:
@@ -88,16 +91,28 @@ class SolverJudge(Judge):
         fixed = tuple(map(layout.value, layout.indices(wide)))
         return by_defaults(self._any_order, choices + fixed, bounds.with_limit(limit))
 
+    def _hurried(self) -> "SolverJudge":
+        return SolverJudge(
+            self._any_order, self._solvers, self._wide, self._clock.within(self._clock.left / 2)
+        )
+
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
-        """Of choices that fit. Past the deadline it is valid and within the bounds, but not `proved` the
-        best."""
+        """Of choices that fit. Past the deadline it is within the bounds, but not `proved` the best."""
+        if is_in_order(self.portfolio):
+            return self._by_preferences(choices, bounds, prefer)
+        with suppress(OutOfTime):
+            return Judge.completion(self._hurried(), choices, bounds, prefer)
+        return replace(self._by_preferences(choices, bounds, prefer), proved=False)
+
+    def _by_preferences(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
+        """By solver calls that need no outlook."""
         clock, cube, layout = self._clock, self._cube(choices, bounds), self._solvers.layout
         by_price, wanted, proved = prefer == "cheapest", self._preferences(), True
         some = (self._solvers.oracle.solve(cube, clock) or 0) & self._any_order.wide_values
         if bounds.limit is not None and not by_price:
-            hurried = SolverJudge(self._any_order, self._solvers, self._wide, clock.within(clock.left / 2))
+            hurried = self._hurried()
             with suppress(OutOfTime):
-                plain = hurried.completion(choices, bounds.with_limit(None), prefer)
+                plain = hurried._by_preferences(choices, bounds.with_limit(None), prefer)
                 if hurried.fits(tuple(enumerate(layout.positions(plain.solution))), bounds):
                     return plain
                 return Completion(by_defaults(hurried, choices, bounds), prefer, True)

@@ -444,8 +444,11 @@ KEPT_FIRINGS = 1024
 KEPT_MOVES = 16_384
 """Moves of one automaton at one level of the router."""
 
-KEPT_STOCKS = 4
-"""Stocks whose prices the passes keep. Stock seldom changes, and then for everybody."""
+KEPT_STOCKS = 16
+"""Stocks whose prices the passes keep. Stock seldom changes, but each context in use counts as one."""
+
+KEPT_CONTEXTS = 16
+"""Currencies shown, or bounds on the total, for which a form keeps the text of amounts."""
 
 KEPT_TRACES = 50_000
 """Leaves and branches whose step towards a cheapest solution is kept."""

@@ -3,13 +3,37 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from surefoot.coverage.core.layout import Pins
 from surefoot.model.constraints import Cube
+from surefoot.model.expression import Expression
+from surefoot.model.product.outputs import Output
+
+_FINEST_STEPS = 10**6
+
+
+def is_on_grid(output: Output) -> bool:
+    """Whether it divides by no variable, so that each of its values is a whole number of steps."""
+    return isinstance(output.bottom, int) and output.bottom > 0
+
+
+def steps_of(output: Output) -> int:
+    """How many steps make one of its units."""
+    return output.bottom if isinstance(output.bottom, int) and is_on_grid(output) else _FINEST_STEPS
+
+
+def in_steps(output: Output, rounded_up: bool) -> Expression:
+    """What a limit is compared with: rounded up for a `most`, and down for a `least`."""
+    if is_on_grid(output):
+        return output.top
+    if rounded_up:
+        return "neg", ("div", ("mul", -_FINEST_STEPS, output.top), output.bottom)
+    return "div", ("mul", _FINEST_STEPS, output.top), output.bottom
 
 
 class OutputLimit(NamedTuple):
-    """The `top` of `problem.outputs[output]` lies from `least` to `most`, both included. None is no end.
+    """`problem.outputs[output]` lies from `least` to `most`, both included. None is no end.
 
-    An output is `top / bottom`. So with a bottom of 1000, "at most 18 kg" has a `most` of 18,000.
+    They count in steps (`steps_of`). If a weight is grams / 1000, "at most 18 kg" has a `most` of 18,000.
     """
 
     output: int
@@ -38,6 +62,17 @@ class Bounds:
         if self.context and self.unavailable:
             return joined(self.unavailable, self.context)
         return self.context or self.unavailable
+
+    def sold_out(self, choices: Pins) -> Cube:
+        """The values that are out of stock, alone or together with the choices on the other levels."""
+        if not self.excluded:
+            return self.unavailable
+        chosen, completing = {level: 1 << position for level, position in choices}, []
+        for cube in self.excluded:
+            unmet = tuple((level, mask) for level, mask in cube if not chosen.get(level, 0) & mask)
+            if len(unmet) <= 1:
+                completing.append(unmet or cube)
+        return joined(self.unavailable, *completing)
 
     def with_limit(self, limit: int | None) -> "Bounds":
         return Bounds(self.unavailable, limit, self.outputs, self.excluded, self.context)

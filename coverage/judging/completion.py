@@ -1,5 +1,8 @@
 """Finishes a configuration, with any judge."""
 
+import heapq
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
@@ -12,42 +15,110 @@ if TYPE_CHECKING:
     from surefoot.coverage.judging.judge import Judge
 
 
-def preferences(portfolio: Portfolio) -> tuple[list[int], list[int | None]]:
-    """The levels whose defaults come before all else, and each level's default.
+def turns(portfolio: Portfolio) -> list[int]:
+    """The levels in the order of the questions, but each after all that its `when` or `default_from` reads.
 
-    That of a conditional question waits its turn, or it would make the question apply.
+    Say that a handle applies only if the window opens, and is asked first. To take its default first would
+    make the window open. So it waits for that answer, and then goes ahead of all that have no default.
     """
-    variables = [portfolio.problem.variables[index] for index in portfolio.guard.order]
-    first = [level for level, v in enumerate(variables) if v.default is not None and v.absent is None]
-    return first, [variable.default for variable in variables]
+    problem, order, rank = portfolio.problem, portfolio.guard.order, portfolio.guard.rank
+    reads = {index: set(others) for index, others in problem.depends_on.items()}
+    for index, formula in problem.default_from.items():
+        reads[index] = reads.get(index, set()) | set(formula.scope) - {index}
+    if not reads:
+        return list(range(len(order)))
+    readers = defaultdict(list)
+    for index, others in reads.items():
+        for other in others:
+            readers[other].append(index)
+
+    def place(index: int) -> tuple[int, int]:
+        has_default = index in problem.default_from or problem.variables[index].default is not None
+        return (0 if index in reads and has_default else 1), rank[index]
+
+    ready = sorted(place(index) for index in order if not reads.get(index))
+    found: dict[int, None] = {}
+    in_order = iter(range(len(order)))
+    while len(found) < len(order):
+        # With none ready, some read each other in a circle, and the earliest goes first.
+        level = heapq.heappop(ready)[1] if ready else next(k for k in in_order if k not in found)
+        found[level] = None
+        for reader in readers.pop(order[level], ()):
+            reads[reader].discard(order[level])
+            if not reads[reader]:
+                heapq.heappush(ready, place(reader))
+    return list(found)
+
+
+class _Filling:
+    """`fixed` has the positions so far, by level. They always fit together."""
+
+    def __init__(self, judge: "Judge", choices: Pins, bounds: Bounds) -> None:
+        self._judge, self._bounds, self.fixed = judge, bounds, dict(choices)
+        self._problem, self._guard = judge.portfolio.problem, judge.portfolio.guard
+
+    def masks(self) -> list[int]:
+        outlook = self._judge.outlook(tuple(self.fixed.items()), self._bounds)
+        return self._guard.layout.masks_of(outlook.within(self._bounds.limit))
+
+    def _default(self, level: int, mask: int, known: Mapping[int, int], last_chance: bool) -> int | None:
+        """Among the positions in the mask. A formula has to wait until all that it reads is `known`."""
+        index, rank = self._guard.order[level], self._guard.rank
+        if formula := self._problem.default_from.get(index):
+            if all(rank[other] in known for other in formula.scope):
+                read = {other: known[rank[other]] for other in formula.scope}
+                if (position := formula.position(self._problem.variables, read, mask)) is not None:
+                    return position
+            elif not last_chance:
+                return None
+        default = self._problem.variables[index].default
+        return default if default is not None and mask >> default & 1 else None
+
+    def fill(self, levels: Iterable[int], or_first_value: bool) -> None:
+        """Gives each level in turn its default if that fits, and else its first value or none.
+
+        It tries the best values of many levels at once. The longest start of those that fits is just what
+        one by one would give, so only a clash costs a new outlook.
+        """
+        open_levels = [level for level in levels if level not in self.fixed]
+        while open_levels:
+            give_way()
+            given, masks, tries = tuple(self.fixed.items()), self.masks(), dict[int, int]()
+            for level in open_levels:
+                if masks[level].bit_count() == 1:
+                    self.fixed[level] = lowest(masks[level])
+            known = ChainMap(tries, self.fixed)
+            for level in (level for level in open_levels if level not in self.fixed):
+                if (default := self._default(level, masks[level], known, or_first_value)) is not None:
+                    tries[level] = default
+                elif or_first_value:
+                    tries[level] = lowest(masks[level])
+            pins = tuple(tries.items())
+            good = _longest(self._judge, given, pins, self._bounds)
+            self.fixed.update(pins[:good])
+            open_levels = [level for level, _ in pins[good:]]
 
 
 def by_defaults(judge: "Judge", choices: Pins, bounds: Bounds) -> Box:
-    """Of choices that fit: each default in order if it still fits, and then each variable's first value.
+    """Of choices that fit. First come the defaults of the questions that are sure to apply, in order. Then
+    each other question in its turn takes its default, or else its first value."""
+    portfolio, filling = judge.portfolio, _Filling(judge, choices, bounds)
+    problem, masks, firm = portfolio.problem, filling.masks(), []
+    for level, index in enumerate(portfolio.guard.order):
+        variable = problem.variables[index]
+        has_default = variable.default is not None or index in problem.default_from
+        if has_default and not masks[level] & ~variable.present:
+            firm.append(level)
+    filling.fill(firm, or_first_value=False)
+    filling.fill(turns(portfolio), or_first_value=True)
+    return portfolio.guard.layout.solution([filling.fixed[level] for level in range(len(masks))])
 
-    It tries the best values of many variables at once. The longest start of those that fits is just what
-    one by one would give, so only a clash costs a new outlook.
-    """
-    layout, fixed = judge.portfolio.guard.layout, dict(choices)
-    first, defaults = preferences(judge.portfolio)
-    for levels in (first, range(len(defaults))):
-        open_levels = [level for level in levels if level not in fixed]
-        while open_levels:
-            give_way()
-            given, tries = tuple(fixed.items()), []
-            masks = layout.masks_of(judge.outlook(given, bounds).within(bounds.limit))
-            for level in open_levels:
-                mask, default = masks[level], defaults[level]
-                if mask.bit_count() == 1:
-                    fixed[level] = lowest(mask)
-                elif default is not None and mask >> default & 1:
-                    tries.append((level, default))
-                elif levels is not first:
-                    tries.append((level, lowest(mask)))
-            good = _longest(judge, given, tuple(tries), bounds)
-            fixed.update(tries[:good])
-            open_levels = [level for level, _ in tries[good:]]
-    return layout.solution([fixed[level] for level in range(len(defaults))])
+
+def is_in_order(portfolio: Portfolio) -> bool:
+    """Whether a fixed list of preferences, in the order of the questions, gives what `by_defaults` does."""
+    problem = portfolio.problem
+    conditional = any(each.default is not None and each.absent is not None for each in problem.variables)
+    return not (problem.defaults or conditional) and turns(portfolio) == list(range(len(problem.variables)))
 
 
 def _longest(judge: "Judge", given: Pins, tries: Pins, bounds: Bounds) -> int:

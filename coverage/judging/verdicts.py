@@ -14,6 +14,8 @@ from surefoot.model.constraints import Cube
 
 Repairs = tuple[tuple[int, ...], ...]
 """Each repair has the levels whose choices it drops."""
+Texts = tuple[tuple[int, str], ...]
+"""By level, what the user wrote. A judge sees only the lengths."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,14 @@ class Reason:
     excluded: tuple[Cube, ...] = ()
     outputs: tuple[OutputLimit, ...] = ()
     """Each has just the one end that is in the way."""
+
+    # No judge sets the rest. The dialogue adds it, for the reason's words.
+    best: int | None = None
+    """If one limit on an output is to blame: the nearest that the choices come to it, in steps."""
+    skus: tuple[str, ...] = ()
+    texts: Texts = ()
+    context: tuple[tuple[int, int], ...] = ()
+    """Positions by variable index, which tell the currency."""
 
 
 @dataclass(frozen=True)

@@ -3,151 +3,189 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.reasons import leaving_out
 from surefoot.coverage.judging.verdicts import Completion, Reason, Refused
 from surefoot.coverage.judging.verdicts import NoAnswer as NoAnswer
 from surefoot.coverage.judging.verdicts import NoSolver as NoSolver
+from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.handover import Handover, walk_defaults
 from surefoot.coverage.online.questions import Ask
-from surefoot.coverage.online.router import NOWHERE
-from surefoot.coverage.online.state import Change, Edit, State
+from surefoot.coverage.online.requests import (
+    Missing,
+    Prefer,
+    output_index,
+    price_limit,
+    read_limits,
+    read_prefer,
+)
+from surefoot.coverage.online.requests import OffRange as OffRange
+from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.model.errors import InputError
 from surefoot.model.ranges import exact
-from surefoot.model.variables import Value, Variable, quote
-
-
-class OffRange(InputError):
-    """A number that its range lacks, with the `nearest` below and above it that fit the other choices."""
-
-    def __init__(self, variable: Variable, number: object, nearest: list[Value]) -> None:
-        least, most, step = variable.span
-        cause = f"variable {variable.name!r} has no value {quote(number)}; "
-        cause += f"it goes from {least} to {most} in steps of {step}"
-        if nearest:
-            verb = "fits is" if len(nearest) == 1 else "fit are"
-            cause += f", and the nearest that {verb} {' and '.join(map(quote, nearest))}"
-        super().__init__(cause)
-        self.nearest = nearest
+from surefoot.model.variables import Variable
 
 
 class Dialogue:
-    """Turns one `State` into the next. With `for_form`, a form follows each change."""
+    """Turns one `State` into the next, under one stock and one context, which by default is today's.
 
-    def __init__(self, engine: Engine, ask: Ask, stock: Stock = ALL_IN_STOCK, for_form: bool = False) -> None:
+    With `for_form`, a form follows each change.
+    """
+
+    no_word: tuple[type[Exception], ...] = (NoSolver, NoAnswer)
+    """A refusal is right without its rules, so it goes out if one of these keeps them from being named."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        ask: Ask,
+        stock: Stock = ALL_IN_STOCK,
+        context: Context | None = None,
+        for_form: bool = False,
+    ) -> None:
         self.engine, self.portfolio, self.stock = engine, engine.portfolio, stock
+        self.context = context or read_context(engine.portfolio, {})
         self._ask, self._for_form = ask, for_form
 
     def judge(self, bounds: Bounds) -> Judge:
         return self.engine.judge(bounds, self._ask)
 
-    def bounds(self, max_price: float | None) -> Bounds:
-        if max_price is None and not self.stock:
+    def _bounds(self, state: State) -> Bounds:
+        stock, context = self.stock, self.context
+        if state.max_price is None and not (state.limits or stock or context.ruled_out):
             return UNBOUNDED
-        limit = self.portfolio.pricing.limit(max_price)
-        return Bounds(self.stock.unavailable, limit, excluded=self.stock.excluded)
+        outputs = tuple(
+            self.engine.gauges[output_index(self.portfolio.problem, name, "limits")].limit(*map(exact, ends))
+            for name, *ends in state.limits
+        )
+        limit = price_limit(self.portfolio, context, state.max_price)
+        return Bounds(stock.unavailable, limit, outputs, stock.excluded, context.ruled_out)
 
-    def level(self, variable: str) -> int:
-        return self.portfolio.guard.rank[self.portfolio.problem.names.index(variable)]
+    def variable(self, level: int) -> Variable:
+        return self.portfolio.problem.variables[self.portfolio.guard.order[level]]
 
-    def read(self, edit: Edit, state: State | None = None) -> Change:
+    def level(self, name: str) -> int:
+        """Of a variable that a user may choose. Raises InputError."""
+        problem = self.portfolio.problem
+        if name not in problem.names.indices and any(output.name == name for output in problem.outputs):
+            raise InputError(f"{name!r} is worked out, so it cannot be chosen; give it limits instead")
+        index = problem.names.index(name)
+        if index in self.context.positions:
+            raise InputError(f"{name!r} is part of the context, which the shop sets, so it is no choice")
+        return self.portfolio.guard.rank[index]
+
+    def _is_in_context(self, name: str, value: object) -> bool:
+        """A saved configuration repeats its context, which does no harm."""
+        problem = self.portfolio.problem
+        index = problem.names.indices.get(name, -1)
+        position = self.context.positions.get(index)
+        return position is not None and problem.variables[index].find(value) == position
+
+    def read(self, edit: Edit, state: State = START) -> Change:
         """Names as levels and positions. Raises InputError, which for a number is judged by the `state`."""
-        variables, order = self.portfolio.problem.variables, self.portfolio.guard.order
-        pins, unknown = [], []
+        pins, texts, unknown = [], [], []
         for name, value in edit.choices.items():
-            level = self.level(name)
-            if (position := variables[order[level]].find(value)) is None:
-                unknown.append((level, value))
-            else:
+            if self.context.positions and self._is_in_context(name, value):
+                continue
+            variable = self.variable(level := self.level(name))
+            if variable.text:
+                pins.append((level, variable.position(value)))
+                texts.append((level, str(value)))
+            elif (position := variable.find(value)) is not None:
                 pins.append((level, position))
+            else:
+                unknown.append((level, value))
+        limits = None if edit.limits is None else read_limits(self.portfolio.problem, edit.limits)
         drop = tuple(map(self.level, edit.drop))
-        change = Change(tuple(pins), drop, edit.sets_max_price, edit.max_price)
+        change = Change(tuple(pins), drop, edit.sets_max_price, edit.max_price, limits, tuple(texts))
         if unknown:
-            self._reject(*unknown[0], state or State((), NOWHERE), change)
+            self._reject(*unknown[0], state.changed(change))
         return change
 
-    def _reject(self, level: int, value: object, state: State, change: Change) -> None:
+    def _reject(self, level: int, value: object, state: State) -> None:
         """Raises InputError for a value that its variable lacks."""
-        variable = self.portfolio.problem.variables[self.portfolio.guard.order[level]]
+        variable = self.variable(level)
         number = exact(value) if variable.is_range and not isinstance(value, str) else None
         if number is not None:
-            others = tuple(pin for pin in state.kept(change) + change.choose if pin[0] != level)
-            bounds = self.bounds(change.max_price if change.limits else state.max_price)
-            outlook = self.judge(bounds).known_outlook(others, bounds)
-            fits = fitting(self.portfolio, outlook, level, bounds) if outlook else 0
+            bounds, fits = self._bounds(state), 0
+            others = tuple(pin for pin in state.choices if pin[0] != level)
+            with suppress(NoAnswer):
+                if outlook := self.judge(bounds).known_outlook(others, bounds):
+                    fits = fitting(self.portfolio, outlook, level, bounds)
             raise OffRange(variable, value, [variable.values[at] for at in nearest(variable, fits, number)])
         variable.position(value)
 
-    def _state(
-        self, kept: Pins, new: Pins, extra: Bfr | None, max_price: float | None, routed: bool = True
-    ) -> State:
-        """The `new` choice, if any, is the one that repairs keep. Raises Refused."""
-        bounds = self.bounds(max_price)
-        judge, route = self.judge(bounds), NOWHERE
-        if routed:
-            route, extra = Handover(self.engine.router, judge, self._for_form).route(kept, new, bounds, extra)
-        else:
-            judge.check(kept, new, bounds)
-        return State(kept + new, route, extra, None, max_price, bounds)
+    def _judged(self, state: State, last_is_new: bool, routed: bool = True) -> State:
+        """With its bounds and route. Raises Refused, whose repairs keep a new choice."""
+        count = len(state.choices) - last_is_new
+        kept, new = state.choices[:count], state.choices[count:]
+        bounds, route, extra = self._bounds(state), state.route, state.extra
+        judge = self.judge(bounds)
+        try:
+            if routed:
+                handover = Handover(self.engine.router, judge, self._for_form)
+                route, extra = handover.route(kept, new, bounds, extra)
+            else:
+                judge.check(kept, new, bounds)
+        except Refused as refusal:
+            raise Refused(replace(refusal.reason, texts=state.texts)) from None
+        return State(state.choices, route, extra, state.texts, None, state.max_price, state.limits, bounds)
 
-    def locate(
-        self,
-        choices: Pins = (),
-        extra: Bfr | None = None,
-        completion: Completion | None = None,
-        max_price: float | None = None,
-        routed: bool = True,
-    ) -> State:
+    def locate(self, saved: State = START, routed: bool = True) -> State:
         """The state of choices that were accepted, perhaps when more was in stock."""
         try:
-            state = self._state(choices, (), extra, max_price, routed)
+            state = self._judged(saved, False, routed)
         except Refused as refusal:
-            reason = self.explained(refusal.reason)
-            return State(choices, NOWHERE, extra, None, max_price, self.bounds(max_price), reason)
-        if completion and self.stock.has(self.portfolio.guard.layout, completion.solution):
-            return replace(state, completion=completion)
+            conflict = self.explained(refusal.reason)
+            return replace(saved.changed(Change()), bounds=self._bounds(saved), conflict=conflict)
+        if saved.completion and self.stock.has(self.portfolio.guard.layout, saved.completion.solution):
+            return replace(state, completion=saved.completion)
         return state
 
     def open(self, change: Change, routed: bool = True) -> State:
         """Raises Refused. A form alone needs no next question, so its state is not `routed`."""
-        new = change.choose if len(change.choose) == 1 else ()
-        return self._state(change.choose[len(new) :], new, None, change.max_price, routed)
+        return self._judged(START.changed(change), len(change.choose) == 1, routed)
 
     def apply(self, before: State, change: Change) -> State:
         """The state after a change. Any completion is undone. Raises Refused, but never for a take-back."""
         if before.route.tier == "ordered" and before.is_answered_by(change):
             handover = Handover(self.engine.router, self.judge(UNBOUNDED))
             if route := handover.answer(before.route, change.choose[0][1]):
-                return State(before.choices + change.choose, route, before.extra)
-        kept, extra = before.kept(change), before.extra
-        max_price = change.max_price if change.limits else before.max_price
-        if extra and not set(extra.pins) <= {*kept, *change.choose}:
-            extra = None
+                return State(before.choices + change.choose, route, before.extra, before.texts)
         if before.conflict and not change.choose:
-            return self.locate(kept, extra, None, max_price)
-        if len(change.choose) == 1:
-            return self._state(kept, change.choose, extra, max_price)
-        return self._state(kept + change.choose, (), extra, max_price)
+            return self.locate(before.changed(change))
+        return self._judged(before.changed(change), len(change.choose) == 1)
 
     def explained(self, reason: Reason, subject: int = -1) -> Reason:
-        """With the rules to blame, if the judge can name them. `subject` is the level that is implied."""
-        if reason.constraints or reason.least is not None or reason.outputs or reason.status == "possible":
+        """With all that its words need, as far as the judge can tell. `subject` is the level of a "why"."""
+        if reason.status == "possible":
             return reason
-        lacking = dict(reason.unavailable)
-        if any(lacking.get(level, 0) >> position & 1 for level, position in reason.choices):
-            return reason
-        bounds = Bounds(reason.unavailable, excluded=reason.excluded)
+        skus = self.stock.skus_of(reason.unavailable, reason.excluded)
+        reason = replace(reason, skus=skus, context=tuple(self.context.positions.items()))
+        blamed = Bounds(reason.unavailable, excluded=reason.excluded, context=self.context.ruled_out)
         if reason.status == "implied":
-            bounds = leaving_out(bounds, subject, reason.position)
-        with suppress(NoSolver, NoAnswer):
-            return replace(reason, constraints=self.judge(bounds).rules(reason.choices, bounds))
+            blamed = leaving_out(blamed, subject, reason.position)
+        with suppress(*self.no_word):
+            if len(reason.outputs) == 1 and reason.least is None:
+                return replace(reason, best=self._best_beyond(reason, blamed))
+            if _needs_rules(reason):
+                return replace(reason, constraints=self.judge(blamed).rules(reason.choices, blamed))
         return reason
+
+    def _best_beyond(self, reason: Reason, blamed: Bounds) -> int | None:
+        """How near the choices come to the one limit that they miss."""
+        (missed,) = reason.outputs
+        judge = self.judge(replace(blamed, outputs=reason.outputs))
+        if not judge.fits(reason.choices, blamed):
+            return None
+        too_small = missed.least is not None
+        best = self.engine.gauges[missed.output].best(judge, reason.choices, blamed, most=too_small)
+        return best.least if too_small else best.most
 
     def options(self, state: State) -> Box:
         """The values that are still possible, at least for the asked variables."""
@@ -163,26 +201,36 @@ class Dialogue:
             return portfolio.consistent
         return self.judge(state.bounds).possible(state.choices, state.bounds)
 
-    def why(self, state: State, level: int, value: int | None) -> Reason:
+    def why(self, state: State, level: int, value: int | None, text: str | None = None) -> Reason:
         """What the other choices mean for a value. With none given, for the chosen or the implied one."""
         chosen = dict(state.choices)
         own = chosen.pop(level, -1)
         position = own if value is None else value
         reason = self.judge(state.bounds).why(tuple(chosen.items()), level, position, state.bounds)
-        return self.explained(reason, level)
+        texts = state.texts if text is None else (*state.texts, (level, text))
+        return self.explained(replace(reason, texts=texts), level)
 
-    def complete(self, state: State, prefer: str) -> State:
-        """Raises Refused for a session in conflict."""
-        if prefer not in ("default", "cheapest"):
-            raise InputError("expected 'default' or 'cheapest'", "prefer")
+    def why_named(self, state: State, name: str, value: object = None) -> Reason:
+        level = self.level(name)
+        if value is None:
+            return self.why(state, level, None)
+        change = self.read(Edit({name: value}), state)
+        return self.why(state, level, change.choose[0][1], dict(change.texts).get(level))
+
+    def complete(self, state: State, prefer: Prefer) -> State:
+        """Raises Refused for a session in conflict, and Missing if it would have to guess."""
+        word, output = read_prefer(self.portfolio.problem, prefer)
         if state.conflict:
             raise Refused(state.conflict)
-        by_price = prefer == "cheapest" and self.portfolio.problem.priced
-        if by_price:
+        if output is not None:
+            completion = self._by_output(state, output, most=word == "most")
+        elif word == "cheapest" and self.portfolio.problem.priced:
             completion = self.judge(state.bounds).completion(state.choices, state.bounds, "cheapest")
         else:
             completion = self._by_defaults(state)
-        return replace(state, completion=replace(completion, prefer=prefer))
+        if guessed := self._guessed(state, completion.solution):
+            raise Missing(guessed)
+        return replace(state, completion=replace(completion, prefer=word))
 
     def _by_defaults(self, state: State) -> Completion:
         judge = self.judge(state.bounds)
@@ -193,3 +241,41 @@ class Dialogue:
             with suppress(NoSolver):
                 return judge.completion(state.choices, state.bounds, "default")
         return Completion(solution, "default", sure)
+
+    def _by_output(self, state: State, output: int, most: bool) -> Completion:
+        """By defaults, among the configurations in which the output is at its best."""
+        gauge, bounds = self.engine.gauges[output], state.bounds
+        judge = self.judge(replace(bounds, outputs=(*bounds.outputs, OutputLimit(output))))
+        if not gauge.applies(self.portfolio.guard.layout.flags(judge.possible(state.choices, bounds))):
+            raise InputError(
+                f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
+            )
+        bounds = replace(bounds, outputs=(*bounds.outputs, gauge.best(judge, state.choices, bounds, most)))
+        if not judge.fits(state.choices, bounds):
+            raise InputError(f"the output {gauge.output.name!r} has no value with these choices")
+        solution = judge.completion(state.choices, bounds, "default").solution
+        return Completion(solution, "", gauge.on_grid, gauge.output.name)
+
+    def _guessed(self, state: State, solution: Box) -> list[str]:
+        """The required answers that the choices leave open, and the texts that nobody has written."""
+        layout, chosen, guessed = self.portfolio.guard.layout, dict(state.choices), []
+        levels = [level for level in self.engine.never_guessed if level not in chosen]
+        possible = self.options(replace(state, completion=None)) if levels else 0
+        for level in levels:
+            variable, position = self.variable(level), layout.mask(solution, level).bit_length() - 1
+            if position == variable.absent:
+                continue
+            is_open = (layout.mask(possible, level) & variable.present).bit_count() > 1
+            unwritten = variable.text and variable.values[position] and position != variable.default
+            if unwritten or (variable.required and is_open):
+                guessed.append(variable.name)
+        return guessed
+
+
+def _needs_rules(reason: Reason) -> bool:
+    """Not if a limit is to blame, nor if the choices themselves are what is sold out."""
+    if reason.constraints or reason.least is not None or reason.outputs:
+        return False
+    chosen = {level: 1 << position for level, position in reason.choices}
+    sold_out = [(pair,) for pair in reason.unavailable] + list(reason.excluded)
+    return not any(all(chosen.get(level, 0) & mask for level, mask in cube) for cube in sold_out)

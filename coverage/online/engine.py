@@ -6,6 +6,7 @@ from functools import cached_property
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.numbers.judge import NumbersJudge
@@ -47,6 +48,25 @@ class Engine:
     def tail(self) -> Tail | None:
         problem = self.portfolio.problem
         return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
+
+    @cached_property
+    def gauges(self) -> dict[int, Gauge]:
+        """By index, the outputs that can be limited."""
+        outputs = enumerate(self.portfolio.problem.outputs)
+        return {index: Gauge(self.portfolio, index) for index, output in outputs if not output.only_shown}
+
+    @cached_property
+    def never_guessed(self) -> list[int]:
+        """The levels of required variables and of free texts."""
+        variables = (self.portfolio.problem.variables[index] for index in self.portfolio.guard.order)
+        return [level for level, variable in enumerate(variables) if variable.required or variable.text]
+
+    @cached_property
+    def priced_variables(self) -> frozenset[int]:
+        """The indices of those that the total depends on."""
+        problem, order = self.portfolio.problem, self.portfolio.guard.order
+        in_tail = (index for line in problem.tail_lines for index in line.scope)
+        return frozenset((*in_tail, *(order[level] for level in self.portfolio.pricing.levels)))
 
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""

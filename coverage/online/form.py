@@ -1,8 +1,20 @@
-"""The form as JSON text. A large one has thousands of options, so all but their prices are written once."""
+"""A form's questions as JSON text. A large form has thousands of options, so their text is written once.
+
+The text is a row of *pieces*. One priced question with two values has six:
+
+    {"variable":"bell","options":[     its head, which is replaced if it has `chosen` or the like
+    {"value":false,"status":"offered"  one of four texts, picked by the value's status
+    ,"from":30}                        its least total
+    ,{"value":true,"status":"offered"
+    ,"from":32}
+    ]},                                its tail
+
+So a form is two look-ups in arrays and one join.
+"""
 
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +25,9 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.verdicts import Outlook
+from surefoot.coverage.judging.verdicts import Outlook, Texts
 from surefoot.model.masks import flags_of, mask_of
+from surefoot.model.pricing.totals import Shown
 from surefoot.model.variables import Variable
 
 STATUSES = ("offered", "over_budget", "excluded", "unavailable")
@@ -27,101 +40,130 @@ def dumped(item: object) -> bytes:
 
 def listed(variable: Variable) -> range:
     """The positions that a reply spells out."""
-    count = variable.real_values
-    return range(0 if variable.is_range and count > thresholds.MOST_LISTED_VALUES else count)
+    too_many = variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES
+    return range(0 if too_many or variable.text else variable.real_values)
 
 
 @dataclass(frozen=True)
 class Filled:
-    """A form before it is written. `statuses` has a number for each value of the asked variables, by its
-    bit."""
+    """A form before it is written."""
 
     choices: Pins
     outlook: Outlook
     statuses: NDArray[np.uint8]
+    """Of each value of the asked variables, by its bit."""
+    texts: Texts
+    defaults: dict[int, int]
+    """By level, the positions that follow from other answers."""
+
+
+def _head(variable: Variable, members: bytes) -> bytes:
+    return b'{"variable":' + dumped(variable.name) + members + (b',"options":[' if listed(variable) else b"")
+
+
+def _amount(decimals: int, bound: int, units: int) -> bytes:
+    return b"}" if units > bound else b',"from":%r}' % Shown("", decimals).money(units)
+
+
+def _amounts(key: tuple[int, int]) -> Recent[int, bytes]:
+    return Recent(partial(_amount, *key), thresholds.KEPT_AMOUNTS)
 
 
 class Forms:
-    """The text is a row of pieces: for each question its head, each option and its price, and its tail."""
-
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio, self._layout, problem = portfolio, portfolio.guard.layout, portfolio.problem
         self._variables = [problem.variables[index] for index in problem.asked]
         self._width = sum(self._layout.sizes[: len(self._variables)])
         self._priced, ending = problem.priced, "" if problem.priced else "}"
-        pieces, self._heads, slots, bits, texts = (
-            list[bytes](),
-            list[int](),
-            list[int](),
-            list[int](),
-            list[bytes](),
-        )
+        pieces: list[bytes] = []
+        self._heads: list[int] = []  # for each question, the place of its head among the pieces
+        places: list[int] = []  # for each option, the place of its piece
+        bits: list[int] = []  # for each option, its value's bit
+        texts: list[bytes] = []  # for each option, one for each status
         for level, variable in enumerate(self._variables):
             self._heads.append(len(pieces))
-            pieces.append(self._head(variable, b""))
+            pieces.append(_head(variable, b""))
             for position in listed(variable):
-                slots.append(len(pieces))
+                places.append(len(pieces))
                 bits.append(self._layout.offsets[level] + position)
-                pieces += [b""] * (1 + self._priced)
-                start = (
-                    f'{"," if position else ""}{{"value":{json.dumps(variable.values[position])},"status":'
-                )
-                texts += (f'{start}"{status}"{ending}'.encode() for status in STATUSES)
+                pieces += [b"", b""] if self._priced else [b""]
+                start = f'{"," if position else ""}{{"value":{json.dumps(variable.values[position])}'
+                texts += (f'{start},"status":"{status}"{ending}'.encode() for status in STATUSES)
             pieces.append(b"]}," if listed(variable) else b"},")
         self._pieces, self._texts = np.array(pieces, object), np.array(texts, object)
-        self._slots, self._bits = np.array(slots, np.intp), np.array(bits, np.intp)
-        self._rows, self._lengths = np.arange(len(bits)) * len(STATUSES), np.diff([*self._heads, len(pieces)])
-        self._starts = np.array(self._layout.offsets[: len(self._variables)], np.intp)
-        self._is_listed = np.isin(np.arange(self._width), self._bits)
-        self._special = [k for k, v in enumerate(self._variables) if v.is_range or v.absent is not None]
-        self._amounts = Recent(self._amount, thresholds.KEPT_AMOUNTS)
-        self._chosen = Recent(self._choice, thresholds.KEPT_AMOUNTS)
+        self._places, self._bits = np.array(places, np.intp), np.array(bits, np.intp)
+        self._first_texts = np.arange(len(bits)) * len(STATUSES)
+        self._piece_counts = np.diff([*self._heads, len(pieces)])
+        self._first_bits = np.array(self._layout.offsets[: len(self._variables)], np.intp)
+        self._formulas = {
+            level: problem.default_from[index]
+            for level, index in enumerate(problem.asked)
+            if index in problem.default_from
+        }
+        self._special = [  # the questions whose head says more than what is chosen
+            level
+            for level, variable in enumerate(self._variables)
+            if variable.is_range or variable.absent is not None or level in self._formulas
+        ]
+        self._amounts = Recent(_amounts, thresholds.KEPT_CONTEXTS)  # by decimals and bound
+        self._chosen = Recent(self._chosen_head, thresholds.KEPT_AMOUNTS)
 
-    @staticmethod
-    def _head(variable: Variable, members: bytes) -> bytes:
-        return (
-            b'{"variable":' + dumped(variable.name) + members + (b',"options":[' if listed(variable) else b"")
-        )
-
-    def _choice(self, pin: tuple[int, int]) -> bytes:
+    def _chosen_head(self, pin: tuple[int, int]) -> bytes:
         variable = self._variables[pin[0]]
-        return self._head(variable, b',"chosen":' + dumped(variable.values[pin[1]]))
+        return _head(variable, b',"chosen":' + dumped(variable.values[pin[1]]))
 
-    def _amount(self, units: int) -> bytes:
-        if units > self._portfolio.pricing.bound:
-            return b"}"
-        return b',"from":%r}' % self._portfolio.problem.money(units)
-
-    def fill(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> Filled:
-        totals, limit = outlook.totals[: self._width], outlook.ceiling(bounds.limit)
-        statuses = (totals > limit).view(np.uint8) + (totals > outlook.bound).view(np.uint8)
-        for level, mask in bounds.unavailable:
+    def fill(self, choices: Pins, outlook: Outlook, bounds: Bounds, texts: Texts = ()) -> Filled:
+        totals, layout = outlook.totals[: self._width], self._layout
+        over_limit, impossible = totals > outlook.ceiling(bounds.limit), totals > outlook.bound
+        statuses = over_limit.view(np.uint8) + impossible.view(np.uint8)  # OFFERED, OVER_BUDGET or EXCLUDED
+        for level, mask in bounds.sold_out(choices):
             if level < len(self._variables):
-                statuses[self._layout.slice_of(level)][flags_of(mask, self._layout.sizes[level])] = (
-                    UNAVAILABLE
-                )
-        return Filled(choices, outlook, statuses)
+                mask &= self._variables[level].present
+                statuses[layout.slice_of(level)][flags_of(mask, layout.sizes[level])] = UNAVAILABLE
+        defaults = self._defaults(choices, outlook, bounds) if self._formulas else {}
+        return Filled(choices, outlook, statuses, texts, defaults)
+
+    def _defaults(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> dict[int, int]:
+        """A formula gives a default once each variable that it reads has one value left."""
+        portfolio, offered = self._portfolio, outlook.within(bounds.limit)
+        counts, firsts = self._layout.tally(offered)
+        implied = [(level, int(firsts[level])) for level in np.flatnonzero(counts == 1).tolist()]
+        settled, defaults = dict(portfolio.choices((*implied, *choices))), {}
+        for level, formula in self._formulas.items():
+            if all(index in settled for index in formula.scope):
+                fitting = mask_of(offered[self._layout.slice_of(level)])
+                position = formula.position(portfolio.problem.variables, settled, fitting)
+                if position is not None:
+                    defaults[level] = position
+        return defaults
 
     def _totals(self, form: Filled) -> Units:
         """Of the listed values, with one number for all that have none."""
         return np.minimum(form.outlook.totals.take(self._bits), form.outlook.bound + 1)
 
     def _changed(self, form: Filled, since: Filled) -> NDArray[np.bool_]:
+        """For each question. No tag holds a text, so one that has any counts as changed."""
         differs = form.statuses != since.statuses
         if self._priced:
             differs[self._bits] |= self._totals(form) != self._totals(since)
-        changed: NDArray[np.bool_] = np.logical_or.reduceat(differs, self._starts)
-        changed[[level for level, _ in set(form.choices) ^ set(since.choices) if level < len(changed)]] = True
+        changed: NDArray[np.bool_] = np.logical_or.reduceat(differs, self._first_bits)
+        answers = set(form.choices) ^ set(since.choices)
+        defaults = form.defaults.items() ^ since.defaults.items()
+        changed[[level for level, _ in (*answers, *defaults, *form.texts) if level < len(changed)]] = True
         return changed
 
-    def questions(self, form: Filled, since: Filled | None = None) -> bytes:
-        """A JSON list. With `since`, only the questions that differ from that form's."""
+    def questions(self, form: Filled, since: Filled | None = None, decimals: int = 0) -> bytes:
+        """A JSON list. With `since`, only the questions that differ from that form's.
+
+        `decimals` are those of the currency shown.
+        """
         if not self._variables:
             return b"[]"
         pieces = self._pieces.copy()
-        pieces[self._slots] = self._texts.take(self._rows + form.statuses.take(self._bits))
+        pieces[self._places] = self._texts.take(self._first_texts + form.statuses.take(self._bits))
         if self._priced:
-            pieces[self._slots + 1] = list(map(self._amounts.__getitem__, self._totals(form).tolist()))
+            amounts = self._amounts[decimals, form.outlook.bound]
+            pieces[self._places + 1] = list(map(amounts.__getitem__, self._totals(form).tolist()))
         for pin in form.choices:
             if pin[0] < len(self._heads):
                 pieces[self._heads[pin[0]]] = self._chosen[pin]
@@ -129,45 +171,23 @@ class Forms:
         for level in self._special:
             pieces[self._heads[level]] = self._special_head(level, chosen.get(level), form)
         if since:
-            pieces = pieces[np.repeat(self._changed(form, since), self._lengths)]
-        return b"[%b]" % b"".join(pieces.tolist())[:-1]
+            pieces = pieces[np.repeat(self._changed(form, since), self._piece_counts)]
+        return b"[%b]" % b"".join(pieces.tolist()).removesuffix(b",")
 
     def _special_head(self, level: int, chosen: int | None, form: Filled) -> bytes:
         variable, statuses = self._variables[level], form.statuses[self._layout.slice_of(level)]
-        members: dict[str, object] = {} if chosen is None else {"chosen": variable.values[chosen]}
+        members: dict[str, object] = {}
+        if chosen is not None:
+            members["chosen"] = dict(form.texts)[level] if variable.text else variable.values[chosen]
         if variable.absent is not None and statuses[variable.absent] <= OVER_BUDGET:
             if statuses[: variable.absent].min() > OVER_BUDGET:
                 members["applies"] = False
             elif chosen is None:
                 members["undecided"] = True
+        if level in form.defaults:
+            members["default"] = variable.values[form.defaults[level]]
         if variable.is_range:
-            members["ranges"] = variable.intervals(mask_of(statuses == OFFERED))
-        return self._head(variable, b"," + dumped(members)[1:-1] if members else b"")
-
-    def price(self, outlook: Outlook) -> dict[str, object] | None:
-        """The least total, and the lines of a configuration that costs so much."""
-        problem = self._portfolio.problem
-        if not problem.priced:
-            return None
-        solved = outlook.fits(None)
-        view: dict[str, object] = {
-            "from": problem.money(outlook.least) if solved else None,
-            "currency": problem.currency or None,
-            "lines": price_lines(self._portfolio, outlook.cheapest().items()) if solved else [],
-        }
-        return view if outlook.exact else view | {"exact": False}
-
-
-def price_lines(portfolio: Portfolio, pins: Iterable[tuple[int, int]]) -> list[dict[str, object]]:
-    """The prices of the values, then the problem's own lines. Those that come to nothing are left out."""
-    problem, positions = portfolio.problem, dict(sorted(portfolio.choices(pins)))
-    lines: list[dict[str, object]] = []
-    for index, position in positions.items():
-        if (variable := problem.variables[index]).prices and (units := problem.units(index)[position]):
-            lines.append(
-                {"name": variable.name, "value": variable.values[position], "amount": problem.money(units)}
+            members["lengths" if variable.text else "ranges"] = variable.intervals(
+                mask_of(statuses == OFFERED)
             )
-    for line in problem.price_lines:
-        if units := int(line.amounts(problem, positions)):
-            lines.append({"name": line.name, "amount": problem.money(units)})
-    return lines
+        return _head(variable, b"," + dumped(members)[1:-1] if members else b"")

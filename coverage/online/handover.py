@@ -47,6 +47,8 @@ class Handover:
 
     def _stands(self, route: Route) -> bool:
         """Whether the ordered BFRs serve as well as the judge could without a wait."""
+        if self.router.texts and any(k < route.level and k not in route.chosen for k in self.router.texts):
+            return False  # they may have skipped a text, knowing only its length
         if route.complete or not route.offered:
             return route.complete
         absent = self.router.absent[route.level]
@@ -66,6 +68,11 @@ class Handover:
             route.possible = mask_of(outlook.within(None)[layout.slice_of(route.level)])
         return route
 
+    def _needs_writing(self, level: int, position: int) -> bool:
+        """Whether a text of this length has any character, so that it is open even if the length is not."""
+        portfolio = self.router.portfolio
+        return bool(portfolio.problem.variables[portfolio.guard.order[level]].values[position])
+
     def _within(self, possible: NDArray[np.bool_], choices: Pins, tier: Tier) -> Route:
         """The route where these values are possible, each beside the other choices.
 
@@ -73,6 +80,9 @@ class Handover:
         """
         layout, absent = self.router.layout, self.router.absent
         counts, firsts = layout.tally(possible)
+        for level in self.router.texts:
+            if self._needs_writing(level, int(firsts[level])):
+                counts[level] += 1
         for level, position in choices:
             counts[level], firsts[level] = 1, position
         open_levels = np.flatnonzero(counts[: self.router.asked] > 1).tolist()
@@ -95,7 +105,7 @@ def walk_defaults(router: Router, route: Route, choices: Pins) -> tuple[Box, boo
     None could if each answer was the best possible one, and no default was lost after an answer that was
     not a default.
     """
-    sure, free_from = True, router.asked
+    sure, free_from = router.completes_in_order, router.asked
     while not route.complete:
         default = router.defaults[route.level]
         if default is None or not route.possible >> default & 1:

@@ -13,8 +13,9 @@ from functools import cached_property
 
 from surefoot.coverage.core.layout import Layout, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.judging.completion import is_in_order
 from surefoot.coverage.judging.judge import Tier
-from surefoot.coverage.online.slices import Cursor, slice_levels
+from surefoot.coverage.online.slices import BFRS, PRIVATE, Cursor, slice_levels
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import lowest
 
@@ -128,6 +129,9 @@ class Router:
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
         self.absent = [portfolio.problem.variables[index].absent for index in portfolio.guard.order]
+        variables = [portfolio.problem.variables[index] for index in portfolio.problem.asked]
+        self.texts = [level for level, variable in enumerate(variables) if variable.text]
+        """The levels of free texts. One length left does not make such a question answered."""
         self.knows_all_rules = not portfolio.computed
         """If not, its walks prove nothing, and the judge takes every step."""
         self._lossless = portfolio.lossless
@@ -139,6 +143,10 @@ class Router:
                 last = max(bfr.pins, default=(-1, 0))
                 self._past_pins[last[0] + 1] |= 1 << number
                 self._by_last_pin.setdefault(last, []).append(number)
+
+    @cached_property
+    def completes_in_order(self) -> bool:
+        return is_in_order(self.portfolio)
 
     @cached_property
     def _fixing(self) -> list[list[int]]:
@@ -155,7 +163,7 @@ class Router:
     def route(self, choices: Pins, extra: OnDemand | None = None) -> Route:
         """Walks through the choices and the implied values to the first open question."""
         chosen = dict(choices)
-        levels, fixing = sorted(chosen), [self.start[3]]
+        levels, fixing = sorted(chosen), [self.start[BFRS]]
         for level in reversed(levels):
             fixing.append(fixing[-1] & self._fixing[level][chosen[level]])
         proofs: dict[int, int] = {}
@@ -187,7 +195,7 @@ class Router:
         proofs, on_extra, extra = start.proofs, start.on_extra, ahead.extra
         prefix = start.prefix if on_extra else []
         for level in range(start.level, len(self.levels)):
-            table, matching = self.levels[level], cursor[3]
+            table, matching = self.levels[level], cursor[BFRS]
             possible, takers = table.options(cursor)
             ours = extra.accepts(level, prefix) if on_extra and extra else 0
             if answer < 0:
@@ -203,7 +211,7 @@ class Router:
                 proving = proofs & matching
                 matching &= ahead.fixing[bisect_right(ahead.levels, level)]
                 offered = ours & possible if level >= ahead.extra_from else 0
-                for accepting, values in table.alike[cursor[2] >> table.private_shift]:
+                for accepting, values in table.alike[cursor[PRIVATE] >> table.private_shift]:
                     if proving & accepting != proving:
                         possible &= ~values
                     elif matching & accepting:
@@ -234,6 +242,6 @@ class Router:
             cursor=cursor,
             ahead=ahead,
             on_extra=on_extra,
-            matching=cursor[3],
+            matching=cursor[BFRS],
             complete=True,
         )

@@ -6,47 +6,78 @@ from dataclasses import dataclass, field
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
-from surefoot.coverage.judging.verdicts import Completion, Reason
-from surefoot.coverage.online.router import PUT_OFF, Route
+from surefoot.coverage.judging.verdicts import Completion, Reason, Texts
+from surefoot.coverage.online.router import NOWHERE, PUT_OFF, Route
+
+NamedLimits = Mapping[str, Mapping[str, float | None]]
+"""As a caller words them: `{"weight": {"max": 18}}`."""
+Limits = tuple[tuple[str, float | None, float | None], ...]
+"""As they are kept: an output's name, its least and its most."""
+
+
+def named_limits(limits: Limits) -> dict[str, dict[str, float]]:
+    return {
+        name: {key: end for key, end in (("min", least), ("max", most)) if end is not None}
+        for name, least, most in limits
+    }
 
 
 @dataclass(frozen=True)
 class Edit:
-    """A change as a caller words it, by names. `Dialogue.read` makes a `Change` of it."""
+    """A change as a caller words it, by names. `Dialogue.read` makes a `Change` of it.
+
+    `limits` replace those on outputs, unless they are None.
+    """
 
     choices: Mapping[str, object] = field(default_factory=dict)
     drop: Sequence[str] = ()
     sets_max_price: bool = False
     max_price: float | None = None
+    limits: NamedLimits | None = None
 
     @classmethod
-    def opening(cls, choices: Mapping[str, object], max_price: float | None = None) -> "Edit":
-        return cls(choices, (), max_price is not None, max_price)
+    def opening(
+        cls, choices: Mapping[str, object], max_price: float | None = None, limits: NamedLimits | None = None
+    ) -> "Edit":
+        return cls(choices, (), max_price is not None, max_price, limits or None)
 
 
 @dataclass(frozen=True)
 class Change:
-    """Takes back the `drop` levels, then makes the choices. With `limits`, it sets `max_price` too."""
+    """Takes back the `drop` levels, then makes the choices. With `limits`, it sets `max_price` too.
+
+    A free text is chosen by its length, and `texts` has the text itself.
+    """
 
     choose: Pins = ()
     drop: tuple[int, ...] = ()
     limits: bool = False
     max_price: float | None = None
+    output_limits: Limits | None = None
+    texts: Texts = ()
+
+    @property
+    def is_one_pin(self) -> bool:
+        """Whether a level and a position say all that it sets."""
+        return len(self.choose) == 1 and not (self.limits or self.texts) and self.output_limits is None
 
 
 @dataclass(frozen=True)
 class State:
-    """`choices` stand in the order in which they were made; `route` follows from them and the `bounds`.
+    """`choices` stand in the order in which they were made. `route`, `bounds` and `conflict` follow from
+    the rest, with the stock and the context, so they are never stored.
 
     `extra` is a BFR that was built on request for some of the choices. There is a `conflict` when the choices
     no longer fit, since a value has gone out of stock.
     """
 
-    choices: Pins
-    route: Route
+    choices: Pins = ()
+    route: Route = field(default_factory=lambda: NOWHERE)
     extra: Bfr | None = None
+    texts: Texts = ()
     completion: Completion | None = None
     max_price: float | None = None
+    limits: Limits = ()
     bounds: Bounds = UNBOUNDED
     conflict: Reason | None = None
 
@@ -55,21 +86,29 @@ class State:
         """Whether no question before the next one was put off."""
         return self.route.tier == "ordered" or PUT_OFF not in self.route.prefix
 
-    def kept(self, change: Change) -> Pins:
-        """The choices that a change neither takes back nor makes anew."""
+    def changed(self, change: Change) -> "State":
+        """What the user would then have asked for. Nobody has judged it yet, and it has no route."""
         gone = {*change.drop, *(level for level, _ in change.choose)}
-        return tuple(pin for pin in self.choices if pin[0] not in gone)
+        choices = (*(pin for pin in self.choices if pin[0] not in gone), *change.choose)
+        return State(
+            choices,
+            NOWHERE,
+            extra=self.extra if self.extra and set(self.extra.pins) <= set(choices) else None,
+            texts=(*(entry for entry in self.texts if entry[0] not in gone), *change.texts),
+            max_price=change.max_price if change.limits else self.max_price,
+            limits=self.limits if change.output_limits is None else change.output_limits,
+        )
 
     def extends(self, before: "State", change: Change) -> bool:
         """Whether the change that led here did nothing but add one choice."""
-        return (
-            len(self.choices) == len(before.choices) + len(change.choose) == len(before.choices) + 1
-            and not change.limits
-        )
+        return change.is_one_pin and len(self.choices) == len(before.choices) + 1
 
     def is_answered_by(self, change: Change) -> bool:
         """Whether the change only picks an offered value for the next question."""
-        if change.drop or change.limits or len(change.choose) != 1:
+        if change.drop or not change.is_one_pin:
             return False
         level, position = change.choose[0]
         return level == self.route.level and bool(self.route.offered >> position & 1)
+
+
+START = State()

@@ -58,6 +58,10 @@ def _mask(problem: Problem, name: str, entry: object) -> tuple[int, int]:
     if name in problem.names.lists and isinstance(entry, str | int | float):
         name, entry = f"{name}[{spell(entry)}]", True
     variable = problem.variables[index := problem.names.index(name)]
+    if variable.text or variable.context:
+        raise InputError(
+            f"{name!r} is {'a free text' if variable.text else 'part of the context'}, so it has no stock"
+        )
     if not isinstance(entry, list | tuple):
         return index, 1 << variable.position(entry)
     first, last = map(exact, entry) if len(entry) == 2 else (None, None)

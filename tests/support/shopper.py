@@ -221,7 +221,8 @@ class Shopper:
         if prefer == "cheapest":
             assert exact(view["price"] or 0) == min(price for _, price in fitting)
             return None
-        firm = [v for v in map(self.variables.get, self.asked) if v.default is not None and not v.when]
+        applying = [name for name in self.asked if all(got[name] is not None for got, _ in fitting)]
+        firm = [v for v in map(self.variables.get, applying) if v.default is not None]
 
         def missed(got):
             return [got[variable.name] != variable.values[variable.default] for variable in firm]

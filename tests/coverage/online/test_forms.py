@@ -59,14 +59,14 @@ class LocalShop:
         return self.moved(self.dialogue.locate)
 
     def read(self):
-        return state_view(self.portfolio, self.state)
+        return state_view(self.dialogue, self.state)
 
     def change(self, choices, drop, **limit):
         change = self.dialogue.read(Edit(choices, drop, bool(limit), **limit))
         return self.moved(lambda: self.dialogue.apply(self.state, change))
 
     def form(self):
-        return json.loads(form_text(self.dialogue, self.state.choices, self.state.bounds, {}))
+        return json.loads(form_text(self.dialogue, self.state, {}))
 
     def options(self):
         return options_view(self.portfolio, self.dialogue.options(self.state))
@@ -81,12 +81,12 @@ class LocalShop:
     def stock(self, listing):
         self.listing, state = listing, self.state
         self.dialogue = Dialogue(self.engine, self.ask, read_stock(self.portfolio, listing)[0])
-        self.state = self.dialogue.locate(state.choices, state.extra, state.completion, state.max_price)
+        self.state = self.dialogue.locate(state)
 
     def upgrade(self, document):
         choices = self.read()["choices"]
         self.publish(document)
-        self.state, dropped = reopen(self.dialogue, choices, self.state.max_price)
+        self.state, dropped = reopen(self.dialogue, Edit.opening(choices, self.state.max_price))
         return self.read() | {"dropped": dropped_view(self.portfolio, dropped)}
 
 

@@ -1,0 +1,120 @@
+"""What can be said of an output before all is chosen: its cheap bounds, and its least and greatest value."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.turn import give_way
+from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, steps_of
+from surefoot.coverage.judging.judge import Judge
+from surefoot.model.expression import CHAINS, DIVISIONS, apply
+from surefoot.model.language import nodes
+from surefoot.model.language.arrays import Formula
+from surefoot.model.language.nodes import Node
+
+Flags = NDArray[np.bool_]
+"""By bit, the values that are still possible."""
+
+_FARTHEST = 1 << 61  # a limit's end, so that it stays a machine integer
+
+
+def _extent(node: Node, possible: Callable[[int], Flags]) -> Node:
+    """A node with the `low` and `high` that are left, by interval arithmetic.
+
+    If a is 2 or 5 and b is 1 or 3, a - b lies from -1 to 4. No rule is seen, so an end may be out of reach.
+    """
+    if node.op == "leaf":
+        left = node.args[1][possible(node.args[0])]
+        return replace(node, low=int(left.min()), high=int(left.max()))
+    if not node.args:
+        return node
+
+    def combined(*args: Node) -> Node:
+        if node.op == "if" and args[0].low == args[0].high and not args[0].partial:
+            return args[1] if args[0].low else args[2]
+        may_divide_by_zero = node.op in DIVISIONS and args[1].low <= 0 <= args[1].high
+        partial = may_divide_by_zero or any(arg.partial for arg in args)
+        if not partial and all(arg.low == arg.high for arg in args):
+            low = high = apply(node.op, [arg.low for arg in args]) or 0
+        else:
+            low, high = nodes.bounds(node.op, args)
+        return Node(node.op, args, node.first, low, high, partial)
+
+    args = [_extent(operand, possible) for operand in nodes.operands(node)]
+    return reduce(combined, args) if node.op in CHAINS else combined(*args)
+
+
+class Gauge:
+    """One output that does not read the total. It is limited in `steps` to its unit."""
+
+    def __init__(self, portfolio: Portfolio, index: int) -> None:
+        self.index, self.output, self._guard = index, portfolio.problem.outputs[index], portfolio.guard
+        formulas = self.output.top, self.output.bottom, self.output.when
+        self._top, self._bottom, self._when = (Formula(f, portfolio.problem.variables).root for f in formulas)
+        self.on_grid, self.steps = is_on_grid(self.output), steps_of(self.output)
+
+    def limit(self, least: Fraction | None = None, most: Fraction | None = None) -> OutputLimit:
+        """Rounded inwards, so that whatever keeps to it keeps to the numbers given."""
+
+        def held(steps: int) -> int:
+            return max(-_FARTHEST, min(steps, _FARTHEST))
+
+        return OutputLimit(
+            self.index,
+            None if least is None else held(math.ceil(least * self.steps)),
+            None if most is None else held(math.floor(most * self.steps)),
+        )
+
+    def _within(self, node: Node, possible: Flags) -> Node:
+        layout, rank = self._guard.layout, self._guard.rank
+        return _extent(node, lambda variable: possible[layout.slice_of(rank[variable])])
+
+    def applies(self, possible: Flags) -> bool | None:
+        """None while that is open."""
+        when = self._within(self._when, possible)
+        return bool(when.low) if when.low == when.high else None
+
+    def ends(self, possible: Flags) -> tuple[Fraction, Fraction] | None:
+        """No value is outside these two. None if it may divide by zero."""
+        top, bottom = self._within(self._top, possible), self._within(self._bottom, possible)
+        if top.partial or bottom.partial or bottom.low <= 0 <= bottom.high:
+            return None
+        corners = [Fraction(a, b) for a in (top.low, top.high) for b in (bottom.low, bottom.high)]
+        return min(corners), max(corners)
+
+    def best(self, judge: Judge, choices: Pins, bounds: Bounds, most: bool) -> OutputLimit:
+        """The tightest limit under which choices that fit still do: the output's least value, or its most.
+
+        It bisects on the limit. The cheap bound is tried first, since a plain sum often reaches it.
+        """
+        sign = -1 if most else 1
+
+        def at_most(steps: int) -> OutputLimit:
+            """On the output, or for the most on its negative."""
+            end = Fraction(sign * steps, self.steps)
+            return self.limit(least=end) if most else self.limit(most=end)
+
+        def fits(steps: int) -> bool:
+            give_way()
+            return judge.fits(choices, replace(bounds, outputs=(*bounds.outputs, at_most(steps))))
+
+        possible = self._guard.layout.flags(judge.possible(choices, bounds))
+        far = Fraction(_FARTHEST, self.steps)
+        low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
+        too_tight, enough = math.ceil(low), math.ceil(high)
+        if fits(too_tight):
+            return at_most(too_tight)
+        while enough - too_tight > 1:
+            middle = (too_tight + enough) // 2
+            if fits(middle):
+                enough = middle
+            else:
+                too_tight = middle
+        return at_most(enough)

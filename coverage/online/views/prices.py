@@ -1,0 +1,46 @@
+"""Prices in the currency shown, with their lines. Positions are by variable index here."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from surefoot.coverage.judging.verdicts import Outlook
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.views.names import Json
+from surefoot.model.pricing.totals import Shown
+from surefoot.model.problem import Problem
+from surefoot.model.ranges import plain, rounded
+
+
+def exchanged(price: float, shown: Shown) -> int | float:
+    """A value's own price."""
+    return price if shown.rate == 1 else plain(rounded(Fraction(str(price)) * shown.rate, shown.decimals))
+
+
+def lines_view(problem: Problem, positions: Mapping[int, int]) -> Json:
+    """The `lines` that cost something, the values' own first. If any may be tax, also the `net` total."""
+    quote = problem.quote(dict(sorted(positions.items())))
+    lines = []
+    for charge in quote.lines:
+        line: Json = {"name": charge.name}
+        if charge.value is not None:
+            line["value"] = charge.value
+        line["amount"] = plain(charge.amount)
+        if charge.tax:
+            line["tax"] = True
+        lines.append(line)
+    return {"lines": lines, "net": plain(quote.net)} if problem.taxed else {"lines": lines}
+
+
+def least_price_view(dialogue: Dialogue, outlook: Outlook) -> Json | None:
+    """The least total, and the lines of a configuration that costs so much."""
+    portfolio, context = dialogue.portfolio, dialogue.context.positions
+    if not portfolio.problem.priced:
+        return None
+    shown = portfolio.problem.shown(context)
+    view: Json = {"from": None, "currency": shown.currency or None, "lines": []}
+    if outlook.fits(None):
+        cheapest = {**dict(portfolio.choices(outlook.cheapest().items())), **context}
+        view |= {"from": shown.money(outlook.least), **lines_view(portfolio.problem, cheapest)}
+    if not outlook.exact:
+        view["exact"] = False
+    return view

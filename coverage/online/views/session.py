@@ -1,0 +1,192 @@
+"""A state as a session's view, and as a form."""
+
+from fractions import Fraction
+
+from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.verdicts import Completion
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.form import dumped, listed
+from surefoot.coverage.online.router import PUT_OFF, Route
+from surefoot.coverage.online.state import State, named_limits
+from surefoot.coverage.online.views.names import Json, named
+from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
+from surefoot.coverage.online.views.parts import finished_view
+from surefoot.coverage.online.views.prices import exchanged, least_price_view
+from surefoot.coverage.online.views.refusals import conflict_view
+from surefoot.coverage.online.views.tags import make_tag, read_tag
+from surefoot.model.ranges import plain
+from surefoot.model.variables import bits, lowest
+
+
+def _options(dialogue: Dialogue, state: State) -> list[Json]:
+    route, variable = state.route, dialogue.variable(state.route.level)
+    lacking = dict(state.bounds.sold_out(state.choices)).get(route.level, 0) if dialogue.stock else 0
+    unoffered = "on_request" if route.tier == "ordered" else "over_budget"
+    options = []
+    for position in listed(variable):
+        if route.possible >> position & 1:
+            status = "offered" if route.offered >> position & 1 else unoffered
+        else:
+            status = "unavailable" if lacking >> position & 1 else "excluded"
+        option: Json = {"value": variable.values[position], "status": status}
+        if variable.prices:
+            option["price"] = variable.prices[position]
+        if variable.labels and variable.labels[position]:
+            option["label"] = variable.labels[position]
+        options.append(option)
+    if variable.prices and dialogue.portfolio.problem.exchange:
+        shown = dialogue.portfolio.problem.shown(dialogue.context.positions)
+        for option in options:
+            option["price"] = exchanged(option["price"], shown)
+    return options
+
+
+def _default(dialogue: Dialogue, state: State) -> int | None:
+    """The position of the next question's default."""
+    portfolio, route = dialogue.portfolio, state.route
+    if formula := portfolio.problem.default_from.get(portfolio.guard.order[route.level]):
+        outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
+        settled = settled_positions(dialogue, still_possible(dialogue, state, outlook))
+        if settled.keys() >= set(formula.scope):
+            position = formula.position(portfolio.problem.variables, settled, route.offered)
+            if position is not None:
+                return position
+    return dialogue.variable(route.level).default
+
+
+def _question_view(dialogue: Dialogue, state: State) -> Json:
+    variable = dialogue.variable(state.route.level)
+    view: Json = {"variable": variable.name}
+    if options := _options(dialogue, state):
+        view["options"] = options
+    if variable.is_range:
+        view["lengths" if variable.text else "ranges"] = variable.intervals(state.route.offered)
+    if variable.label:
+        view["label"] = variable.label
+    if variable.unit:
+        view["unit"] = variable.unit
+    if variable.required:
+        view["required"] = True
+    if (default := _default(dialogue, state)) is not None:
+        view["default"] = variable.text.default if variable.text else variable.values[default]
+    return view
+
+
+def _served_by(route: Route) -> Json:
+    if route.on_demand:
+        return {"bfr": "on-demand", "matching_bfrs": 0, "routed": "on_demand"}
+    if route.tier == "any-order":
+        return {"bfr": "any-order", "matching_bfrs": 1, "routed": "portfolio"}
+    best = f"b{lowest(route.matching)}" if route.matching else None
+    return {"bfr": best, "matching_bfrs": route.matching.bit_count(), "routed": "portfolio"}
+
+
+def _completion_view(completion: Completion) -> Json:
+    prefer = {completion.prefer: completion.output} if completion.output else completion.prefer
+    return {"prefer": prefer, "proved": completion.proved}
+
+
+def _context_view(dialogue: Dialogue) -> Json:
+    problem, context = dialogue.portfolio.problem, dialogue.context
+    dated = problem.calendar.variable if problem.calendar else None
+    declared = problem.named(pair for pair in context.positions.items() if pair[0] != dated)
+    return ({"date": context.day} if context.day else {}) | declared
+
+
+def _price_so_far(dialogue: Dialogue, added: Pins, before: State | None) -> Json:
+    """Of the choices and implied values. With `before`, only of what its answer has added."""
+    portfolio, problem = dialogue.portfolio, dialogue.portfolio.problem
+    if not problem.priced:
+        return {"price": None}
+    context, priced = list(dialogue.context.positions.items()), portfolio.choices(added)
+    if before and (problem.price_lines or problem.tail_lines or context):
+        # A line counts from the answer that gives the last of its variables.
+        passed = (pin for pin in enumerate(before.route.prefix) if pin[1] != PUT_OFF)
+        known = context + portfolio.choices((*before.choices, *passed))
+        now, then = (Fraction(str(problem.price(dict(pins).items()))) for pins in (known + priced, known))
+        return {"price": plain(now - then)}
+    view: Json = {"price": problem.price(context + priced)}
+    if problem.taxed and not before:
+        view["net"] = plain(problem.quote(dict(context + priced)).net)
+    if problem.exchange:
+        view["currency"] = problem.shown(dialogue.context.positions).currency
+    return view
+
+
+def state_view(dialogue: Dialogue, state: State, before: State | None = None) -> Json:
+    """With `before`, whose question was just answered, `choices`, `implied` and `price` hold only what
+    the answer added. It must not be given for a complete state."""
+    portfolio, route, completion = dialogue.portfolio, state.route, state.completion
+    if before:
+        made, start = state.choices[-1:], before.route.level + 1
+        chosen = route.chosen if route.tier == "ordered" else dict(state.choices)
+    else:
+        made, chosen, start = state.choices, dict(state.choices), 0
+    passed = zip(range(start, len(portfolio.problem.asked)), route.values_from(start), strict=False)
+    implied = tuple(pin for pin in passed if pin[0] not in chosen and pin[1] != PUT_OFF)
+    view: Json = {
+        "state": "open",
+        **_served_by(route),
+        "choices": named(portfolio, made, state.texts),
+        "implied": {name: value for name, value in named(portfolio, implied).items() if value is not None},
+        "next": None,
+        "configuration": None,
+        "completion": completion and _completion_view(completion),
+    }
+    if state.conflict:
+        view |= {"state": "conflict", **conflict_view(portfolio, state.conflict)}
+        view |= _price_so_far(dialogue, made + implied, before)
+    elif completion or route.complete:
+        positions = portfolio.guard.layout.positions(completion.solution) if completion else route.prefix
+        view |= {"state": "complete", **finished_view(portfolio, state, positions)}
+    else:
+        view |= _price_so_far(dialogue, made + implied, before)
+        if route.offered:
+            view["next"] = _question_view(dialogue, state)
+        if route.offered and portfolio.problem.outputs:
+            outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
+            view["outputs"] = outputs_view(dialogue, state, still_possible(dialogue, state, outlook))
+    if state.max_price is not None:
+        view["max_price"] = state.max_price
+    if state.limits:
+        view["limits"] = named_limits(state.limits)
+    if dialogue.context.positions:
+        view["context"] = _context_view(dialogue)
+    return view
+
+
+def form_text(
+    dialogue: Dialogue, state: State, members: Json, portfolio_id: str = "", since: str | None = None
+) -> bytes:
+    """The form as JSON, with these further members. Given a `portfolio_id`, it has a tag, and takes one."""
+    portfolio, forms, choices, bounds = dialogue.portfolio, dialogue.engine.forms, state.choices, state.bounds
+    judge = dialogue.judge(bounds)
+    outlook = judge.outlook(choices, bounds)
+    routed = "on_demand" if judge.tier(choices, bounds) == "worker" else "portfolio"
+    view = members | {"routed": routed, "price": least_price_view(dialogue, outlook)}
+    if portfolio.problem.outputs and not state.conflict:
+        view["outputs"] = outputs_view(dialogue, state, still_possible(dialogue, state, outlook))
+    if dialogue.context.positions:
+        view["context"] = _context_view(dialogue)
+    earlier = None
+    if portfolio_id:
+        view["tag"] = make_tag(portfolio.guard.layout, choices, bounds, portfolio_id)
+        then = read_tag(dialogue.engine, since, bounds, portfolio_id) if since else None
+        if then and (known := dialogue.judge(then[1]).known_outlook(*then)):
+            view["changes_only"], earlier = True, forms.fill(then[0], known, then[1])
+    decimals = portfolio.problem.shown(dialogue.context.positions).decimals
+    questions = forms.questions(forms.fill(choices, outlook, bounds, state.texts), earlier, decimals)
+    return b'%b,"questions":%b}' % (dumped(view)[:-1], questions)
+
+
+def options_view(portfolio: Portfolio, possible: Box) -> Json:
+    """A range is in `ranges`, and in `options` too only if it has few values. A free text is in neither."""
+    variables = (portfolio.problem.variables[index] for index in portfolio.problem.asked)
+    options, ranges = {}, {}
+    for variable, mask in zip(variables, portfolio.guard.layout.masks(possible), strict=False):
+        if listed(variable):
+            options[variable.name] = [variable.values[at] for at in bits(mask & variable.present)]
+        if variable.is_range and not variable.text:
+            ranges[variable.name] = variable.intervals(mask)
+    return {"options": options} | ({"ranges": ranges} if ranges else {})
