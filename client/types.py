@@ -5,7 +5,8 @@ from typing import Literal, NotRequired, TypedDict
 Value = str | int | float | bool
 Interval = list[float]  # the first and the last number
 Listing = dict[str, list[Value | Interval]]  # what is out of stock, by variable
-Prefer = Literal["default", "cheapest"]
+Prefer = Literal["default", "cheapest"] | dict[Literal["least", "most"], str]
+Limits = dict[str, dict[Literal["min", "max"], float]]  # by output
 
 
 class BuildError(TypedDict):
@@ -44,10 +45,22 @@ class Range(TypedDict):
     step: float
 
 
+class TextInfo(TypedDict):
+    min: int
+    max: int
+    characters: NotRequired[str]
+    pattern: NotRequired[str]
+
+
 class VariableInfo(TypedDict):
     name: str
     values: NotRequired[list[Value]]
     range: NotRequired[Range]
+    text: NotRequired[TextInfo]
+    required: NotRequired[bool]
+    context: NotRequired[bool]
+    public: NotRequired[bool]
+    copy: NotRequired[str]
     unit: NotRequired[str]
     group: NotRequired[str]
     description: NotRequired[str]
@@ -76,10 +89,34 @@ class ListInfo(TypedDict):
     description: NotRequired[str]
 
 
+class CopyInfo(TypedDict):
+    name: str
+    variables: list[str]
+
+
+class PartInfo(TypedDict):
+    name: str
+    min: int
+    max: int
+    copies: list[CopyInfo]
+    label: NotRequired[str]
+    within: NotRequired[str]
+
+
+class OutputInfo(TypedDict):
+    name: str
+    label: NotRequired[str]
+    unit: NotRequired[str]
+    decimals: NotRequired[int]
+    only_shown: NotRequired[bool]
+
+
 class Problem(ProblemSummary):
     variables: list[VariableInfo]
     asked: list[str]
     lists: list[ListInfo]
+    parts: list[PartInfo]
+    outputs: list[OutputInfo]
     priced: bool
     currency: str | None
     offline_seconds: NotRequired[float]
@@ -180,8 +217,22 @@ class Option(TypedDict):
     label: NotRequired[str]
 
 
+class OutputValue(TypedDict):
+    value: NotRequired[float | None]
+    min: NotRequired[float]
+    max: NotRequired[float]
+
+
+class BillItem(TypedDict):
+    sku: str
+    quantity: float
+    label: NotRequired[str]
+
+
 class NextQuestion(TypedDict):
     variable: str
+    lengths: NotRequired[list[Interval]]
+    required: NotRequired[bool]
     options: NotRequired[list[Option]]
     ranges: NotRequired[list[Interval]]
     unit: NotRequired[str]
@@ -198,6 +249,7 @@ class ConstraintInfo(TypedDict):
     name: str
     message: str | None
     variables: list[str]
+    copy: NotRequired[str]
 
 
 class Cause(TypedDict):
@@ -206,6 +258,10 @@ class Cause(TypedDict):
     unavailable: NotRequired[Listing]
     least_price: NotRequired[float]
     nearest: NotRequired[list[float]]
+    nearest_lengths: NotRequired[list[int]]
+    unavailable_skus: NotRequired[list[str]]
+    limits: NotRequired[Limits]
+    nearest_outputs: NotRequired[dict[str, float]]
 
 
 class Repair(TypedDict):
@@ -223,7 +279,7 @@ class InConflict(TypedDict):
 class Dropped(TypedDict):
     variable: str
     value: Value
-    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget"]
+    code: Literal["unknown_variable", "unknown_value", "conflict", "unavailable", "over_budget", "over_limit"]
     reason: str
     conflict: NotRequired[Cause]
     repairs: NotRequired[list[Repair]]
@@ -233,6 +289,7 @@ class Line(TypedDict):
     name: str
     value: NotRequired[Value]
     amount: float
+    tax: NotRequired[bool]
 
 
 class Part(TypedDict):
@@ -244,12 +301,22 @@ class Part(TypedDict):
     value_label: NotRequired[str]
     group: NotRequired[str]
     unit: NotRequired[str]
+    copy: NotRequired[str]
     sku: NotRequired[str]
     price: NotRequired[float]
 
 
 # `from` is a keyword, so these two cannot be written as classes.
-FormPrice = TypedDict("FormPrice", {"from": float | None, "currency": str | None, "lines": list[Line]})
+FormPrice = TypedDict(
+    "FormPrice",
+    {
+        "from": float | None,
+        "currency": str | None,
+        "lines": list[Line],
+        "net": NotRequired[float],
+        "exact": NotRequired[bool],
+    },
+)
 FormOption = TypedDict(
     "FormOption",
     {
@@ -263,6 +330,8 @@ FormOption = TypedDict(
 class FormQuestion(TypedDict):
     variable: str
     chosen: NotRequired[Value]
+    default: NotRequired[Value]
+    lengths: NotRequired[list[Interval]]
     applies: NotRequired[bool]
     undecided: NotRequired[bool]
     options: NotRequired[list[FormOption]]
@@ -273,6 +342,8 @@ class Form(InConflict):
     version: str
     routed: Literal["portfolio", "on_demand"]
     price: FormPrice | None
+    outputs: NotRequired[dict[str, OutputValue]]
+    context: NotRequired[dict[str, Value]]
     tag: str
     dropped: NotRequired[list[Dropped]]
     questions: list[FormQuestion]
@@ -300,6 +371,11 @@ class View(InConflict):
     options: NotRequired[dict[str, list[Value]]]
     ranges: NotRequired[dict[str, list[Interval]]]
     max_price: NotRequired[float]
+    limits: NotRequired[Limits]
+    context: NotRequired[dict[str, Value]]
+    outputs: NotRequired[dict[str, OutputValue]]
+    net: NotRequired[float]
+    bill: NotRequired[list[BillItem]]
     dropped: NotRequired[list[Dropped]]
     parts: NotRequired[list[Part]]
     skus: NotRequired[list[str]]

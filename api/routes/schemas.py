@@ -150,12 +150,6 @@ class Changes(Strict):
         return Edit(self.choices, self.drop, "max_price" in given, self.max_price, limits)
 
 
-class Stock(Strict):
-    unavailable: dict[str, list[Value | Interval]] = Field(
-        description="By variable: values, and for numbers also intervals.", examples=[{"paint": ["moss"]}]
-    )
-
-
 class Choice(Strict):
     variable: str = Field(examples=["engine"])
     value: Value = Field(examples=["electric"])

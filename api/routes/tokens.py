@@ -12,6 +12,7 @@ from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import reply, service
 from surefoot.api.plumbing.tokens import MOST_CHARACTERS
 from surefoot.api.routes.schemas import ProblemPath, Strict, Value
+from surefoot.coverage.online.context import read_context
 from surefoot.model.errors import InputError
 
 routes = route_group("Tokens", "/v1/problems")
@@ -37,7 +38,8 @@ def issue_token(path: ProblemPath, body: TokenRequest) -> Response:
     """Get a token, which acts as a public key for this problem and context until it expires"""
     if not caller().may_issue_tokens(path.name):
         raise ApiError(403, "forbidden", "a public key or a token cannot get a token; use a 'sessions' key")
-    entry, _ = service().published(path.name)
+    entry, published = service().published(path.name)
+    read_context(service().load(path.name, published.portfolio).engine.portfolio, body.context)
     expires = math.ceil(time.time()) + body.seconds
     token = service().tokens.issue(caller(), path.name, entry.salt, body.context, expires)
     if len(token) > MOST_CHARACTERS:

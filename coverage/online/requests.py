@@ -26,8 +26,8 @@ class OffRange(InputError):
         cause = f"variable {variable.name!r} has no value {quote(number)}; "
         cause += f"it goes from {least} to {most} in steps of {step}"
         if nearest:
-            verb = "fits is" if len(nearest) == 1 else "fit are"
-            cause += f", and the nearest that {verb} {' and '.join(map(quote, nearest))}"
+            verb = "is" if len(nearest) == 1 else "are"
+            cause += f"; with the other choices, the nearest {verb} {' and '.join(map(quote, nearest))}"
         super().__init__(cause)
         self.nearest = nearest
 
