@@ -17,7 +17,7 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.order import variable_order
 from surefoot.coverage.core.portfolio import Bfr, Portfolio, Solutions, n_times_d
 from surefoot.coverage.counting.count import count_solutions
-from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit, in_steps
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.judge import NumbersJudge
@@ -108,7 +108,7 @@ def _slow_limits(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> Iterator[st
     assignment = [positions[level] for level in guard.rank]
     outputs = [(number, it) for number, it in enumerate(problem.outputs) if not it.only_shown]
     for number, output in outputs[: thresholds.MOST_TRIED_LIMITS]:
-        top = evaluate(output.top, problem.variables, assignment) or 0
+        top = evaluate(in_steps(output, rounded_up=True), problem.variables, assignment) or 0
         try:
             judge.outlook((), Bounds(outputs=(OutputLimit(number, most=top),)))
         except TooMuchWork as refusal:

@@ -444,8 +444,14 @@ KEPT_FIRINGS = 1024
 KEPT_MOVES = 16_384
 """Moves of one automaton at one level of the router."""
 
-KEPT_STOCKS = 16
-"""Stocks whose prices the passes keep. Stock seldom changes, but each context in use counts as one."""
+KEPT_STOCKS = 4
+"""Sets of ruled-out values whose prices the passes keep at least. Stock seldom changes."""
+
+MOST_KEPT_STOCKS = 256
+"""The same at most. Each context in use, and each case of the lines on the subtotal, is one more set."""
+
+KEPT_STOCK_CELLS = 4_000_000
+"""Cells of those prices: 32 MB."""
 
 KEPT_CONTEXTS = 16
 """Currencies shown, or bounds on the total, for which a form keeps the text of amounts."""

@@ -129,7 +129,9 @@ class Passes:
         for number, block in enumerate(diagram.blocks):
             self._blocks_on[block.levels].append(number)
 
-        self._prices = Recent(self._prices_without, thresholds.KEPT_STOCKS)
+        room = thresholds.KEPT_STOCK_CELLS // (layout.width * (1 + len(diagram.blocks)))
+        kept = max(thresholds.KEPT_STOCKS, min(room, thresholds.MOST_KEPT_STOCKS))
+        self._prices = Recent(self._prices_without, kept)
         self._measures = {
             levels: Recent(partial(self._measures_without, levels), thresholds.KEPT_STOCKS)
             for levels in self._blocks_on

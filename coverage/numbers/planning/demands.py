@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import gcd, lcm
 
+from surefoot.coverage.judging.bounds import in_steps
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, made, negation, normal
 from surefoot.model.constraints import Clause, Constraint, Cube
 from surefoot.model.expression import Expression
@@ -54,10 +55,11 @@ def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequ
         constraints.append(("the stock", Clause(escapes)))
     for number, is_most in limited:
         output = problem.outputs[number]
-        least, most = Extents(problem.variables).of(normal(output.top))
+        steps = in_steps(output, rounded_up=is_most)
+        least, most = Extents(problem.variables).of(normal(steps))
         limit = ("var", len(variables))
         variables.append(Variable(f"limit {len(variables)}", Range(least - 1, 1, most - least + 3)))
-        within = ("le", output.top, limit) if is_most else ("le", limit, output.top)
+        within = ("le", steps, limit) if is_most else ("le", limit, steps)
         constraints.append((f"the limit on {output.name!r}", Rule(("or", ("not", output.when), within))))
     parameters = range(len(problem.variables), len(variables))
     return Demands(tuple(variables), tuple(constraints), tuple(_charges(problem)), parameters)

@@ -5,9 +5,17 @@ from typing import Any
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.verdicts import Texts
+from surefoot.model.problem import Problem
 from surefoot.model.variables import Value
 
 Json = dict[str, Any]
+
+
+def is_internal(problem: Problem, index: int) -> bool:
+    """Whether a reader made the variable up, for dates or for a line's condition. No reply shows it."""
+    variable = problem.variables[index]
+    is_calendar = problem.calendar is not None and index == problem.calendar.variable
+    return is_calendar or (variable.hidden and variable.name.startswith("(condition "))
 
 
 def named(portfolio: Portfolio, pins: Iterable[tuple[int, int]], texts: Texts = ()) -> dict[str, Value]:

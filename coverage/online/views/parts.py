@@ -1,10 +1,11 @@
 """What a finished configuration is made of."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.state import State
-from surefoot.coverage.online.views.names import Json, named
+from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.prices import lines_view
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Value, Variable
@@ -81,6 +82,7 @@ def finished_view(portfolio: Portfolio, state: State, positions: Sequence[int]) 
             {"sku": item.sku, "quantity": item.quantity} | ({"label": item.label} if item.label else {})
             for item in problem.bill(assignment, texts)
         ]
-    if problem.calendar:
-        del values[problem.variables[problem.calendar.variable].name]
+    if problem.calendar or problem.tail_lines:
+        for index in filter(partial(is_internal, problem), range(len(assignment))):
+            del values[problem.variables[index].name]
     return view

@@ -1,7 +1,7 @@
 """The fixed text of a product: what a client reads once, and no form repeats."""
 
 from surefoot.coverage.online.form import listed
-from surefoot.coverage.online.views.names import Json
+from surefoot.coverage.online.views.names import Json, is_internal
 from surefoot.model.problem import Problem
 from surefoot.model.product.parts import RepeatedPart
 from surefoot.model.variables import BY_VALUE, Variable, spell
@@ -47,7 +47,7 @@ def _part_view(part: RepeatedPart, names: list[str]) -> Json:
 
 def problem_view(problem: Problem) -> Json:
     names = [variable.name for variable in problem.variables]
-    dated = problem.calendar.variable if problem.calendar else None
+    shown = (each for index, each in enumerate(problem.variables) if not is_internal(problem, index))
     lists = [
         {"name": found.name, "min": found.least, "max": found.most}
         | {"members": [names[index] for index in found.members]}
@@ -60,7 +60,7 @@ def problem_view(problem: Problem) -> Json:
         for output in problem.outputs
     ]
     return {
-        "variables": [variable_view(each) for index, each in enumerate(problem.variables) if index != dated],
+        "variables": list(map(variable_view, shown)),
         "asked": [names[index] for index in problem.asked],
         "lists": lists,
         "parts": [_part_view(part, names) for part in problem.parts],

@@ -7,7 +7,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
 from surefoot.coverage.judging.verdicts import Reason
 from surefoot.coverage.online.quotes import Dropped
-from surefoot.coverage.online.views.names import Json, named
+from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.model.constraints import Cube
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import plain, rounded
@@ -26,11 +26,12 @@ def _some(words: list[str]) -> str:
 
 def _constraint_view(problem: Problem, index: int) -> Json:
     constraint = problem.constraints[index]
-    dated = problem.calendar.variable if problem.calendar else None
     view: Json = {
         "name": problem.title(index),
         "message": constraint.message or None,
-        "variables": [problem.variables[each].name for each in constraint.scope if each != dated],
+        "variables": [
+            problem.variables[each].name for each in constraint.scope if not is_internal(problem, each)
+        ],
     }
     return view | ({"copy": constraint.copy} if constraint.copy else {})
 

@@ -9,7 +9,7 @@ from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import dumped, listed
 from surefoot.coverage.online.router import PUT_OFF, Route
 from surefoot.coverage.online.state import State, named_limits
-from surefoot.coverage.online.views.names import Json, named
+from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
 from surefoot.coverage.online.views.parts import finished_view
 from surefoot.coverage.online.views.prices import exchanged, least_price_view
@@ -89,8 +89,7 @@ def _completion_view(completion: Completion) -> Json:
 
 def _context_view(dialogue: Dialogue) -> Json:
     problem, context = dialogue.portfolio.problem, dialogue.context
-    dated = problem.calendar.variable if problem.calendar else None
-    declared = problem.named(pair for pair in context.positions.items() if pair[0] != dated)
+    declared = problem.named(pair for pair in context.positions.items() if not is_internal(problem, pair[0]))
     return ({"date": context.day} if context.day else {}) | declared
 
 
