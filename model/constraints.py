@@ -108,7 +108,7 @@ class AllDifferent(Constraint):
         # Pair by pair: one machine would need a state for every set of values taken.
         takers: dict[tuple[type, Value], list[tuple[int, int]]] = {}
         for member in self.members:
-            if len(variables[member].values) > MAX_DOMAIN + 1:
+            if variables[member].real_values > MAX_DOMAIN:
                 raise InputError(f"the all-different has a range of more than {MAX_DOMAIN:,} values")
             for position, value in enumerate(variables[member].values):
                 if value is not None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, shortened, suggestion, unknown
+from surefoot.model.errors import InputError, UnknownName, shortened, suggestion, unknown
 from surefoot.model.expression import Assignment
 from surefoot.model.limits import MAX_RANGE_VALUES, MAX_VALUES, MAX_VARIABLES
 from surefoot.model.pricing.currencies import places
@@ -59,7 +59,7 @@ class Names:
             if name in self.lists:
                 first = self.variables[self.lists[name].members[0]].name
                 raise InputError(f"{name!r} takes several values, so each is a variable, such as {first!r}")
-            raise InputError(f"unknown variable {name!r}{suggestion(name, self.indices)}")
+            raise UnknownName(lambda: f"unknown variable {name[:200]!r}{suggestion(name, self.indices)}")
         return self.indices[name]
 
 

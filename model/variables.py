@@ -8,7 +8,7 @@ from functools import cached_property
 from math import ceil, floor
 from typing import Any
 
-from surefoot.model.errors import InputError, suggestion
+from surefoot.model.errors import InputError, UnknownName, suggestion
 from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.masks import bits as bits
 from surefoot.model.masks import lowest as lowest
@@ -257,6 +257,9 @@ class Variable:
         return {spell(v): p for p, v in listed} | {v: p for p, v in listed if isinstance(v, str)}
 
     def _unknown(self, value: object) -> InputError:
+        return UnknownName(lambda: f"variable {self.name!r} has no value {quote(value)}{self._hint(value)}")
+
+    def _hint(self, value: object) -> str:
         text = value if isinstance(value, str) else quote(value)
         if (found := self.find_text(text)) is not None:
             hint = f"; did you mean {quote(self.values[found])}?"
@@ -266,10 +269,14 @@ class Variable:
             if shown := [quote(self.values[p]) for p in nearest if p is not None]:
                 hint += f", and the nearest {'is' if len(shown) == 1 else 'are'} {' and '.join(shown)}"
         else:
-            values = self.values[: self.absent]
+            values = self.values[: min(self.real_values, 13)]
             listed = ", ".join(map(quote, values[:12])) + (", ..." if len(values) > 12 else "")
-            hint = suggestion(text, (v for v in values if isinstance(v, str))) or f"; it has {listed}"
-        return InputError(f"variable {self.name!r} has no value {quote(value)}{hint}")
+            hint = suggestion(text, self._words) or f"; it has {listed}"
+        return hint
+
+    @cached_property
+    def _words(self) -> dict[str, None]:
+        return dict.fromkeys(value for value in self.values if isinstance(value, str))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from lark import Token, Tree
 
 from surefoot.model.errors import InputError
 from surefoot.model.expression import DIVISIONS, SUBTOTAL, TOTAL, Expression, mentioned, reads, terms_of
-from surefoot.model.language import ratios
+from surefoot.model.language import openness, ratios
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.language.scope import Bound, Copy, Repeat, Route, all_there, both
@@ -152,7 +152,7 @@ def extreme(function: str, items: Sequence[Each], variables: Sequence[Variable])
         return Ratio((function, *tops), bottom)
     if any(reads(top, money) for top in tops for money in (SUBTOTAL, TOTAL)):
         raise InputError(f"{function} over copies cannot read the subtotal or the total")
-    formulas = [Formula(top, variables) for top in tops]
+    formulas = [Formula(way, variables) for top in tops for way in openness.ways(top)]
     loser = max(f.high for f in formulas) if function == "min" else min(f.low for f in formulas)
     terms = (
         top if there == 1 else ("if", there, top, loser) for top, there in zip(tops, theres, strict=True)

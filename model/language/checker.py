@@ -10,7 +10,7 @@ from lark import Token, Tree
 
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression
-from surefoot.model.language import aggregates, ratios
+from surefoot.model.language import aggregates, openness, ratios
 from surefoot.model.language.aggregates import Each
 from surefoot.model.language.lookup import Lookup
 from surefoot.model.language.ratios import Ratio
@@ -45,6 +45,7 @@ class Checker:
 
     def __init__(self, lookup: Lookup, warnings: list[str], exact: bool) -> None:
         self.lookup, self.warnings, self.exact, self.zeros = lookup, warnings, exact, lookup.zeros
+        self.opens = 0  # how many open conditions stand in numbers
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -203,8 +204,18 @@ class Checker:
         if isinstance(it, Literal):
             return ratios.constant(Fraction(it.value))
         if isinstance(it, Truth):
-            return Ratio(it.surely)
+            return Ratio(self.counted(it))
         return it.number if isinstance(it, Column | Derived) else it
+
+    def counted(self, truth: Truth) -> Expression:
+        """A condition as 0 or 1, which may be open."""
+        if truth.surely is truth.maybe:
+            return truth.surely
+        self.opens += 1
+        return ("open", self.opens, *truth)
+
+    def closed(self, condition: Expression) -> Truth:
+        return openness.closed(condition) if self.opens else Truth.of(condition)
 
     def truth(self, term: _Term) -> Truth:
         if self.types(term) != {bool}:
@@ -318,18 +329,18 @@ class Checker:
             taken = test.surely if len(starts) < 3 or n < starts[2] else ("not", test.surely)
             self.zeros[n] = ("and", taken, self.zeros[n])
         if all(self.types(term) == {bool} for term in terms[1:]):
-            sides = zip((test.negated(), test), map(self.truth, terms[1:]), strict=False)
-            return Truth.joined("and", [Truth.joined("or", side) for side in sides])
+            return test.branching(*map(self.truth, terms[1:]))
         if len(terms) < 3 and not self.exact:
             self.truth(terms[1])
         tops, bottom = ratios.alike([*map(self.number, terms[1:]), Ratio(0)][:2])
+        holds = self.counted(test)
         if isinstance(bottom, int):
-            return Ratio(("if", test.surely, *tops), bottom)
+            return Ratio(("if", holds, *tops), bottom)
         yes, no = [*map(self.number, terms[1:]), Ratio(0)][:2]
-        return Ratio(("if", test.surely, yes.top, no.top), ("if", test.surely, yes.bottom, no.bottom))
+        return Ratio(("if", holds, yes.top, no.top), ("if", holds, yes.bottom, no.bottom))
 
-    def opened(self, condition: Expression, *sides: _Term) -> Truth:
-        """A comparison, which is open where one of its sides is a variable that does not apply."""
+    def gone(self, *sides: _Term) -> list[Expression]:
+        """For each that may not apply, the condition that it does not."""
         gone: list[Expression] = []
         for it in map(self.resolved, sides):
             if isinstance(it, Derived) and it.there != 1:
@@ -340,9 +351,14 @@ class Checker:
                 and not self.lookup.is_sure(it.index)
             ):
                 gone.append(("is", it.index, 1 << it.variable.absent))
-        if not gone:
-            return Truth.of(condition)
-        return Truth(("and", *(("not", g) for g in gone), condition), ("or", *gone, condition))
+        return gone
+
+    def opened(self, condition: Expression, *sides: _Term) -> Truth:
+        """A comparison, which is open where one of its sides is a variable that does not apply."""
+        found = self.closed(condition)
+        if not (gone := self.gone(*sides)):
+            return found
+        return Truth(("and", *(("not", g) for g in gone), found.surely), ("or", *gone, found.maybe))
 
     def compare(self, sign: str, left: _Term, right: _Term) -> Truth:
         if sign in ("==", "!="):
@@ -369,8 +385,9 @@ class Checker:
             item = self.beside(item, it) if isinstance(it, Column) else item
             if isinstance(item.it, Span):
                 low, inner, high = ratios.alike([item.it.least, self.number(term), item.it.most])[0]
-                within = self.opened(("and", ("le", low, inner), ("le", inner, high)), term)
-                others.append(Truth.of(within.surely))
+                within = self.closed(("and", ("le", low, inner), ("le", inner, high)))
+                there = [Truth.of(("not", gone)) for gone in self.gone(term)]
+                others.append(Truth.joined("and", [*there, within]) if there else within)
             elif isinstance(it, Column) and isinstance(item.it, Literal):
                 mask |= self.mask(it, item.it, item.column)
             else:

@@ -115,6 +115,7 @@ class Lookup:
 
     def _short_names(self) -> Iterator[str]:
         """The names that can be written here besides the variables' full ones."""
+        yield from (word for word, (money, _) in _MONEY.items() if money == self._money)
         yield from self._declared.outputs
         for copy in self._scope.copy.lineage():
             for own in self._own_names(copy):

@@ -7,6 +7,7 @@ from lark import Token, Tree
 
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression, checked_size
+from surefoot.model.language import openness
 from surefoot.model.language.checker import Checker
 from surefoot.model.language.lookup import Declared, Lookup
 from surefoot.model.language.ratios import Ratio
@@ -108,7 +109,8 @@ class Language:
         return Checker(lookup, warnings, exact), parse(text, lookup.knows)
 
     def _checked(self, expression: Expression) -> Expression:
+        """What is still open in a number counts as false."""
         size = checked_size(expression, _DEEPEST)
         if self._declared.outputs:  # a short text can then stand for a long one
             self._declared.spend(size)
-        return expression
+        return openness.taken(expression) if openness.opens_in(expression) else expression

@@ -38,6 +38,16 @@ class Truth(NamedTuple):
             return Truth.of(("not", self.surely))
         return Truth(("not", self.maybe), ("not", self.surely))
 
+    def branching(self, yes: "Truth", no: "Truth | None" = None) -> "Truth":
+        """`if self then yes else no`. Where it is open, one of the branches must still be able to hold."""
+        first = Truth.joined("or", [self.negated(), yes])
+        if no is None:
+            return first
+        found = Truth.joined("and", [first, Truth.joined("or", [self, no])])
+        if self.surely is self.maybe:
+            return found
+        return Truth(found.surely, ("and", found.maybe, ("or", yes.maybe, no.maybe)))
+
     def same(self, other: "Truth") -> "Truth":
         if self.surely is self.maybe and other.surely is other.maybe:
             return Truth.of(("eq", self.surely, other.surely))
@@ -148,7 +158,7 @@ class Column:
             shown = plain(value) if isinstance(value, Fraction) else value
             if not self.attribute:
                 return 1 << self.variable.position(shown)
-            hint = suggestion(text, (entry for entry in self.entries if isinstance(entry, str)))
+            hint = suggestion(text, self._masks[1].keys())  # type: ignore[arg-type]
             raise InputError(f"{self} is never {quote(shown)}{hint}")
         return mask
 
@@ -251,5 +261,5 @@ def unknown_name(name: str, names: Names, others: Iterable[str] = ()) -> InputEr
             return InputError(
                 f"unknown variable {name!r}; for the value, write it in quotes: {variable.name} == '{name}'"
             )
-    known: Iterable[str] = chain(others, names.indices, names.lists)
-    return InputError(f"unknown variable {name!r}{suggestion(name, known)}")
+    hint = suggestion(name, chain(others, names.lists, names.indices)) or suggestion(name, names.indices)
+    return InputError(f"unknown variable {name!r}{hint}")

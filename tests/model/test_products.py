@@ -13,23 +13,17 @@ import yaml
 
 from surefoot.model import InputError, parse_problem, read_problem
 from surefoot.model.schema import schema_text
-from surefoot.storage.formats.problem import problem_content, problem_from
-from surefoot.storage.formats.records import seal, unsealed
 
 from support import EXAMPLES, ROOT, problem_of, shared
 from support.guards import accepted_grid
 from support.products import priced_solutions, random_product
+from support.stored import stored
 
 SEEDS = range(90)
 
 
 def everything(problem):
     return product(*(range(len(variable.values)) for variable in problem.variables))
-
-
-def stored(problem):
-    with unsealed("problem", seal("problem", problem_content(problem))) as content:
-        return problem_from(content)
 
 
 def test_solutions_and_totals():
@@ -155,7 +149,7 @@ def test_the_schema_fits():
     validator = jsonschema.Draft202012Validator(json.loads(schema_text()))
     for seed in SEEDS[:21]:
         validator.validate(random_product(seed))
-    for name in ("window.yaml", "pc.yaml"):
+    for name in ("window.yaml", "pc.yaml", "wardrobe.yaml", "pens.yaml"):
         validator.validate(json.loads(json.dumps(yaml.safe_load((EXAMPLES / name).read_text()))))
     assert not validator.is_valid({"variables": [SIZE | CPU]})
 
@@ -175,14 +169,32 @@ def test_the_examples_keep_the_public_figures(name):
         )
 
 
+def products_of_the_guide():
+    """A piece with a currency starts a product, and the others add to it."""
+    documents = []
+    for text in re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/products.md").read_text(), re.DOTALL):
+        if "currency" in (piece := yaml.safe_load(text)):
+            documents.append({})
+        for key, own in piece.items():
+            documents[-1][key] = documents[-1].get(key, []) + own if isinstance(own, list) else own
+    return [parse_problem(yaml.safe_dump(document).encode()) for document in documents]
+
+
+def test_the_guides_wardrobe_and_pens():
+    _, wardrobe, pens = products_of_the_guide()
+    choices = {"wall": 1000, "height": 2200, "module": 2, "module[1].door": "left", "module[2].door": "none"}
+    given = wardrobe.positions(choices | {"module[1].width": 500, "module[2].width": 500})
+    row = [given.get(index, variable.absent) for index, variable in enumerate(wardrobe.variables)]
+    assert not wardrobe.broken(row) and wardrobe.quote(row).total == 222
+    assert wardrobe.bill(row) == [("SIDE-2200", 4, ""), ("HINGE", 4, "")]
+    assert len(pens.tests) == 2 and not pens.warnings + wardrobe.warnings
+    for test in pens.tests:
+        given = pens.positions(dict(test.choices)) | pens.context_positions(dict(test.context))
+        assert pens.price(given.items()) == test.price
+
+
 def test_the_page_on_products():
-    first, *pieces = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/products.md").read_text(), re.DOTALL)
-    document = yaml.safe_load(first)
-    for piece in map(yaml.safe_load, pieces):
-        document |= {
-            key: document.get(key, []) + own if isinstance(own, list) else own for key, own in piece.items()
-        }
-    problem = parse_problem(yaml.safe_dump(document).encode())
+    problem = products_of_the_guide()[0]
     choices = {"wood": "oak", "length": 180, "width": 90, "drawer": True, "lock": "key"}
     choices |= {"extras[cable tray]": True, "extras[oil]": True, "extras[castors]": False}
     assert not problem.warnings and not problem.broken(positions := problem.positions(choices))

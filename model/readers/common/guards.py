@@ -9,6 +9,7 @@ from typing import NamedTuple
 from surefoot.model.constraints import AllDifferent, Clause, Constraint, Cube
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression
+from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.masks import run
 from surefoot.model.product.dates import Calendar, read_date
 from surefoot.model.rule import Rule
@@ -50,6 +51,8 @@ def _in_pairs(constraint: AllDifferent, variables: Sequence[Variable]) -> Expres
     codes: dict[object, int] = {}
     coded = []
     for index in constraint.members:
+        if variables[index].real_values > MAX_DOMAIN:
+            raise InputError(f"the all-different has a range of more than {MAX_DOMAIN:,} values")
         keys = (index if v is None else constraint.identity(v) for v in variables[index].values)
         coded.append(("of", index, tuple(codes.setdefault(key, len(codes)) for key in keys)))
     return ("and", 1, *(("ne", a, b) for a, b in combinations(coded, 2)))

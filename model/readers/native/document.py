@@ -18,7 +18,7 @@ from surefoot.model.readers.common.additions import add_bill_line, add_test, set
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.guards import Dates
-from surefoot.model.readers.common.intervals import Interval, interval
+from surefoot.model.readers.common.intervals import Interval
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import guessed, unused
 from surefoot.model.readers.native.variables import read_amount, read_context, read_count, read_variable
@@ -322,6 +322,8 @@ class _Reader:
                 unused(warnings, self._walk.place(), quote(item), f"{variable.name!r} has no value in it")
             else:
                 mask |= own
+        if positions.numerals.slips:
+            positions.numerals.report(warnings, self._walk.place())
         pair = isinstance(cell, list) and len(cell) == mask.bit_count() == 2
         if pair and variable.is_range and len(variable.values) > 50:
             advice = "for all between them, write {min: ..., max: ...}"
@@ -335,7 +337,7 @@ class _Reader:
         if isinstance(item, list) and len(item) == 2 and None not in map(exact, item):
             return Interval(exact(item[0]), exact(item[1]))
         if isinstance(item, str) and positions.variable.is_numeric and positions.find(item) is None:
-            return interval(item, positions.variable.unit)
+            return positions.interval(item)
         return None
 
     def _members(self, entry: dict[str, Any], key: str, of_all_copies: bool = False) -> tuple[int, ...]:

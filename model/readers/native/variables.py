@@ -137,6 +137,8 @@ def _described(
                 select = select._replace(defaults=sum({1 << position_of(item, positions) for item in items}))
             else:
                 fields["default"] = position_of(default, positions)
+    if positions.numerals.slips:
+        positions.numerals.report(draft.warnings, walk.place())
     fields |= {key: True for key in ("hidden", "required", "public") if walk.field(entry, key, bool, False)}
     if "required" in fields and "hidden" in fields:
         raise InputError("a hidden variable is never asked, so it cannot be required")
