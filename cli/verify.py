@@ -3,6 +3,7 @@
 import click
 
 from surefoot.cli.flags import progress_bars
+from surefoot.coverage import sampled
 from surefoot.coverage.core.portfolio import ORDERED_GAPS, Portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
@@ -29,13 +30,15 @@ def _proved(portfolio: Portfolio) -> str:
     report = coverage_report(portfolio)
     values, ordered = report["values"], report["ordered"]
     reach = f"{ordered['covered']} of" if ordered["covered"] < values["consistent"] else "all"
-    text = f"Proved: {report['bfrs']} BFRs with no dead end "
+    text = f"{'Checked' if portfolio.computed else 'Proved'}: {report['bfrs']} BFRs with no dead end "
     text += f"reach {reach} {values['consistent']} consistent values"
     text += ", and every solution." if ordered["lossless"] else "."
     if gap := ordered.get("limited_by"):
         text += f" In order they reach no more, as {ORDERED_GAPS[gap]}."
     if portfolio.any_order:
         text += " The any-order BFR has exactly the solutions."
+    if portfolio.computed:
+        text += f" {sampled.SUMMARY}"
     if values["undecided"]:
         text += f" The build left {values['undecided']} more values undecided."
     return text

@@ -143,7 +143,10 @@ def test_three_measures(monkeypatch):
     ]
 
 
-def test_a_price_on_too_many_values_is_refused_by_name():
+def test_a_price_on_too_many_values_is_refused_by_name(monkeypatch):
+    """Where it cannot be computed either."""
+    monkeypatch.setattr("surefoot.coverage.building.admission.is_better_computed", lambda problem: False)
+    monkeypatch.setattr("surefoot.coverage.building.admission.has_arithmetic", lambda problem: False)
     document = panel(size=100_000) | {"constraints": []}
     with pytest.raises(InputError, match=r"price line 'sheet'.*too many values of w, h"):
         build_portfolio(problem_of(document))
