@@ -30,6 +30,9 @@ _DIGITS = {
     for mark, other, lakhs in ((".", ",", "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (",", ".", "0"))
 }
 _GROUPED = re.compile(r"(-?)([1-9][0-9]{0,2}(?:[.,\s'\u2019][0-9]{3}){1,5}(?:[.,][0-9]{1,18})?)")
+_SCIENTIFIC = re.compile(
+    r"-?[0-9](?:[.,][0-9]{1,15})?[eE][-+][01][0-9]"
+)  # as a spreadsheet may show a number
 _NUMBERS_ALONE = re.compile(rf"\D{{0,12}}?({NUMERAL})(?:\D{{1,8}}?({NUMERAL}))?\D{{0,10}}")
 
 
@@ -58,6 +61,8 @@ def meanings(text: str) -> list[Fraction]:
     if grouped := _GROUPED.fullmatch(text):
         sign = -1 if grouped[1] else 1
         return sorted({sign * Fraction(number) for number in readings(grouped[2]).values()}, key=abs)
+    if _SCIENTIFIC.fullmatch(text):
+        return [Fraction(text.replace(",", "."))]
     return [] if (number := exact(text)) is None else [number]
 
 

@@ -21,6 +21,7 @@ from surefoot.model.language.ratios import (
     times,
     whole,
 )
+from surefoot.model.language.scope import Copy
 from surefoot.model.limits import MAX_NESTING, MAX_TERMS
 from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.ranges import Range
@@ -45,21 +46,27 @@ class FeatureConditions:
         self._variables = instances.names.variables
         self._plain = {
             feature: ("is", instance.switch, ON)
-            for (feature, copies), instance in instances.found.items()
-            if not copies
+            for (feature, copy), instance in instances.found.items()
+            if copy is instances.product
         }
         self._has_values = any(instance.value is not None for instance in instances.found.values())
-        self._picked: dict[Feature, int] = {}  # the copy of each cardinality, or 0 where it has none
+        self._picked: dict[
+            Feature, Copy | None
+        ] = {}  # the copy of each cardinality, or None where it has none
         self._met = False  # whether a feature was found that is there
         self._aggregates: dict[tuple[Instance, str], tuple[Ratio, Expression]] = {}
 
-    def of(self, statement: Statement) -> Expression:
+    def of(self, statement: Statement) -> dict[str, Expression]:
+        """The condition for each copy that it is about, by its name. The product's name is empty."""
         formula = statement.formula
         parts = (
             [self._bound(part, statement) for part in conjuncts(formula)] if self._has_values else [formula]
         )
-        cases = [case for part in parts for case in self._cases(part, (), statement.place)]
-        return cases[0] if len(cases) == 1 else ("and", 1, *cases)
+        cases: dict[str, list[Expression]] = {}
+        for part in parts:
+            for copy, case in self._cases(part, (), statement.place):
+                cases.setdefault(copy, []).append(case)
+        return {copy: own[0] if len(own) == 1 else ("and", 1, *own) for copy, own in cases.items()} or {"": 1}
 
     def price_lines(self) -> Iterator[FormulaLine]:
         """A line for each feature, or copy of one, whose price a constraint defines."""
@@ -80,7 +87,8 @@ class FeatureConditions:
             raise InputError(f"the price of {feature.name!r} is defined by itself")
         if len(self._defining) > MAX_NESTING // 5:
             raise InputError(f"prices are defined by one another more than {MAX_NESTING // 5} deep")
-        self._picked = dict(zip((*self._instances.inside[feature], feature), instance.copies, strict=False))
+        copies = list(instance.copy.lineage())[-2::-1]  # from the outermost, without the product
+        self._picked = dict(zip((*self._instances.inside[feature], feature), copies, strict=False))
         self._defining.append(feature)
         try:
             price = product([self._number(formula), Ratio(_selected(instance))])
@@ -102,15 +110,20 @@ class FeatureConditions:
         ((feature, valued),) = features
         if not valued or feature.type == "Boolean" or feature.copies:
             return formula
-        if (instance := self._instances.found.get((feature, ()))) and not instance.always:
+        if (
+            instance := self._instances.found.get((feature, self._instances.product))
+        ) and not instance.always:
             text = f"this bounds {feature.name!r} where it is selected, and does not make it mandatory"
             self._remarks.add(statement.place, text, "bound")
         return "or", ("not", feature), formula
 
     def _cases(
         self, formula: Formula, unless: tuple[Expression, ...], place: str, like: int = 1
-    ) -> Iterator[Expression]:
-        """A condition for each choice of the copies. About `like` cases are as large as this one."""
+    ) -> Iterator[tuple[str, Expression]]:
+        """A condition for each choice of the copies, after the first copy's name.
+
+        About `like` cases are as large as this one.
+        """
         if like * len(unless) > MAX_TERMS:
             raise InputError(f"written out for each copy, the constraint has more than {MAX_TERMS:,} terms")
         self._met = False
@@ -121,31 +134,34 @@ class FeatureConditions:
         else:
             if self._picked:
                 self._budget.spend(checked_size(condition) + len(unless))
-            if absent := list(self._picked.values()).count(0):
+            if absent := list(self._picked.values()).count(None):
                 if absent == 1 and not self._met:  # it is only about the inside of a copy
                     return
                 text = "this ties a feature inside a cardinality to one outside; it holds for each copy"
                 self._remarks.add(place, f"{text}, and where there is none, with that feature off")
-            yield ("or", *unless, condition) if unless else condition
+            first = next(iter(self._picked.values()), None)
+            yield first.name if first else "", ("or", *unless, condition) if unless else condition
             return
         cardinality = self._instance(feature)
-        copies = [("is", copy.switch, ON) for copy in cardinality.below] if cardinality else []
-        for number, exempt in enumerate([copies[0] if copies else 0, *(("not", copy) for copy in copies)]):
-            self._picked[feature] = number
-            yield from self._cases(formula, (*unless, exempt), place, like * (len(copies) + 1))
+        below = cardinality.below if cardinality else []
+        exempt: dict[Copy | None, Expression] = {None: _selected(below[0] if below else None)}
+        exempt |= {one.copy: ("not", _selected(one)) for one in below}
+        for copy, condition in exempt.items():
+            self._picked[feature] = copy
+            yield from self._cases(formula, (*unless, condition), place, like * len(exempt))
         del self._picked[feature]
 
     def _instance(self, feature: Feature, *, copy: bool = False) -> Instance | None:
         """None where it lies in a copy that is not there. With `copy`, a cardinality stands for one copy."""
-        numbers = []
+        within = self._instances.product
         for cardinality in self._instances.inside[feature] + ((feature,) if copy and feature.copies else ()):
             if cardinality not in self._picked:
                 raise _WhichCopy(cardinality)
-            if not self._picked[cardinality]:
+            if not (picked := self._picked[cardinality]):
                 return None
-            numbers.append(self._picked[cardinality])
+            within = picked
         self._met = True
-        return self._instances.found[feature, tuple(numbers)]
+        return self._instances.found[feature, within]
 
     def _condition(self, formula: Formula) -> Expression:
         if type(formula) is Feature:

@@ -1,24 +1,25 @@
 """The variables and constraints of a feature tree.
 
-Each feature is a Boolean variable, and an alternative group adds one question. A feature cardinality adds a
-question for the number, and that many copies of what is below. A typed feature adds its value.
+Each feature is a Boolean variable, and an alternative group adds one question. A feature cardinality is
+a repeated part, with a question for the number of copies. A typed feature adds its value.
 """
 
-from bisect import bisect_left
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import count
 from typing import Any
 
 from surefoot.model.constraints import Clause, Constraint
-from surefoot.model.errors import InputError, at
+from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression
 from surefoot.model.group import OFF, ON, Alternative, Group
+from surefoot.model.language.scope import Copy, Repeat
 from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.problem import Names
 from surefoot.model.ranges import plain
+from surefoot.model.readers.common.copies import new_part
 from surefoot.model.readers.features.domains import Domain
 from surefoot.model.readers.features.tree import Feature, FeatureGroup, Remarks, check_tree
 from surefoot.model.rule import Rule
@@ -31,13 +32,13 @@ _OF_THE_VALUE = ("min", "max", "step", "unit")
 class Instance:
     """A feature, or one copy of it. `switch` and `value` are variables.
 
-    `copies` is the number of the copy in each cardinality that it lies in, from the outermost. The instance
-    that stands for a whole cardinality is `bare`: the attributes, the value and the groups are its copies'.
+    It lies in `copy`, which outside all cardinalities is the product. The instance that stands for a whole
+    cardinality is `bare`: the attributes, the value and the groups are those of the copies `below` it.
     """
 
     feature: Feature
     name: str
-    copies: tuple[int, ...]
+    copy: Copy
     always: bool
     hidden: bool
     bare: bool = False
@@ -73,7 +74,8 @@ class Instances:
         self._taken = {feature.name for feature in root.descendants()}
         self._tries: Counter[str] = Counter()
         self.names, self.parents = Names(), dict[int, int]()
-        self.found: dict[tuple[Feature, tuple[int, ...]], Instance] = {}
+        self.found: dict[tuple[Feature, Copy], Instance] = {}
+        self.product, self.parts = Copy(), list[Repeat]()
         self.inside: dict[Feature, tuple[Feature, ...]] = {}
         self.constraints: list[Constraint] = [
             Clause(((0, ON),), name=f"{root.name} is the root", place=root.place)
@@ -82,13 +84,15 @@ class Instances:
             above = self.inside.setdefault(feature, ()) + ((feature,) if feature.copies else ())
             for group in feature.groups:
                 self.inside.update(dict.fromkeys(group.children, above))
-        self._add(Instance(root, root.name, (), True, root.hidden, bool(root.copies)), None)
+        self._add(Instance(root, root.name, self.product, True, root.hidden, bool(root.copies)), None)
 
-    def _declare(self, place: str, name: str, values: Any, **fields: Any) -> int:
+    def _declare(self, place: str, copy: Copy, name: str, values: Any, when: str = "", **fields: Any) -> int:
         try:
-            return self.names.declare(Variable(name, values, **fields))
+            variable = Variable(name, values, copy=copy.name, **fields)
+            copy.variables.append(self.names.declare(variable.only_when(when) if when else variable))
         except InputError as error:
             raise error.within(place) from None
+        return copy.variables[-1]
 
     def _unused(self, name: str) -> str:
         unused = _unused(name, self._taken, self._tries[name] + 1)
@@ -101,15 +105,18 @@ class Instances:
         valued = instance.feature in self._domains and not instance.bare
         return f"{instance.name} selected" if valued else instance.name
 
-    def _child(self, feature: Feature, above: Instance, prefix: str, always: bool) -> Instance:
+    def _child(self, feature: Feature, above: Instance, always: bool) -> Instance:
         hidden = above.hidden or feature.hidden
-        return Instance(feature, prefix + feature.name, above.copies, always, hidden, bool(feature.copies))
+        return Instance(
+            feature, above.copy.full_name(feature.name), above.copy, always, hidden, bool(feature.copies)
+        )
 
-    def _add(self, instance: Instance, above: Instance | None, asked_by: str = "", prefix: str = "") -> int:
-        """Declares an instance and all below it, whose names get the `prefix`. Returns its switch."""
+    def _add(self, instance: Instance, above: Instance | None, asked_by: str = "") -> int:
+        """Declares an instance and all below it. Returns its switch."""
         feature = instance.feature
         instance.switch = self._declare(
             feature.place,
+            instance.copy,
             self._switch_name(instance),
             (False, True),
             hidden=instance.hidden,
@@ -125,7 +132,7 @@ class Instances:
             self._add_copies(instance)
         else:
             for group in feature.groups:
-                self._add_group(group, instance, prefix)
+                self._add_group(group, instance)
         return instance.switch
 
     def _when_selected(self, feature: Feature) -> dict[str, Any]:
@@ -149,7 +156,7 @@ class Instances:
         return fields
 
     def _enter(self, instance: Instance, above: Instance | None) -> None:
-        self.found[instance.feature, instance.copies] = instance
+        self.found[instance.feature, instance.copy] = instance
         if above:
             above.below.append(instance)
         if instance.feature in self._domains and not instance.bare:
@@ -157,9 +164,12 @@ class Instances:
 
     def _add_value(self, instance: Instance) -> None:
         feature, switch = instance.feature, self.names.variables[instance.switch].name
-        variable = Variable(
+        instance.value = self._declare(
+            feature.place,
+            instance.copy,
             instance.name,
             self._domains[feature],
+            "" if instance.always else f"`{switch}`",
             hidden=instance.hidden,
             label=feature.label,
             description=feature.description,
@@ -167,10 +177,7 @@ class Instances:
             parent=switch,
         )
         if not instance.always:
-            variable = variable.only_when(f"`{switch}`")
-        with at(feature.place):
-            instance.value = self.names.declare(variable)
-        if not instance.always:
+            variable = self.names.variables[instance.value]
             tie = _tied(instance.switch, instance.value, variable.present, variable.full)
             name = f"{instance.name} applies with {switch}"
             self.constraints.append(Rule(("and", *tie), name=name, place=feature.place))
@@ -181,33 +188,37 @@ class Instances:
         if most - least >= MAX_DOMAIN:
             raise InputError(f"a cardinality spans at most {MAX_DOMAIN:,} numbers", feature.place)
         numbers = (0,) * (least > 0 and not whole.always) + tuple(range(least, most + 1))
-        full, conditions = (1 << len(numbers)) - 1, list[Expression]()
         if least < most:
             question = self._unused(f"{whole.name} count")
-            index = self._declare(feature.place, question, numbers, hidden=whole.hidden, parent=whole.name)
-        for number in range(1, most + 1):
-            name, always = f"{whole.name}[{number}]", whole.always and number <= least
-            copy = Instance(feature, name, (*whole.copies, number), always, whole.hidden)
-            switch = self._add(copy, whole, question, f"{name}.")
+            shown: dict[str, Any] = {"hidden": whole.hidden, "parent": whole.name}
+            count = self._declare(feature.place, whole.copy, question, numbers, **shown)
+        else:  # there are none or all, as the whole is off or on
+            count, numbers = whole.switch, (0, most)
+        full, conditions = self.names.variables[count].full, list[Expression]()
+        part = new_part(feature.name, feature.label, count, numbers, full, whole.copy)
+        part.least = least if whole.always else 0
+        self.parts.append(part)
+        for copy in part.copies:
+            always = whole.always and copy.number <= least
+            switch = self._add(Instance(feature, copy.name, copy, always, whole.hidden), whole, question)
             conditions.append(("or", ("is", switch, OFF), ("is", whole.switch, ON)))
-            if number <= least:
+            if copy.number <= least:
                 conditions.append(("or", ("is", switch, ON), ("is", whole.switch, OFF)))
             if question:
-                fewer = (1 << bisect_left(numbers, number)) - 1
-                conditions += _tied(switch, index, full & ~fewer, full)
+                conditions += _tied(switch, count, copy.counts or full, full)
         name = f"cardinality [{least}..{most}] of {whole.name}"
         self.constraints.append(Rule(("and", 1, *conditions), name=name, place=feature.place))
 
-    def _add_group(self, group: FeatureGroup, owner: Instance, prefix: str) -> None:
+    def _add_group(self, group: FeatureGroup, owner: Instance) -> None:
         size, parent, mandatory = len(group.children), owner.switch, group.kind == "mandatory"
-        members = [self._child(child, owner, prefix, owner.always and mandatory) for child in group.children]
+        members = [self._child(child, owner, owner.always and mandatory) for child in group.children]
         if mandatory or group.kind == "optional":
             for member in members:
                 if mandatory and self._is_only_a_value(member):
                     member.switch = parent
                     self._enter(member, owner)
                     continue
-                switch = self._add(member, owner, "", prefix)
+                switch = self._add(member, owner)
                 name = f"{member.name} is {group.kind} in {owner.name}"
                 self.constraints.append(
                     Group(parent, (switch,), int(mandatory), 1, name=name, place=member.feature.place)
@@ -217,7 +228,7 @@ class Instances:
         most = 1 if group.kind == "alternative" else size if group.most is None else group.most
         question = self._question(group, owner, members) if group.least == most == 1 < size else None
         asked_by = "" if question is None else self.names.variables[question].name
-        children = tuple([self._add(member, owner, asked_by, prefix) for member in members])
+        children = tuple([self._add(member, owner, asked_by) for member in members])
         if question is None:
             self.constraints.append(Group(parent, children, group.least, most, name=name, place=group.place))
         else:
@@ -241,6 +252,7 @@ class Instances:
             self._remarks.add(member.feature.place, text, "hidden alternative")
         return self._declare(
             group.place,
+            owner.copy,
             self._unused(f"{owner.name} choice"),
             tuple(values),
             hidden=len(hidden) == len(members),
@@ -259,5 +271,5 @@ def _tied(switch: int, variable: int, mask: int, full: int) -> list[Expression]:
 
 
 def _unused(name: str, taken: set[Any], first: int = 1) -> str:
-    candidates = (f"{name} {number}" if number > 1 else name for number in count(first))
+    candidates = (f"{name} {number}" if number > 1 else name for number in itertools.count(first))
     return next(candidate for candidate in candidates if candidate not in taken)

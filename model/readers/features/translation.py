@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from surefoot.model.errors import InputError
+from surefoot.model.expression import Expression
 from surefoot.model.problem import Problem
+from surefoot.model.readers.common.copies import described
 from surefoot.model.readers.features.clauses import as_clauses
 from surefoot.model.readers.features.conditions import FeatureConditions
 from surefoot.model.readers.features.domains import Domains
@@ -26,18 +28,25 @@ def translate(root: Feature, statements: Sequence[Statement], remarks: Remarks) 
     defined, statements = defined_prices(statements, remarks)
     prices, currency = stated_prices(root, defined, remarks)
     instances = Instances(root, Domains(root, statements, remarks), prices, remarks)
-    conditions, written = FeatureConditions(instances, defined, remarks), []
+    conditions, written = FeatureConditions(instances, defined, remarks), list[Expression]()
+    sources: list[tuple[Statement, str]] = []
     for statement in statements:
         try:
-            written.append(conditions.of(statement))
+            by_copy = conditions.of(statement)
         except InputError as error:
             raise error.within(statement.place) from None
+        written += by_copy.values()
+        sources += ((statement, copy) for copy in by_copy)
     rules = [
-        Rule(condition, text, name=name, message=message, place=place)
-        for condition, (_, place, text, name, message) in zip(
-            as_clauses(written, instances.parents), statements, strict=True
-        )
+        Rule(condition, source.text, name=source.name, message=source.message, place=source.place, copy=copy)
+        for condition, (source, copy) in zip(as_clauses(written, instances.parents), sources, strict=True)
     ]
-    variables, constraints = tuple(instances.names.variables), (*instances.constraints, *rules)
-    lines = tuple(conditions.price_lines())
-    return Problem(variables, constraints, warnings=remarks.all(), currency=currency, price_lines=lines)
+    variables, lines = tuple(instances.names.variables), tuple(conditions.price_lines())
+    return Problem(
+        variables,
+        (*instances.constraints, *rules),
+        warnings=remarks.all(),
+        currency=currency,
+        price_lines=lines,
+        parts=tuple(described(part, variables) for part in instances.parts if part.copies),
+    )

@@ -11,6 +11,7 @@ from surefoot.model.readers.common.cells import flag
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import kept, note
 from surefoot.model.readers.common.packing import unpack
+from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.shops.export import Record, read_records
 from surefoot.model.readers.shops.woocommerce import products_of
 from surefoot.model.readers.shops.woocommerce_columns import HEADINGS, STOCK_HEADINGS, by_order, types
@@ -74,13 +75,14 @@ def _items(content: bytes) -> tuple[list[_Item], list[str]]:
 
 
 def _with_stock(records: list[Record], *keys: str) -> list[Record]:
-    """The rows of the sheets that have SKUs and one of some columns, without a header that is repeated."""
+    """The rows of the sheets that have SKUs and one of some columns, without totals and headers."""
     return [
         record
         for record in records
         if "sku" in record.columns
         and any(key in record.columns for key in keys)
         and record.row.cells != record.grid.header.cells
+        and not is_only_total(next(filter(None, record.row.cells)))
     ]
 
 

@@ -246,7 +246,7 @@ def test_some_columns_in_an_unknown_language_are_not_guessed_at_random():
             "b",
         ),
         ("Type,SKU,In stock?,Parent\nvariable,p,1,\nvariation,,0,p\nvariation,b,1,p", "p", "b"),
-        ("SKU,Stock,Backorders allowed?\na,0,0\nb,'-2,notify\nc,,0\nd,3,0", "a", "b c d"),
+        ("SKU,Stock,Backorders allowed?\na,0,0\nb,'-2,notify\nc,,0\nd,3,0\nTotal,1", "a", "b c d"),
         (
             "Handle,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy\n"
             "m,'01,shopify,0,deny\nm,b,shopify,0,continue\nm,c,,0,deny\nm,d,shopify,-1,deny\nm,e,shopify,2,deny\n"

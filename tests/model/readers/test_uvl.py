@@ -231,6 +231,29 @@ def test_copies_are_asked_for_by_their_number():
     assert view["next"]["variable"] == "Seat[1].Heated"
 
 
+def test_a_cardinality_is_a_repeated_part_and_a_rule_names_its_copy():
+    tree = "mandatory; Seat cardinality [1..2];  optional;   Heated;   Arm cardinality [2]"
+    problem = uvl(tree, "Heated => Arm")
+    assert [(part.name, part.least, part.most, part.within) for part in problem.parts] == [
+        ("Seat", 1, 2, ""),
+        ("Seat[1].Arm", 0, 2, "Seat[1]"),
+        ("Seat[2].Arm", 0, 2, "Seat[2]"),
+    ]
+    second = [problem.variables[index] for index in problem.parts[0].copies[1]]
+    assert {variable.name: variable.copy for variable in second} == dict.fromkeys(
+        ("Seat[2]", "Seat[2].Heated", "Seat[2].Arm"), "Seat[2]"
+    )
+    assert [problem.title(index) for index in (-2, -1)] == [f"Heated => Arm (Seat[{n}])" for n in (1, 2)]
+    earlier = {
+        "Seat": True,
+        "Seat count": 1,
+        "Seat[2]": False,
+        "Seat[2].Heated": False,
+        "Seat[1].Arm[2]": True,
+    }
+    assert Configurator(build_portfolio(problem)).open(earlier).view["next"]["variable"] == "Seat[1].Heated"
+
+
 FILES = {
     "Car.uvl": "imports\n parts.Wheel as front\n parts.Wheel as rear\nfeatures\n Car\n  mandatory\n"
     "   front.Wheel {price 5}\n  optional\n   rear.Wheel\nconstraints\n rear.t.Studs => front.t.Studs\n",
