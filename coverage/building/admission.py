@@ -15,6 +15,7 @@ from surefoot.coverage.building.computed import computed_portfolio
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.graph import allowed_links, with_graph
 from surefoot.coverage.building.learning import default_budget
+from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.compiling.amounts import with_amounts
 from surefoot.coverage.compiling.compile import NoSolution, check_measures, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
@@ -112,7 +113,9 @@ def _with_listed_prices(portfolio: Portfolio, options: Options, clock: Clock) ->
     # Only a graph can price a measure. What a lower budget leaves out, a worker compiles for itself.
     allowed = allowed_links(portfolio, options)
     links = max(allowed, default_links(guard))
-    compiled = compile_diagram(guard, pricing, links, clock.within(thresholds.COMPILE_SECONDS))
+    compiled = compile_diagram(
+        guard, pricing, links, within_processor_time(clock, thresholds.COMPILE_SECONDS)
+    )
     if compiled.late and clock.left <= 0:  # the owner's time limit is to blame, and not the model
         return portfolio
     check_measures(portfolio, compiled)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.compiling.compile import Compiled, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
@@ -35,6 +36,6 @@ def first_try(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio
     if portfolio.diagram or not links:
         return portfolio
     compiled = compile_diagram(
-        portfolio.guard, portfolio.pricing, links, clock.within(thresholds.COMPILE_SECONDS)
+        portfolio.guard, portfolio.pricing, links, within_processor_time(clock, thresholds.COMPILE_SECONDS)
     )
     return with_graph(portfolio, compiled)

@@ -17,7 +17,7 @@ from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.building.step import Forms, Step, Tools
 from surefoot.coverage.compiling.compile import compile_diagram
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
 
@@ -89,7 +89,7 @@ def widen(draft: Draft, tools: Tools, clock: Clock) -> Step:
     links = min(int(seconds * thresholds.LINKS_PER_SECOND), thresholds.MOST_WIDENED_LINKS)
     links = max(links, portfolio.diagram.budget)
     limit = within_processor_time(clock, thresholds.WIDEN_SECONDS)
-    with suppress(MemoryError):  # what is in service stands
+    with suppress(MemoryError, OutOfTime):  # what is in service stands
         compiled = compile_diagram(portfolio.guard, portfolio.pricing, links, limit, most_steps=math.inf)
         wider = with_graph(portfolio, compiled)
         if wider.worker_levels < portfolio.worker_levels:

@@ -57,7 +57,7 @@ def compile_diagram(
     guard: Guard, pricing: Pricing, budget: int, clock: Clock, most_steps: float | None = None
 ) -> Compiled:
     """Raises NoSolution, and InputError for a price line that is too large."""
-    priced = with_amounts(guard, pricing, replace(clock, deadline=float("inf")))
+    priced = with_amounts(guard, pricing, Clock(watch=clock.watch))
     store, root, too_wide, late = Store(budget, most_steps), list[int](), list[tuple[int, ...]](), False
     store.clock = clock
     for part, terms in parts_of(priced, pricing):

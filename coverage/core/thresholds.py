@@ -125,7 +125,7 @@ FIRST_WITNESSES = 50
 """Witnesses. Here and at each doubling, it is judged whether compiling would be quicker."""
 
 COMPILE_SECONDS = 60
-"""Seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
+"""Processor seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
 
 BRIEF_LISTING_SECONDS = 4
 """Processor seconds for listing a model that looks too large for that, and cannot be computed."""
