@@ -49,6 +49,8 @@ def _meant(variable: VariableInfo, wish: Wish) -> Value:
     """The one value that the wish can mean, by the strictest reading that fits any. Else the wish itself."""
     text, values, unit = spell(wish), variable.get("values", []), variable.get("unit", "")
     folded, number, labels = text.strip().casefold(), number_in(text, unit), variable.get("labels", {})
+    if "text" in variable:
+        return text
     if "range" in variable:
         return text if number is None else number
     truth = _TRUTH.get(folded)
@@ -72,6 +74,7 @@ class Catalogue:
         self.currency = problem["currency"]
         self.variables = {variable["name"]: variable for variable in problem["variables"]}
         self.lists = {found["name"]: found for found in problem["lists"]}
+        self.outputs = {output["name"]: output for output in problem.get("outputs", ())}
         self._parents = {variable.get("parent") for variable in problem["variables"]}
         self._picks = {variable.get("asked_by") for variable in problem["variables"]}
 
@@ -83,7 +86,7 @@ class Catalogue:
         for question in form["questions"]:
             variable = catalogue.variables.setdefault(question["variable"], {"name": question["variable"]})
             variable.pop("prices", None)
-            if "ranges" not in question:
+            if "options" in question and "ranges" not in question:
                 variable.pop("range", None)
                 variable["values"] = [option["value"] for option in question["options"]]
         return catalogue

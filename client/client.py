@@ -16,6 +16,7 @@ from surefoot.client.types import (
     Coverage,
     Form,
     Interval,
+    Limits,
     Prefer,
     Problem,
     ProblemSummary,
@@ -35,8 +36,16 @@ def _given(**query: str | float | None) -> dict[str, str | float]:
     return {name: value for name, value in query.items() if value is not None}
 
 
-def _opening(choices: Mapping[str, Value] | None, max_price: float | None, lenient: bool) -> dict[str, Any]:
-    return {"choices": dict(choices or {}), **_given(max_price=max_price, lenient=lenient or None)}
+def _opening(
+    choices: Mapping[str, Value] | None,
+    max_price: float | None,
+    limits: Limits | None,
+    context: Mapping[str, Value] | None,
+    lenient: bool,
+) -> dict[str, Any]:
+    optional = {"max_price": max_price, "limits": limits, "context": context and dict(context)}
+    given = {key: value for key, value in optional.items() if value is not None}
+    return {"choices": dict(choices or {}), **given, **_given(lenient=lenient or None)}
 
 
 class Client:
@@ -155,10 +164,12 @@ class Client:
         choices: Mapping[str, Value] | None = None,
         *,
         max_price: float | None = None,
+        limits: Limits | None = None,
+        context: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> Form:
         """Every question, each judged by the choices on the others, with no session. Raises Conflict."""
-        path, body = f"{_problem(name)}/form", _opening(choices, max_price, lenient)
+        path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, context, lenient)
         return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))
 
     def open(
@@ -167,13 +178,15 @@ class Client:
         choices: Mapping[str, Value] | None = None,
         *,
         max_price: float | None = None,
+        limits: Limits | None = None,
+        context: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> Session:
         """Raises Conflict if the opening choices cannot go together.
 
         With `lenient` they are a saved quote: as many as fit are kept, and the view's `dropped` has the rest.
         """
-        body = _opening(choices, max_price, lenient)
+        body = _opening(choices, max_price, limits, context, lenient)
         view = self._transport.settled("POST", f"{_problem(name)}/sessions", or_session=True, json=body)
         session = Session(self._transport, view)
         try:
@@ -198,8 +211,13 @@ class Client:
         complete: Prefer | None = None,
         options: bool = False,
         max_price: float | None = None,
+        limits: Limits | None = None,
+        context: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> View:
         """What a session with these choices would show, without keeping one."""
-        body = _opening(choices, max_price, lenient) | {"complete": complete, "options": options}
+        body = _opening(choices, max_price, limits, context, lenient) | {
+            "complete": complete,
+            "options": options,
+        }
         return cast(View, self._transport.settled("POST", f"{_problem(name)}/configure", json=body))

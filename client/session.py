@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 from surefoot.client.errors import error_from
 from surefoot.client.forms import LastForm
 from surefoot.client.transport import Transport, segment
-from surefoot.client.types import Form, Prefer, Value, View, Why
+from surefoot.client.types import Form, Limits, Prefer, Value, View, Why
 
 
 class Session:
@@ -48,10 +48,11 @@ class Session:
         drop: Iterable[str] = (),
         *,
         max_price: float | EllipsisType | None = ...,
+        limits: Limits | EllipsisType | None = ...,
     ) -> View:
-        """Several choices and a price limit, all or nothing. Without `max_price` the limit stays."""
-        limit = {} if max_price is ... else {"max_price": max_price}
-        body = {"choices": dict(choices or {}), "drop": list(drop), **limit}
+        """Several choices and limits, all or nothing. `max_price` and `limits` stay unless given."""
+        given = {key: it for key, it in (("max_price", max_price), ("limits", limits)) if it is not ...}
+        body = {"choices": dict(choices or {}), "drop": list(drop), **given}
         return self._settle(self._transport.call("POST", f"{self._path}/changes", json=body))
 
     def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> View:

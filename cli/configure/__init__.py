@@ -11,7 +11,7 @@ from surefoot import client
 from surefoot.cli.configure.terminal import Terminal
 from surefoot.cli.flags import url_flag
 from surefoot.client.catalogue import Catalogue
-from surefoot.client.types import Problem, View
+from surefoot.client.types import Problem, Value, View
 from surefoot.coverage import session as local
 from surefoot.coverage.online.views import problem_view
 from surefoot.model import InputError, parse_problem
@@ -20,6 +20,7 @@ from surefoot.storage import load_portfolio
 from surefoot.storage.formats.records import is_record
 
 _PRINTED = ("configuration", "price", "currency", "parts", "lines", "skus", "choices", "max_price")
+_PRINTED_IF_ANY = ("net", "outputs", "bill", "limits", "context")
 
 
 def _is_number(found: object) -> bool:
@@ -40,10 +41,32 @@ def _read_quote(path: str) -> dict[str, Any]:
             raise InputError("expected a string, a number or a boolean", f"choices.{name}", source=path)
     if (limit := saved.get("max_price")) is not None and not _is_number(limit):
         raise InputError("expected a number", "max_price", source=path)
-    return {"choices": choices, "max_price": limit, "lenient": True}
+    for key in ("limits", "context"):
+        if not isinstance(saved.get(key) or {}, dict):
+            raise InputError("expected an object", key, source=path)
+    # Without its date, so that it is priced as of today.
+    context = {name: value for name, value in (saved.get("context") or {}).items() if name != "date"}
+    return {
+        "choices": choices,
+        "max_price": limit,
+        "limits": saved.get("limits"),
+        "context": context,
+        "lenient": True,
+    }
 
 
-def _from_file(path: str, opening: dict[str, Any]) -> View | None:
+def _context(catalogue: Catalogue, opening: dict[str, Any], typed: tuple[str, ...]) -> dict[str, Value]:
+    """A quote's context, with what the flags set. What is merely the default is not sent."""
+    context = dict(opening.get("context", {}))
+    context = {name: value for name, value in context.items() if value != catalogue[name].get("default")}
+    for name, sign, value in (entry.partition("=") for entry in typed):
+        if not sign:
+            raise click.BadParameter("expected NAME=VALUE, as in market=ch", param_hint="--context")
+        context[name] = catalogue.value(name, value)
+    return context
+
+
+def _from_file(path: str, opening: dict[str, Any], context: tuple[str, ...]) -> View | None:
     from surefoot.coverage.build import Unsatisfiable, build_portfolio
 
     content = read_bytes(path)
@@ -56,6 +79,7 @@ def _from_file(path: str, opening: dict[str, Any]) -> View | None:
     except Unsatisfiable as error:
         raise click.ClickException(f"{path}: {error}") from None
     catalogue = Catalogue(cast(Problem, problem_view(portfolio.problem)))
+    opening["context"] = _context(catalogue, opening, context)
     return Terminal(local.Configurator(portfolio).open(**opening), lambda: catalogue).run()
 
 
@@ -64,9 +88,14 @@ def _from_file(path: str, opening: dict[str, Any]) -> View | None:
 @url_flag
 @click.option("--max-price", type=float, help="Offer only what keeps the total within this.")
 @click.option(
+    "--context", multiple=True, metavar="NAME=VALUE", help="What the shop sets, such as market=ch or a date."
+)
+@click.option(
     "--quote", metavar="FILE", help="Go on from the result of an earlier run, as far as it still fits."
 )
-def configure(name_or_file: str, url: str, max_price: float | None, quote: str | None) -> None:
+def configure(
+    name_or_file: str, url: str, max_price: float | None, context: tuple[str, ...], quote: str | None
+) -> None:
     """Configure a product in the terminal, and print the result as JSON.
 
     Takes a portfolio file, a problem file to build first, or the name of a problem on a service.
@@ -79,9 +108,11 @@ def configure(name_or_file: str, url: str, max_price: float | None, quote: str |
         opening["max_price"] = max_price
     try:
         if Path(name_or_file).is_file() or "/" in name_or_file:
-            view = _from_file(name_or_file, opening)
+            view = _from_file(name_or_file, opening, context)
         else:
             with client.Client(url) as service:
+                if context or opening.get("context"):
+                    opening["context"] = _context(Catalogue(service.problem(name_or_file)), opening, context)
                 session = service.open(name_or_file, **opening)
                 view = Terminal(session, lambda: Catalogue(service.problem(name_or_file))).run()
     except (client.Conflict, local.Conflict) as conflict:
@@ -90,4 +121,5 @@ def configure(name_or_file: str, url: str, max_price: float | None, quote: str |
         raise click.ClickException(f"{name_or_file} is not a file, and {error}") from None
     if view is None:
         raise SystemExit(1)
-    click.echo(json.dumps({key: view.get(key) for key in _PRINTED}, indent=2))
+    keys = (*_PRINTED, *(key for key in _PRINTED_IF_ANY if key in view))
+    click.echo(json.dumps({key: view.get(key) for key in keys}, indent=2))

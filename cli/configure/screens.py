@@ -1,5 +1,6 @@
 """What the terminal shows: a question, the form and the parts list, each as lines of text."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,9 @@ from surefoot.client.catalogue import Catalogue, offered, spell
 from surefoot.client.types import Form, FormQuestion, Interval, ListInfo, NextQuestion, VariableInfo, View
 
 _MOST_INTERVALS = 8
+
+Row = tuple[str, float | None]
+"""A line of the parts list, with its amount."""
 
 
 def _joined(*notes: str | None) -> str:
@@ -18,12 +22,12 @@ def _with_unit(variable: VariableInfo, value: object) -> str:
 
 
 def _numbers(variable: VariableInfo, ranges: Sequence[Interval]) -> str:
-    spans = [spell(low) if low == high else f"{spell(low)} to {spell(high)}" for low, high in ranges]
-    if len(spans) > _MOST_INTERVALS:
-        spans[_MOST_INTERVALS - 1 : -1] = ["..."]
+    intervals = [spell(low) if low == high else f"{spell(low)} to {spell(high)}" for low, high in ranges]
+    if len(intervals) > _MOST_INTERVALS:
+        intervals[_MOST_INTERVALS - 1 : -1] = ["..."]
     step = variable["range"]["step"] if "range" in variable else 1
     steps = "" if step == 1 else f", in steps of {step}"
-    return _with_unit(variable, ", ".join(spans)) + steps if spans else "nothing"
+    return _with_unit(variable, ", ".join(intervals)) + steps if intervals else "nothing"
 
 
 def _status(option: Mapping[str, Any]) -> str:
@@ -42,7 +46,26 @@ def _totals(catalogue: Catalogue, view: View, form: Form | None) -> str:
         notes.append(f"price {catalogue.money(view['price'])}")
     if "max_price" in view:
         notes.append(f"limit {catalogue.money(view['max_price'])}")
-    return f"({', '.join(notes)})" if any(notes) else ""
+    for name, ends in view.get("limits", {}).items():
+        notes += (f"{name} {'at least' if key == 'min' else 'at most'} {end:g}" for key, end in ends.items())
+    return f"({', '.join(filter(None, notes))})" if any(notes) else ""
+
+
+def _lengths(lengths: Sequence[Interval]) -> str:
+    return f"text of {_numbers({'name': '', 'unit': 'characters'}, lengths)}" if lengths else "nothing"
+
+
+def output_lines(catalogue: Catalogue, view: View) -> Iterator[str]:
+    """Each output that has a value or bounds."""
+    for name, known in view.get("outputs", {}).items():
+        output = catalogue.outputs.get(name) or {"name": name}
+        if known.get("value") is not None:
+            number = spell(known["value"])
+        elif "min" in known:
+            number = f"{known['min']} to {known['max']}"
+        else:
+            continue
+        yield f"  {output.get('label', name)}: {number} {output.get('unit', '')}".rstrip()
 
 
 def _judged(form: Form | None) -> dict[str, FormQuestion]:
@@ -56,6 +79,14 @@ def question_lines(
     yield _joined(
         name + (f": {question['label']}" if "label" in question else ""), _totals(catalogue, view, form)
     )
+    if "lengths" in question:
+        default = (
+            f"(default {json.dumps(question['default'], ensure_ascii=False)})"
+            if "default" in question
+            else ""
+        )
+        yield "  " + _joined(_lengths(question["lengths"]), default)
+        return
     if "ranges" in question:
         default = f"(default {spell(question['default'])})" if "default" in question else ""
         yield "  " + _joined(_numbers(variable, question["ranges"]), default)
@@ -97,6 +128,8 @@ def form_lines(catalogue: Catalogue, view: View, form: Form, search: str) -> Ite
         variable = catalogue[name := question["variable"]]
         if not question.get("applies", True):
             left = "does not apply"
+        elif "lengths" in question:
+            left = _lengths(question["lengths"])
         elif "ranges" in question:
             left = _numbers(variable, question["ranges"])
         else:
@@ -122,6 +155,8 @@ def option_lines(
     for name in judged or options:
         if name in judged and not judged[name].get("applies", True):
             left = "does not apply"
+        elif name in judged and "lengths" in judged[name] and name not in fixed:
+            left = _lengths(judged[name]["lengths"])
         elif name in judged and "ranges" in judged[name] and name not in fixed:
             left = _numbers(catalogue[name], judged[name]["ranges"])
         else:
@@ -130,7 +165,8 @@ def option_lines(
 
 
 def part_lines(catalogue: Catalogue, view: View) -> Iterator[str]:
-    rows: list[tuple[str, float | None]] = []
+    """The parts under their groups, then the price lines, the bill and the outputs."""
+    groups: dict[str, list[Row]] = {"": []}
     for part in view.get("parts", ()):
         name, title = part["variable"], part.get("label", part["variable"])
         value = part.get("value_label") or _with_unit(catalogue[name], part["value"])
@@ -139,10 +175,20 @@ def part_lines(catalogue: Catalogue, view: View) -> Iterator[str]:
             text = f"{heading}: {title}" if heading else title
         else:
             text = f"{title}: {value}"
-        rows.append((_joined(text, part.get("sku")), part.get("price")))
+        groups.setdefault(part.get("group", ""), []).append(
+            (_joined(text, part.get("sku")), part.get("price"))
+        )
+    rows = groups.pop("")
+    for group, members in groups.items():
+        rows += [(group, None), *((f"  {text}", price) for text, price in members)]
     rows += ((f"SKU {sku}", None) for sku in view.get("skus", ()))
     rows += ((line["name"], line["amount"]) for line in view.get("lines", ()) if "value" not in line)
+    if "net" in view:
+        rows.append(("without tax", view["net"]))
+    for item in view.get("bill", ()):
+        rows.append((_joined(f"{item['quantity']} x {item['sku']}", item.get("label")), None))
     cells = [(text, "" if amount is None else catalogue.money(amount)) for text, amount in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for text, amount in cells:
         yield f"  {text:{widths[0]}}  {amount:>{widths[1]}}".rstrip()
+    yield from output_lines(catalogue, view)

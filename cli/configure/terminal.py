@@ -9,24 +9,28 @@ import click
 
 from surefoot import client
 from surefoot.cli.configure import screens
-from surefoot.client.catalogue import Catalogue, Wish, form_if_any, nearest_notes, number_in, spell, without
+from surefoot.client.catalogue import Catalogue, Wish, form_if_any, number_in, spell, without
 from surefoot.client.types import Form, ListInfo, Value, View
 from surefoot.coverage import session as local
 from surefoot.model import InputError
 
 _HELP = """\
 VALUE or #N        answer the question; an empty line takes the default
+"TEXT"             in quotes, a free text is never taken for a command
 NAME = VALUE       choose or change any variable; a list takes VALUE, VALUE or none
 limit AMOUNT       offer only what keeps the total within it; limit none lifts it
+limit NAME <= N    the same for an output, such as a weight; also >= N, and limit NAME none
 A = 1; B = 2       several choices in one step, and a limit too
 back [NAME]        take back the last choice, or this one
 why VALUE          why this answer is excluded; also: why NAME, why NAME = VALUE
 options            the values still possible, for every question
 form [TEXT]        each question with its alternatives and their least totals
 finish, cheapest   complete by defaults, or as cheaply as possible
+least NAME         complete with the least of an output; likewise most NAME
 upgrade            move to the product's newest version
 quit"""
 _AMOUNT_WITH_COMMAS = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?( .*)?")
+_OUTPUT_LIMIT = re.compile(r"limit +(?P<name>\S.*?) *(?:(?P<sign><=|>=) *(?P<number>.+)| none)")
 
 
 def _say(*lines: str) -> None:
@@ -39,7 +43,11 @@ def _read(prompt: str) -> str:
 
 
 def _is_limit(text: str) -> bool:
-    return text.partition(" ")[0] == "limit" and "=" not in text
+    return text.partition(" ")[0] == "limit" and ("=" not in text or bool(_OUTPUT_LIMIT.fullmatch(text)))
+
+
+def _is_quoted(text: str) -> bool:
+    return len(text) > 1 and text[0] == text[-1] == '"'
 
 
 class Terminal:
@@ -88,8 +96,8 @@ class Terminal:
                 self._obey(line)
             except (InputError, client.ServiceError, local.Conflict) as error:
                 _say(str(error))
-            except local.NoAnswer:
-                _say("The solver could not settle this in time; nothing has changed.")
+            except local.NoAnswer as error:
+                _say(str(error) or "The solver could not settle this in time; nothing has changed.")
             self._refresh()
 
     def _refresh(self) -> None:
@@ -108,6 +116,7 @@ class Terminal:
 
     def _show(self, view: View) -> None:
         catalogue, question = self._catalogue, view["next"]
+        catalogue.currency = view.get("currency") or catalogue.currency
         if view.get("stale") and not self._was_stale:
             _say("The product has a newer version. Type 'upgrade' to move to it.")
         for name, value in view["implied"].items():
@@ -130,17 +139,27 @@ class Terminal:
                 f"Complete{price}{unproved}. Press Enter to accept it.",
             )
         elif found := self._list:
-            _say("", *screens.list_lines(catalogue, view, found, self._form()))
+            _say(
+                "",
+                *screens.output_lines(catalogue, view),
+                *screens.list_lines(catalogue, view, found, self._form()),
+            )
         else:
             form = None if view["price"] is None else self._form()
-            _say("", *screens.question_lines(catalogue, view, question, form))
+            _say(
+                "",
+                *screens.output_lines(catalogue, view),
+                *screens.question_lines(catalogue, view, question, form),
+            )
 
     def _answers(self) -> list[Any]:
         """The question's values, as they are numbered."""
         question, found = self._view["next"], self._list
         if found:
             return list(self._catalogue.items(found))
-        return [] if not question or "ranges" in question else [o["value"] for o in question["options"]]
+        if not question or "ranges" in question:
+            return []
+        return [option["value"] for option in question.get("options", ())]
 
     def _numbered(self, text: str) -> Any:
         answers = self._answers()
@@ -151,7 +170,8 @@ class Terminal:
         """An answer to the question, else NAME = VALUE."""
         if "=" in text and text not in self._answers():
             name, _, value = text.partition("=")
-            return name.strip(), value.strip()
+            name, value = name.strip(), value.strip()
+            return name, value[1:-1] if "text" in self._catalogue[name] and _is_quoted(value) else value
         if found := self._list:
             several = "," in text and text not in self._answers()
             return found["name"], [
@@ -166,10 +186,14 @@ class Terminal:
         session, catalogue, view, rest = self._session, self._catalogue, self._view, rest.strip()
         if line in map(spell, self._answers()):
             self._change([line])
+        elif (asked := view["next"]) and "lengths" in asked and _is_quoted(line):
+            self._apply({asked["variable"]: line[1:-1]}, {})
+        elif word in ("least", "most") and rest in catalogue.outputs:
+            session.complete(cast(Any, {word: rest}))
         elif line in ("help", "?"):
             _say(_HELP)
         elif line == "options":
-            special = any("range" in each or "when" in each for each in catalogue.variables.values())
+            special = any(each.keys() & {"range", "when", "text"} for each in catalogue.variables.values())
             _say(*screens.option_lines(catalogue, view, session.options(), self._form() if special else None))
         elif word == "form" and "=" not in rest:
             _say(*screens.form_lines(catalogue, view, cast(Form, session.form()), rest))
@@ -205,6 +229,7 @@ class Terminal:
     def _back(self, name: str) -> None:
         view = self._view
         filled = [each for each in view["configuration"] or () if each not in view["choices"]]
+        filled = [each for each in filled if not self._catalogue[each].get("context")]
         if view["completion"] and filled and not name:  # taking back what was not chosen only reopens
             self._session.take_back(filled[0])
         elif name or view["choices"]:
@@ -222,10 +247,22 @@ class Terminal:
             raise InputError("write an amount, as in 'limit 1500.50', or 'limit none'")
         return amount
 
+    def _limits(self, limits: dict[str, Any], typed: re.Match[str]) -> dict[str, Any]:
+        """The limits on outputs, with one end set, or both lifted."""
+        name, ends = typed["name"], {}
+        if typed["sign"]:
+            unit = self._catalogue.outputs[name].get("unit", "") if name in self._catalogue.outputs else ""
+            if (number := number_in(typed["number"], unit)) is None:
+                raise InputError("write a number, as in 'limit weight <= 18', or 'limit weight none'")
+            ends = limits.get(name, {}) | {"max" if typed["sign"] == "<=" else "min": number}
+        return limits | {name: ends}
+
     def _change(self, pieces: Iterable[str]) -> None:
         wishes, limit = dict[str, Wish](), dict[str, Any]()
         for piece in pieces:
-            if _is_limit(piece) and piece not in self._answers():
+            if found := _OUTPUT_LIMIT.fullmatch(piece):
+                limit["limits"] = self._limits(limit.get("limits", self._view.get("limits", {})), found)
+            elif _is_limit(piece) and piece not in self._answers():
                 limit["max_price"] = self._amount(piece.removeprefix("limit").strip())
             else:
                 wishes.update([self._wish(piece)])
@@ -242,6 +279,3 @@ class Terminal:
                 _say(f"  {number}: keep {kept}, and take back {', '.join(drop)}")
             if repairs and (number := _read("Repair (Enter for none):")) in repairs:
                 self._session.change(without(choices, repairs[number]), repairs[number], **limit)
-        except (InputError, client.ServiceError) as error:
-            ranged = any("range" in self._catalogue[name] for name in choices)
-            _say(str(error), *nearest_notes(choices, self._form() if ranged else None))

@@ -410,6 +410,12 @@ CHEAPEST_SHARE = 0.5
 
 # ---- How much a reply or a report names
 
+OPTIMUM_SECONDS = 3.0
+"""Processor seconds in which a completion seeks an output's least or most. Then it takes the best so far."""
+
+NEAREST_OUTPUT_SECONDS = 0.5
+"""Processor seconds in which a refusal seeks how near the choices come to a limit. Then it does not say."""
+
 MOST_REPAIRS = 5
 """Repairs of one refusal: as many as a user will read."""
 

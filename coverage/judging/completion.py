@@ -1,8 +1,8 @@
 """Finishes a configuration, with any judge."""
 
 import heapq
-from collections import ChainMap, defaultdict
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Container, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
@@ -10,6 +10,8 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.model.masks import lowest
+from surefoot.model.problem import Problem
+from surefoot.model.product.defaults import DefaultFrom
 
 if TYPE_CHECKING:
     from surefoot.coverage.judging.judge import Judge
@@ -50,6 +52,20 @@ def turns(portfolio: Portfolio) -> list[int]:
     return list(found)
 
 
+def is_worked_out(formula: DefaultFrom, settled: Container[int]) -> bool:
+    """Whether all that it reads is settled. Of its own variable it reads only that it applies."""
+    return all(index in settled or index == formula.variable for index in formula.scope)
+
+
+def computed_default(problem: Problem, index: int, settled: Mapping[int, int], fitting: int) -> int | None:
+    """What `default_from` gives among the positions in a mask. `settled` has positions by variable index."""
+    formula = problem.default_from.get(index)
+    if formula is None or not is_worked_out(formula, settled):
+        return None
+    read = {other: 0 if other == index else settled[other] for other in formula.scope}
+    return formula.position(problem.variables, read, fitting)
+
+
 class _Filling:
     """`fixed` has the positions so far, by level. They always fit together."""
 
@@ -61,16 +77,13 @@ class _Filling:
         outlook = self._judge.outlook(tuple(self.fixed.items()), self._bounds)
         return self._guard.layout.masks_of(outlook.within(self._bounds.limit))
 
-    def _default(self, level: int, mask: int, known: Mapping[int, int], last_chance: bool) -> int | None:
-        """Among the positions in the mask. A formula has to wait until all that it reads is `known`."""
-        index, rank = self._guard.order[level], self._guard.rank
+    def _default(self, index: int, mask: int, settled: Mapping[int, int], last_chance: bool) -> int | None:
+        """Among the positions in the mask. A formula waits for all that it reads, while it can."""
         if formula := self._problem.default_from.get(index):
-            if all(rank[other] in known for other in formula.scope):
-                read = {other: known[rank[other]] for other in formula.scope}
-                if (position := formula.position(self._problem.variables, read, mask)) is not None:
-                    return position
-            elif not last_chance:
+            if not (last_chance or is_worked_out(formula, settled)):
                 return None
+            if (position := computed_default(self._problem, index, settled, mask)) is not None:
+                return position
         default = self._problem.variables[index].default
         return default if default is not None and mask >> default & 1 else None
 
@@ -87,12 +100,14 @@ class _Filling:
             for level in open_levels:
                 if masks[level].bit_count() == 1:
                     self.fixed[level] = lowest(masks[level])
-            known = ChainMap(tries, self.fixed)
+            settled = (
+                dict(self._judge.portfolio.choices(self.fixed.items())) if self._problem.defaults else {}
+            )
             for level in (level for level in open_levels if level not in self.fixed):
-                if (default := self._default(level, masks[level], known, or_first_value)) is not None:
-                    tries[level] = default
-                elif or_first_value:
-                    tries[level] = lowest(masks[level])
+                index = self._guard.order[level]
+                default = self._default(index, masks[level], settled, last_chance=or_first_value)
+                if default is not None or or_first_value:
+                    tries[level] = settled[index] = lowest(masks[level]) if default is None else default
             pins = tuple(tries.items())
             good = _longest(self._judge, given, pins, self._bounds)
             self.fixed.update(pins[:good])

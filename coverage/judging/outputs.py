@@ -1,7 +1,9 @@
 """What can be said of an output before all is chosen: its cheap bounds, and its least and greatest value."""
 
 import math
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -14,6 +16,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, steps_of
 from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.expression import CHAINS, DIVISIONS, apply
 from surefoot.model.language import nodes
 from surefoot.model.language.arrays import Formula
@@ -89,11 +92,15 @@ class Gauge:
         corners = [Fraction(a, b) for a in (top.low, top.high) for b in (bottom.low, bottom.high)]
         return min(corners), max(corners)
 
-    def best(self, judge: Judge, choices: Pins, bounds: Bounds, most: bool) -> OutputLimit:
-        """The tightest limit under which choices that fit still do: the output's least value, or its most.
+    def best(
+        self, judge: Judge, choices: Pins, bounds: Bounds, most: bool, seconds: float
+    ) -> tuple[OutputLimit, bool]:
+        """The tightest limit that choices still fit under, and whether it is proved that none is tighter.
 
-        It bisects on the limit. The cheap bound is tried first, since a plain sum often reaches it.
+        That limit is the output's least value, or its most. It is found by bisection, until the `seconds` or
+        the judge's own work run out. The cheap bound is tried first, since a plain sum often reaches it.
         """
+        deadline = time.thread_time() + seconds
         sign = -1 if most else 1
 
         def at_most(steps: int) -> OutputLimit:
@@ -109,12 +116,13 @@ class Gauge:
         far = Fraction(_FARTHEST, self.steps)
         low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
         too_tight, enough = math.ceil(low), math.ceil(high)
-        if fits(too_tight):
-            return at_most(too_tight)
-        while enough - too_tight > 1:
-            middle = (too_tight + enough) // 2
-            if fits(middle):
-                enough = middle
-            else:
-                too_tight = middle
-        return at_most(enough)
+        with suppress(NoAnswer):
+            if fits(too_tight):
+                return at_most(too_tight), True
+            while enough - too_tight > 1 and time.thread_time() < deadline:
+                middle = (too_tight + enough) // 2
+                if fits(middle):
+                    enough = middle
+                else:
+                    too_tight = middle
+        return at_most(enough), enough - too_tight == 1

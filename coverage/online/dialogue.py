@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.judging.judge import Judge
@@ -184,7 +185,10 @@ class Dialogue:
         if not judge.fits(reason.choices, blamed):
             return None
         too_small = missed.least is not None
-        best = self.engine.gauges[missed.output].best(judge, reason.choices, blamed, most=too_small)
+        gauge, seconds = self.engine.gauges[missed.output], thresholds.NEAREST_OUTPUT_SECONDS
+        best, proved = gauge.best(judge, reason.choices, blamed, too_small, seconds)
+        if not proved:
+            return None
         return best.least if too_small else best.most
 
     def options(self, state: State) -> Box:
@@ -250,11 +254,12 @@ class Dialogue:
             raise InputError(
                 f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
             )
-        bounds = replace(bounds, outputs=(*bounds.outputs, gauge.best(judge, state.choices, bounds, most)))
+        best, proved = gauge.best(judge, state.choices, bounds, most, thresholds.OPTIMUM_SECONDS)
+        bounds = replace(bounds, outputs=(*bounds.outputs, best))
         if not judge.fits(state.choices, bounds):
             raise InputError(f"the output {gauge.output.name!r} has no value with these choices")
         solution = judge.completion(state.choices, bounds, "default").solution
-        return Completion(solution, "", gauge.on_grid, gauge.output.name)
+        return Completion(solution, "", proved and gauge.on_grid, gauge.output.name)
 
     def _guessed(self, state: State, solution: Box) -> list[str]:
         """The required answers that the choices leave open, and the texts that nobody has written."""

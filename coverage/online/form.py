@@ -25,6 +25,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Outlook, Texts
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.pricing.totals import Shown
@@ -95,15 +96,11 @@ class Forms:
         self._first_texts = np.arange(len(bits)) * len(STATUSES)
         self._piece_counts = np.diff([*self._heads, len(pieces)])
         self._first_bits = np.array(self._layout.offsets[: len(self._variables)], np.intp)
-        self._formulas = {
-            level: problem.default_from[index]
-            for level, index in enumerate(problem.asked)
-            if index in problem.default_from
-        }
+        self._computed = {level for level, index in enumerate(problem.asked) if index in problem.default_from}
         self._special = [  # the questions whose head says more than what is chosen
             level
             for level, variable in enumerate(self._variables)
-            if variable.is_range or variable.absent is not None or level in self._formulas
+            if variable.is_range or variable.absent is not None or level in self._computed
         ]
         self._amounts = Recent(_amounts, thresholds.KEPT_CONTEXTS)  # by decimals and bound
         self._chosen = Recent(self._chosen_head, thresholds.KEPT_AMOUNTS)
@@ -120,7 +117,7 @@ class Forms:
             if level < len(self._variables):
                 mask &= self._variables[level].present
                 statuses[layout.slice_of(level)][flags_of(mask, layout.sizes[level])] = UNAVAILABLE
-        defaults = self._defaults(choices, outlook, bounds) if self._formulas else {}
+        defaults = self._defaults(choices, outlook, bounds) if self._computed else {}
         return Filled(choices, outlook, statuses, texts, defaults)
 
     def _defaults(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> dict[int, int]:
@@ -129,12 +126,10 @@ class Forms:
         counts, firsts = self._layout.tally(offered)
         implied = [(level, int(firsts[level])) for level in np.flatnonzero(counts == 1).tolist()]
         settled, defaults = dict(portfolio.choices((*implied, *choices))), {}
-        for level, formula in self._formulas.items():
-            if all(index in settled for index in formula.scope):
-                fitting = mask_of(offered[self._layout.slice_of(level)])
-                position = formula.position(portfolio.problem.variables, settled, fitting)
-                if position is not None:
-                    defaults[level] = position
+        for level in self._computed:
+            index, fitting = portfolio.guard.order[level], mask_of(offered[self._layout.slice_of(level)])
+            if (position := computed_default(portfolio.problem, index, settled, fitting)) is not None:
+                defaults[level] = position
         return defaults
 
     def _totals(self, form: Filled) -> Units:

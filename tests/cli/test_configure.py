@@ -9,6 +9,7 @@ from surefoot.cli.configure import terminal
 from support import EXAMPLES
 from support.commands import run
 from support.shop_models import BLIND, LAMP
+from support.signs import Sign
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +78,7 @@ def test_measures_lists_and_a_limit(blind):
         "write an amount",
         "the nearest are 1500 and 1501",
         "  1.0 to 2.5 m, in steps of 0.5",
-        "With the choices so far, the nearest drop is 1.0",
+        "steps of 0.5; with the other choices, the nearest is 1.0",
         "With the other choices, the nearest drop is 1.0",
         "width = 2000 mm: 400 to 3000 mm",
         "motor: false from 60.00 EUR; true from 260.00 EUR",
@@ -162,3 +163,32 @@ def test_stock_and_the_version_change_in_mid_session(http, name, monkeypatch):
     for words in ("no longer be had", "To go on: 'back control'", "Type 'upgrade'", "Dropped motor = true"):
         assert words in result.stderr
     assert json.loads(result.stdout)["configuration"]["motor"] is False
+
+
+@pytest.mark.parametrize("where", ["file", "service"])
+def test_context_outputs_and_text(where, http, name, tmp_path):
+    (path := tmp_path / "sign.json").write_text(json.dumps(Sign().document))
+    if where == "service":
+        http.build(name, Sign().document)
+    command = "configure", path if where == "file" else name, "--url", http.url
+    typed = ["limit weight <= 0.1 kg", "limit weight >= 2; limit slim <= 6", "brass", "3", "", "form"]
+    result = run(*command, "--context", "market=ch", typed=[*typed, '"why"', "least weight", ""])
+    for words in (
+        "weight must be at most 0.1 kg, and would be at least",
+        "CHF, weight at least 2, slim at most 6)",
+        "(default 15)",
+        "words: text of 0 to 3 characters",
+        "  Body\n    plate: brass",
+        "without tax",
+        "3 x CUT-15",
+        "  slim: 5\n",
+    ):
+        assert words in result.stderr
+    (quote := tmp_path / "quote.json").write_text(result.stdout)
+    saved, again = (
+        json.loads(result.stdout),
+        json.loads(run(*command, "--quote", quote, typed=["no", ""]).stdout),
+    )
+    assert saved["configuration"]["words"] == "why"
+    assert all(again[key] == saved[key] for key in ("configuration", "price", "currency", "limits", "bill"))
+    assert "NAME=VALUE" in run(*command, "--context", "ch").stderr

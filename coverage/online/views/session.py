@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Completion
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import dumped, listed
@@ -45,13 +46,11 @@ def _options(dialogue: Dialogue, state: State) -> list[Json]:
 def _default(dialogue: Dialogue, state: State) -> int | None:
     """The position of the next question's default."""
     portfolio, route = dialogue.portfolio, state.route
-    if formula := portfolio.problem.default_from.get(portfolio.guard.order[route.level]):
+    if (index := portfolio.guard.order[route.level]) in portfolio.problem.default_from:
         outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
         settled = settled_positions(dialogue, still_possible(dialogue, state, outlook))
-        if settled.keys() >= set(formula.scope):
-            position = formula.position(portfolio.problem.variables, settled, route.offered)
-            if position is not None:
-                return position
+        if (position := computed_default(portfolio.problem, index, settled, route.offered)) is not None:
+            return position
     return dialogue.variable(route.level).default
 
 
