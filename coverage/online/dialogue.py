@@ -14,7 +14,7 @@ from surefoot.coverage.judging.verdicts import NoAnswer as NoAnswer
 from surefoot.coverage.judging.verdicts import NoSolver as NoSolver
 from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.handover import Handover, walk_defaults
+from surefoot.coverage.online.handover import Handover, stands, walk_defaults
 from surefoot.coverage.online.questions import Ask
 from surefoot.coverage.online.requests import (
     Missing,
@@ -50,7 +50,7 @@ class Dialogue:
         for_form: bool = False,
     ) -> None:
         self.engine, self.portfolio, self.stock = engine, engine.portfolio, stock
-        self.context = context or read_context(engine.portfolio, {})
+        self.context = read_context(engine.portfolio, {}) if context is None else context
         self._ask, self._for_form = ask, for_form
 
     def judge(self, bounds: Bounds) -> Judge:
@@ -73,27 +73,31 @@ class Dialogue:
     def level(self, name: str) -> int:
         """Of a variable that a user may choose. Raises InputError."""
         problem = self.portfolio.problem
-        if name not in problem.names.indices and any(output.name == name for output in problem.outputs):
-            raise InputError(f"{name!r} is worked out, so it cannot be chosen; give it limits instead")
-        index = problem.names.index(name)
+        if (index := problem.names.indices.get(name)) is None:
+            if any(output.name == name for output in problem.outputs):
+                raise InputError(f"{name!r} is worked out, so it cannot be chosen; give it limits instead")
+            index = problem.names.index(name)
         if index in self.context.positions:
             raise InputError(f"{name!r} is part of the context, which the shop sets, so it is no choice")
         return self.portfolio.guard.rank[index]
 
-    def _is_in_context(self, name: str, value: object) -> bool:
-        """A saved configuration repeats its context, which does no harm."""
+    def _check_context(self, name: str, value: object) -> None:
+        """For a name that is no choice. Raises InputError, unless it repeats the context as a quote does."""
         problem = self.portfolio.problem
-        index = problem.names.indices.get(name, -1)
-        position = self.context.positions.get(index)
-        return position is not None and problem.variables[index].find(value) == position
+        index = problem.names.indices.get(name)
+        if index is None or problem.variables[index].find(value) != self.context.positions[index]:
+            self.level(name)
 
     def read(self, edit: Edit, state: State = START) -> Change:
         """Names as levels and positions. Raises InputError, which for a number is judged by the `state`."""
+        problem, rank = self.portfolio.problem, self.portfolio.guard.rank
         pins, texts, unknown = [], [], []
         for name, value in edit.choices.items():
-            if self.context.positions and self._is_in_context(name, value):
+            index = problem.names.indices.get(name)
+            if index is None or index in self.context.positions:
+                self._check_context(name, value)
                 continue
-            variable = self.variable(level := self.level(name))
+            variable, level = problem.variables[index], rank[index]
             if variable.text:
                 pins.append((level, variable.position(value)))
                 texts.append((level, str(value)))
@@ -101,8 +105,8 @@ class Dialogue:
                 pins.append((level, position))
             else:
                 unknown.append((level, value))
-        limits = None if edit.limits is None else read_limits(self.portfolio.problem, edit.limits)
-        drop = tuple(map(self.level, edit.drop))
+        limits = None if edit.limits is None else read_limits(problem, edit.limits)
+        drop = tuple(map(self.level, edit.drop)) if edit.drop else ()
         change = Change(tuple(pins), drop, edit.sets_max_price, edit.max_price, limits, tuple(texts))
         if unknown:
             self._reject(*unknown[0], state.changed(change))
@@ -155,8 +159,8 @@ class Dialogue:
     def apply(self, before: State, change: Change) -> State:
         """The state after a change. Any completion is undone. Raises Refused, but never for a take-back."""
         if before.route.tier == "ordered" and before.is_answered_by(change):
-            handover = Handover(self.engine.router, self.judge(UNBOUNDED))
-            if route := handover.answer(before.route, change.choose[0][1]):
+            route = self.engine.router.answer(before.route, change.choose[0][1])
+            if stands(self.engine.router, route, self.engine.judges_quickly):
                 return State(before.choices + change.choose, route, before.extra, before.texts)
         if before.conflict and not change.choose:
             return self.locate(before.changed(change))

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.tail import Tail, TailJudge
@@ -67,6 +67,10 @@ class Engine:
         problem, order = self.portfolio.problem, self.portfolio.guard.order
         in_tail = (index for line in problem.tail_lines for index in line.scope)
         return frozenset((*in_tail, *(order[level] for level in self.portfolio.pricing.levels)))
+
+    @cached_property
+    def judges_quickly(self) -> bool:
+        return self.judge(UNBOUNDED, _nobody).quick
 
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""

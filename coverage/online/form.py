@@ -28,15 +28,17 @@ from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Outlook, Texts
 from surefoot.model.masks import flags_of, mask_of
-from surefoot.model.pricing.totals import Shown
 from surefoot.model.variables import Variable
 
 STATUSES = ("offered", "over_budget", "excluded", "unavailable")
 OFFERED, OVER_BUDGET, EXCLUDED, UNAVAILABLE = range(4)
 
 
+_COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
+
+
 def dumped(item: object) -> bytes:
-    return json.dumps(item, separators=(",", ":")).encode()
+    return _COMPACT.encode(item).encode()
 
 
 def listed(variable: Variable) -> range:
@@ -45,7 +47,7 @@ def listed(variable: Variable) -> range:
     return range(0 if too_many or variable.text else variable.real_values)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Filled:
     """A form before it is written."""
 
@@ -62,8 +64,14 @@ def _head(variable: Variable, members: bytes) -> bytes:
     return b'{"variable":' + dumped(variable.name) + members + (b',"options":[' if listed(variable) else b"")
 
 
+def money(units: int, decimals: int) -> int | float:
+    """As JSON shows it. Python divides integers with one rounding, so no fraction is needed."""
+    scale: int = 10**decimals
+    return units / scale if units % scale else units // scale
+
+
 def _amount(decimals: int, bound: int, units: int) -> bytes:
-    return b"}" if units > bound else b',"from":%r}' % Shown("", decimals).money(units)
+    return b"}" if units > bound else b',"from":%r}' % money(units, decimals)
 
 
 def _amounts(key: tuple[int, int]) -> Recent[int, bytes]:

@@ -14,6 +14,18 @@ from surefoot.coverage.online.router import PUT_OFF, OnDemand, Route, Router, tr
 from surefoot.model.masks import lowest, mask_of
 
 
+def stands(router: Router, route: Route, judge_is_quick: bool) -> bool:
+    """Whether an ordered route serves as well as the judge could without a wait."""
+    if router.texts and any(level < route.level and level not in route.chosen for level in router.texts):
+        return False  # it may have skipped a text, knowing only its length
+    if route.complete or not route.offered:
+        return route.complete
+    absent = router.absent[route.level]
+    if absent is not None and route.possible >> absent & 1:
+        return False  # a question that may not apply is put off, and the ordered BFRs cannot do that
+    return route.offered == route.possible or not judge_is_quick
+
+
 @dataclass(slots=True)
 class Handover:
     """With `for_form`, an outlook is needed anyway, so the judge is never asked for a shortcut."""
@@ -27,34 +39,18 @@ class Handover:
         choices, router = kept + new, self.router
         if bounds is UNBOUNDED and router.knows_all_rules:
             route = self._in_order(choices, extra)
-            if self._stands(route):
+            if stands(router, route, self.judge.quick):
                 return route, extra
             shortcut = None if route.served or self.for_form else self.judge.shortcut(kept, new)
             if isinstance(shortcut, Possible):
                 flags = router.layout.flags(shortcut.values)
                 return self._within(flags, choices, self.judge.tier(choices, bounds)), None
-            if shortcut and self._stands(route := self._in_order(choices, shortcut)):
+            if shortcut and stands(router, route := self._in_order(choices, shortcut), self.judge.quick):
                 return route, shortcut
         return self._judged(kept, new, bounds), extra
 
-    def answer(self, route: Route, position: int) -> Route | None:
-        """The quick way on from an ordered route, if the ordered BFRs can settle the next question too."""
-        after = self.router.answer(route, position)
-        return after if self._stands(after) else None
-
     def _in_order(self, choices: Pins, extra: Bfr | None) -> Route:
         return self.router.route(choices, OnDemand(extra, self.router.layout) if extra else None)
-
-    def _stands(self, route: Route) -> bool:
-        """Whether the ordered BFRs serve as well as the judge could without a wait."""
-        if self.router.texts and any(k < route.level and k not in route.chosen for k in self.router.texts):
-            return False  # they may have skipped a text, knowing only its length
-        if route.complete or not route.offered:
-            return route.complete
-        absent = self.router.absent[route.level]
-        if absent is not None and route.possible >> absent & 1:
-            return False  # a question that may not apply is put off, and they cannot do that
-        return route.offered == route.possible or not self.judge.quick
 
     def _judged(self, kept: Pins, new: Pins, bounds: Bounds) -> Route:
         choices, layout = kept + new, self.router.layout

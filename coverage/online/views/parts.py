@@ -63,7 +63,7 @@ def finished_view(portfolio: Portfolio, state: State, positions: Sequence[int]) 
     assignment = [positions[level] for level in rank]
     values = named(portfolio, zip(rank, assignment, strict=True), state.texts)
     priced = lines_view(problem, dict(enumerate(assignment))) if problem.priced else {"lines": []}
-    chosen = set(named(portfolio, state.choices))
+    chosen = {problem.variables[portfolio.guard.order[level]].name for level, _ in state.choices}
     view: Json = {
         "configuration": values,
         "price": problem.price(enumerate(assignment)) if problem.priced else None,

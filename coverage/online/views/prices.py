@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from surefoot.coverage.judging.verdicts import Outlook
 from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.form import money
 from surefoot.coverage.online.views.names import Json
 from surefoot.model.pricing.totals import Shown
 from surefoot.model.problem import Problem
@@ -16,8 +17,24 @@ def exchanged(price: float, shown: Shown) -> int | float:
     return price if shown.rate == 1 else plain(rounded(Fraction(str(price)) * shown.rate, shown.decimals))
 
 
+def _plain_lines(problem: Problem, positions: Mapping[int, int]) -> list[Json]:
+    """What a quote gives for a total that is a plain sum, in whole units: fractions would slow each form."""
+    lines: list[Json] = []
+    for index in sorted(positions):
+        variable, position = problem.variables[index], positions[index]
+        if variable.prices and (units := problem.units(index)[position]):
+            amount = money(units, problem.decimals)
+            lines.append({"name": variable.name, "value": variable.values[position], "amount": amount})
+    for line in problem.price_lines:
+        if units := int(line.amounts(problem, positions)):
+            lines.append({"name": line.name, "amount": money(units, problem.decimals)})
+    return lines
+
+
 def lines_view(problem: Problem, positions: Mapping[int, int]) -> Json:
     """The `lines` that cost something, the values' own first. If any may be tax, also the `net` total."""
+    if not (problem.tail_lines or problem.exchange or problem.taxed):
+        return {"lines": _plain_lines(problem, positions)}
     quote = problem.quote(dict(sorted(positions.items())))
     lines = []
     for charge in quote.lines:
@@ -39,8 +56,9 @@ def least_price_view(dialogue: Dialogue, outlook: Outlook) -> Json | None:
     shown = portfolio.problem.shown(context)
     view: Json = {"from": None, "currency": shown.currency or None, "lines": []}
     if outlook.fits(None):
-        cheapest = {**dict(portfolio.choices(outlook.cheapest().items())), **context}
-        view |= {"from": shown.money(outlook.least), **lines_view(portfolio.problem, cheapest)}
+        cheapest = dict(portfolio.choices(outlook.cheapest().items()))
+        cheapest.update(context)
+        view |= {"from": money(outlook.least, shown.decimals), **lines_view(portfolio.problem, cheapest)}
     if not outlook.exact:
         view["exact"] = False
     return view

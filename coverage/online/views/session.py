@@ -122,24 +122,25 @@ def state_view(dialogue: Dialogue, state: State, before: State | None = None) ->
     else:
         made, chosen, start = state.choices, dict(state.choices), 0
     passed = zip(range(start, len(portfolio.problem.asked)), route.values_from(start), strict=False)
-    implied = tuple(pin for pin in passed if pin[0] not in chosen and pin[1] != PUT_OFF)
+    implied = [(level, at) for level, at in passed if level not in chosen and at != PUT_OFF]
+    shown = named(portfolio, implied) if implied else {}
     view: Json = {
         "state": "open",
         **_served_by(route),
         "choices": named(portfolio, made, state.texts),
-        "implied": {name: value for name, value in named(portfolio, implied).items() if value is not None},
+        "implied": shown and {name: value for name, value in shown.items() if value is not None},
         "next": None,
         "configuration": None,
         "completion": completion and _completion_view(completion),
     }
     if state.conflict:
         view |= {"state": "conflict", **conflict_view(portfolio, state.conflict)}
-        view |= _price_so_far(dialogue, made + implied, before)
+        view |= _price_so_far(dialogue, (*made, *implied), before)
     elif completion or route.complete:
         positions = portfolio.guard.layout.positions(completion.solution) if completion else route.prefix
         view |= {"state": "complete", **finished_view(portfolio, state, positions)}
     else:
-        view |= _price_so_far(dialogue, made + implied, before)
+        view |= _price_so_far(dialogue, (*made, *implied), before)
         if route.offered:
             view["next"] = _question_view(dialogue, state)
         if route.offered and portfolio.problem.outputs:
@@ -173,7 +174,8 @@ def form_text(
         then = read_tag(dialogue.engine, since, bounds, portfolio_id) if since else None
         if then and (known := dialogue.judge(then[1]).known_outlook(*then)):
             view["changes_only"], earlier = True, forms.fill(then[0], known, then[1])
-    decimals = portfolio.problem.shown(dialogue.context.positions).decimals
+    problem = portfolio.problem
+    decimals = problem.shown(dialogue.context.positions).decimals if problem.exchange else problem.decimals
     questions = forms.questions(forms.fill(choices, outlook, bounds, state.texts), earlier, decimals)
     return b'%b,"questions":%b}' % (dumped(view)[:-1], questions)
 

@@ -57,7 +57,7 @@ def test_a_public_key_gets_nothing_of_another_context(url):
 
 
 def test_a_session_keeps_its_context_limits_and_text(rig, url):
-    context, limits = {"market": "ch", "date": "2031-01-01"}, {"weight": {"max": 2.0}}
+    context, limits = {"market": "ch", "date": "2031-01-01"}, {"weight": {"max": 2.5}}
     with Client(url, SHOP) as client, Api(rig.folder, rig.server.url, **SETTINGS) as other:
         session = client.open("p", {"words": "Hi"}, context=context, limits=limits)
         session.choose("lit", True)
@@ -74,9 +74,9 @@ def test_a_session_keeps_its_context_limits_and_text(rig, url):
         view = session.upgrade()
         assert [(entry["value"], entry["code"]) for entry in view["dropped"]] == [("Yo", "unknown_value")]
         assert (view["limits"], view["currency"]) == (limits, "CHF")
-        assert session.complete({"most": "weight"})["outputs"]["weight"]["value"] <= 2
+        assert session.complete({"most": "weight"})["outputs"]["weight"]["value"] <= 2.5
         assert "limits" not in session.change(limits=None)
-        assert session.complete({"most": "weight"})["outputs"]["weight"]["value"] > 2
+        assert session.complete({"most": "weight"})["outputs"]["weight"]["value"] > 2.5
 
 
 def test_no_text_is_counted_among_the_refusals(rig, url):
