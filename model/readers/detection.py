@@ -136,7 +136,7 @@ def _shop(head: str, text: str) -> str | None:
 
 
 def _has_cell(word: str, text: str) -> bool:
-    return bool(re.search(rf'(?:^|[,;\t>])"?{word}"?[,;\t<]', text, re.MULTILINE))
+    return bool(re.search(rf'(?:^|[,;\t>])[ "]{{0,3}}{word}[ "]{{0,3}}[,;\t<]', text, re.MULTILINE))
 
 
 def _detect_zip(content: bytes) -> str:

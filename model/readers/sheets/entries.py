@@ -179,8 +179,9 @@ class EntryReader:
 
     def _variable(self, name: str, rows: list[SheetRecord], unit: str) -> Variable:
         """With its values, and what is said of each."""
-        kinds = [key for key in ("repeat", "text") if any(says(row, key) for row in rows)]
-        for row, key in product(rows, ("repeat", "text", "character")):
+        headed = [key for key in ("repeat", "text", "character") if key in rows[0].columns]
+        kinds = [key for key in headed if key != "character" and any(says(row, key) for row in rows)]
+        for row, key in product(rows, headed):
             if row[key] and (row["value"] or (key == "character" and kinds != ["text"])):
                 unused(self._warnings, row.place(key), f"the {key}", "it goes with a part or a free text")
         if not kinds:

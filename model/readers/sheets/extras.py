@@ -13,7 +13,7 @@ from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Scale, any_meaning
-from surefoot.model.readers.sheets.asides import is_footnote
+from surefoot.model.readers.sheets.asides import is_footnote, is_only_total
 from surefoot.model.readers.sheets.columns import SETTINGS, TEST_COLUMNS, is_remark, setting_of, test_key
 from surefoot.model.readers.sheets.dates import read_day
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
@@ -129,6 +129,8 @@ class TestSheet:
             filled = [n for n in headed if n in columns and any(row.cells[n : n + 1])]
             if not row.struck.isdisjoint(filled):
                 unused(warnings, grid.place(row), "the struck-through row")
+            elif filled and columns[filled[0]] == ("key", "name") and is_only_total(row.cells[filled[0]]):
+                unused(warnings, grid.place(row), "the total")
             elif len(filled) == 1 and (
                 columns[filled[0]] == ("key", "name") or is_footnote(row.cells[filled[0]])
             ):

@@ -154,7 +154,7 @@ class RowList:
             unused(warnings, record.place(), "the struck-through row")
         elif sum(map(bool, record.row.cells)) == 1 and is_footnote(first) and not re.search("[<=>]", first):
             unused(warnings, record.place(), "the footnote")
-        elif text.startswith(("#", "//")) and key != "sku":
+        elif text.startswith("```") or (text.startswith(("#", "//")) and key != "sku"):
             unused(warnings, record.place(key), "the remark")
         elif not text:
             raise InputError(f"the {key} is missing", record.place(key))

@@ -130,7 +130,7 @@ class Parts:
             for part in self.all
         }
         fullest = max(samples.values(), key=lambda sample: sample.headed)
-        if fullest.grid and (said := self._said(fullest.grid)):
+        if fullest.grid and fullest.names_a_variable and (said := self._said(fullest.grid)):
             return said
         scores: dict[int, list[Part]] = defaultdict(list)
         for part, sample in samples.items():
@@ -164,6 +164,10 @@ class _Sample:
         self._headings, self._values = headings, values
         self.grid = find_grid(sheet, self._heads, [])
         self.headed = sum(map(self._heads, self.grid.header.cells)) if self.grid else 0
+
+    @property
+    def names_a_variable(self) -> bool:
+        return any(map(self._headings.known, self.grid.header.cells if self.grid else ()))
 
     def _heads(self, text: str) -> bool:
         return self._headings.known(text) or bool(may_head(text, LINE_COLUMNS))

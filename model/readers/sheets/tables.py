@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
@@ -66,6 +66,16 @@ class _Rows:
     def having(self, key: str) -> list[_Masked]:
         return [pair for pair in self.rows if self.text(pair[0], key)] if key in self.keyed else []
 
+    def lines(self) -> dict[tuple[str, bool], list[_Masked]]:
+        """The rows that have a price, by their `when` and whether they are tax."""
+        priced, found = self.having("price"), defaultdict(list)
+        if priced and self.keyed.keys().isdisjoint(("when", "tax")):
+            return {("", False): priced}
+        for row, masks in priced:
+            with at(self.grid.place(row, self.keyed.get("tax"))):
+                found[self.text(row, "when"), flag(self.text(row, "tax"))].append((row, masks))
+        return found
+
     def by_period(self, rows: list[_Masked]) -> dict[Dates, list[_Masked]]:
         """The rows that hold in each stretch between the table's dates, where any do."""
         if self.keyed.keys().isdisjoint(_DATES) or not rows:
@@ -105,11 +115,7 @@ def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headin
         if role != "prices":
             _add_constraints(table, title, role == "allowed", draft)
         _add_skus(table, draft)
-    lines = defaultdict(list)
-    for pair in table.having("price"):
-        with at(grid.place(pair[0], table.keyed.get("tax"))) if "tax" in table.keyed else nullcontext():
-            lines[table.text(pair[0], "when"), flag(table.text(pair[0], "tax"))].append(pair)
-    for (_, tax), rows in lines.items():
+    for (_, tax), rows in table.lines().items():
         for dates, own in table.by_period(rows).items():
             with _beside_neighbours(grid, draft, headings):
                 _add_prices(table, own, title, draft, tax, dates)

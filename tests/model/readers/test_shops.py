@@ -222,7 +222,11 @@ def test_woocommerce_in_any_language(lacking, offers):
     for row in whole_export(lacking):
         book.active.append(row)
     book.save(saved)
-    for content in (text.getvalue().encode(), saved.getvalue()):
+    for content in (
+        text.getvalue().encode(),
+        text.getvalue().replace(",v", ", v").encode(),
+        saved.getvalue(),
+    ):
         problem = parse_problem(content)
         assert offers(problem) == {("S",): (7.5, ["s"]), ("L",): (11, ["l"])}
         assert problem.variables[0].default == 1

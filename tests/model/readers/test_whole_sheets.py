@@ -394,6 +394,12 @@ def test_everyday_headings_of_older_sheets_are_still_passed_over():
     assert (len(problem.variables), len(problem.constraints), len(problem.warnings)) == (1, 1, 6)
 
 
+def test_rows_and_sheets_that_are_about_something_else():
+    sheets = {"tests": "name,wood,price\na,oak,1\nTotal,,1", "Suppliers": "Part,Name\nP-1,Anna"}
+    problem = read({"options": SHELF} | sheets)
+    assert ([test.name for test in problem.tests], len(problem.warnings)) == (["a"], 2)
+
+
 def test_a_thousand_in_a_rule_is_told():
     assert "'2.000' is taken to mean 2;" in told(
         read({"options": SHELF, "rules": "rule\nsum(bay.width) > 2.000"})
