@@ -1,11 +1,16 @@
 """Serves the app with granian."""
 
 import errno
+import gc
 import math
 import resource
 import socket
+import sys
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 
 from granian.constants import HTTPModes, Interfaces
 from granian.server import Server
@@ -49,6 +54,27 @@ def _allow_files() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (min(_FILES, hard) if hard >= 0 else _FILES, hard))
 
 
+def _drop_stalled_readers(port: int, seconds: float) -> None:
+    """Has Linux close a connection whose client takes nothing of a reply for so long.
+
+    Granian has no such timeout, and opens its socket only after it has loaded the app. So this waits for that
+    socket to turn up among the process's files. Each later connection inherits the option from it.
+    """
+    is_listening = False
+    while not is_listening:
+        time.sleep(0.02)
+        for file in Path("/proc/self/fd").iterdir():
+            with suppress(OSError):
+                if not str(file.readlink()).startswith("socket:"):
+                    continue
+                with socket.fromfd(int(file.name), socket.AF_INET6, socket.SOCK_STREAM) as link:
+                    if link.getsockname()[1:2] == (port,):
+                        link.setsockopt(
+                            socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, math.ceil(1000 * seconds)
+                        )
+                        is_listening |= bool(link.getsockopt(socket.SOL_SOCKET, socket.SO_ACCEPTCONN))
+
+
 def serve(settings: Settings, host: str, port: int, processes: int, prepare: Callable[[], None]) -> None:
     """Returns on SIGTERM or Ctrl-C. `prepare` runs first in each of the processes."""
     check_address(settings, host, port)
@@ -67,15 +93,20 @@ def serve(settings: Settings, host: str, port: int, processes: int, prepare: Cal
         log_enabled=False,
         websockets=False,
     )
-    server.serve(target_loader=_Loader(settings, prepare), wrap_loader=False)
+    server.serve(target_loader=_Loader(settings, port, prepare), wrap_loader=False)
 
 
 class _Loader:
     """A class, so that it can be sent to a process that is spawned."""
 
-    def __init__(self, settings: Settings, prepare: Callable[[], None]) -> None:
-        self._settings, self._prepare = settings, prepare
+    def __init__(self, settings: Settings, port: int, prepare: Callable[[], None]) -> None:
+        self._settings, self._port, self._prepare = settings, port, prepare
 
     def __call__(self) -> Gateway:
         self._prepare()
-        return Gateway(create_app(self._settings), self._settings.body_seconds)
+        app = create_app(self._settings)
+        if sys.platform == "linux":
+            stalling = self._port, self._settings.body_seconds
+            threading.Thread(target=_drop_stalled_readers, args=stalling, daemon=True).start()
+        gc.freeze()  # what is loaded by now stays, so no collection need look at it
+        return Gateway(app, self._settings.body_seconds)

@@ -77,6 +77,7 @@ def main(options):
             "lenient form": (f"Authorization: Bearer {PUBLIC}\r\nOrigin: {ORIGIN}\r\n", forms, bodies),
             "step in order": (f"Authorization: Bearer {SHOP}\r\n", steps, sessions),
         }
+        kinds = {kind: work for kind, work in kinds.items() if options.only in kind}
         print("| request | side | a second | of the bare route | processor µs | bare over it |")
         print("| --- | --- |" + " ---: |" * 4)
         for kind, (headers, lane, inputs) in kinds.items():
@@ -102,6 +103,7 @@ if __name__ == "__main__":
     parser.add_argument("model", type=Path, nargs="?", default=EXAMPLES / "camper.json")
     parser.add_argument("--products", type=int, default=1, help="copies of the model, asked at random")
     parser.add_argument("--against", type=Path, action="append", default=[], help="a checkout with a .venv")
+    parser.add_argument("--only", choices=["form", "step"], default="")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=2)
     main(parser.parse_args())

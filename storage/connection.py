@@ -18,6 +18,7 @@ from surefoot.model.errors import InputError
 from surefoot.storage.address import SETTING, read_address
 from surefoot.storage.formats.records import FORMAT, BadRecord, check_format
 from surefoot.storage.keys import PREFIX, lua_keys
+from surefoot.storage.links import PIECE, Links, WouldWait, hurried
 
 StoreError = redis.RedisError
 """The store is away, loading or full."""
@@ -26,7 +27,6 @@ known_away: ContextVar[bool] = ContextVar("known_away", default=False)
 """Set within a request that has found the store away, so that its further scripts fail at once."""
 
 TIMEOUT_SECONDS = 5.0
-_PIECE = 1 << 18  # bytes that must go out within the timeout
 _UNLIMITED = 2**31  # a thread has one connection at most, and should never be refused it
 
 # Options that change what replies look like, or repeat a command. A URL that others share may have them.
@@ -50,6 +50,10 @@ class Demoted(redis.ConnectionError):
     """The server has become a replica, and has refused the command."""
 
 
+def _says_demoted(error: redis.RedisError) -> bool:
+    return isinstance(error, ReadOnlyError | MasterDownError) or str(error).startswith("UNBLOCKED")
+
+
 def follows_failover(kind: type, also: Callable[[], object] = lambda: None) -> type:
     """A subclass of a redis-py connection, which calls `also` when it finds that its server is demoted."""
 
@@ -58,9 +62,7 @@ def follows_failover(kind: type, also: Callable[[], object] = lambda: None) -> t
             try:
                 return super().read_response(*args, **kwargs)
             except redis.RedisError as error:
-                if not isinstance(error, ReadOnlyError | MasterDownError) and not str(error).startswith(
-                    "UNBLOCKED"
-                ):
+                if not _says_demoted(error):
                     raise
                 self.disconnect()
                 also()
@@ -75,9 +77,9 @@ def sends_in_pieces(kind: type) -> type:
     class Patient(kind):  # type: ignore[misc]
         def send_packed_command(self, command: Any, check_health: bool = True) -> None:
             pieces = [
-                memoryview(item)[start : start + _PIECE]
+                memoryview(item)[start : start + PIECE]
                 for item in command
-                for start in range(0, len(item), _PIECE)
+                for start in range(0, len(item), PIECE)
             ]
             super().send_packed_command(pieces, check_health)
 
@@ -101,42 +103,42 @@ class Connection:
         else:
             options["connection_class"] = follows_failover(
                 options.get("connection_class", redis.Connection),
-                lambda: pool.disconnect(inuse_connections=False),  # they too would read from the old primary
+                self._close_idle,
             )
             self.redis = redis.Redis.from_pool(redis.ConnectionPool(**options))
         pool = self.redis.connection_pool
         pool.connection_class = sends_in_pieces(pool.connection_class)
+        self._links = Links(lambda: pool.connection_class(**pool.connection_kwargs))
         try:
             pool.connection_class(**pool.connection_kwargs)  # does not connect yet
         except (TypeError, StoreError) as error:
             raise InputError(f"has an option that cannot be used: {error}", SETTING) from None
 
-    def run(self, script: str, *args: str | bytes | float) -> Any:
-        """Runs a script of `lua/`. It is sent again if the server has forgotten it.
+    def _close_idle(self) -> None:
+        """After a failover, they would read from the old primary."""
+        self.redis.connection_pool.disconnect(inuse_connections=False)
+        self._links.close_idle()
 
-        Each session step comes here, so it goes past the client's command layer, which costs as much as
-        the step itself.
-        """
+    def run(self, script: str, *args: str | bytes | float) -> Any:
+        """Runs a script of `lua/`. It is sent again if the server has forgotten it."""
         if known_away.get():
             raise redis.ConnectionError("the store was away a moment ago")
+        if hurried.get() and script != "read_problem":
+            raise WouldWait
         words = [arg if isinstance(arg, bytes) else str(arg).encode() for arg in args]
         try:
             return self._run(*_script(script), words)
-        except Demoted:  # its first write was refused, so nothing has changed
-            return self._run(*_script(script), words)
+        except StoreError as error:
+            if not _says_demoted(error):
+                raise
+        self._close_idle()
+        return self._run(*_script(script), words)  # its first write was refused, so nothing has changed
 
     def _run(self, source: bytes, digest: bytes, words: list[bytes]) -> Any:
-        pool = self.redis.connection_pool
-        link = pool.get_connection()
         try:
-            try:
-                link.send_packed_command([_command(b"EVALSHA", digest, b"0", *words)])
-                return link.read_response()
-            except NoScriptError:
-                link.send_packed_command([_command(b"EVAL", source, b"0", *words)])
-                return link.read_response()
-        finally:
-            pool.release(link)
+            return self._links.call(b"EVALSHA", digest, b"0", *words)
+        except NoScriptError:
+            return self._links.call(b"EVAL", source, b"0", *words)
 
     def check_writable(self) -> None:
         """Raises StoreError if the store is away, loading, full or a replica. Writes nothing."""
@@ -146,10 +148,6 @@ class Connection:
         """The store's time, which all processes share."""
         seconds, microseconds = self.redis.time()
         return float(seconds + microseconds / 1e6)
-
-
-def _command(*words: bytes) -> bytes:
-    return b"*%d\r\n%b" % (len(words), b"".join([b"$%d\r\n%b\r\n" % (len(word), word) for word in words]))
 
 
 @cache

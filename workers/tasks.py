@@ -10,6 +10,7 @@ from surefoot.coverage.online.questions import Undecided
 from surefoot.storage.answers import decode_question, question_id
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
+from surefoot.storage.footprint import MemoryCache, bytes_held
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.formats.records import NewerRecord
 from surefoot.storage.problems import Gone, portfolio_id
@@ -21,6 +22,12 @@ from surefoot.workers.memory import own_megabytes
 from surefoot.workers.queue import Queue
 
 log = logging.getLogger(__name__)
+
+_WITH_SOLVERS = 3  # times what Python can see of an advisor, since a solver's own memory is hidden
+
+
+def _weigh(advisor: Advisor) -> int:
+    return _WITH_SOLVERS * bytes_held(advisor)
 
 
 class Tasks:
@@ -34,7 +41,9 @@ class Tasks:
         self._store, self._queue, self._shutting_down = store, queue, shutting_down
         self._stand_in = stand_in
         self._builders: Cache[Builder] = Cache(2)
-        self._advisors: Cache[Advisor] = Cache(store.settings.cached_portfolios)
+        self._advisors: MemoryCache[Advisor] = MemoryCache(
+            store.settings.cached_portfolios, store.settings.cache_megabytes, _weigh
+        )
 
     def work(self) -> None:
         """Does the unit of a build whose turn it is."""

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from flask import Request, Response
+from flask import Request
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import ROLES, Caller, digest, read_keys
@@ -141,12 +141,12 @@ class Door:
             raise ApiError(403, "forbidden", f"a key with the role {found.role!r} may not do this")
         return found
 
-    def share(self, environ: dict[str, Any], response: Response) -> None:
-        """Lets the page that asked read the reply, if its origin is listed."""
+    def cors_headers(self, environ: dict[str, Any]) -> list[tuple[str, str]]:
+        """They let the page that asked read the reply, if its origin is listed."""
         if not self._origins:
-            return
-        response.headers.add("Vary", "Origin")
-        origin = environ.get("HTTP_ORIGIN")
+            return []
+        origin = environ.get("HTTP_ORIGIN", "")
         if origin in self._origins or (origin and self._callers and "*" in self._origins):
-            response.headers.add("Access-Control-Allow-Origin", origin)
-            response.headers.extend(_PREFLIGHT if environ["REQUEST_METHOD"] == "OPTIONS" else _EXPOSED)
+            more = _PREFLIGHT.items() if environ["REQUEST_METHOD"] == "OPTIONS" else _EXPOSED
+            return [("Vary", "Origin"), ("Access-Control-Allow-Origin", origin), *more]
+        return [("Vary", "Origin")]

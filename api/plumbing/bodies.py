@@ -4,10 +4,11 @@ import json
 from codecs import BOM_UTF8
 from typing import Any
 
-from flask import Request, current_app, request
+from flask import Request, request
 from pydantic_core import from_json
 
 from surefoot.api.plumbing.errors import ApiError
+from surefoot.api.plumbing.log_context import SERVICE
 
 
 def read_body(limit: int, of: Request = request) -> bytes:
@@ -59,5 +60,5 @@ class JsonRequest(Request):
     body = b""
 
     def get_json(self, *_: Any, **__: Any) -> Any:
-        self.body = read_body(current_app.extensions["surefoot"].settings.max_request_bytes, self)
+        self.body = read_body(self.environ[SERVICE].settings.max_request_bytes, self)
         return parse_json(self.body)

@@ -3,19 +3,21 @@
 It has no cookie sessions, signals or teardown functions, and each of those costs every request some time.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
 
-from flask import Flask, Request, Response, request
+from flask import Flask, Request, Response
 from flask.sessions import NullSession, SessionInterface
 from flask_openapi3.openapi import OpenAPI
 from pydantic_core import to_json
 from werkzeug.routing import MapAdapter
 
 from surefoot.api.plumbing.access import Door
-from surefoot.api.plumbing.log_context import ENDPOINT, HAS_GONE
+from surefoot.api.plumbing.log_context import ENDPOINT, HAS_GONE, SERVICE, WILL_WAIT
 from surefoot.api.plumbing.outage import OFFLINE
-from surefoot.api.plumbing.shares import Shares
+from surefoot.api.plumbing.shares import Asker, Shares
 from surefoot.coverage.core.turn import current_turn
 from surefoot.storage.connection import known_away
 
@@ -62,17 +64,19 @@ class App(OpenAPI):
             return self._match(request.method, request.path, host, request.root_path)
         return self._matched(request.method, request.path, host, request.root_path)
 
-    def full_dispatch_request(self) -> Response:
-        asked: Request = request._get_current_object()  # type: ignore[attr-defined]
-        try:
-            result = self._dispatch(asked)
-        except Exception as error:
-            result = self.handle_user_exception(error)
-        response = result if isinstance(result, Response) else self.make_response(result)
-        if OFFLINE in asked.environ:
-            _say_offline(response, asked.environ[OFFLINE])
-        self.door.share(asked.environ, response)
-        return response
+    def wsgi_app(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        environ[SERVICE] = self.extensions["surefoot"]
+        with self.request_context(environ) as context:
+            try:
+                result = self._dispatch(context.request)
+            except Exception as error:
+                result = self.handle_user_exception(error)
+            response = result if isinstance(result, Response) else self.make_response(result)
+            if OFFLINE in environ:
+                _say_offline(response, environ[OFFLINE])
+            body, status, headers = response.get_wsgi_response(environ)
+            start_response(status, headers + self.door.cors_headers(environ))
+            return body
 
     def _dispatch(self, asked: Request) -> Any:
         environ, rule = asked.environ, asked.url_rule
@@ -82,7 +86,8 @@ class App(OpenAPI):
         caller = self.door.admit(asked, roles)
         if caller is None or route is None or asked.method == "OPTIONS" or "sessions" not in roles:
             return self.dispatch_request()
-        turn = self._shares.turn(caller.client, caller.is_public, environ.get(HAS_GONE, bool))
+        asker = Asker(environ.get(HAS_GONE, lambda: False), environ.get(WILL_WAIT, lambda: None))
+        turn = self._shares.turn(caller.client, caller.is_public, asker)
         before = current_turn.set(turn)
         try:
             turn.begin()

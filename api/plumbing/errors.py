@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
 from surefoot.coverage.core.turn import Abandoned
-from surefoot.coverage.online.dialogue import NoAnswer, NoSolver, OffRange
+from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, TooMuchWork
+from surefoot.coverage.online.requests import Missing, OffRange
 from surefoot.model.errors import InputError
 from surefoot.storage.connection import Full, StoreError
 from surefoot.storage.formats.records import BadRecord, NewerRecord
@@ -90,6 +91,8 @@ def explain(error: Exception) -> ApiError:
             return ApiError(503, "damaged_record", f"{error}; {advice}", retry=30)
         case OffRange():
             return ApiError(422, "bad_input", str(error), nearest=error.nearest)
+        case Missing():
+            return ApiError(422, "missing_answers", str(error), missing=error.missing)
         case InputError():
             return ApiError(422, "bad_input", str(error))
         case Gone():
@@ -97,8 +100,10 @@ def explain(error: Exception) -> ApiError:
         case Full():
             return ApiError(429, "limit_reached", str(error), retry=2)
         case NoSolver():
-            detail = "this needs a worker, and none is running; choices that are offered still work"
+            detail = "this needs a worker, and none is running; try again shortly"
             return ApiError(503, "no_worker", detail, retry=5)
+        case TooMuchWork():
+            return ApiError(422, "too_hard", str(error))
         case NoAnswer():
             return ApiError(
                 503, "undecided", "no worker could settle this in time; nothing has changed", retry=30

@@ -5,26 +5,27 @@ whole. Here the event loop waits for a body, so a client that stalls costs littl
 """
 
 import asyncio
+import math
 import sys
-import threading
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import lru_cache
-from queue import SimpleQueue
+from functools import lru_cache, partial
 from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from surefoot.api.plumbing.errors import ApiError
-from surefoot.api.plumbing.log_context import HAS_GONE
+from surefoot.api.plumbing.hurry import Hurry, Reply
+from surefoot.api.plumbing.log_context import ARRIVED, HAS_GONE
+from surefoot.api.plumbing.threads import Threads
 from surefoot.coverage.core.turn import aside
 
 Message = dict[str, Any]
 _Receive = Callable[[], Awaitable[Message]]
-_Reply = tuple[int, list[tuple[bytes, bytes]], bytes]
+
 
 _CHUNK = 1 << 16  # bytes that must come within the deadline
-_MOST_IDLE = 32  # threads
 
 
 async def _nothing_more() -> Message:
@@ -37,9 +38,10 @@ class _Client:
     It holds about one chunk, however much a caller sends that is never let in.
     """
 
-    def __init__(self, receive: _Receive, seconds: float, loop: asyncio.AbstractEventLoop) -> None:
-        self._receive, self._seconds, self._loop = receive, seconds, loop
+    def __init__(self, receive: _Receive, seconds: float) -> None:
+        self._receive, self._seconds, self._loop = receive, seconds, asyncio.get_running_loop()
         self._buffer, self.more = bytearray(), True
+        self.missing = math.inf  # bytes, if the request says its length
         self._fault: ApiError | None = None
         self._watch: Future[None] | None = None
 
@@ -48,13 +50,17 @@ class _Client:
             async with asyncio.timeout(self._seconds):
                 while self.more and len(self._buffer) < _CHUNK:
                     message = await self._receive()
-                    self._buffer += message.get("body", b"")
-                    self.more = message.get("more_body", False)
+                    self._buffer += (piece := message.get("body", b""))
+                    self.missing -= len(piece)
+                    self.more = message.get("more_body", False) and self.missing > 0
                     if message["type"] == "http.disconnect":
                         self._fault = ApiError(400, "bad_request", "the body was cut off")
         except TimeoutError:
             detail = f"the body stalled for {self._seconds:g} seconds; nothing has changed, so send it again"
             self._fault, self.more = ApiError(408, "request_timeout", detail), False
+
+    def whole_body(self) -> bytes | None:
+        return None if self.more or self._fault else bytes(self._buffer)
 
     def has_gone(self) -> bool:
         """The watch starts when this is first asked, so a quick request pays nothing for it."""
@@ -83,26 +89,6 @@ class _Client:
         return chunk
 
 
-class _Threads:
-    """No job waits for a thread, whatever the others wait for. The thread that was idle last goes first."""
-
-    def __init__(self) -> None:
-        self._idle: list[SimpleQueue[Callable[[], None]]] = []
-
-    def start(self, job: Callable[[], None]) -> None:
-        try:
-            inbox = self._idle.pop()
-        except IndexError:
-            threading.Thread(target=self._serve, args=[inbox := SimpleQueue()], daemon=True).start()
-        inbox.put(job)
-
-    def _serve(self, inbox: SimpleQueue[Callable[[], None]]) -> None:
-        inbox.get()()
-        while len(self._idle) < _MOST_IDLE:
-            self._idle.append(inbox)
-            inbox.get()()
-
-
 @lru_cache(256)
 def _wsgi_name(header: bytes) -> str | None:
     if b"_" in header:  # it would pass for the header with a hyphen, which a proxy vouches for
@@ -124,6 +110,7 @@ def _environ(scope: Message, client: _Client) -> WSGIEnvironment:
         "wsgi.version": (1, 0),
         "wsgi.url_scheme": scope["scheme"],
         "wsgi.input": client,
+        ARRIVED: time.monotonic(),
         HAS_GONE: client.has_gone,
         "wsgi.errors": sys.stderr,
     }
@@ -134,7 +121,7 @@ def _environ(scope: Message, client: _Client) -> WSGIEnvironment:
     return environ
 
 
-def _call(app: WSGIApplication, environ: WSGIEnvironment) -> _Reply:
+def _call(app: WSGIApplication, environ: WSGIEnvironment) -> Reply:
     started: list[Any] = []
 
     def start_response(status: str, headers: list[tuple[str, str]], *_: Any) -> Any:
@@ -151,34 +138,38 @@ def _call(app: WSGIApplication, environ: WSGIEnvironment) -> _Reply:
 
 class Gateway:
     def __init__(self, app: WSGIApplication, body_seconds: float) -> None:
-        self._app, self._body_seconds, self._threads = app, body_seconds, _Threads()
+        self._body_seconds, self._threads, self._hurry = body_seconds, Threads(), Hurry(partial(_call, app))
 
     async def __call__(
-        self,
-        scope: Message,
-        receive: _Receive,
-        send: Callable[[Message], Awaitable[None]],
+        self, scope: Message, receive: _Receive, send: Callable[[Message], Awaitable[None]]
     ) -> None:
-        loop = asyncio.get_running_loop()
-        client = _Client(receive, self._body_seconds, loop)
-        environ = _environ(scope, client)
+        client = _Client(receive, self._body_seconds)
+        environ, reply = _environ(scope, client), None
         length = int(environ.get("CONTENT_LENGTH", "0").partition(",")[0])  # the server has checked it
         client.more = length > 0 or "HTTP_TRANSFER_ENCODING" in environ
-        if 0 < length <= _CHUNK and "HTTP_EXPECT" not in environ:
-            await client.fill()  # any other waits until the app reads it, so a refusal comes at once
-        done: asyncio.Future[_Reply] = loop.create_future()
-
-        def run() -> None:
-            with suppress(RuntimeError):  # the loop has closed
-                try:
-                    loop.call_soon_threadsafe(done.set_result, _call(self._app, environ))
-                except Exception as error:
-                    loop.call_soon_threadsafe(done.set_exception, error)
-
-        self._threads.start(run)
+        if "HTTP_TRANSFER_ENCODING" not in environ:
+            client.missing = length
         try:
-            status, headers, content = await done
+            if 0 < length <= _CHUNK and "HTTP_EXPECT" not in environ:
+                await client.fill()  # any other waits until the app reads it, so a refusal comes at once
+            if (body := client.whole_body()) is not None:
+                reply = self._hurry.on_loop(environ, body)
+            status, headers, content = reply or await self._on_thread(environ)
         finally:
             client.let_go()
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": content})
+
+    def _on_thread(self, environ: WSGIEnvironment) -> asyncio.Future[Reply]:
+        loop = asyncio.get_running_loop()
+        done: asyncio.Future[Reply] = loop.create_future()
+
+        def run() -> None:
+            with suppress(RuntimeError):  # the loop has closed
+                try:
+                    loop.call_soon_threadsafe(done.set_result, self._hurry.on_thread(environ))
+                except Exception as error:
+                    loop.call_soon_threadsafe(done.set_exception, error)
+
+        self._threads.start(run)
+        return done

@@ -3,13 +3,14 @@
 Only what a page shows goes on. Sessions and `configure`, by which a shop charges, fail.
 """
 
+import math
 import threading
 import time
 from contextlib import suppress
 
 from redis import TimeoutError as StoreTimeout
 
-from surefoot.api.plumbing.log_context import ENDPOINT, current_request
+from surefoot.api.plumbing.log_context import ARRIVED, ENDPOINT, current_request
 from surefoot.storage.connection import StoreError, known_away
 from surefoot.storage.problems import ProblemEntry, Problems
 
@@ -26,6 +27,8 @@ class Entries:
         self._silent = threading.Lock()  # held while the store neither answers nor refuses
 
     def get(self, name: str) -> ProblemEntry | None:
+        if entry := self._read_since_arrival(name):
+            return entry
         if self._silent.locked() and (entry := self._last_seen(name)):
             return entry
         asked = time.monotonic()
@@ -42,6 +45,16 @@ class Entries:
         else:
             self._seen.pop(name, None)
         return entry
+
+    def _read_since_arrival(self, name: str) -> ProblemEntry | None:
+        """A read that began after a request came has every change that its sender can know of.
+
+        So forms that waited side by side share one read. Other routes may need to see their own changes.
+        """
+        environ, seen = current_request.get(), self._seen.get(name)
+        if environ and seen and environ.get(ENDPOINT) in _GO_ON and seen[1] > environ.get(ARRIVED, math.inf):
+            return seen[0]
+        return None
 
     def _last_seen(self, name: str) -> ProblemEntry | None:
         """If this request may go on from it. The rest of the request then does not wait for the store."""

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from http import HTTPStatus
 from time import perf_counter_ns
 from typing import Any
 from wsgiref.types import WSGIEnvironment
 
-from flask import Response, current_app, request
+from flask import Response, request
 from pydantic_core import to_json
+from werkzeug.datastructures import Headers
 
 from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.keys import read_keys
-from surefoot.api.plumbing.log_context import BEGAN
+from surefoot.api.plumbing.log_context import BEGAN, SERVICE, current_request
 from surefoot.api.plumbing.outage import Entries
 from surefoot.api.plumbing.shelves import Shelves
 from surefoot.api.plumbing.tokens import Tokens
@@ -31,6 +34,7 @@ from surefoot.storage.store import Store
 from surefoot.workers.queue import Queue, make_app
 
 _CACHED_SESSIONS = 2_000
+_STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
 _HELD_NANOSECONDS = 500_000_000
 
 
@@ -104,18 +108,33 @@ class Service:
 
 
 def service() -> Service:
-    found: Service = current_app.extensions["surefoot"]
+    found: Service = (current_request.get() or {})[SERVICE]
     return found
 
 
 class _Reply(Response):
-    """Its headers are complete, so it skips the mending that Werkzeug does for any response."""
+    """JSON that is complete, so it skips the checks and the mending that Werkzeug has for any response.
+
+    Its headers stay a plain list unless somebody asks for them.
+    """
+
+    direct_passthrough = False
+
+    def __init__(self, text: bytes, status: int, headers: dict[str, str] | None) -> None:
+        self.response, self._status, self._status_code = [text], _STATUS_LINES[status], status
+        self._listed = [("Content-Type", "application/json"), ("Content-Length", str(len(text)))]
+        if headers:
+            self._listed += headers.items()
+
+    @cached_property
+    def headers(self) -> Headers:  # type: ignore[override]
+        return Headers(self._listed)
 
     def get_wsgi_response(
         self, environ: WSGIEnvironment
     ) -> tuple[Iterable[bytes], str, list[tuple[str, str]]]:
-        body = () if environ["REQUEST_METHOD"] == "HEAD" else self.iter_encoded()
-        return list(body), self.status, self.headers.to_wsgi_list()
+        body: Any = () if environ["REQUEST_METHOD"] == "HEAD" else self.response
+        return body, self._status, self.headers.to_wsgi_list() if "headers" in vars(self) else self._listed
 
 
 def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
@@ -123,7 +142,7 @@ def reply(content: Any, status: int = 200, headers: dict[str, str] | None = None
 
 
 def json_reply(text: bytes, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return _Reply(text, status, headers, content_type="application/json")
+    return _Reply(text, status, headers)
 
 
 def poll_again() -> dict[str, str]:

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from surefoot.coverage.core.turn import Abandoned, Turn
 from surefoot.storage.cache import Cache
@@ -18,11 +19,18 @@ from surefoot.storage.cache import Cache
 SHARE = 0.25  # of a process's time
 _MOST_SAVED = 0.1  # seconds of processor time
 _MOST_OWED = 1.0
-_STRETCH = 0.005  # a rest ends with so much saved, so that few requests rest and the others are quick
+_STRETCH = 0.005  # a rest aims to save so much, so that few requests rest and the others are quick
 _COMPANY_SECONDS = 5.0  # for so long after somebody else's request, a visitor is not alone
 _LOOK_SECONDS = 0.002  # between two looks at the account, in a long request
 _NAP_SECONDS = 0.1  # between two looks for the client, in a wait
 _VISITORS = 10_000  # whose accounts are remembered
+
+
+class Asker(NamedTuple):
+    """`has_gone` tells whether the client has. `will_wait` is called before the request waits."""
+
+    has_gone: Callable[[], bool]
+    will_wait: Callable[[], object]
 
 
 class _Account:
@@ -53,15 +61,15 @@ class Shares:
         self._latest, self._latest_at = "", -_COMPANY_SECONDS
         self._other_at = -_COMPANY_SECONDS  # when somebody other than the latest client came
 
-    def turn(self, client: str, is_visitor: bool, has_gone: Callable[[], bool]) -> "RequestTurn":
+    def turn(self, client: str, is_visitor: bool, asker: Asker) -> "RequestTurn":
         """Only a visitor is held to a share. Any client is company for the others."""
         now = self.now()
         if client != self._latest:
             self._latest, self._other_at = client, self._latest_at
         self._latest_at = now
         if not is_visitor:
-            return RequestTurn(self, has_gone)
-        return _VisitorTurn(self, has_gone, client, self._accounts.fetch(client, lambda: _Account(now)))
+            return RequestTurn(self, asker)
+        return _VisitorTurn(self, asker, client, self._accounts.fetch(client, lambda: _Account(now)))
 
     def has_company(self, client: str) -> bool:
         return self.now() - (self._other_at if client == self._latest else self._latest_at) < _COMPANY_SECONDS
@@ -70,8 +78,8 @@ class Shares:
 class RequestTurn(Turn):
     """Stops for a client who has gone. `begin` may wait, and `end` must follow it whatever happens."""
 
-    def __init__(self, shares: Shares, has_gone: Callable[[], bool]) -> None:
-        self._shares, self._has_gone = shares, has_gone
+    def __init__(self, shares: Shares, asker: Asker) -> None:
+        self._shares, self._asker = shares, asker
         self._next_look = shares.now() + _LOOK_SECONDS
         self._is_aside = False
 
@@ -88,7 +96,7 @@ class RequestTurn(Turn):
             self._next_look = self._shares.now() + _LOOK_SECONDS
 
     def _check_client(self) -> None:
-        if self._has_gone():
+        if self._asker.has_gone():
             raise Abandoned
 
     def _settle(self) -> None:
@@ -100,6 +108,7 @@ class RequestTurn(Turn):
             yield
             return
         self.end()
+        self._asker.will_wait()
         self._is_aside = True
         try:
             yield
@@ -109,8 +118,8 @@ class RequestTurn(Turn):
 
 
 class _VisitorTurn(RequestTurn):
-    def __init__(self, shares: Shares, has_gone: Callable[[], bool], client: str, account: _Account) -> None:
-        super().__init__(shares, has_gone)
+    def __init__(self, shares: Shares, asker: Asker, client: str, account: _Account) -> None:
+        super().__init__(shares, asker)
         self._client, self._account = client, account
         self._is_seated = False
         self._charged_to = shares.worked()
@@ -134,13 +143,17 @@ class _VisitorTurn(RequestTurn):
 
     def _settle(self) -> None:
         """In company, waits for the visitor's other requests, and then rests until any debt is paid."""
+        seat = self._account.seat
         while not self._is_seated and self._shares.has_company(self._client):
-            self._is_seated = self._account.seat.acquire(timeout=_NAP_SECONDS)
+            self._is_seated = seat.acquire(blocking=False)
             if not self._is_seated:
+                self._asker.will_wait()
+                self._is_seated = seat.acquire(timeout=_NAP_SECONDS)
                 self._check_client()
         if (saved := self._charge()) >= 0:
             return
-        while saved < 0.9 * _STRETCH and self._shares.has_company(self._client):
+        self._asker.will_wait()
+        while saved < _STRETCH / 2 and self._shares.has_company(self._client):
             self._shares.sleep(min((_STRETCH - saved) / SHARE, _NAP_SECONDS))
             self._check_client()
             saved = self._charge()

@@ -3,6 +3,7 @@
 import shutil
 import socket
 import subprocess
+import time
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import quote
 
@@ -11,10 +12,11 @@ import redis
 
 from surefoot.model import InputError
 from surefoot.storage.connection import Connection, StoreError
+from surefoot.storage.keys import key
 
 from support.relay import forwarding
 from support.rig import finish
-from support.service import SUREFOOT, Process, Up, clean_environment, eventually, free_port
+from support.service import SUREFOOT, Process, StoreServer, Up, clean_environment, eventually, free_port
 
 pytestmark = pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
 PASSWORD = "hush/@;%hush"
@@ -137,3 +139,26 @@ def test_a_bad_url_is_refused_without_showing_its_password(url):
     with pytest.raises(InputError, match="SUREFOOT_REDIS_URL") as caught:
         Connection(url)
     assert "hush" not in str(caught.value)
+
+
+@pytest.mark.parametrize("by_script", [True, False])
+def test_the_timeout_is_for_progress_and_not_for_a_whole_send(tmp_path, by_script):
+    """The link takes at least 2.5 s for what is sent, and the timeout is 1.5 s."""
+    large = bytes(32 << 20)
+
+    def connect():
+        store = socket.socket(socket.AF_UNIX)
+        store.connect(str(server.embedded.socket))
+        return store
+
+    with (
+        StoreServer(tmp_path) as server,
+        forwarding(connect, lambda data: time.sleep(len(data) / 13e6) or True) as url,
+    ):
+        connection = Connection(f"{url}?socket_timeout=1.5")
+        if by_script:
+            connection.redis.hset(key("problem", "p"), "format", 1)
+            connection.run("set_availability", "p", large, "digest", 1, "")
+        else:
+            connection.redis.set(key("availability", "p"), large)
+        assert connection.redis.strlen(key("availability", "p")) == len(large)

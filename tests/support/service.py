@@ -180,11 +180,11 @@ class Up(Process):
 
 
 class Api(Process):
-    def __init__(self, folder, redis_url, **settings):
+    def __init__(self, folder, redis_url, command=SUREFOOT, **settings):
         port = free_port()
         self.http = Http(f"http://127.0.0.1:{port}", settings.get("api_key"))
         environment = clean_environment(redis_url=redis_url, **settings)
-        super().__init__([*SUREFOOT, "api", "--port", port], folder / f"api-{port}.log", environment)
+        super().__init__([*command, "api", "--port", port], folder / f"api-{port}.log", environment)
 
     def start(self):
         super().start()
