@@ -8,7 +8,7 @@ An expression is an integer, `(operator, *operands)`, or a leaf on variable i:
 - `("of", i, table)`: the table's entry for its position.
 
 `SUBTOTAL` and `TOTAL` stand for money. They occur only in a problem's `tail_lines` and in outputs that are
-only shown, and `with_money` puts a number in their place before anything is worked out.
+only shown. `evaluate` takes them from an assignment that `with_money` has made.
 
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
 `div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
@@ -18,7 +18,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_TERMS
@@ -90,6 +90,8 @@ def evaluate(expression: Expression, variables: Sequence[Variable], assignment: 
         return int(operands[1][assignment[operands[0]]])
     if op == "is":
         return int(operands[1] >> int(assignment[operands[0]]) & 1)
+    if op in ("subtotal", "total"):
+        return cast(Mapping[Expression, int], assignment)[expression]
     return apply(op, [evaluate(operand, variables, assignment) for operand in operands])
 
 
@@ -129,9 +131,11 @@ def replaced(expression: Expression, old: Expression, new: Expression) -> Expres
     return (expression[0], *(replaced(operand, old, new) for operand in expression[1:]))
 
 
-def with_money(expression: Expression, money: Expression, amount: Fraction) -> Expression:
-    """The expression where `SUBTOTAL` or `TOTAL` is this amount."""
-    return replaced(expression, money, int(amount * MONEY_SCALE))
+def with_money(assignment: Assignment, money: Expression, scaled: int) -> Assignment:
+    """The same assignment, in which `SUBTOTAL` or `TOTAL` is `scaled / MONEY_SCALE`."""
+    positions: dict[Any, int] = dict(assignment if isinstance(assignment, Mapping) else enumerate(assignment))
+    positions[money] = scaled
+    return positions
 
 
 def mentioned(expression: Expression) -> dict[int, None]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from math import floor, isfinite
+from math import isfinite
 from typing import Any
 
 from surefoot.model.errors import InputError
@@ -30,10 +30,13 @@ def plain(number: Fraction) -> int | float:
     return number.numerator if number.denominator == 1 else float(number)
 
 
+def nearest(top: int, bottom: int) -> int:
+    """The whole number nearest to `top / bottom`, where `bottom` is above 0. A half goes away from zero."""
+    return (2 * top + bottom - (top < 0)) // (2 * bottom)
+
+
 def rounded(number: Fraction, places: int) -> Fraction:
-    """A half goes away from zero."""
-    size = floor(abs(number) * 10**places + Fraction(1, 2))
-    return Fraction(size if number > 0 else -size, 10**places)
+    return Fraction(nearest(number.numerator * 10**places, number.denominator), 10**places)
 
 
 def places_of(number: Fraction) -> int:

@@ -49,11 +49,11 @@ class Pricing:
         prices = np.zeros(layout.width, self.dtype)
         for level, units in enumerate(self._own):
             if len(units):
-                prices[layout.span(level)] = units
+                prices[layout.slice_of(level)] = units
         for summand in self._single:
             level = self._guard.rank[summand.scope[0]]
             found = summand.amounts(self.problem, {summand.scope[0]: np.arange(layout.sizes[level])})
-            prices[layout.span(level)] += np.asarray(found, self.dtype)
+            prices[layout.slice_of(level)] += np.asarray(found, self.dtype)
         return prices
 
     @cached_property
@@ -76,7 +76,7 @@ class Pricing:
         return max(-self.bound - 1, min(units, self.bound))
 
     def of(self, level: int) -> Units:
-        return self.values[self._guard.layout.span(level)]
+        return self.values[self._guard.layout.slice_of(level)]
 
     def amounts(self, term: int, positions: Mapping[int, Any]) -> Units:
         """For positions by level, which are numbers or arrays that broadcast."""

@@ -434,6 +434,26 @@ MOST_NAMED_ORDERS = 100
 MOST_NAMED_FAULTS = 20
 """Faults after which a verification stops, and values that one fault names."""
 
+# ---- Lines on the subtotal
+
+SHORT_STRETCH = 2048
+"""Subtotals whose totals are worked out in one go: about the time of judging a stretch by its bounds."""
+
+MOST_HALVINGS = 2000
+"""Of stretches, in one search along a curve. What is then left counts as falling, and as over the limit."""
+
+MOST_STRETCHES = 4
+"""Stretches within a price limit in which a long range's values are looked for. Each costs two outlooks."""
+
+KEPT_CASES = 64
+"""Contexts whose cases are kept."""
+
+KEPT_CURVES = 1024
+"""Curves, and pairs of a curve and a price limit."""
+
+KEPT_TAIL_OUTLOOKS = 16
+"""Outlooks with the tail applied. The inner judge keeps its own, so these need last only for a request."""
+
 # ---- The router's tables
 
 LEAST_STRETCH_NOGOODS = 2000

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.pricing import Units
 from surefoot.model.expression import (
     CHAINS,
@@ -35,9 +36,6 @@ from surefoot.model.variables import Variable
 
 Stretch = tuple[int, int]
 """The subtotals from one to another, both included."""
-
-_SHORT = 2048  # subtotals that are worked out in one go
-_MOST_HALVINGS = 2000  # in one search; what is then left counts as falling, and as above the limit
 
 
 class Curve:
@@ -76,11 +74,11 @@ class Curve:
             low, high = pending.pop()
             if self._over(low, high)[2]:
                 continue
-            if high - low <= _SHORT:
+            if high - low <= thresholds.SHORT_STRETCH:
                 totals = self._all(low, high)
                 if len(falls := np.flatnonzero(totals[1:] < totals[:-1])):
                     return low + int(falls[-1])
-            elif (halvings := halvings + 1) > _MOST_HALVINGS:
+            elif (halvings := halvings + 1) > thresholds.MOST_HALVINGS:
                 return high
             else:
                 middle = (low + high) // 2
@@ -101,10 +99,10 @@ class Curve:
                 continue
             elif rises or self.last_fall is None:
                 stretches = [(low, last)] if (last := self._last_within(low, high, limit)) >= low else []
-            elif high - low <= _SHORT:
+            elif high - low <= thresholds.SHORT_STRETCH:
                 edges = np.flatnonzero(np.diff(self._all(low, high) <= limit, prepend=False, append=False))
                 stretches = [(low + start, low + stop - 1) for start, stop in edges.reshape(-1, 2).tolist()]
-            elif (halvings := halvings + 1) <= _MOST_HALVINGS:
+            elif (halvings := halvings + 1) <= thresholds.MOST_HALVINGS:
                 middle = (low + high) // 2
                 pending += (middle + 1, high), (low, middle)
             for first, last in stretches:
@@ -118,7 +116,7 @@ class Curve:
     def _last_within(self, low: int, high: int, limit: int) -> int:
         """Of a stretch on which the total does not fall. One below `low` if none is within the limit."""
         while True:
-            stride = (high - low) // _SHORT + 1
+            stride = (high - low) // thresholds.SHORT_STRETCH + 1
             tries = np.arange((high - low) // stride + 1).astype(self.dtype) * stride + low
             fitting = int(np.count_nonzero(self.totals(tries) <= limit))
             if not fitting:

@@ -30,11 +30,6 @@ from surefoot.model.constraints import Cube
 from surefoot.model.masks import lowest, mask_of
 from surefoot.model.pricing.tail import classes
 
-_KEPT_CONTEXTS = 64
-_KEPT_LIMITS = 1024  # pairs of a curve and a price limit
-_KEPT_OUTLOOKS = 16
-_MOST_STRETCHES = 4  # of subtotals within a limit, in which a long range's values are looked for
-
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -63,12 +58,12 @@ class Tail:
             index: [mask_of(labels == label) for label in range(labels.max() + 1)]
             for index, labels in classes(self._problem).items()
         }
-        self._curves = Recent(self._curve, _KEPT_LIMITS)
-        self.cases = Recent(self._cases, _KEPT_CONTEXTS)
+        self._curves = Recent(self._curve, thresholds.KEPT_CURVES)
+        self.cases = Recent(self._cases, thresholds.KEPT_CASES)
         self.within = Recent[tuple[Curve, int], list[Stretch]](
-            lambda key: key[0].within(key[1]), _KEPT_LIMITS
+            lambda key: key[0].within(key[1]), thresholds.KEPT_CURVES
         )
-        self.outlooks = Bounded[tuple[Pins, Bounds], Outlook](_KEPT_OUTLOOKS)
+        self.outlooks = Bounded[tuple[Pins, Bounds], Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
 
         layout, variables = (
             self._guard.layout,
@@ -182,9 +177,15 @@ class TailJudge(Judge):
         listed, least, exact = totals[tail.listed], bound + 1, True
         cheapest: Callable[[], dict[int, int]] = dict
         for case in cases:
-            if len(case.clashes(choices)) > 1:  # changing one choice does not lead here
+            curve, falls, clashes = case.curve, case.curve.last_fall, case.clashes(choices)
+            if len(clashes) > 1:  # changing one choice does not lead here
                 continue
-            curve, falls = case.curve, case.curve.last_fall
+            if clashes and (pin := self._only_way_in(case, clashes[0], bounds)):
+                others = tuple(own for own in choices if own[0] != pin[0])
+                if (subtotal := self._inner.least((*others, pin), case.bounds(bounds))) <= tail.reach:
+                    at = tail.listed.searchsorted(self.portfolio.guard.layout.offsets[pin[0]] + pin[1])
+                    listed[at] = min(listed[at], curve.total(subtotal))
+                continue
             inner = ask(choices, case.bounds(bounds, self._ceiling(curve, limit) if falls is None else None))
             subtotals = np.append(inner.totals.take(tail.listed), inner.least)
             solved = subtotals <= inner.bound
@@ -200,6 +201,20 @@ class TailJudge(Judge):
                     totals[bits][within] = min(limit, bound)
         totals[tail.listed] = listed
         return Outlook(totals, least, bound, cheapest, exact)
+
+    def _only_way_in(self, case: Case, level: int, bounds: Bounds) -> tuple[int, int] | None:
+        """If a case that clashes with the choice at a level adds just one total to the outlook: whose.
+
+        That needs only the inner judge's `least`, which is above its bound where there is no solution.
+        """
+        variable = self.portfolio.problem.variables[self.portfolio.guard.order[level]]
+        values = variable.full & ~dict(case.ruled_out)[level]
+        is_plain = self.quick and bounds.limit is None and case.curve.last_fall is None
+        return (
+            (level, lowest(values))
+            if is_plain and values.bit_count() == 1 and not variable.is_range
+            else None
+        )
 
     def _long(
         self,
@@ -221,9 +236,8 @@ class TailJudge(Judge):
             flags = inner.within(self._ceiling(case.curve, bounds.limit))
             return [flags[bits] for bits in tail.long]
         stretches = tail.within[case.curve, bounds.limit]
-        stretches = sorted(stretches, key=lambda s: max(s[0] - inner.least, inner.least - s[1]))[
-            :_MOST_STRETCHES
-        ]
+        stretches = sorted(stretches, key=lambda ends: max(ends[0] - inner.least, inner.least - ends[1]))
+        del stretches[thresholds.MOST_STRETCHES :]  # the nearest to the least subtotal are kept
         found = any(first <= inner.least <= last for first, last in stretches)
         if not found and inner.fits(None) and case.curve.total(inner.least) <= bounds.limit:
             stretches.append((inner.least, inner.least))

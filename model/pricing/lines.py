@@ -17,13 +17,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import SUBTOTAL, Assignment, Expression, evaluate, mentioned, reads, with_money
+from surefoot.model.expression import SUBTOTAL, Assignment, Expression, evaluate, mentioned, reads
 from surefoot.model.language.arrays import INT64, Formula, labels_of
 from surefoot.model.language.ratios import Ratio, addends, alike, common_factor, constant, times
 from surefoot.model.masks import lowest
 from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.rows import RowIndex
-from surefoot.model.ranges import rounded
+from surefoot.model.ranges import nearest
 from surefoot.model.variables import Variable, quote
 
 Positions = Mapping[int, Any]
@@ -47,14 +47,14 @@ def _unit(problem: Priced) -> int:
 
 
 def _rounded(problem: Priced, amount: Fraction) -> int:
-    return int(rounded(amount, places(problem.currency)) * 10**problem.decimals)
+    return nearest(amount.numerator * 10 ** places(problem.currency), amount.denominator) * _unit(problem)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PriceLine(ABC):
     """It costs nothing unless `when` holds. A subclass's `kind` and its fields are stored in portfolios.
 
-    One that `reads_subtotal` has amounts only `after` some subtotal.
+    One that `reads_subtotal` has only an `amount`, for an assignment `with_money`.
     """
 
     kind: ClassVar[str]
@@ -70,9 +70,6 @@ class PriceLine(ABC):
     @cached_property
     def reads_subtotal(self) -> bool:
         return reads(self.when, SUBTOTAL)
-
-    def after(self, subtotal: Fraction) -> "PriceLine":
-        return replace(self, when=with_money(self.when, SUBTOTAL, subtotal))
 
     def amount(self, problem: Priced, assignment: Assignment) -> int:
         """The units for one position of each variable, from the definition."""
@@ -138,12 +135,6 @@ class FormulaLine(PriceLine):
     @cached_property
     def reads_subtotal(self) -> bool:
         return reads(("add", self.top, self.bottom, self.when), SUBTOTAL)
-
-    def after(self, subtotal: Fraction) -> PriceLine:
-        top, bottom, when = (
-            with_money(part, SUBTOTAL, subtotal) for part in (self.top, self.bottom, self.when)
-        )
-        return FormulaLine(name=self.name, top=top, bottom=bottom, when=when)
 
     @cached_property
     def scope(self) -> tuple[int, ...]:

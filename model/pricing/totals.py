@@ -10,7 +10,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from surefoot.model.expression import Assignment, Expression, evaluate, mentioned, quotient
+from surefoot.model.expression import (
+    MONEY_SCALE,
+    SUBTOTAL,
+    Assignment,
+    Expression,
+    evaluate,
+    mentioned,
+    quotient,
+    with_money,
+)
 from surefoot.model.pricing.currencies import places
 from surefoot.model.ranges import plain, rounded
 from surefoot.model.variables import Value, Variable
@@ -67,26 +76,38 @@ class Quote(NamedTuple):
 
     @property
     def total(self) -> Fraction:
-        return sum((line.amount for line in self.lines), Fraction(0))
+        return self._sum(self.lines)
 
     @property
     def net(self) -> Fraction:
-        return sum((line.amount for line in self.lines if not line.tax), Fraction(0))
+        return self._sum([line for line in self.lines if not line.tax])
+
+    def _sum(self, lines: list[Charge]) -> Fraction:
+        """In whole units, since every form has a quote and fractions add up slowly."""
+        scale = 10**self.shown.decimals
+        return Fraction(
+            sum(line.amount.numerator * scale // line.amount.denominator for line in lines), scale
+        )
 
 
 def quote_of(problem: "Problem", chosen: Mapping[int, int]) -> Quote:
     """A line counts if all its variables are chosen, and so does the exchange."""
-    variables, unit = problem.variables, Fraction(1, 10**problem.decimals)
+    variables, scale = problem.variables, 10**problem.decimals
     charges, subtotal = [], 0
     for index, position in chosen.items():
         if (own := problem.units(index)) and (units := own[position]):
-            charges.append(Charge(variables[index].name, variables[index].values[position], units * unit))
+            charges.append(
+                Charge(variables[index].name, variables[index].values[position], Fraction(units, scale))
+            )
             subtotal += units
     for line in (*problem.price_lines, *problem.tail_lines):
         if not all(index in chosen for index in line.scope):
             continue
-        if units := (line.after(subtotal * unit) if line.reads_subtotal else line).amount(problem, chosen):
-            charges.append(Charge(line.name, None, units * unit, line.tax))
+        given = (
+            with_money(chosen, SUBTOTAL, subtotal * MONEY_SCALE // scale) if line.reads_subtotal else chosen
+        )
+        if units := line.amount(problem, given):
+            charges.append(Charge(line.name, None, Fraction(units, scale), line.tax))
             subtotal += units
     if problem.exchange is None or not all(index in chosen for index in problem.exchange.scope):
         return Quote(charges, Shown(problem.currency, problem.decimals))

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from surefoot.model.expression import TOTAL, Assignment, Expression, mentioned, quotient, reads, with_money
+from surefoot.model.expression import (
+    MONEY_SCALE,
+    TOTAL,
+    Assignment,
+    Expression,
+    mentioned,
+    quotient,
+    reads,
+    with_money,
+)
 from surefoot.model.language.ratios import Ratio, alike, constant
 from surefoot.model.ranges import plain, rounded
 from surefoot.model.variables import Variable
@@ -38,10 +47,9 @@ class Output:
         self, variables: Sequence[Variable], assignment: Assignment, total: Fraction = Fraction(0)
     ) -> Fraction | None:
         """None where it does not apply, or divides by zero. `total` is in the currency shown."""
-        top, bottom = self.top, self.bottom
         if self.only_shown:
-            top, bottom = with_money(top, TOTAL, total), with_money(bottom, TOTAL, total)
-        return quotient(top, bottom, self.when, variables, assignment)
+            assignment = with_money(assignment, TOTAL, int(total * MONEY_SCALE))
+        return quotient(self.top, self.bottom, self.when, variables, assignment)
 
     def within(self, least: Fraction | None, most: Fraction | None) -> Expression:
         """The condition that a limit states. Where `when` does not hold, the output meets every limit."""

@@ -13,7 +13,6 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building.computed import computed_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
-from surefoot.coverage.judging import curves
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit
 from surefoot.coverage.judging.curves import Curve
 from surefoot.coverage.judging.judge import Judge
@@ -186,7 +185,7 @@ def test_a_tail_of_too_many_cases_is_written_out(monkeypatch):
 
 
 def test_curves_against_every_subtotal(monkeypatch):
-    monkeypatch.setattr(curves, "_SHORT", 8)
+    monkeypatch.setattr(thresholds, "SHORT_STRETCH", 8)
     for seed in range(30):
         checkout, rng = Checkout(seed), random.Random(seed)
         problem = problem_of(checkout.document)
