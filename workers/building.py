@@ -137,12 +137,12 @@ class Work:
         if stage == "orders" or self._replaces_a_version():
             return False
         if stage == "compile":
-            if portfolio.needs_worker_for_prices:  # to give a form, a worker would make the same try
+            if portfolio.pricing.terms:  # solvers are poor at these, so a worker would have to compile too
                 return False
             if portfolio.guard.size <= _SMALL_GUARD:
                 builder.compile_within(_QUICK_SECONDS, self._clock)
             return not builder.draft.portfolio.is_whole
-        return portfolio.diagram is not None or portfolio.needs_worker_for_prices or portfolio.formless
+        return portfolio.diagram is not None or bool(portfolio.pricing.terms) or portfolio.formless
 
     def _replaces_a_version(self) -> bool:
         build = self._store.builds.get(self._lease.build)
