@@ -97,8 +97,14 @@ def _try_clicks(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> None:
     solution: Pins = tuple(enumerate(layout.positions(witnesses[-1])))
     least, dear = judge.least((), UNBOUNDED), judge.least(solution, UNBOUNDED)
     judge.outlook((), Bounds(limit=max(dear, least + abs(least))))
-    for count in (1, len(solution) // 2):
-        judge.outlook(tuple(rng.sample(solution, count)), UNBOUNDED)
+    chosen: dict[int, int] = {}
+    for _ in range(thresholds.TRIED_CLICKS):
+        offered = layout.masks_of(judge.outlook(tuple(chosen.items()), UNBOUNDED).within(None))
+        if open_levels := [k for k, mask in enumerate(offered) if k not in chosen and mask.bit_count() > 1]:
+            level = rng.choice(open_levels)
+            chosen[level] = rng.choice(list(bits(offered[level])))
+        else:
+            chosen = {}
 
 
 def _slow_limits(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> Iterator[str]:

@@ -309,6 +309,21 @@ BOXES_PER_WAVE = 2_048
 BOXES_AT_ONCE = 8_192
 """Boxes that are narrowed together: few enough to stay in the processor's cache."""
 
+FEW_OUTCOMES = 60
+"""Outcomes. Up to here Python prunes them sooner than numpy does."""
+
+FEW_PAIRS = 24
+"""Pairs of segments. Up to here adding them all is quicker than finding out which matter."""
+
+OUTCOMES_AT_ONCE = 256
+"""Outcomes that are compared with all rivals in one call of numpy."""
+
+STEPS_PER_KERNEL = 1_000
+"""Steps that it takes to rewrite a family's formulas for a value of a shared measure."""
+
+TRIED_CLICKS = 24
+"""Random clicks whose forms a build tries, besides the first form."""
+
 HUGE_NUMBER_SLOWNESS = 30
 """Times as long that arithmetic takes once it leaves 64 bits."""
 

@@ -75,9 +75,10 @@ class Family:
         self.views = [Shape((variables[0].full, *view.masks), view.pins) for view in rows]
         self.view_of = [rows[view] for view in views]
 
-    def kernel(self, box: tuple[Interval, ...], hopeful: bool) -> "Kernel":
+    def kernel(self, box: tuple[Interval, ...], hopeful: bool, work: Work) -> "Kernel":
         """For the positions of its last variables. Over an interval, the best case or the worst."""
         if (found := self._by_box.get((box, hopeful))) is None:
+            work.spend(thresholds.STEPS_PER_KERNEL)
             given = dict(enumerate(box, self.measures + self.pinned))
             rule, *numbers = (self._extents.enclosure(it, given) for it in self.formulas.all)
             cost, smooth, *amounts = (low if hopeful else high for low, high in numbers)

@@ -21,7 +21,7 @@ from surefoot.coverage.numbers.planning.demands import Demands
 from surefoot.coverage.numbers.planning.skeleton import Shape, Skeleton, compile_skeleton
 from surefoot.model.expression import evaluate, mentioned
 from surefoot.model.language.arrays import INT64
-from surefoot.model.masks import flags_of
+from surefoot.model.masks import bits, flags_of
 from surefoot.model.variables import Variable
 
 
@@ -135,26 +135,29 @@ class Plan:
         def number(bound: Any) -> Any:
             return None if bound is None else evaluate(bound, self.variables, given)
 
-        whole = [Bound(k, number(it.least), number(it.most), True) for k, it in enumerate(self._sums, 1)]
+        whole = [Bound(k, number(it.least), number(it.most)) for k, it in enumerate(self._sums, 1)]
         everything = self.circuit.blocks[self.circuit.root]
-        by_blocks = {blocks: self._frame(whole, everything ^ blocks) for blocks in set(self.circuit.blocks)}
-        outer = {blocks: self._frame(whole, blocks) for blocks in by_blocks}
-        inside, outside = (
-            [frames[blocks] for blocks in self.circuit.blocks] for frames in (by_blocks, outer)
-        )
-        return Frames(inside, outside, self.ledger.frame(tuple(whole)))
+        sets = {everything, *self.circuit.blocks, *(everything ^ blocks for blocks in self.circuit.blocks)}
+        frames = {blocks: self._frame(whole, blocks, everything ^ blocks) for blocks in sets}
+        inside = [frames[blocks] for blocks in self.circuit.blocks]
+        outside = [frames[everything ^ blocks] for blocks in self.circuit.blocks]
+        return Frames(inside, outside, frames[everything])
 
-    def _frame(self, whole: Sequence[Bound], to_come: int) -> Frame:
-        """The window for outcomes to which these blocks are still to be added."""
+    def _frame(self, whole: Sequence[Bound], added: int, to_come: int) -> Frame:
+        """The window for the outcomes of some blocks, to which the others are still to be added."""
         window = []
         for place, least, most, _ in whole:
-            extents: list[Interval] = [
-                own[place - 1] for n, own in enumerate(self._amounts) if to_come >> n & 1
-            ]
-            low, high = sum(low for low, _ in extents), sum(high for _, high in extents)
-            is_settled = all(extent == (0, 0) for extent in extents)
-            window.append(Bound(place, None if least is None else least - high, most - low, is_settled))
+            low, high = self._extent(place, to_come)
+            if least is None:
+                window.append(Bound(place, None, most - low, min(most - high, self._extent(place, added)[1])))
+            else:
+                window.append(Bound(place, least - high, most - low, most if low == high == 0 else None))
         return self.ledger.frame(tuple(window))
+
+    def _extent(self, place: int, blocks: int) -> Interval:
+        """Of what some blocks add to one sum."""
+        extents = [self._amounts[block][place - 1] for block in bits(blocks)]
+        return sum(low for low, _ in extents), sum(high for _, high in extents)
 
     def _leaf_flags(self, index: int) -> Any:
         """A row for each leaf of a variable, and a column for each value."""

@@ -92,9 +92,10 @@ class Inquiry:
     def _sweep(self, region: Region, hopeful: bool = True) -> Sweep:
         given = self._limits | dict(zip(self._plan.shared, region.sides, strict=True))
         kernels = tuple(
-            it.family.kernel(tuple([given[i] for i in it.outer]), hopeful) for it in self._plan.members
+            it.family.kernel(tuple([given[i] for i in it.outer]), hopeful, self.work)
+            for it in self._plan.members
         )
-        self.work.spend(20 * len(kernels))
+        self.work.spend(3 * len(kernels))
         if kernels not in self._sweeps:
             self._sweeps[kernels] = Sweep(self._plan, self._request, kernels, self.work)
         return self._sweeps[kernels]
@@ -157,13 +158,15 @@ class Inquiry:
         waiting, done = list(self._regions(self._request.offers))[::-1], set[tuple[Sweep, int]]()
         while waiting:
             region = waiting.pop()
-            lowest = self._sweep(region.corner(0))
-            if (lowest, region.extra) not in done:
-                done.add((lowest, region.extra))
-                lowest.lower(inner, region.extra, limit)
-            if (hopeful := self._sweep(region)) is not lowest and self._promises(
-                hopeful, inner, region.extra, limit
-            ):
+            hopeful = self._sweep(region)
+            for end in (0, 1):
+                corner = self._sweep(region.corner(end))
+                if (corner, region.extra) not in done:
+                    done.add((corner, region.extra))
+                    corner.lower(inner, region.extra, limit)
+                if corner is hopeful or not self._promises(hopeful, inner, region.extra, limit):
+                    break
+            else:
                 waiting += region.halves()
         for place, index in enumerate(plan.shared):
             if index in totals:

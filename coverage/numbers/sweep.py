@@ -50,7 +50,7 @@ class Sweep:
         self.plan, self.request, self.kernels, self.work = plan, request, kernels, work
         self.frames: Frames = plan.frames[request.limits]
         self._ledger = plan.ledger
-        work.spend(2 * len(plan.circuit.blocks))
+        work.spend(200 + 2 * len(plan.circuit.blocks))
         self.inside = self._up()
         root = self.inside[plan.circuit.root]
         whole = root and self._ledger.sum(root[1], self._ledger.nothing, self.frames.whole, work)
@@ -159,6 +159,7 @@ class Sweep:
     def lower(self, totals: Totals, extra: int, limit: int | None) -> None:
         """Lowers the totals of these variables to what this sweep finds, at some extra cost."""
         plan = self.plan
+        self.work.spend(30 * len(totals))
         rests = np.array(
             [it[0] + extra if it else plan.never for it in self._outside[: len(plan.leaves)]],
             self._ledger.dtype,

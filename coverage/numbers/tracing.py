@@ -13,9 +13,7 @@ from surefoot.model.masks import flags_of
 def cheapest(sweep: Sweep) -> dict[int, int]:
     """The position of each variable but the shared ones, in a sweep that has a solution."""
     tracer = _Tracer(sweep)
-    tracer.trace(
-        sweep.plan.circuit.root, tuple(bound._replace(settled=False) for bound in sweep.frames.whole.window)
-    )
+    tracer.trace(sweep.plan.circuit.root, sweep.frames.whole.window)
     return tracer.positions
 
 

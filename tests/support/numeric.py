@@ -98,8 +98,25 @@ def parts_document(rng):
     }
 
 
+def rows_document(rng):
+    """Two rows of measures that fill one wall."""
+    variables = [_range(rng, "wall", 9), _list(rng, "x"), *(_range(rng, name, 4) for name in "abcd")]
+    fills = [f"a + b == wall + {rng.randint(0, 2)}", rng.choice(("c + d == wall", "wall - 1 == c + d + x.k"))]
+    rates = [rng.choice(("0.333", "x.k", "-1", "2")) for _ in range(4)]
+    return {
+        "variables": variables,
+        "constraints": [{"rule": rule} for rule in fills],
+        "prices": [
+            {"name": name, "amount": f"{rate} * {name}"} for name, rate in zip("abcd", rates, strict=True)
+        ],
+        "outputs": [{"name": "o0", "value": "a + 2 * b + c"}, {"name": "o1", "value": "a + b + x.k"}],
+    }
+
+
 def numeric_document(seed):
     rng = random.Random(seed)
+    if seed % 7 == 0:
+        return {"currency": "EUR"} | rows_document(rng)
     return {"currency": "EUR"} | (parts_document if seed % 2 else measures_document)(rng)
 
 

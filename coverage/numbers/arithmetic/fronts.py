@@ -11,10 +11,16 @@ a start, a step and a count. Its size then depends on the bends in the prices, a
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from math import lcm
 from operator import add, le, sub
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.numbers.arithmetic import pareto
 from surefoot.coverage.numbers.arithmetic.work import Work
 
 Outcome = tuple[int, ...]
@@ -50,13 +56,14 @@ class Segment(NamedTuple):
 class Bound(NamedTuple):
     """One sum of an outcome must lie from `least` to `most`. Only a strict one has a `least`.
 
-    If the sum is `settled`, nothing more is to be added, so all outcomes within the bound are alike in it.
+    Whatever is still to be added, an amount up to `harmless` keeps to the bound. So all such amounts are
+    alike, and count as that one.
     """
 
     sum: int
     least: int | None
     most: int
-    settled: bool = False
+    harmless: int | None = None
 
 
 Window = tuple[Bound, ...]
@@ -88,7 +95,8 @@ def clipped(segment: Segment, window: Window) -> Segment | None:
 class Arithmetic:
     """Adds and prunes lists of segments. `strict` has the places of the strict sums in an outcome."""
 
-    def __init__(self, strict: Sequence[int], size: int) -> None:
+    def __init__(self, strict: Sequence[int], size: int, fits_64_bits: bool) -> None:
+        self._fits_64_bits = fits_64_bits
         self._strict = tuple(strict)
         self._loose = tuple(place for place in range(size) if place not in strict)
         self._axes = (*self._strict, *self._loose[1:])
@@ -97,15 +105,52 @@ class Arithmetic:
         self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
     ) -> list[Segment]:
         """The front of all ways to add one outcome of each."""
-        work.spend(3 * len(ours) * len(theirs))
+        pairs = len(ours) * len(theirs)
+        if (
+            pairs > thresholds.FEW_OUTCOMES
+            and self._fits_64_bits
+            and not any(it.steps for it in (*ours, *theirs))
+        ):
+            return self._sums_in_bulk(ours, theirs, window, work)
         found: list[Segment] = []
-        for a in ours:
-            for b in theirs:
-                if a.steps and b.steps:
-                    found += self._sum_of_lines(a, b, window, work)
-                else:
-                    found.append(a.moved(b.start) if a.steps else b.moved(a.start))
+        for a, b in self._pairs(ours, theirs, work):
+            if a.steps and b.steps:
+                found += self._sum_of_lines(a, b, window, work)
+            else:
+                found.append(a.moved(b.start) if a.steps else b.moved(a.start))
         return self.pruned(found, window, work)
+
+    def _pairs(
+        self, ours: Sequence[Segment], theirs: Sequence[Segment], work: Work
+    ) -> list[tuple[Segment, Segment]]:
+        """Those that may matter. Most can be left out where just one sum varies, and in equal steps."""
+        count = len(ours) * len(theirs)
+        if count > thresholds.FEW_PAIRS and self._fits_64_bits and (sides := _along_one_sum(ours, theirs)):
+            work.spend(150 + count // 4)
+            useful = pareto.worth_adding(*sides)
+            work.spend(4 * len(useful))
+            return [(ours[a], theirs[b]) for a, b in useful]
+        work.spend(4 * count)
+        return list(product(ours, theirs))
+
+    def _sums_in_bulk(
+        self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
+    ) -> list[Segment]:
+        work.spend(len(ours) * len(theirs) * len(self._loose) // 40)
+        outcomes = pareto.all_sums(
+            *(np.array([it.start for it in side], np.int64).T for side in (ours, theirs))
+        )
+        inside = np.ones(outcomes.shape[1], np.bool_)
+        for place, least, most, harmless in window:
+            inside &= (outcomes[place] <= most) & (least is None or outcomes[place] >= least)
+            if harmless is not None:
+                np.maximum(outcomes[place], harmless, out=outcomes[place])
+        return self._in_bulk(outcomes[:, inside], work)
+
+    def _in_bulk(self, outcomes: pareto.Outcomes, work: Work) -> list[Segment]:
+        kept = pareto.unbeaten(outcomes, self._strict, work).T.tolist()
+        work.spend(100 + 4 * len(kept))
+        return [Segment(outcome) for outcome in sorted(map(tuple, kept))]
 
     def _sum_of_lines(self, a: Segment, b: Segment, window: Window, work: Work) -> list[Segment]:
         """Two segments add up to a parallelogram, of which mostly two sides beat all the rest."""
@@ -122,7 +167,7 @@ class Arithmetic:
             a, b, counts = b, a, counts[::-1]
         if 1 < counts[0] * counts[1] <= a.steps:
             return self.sums(list(a.strands(counts[0])), list(b.strands(counts[1])), window, work)
-        work.spend(3 * a.steps)
+        work.spend(10 * a.steps)
         return [b.moved(a.at(t)) for t in range(a.steps + 1)]
 
     def _strands_to_match(self, a: Segment, b: Segment) -> tuple[int, int]:
@@ -135,18 +180,22 @@ class Arithmetic:
 
     def pruned(self, segments: Iterable[Segment], window: Window, work: Work) -> list[Segment]:
         """What lies within the window, without outcomes that others beat. It may miss a few of those."""
-        settled = [(b.sum, b.most if b.least is None else b.least) for b in window if b.settled]
+        harmless = [(bound.sum, bound.harmless) for bound in window if bound.harmless is not None]
         points, lines = set[Outcome](), set[Segment]()
         for whole in segments:
             if (segment := clipped(whole, window) if window else whole) is None:
                 continue
-            if settled:
-                segment = _with_amounts(segment, settled)
+            if harmless:
+                segment = _raised(segment, harmless)
             if segment.steps and (segment := self._oriented(segment)).steps:
                 lines.add(segment)
             else:
                 points.add(segment.start)
-        best = [Segment(point) for point in self._unbeaten(points, work)]
+        work.spend(3 * len(points) + 12 * len(lines))
+        if len(points) > thresholds.FEW_OUTCOMES and self._fits_64_bits:
+            best = self._in_bulk(np.array(list(points), np.int64).T, work)
+        else:
+            best = [Segment(point) for point in self._unbeaten(points, work)]
         return self._lowest(sorted(lines), best, work) if lines else best
 
     def _oriented(self, segment: Segment) -> Segment:
@@ -206,6 +255,22 @@ class Arithmetic:
         return tuple(track)
 
 
+def _along_one_sum(*sides: Sequence[Segment]) -> list[NDArray[np.int64]] | None:
+    """The rows that `pareto.worth_adding` takes, if the segments allow it."""
+    ends = [np.array([(it.start, it.at(it.steps)) for it in side], np.int64).T for side in sides]
+    varying = np.flatnonzero(sum(np.ptp(own[1:], axis=(1, 2)) for own in ends)) + 1
+    strides = {it.step[place] for side in sides for it in side if it.steps for place in varying}
+    if len(varying) != 1 or len(strides) != 1:
+        return None
+    (stride,), rows = strides, []
+    for own in ends:
+        turns, rest = np.divmod(own[varying[0]] - own[varying[0]].min(), stride)
+        if rest.any():
+            return None
+        rows.append(np.vstack([turns, own[0].min(axis=0), own[0].max(axis=0)]))
+    return rows
+
+
 def _meeting(a: Segment, b: Segment, place: int, target: int) -> list[Segment]:
     """Where two segments with equal steps in a sum hit its target. As one goes on, the other goes back."""
     steps, rest = divmod(target - a.start[place] - b.start[place], a.step[place])
@@ -216,17 +281,19 @@ def _meeting(a: Segment, b: Segment, place: int, target: int) -> list[Segment]:
     return [Segment(start, tuple(map(sub, a.step, b.step)), last - first) if first < last else Segment(start)]
 
 
-def _with_amounts(segment: Segment, amounts: list[tuple[int, int]]) -> Segment:
+def _raised(segment: Segment, amounts: list[tuple[int, int]]) -> Segment:
+    """With these amounts in those sums in which it has no larger one."""
     start, step = list(segment.start), list(segment.step)
     for place, amount in amounts:
-        start[place] = amount
-        if step:
-            step[place] = 0
+        if start[place] <= amount and (not step or start[place] + segment.steps * step[place] <= amount):
+            start[place] = amount
+            if step:
+                step[place] = 0
     return Segment(tuple(start), tuple(step), segment.steps)
 
 
 def _joined(segments: list[Segment], axis: int) -> list[Segment]:
-    """Of one track: segments that lie on one line, and touch, as one. The longest come first."""
+    """Of one track: segments that lie on one line, and touch, as one. The cheapest come first."""
     joined: list[Segment] = []
     latest: dict[tuple[Outcome, Outcome], int] = {}  # for each line, the place of its last segment so far
     for segment in sorted(segments, key=lambda it: it.start[axis]):
@@ -241,20 +308,25 @@ def _joined(segments: list[Segment], axis: int) -> list[Segment]:
                     continue
             latest[line] = len(joined)
         joined.append(segment)
-    return sorted(joined, key=lambda it: -it.steps)
+    return sorted(joined, key=lambda it: (it.start[0] + (it.steps and it.steps * it.step[0] // 2), -it.steps))
 
 
 def _envelope(segments: list[Segment], axis: int, stride: int, work: Work) -> list[Segment]:
     kept: list[Segment] = []
     for segment in segments:
-        work.spend(2 * len(kept))
+        first = segment.start[axis]
+        last = first + segment.steps * stride
+        rivals, apart = list[Segment](), list[Segment]()
+        for other in kept:
+            (rivals if first - other.steps * stride <= other.start[axis] <= last else apart).append(other)
+        work.spend(len(kept) // 8 + 3 * len(rivals))
         new = [segment]
-        for rival in kept:
+        for rival in rivals:
             if not (new := [rest for piece in new for rest in _not_beaten(piece, rival, axis, stride)]):
                 break
-        for rival in new:
-            kept = [rest for piece in kept for rest in _not_beaten(piece, rival, axis, stride)]
-        kept += new
+        for winner in new:
+            rivals = [rest for piece in rivals for rest in _not_beaten(piece, winner, axis, stride)]
+        kept = apart + rivals + new
     return kept
 
 

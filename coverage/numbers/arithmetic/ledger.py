@@ -40,7 +40,7 @@ class Ledger:
     def __init__(self, strict: Sequence[int], size: int, never: int, dtype: Any) -> None:
         self.never, self.dtype, self.zero = never, dtype, (0,) * size
         self.nothing = Front((Segment(self.zero),))
-        self._arithmetic = Arithmetic(strict, size)
+        self._arithmetic = Arithmetic(strict, size, fits_64_bits=dtype is not object)
         self._fronts = Bounded[tuple[Segment, ...], Front](thresholds.KEPT_FRONTS)
         self._frames = Bounded[Window, Frame](thresholds.KEPT_FRONTS)
         self._results = Bounded[object, Value](thresholds.KEPT_FRONTS)

@@ -8,6 +8,7 @@ block.
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import combinations
 from math import lcm
 
 from surefoot.coverage.core import thresholds
@@ -112,6 +113,7 @@ class _Grouper:
             self._take_from_graph()
         self._measure_short_ranges()
         sums = self._merged_sums()
+        sums += self._differences(sums)
         self._addends = [
             Addend(it.title, k, a) for k, it in enumerate(sums, 1) for a in sorted(it.addends, key=repr)
         ]
@@ -241,6 +243,23 @@ class _Grouper:
             else:
                 merged[number if found.addends in merged else found.addends] = found
         return list(merged.values())
+
+    def _differences(self, sums: list[Sum]) -> list[Sum]:
+        """Two rows that fill one wall are equally long. That follows, but is made a sum of its own.
+
+        Else the front of both rows would have an outcome for each pair of lengths, until the wall is added.
+        """
+        found = []
+        for ours, theirs in combinations((it for it in sums if it.least == it.most), 2):
+            opposite = frozenset(map(_negated, theirs.addends))
+            for addends, target in ((theirs.addends, theirs.most), (opposite, minus(theirs.most))):
+                if any(self._measures.intersection(mentioned(it)) for it in ours.addends & addends):
+                    rest = [*(ours.addends - addends), *map(_negated, addends - ours.addends)]
+                    most = made("add", ours.most, minus(target))
+                    found += [Sum(ours.title, frozenset(rest), most, most)] * (
+                        0 < len(rest) == len(set(rest))
+                    )
+        return found
 
     def _block(self, terms: list[Term], scale: int, sums: int) -> Block:
         summed = self._summed_in(terms)

@@ -36,6 +36,7 @@ SETTINGS = {
     "boxes": {"MOST_BRANCHED_ATOMS": 2, "BOXES_AT_ONCE": 8, "BOXES_PER_CALL": 1},
     "short ranges": {"MOST_TERM_SHAPES": 12, "MOST_LISTED_COUNT": 0, "FEW_STEPS": 2},
 }
+SIDE_ROADS = {"MOST_LISTED_VALUES": 3, "FEW_OUTCOMES": 1, "FEW_PAIRS": 1, "OUTCOMES_AT_ONCE": 2}
 
 
 class Case:
@@ -131,7 +132,7 @@ def try_product(seed, setting, seen):
     if (solutions := all_solutions(problem)) is None:
         return
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in (setting | {"MOST_LISTED_VALUES": rng.choice((3, 50))}).items():
+        for name, value in (setting | dict(rng.sample(sorted(SIDE_ROADS.items()), 2))).items():
             patch.setattr(thresholds, name, value)
         case = Case(problem, solutions)
         for _ in range(6 if solutions else 1):
