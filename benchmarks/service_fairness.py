@@ -48,9 +48,10 @@ def worst(problem, rng):
     most = Settings().max_request_bytes
     return {
         "100 misspelt names": (FORM, lambda: lenient(misspelt(100))),
-        "2,000 misspelt names": (FORM, lambda: lenient(misspelt(2_000))),
+        "as many as are let in": (FORM, lambda: lenient(misspelt(500 + 2 * len(problem.variables)))),
         "a megabyte of names": (FORM, lambda: lenient({f"{number:x}": 1 for number in range(most // 13)})),
         "a megabyte of lists": (FORM, lambda: lenient({"a": [[]] * (most // 5)})),
+        "one name of a megabyte": (FORM, lambda: lenient({"a" * (most - 100): 1})),
         "every variable at random, lenient": (FORM, lambda: lenient(clashing())),
         "every variable at random, strict": (FORM, lambda: {"choices": clashing()}),
         "the same as a saved quote": (SESSIONS, lambda: lenient(clashing())),

@@ -78,13 +78,14 @@ class Shopper:
             return
         if "questions" not in form:
             raise Broken("no form", session, form)
-        self.counts["forms"] += 1
+        self.counts["offline forms" if "offline_seconds" in form else "forms"] += 1
         questions = {question["variable"]: question for question in form["questions"]}
         offered = {name: _having(question, "offered") for name, question in questions.items()}
         chosen = {name: q["chosen"] for name, q in questions.items() if q.get("chosen") is not None}
         if chosen != choices or any(value not in offered[name] for name, value in choices.items()):
             raise Broken("lost choice", choices, form)
-        if _having(questions[STOCKED], "unavailable") != self.shelf.unavailable:
+        is_current = "offline_seconds" not in form  # else it says that its stock may be out of date
+        if is_current and _having(questions[STOCKED], "unavailable") != self.shelf.unavailable:
             raise Broken("wrong stock", self.shelf, form)
         asked = session["next"]
         if request is own and not set(_having(asked, "offered")) <= set(offered[asked["variable"]]):

@@ -1,12 +1,21 @@
-"""A small in-process cache for what is costly to make from a stored record."""
+"""In-process caches for what is costly to make from a stored record."""
 
+import gc
 import math
+import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from types import FunctionType, ModuleType
 from typing import Generic, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
+
+_SHARED = (ModuleType, type)
+_FIRST_USES, _MORE_USES = 16, 4
 
 
 class Cache(Generic[T]):
@@ -62,3 +71,67 @@ class Cache(Generic[T]):
                 return found
         finally:
             self._making.pop(key, None)
+
+
+def bytes_held(root: object) -> int:
+    """The size of all that can be reached from an object, apart from modules and classes."""
+    seen: dict[int, object] = {}  # it keeps each object, so that no other can get its id
+    waiting, total = [root], 0
+    while waiting:
+        item = waiting.pop()
+        if id(item) in seen or isinstance(item, _SHARED):
+            continue
+        seen[id(item)] = item
+        total += sys.getsizeof(item)
+        if isinstance(item, FunctionType):
+            waiting += item.__closure__ or ()
+        elif isinstance(item, np.ndarray):
+            waiting.append(item.base)
+        else:
+            waiting += gc.get_referents(item)
+    return total
+
+
+@dataclass
+class _Weighed(Generic[T]):
+    entry: T
+    weight: int
+    uses: int = 0
+    due: int = _FIRST_USES
+
+
+class MemoryCache(Generic[T]):
+    """A `Cache` that is bounded by the memory which its entries really take.
+
+    A decoded portfolio grows with use, as it remembers forms. So it is weighed when it is made, and again in
+    the background after 16, 64, 256, ... uses. That follows the growth, and costs each use less and less.
+    """
+
+    def __init__(self, size: int, megabytes: float, weigh: Callable[[T], int] = bytes_held) -> None:
+        self._cache: Cache[_Weighed[T]] = Cache(size, megabytes * 2**20, lambda found: found.weight)
+        self._weigh, self._weighing = weigh, threading.Lock()
+
+    def get(self, key: Hashable) -> T | None:
+        if (found := self._cache.get(key)) is None:
+            return None
+        found.uses += 1
+        if found.uses >= found.due and self._weighing.acquire(blocking=False):
+            found.due = found.uses * _MORE_USES
+            threading.Thread(target=self._weigh_again, args=[key, found], name="scales", daemon=True).start()
+        return found.entry
+
+    def _weigh_again(self, key: Hashable, found: _Weighed[T]) -> None:
+        try:
+            found.weight = self._weigh(found.entry)
+            if self._cache.get(key) is found:
+                self._cache.put(key, found)
+        finally:
+            self._weighing.release()
+
+    def fetch(self, key: Hashable, make: Callable[[], T]) -> T:
+        if (entry := self.get(key)) is not None:
+            return entry
+        return self._cache.fetch(key, lambda: _Weighed(made := make(), self._weigh(made))).entry
+
+    def pop(self, key: Hashable) -> None:
+        self._cache.pop(key)

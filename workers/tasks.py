@@ -8,9 +8,8 @@ from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.online.questions import Undecided
 from surefoot.storage.answers import decode_question, question_id
-from surefoot.storage.cache import Cache
+from surefoot.storage.cache import Cache, MemoryCache, bytes_held
 from surefoot.storage.connection import StoreError
-from surefoot.storage.footprint import MemoryCache, bytes_held
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.formats.records import NewerRecord
 from surefoot.storage.problems import Gone, portfolio_id

@@ -7,8 +7,11 @@ from typing import Any
 from flask import Request, request
 from pydantic_core import from_json
 
-from surefoot.api.plumbing.errors import ApiError
-from surefoot.api.plumbing.log_context import SERVICE
+from surefoot.api.plumbing.access import caller
+from surefoot.api.plumbing.errors import ApiError, not_found
+from surefoot.api.plumbing.service import service
+
+_SPARE_ENTRIES = 500  # such as a saved quote's choices that the model has lost
 
 
 def read_body(limit: int, of: Request = request) -> bytes:
@@ -54,11 +57,30 @@ def _parse_leniently(body: bytes) -> Any:
     return content
 
 
+def _check_entries(commas: int, path: dict[str, str]) -> None:
+    """A request's work grows with its entries, and a megabyte holds 100,000 of them.
+
+    So a visitor may name each variable twice, as a choice and as a wish, and only some more. Commas stand for
+    entries, since they can be counted before anything is parsed.
+    """
+    if "name" in path:
+        problem, portfolio = path["name"], service().published(path["name"])[1].portfolio
+    elif (session := service().store.sessions.get(path["id"])) and caller().may_see(session.problem):
+        problem, portfolio = session.problem, session.portfolio
+    else:
+        raise not_found("session", path["id"])
+    if commas > (most := 2 * service().load(problem, portfolio).most_commas + _SPARE_ENTRIES):
+        detail = f"with a public key, a request on this problem may have about {most:,} entries at most"
+        raise ApiError(413, "too_large", detail)
+
+
 class JsonRequest(Request):
     """Reads JSON whatever the Content-Type says, and an empty body as an empty object."""
 
     body = b""
 
     def get_json(self, *_: Any, **__: Any) -> Any:
-        self.body = read_body(self.environ[SERVICE].settings.max_request_bytes, self)
+        self.body = read_body(service().settings.max_request_bytes, self)
+        if (commas := self.body.count(b",")) > _SPARE_ENTRIES and caller().is_public:
+            _check_entries(commas, self.view_args or {})
         return parse_json(self.body)

@@ -22,10 +22,8 @@ from surefoot.coverage.core.turn import aside
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
-from surefoot.model.constraints import Cube
 from surefoot.storage.availability import Availability
-from surefoot.storage.cache import Cache
-from surefoot.storage.footprint import MemoryCache
+from surefoot.storage.cache import Cache, MemoryCache
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.problems import ProblemEntry, Published
 from surefoot.storage.sessions import SessionRecord
@@ -46,10 +44,14 @@ class Loaded:
     size: int
     shelves: Shelves
 
-    @property
-    def router(self) -> Engine:
-        """The former name of `engine`."""
-        return self.engine
+    @cached_property
+    def most_commas(self) -> int:
+        """Those of a JSON object that has each variable once, with the value that has the most."""
+        total = 0
+        for variable in self.engine.portfolio.problem.variables:
+            listed = variable.values if isinstance(variable.values, tuple) else ()
+            total += 1 + variable.name.count(",") + max((str(each).count(",") for each in listed), default=0)
+        return total
 
 
 class Service:
@@ -81,9 +83,6 @@ class Service:
         record = self.store.problems.portfolio_record(problem, portfolio)
         decoded = decode_portfolio(record)
         return Loaded(Engine(decoded), len(record), Shelves(decoded))
-
-    def unavailable(self, entry: ProblemEntry, portfolio: str) -> Cube:
-        return self.stock(entry, portfolio).unavailable
 
     def stock(self, entry: ProblemEntry, portfolio: str) -> Stock:
         """What is out of stock, as the entry has it or later, in a portfolio's numbering."""

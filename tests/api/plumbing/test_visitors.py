@@ -89,3 +89,16 @@ def test_one_visitors_idempotency_key_does_not_find_anothers_session(rig):
 def test_a_forwarded_address_counts_only_from_a_trusted_proxy(peer, forwarded, counted):
     environ = {"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": forwarded}
     assert Proxies("10.0.0.0/8, ::1").address(environ) == counted
+
+
+def test_a_visitors_request_has_entries_in_proportion_to_the_model(rig):
+    page, session = visitor(rig, 1), rig.http.open("p")
+    few, many = ({f"lost {number}": 1 for number in range(count)} for count in (520, 530))
+    assert page.post("/v1/problems/p/form", json={"choices": few, "lenient": True}).is_success
+    for route in ("form", "configure", "sessions"):
+        reply = page.post(f"/v1/problems/p/{route}", json={"choices": many, "lenient": True})
+        assert refusal(reply) == (413, "too_large")
+    reply = page.post(f"/v1/sessions/{session['id']}/changes", json={"drop": list(many)})
+    assert refusal(reply) == (413, "too_large")
+    shop = visitor(rig, 1, SERVER)
+    assert shop.post("/v1/problems/p/form", json={"choices": many, "lenient": True}).is_success

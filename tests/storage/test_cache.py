@@ -8,7 +8,7 @@ import pytest
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.session import Configurator
 from surefoot.model import read_problem
-from surefoot.storage.footprint import MemoryCache, bytes_held
+from surefoot.storage.cache import MemoryCache, bytes_held
 from surefoot.storage.formats.portfolio import decode_portfolio, encode_portfolio
 
 from support import EXAMPLES
