@@ -1,9 +1,13 @@
 """The files of the dashboard and of the shop's element. They hold no data, so they need no key."""
 
+import gzip
+import hashlib
+from functools import cache
 from pathlib import Path
 
-from flask import Blueprint, Response, send_from_directory
+from flask import Blueprint, Response, request, send_from_directory
 
+from surefoot.api.dashboard.bundle import bundle
 from surefoot.api.plumbing.access import ANYONE, allow
 
 routes = Blueprint("pages", __name__)
@@ -19,6 +23,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
 }
+_KEEP = "public, max-age=600, stale-while-revalidate=86400"  # the address stays the same in a new release
+_NOTICE = "/*! Has Preact (MIT) and htm (Apache-2.0). Their licences are in ../static/vendor/. */\n"
 
 
 @routes.get("/", defaults={"file": "index.html"})
@@ -33,7 +39,23 @@ def get_page(file: str) -> Response:
     return response
 
 
+@cache
+def _element(compressed: bool) -> tuple[bytes, str]:
+    """The script and its ETag, which are the same in every process."""
+    script = (_NOTICE + bundle(_FOLDER / "element" / "element.js")).encode()
+    content = gzip.compress(script, mtime=0) if compressed else script
+    return content, hashlib.sha256(content).hexdigest()[:20]
+
+
 @routes.get("/v1/configurator.js")
 @allow(ANYONE)
 def get_element() -> Response:
-    return get_page("element/entry.js")
+    compressed = request.accept_encodings["gzip"] > 0
+    content, tag = _element(compressed)
+    response = Response(content, mimetype="text/javascript", headers=_HEADERS)
+    response.headers.update({"Cache-Control": _KEEP, "Vary": "Accept-Encoding"})
+    if compressed:
+        response.content_encoding = "gzip"
+    response.set_etag(tag)
+    response.make_conditional(request)
+    return response

@@ -8,7 +8,8 @@ import { Summary } from "./summary.js";
 import { Visit } from "./visit.js";
 import { WORDS, phrases } from "./words.js";
 
-const HOME = new URL("../..", import.meta.url).href;
+// A shop loads the bundle, /v1/configurator.js. The dashboard loads this file, /static/element/element.js.
+const HOME = new URL(new URL(import.meta.url).pathname.endsWith("/element.js") ? "../.." : "..", import.meta.url).href;
 
 /** A browser may refuse storage, or have no room. The choices then last as long as the page. */
 function shelf(remember, name) {
