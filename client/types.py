@@ -96,6 +96,7 @@ class CopyInfo(TypedDict):
 
 class PartInfo(TypedDict):
     name: str
+    count: str
     min: int
     max: int
     copies: list[CopyInfo]

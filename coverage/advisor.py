@@ -21,7 +21,7 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.reasons import leaving_out
 from surefoot.coverage.judging.verdicts import Possible, Reason
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
+from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
 
@@ -121,7 +121,7 @@ class Advisor:
         limit, pins = clock.within(thresholds.PIN_SECONDS), tuple(sorted(given + new))
         return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
 
-    def _totals(self, whole: AnyOrder, question: Question) -> Totals:
+    def _totals(self, whole: AnyOrder, question: Question) -> LeastTotals:
         """The question has nothing on the other components, so they add just their own least."""
         outlook, stored = whole.outlook(question.choices, question.bounds), self._stored
         flags, rest = (
@@ -130,6 +130,6 @@ class Advisor:
         )
         totals = tuple(np.asarray(outlook.totals[flags] - rest).tolist())
         if not outlook.fits(None):
-            return Totals(None, mask_of(flags), totals)
+            return LeastTotals(None, mask_of(flags), totals)
         cheapest = tuple(pin for pin in outlook.cheapest().items() if pin[0] in stored.too_wide)
-        return Totals(outlook.least - rest, mask_of(flags), totals, cheapest)
+        return LeastTotals(outlook.least - rest, mask_of(flags), totals, cheapest)

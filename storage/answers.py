@@ -12,7 +12,7 @@ from typing import Literal
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.verdicts import Completion, NoSolver, Possible, Reason
-from surefoot.coverage.online.questions import Answer, Question, Totals, Undecided
+from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
 from surefoot.storage.keys import key
@@ -30,7 +30,7 @@ _KINDS: dict[str, type[Answer]] = {
     "bfr": Bfr,
     "reason": Reason,
     "possible": Possible,
-    "totals": Totals,
+    "totals": LeastTotals,
     "completion": Completion,
     "undecided": Undecided,
 }

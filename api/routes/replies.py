@@ -165,7 +165,8 @@ class CopyInfo(Strict):
 
 
 class PartInfo(Strict):
-    name: str = Field(description="Also that of the question of how many copies there are.")
+    name: str
+    count: str = Field(description="The variable that says how many copies there are.")
     min: int
     max: int
     copies: list[CopyInfo]

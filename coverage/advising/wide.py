@@ -13,7 +13,7 @@ from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.questions import Totals
+from surefoot.coverage.online.questions import LeastTotals
 from surefoot.coverage.solving.cheapest import Optimiser
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
@@ -136,7 +136,7 @@ class WideParts:
             yield price, found
             left &= ~found
 
-    def totals(self, choices: Pins, unavailable: Cube, clock: Clock) -> Totals:
+    def totals(self, choices: Pins, unavailable: Cube, clock: Clock) -> LeastTotals:
         guard, layout = self._plain.guard, self._plain.layout
         cube, judged = (
             allowed(guard, choices, unavailable),
@@ -152,6 +152,6 @@ class WideParts:
         totals = np.zeros(layout.width, self._pricing.dtype)
         for price, box in groups:
             totals[layout.flags(box)] = price
-        return Totals(
+        return LeastTotals(
             least, found, tuple(totals[layout.flags(found)].tolist()) if totals.any() else (), cheapest
         )

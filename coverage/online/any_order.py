@@ -13,7 +13,7 @@ from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.verdicts import Outlook, Repairs
 from surefoot.coverage.online.passes import Pass, Passes
-from surefoot.coverage.online.questions import Totals
+from surefoot.coverage.online.questions import LeastTotals
 from surefoot.coverage.online.repairs import repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
@@ -31,7 +31,7 @@ class AnyOrder(Judge):
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
         kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
         self._outlooks = Recent(self._outlook, kept)
-        self.answered = Bounded[tuple[Pins, Cube], Totals](kept)
+        self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
 
     @cached_property
@@ -45,14 +45,14 @@ class AnyOrder(Judge):
         return mask_of(flags)
 
     @cached_property
-    def untouched(self) -> Totals | None:
+    def untouched(self) -> LeastTotals | None:
         """What a worker would say of the wide components before any choice, if the build has settled that."""
         portfolio = self.portfolio
         if self.too_wide & self.pricing.levels or (
             portfolio.guard.live & ~portfolio.consistent & self.wide_values
         ):
             return None
-        return Totals(0, portfolio.consistent & self.wide_values)
+        return LeastTotals(0, portfolio.consistent & self.wide_values)
 
     def _up(self, passes: Passes, choices: Pins, unavailable: Cube) -> Pass:
         chosen = {
@@ -97,7 +97,7 @@ class AnyOrder(Judge):
         limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)
         return repairs(self._passes, others, keep, bounds.ruled_out, limit)
 
-    def outlook_with(self, theirs: Totals, choices: Pins, bounds: Bounds) -> Outlook:
+    def outlook_with(self, theirs: LeastTotals, choices: Pins, bounds: Bounds) -> Outlook:
         """The whole problem's outlook, given the totals of the wide components.
 
         Components are independent, so each side adds its least to the other side's totals.

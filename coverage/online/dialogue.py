@@ -9,22 +9,20 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import Completion, Reason, Refused
-from surefoot.coverage.judging.verdicts import NoAnswer as NoAnswer
-from surefoot.coverage.judging.verdicts import NoSolver as NoSolver
+from surefoot.coverage.judging.verdicts import Completion, NoAnswer, NoSolver, Reason, Refused
 from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.handover import Handover, stands, walk_defaults
 from surefoot.coverage.online.questions import Ask
 from surefoot.coverage.online.requests import (
     Missing,
+    OffRange,
     Prefer,
     output_index,
     price_limit,
     read_limits,
     read_prefer,
 )
-from surefoot.coverage.online.requests import OffRange as OffRange
 from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.model.errors import InputError

@@ -17,7 +17,7 @@ from surefoot.coverage.judging.verdicts import (
     Repairs,
 )
 from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.questions import Answer, Ask, Kind, Question, Totals
+from surefoot.coverage.online.questions import Answer, Ask, Kind, LeastTotals, Question
 
 T = TypeVar("T")
 
@@ -87,7 +87,7 @@ class JoinedJudge(GraphJudge):
         if known := self.known_outlook(choices, bounds):
             return known
         wide, ruled_out = self._wide(choices), self._wide(bounds.ruled_out)
-        theirs = _expect(Totals, self._ask(_question("totals", wide, Bounds(ruled_out))))
+        theirs = _expect(LeastTotals, self._ask(_question("totals", wide, Bounds(ruled_out))))
         self._graph.answered.keep((wide, ruled_out), theirs)
         return self._graph.outlook_with(theirs, choices, bounds)
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.judging.bounds import Bounds as Bounds
+from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.verdicts import Completion, Possible, Reason
 from surefoot.model.constraints import Cube
 
@@ -36,7 +36,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Totals:
+class LeastTotals:
     """An outlook on some components alone. `least` is None if the choices have no solution.
 
     `totals` has an entry for each `possible` value, or none if all are 0.
@@ -53,6 +53,6 @@ class Undecided:
     """The solver ran out of time."""
 
 
-Answer = Bfr | Reason | Possible | Totals | Completion | Undecided
+Answer = Bfr | Reason | Possible | LeastTotals | Completion | Undecided
 Ask = Callable[[Question], Answer]
 """An Advisor, or a queue in front of one. It raises NoSolver when nobody is there."""

@@ -41,7 +41,13 @@ def _part_view(part: RepeatedPart, names: list[str]) -> Json:
         {"name": f"{part.name}[{number}]", "variables": [names[index] for index in copy]}
         for number, copy in enumerate(part.copies, 1)
     ]
-    view = {"name": part.name, "min": part.least, "max": part.most, "copies": copies}
+    view = {
+        "name": part.name,
+        "count": names[part.count],
+        "min": part.least,
+        "max": part.most,
+        "copies": copies,
+    }
     return view | _given(part, "label", "within")
 
 

@@ -14,6 +14,7 @@ from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
+from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import Edit
 from surefoot.coverage.online.stock import read_stock
 from surefoot.coverage.online.views import conflict_view, form_text, state_view
@@ -293,3 +294,36 @@ def test_one_nearest_number():
         windows.open(chosen | {"width": 3500}, lenient=True).view["dropped"][0]["reason"].endswith("is 1400")
     )
     assert windows.open(chosen).why("width", 2900)["nearest"] == [1400]
+
+
+def test_a_sold_out_variant_is_unavailable_once_the_rest_of_it_is_chosen():
+    portfolio = build_portfolio(Sign().problem)
+    stock, unknown = read_stock(portfolio, {}, ["brass-2", "no such SKU"])
+    dialogue = Dialogue(Engine(portfolio), Advisor(portfolio).answer, stock)
+    assert [entry for _, entry, _ in unknown] == ["no such SKU"]
+    for plate, status in (("brass", "unavailable"), ("wood", "offered")):
+        state = dialogue.open(dialogue.read(Edit({"plate": plate})))
+        sizes = (
+            json.loads(form_text(dialogue, state, {}))["questions"][1],
+            state_view(dialogue, state)["next"],
+        )
+        assert [question["options"][1]["status"] for question in sizes] == [status, status]
+
+
+@pytest.mark.parametrize("limits", [None, {"weight": {"max": 9}}], ids=["graph", "numbers"])
+def test_a_tag_that_names_another_context_has_none_of_its_prices(limits):
+    portfolio = build_portfolio(Sign().problem)
+    dialogue = Dialogue(Engine(portfolio), Advisor(portfolio).answer)
+    bounds = dialogue.open(dialogue.read(Edit(limits=limits))).bounds
+    dealer = portfolio.pins(portfolio.problem.positions({"customer": "dealer"}).items())
+    offered = portfolio.guard.layout.masks_of(dialogue.judge(bounds).outlook(dealer, bounds).within(None))
+    assert not any(offered[: len(portfolio.problem.asked)])
+
+
+def test_a_form_never_touches_the_router():
+    """So no ordered BFR is credited with one, lenient or not."""
+    dialogue = Dialogue(engine := Engine(build_portfolio(problem_of(SHELVES))), ask=None)
+    state, dropped = reopen(dialogue, Edit({"wall": 22, "colour": "red"}), routed=False)
+    form_text(dialogue, state, {})
+    assert ([entry.variable for entry in dropped], state.route.matching) == (["colour"], 0)
+    assert "router" not in vars(engine)
