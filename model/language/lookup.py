@@ -20,6 +20,7 @@ _MONEY: dict[str, tuple[Expression, str]] = {
     "total": (TOTAL, "only an output can read 'total'; a price line has 'subtotal'"),
 }
 _TERM_COST = 20  # items of a file's budget, for a term that is read for one more copy
+_SUMMED_COST = 80  # likewise in a sum over copies that stands in a part, and so is read for each pair
 
 
 class Definition(NamedTuple):
@@ -57,7 +58,9 @@ class Lookup:
         self.zeros: list[Expression] = []
 
     def spend(self) -> None:
-        if self._bound or self._scope.copy.part:
+        if self._bound and self._scope.copy.part:
+            self._declared.spend(_SUMMED_COST)
+        elif self._bound or self._scope.copy.part:
             self._declared.spend(_TERM_COST)
 
     def knows(self, name: str, loosely: bool = False) -> bool:

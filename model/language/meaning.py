@@ -56,7 +56,7 @@ class Language:
         """In an amount, every division with `/` is exact."""
         checker, tree = self._parsed(text, warnings, True, money)
         number = checker.number(checker.term(tree, 0))
-        return Amount(Ratio(*map(self._checked, number)), list(map(self._checked, checker.zeros)))
+        return Amount(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
 
     def choice(self, text: str, warnings: list[str], code: Callable[[Value, bool], int]) -> Expression:
         """See `Checker.choice`."""
@@ -68,7 +68,7 @@ class Language:
         checker, tree = self._parsed(f"`{text}`" if self.knows(text) else text, warnings, True)
         term = checker.term(tree, 0)
         if not isinstance(it := checker.resolved(term), Column):
-            return ("number", *map(self._checked, checker.number(term)))
+            return ("number", *map(self._settled, checker.number(term)))
         if not it.attribute:
             return ("value", it.index)
         return ("entry", it.index, tuple("" if entry is None else spell(entry) for entry in it.entries))
@@ -108,9 +108,12 @@ class Language:
         lookup = self._lookup(money)
         return Checker(lookup, warnings, exact), parse(text, lookup.knows)
 
-    def _checked(self, expression: Expression) -> Expression:
+    def _settled(self, number: Expression) -> Expression:
         """What is still open in a number counts as false."""
+        return openness.taken(number) if openness.opens_in(self._checked(number)) else number
+
+    def _checked(self, expression: Expression) -> Expression:
         size = checked_size(expression, _DEEPEST)
         if self._declared.outputs:  # a short text can then stand for a long one
             self._declared.spend(size)
-        return openness.taken(expression) if openness.opens_in(expression) else expression
+        return expression

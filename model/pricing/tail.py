@@ -36,6 +36,8 @@ from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
 
 _CONDITIONS = ("and", "or", "not", *COMPARISONS)
+_MOST_WRITTEN_TERMS = 100_000  # of a line with its subtotal written out; each such line doubles them
+_HIGHEST_POWER = 16  # of the subtotal in the total
 _MANY_COMBINATIONS = 100_000  # from which a share of all own prices is better taken from the subtotal
 
 
@@ -76,7 +78,11 @@ def _has_few_cases(problem: Problem) -> bool:
 
 
 def arranged(problem: Problem) -> Problem:
-    """The same prices, with a tail that has few cases."""
+    """The same prices, with a tail that has few cases. Raises InputError."""
+    power = 1
+    for line in (line.as_formula(problem.variables) for line in problem.tail_lines):
+        if (power := power * max(_power(line.top), 1)) > _HIGHEST_POWER:
+            raise InputError("the lines multiply the subtotal by itself too often", f"price {line.name!r}")
     if (moved := _share_as_subtotal(problem)) and _has_few_cases(moved):
         return moved
     while not _has_few_cases(problem):
@@ -84,6 +90,20 @@ def arranged(problem: Problem) -> Problem:
             return named
         problem = _first_written_out(problem)
     return problem
+
+
+def _power(expression: Expression) -> int:
+    """At most how often the subtotal is a factor in one of its terms."""
+    match expression:
+        case ("subtotal",):
+            return 1
+        case ("max", int(), ("min", int(), _)):  # as the sign in a rounding
+            return 0
+        case ("mul", *factors):
+            return sum(map(_power, factors))
+        case (op, *operands) if op not in (*LEAVES, *_CONDITIONS):
+            return max(map(_power, operands))
+    return 0
 
 
 def _conditions_named(problem: Problem) -> Problem:
@@ -127,7 +147,8 @@ def _first_written_out(problem: Problem) -> Problem:
     line = first.as_formula(variables)
     top, bottom, when = (replaced(part, SUBTOTAL, subtotal) for part in _parts(line))
     try:
-        checked_size(("add", top, bottom, when), 3 * limits.MAX_NESTING)
+        if checked_size(("add", top, bottom, when), 3 * limits.MAX_NESTING) > _MOST_WRITTEN_TERMS:
+            raise InputError(f"written out, its subtotal has more than {_MOST_WRITTEN_TERMS:,} terms")
     except InputError as error:
         advice = "move the lines that do not read the subtotal above those that do"
         raise InputError(f"{error.cause}; {advice}", f"price {line.name!r}") from None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RepeatedPart:
-    """The variable `count`, which has the part's `name`, says how many copies there are.
+    """The variable `count` says how many copies there are. In a product it has the part's `name`.
 
     `copies` has the variables of each copy, from `name[1]` on. The count of an inner part is among them. That
     part has a record for each copy around it, and `within` names this copy.

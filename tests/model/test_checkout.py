@@ -138,6 +138,7 @@ def test_the_models_own_tests():
         ("constraints: [{rule: subtotal > 1}]", "only a price line can read 'subtotal'"),
         ("prices: [{name: p, amount: total / 2}]", "a price line has 'subtotal'"),
         ("prices: [{name: p, amount: subtotl / 2}]", "did you mean 'subtotal'"),
+        ("prices: [" + "{name: p, amount: subtotal * subtotal}," * 5 + "]", "by itself too often"),
         ("constraints: [{rule: name == 'a'}]", r"only length\(name\)"),
         ("constraints: [{rule: length(size) > 1}]", "needs a variable of free text"),
         ("prices: [{name: p, variables: [size], table: [['*', 1 / (size - 1)]]}]", r"table\[0\].*by zero"),
@@ -209,3 +210,8 @@ variables:
 @pytest.mark.parametrize("name", ["window.yaml", "pc.yaml", "blind.xlsx", "wardrobe.yaml", "pens.yaml"])
 def test_the_examples_have_no_slip(name):
     assert list(price_slips(read_problem(EXAMPLES / name), FOREVER)) == []
+
+
+def test_many_roundings_are_no_power_of_the_subtotal():
+    lines = "{name: cash, amount: round(subtotal) - subtotal}," * 8
+    assert len(read(f"{SHOP}prices: [{lines}]").tail_lines) == 8
