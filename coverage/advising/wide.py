@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.amounts import PricedGuard, with_amounts
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
@@ -57,13 +57,13 @@ def possible(solvers: Solvers, cube: Cube, among: Box, clock: Clock) -> Box:
 
 
 class WideParts:
-    """Its cubes have only their levels. Price terms are levels too (`Priced`), so a box may be the longer."""
+    """Its cubes have only their levels. Price terms are levels too (`PricedGuard`), so a box may be the longer."""
 
     def __init__(self, any_order: AnyOrder, solvers: Solvers) -> None:
         self._any_order, self._plain, self._pricing = any_order, solvers, any_order.pricing
 
     @cached_property
-    def _priced(self) -> Priced:
+    def _priced(self) -> PricedGuard:
         priced = with_amounts(self._plain.guard, self._pricing, FOREVER)
         if any(self._pricing.scopes[term][0] in self._any_order.too_wide for term in priced.charged):
             raise OutOfTime  # only a block can price a measure

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.atoms import Atoms, atoms_of
 from surefoot.coverage.core.automaton import unfold
 from surefoot.coverage.core.clock import Clock
@@ -23,13 +24,9 @@ from surefoot.model.limits import MAX_AUTOMATON
 from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.variables import Variable
 
-_MOST_ATOMS = 40  # of a range that is still branched on
-_LONG_LIST = 512  # values, from which a list of numbers is treated as a range
-_FEW = 4  # values, up to which each is its own atom
-
 
 @dataclass(frozen=True)
-class Priced:
+class PricedGuard:
     """`guard` has no learned nogoods, and a further level for each entry of `amounts`.
 
     `charged` numbers the terms that are on measures. Every level but the measures has its `atoms`.
@@ -46,11 +43,11 @@ def _masks(guard: Guard) -> list[set[int]]:
     masks: list[set[int]] = [set() for _ in guard.sizes]
     for cube in guard.cubes:
         for level, mask in cube:
-            if guard.sizes[level] > _FEW:
+            if guard.sizes[level] > thresholds.FEW_VALUES:
                 masks[level].add(mask)
     for automaton in guard.automata:
         for level, layer in zip(automaton.levels, automaton.layers, strict=True):
-            if guard.sizes[level] > _FEW:
+            if guard.sizes[level] > thresholds.FEW_VALUES:
                 masks[level].update(mask for state in layer for mask, _ in state)
     return masks
 
@@ -61,10 +58,10 @@ def _measures(guard: Guard, pricing: Pricing) -> frozenset[int]:
     numbers = [
         level
         for level, size in enumerate(guard.sizes)
-        if size > _MOST_ATOMS
+        if size > thresholds.MOST_BRANCHED_ATOMS
         and (
             (v := problem.variables[guard.order[level]]).is_range
-            or (size > _LONG_LIST and _numeric(v.values[0]))
+            or (size > thresholds.LONG_DOMAIN and _numeric(v.values[0]))
         )
     ]
     masks = _masks(guard) if numbers else []
@@ -72,8 +69,14 @@ def _measures(guard: Guard, pricing: Pricing) -> frozenset[int]:
         classes = [
             pricing.classes(term, level) for term, scope in enumerate(pricing.scopes) if level in scope
         ]
-        atoms = atoms_of(guard.sizes[level], guard.layout.full[level], masks[level], classes, _MOST_ATOMS)
-        if len(atoms.firsts) > _MOST_ATOMS:
+        atoms = atoms_of(
+            guard.sizes[level],
+            guard.layout.full[level],
+            masks[level],
+            classes,
+            thresholds.MOST_BRANCHED_ATOMS,
+        )
+        if len(atoms.firsts) > thresholds.MOST_BRANCHED_ATOMS:
             fine.add(level)
     tied = (fine.intersection(automaton.levels) for automaton in guard.automata)
     pairs = (fine.intersection(dict(cube)) for cube in guard.cubes if fine)
@@ -129,7 +132,7 @@ def _machine(guard: Guard, pricing: Pricing, term: int, level: int) -> tuple[Mac
     return Machine((*scope, level), table.astype("<u4").tobytes(), arcs), tuple(amounts.tolist())
 
 
-def with_amounts(guard: Guard, pricing: Pricing, clock: Clock) -> Priced:
+def with_amounts(guard: Guard, pricing: Pricing, clock: Clock) -> PricedGuard:
     """Raises InputError for a price line that is too large."""
     measures, automata, amounts = _measures(guard, pricing), list(guard.automata), list[tuple[int, ...]]()
     charged = tuple(term for term, scope in enumerate(pricing.scopes) if measures.intersection(scope))
@@ -155,11 +158,11 @@ def with_amounts(guard: Guard, pricing: Pricing, clock: Clock) -> Priced:
     ):
         if level in measures:
             continue
-        if size <= _FEW:
+        if size <= thresholds.FEW_VALUES:
             if (size, domain) not in small:
                 small[size, domain] = atoms_of(size, domain, (), [np.arange(size)])
             atoms[level] = small[size, domain]
         else:
             classes = [pricing.classes(term, level) for term in charged if level in pricing.scopes[term]]
             atoms[level] = atoms_of(size, domain, masks, classes)
-    return Priced(extended, tuple(amounts), measures, charged, atoms)
+    return PricedGuard(extended, tuple(amounts), measures, charged, atoms)

@@ -1,22 +1,25 @@
-"""Turns a component of one or two measures into a block."""
+"""Turns a component of one or two measures into a block.
+
+Under `width + height <= 5`, both from 1 to 3, the widths 1 and 2 go with every height, and 3 goes with 1 and
+2. Those are two *strips*. Each rule gives strips, and those of all rules are intersected and cut into
+rectangles.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from surefoot.coverage.compiling.amounts import Priced
+from surefoot.coverage.compiling.amounts import PricedGuard
 from surefoot.coverage.compiling.mdd import TRUE, Mdd
 from surefoot.coverage.compiling.search import Residual, Search
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Block, Charge, as_bytes
 from surefoot.coverage.core.partners import Partners
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.masks import runs
 from surefoot.model.variables import bits, lowest
-
-MOST_CELLS = 1_500_000_000  # of all price grids of one part: some seconds of numpy
-_VALUES_A_LINK = 8  # what a block costs in a pass, against a link
 
 Strips = list[tuple[int, int, int]]
 """Rising intervals of the first measure, each with the mask of the second that goes with it."""
@@ -50,7 +53,7 @@ def _arcs(mdd: Mdd, first: int) -> list[tuple[int, int]]:
 
 
 class Blocks:
-    def __init__(self, priced: Priced, pricing: Pricing, store: Store) -> None:
+    def __init__(self, priced: PricedGuard, pricing: Pricing, store: Store) -> None:
         self._priced, self._pricing, self._store = priced, pricing, store
         self._cells = 0
         self._shapes: dict[object, int | None] = {}
@@ -64,7 +67,7 @@ class Blocks:
     def _spend(self, cells: int) -> None:
         self._cells += cells
         self._store.clock.check()
-        if self._cells > MOST_CELLS:
+        if self._cells > thresholds.MOST_PRICE_CELLS:
             raise OverBudget
 
     def __call__(self, search: Search, component: Residual) -> int | None:
@@ -81,7 +84,9 @@ class Blocks:
         block = Block(levels, shape, tuple(sorted(charges)))
         if len(levels) == 2:
             block = replace(block, partners=as_bytes(self._partners.of(block)))
-        return self._store.block(block, sum(self._priced.guard.sizes[k] for k in levels) // _VALUES_A_LINK)
+        return self._store.block(
+            block, sum(self._priced.guard.sizes[k] for k in levels) // thresholds.BLOCK_VALUES_PER_LINK
+        )
 
     def _charge(self, space: Space, box: int, term: int, inside: tuple[int, ...]) -> Charge:
         """Each variable stands at the first value of its class, so that equal charges are equal records."""

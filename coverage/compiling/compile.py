@@ -1,4 +1,4 @@
-"""Compiles the any-order BFR part by part, the small parts first, so that a wide one spoils no other."""
+"""Compiles the any-order BFR component by component, the small ones first, so that a wide one spoils no other."""
 
 import gc
 from collections.abc import Iterator
@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.amounts import PricedGuard, with_amounts
 from surefoot.coverage.compiling.blocks import Blocks
 from surefoot.coverage.compiling.branching import branching_order
 from surefoot.coverage.compiling.search import Search, Term
 from surefoot.coverage.compiling.space import Space
 from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import Component, components
 from surefoot.coverage.core.diagram import Diagram
@@ -20,19 +21,17 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.errors import InputError
 
-_MOST_TABLE_BITS = 1 << 29  # cubes times atoms of one part: the search has several tables of that size
-
 
 class NoSolution(Exception):
-    """A part has no solution."""
+    """A component has no solution."""
 
 
 @dataclass(frozen=True)
 class Compiled:
-    """`late` tells that time, and not the budget, left some part out."""
+    """`late` tells that time, and not the budget, left some component out."""
 
     diagram: Diagram
-    priced: Priced
+    priced: PricedGuard
     late: bool
 
 
@@ -50,7 +49,7 @@ def _no_collection() -> Iterator[None]:
 
 
 def default_links(guard: Guard) -> int:
-    return 300_000 + 10 * guard.size
+    return thresholds.BASE_LINKS + thresholds.LINKS_PER_SIZE * guard.size
 
 
 def compile_diagram(
@@ -60,29 +59,31 @@ def compile_diagram(
     priced = with_amounts(guard, pricing, Clock(watch=clock.watch))
     store, root, too_wide, late = Store(budget, most_steps), list[int](), list[tuple[int, ...]](), False
     store.clock = clock
-    for part, terms in parts_of(priced, pricing):
+    for component, terms in components_of(priced, pricing):
         mark = store.mark()
         try:
             with _no_collection():
-                root += _compile(part, terms, priced, pricing, store)
+                root += _compile(component, terms, priced, pricing, store)
         except (OverBudget, OutOfTime, RecursionError) as error:
             store.undo(mark)
-            too_wide.append(tuple(part.levels))
+            too_wide.append(tuple(component.levels))
             late |= isinstance(error, OutOfTime)
     diagram = replace(store.diagram(root), too_wide=tuple(too_wide), amounts=priced.amounts)
     return Compiled(diagram, priced, late)
 
 
 def check_measures(portfolio: Portfolio, compiled: Compiled) -> None:
-    """Raises InputError if a price on measures is in a part that is too wide, since no solver could find
+    """Raises InputError if a price on measures is in a component that is too wide, since no solver could find
     it."""
     wide, pricing = set(chain(*compiled.diagram.too_wide)), portfolio.pricing
     for term in compiled.priced.charged:
         if wide.issuperset(pricing.scopes[term]):
-            part = next(part for part in compiled.diagram.too_wide if pricing.scopes[term][0] in part)
+            component = next(
+                component for component in compiled.diagram.too_wide if pricing.scopes[term][0] in component
+            )
             names = (
                 portfolio.problem.variables[portfolio.guard.order[k]].name
-                for k in part
+                for k in component
                 if k in compiled.priced.measures
             )
             raise InputError(
@@ -92,37 +93,48 @@ def check_measures(portfolio: Portfolio, compiled: Compiled) -> None:
             )
 
 
-def parts_of(priced: Priced, pricing: Pricing) -> Iterator[tuple[Component, list[int]]]:
-    """Each part with its terms on measures. All variables that nothing mentions are one part."""
+def components_of(priced: PricedGuard, pricing: Pricing) -> Iterator[tuple[Component, list[int]]]:
+    """Each component with its terms on measures. All variables that nothing mentions are one component."""
     guard = priced.guard
     cubes = restricted(guard.cubes, guard.domains)
     if () in cubes:
         raise NoSolution
-    parts = components(len(guard.order), cubes, guard.automata, [pricing.scopes[t] for t in priced.charged])
+    found = components(len(guard.order), cubes, guard.automata, [pricing.scopes[t] for t in priced.charged])
     charged = {level for term in priced.charged for level in pricing.scopes[term]}
     free = Component()
-    for part in sorted(parts, key=lambda part: len(part.levels)):
-        if part.cubes or part.automata or part.levels[0] in charged:
-            yield part, [term for term in priced.charged if pricing.scopes[term][0] in part.levels]
+    for component in sorted(found, key=lambda component: len(component.levels)):
+        if component.cubes or component.automata or component.levels[0] in charged:
+            yield component, [term for term in priced.charged if pricing.scopes[term][0] in component.levels]
         else:
-            free.levels += part.levels
+            free.levels += component.levels
     yield free, []
 
 
-def _compile(part: Component, terms: list[int], priced: Priced, pricing: Pricing, store: Store) -> list[int]:
+def _compile(
+    component: Component, terms: list[int], priced: PricedGuard, pricing: Pricing, store: Store
+) -> list[int]:
     guard = priced.guard
-    if not (part.cubes or part.automata or terms or priced.measures.intersection(part.levels)):
-        return [store.leaf(level, guard.domains[level]) for level in part.levels]
-    long_cubes = sum(len(cube) > 2 or any(guard.sizes[k] > 2 for k, _ in cube) for cube in part.cubes)
-    if (long_cubes + len(part.levels)) * sum(min(guard.sizes[k], 64) for k in part.levels) > _MOST_TABLE_BITS:
+    if not (component.cubes or component.automata or terms or priced.measures.intersection(component.levels)):
+        return [store.leaf(level, guard.domains[level]) for level in component.levels]
+    long_cubes = sum(len(cube) > 2 or any(guard.sizes[k] > 2 for k, _ in cube) for cube in component.cubes)
+    if (long_cubes + len(component.levels)) * sum(
+        min(guard.sizes[k], 64) for k in component.levels
+    ) > thresholds.MOST_SEARCH_TABLE_BITS:
         raise OverBudget
-    scopes = {tuple(level for level, _ in cube) for cube in part.cubes}
-    scopes |= {*(automaton.levels for automaton in part.automata), *(pricing.scopes[term] for term in terms)}
-    measures = sorted(priced.measures.intersection(part.levels), key=guard.sizes.__getitem__, reverse=True)
-    others = branching_order([k for k in part.levels if k not in priced.measures], scopes, store.clock)
+    scopes = {tuple(level for level, _ in cube) for cube in component.cubes}
+    scopes |= {
+        *(automaton.levels for automaton in component.automata),
+        *(pricing.scopes[term] for term in terms),
+    }
+    measures = sorted(
+        priced.measures.intersection(component.levels), key=guard.sizes.__getitem__, reverse=True
+    )
+    others = branching_order([k for k in component.levels if k not in priced.measures], scopes, store.clock)
     space = Space([*measures, *others], len(measures), priced.atoms, guard.domains)
     holders = [Term(t, sum(space.fields[space.variable_of[k]] for k in pricing.scopes[t])) for t in terms]
-    children = Search(space, part.cubes, store, Blocks(priced, pricing, store)).run(part.automata, holders)
+    children = Search(space, component.cubes, store, Blocks(priced, pricing, store)).run(
+        component.automata, holders
+    )
     if children is None:
         raise NoSolution
     return children

@@ -15,7 +15,7 @@ from itertools import chain
 
 import numpy as np
 
-from surefoot.coverage.compiling.amounts import Priced, with_amounts
+from surefoot.coverage.compiling.amounts import PricedGuard, with_amounts
 from surefoot.coverage.compiling.price_proof import has_cheapest_partners
 from surefoot.coverage.compiling.product import accepts_all
 from surefoot.coverage.core import thresholds
@@ -103,7 +103,7 @@ def _overlap(shape: bytes) -> bool:
 
 
 def _form_fault(
-    diagram: Diagram, ends: list[list[Cube]], priced: Priced, pricing: Pricing, wide: set[int]
+    diagram: Diagram, ends: list[list[Cube]], priced: PricedGuard, pricing: Pricing, wide: set[int]
 ) -> str:
     """A scope has a bit for each level, and then one for each price term."""
     count, domains = len(priced.guard.order), priced.guard.domains

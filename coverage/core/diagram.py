@@ -38,7 +38,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Diagram:
-    """`root` is a branch over all levels but those of the `too_wide` parts, which are left to a worker.
+    """`root` is a branch over all levels but those of the `too_wide` components, which are left to a worker.
 
     A leaf is a level and a mask. Levels past the guard's stand for price terms, whose values are `amounts`.
     A shape is a set of disjoint rectangles, each as the first and the last position of each measure.
@@ -76,7 +76,7 @@ class Diagram:
         return masks
 
     def count(self) -> int:
-        """The solutions of the parts that it has."""
+        """The solutions of the components that it has."""
         areas = [area(rectangles_of(shape)) for shape in self.shapes]
         counts = [mask.bit_count() for _, mask in self.leaves] + [areas[block.shape] for block in self.blocks]
         for node in (*self.nodes, (self.root,)):

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Block, Charge, rectangles_of
 from surefoot.coverage.core.pricing import Pricing, Units
-
-_CELLS_AT_ONCE = 1 << 17  # few enough to stay in the processor's cache
 
 Positions = NDArray[np.intp]
 
@@ -66,7 +65,7 @@ class Partners:
             scope = self._pricing.scopes[charge[0]]
             rows, columns = (np.arange(end if k in scope else 1) for k, end in zip(levels, ends, strict=True))
             self._spend(len(rows) * len(columns))
-            step, self._rising[key] = max(8, _CELLS_AT_ONCE // len(columns)), True
+            step, self._rising[key] = max(8, thresholds.PRICE_CELLS_AT_ONCE // len(columns)), True
             for start in range(0, len(rows), step):
                 some = rows[start : start + step + 1, None]
                 grid = np.broadcast_to(
@@ -101,7 +100,7 @@ class Partners:
         columns, never = np.arange(left, right), self._pricing.bound + 1
         least, step = (
             np.full(len(columns), never, self._pricing.dtype),
-            max(1, _CELLS_AT_ONCE // len(columns)),
+            max(1, thresholds.PRICE_CELLS_AT_ONCE // len(columns)),
         )
         for start in range(top, bottom, step):
             rows = np.arange(start, min(start + step, bottom))

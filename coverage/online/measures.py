@@ -1,10 +1,16 @@
-"""The blocks' share of a pass. Blocks on the same measures are rows of one array."""
+"""The blocks' share of a pass. Blocks on the same measures are rows of one array.
+
+A window has a block for each kind of glass, on its width and height. With neither chosen, a width costs what
+it does with its cheapest height, which the build has stored. Once a height is chosen, the price of every
+width beside it is worked out: one *line* of the grid. So no click looks at the whole grid.
+"""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Diagram, numbers_of, rectangles_of
 from surefoot.coverage.core.partners import Partners
 from surefoot.coverage.core.pricing import Pricing, Units
@@ -12,9 +18,6 @@ from surefoot.coverage.core.recent import Recent
 
 Penalties = Mapping[int, tuple[int, int]]
 """By level: the chosen position, and what it costs to take another."""
-
-_LINES = 64  # chosen values whose line across the blocks is kept
-_CELLS_KEPT = 4_000_000
 
 
 def _covered(size: int, intervals: NDArray[np.intp]) -> NDArray[np.bool_]:
@@ -44,6 +47,7 @@ class Measures:
         self._usable = [usable[level] for level in self.levels]
         self._prices = Partners(pricing, diagram.shapes.__getitem__, usable.__getitem__)
         shapes = {shape: row for row, shape in enumerate(dict.fromkeys(block.shape for block in blocks))}
+        # Each shape has four rows: where its rectangles begin and end on the one side, and on the other.
         self._shapes = [rectangles_of(diagram.shapes[shape]).T.copy() for shape in shapes]
         self._charges = list(dict.fromkeys(charge for block in blocks for charge in block.charges))
         rows = {charge: row for row, charge in enumerate(self._charges, len(shapes))}
@@ -55,7 +59,10 @@ class Measures:
             ]
         )
         cells = (nothing + 1) * max(map(len, self._usable))
-        self._lines = Recent(self._line, min(_LINES, 2 + _CELLS_KEPT // cells))
+        self._lines = Recent(
+            self._line, min(thresholds.KEPT_MEASURE_LINES, 2 + thresholds.KEPT_MEASURE_CELLS // cells)
+        )
+        # `_least` has, for each side, the least price of each block and value. `_partners` has where that is.
         self._partners: list[list[NDArray[np.intp]]] = []
         if len(self.levels) == 1:
             self._least = [self._across(0, 0, slice(None), slice(None))]
@@ -74,17 +81,16 @@ class Measures:
         """For each value of a side beside one of the other: a row for each shape, each charge, and none."""
         side, other = key
         size, two = len(self._usable[side]), len(self.levels) == 2
-        own, rest = self._pricing.of(self.levels[side]), 2 - 2 * side
+        own = self._pricing.of(self.levels[side])
         usable = self._usable[side] & (self._usable[1 - side][other] if two else True)
         own = own + self._pricing.of(self.levels[1 - side])[other] if two else own
         line = np.zeros((len(self._shapes) + len(self._charges) + 1, size), self._pricing.dtype)
         line[: len(self._shapes)] = self._never
         for row, shape in enumerate(self._shapes):
-            beside = (shape[rest] <= other) & (other <= shape[rest + 1])
-            np.copyto(
-                line[row], own, where=usable & _covered(size, _joined(shape[2 * side : 2 * side + 2, beside]))
-            )
-        positions = (np.arange(size), other)[:: -1 if side else 1][: len(self.levels)]
+            ours, theirs = (shape[2:], shape[:2]) if side else (shape[:2], shape[2:])
+            beside = (theirs[0] <= other) & (other <= theirs[1])
+            np.copyto(line[row], own, where=usable & _covered(size, _joined(ours[:, beside])))
+        positions = [np.arange(size) if place == side else other for place in range(len(self.levels))]
         for row, charge in enumerate(self._charges, len(self._shapes)):
             line[row] = self._prices.charged(self.levels, charge, positions)
         return line
