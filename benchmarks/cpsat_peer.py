@@ -85,7 +85,7 @@ class CpSatForm:
         if op == "mul" and isinstance(operands[0], int):
             return operands[0] * self._number(("mul", *operands[1:]) if operands[2:] else operands[1])
         if op == "mul" and (lists := [it for it in operands if it[0] == "of"]):
-            # A factor from a list picks one of a few linear terms, which suits the solver better than a product.
+            # A factor from a list picks one of a few linear terms, which suits the solver better.
             others = [it for it in operands if it is not lists[0]]
             rest, value = self._number(("mul", *others) if others[1:] else others[0]), self._fresh(expression)
             for position, entry in enumerate(lists[0][2]):

@@ -57,7 +57,7 @@ def possible(solvers: Solvers, cube: Cube, among: Box, clock: Clock) -> Box:
 
 
 class WideParts:
-    """Its cubes have only their levels. Price terms are levels too (`PricedGuard`), so a box may be the longer."""
+    """Its cubes have only their levels. Price terms are levels too, so a box may be the longer."""
 
     def __init__(self, any_order: AnyOrder, solvers: Solvers) -> None:
         self._any_order, self._plain, self._pricing = any_order, solvers, any_order.pricing

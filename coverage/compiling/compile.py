@@ -1,4 +1,4 @@
-"""Compiles the any-order BFR component by component, the small ones first, so that a wide one spoils no other."""
+"""Compiles the any-order BFR by components, the small ones first, so that a wide one spoils no other."""
 
 import gc
 from collections.abc import Iterator

@@ -55,8 +55,6 @@ class Layout:
         """Where a level's values are, in an array with an entry for each bit."""
         return slice(self.offsets[level], self.offsets[level] + self.sizes[level])
 
-    span = slice_of
-
     def mask(self, box: Box, level: int) -> int:
         return (box >> self.offsets[level]) & self.full[level]
 

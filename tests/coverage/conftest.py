@@ -1,5 +1,6 @@
 import pytest
 
+from surefoot.coverage.building import admission
 from surefoot.coverage.core import thresholds
 
 
@@ -15,3 +16,9 @@ def short_ranges_are_long(monkeypatch):
     """Small domains go by intervals and spans too."""
     monkeypatch.setattr(thresholds, "LONG_DOMAIN", 3)
     monkeypatch.setattr(thresholds, "MOST_WAYS_INTO_LONG_DOMAIN", 200)
+
+
+@pytest.fixture
+def numbers_are_listed(monkeypatch):
+    """Whatever the model's text suggests."""
+    monkeypatch.setattr(admission, "is_better_computed", lambda problem: False)

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.compiling import amounts
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import as_bytes, numbers_of, rectangles_of
 from surefoot.coverage.report import coverage_report
@@ -122,8 +121,9 @@ def test_two_long_measures_against_a_grid(amount):
     assert caught.value.document["conflict"]["nearest"] == [700 * 700 // 2 // 650]
 
 
+@pytest.mark.usefixtures("numbers_are_listed")
 def test_three_measures(monkeypatch):
-    monkeypatch.setattr(amounts, "_MOST_ATOMS", 3)
+    monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 3)
     variables = [
         {"name": name, "range": {"min": 1, "max": size}} for name, size in zip("whd", (9, 8, 7), strict=True)
     ]

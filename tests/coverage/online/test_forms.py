@@ -6,7 +6,7 @@ import pytest
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.compiling import amounts
+from surefoot.coverage.building import admission
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.dialogue import Dialogue
@@ -111,18 +111,26 @@ def test_no_worker_is_needed_but_to_name_rules():
     assert seen >= {"any-order", "b0", "dropped"}
 
 
-@pytest.mark.usefixtures("short_ranges_are_long")
+@pytest.mark.usefixtures("short_ranges_are_long", "numbers_are_listed")
 def test_small_ranges_as_measures(monkeypatch):
-    monkeypatch.setattr(amounts, "_MOST_ATOMS", 2)
+    monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 2)
     monkeypatch.setattr(thresholds, "BRANCH_COST", 0)
     assert shop_around(range(100, 190), Options())[1] == {"rules"}
+
+
+def test_computed_numbers_need_no_worker_at_all(monkeypatch):
+    monkeypatch.setattr(admission, "is_better_computed", lambda problem: True)
+    monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 2)
+    monkeypatch.setattr(thresholds, "TRIED_CLICKS", 0)
+    seen, asked = shop_around(range(400, 430), Options())
+    assert not asked and seen >= {"any-order", "dropped"}
 
 
 @pytest.mark.parametrize("solvers_only", [False, True], ids=["compiled", "solvers"])
 @pytest.mark.parametrize("options", [Options(any_order=6), Options(nogoods=0)], ids=["some parts", "all"])
 def test_parts_that_are_left_to_a_worker(options, solvers_only, monkeypatch):
     if solvers_only:  # which cannot price a measure
-        monkeypatch.setattr(amounts, "_MOST_ATOMS", 100)
+        monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 100)
     seen, asked = shop_around(range(200, 236), options, solvers_only)
     assert {"on_demand", "portfolio"} <= seen
     assert {"totals", "refusal", "why"} <= asked
@@ -130,6 +138,6 @@ def test_parts_that_are_left_to_a_worker(options, solvers_only, monkeypatch):
 
 @pytest.mark.usefixtures("short_ranges_are_long")
 def test_steps_by_solver_calls_alone(monkeypatch):
-    monkeypatch.setattr(amounts, "_MOST_ATOMS", 100)
+    monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 100)
     monkeypatch.setattr(thresholds, "MOST_UNFINISHED_LEVELS", 0)
     assert "route" in shop_around(range(300, 336), Options(nogoods=0), solvers_only=True)[1]
