@@ -51,9 +51,9 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
     try:
         return _listed(problem, options, clock)
     except InputError:
-        if (computed := computed_instead(problem, options, clock)) is None:
+        if not has_arithmetic(problem):
             raise
-        return computed
+    return computed_portfolio(problem, options.max_bfrs, clock)
 
 
 def admit(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:

@@ -7,11 +7,13 @@ the guard lacks the rules on numbers.
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from surefoot.coverage.building.draft import Unsatisfiable
+from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.order import variable_order
@@ -42,7 +44,7 @@ def computed_portfolio(problem: Problem, most_bfrs: int | None, clock: Clock) ->
 
 
 def _portfolio(problem: Problem, most_bfrs: int, clock: Clock) -> Portfolio:
-    guard, has_all_rules = _guard(problem, clock)
+    guard = _guard(problem, clock)
     portfolio = Portfolio(problem, guard, 0, most_bfrs, warnings=problem.warnings, computed=True)
     judge = NumbersJudge(portfolio, thresholds.MOST_STEPS_PER_TRIAL, clock)
     first_form = judge.outlook((), UNBOUNDED)
@@ -54,27 +56,30 @@ def _portfolio(problem: Problem, most_bfrs: int, clock: Clock) -> Portfolio:
     guard = replace(guard, live=mask_of(first_form.within(None)))
     witnesses = tuple(_witnesses(judge, guard))
     _try_clicks(judge, witnesses)
-    total = (
-        count_solutions(problem, guard, clock.within(thresholds.QUICK_COUNT_SECONDS))
-        if has_all_rules
-        else None
-    )
     return replace(
         portfolio,
         guard=guard,
         witnesses=witnesses,
         bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[:most_bfrs]),
-        solutions=Solutions(total, 1.0, "proved"),
+        solutions=Solutions(_count(problem, guard, clock), 1.0, "proved"),
         warnings=(*portfolio.warnings, *_slow_limits(judge, witnesses)),
     )
 
 
-def _guard(problem: Problem, clock: Clock) -> tuple[Guard, bool]:
-    """Of the constraints that need no arithmetic, and whether those are all."""
+def _guard(problem: Problem, clock: Clock) -> Guard:
+    """Of the constraints that need no arithmetic."""
     listed = {id(constraint) for _, constraint in group(demands_of(problem)).graph}
     constraints = tuple(it if id(it) in listed else Rule(1) for it in problem.constraints)
-    guard = compile_guard(replace(problem, constraints=constraints), clock, variable_order(problem, clock))
-    return guard, constraints == problem.constraints
+    return compile_guard(replace(problem, constraints=constraints), clock, variable_order(problem, clock))
+
+
+def _count(problem: Problem, guard: Guard, clock: Clock) -> int | None:
+    """By listing the rules after all, if that is quick. The prices need not be."""
+    clock = within_processor_time(clock, thresholds.QUICK_COUNT_SECONDS)
+    with suppress(InputError, OutOfTime):
+        whole = replace(compile_guard(problem, clock, guard.order), live=guard.live)
+        return count_solutions(problem, whole, clock)
+    return None
 
 
 def _witnesses(judge: NumbersJudge, guard: Guard) -> Iterator[Box]:

@@ -291,11 +291,14 @@ MOST_LISTED_COUNT = 32
 MOST_LISTED_SUM_LINKS = 1_000_000
 """Links that wide sums are guessed to need, up to which they are listed, with a count and ordered BFRs."""
 
+MOST_LISTED_COMBINATIONS = 100_000
+"""Combinations that a price line or three tied measures tell apart, up to which they are listed."""
+
 MOST_LISTED_PAIRS = 100_000_000
 """Pairs of two tied measures' values, up to which the any-order BFR looks at each."""
 
-QUICK_COUNT_SECONDS = 3
-"""Seconds for the count where only prices are computed. Nothing is published until it ends."""
+QUICK_COUNT_SECONDS = 1.5
+"""Processor seconds for the count where numbers are computed. Nothing is published until it ends."""
 
 MOST_TRIED_LIMITS = 8
 """Outputs on which a build tries a limit. Each needs a plan of its own."""

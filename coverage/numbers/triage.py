@@ -26,12 +26,15 @@ def has_arithmetic(problem: Problem) -> bool:
 def is_better_computed(problem: Problem) -> bool:
     if not has_arithmetic(problem):
         return False
+    demands = demands_of(problem)
     try:
-        grouping = group(demands_of(problem))
+        grouping = group(demands)
     except TooHard:
         return False
     sizes = Sizes(list(grouping.variables), grouping.parameters)
-    if grouping.shared or grouping.unrounded or any(_is_large(block, sizes) for block in grouping.blocks):
+    if grouping.shared or any(_is_large(block, sizes) for block in grouping.blocks):
+        return True
+    if any(sizes.shapes(it.top, it.bottom) > thresholds.MOST_LISTED_COMBINATIONS for it in demands.charges):
         return True
     return _links_of_sums(grouping, sizes) > thresholds.MOST_LISTED_SUM_LINKS
 
@@ -40,8 +43,10 @@ def _is_large(block: Block, sizes: Sizes) -> bool:
     """The any-order BFR has a row of prices for each shape of a block, and takes two measures at most."""
     classes = sizes.classes(*block.formulas.all)
     values = sorted(classes.get(index, 1) for index in block.measures)
-    if len(values) > 2 or (block.summed and values[-1] > thresholds.MOST_BRANCHED_ATOMS):
-        return prod(values) > thresholds.MOST_TERM_SHAPES or block.summed
+    if block.summed and values[-1] > thresholds.MOST_BRANCHED_ATOMS:
+        return True
+    if len(values) > 2:
+        return prod(classes.values()) > thresholds.MOST_LISTED_COMBINATIONS
     shapes = sizes.shapes(*block.formulas.all, without=block.measures)
     links = shapes * sum(values) // thresholds.BLOCK_VALUES_PER_LINK
     return links > thresholds.BASE_LINKS or (len(values) == 2 and prod(values) > thresholds.MOST_LISTED_PAIRS)

@@ -49,7 +49,7 @@ class Demands:
 def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequence[Cube] = ()) -> Demands:
     """With limits on these outputs, and without these combinations of variables' values."""
     variables = list(problem.variables)
-    constraints = [(f"rule {problem.title(n)!r}", it) for n, it in enumerate(problem.constraints)]
+    constraints = [(_title(problem, n), it) for n, it in enumerate(problem.constraints)]
     for cube in excluded:
         escapes = tuple((index, variables[index].full & ~mask) for index, mask in cube)
         constraints.append(("the stock", Clause(escapes)))
@@ -63,6 +63,11 @@ def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequ
         constraints.append((f"the limit on {output.name!r}", Rule(("or", ("not", output.when), within))))
     parameters = range(len(problem.variables), len(variables))
     return Demands(tuple(variables), tuple(constraints), tuple(_charges(problem)), parameters)
+
+
+def _title(problem: Problem, number: int) -> str:
+    place, name = problem.constraints[number].place, problem.title(number)
+    return ", ".join(filter(None, (place, f"rule {name!r}" if name != place else "")))
 
 
 def rules_alone(problem: Problem, kept: Sequence[int], excluded: Sequence[Cube]) -> Demands:
