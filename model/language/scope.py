@@ -116,6 +116,8 @@ class Scope:
 
     def route(self, name: str, bound: Bound, loosely: bool = True) -> Route | None:
         """A part that is not bound is entered at its first copy."""
+        if self._vocabulary.declared(full := self.copy.full_name(name), False):  # as most names are
+            return Route(full)
         for loose in (False, True) if loosely else (False,):
             for copy in self.copy.lineage():
                 if found := self._within(copy, name, bound, loose):
