@@ -1,5 +1,6 @@
 // What does not change between clicks: a product's variables, and how they hang together.
 import { own } from "../js/json.js";
+import { settled } from "./forms.js";
 
 const TOKENS = /`([^`]*)`|'[^']*'|"[^"]*"|([\p{L}_][\p{L}\p{N}_.]*)/gu;
 
@@ -11,8 +12,8 @@ function picture(address) {
 }
 
 export class Catalogue {
-  constructor({ version, currency, priced, variables, asked, lists }) {
-    Object.assign(this, { version, currency, priced });
+  constructor({ version, priced, variables, asked, lists, parts, outputs, sums = [] }) {
+    Object.assign(this, { version, priced, outputs, sums });
     this.variables = new Map(variables.map((variable) => [variable.name, variable]));
     this.lists = new Map(lists.map((list) => [list.name, list]));
     this.asked = asked.map((name) => this.variables.get(name));
@@ -21,7 +22,22 @@ export class Catalogue {
     this.below = Map.groupBy(this.asked.filter((variable) => !this.isAsked.has(variable.asked_by)), (variable) => this.#above(variable));
     this.conditions = new Map(this.asked.filter((variable) => variable.when).map(({ name, when }) => [name, this.#named(when)]));
     this.deciding = new Set([...this.conditions.values()].flat());
+    // A feature model's parts stay in its tree. The others are cards, found by their question of how many.
+    const cards = parts.map((part) => ({ count: part.name, ...part })).filter(({ count }) => this.isAsked.has(count) && !this.variables.get(count).parent);
+    this.parts = new Map(cards.map((part) => [part.count, part]));
+    this.copies = new Map(cards.flatMap((part) => part.copies.map(({ name }, place) => [name, { name, part, number: place + 1 }])));
   }
+
+  /** The innermost copy that a variable or an output is in, as `module[2]` is for `module[2].width`. */
+  copyOf(name) {
+    const end = name.lastIndexOf("].");
+    return end < 0 ? undefined : (this.copies.get(name.slice(0, end + 1)) ?? this.copyOf(name.slice(0, end)));
+  }
+
+  missing = ({ questions }) => this.asked.filter(({ name, required }) => required && questions.get(name).applies !== false && settled(questions.get(name)) === undefined).map(({ name }) => name);
+
+  /** The sums that the measures of a part's copies fill. */
+  sumsOf = (part) => this.sums.filter(({ terms }) => terms.every((term) => this.copyOf(term)?.part === part));
 
   /** The nearest feature above that is shown, by itself or as an option. */
   #above({ parent }) {

@@ -31,19 +31,22 @@ const View = ({ shop, shop: { visit, text } }) => html`
   ${visit.refusal && html`<${Refusal} shop=${shop} />`}`;
 
 class Configurator extends HTMLElement {
-  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "lang", "words"];
+  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "start", "token", "context", "lang", "words"];
   static words = Object.freeze(WORDS);
   #root = this.attachShadow({ mode: "open" });
   #visit;
   #settings;
+  #caller;
   #words;
+  #context;
 
   constructor() {
     super();
     this.#root.adoptedStyleSheets = [sheet];
-    if (Object.hasOwn(this, "words")) {
-      this.#words = this.words; // set before this module had loaded
-      delete this.words;
+    for (const name of ["words", "context"].filter((each) => Object.hasOwn(this, each))) {
+      const value = this[name]; // set before this module had loaded
+      delete this[name];
+      this[name] = value;
     }
   }
 
@@ -56,15 +59,24 @@ class Configurator extends HTMLElement {
     this.#draw();
   }
 
+  get context() {
+    return this.#context;
+  }
+
+  set context(context) {
+    this.#context = typeof context === "string" ? JSON.parse(context) : context;
+    queueMicrotask(() => this.#start());
+  }
+
   /** The detail of the latest event, or null while loading. */
   get state() {
     return this.#visit?.form ? this.#visit.detail : null;
   }
 
-  /** Opens saved choices, such as an event's detail. */
-  async open({ choices = {}, max_price = null } = {}) {
+  /** Opens a saved quote, such as an event's detail. */
+  async open(quote = {}) {
     this.#start();
-    await this.#visit?.open(Object.entries(choices), max_price);
+    await this.#visit?.open(quote);
   }
 
   /** Takes in any change of stock or version. */
@@ -72,7 +84,7 @@ class Configurator extends HTMLElement {
     await this.#visit?.refresh();
   }
 
-  #wake = () => document.hidden || this.#visit?.busy || this.#visit?.refusal || (this.#visit?.failure ? this.#visit.failure.retry() : this.refresh());
+  #wake = () => document.hidden || this.#visit?.busy || this.#visit?.refusal || this.#visit?.resume();
 
   connectedCallback() {
     document.addEventListener("visibilitychange", this.#wake);
@@ -89,14 +101,18 @@ class Configurator extends HTMLElement {
   attributeChangedCallback(name, _, value) {
     queueMicrotask(() => this.#start()); // once, for attributes that are set together
     if (name === "words") this.#words = JSON.parse(value);
+    if (name === "context") this.#context = JSON.parse(value);
   }
+
+  #credentials = () => ({ key: this.getAttribute("token") ?? this.getAttribute("key") ?? this.getAttribute("api-key"), context: this.#context ?? undefined });
 
   #start() {
     const [service, problem, key, apiKey, remember] = Configurator.observedAttributes.map((name) => this.getAttribute(name));
     const settings = JSON.stringify([service, problem, key, apiKey, remember]);
+    const caller = JSON.stringify(this.#credentials());
     if (this.isConnected && problem && settings !== this.#settings) {
       const address = new URL(service ?? HOME, document.baseURI).href;
-      const visit = new Visit(connect(address, problem, key ?? apiKey), shelf(remember, `surefoot ${address} ${problem}`), (event, detail) => {
+      const visit = new Visit(connect(address, problem, this.#credentials), shelf(remember, `surefoot ${address} ${problem}`), (event, detail) => {
         if (visit !== this.#visit) return;
         this.#draw();
         if (event) this.dispatchEvent(new CustomEvent(`surefoot-${event}`, { detail: structuredClone(detail), bubbles: true, composed: true }));
@@ -104,14 +120,17 @@ class Configurator extends HTMLElement {
       [this.#visit, this.#settings] = [visit, settings];
       render(null, this.#root);
       visit.refresh();
+    } else if (caller !== this.#caller) {
+      this.#visit?.resume();
     }
+    this.#caller = caller;
     this.#draw();
   }
 
   #draw() {
     const visit = this.#visit;
     if (!visit || !this.isConnected) return;
-    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue);
+    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency);
     render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text }} />`, this.#root);
   }
 }

@@ -1,9 +1,27 @@
 // Refusals, changes under the visitor, and failures, in the product's own words.
 import { html, useLayoutEffect, useRef } from "../js/ui.js";
+import { focusQuestion } from "./controls.js";
+
+/** Why the service cannot read a text. Its length was checked before it was sent. */
+function badText({ text }, { characters }) {
+  return [text.say("badCharacter"), characters && text.say("allowed", { characters })].filter(Boolean);
+}
+
+function brokenLimits({ catalogue, text }, { limits = {}, nearest_outputs = {} }, isNew) {
+  const outputs = catalogue.outputs.filter(({ name }) => Object.hasOwn(limits, name));
+  const named = outputs.map((output) => text.say("limitOf", { output: text.title(output), limit: text.limit(output, limits[output.name]) }));
+  const nearest = outputs.filter(({ name }) => Object.hasOwn(nearest_outputs, name));
+  return [
+    !isNew && named.length > 0 && text.say("breaksLimit", { limits: text.list(named) }),
+    ...nearest.map((output) => text.say("comesTo", { value: text.reading(output, { value: nearest_outputs[output.name] }) })),
+  ];
+}
 
 /** Sentences on why a choice cannot be had. A rule with no message has only an identifier, and is left out. */
-function reasons({ catalogue, text }, { variable, value, conflict }) {
-  if (!conflict) return [text.say("withdrawn")];
+function reasons(shop, { variable, value, conflict, limits }) {
+  const { catalogue, text } = shop;
+  const free = catalogue.variables.get(variable)?.text;
+  if (!conflict) return free && shop.visit.refusal ? badText(shop, free) : [text.say("withdrawn")];
   const others = Object.entries(conflict.choices ?? {}).filter(([name]) => name !== variable);
   const lacking = Object.entries(conflict.unavailable ?? {}).flatMap(([name, values]) => values.map((each) => [name, each]));
   const holds = (each) => each === value || (Array.isArray(each) && each[0] <= value && value <= each[1]);
@@ -15,25 +33,32 @@ function reasons({ catalogue, text }, { variable, value, conflict }) {
     ...new Set((conflict.constraints ?? []).map((rule) => text.model(rule.message))),
     lacking.length > 0 && text.say("needsSoldOut", { choices: text.choices(lacking.slice(0, 6)) }),
     over && text.say("costsAtLeast", { price: text.money(conflict.least_price) }),
+    ...brokenLimits(shop, conflict, limits !== undefined),
+    conflict.nearest_lengths?.length > 0 && text.say("fitsLength", { length: text.list(conflict.nearest_lengths.map(text.number), "disjunction") }),
   ].filter(Boolean);
   return sentences.length ? sentences : [text.say(value === false ? "always" : "never")];
 }
 
 /** The ways out, each as its words and what it does. */
-function repairs({ visit, catalogue, text }, { variable, value, limit, conflict, repairs = [], drop: earlier = [] }, word) {
-  const { choices } = visit.wishes;
+function repairs({ visit, catalogue, text }, refusal, word) {
+  const { variable, value, limits, conflict, repairs = [], drop: earlier = [], choices = visit.wanted.choices, shape } = refusal;
   const given = (drop) => ({ choices: text.choices(drop.filter((name) => choices.has(name)).map((name) => [name, choices.get(name)])) });
-  if (limit !== undefined) return repairs.map(({ drop }) => [text.say("giveUpForLimit", given(drop)), () => visit.setLimit(limit, drop)]);
-  const choose = (wanted, drop, more) => () => visit.choose(variable, wanted, { drop: [...earlier, ...drop], ...more });
+  if (limits) return repairs.map(({ drop }) => [text.say("giveUpForLimit", given(drop)), () => visit.setLimits(limits, drop)]);
+  function choose(wanted, drop, lift = {}) {
+    const terms = { drop: [...earlier, ...drop], lift };
+    return () => (shape && wanted === value ? visit.reshape(shape, terms) : visit.choose(variable, wanted, terms));
+  }
+  const others = Object.entries(visit.wanted.limits).filter(([name]) => !Object.hasOwn(conflict?.limits ?? {}, name));
   return [
     ...(conflict?.nearest ?? []).map((near) => [text.say("useNearest", { value: text.value(catalogue.variables.get(variable), near) }), choose(near, [])]),
     ...repairs.filter(({ drop }) => drop.every((name) => choices.has(name))).map(({ drop }) => [text.say(word, given(drop)), choose(value, drop)]),
-    ...(conflict?.least_price === undefined ? [] : [[text.say("liftLimit"), choose(value, [], { liftLimit: true })]]),
+    ...(conflict?.least_price === undefined ? [] : [[text.say("liftLimit"), choose(value, [], { maxPrice: null })]]),
+    ...(conflict?.limits === undefined ? [] : [[text.say("liftLimits"), choose(value, [], { limits: Object.fromEntries(others) })]]),
   ];
 }
 
-function headline({ text }, { variable, value, limit }) {
-  if (limit !== undefined) return text.say("refusedLimit");
+function headline({ text }, { variable, value, limits }) {
+  if (limits) return text.say("maxPrice" in limits ? "refusedLimit" : "refusedLimits");
   return value === false ? text.say("refusedNo", { question: text.pair(variable, value)[0] }) : text.say("refused", { choice: text.choice(variable, value) });
 }
 
@@ -61,12 +86,8 @@ export function Refusal({ shop }) {
 }
 
 function Lost({ shop, entry }) {
-  const { visit, catalogue, text } = shop;
-  function goThere({ target }) {
-    const places = [...target.getRootNode().querySelectorAll("[data-variable]")];
-    const place = [entry.variable, ...catalogue.ancestors(entry.variable)].map((name) => places.find((each) => each.dataset.variable === name)).find(Boolean);
-    (place?.querySelector(".option:not(.off) input, select, .field input") ?? place)?.focus();
-  }
+  const { catalogue, text } = shop;
+  const goThere = ({ target }) => focusQuestion(target, [entry.variable, ...catalogue.ancestors(entry.variable)]);
   const another = catalogue.isAsked.has(entry.variable) && entry.value !== true ? [[text.say("chooseAnother"), goThere]] : [];
   return html`<div>
     <p><strong>${text.say("removed", { choice: text.choice(entry.variable, entry.value) })}</strong> ${reasons(shop, entry).join(" ")}</p>
@@ -82,8 +103,9 @@ export function Notices({ shop }) {
       <p>${text.say(failure.away ? "away" : "closed")}</p>
       <button part="button" onClick=${() => visit.busy || failure.retry()}>${text.say("retry")}</button>
     </div>`}
+    ${!failure && visit.form?.offline_seconds !== undefined && html`<div class="notice" part="notice" role="status"><p>${text.say("offline")}</p></div>`}
     ${news.length > 0 && html`<div class="notice" part="notice" role="alert">
-      <div>${news.map((entry) => (entry.word ? html`<p>${text.say(entry.word)}</p>` : html`<${Lost} shop=${shop} entry=${entry} />`))}</div>
+      <div>${news.map((entry) => (entry.word ? html`<p>${text.say(entry.word, { choices: text.choices(entry.choices ?? []) })}</p>` : html`<${Lost} shop=${shop} entry=${entry} />`))}</div>
       <button part="button" onClick=${() => visit.dismiss("news")}>${text.say("dismiss")}</button>
     </div>`}
   </div>`;

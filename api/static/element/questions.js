@@ -1,8 +1,10 @@
 // Which questions show, and where: in groups, in lists, or as the tree of a feature model.
 import { own } from "../js/json.js";
 import { html, useState } from "../js/ui.js";
-import { Frame, Measure, Options, Tick, answerOf } from "./controls.js";
-import { settled } from "./visit.js";
+import { Frame, Options, Tick, answerOf } from "./controls.js";
+import { FreeText, Measure } from "./fields.js";
+import { settled } from "./forms.js";
+import { Part } from "./modules.js";
 
 const PAGE = 150; // questions at the top level
 const FEW = 12; // values of a range that are shown as options
@@ -70,6 +72,8 @@ function Node({ shop, variable, siblings, top }) {
     const members = siblings.filter((other) => other.member_of === variable.member_of);
     return members[0] === variable && html`<${List} shop=${shop} list=${catalogue.lists.get(variable.member_of)} members=${members} />`;
   }
+  if (catalogue.parts.has(variable.name)) return html`<${Part} shop=${shop} part=${catalogue.parts.get(variable.name)} Nodes=${Nodes} />`;
+  if (variable.text) return html`<${FreeText} ...${props} />`;
   if (catalogue.children(variable.name).length) return html`<${Feature} ...${props} top=${top} />`;
   if (catalogue.members(variable.name).length) return html`<${Picker} ...${props} />`;
   if (variable.range && !(variable.values?.length <= FEW)) return html`<${Measure} ...${props} />`;
@@ -88,12 +92,14 @@ export function Questions({ shop }) {
   const [most, setMost] = useState(PAGE);
   // The root of a feature model is the product itself, and no question.
   const tops = catalogue.children(undefined).flatMap((variable) => (catalogue.children(variable.name).length && isRequired(shop, variable) ? catalogue.children(variable.name) : variable));
-  const groups = Map.groupBy(tops.filter((variable) => applies(shop, variable)).slice(0, most), (variable) => variable.group ?? "");
+  const outside = tops.filter((variable) => !catalogue.copyOf(variable.name) && applies(shop, variable));
+  // A repeated part has a card to itself.
+  const groups = Map.groupBy(outside.slice(0, most), (variable) => catalogue.parts.get(variable.name) ?? variable.group ?? "");
   return html`<div class="questions">
-    ${[...groups].map(([group, variables]) => html`<div class="card group" part="group" key=${group}>
-      ${group && html`<h2>${text.model(group)}</h2>`}
+    ${[...groups].map(([group, variables]) => html`<div class="card group" part="group" key=${group.name ?? group}>
+      ${group && html`<h2>${group.name ? (text.model(variables[0].group) ?? text.title(group)) : text.model(group)}</h2>`}
       <${Nodes} shop=${shop} variables=${variables} top />
     </div>`)}
-    ${tops.length > most && html`<button onClick=${() => setMost(most + PAGE)}>${text.say("more")}</button>`}
+    ${outside.length > most && html`<button onClick=${() => setMost(most + PAGE)}>${text.say("more")}</button>`}
   </div>`;
 }

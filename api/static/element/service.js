@@ -28,11 +28,13 @@ async function send(url, request) {
   }
 }
 
-export function connect(address, problem, key) {
+/** `caller` gives the key and the context as they are now, since a shop may change them during a visit. */
+export function connect(address, problem, caller) {
   const base = `${address.replace(/\/+$/, "")}/v1/problems/${encodeURIComponent(problem)}`;
-  const headers = key ? { Authorization: `Bearer ${key}` } : {};
   async function call(path, body) {
-    const request = body ? { method: "POST", headers: { ...headers, "Content-Type": "application/json" }, body: bodyOf(body) } : { headers };
+    const { key, context } = caller();
+    const headers = key ? { Authorization: `Bearer ${key}` } : {};
+    const request = body ? { method: "POST", headers: { ...headers, "Content-Type": "application/json" }, body: bodyOf({ ...body, context }) } : { headers };
     for (let failures = 0, deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
       const { status, found, wait } = await send(base + path, request);
       if (status === 200) return found;

@@ -16,15 +16,20 @@ sheet.replaceSync(`
   container-type: inline-size;
   color: var(--ink);
   line-height: 1.4;
-  overflow-wrap: anywhere;
+  overflow-wrap: break-word;
 }
 :host([hidden]) { display: none; }
 * { box-sizing: border-box; }
-h2, p, ul, fieldset, legend { margin: 0; padding: 0; }
+h2, h3, p, ul, dl, dd, figure, fieldset, legend { margin: 0; padding: 0; }
 h2 { font-size: 1.2em; font-weight: 650; letter-spacing: -0.01em; }
+h3 { font-size: 1em; font-weight: 650; }
+.bare { display: inline-block; }
+.bare::first-letter { text-transform: uppercase; }
+.unseen, .module .short .on .note { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
+.on-paper { display: none; }
 small, .hint { color: var(--faint); font-size: 0.85em; }
 button, input, select { color: inherit; font: inherit; }
-button, input, select { scroll-margin-block: 7em; }
+button, input, select, h3 { scroll-margin-block: 9em; }
 :focus-visible, .option:has(:focus-visible), .field:has(:focus-visible) { outline: 2px solid var(--accent); outline-offset: 2px; }
 .option :focus-visible, .field :focus-visible, h2:focus-visible { outline: none; }
 
@@ -41,18 +46,25 @@ button:hover { border-color: var(--accent); }
 .card { padding: 1.1em; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); }
 .group > h2 { margin-bottom: 0.8em; }
 .nodes, .options { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(10.8em, 47%), 1fr)); gap: 0.5em; }
-.options.short { grid-template-columns: repeat(auto-fill, minmax(min(7.4em, 30%), 1fr)); }
-.nodes > .question, .branch { grid-column: 1 / -1; }
+/* Short values are chips. Each is as wide as its price needs, so that none breaks. */
+.options.short { display: flex; flex-wrap: wrap; }
+.short .option { position: relative; flex: 1 1 4.6em; display: grid; grid-template-columns: auto; align-content: center; min-width: min-content; max-width: 11em; min-height: 3.4em; padding: 0.35em 0.5em; text-align: center; }
+.short .option input { position: absolute; inset: 0; z-index: 1; width: 100%; height: 100%; margin: 0; opacity: 0; }
+.short .option .text { grid-template-columns: auto; gap: 0; }
+.short .option .note { flex-direction: column; }
+.short .option.on .name { font-weight: 650; }
+.nodes > .question, .nodes > .part, .branch { grid-column: 1 / -1; }
 .nodes > .question:not(:last-child) { margin-bottom: 0.9em; }
 .nodes > :not(.question) + .question { margin-top: 0.9em; }
-.nodes.top { grid-template-columns: repeat(auto-fill, minmax(min(17em, 100%), 1fr)); }
-.nodes.top > .question:has(> .field) { grid-column: auto; margin-block: 0 0.5em; }
-.nodes.top > .question:not(:last-child, :has(> .field)) { margin-bottom: 0.6em; padding-bottom: 1.1em; border-bottom: 1px solid var(--border); }
+.nodes.top { grid-template-columns: repeat(auto-fill, minmax(min(17em, 100%), 1fr)); column-gap: 1.6em; }
+.nodes.top > .question:has(> .entry:not(.wide)) { grid-column: auto; margin-block: 0 0.6em; }
+.nodes.top > .question:not(:last-child, :has(> .entry:not(.wide))) { margin-bottom: 0.6em; padding-bottom: 1.1em; border-bottom: 1px solid var(--border); }
+.nodes.top:has(> .question > .entry) > .option { align-self: start; }
 .question { position: relative; min-width: 0; border: 0; }
 legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .question > .hint { margin: -0.35em 0 0.5em; }
 .clear { position: absolute; inset-block-start: -2.2em; inset-inline-end: 0; }
-.question:has(> .field) > .clear { inset-inline-end: max(0px, 100% - 17.6em); }
+.tag { margin-inline-start: 0.3em; padding: 0.1em 0.6em; border-radius: 1em; background: var(--tint); color: var(--accent); font-size: 0.75em; white-space: nowrap; }
 .branch { margin-block: 0.7em 0.2em; padding-inline-start: 0.9em; border-inline-start: 2px solid var(--accent); }
 .question > .nodes > .question:has(> .nodes) { padding-inline-start: 0.7em; border-inline-start: 2px solid var(--border); }
 .branch legend, .question .question legend { font-size: 0.92em; }
@@ -61,38 +73,85 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option:hover { border-color: var(--accent); }
 .option input { width: 1.05em; height: 1.05em; margin: 0.14em 0 0; accent-color: var(--accent); cursor: inherit; }
 .option img { grid-column: 1 / -1; width: 100%; aspect-ratio: 3 / 2; border-radius: calc(var(--radius) * 0.6); object-fit: contain; }
-.option .text { display: grid; gap: 0.1em; font-size: 0.95em; }
+.option .text { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.1em; font-size: 0.95em; }
 .option .name { font-weight: 500; }
-.option .note { color: var(--accent); font-weight: 550; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+.option .note { display: flex; flex-wrap: wrap; gap: 0 0.5em; font-size: 0.82em; }
+.extra { color: var(--accent); font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .option.on { border-color: var(--accent); background: var(--tint); box-shadow: 0 0 0 1px var(--accent); }
 .option.off { border-style: dashed; background: color-mix(in srgb, var(--ink) 4%, var(--surface)); color: var(--faint); }
-.option.off :is(.name, .note) { color: inherit; font-weight: 400; }
-.option.off :is(img, input) { opacity: 0.45; }
+.option.off :is(.name, .extra) { color: inherit; font-weight: 400; }
+.option.off img, :not(.short) > .option.off input { opacity: 0.45; }
 .field { display: flex; align-items: center; max-width: 15em; border: 1px solid color-mix(in srgb, var(--faint) 70%, var(--surface)); border-radius: var(--radius); }
 .field input { flex: 1; width: 100%; min-width: 0; padding: 0.55em 0.7em; border: 0; background: none; }
 .field input::placeholder { color: var(--faint); font-style: italic; opacity: 1; }
 .field > span { flex: none; padding-inline-end: 0.8em; color: var(--faint); font-size: 0.9em; }
-.field + div { margin-top: 0.35em; }
-.fault { color: var(--alert); font-weight: 550; }
+.entry { display: flex; align-items: center; gap: 0.9em; }
+.entry + div { margin-top: 0.35em; }
+.entry .field { flex: 0 1 9.5em; min-width: 8em; }
+.entry.wide .field { flex: 1; max-width: 32em; }
+.entry > input { flex: 1; width: 0; height: 2em; margin: 0; accent-color: var(--accent); cursor: pointer; }
+.entry > .unset { accent-color: var(--faint); opacity: 0.45; }
+.counter { font-variant-numeric: tabular-nums; }
+.field:has([aria-invalid="true"]) { border-color: var(--alert); }
+.fault, .field > .fault { color: var(--alert); font-weight: 550; }
+
+.part { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1.1em; }
+.modules { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19em, 100%), 1fr)); gap: 0.8em; }
+.module { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.7em; align-content: start; padding: 0.7em 0.9em 0.9em; border: 1px solid var(--border); border-radius: var(--radius); font-size: 0.93em; }
+.module:has(.module) { grid-column: 1 / -1; }
+.module .head { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1em; padding-bottom: 0.5em; border-bottom: 1px solid var(--border); }
+.module h3 { flex: 1; }
+.module .nodes > .question:not(:last-child) { margin-bottom: 0.2em; }
+.module .short { gap: 0.4em; }
+.module .short .option { flex-basis: 4em; padding-inline: 0.3em; }
+.add { min-height: 3.4em; border-style: dashed; border-color: var(--accent); background: none; color: var(--accent); }
+.add::before { content: "+ " / ""; }
+.add:hover { background: var(--tint); }
+.bar figcaption { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1em; margin-bottom: 0.4em; color: var(--faint); font-size: 0.9em; }
+.bar strong { color: var(--ink); font-weight: 600; white-space: nowrap; }
+.pieces { display: flex; gap: 3px; height: 4em; padding: 3px; border: 1px solid var(--border); border-radius: var(--radius); }
+.piece { display: grid; flex-basis: 0; place-content: center; min-width: 0; overflow: hidden; container-type: inline-size; border-radius: calc(var(--radius) * 0.65); background: var(--accent); color: var(--on-accent); line-height: 1.25; text-align: center; white-space: nowrap; }
+.piece small { color: inherit; font-variant-numeric: tabular-nums; }
+.piece.open { outline: 1px dashed var(--accent); outline-offset: -1px; background: var(--tint); color: var(--accent); }
+.piece.spare { background: repeating-linear-gradient(135deg, var(--border) 0 1px, transparent 1px 8px); }
+@container (max-width: 2.6em) { .piece small { display: none; } }
+@media (prefers-reduced-motion: no-preference) {
+  .piece { transition: flex-grow 0.25s; }
+}
 
 .side { display: contents; }
-.total { position: sticky; bottom: 0; z-index: 1; order: 1; display: flex; align-items: center; justify-content: space-between; gap: 1em; padding-block: 0.6em; box-shadow: 0 -2px 14px rgb(0 0 0 / 12%); }
-.total small { display: block; }
-.total strong { font-size: 1.55em; font-weight: 650; line-height: 1.15; letter-spacing: -0.02em; font-variant-numeric: tabular-nums; }
+.total { position: sticky; bottom: 0; z-index: 2; order: 1; display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: 0.4em 0.8em; padding-block: 0.6em; box-shadow: 0 -2px 14px rgb(0 0 0 / 12%); }
+.price small { display: block; }
+.price strong { white-space: nowrap; font-size: 1.55em; font-weight: 650; line-height: 1.15; letter-spacing: -0.02em; font-variant-numeric: tabular-nums; }
 .total button { flex: none; }
-.total p:empty { display: none; }
-.total p:empty + button { flex: 1; }
+.price:has(> p:empty) { display: none; }
+.price:has(> p:empty) + button { flex: 1; }
 .summary { display: flex; flex-direction: column; gap: 0.8em; min-height: 0; scroll-margin-bottom: 5em; }
 .summary h2 { font-size: 1em; }
-.rows li { display: flex; align-items: end; justify-content: space-between; gap: 1em; padding-block: 0.22em; font-size: 0.93em; line-height: 1.3; }
-.rows small:not(.code) { display: block; }
-.rows ul + ul { margin-top: 0.5em; padding-top: 0.5em; border-top: 1px solid var(--border); }
+.rows h3 { display: flex; justify-content: space-between; gap: 1em; margin-bottom: 0.15em; font-size: 0.9em; }
+.rows li > :first-child { min-width: 0; }
+.rows .sum { font-weight: 650; }
+.rows li { display: flex; align-items: baseline; justify-content: space-between; gap: 1em; padding-block: 0.16em; font-size: 0.9em; line-height: 1.3; }
+.rows small:not(.code) { margin-inline-end: 0.2em; font-size: 1em; }
+.section + .section { margin-top: 0.5em; padding-top: 0.5em; border-top: 1px solid var(--border); }
 .code { margin-inline-start: 0.3em; font-family: ui-monospace, monospace; font-size: 0.78em; }
-.amount { flex: none; font-variant-numeric: tabular-nums; }
-.limit { display: flex; align-items: center; justify-content: space-between; gap: 1em; padding-top: 0.9em; border-top: 1px solid var(--border); font-size: 0.93em; }
+.readings { display: flex; flex-wrap: wrap; gap: 0.5em 1.6em; }
+.summary > .readings { padding-bottom: 0.8em; border-bottom: 1px solid var(--border); }
+.readings dt { color: var(--faint); font-size: 0.85em; }
+.readings dd { font-weight: 600; font-variant-numeric: tabular-nums; }
+.readings small { display: block; color: var(--accent); font-weight: 500; }
+.amount { flex: none; white-space: nowrap; font-variant-numeric: tabular-nums; }
+.limit { display: flex; align-items: center; justify-content: space-between; gap: 1em; }
 .limit .field { flex: 0 0 10.5em; }
+.limits { display: grid; gap: 0.5em; padding-top: 0.9em; border-top: 1px solid var(--border); font-size: 0.93em; }
+.limits summary { min-height: 24px; color: var(--accent); font-size: 0.92em; font-weight: 550; cursor: pointer; }
+.ends { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 0.2em 0.6em; min-width: 0; margin-top: 0.4em; border: 0; }
+.ends legend { margin: 0; padding: 0; }
+.ends .limit { display: block; }
+.ends .limit > :first-child { color: var(--faint); font-size: 0.9em; }
+.ends p { grid-column: 1 / -1; }
 
-.notices { position: sticky; top: var(--top); z-index: 2; }
+.notices { position: sticky; top: var(--top); z-index: 3; }
 .notice { display: flex; align-items: start; justify-content: space-between; gap: 1em; max-height: 45vh; margin-bottom: 1em; padding: 0.85em 1.1em; overflow-y: auto; border: 1px solid var(--alert); border-radius: var(--radius); background: color-mix(in srgb, #f0a818 14%, var(--surface)); box-shadow: 0 4px 14px rgb(0 0 0 / 12%); }
 .notice > div { display: grid; gap: 0.7em; }
 .notice > button { flex: none; }
@@ -108,14 +167,17 @@ dialog p { margin-top: 0.5em; }
   .options:has(.text > small:not(.note)):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
 }
 @container (min-width: 50em) {
-  .layout { display: grid; grid-template-columns: minmax(0, 1fr) 20em; gap: 1.3em; align-items: start; }
+  .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }
   .card { padding: 1.3em; }
   .side { position: sticky; top: var(--top); display: flex; flex-direction: column; max-height: calc(100vh - var(--top) - 1em); }
   .total { position: static; order: 0; border-end-start-radius: 0; border-end-end-radius: 0; background: var(--tint); box-shadow: none; }
-  .total .see, .total:has(p:empty + .see) { display: none; }
-  .total:has(p:empty + .see) + .summary { border-top: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); }
-  .summary { scroll-margin: 0; border-top: 0; border-start-start-radius: 0; border-start-end-radius: 0; }
-  .rows { min-height: 2.5em; overflow-y: auto; }
+  .total .see, .total:has(p:empty):has(.see) { display: none; }
+  .total:has(p:empty):has(.see) + .summary { border-top: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); }
+  .summary { overflow-y: auto; scroll-margin: 0; border-top: 0; border-start-start-radius: 0; border-start-end-radius: 0; }
+  .rows { overflow-y: auto; }
+  .rows:has(.section + .section) { min-height: 6em; }
+  .rows:not(:has(.section + .section)) { min-height: 2.5em; }
+  .summary > :not(.rows) { flex: none; }
   /* A shade at the lower edge, which its cover hides once the last row is in view. */
   .rows {
     background:
@@ -125,5 +187,28 @@ dialog p { margin-top: 0.5em; }
 }
 @media (forced-colors: active) {
   .option.on { outline: 2px solid Highlight; }
+  .piece { border: 1px solid; }
+}
+
+/* On paper there is only the quote, in as many columns as keep it to a page. */
+@media print {
+  :host { --surface: #fff; --ink: #000; --faint: #444; --border: #bbb; --tint: #fff; color-scheme: light; font-size: 10pt; }
+  .questions, .notices, dialog, button, slot, .limits, .actions, .summary > .hint { display: none; }
+  .on-paper { display: block; }
+  .layout { display: block; }
+  .side { position: static; display: grid; grid-template-columns: minmax(0, 1fr) auto; gap: 0 2em; align-items: end; max-height: none; }
+  .letterhead h2 { font-size: 1.7em; }
+  .card, .total { position: static; order: 0; padding: 0; border: 0; border-radius: 0; background: none; box-shadow: none; }
+  .total { text-align: end; }
+  .summary { grid-column: 1 / -1; margin-top: 0.8em; padding-top: 1em; overflow: visible; border-top: 2px solid var(--ink); }
+  .summary > .on-paper:empty { display: none; }
+  .pieces { height: 3.2em; }
+  .piece { border: 1px solid var(--ink); background: none; color: var(--ink); }
+  .rows { overflow: visible; background: none; column-gap: 2.5em; }
+  .rows:has(.section:nth-child(5), li:nth-child(20)) { columns: 2; }
+  .rows:has(.section:nth-child(14), li:nth-child(70)) { columns: 3; font-size: 0.85em; }
+  .section, .section + .section { margin: 0; padding: 0.5em 0; border: 0; }
+  .section h3 { padding-bottom: 0.2em; border-bottom: 1px solid var(--border); }
+  .section:not(:has(li:nth-child(20))), li { break-inside: avoid; }
 }
 `);

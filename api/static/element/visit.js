@@ -4,23 +4,12 @@
 // choice goes last: if it alone is dropped, it was refused. Any other was lost to stock or a new version.
 import { fromJson, own, toJson } from "../js/json.js";
 import { Catalogue } from "./catalogue.js";
+import { rearranged } from "./copies.js";
+import { offers, settled } from "./forms.js";
 
 const UNDO_STEPS = 100;
 
 export const without = (choices, names) => new Map([...choices].filter(([name]) => !names.includes(name)));
-export const optionOf = (question, value) => question?.options?.find((option) => option.value === value);
-
-export function offers(question, value) {
-  if (question?.options) return optionOf(question, value)?.status === "offered";
-  return Boolean(question?.ranges.some(([from, to]) => from <= value && value <= to));
-}
-
-/** The answer, if there is one or only one is left. */
-export function settled({ chosen, options, ranges, undecided }) {
-  if (chosen !== undefined || undecided) return chosen;
-  const left = options ? options.filter(({ status }) => status === "offered").map(({ value }) => value) : [...new Set(ranges.flat())];
-  return left.length === 1 ? left[0] : undefined;
-}
 
 /** Why a new choice cannot be added, if so. Of many ways out, the service may have taken one that keeps it. */
 function refusalOf(dropped, variable, value) {
@@ -32,7 +21,9 @@ function refusalOf(dropped, variable, value) {
 
 export class Visit {
   /** What the visitor asked for. `finish` is how to fill in the rest, once they have said so. */
-  wishes = { choices: new Map(), limit: null, finish: null };
+  wanted = { choices: new Map(), maxPrice: null, limits: {}, finish: null };
+  missing = []; // the required questions that keep it from being finished
+  reminding = false; // whether the visitor has tried to finish without them
   history = [];
   pending = new Map(); // answers on their way to the service
   news = []; // what changed under the visitor, until they have seen to it: an entry of `dropped`, or `{ word }`
@@ -46,9 +37,9 @@ export class Visit {
   constructor(service, shelf, tell) {
     Object.assign(this, { service, shelf, tell });
     try {
-      const { choices, limit, finish, version } = fromJson(shelf.read());
+      const { choices, limit, limits = {}, finish, version } = fromJson(shelf.read());
       const sound = choices.every(([name, value]) => typeof name === "string" && typeof value !== "object");
-      if (sound) this.wishes = { choices: new Map(choices), limit: Number.isFinite(limit) ? limit : null, finish: ["default", "cheapest"].includes(finish) ? finish : null };
+      if (sound) this.wanted = { choices: new Map(choices), maxPrice: Number.isFinite(limit) ? limit : null, limits, finish: ["default", "cheapest"].includes(finish) ? finish : null };
       this.#version = version;
     } catch {
       // Nothing was saved, or nothing that can be read.
@@ -76,82 +67,94 @@ export class Visit {
     return this.#turn;
   }
 
-  async #formFor({ choices, limit }) {
+  async #formFor({ choices, maxPrice, limits }) {
     const before = this.form;
-    const reply = await this.service.form({ choices, max_price: limit, since: before?.tag });
+    const reply = await this.service.form({ choices, max_price: maxPrice, limits, since: before?.tag });
     const questions = new Map([...(reply.changes_only ? before.questions : []), ...reply.questions.map((question) => [question.variable, question])]);
     return { ...reply, questions };
   }
 
   /** The form, the text of its version, and the parts list if nothing is left to ask. */
-  async #look(wishes, tries = 3) {
-    const [form, first] = await Promise.all([this.#formFor(wishes), this.catalogue ?? this.service.problem()]);
+  async #look(wanted, tries = 3) {
+    const [form, first] = await Promise.all([this.#formFor(wanted), this.catalogue ?? this.service.problem()]);
     const problem = first.version === form.version ? first : await this.service.problem();
-    const choices = without(wishes.choices, form.dropped.map((entry) => entry.variable));
+    const choices = without(wanted.choices, form.dropped.map((entry) => entry.variable));
     const answered = [...form.questions.values()].every((question) => question.applies === false || settled(question) !== undefined);
-    const finish = form.dropped.length ? null : wishes.finish;
+    const finish = form.dropped.length ? null : wanted.finish;
     const complete = finish ?? (answered ? "default" : null);
-    const result = complete && (await this.service.configure({ choices, max_price: wishes.limit, complete }));
+    const missing = problem.missing?.(form) ?? new Catalogue(problem).missing(form);
+    const result = complete && !missing.length && form.offline_seconds === undefined ? await this.service.configure({ choices, max_price: wanted.maxPrice, limits: wanted.limits, complete }) : null;
     if (problem.version !== form.version || (result && (result.version !== form.version || result.dropped.length))) {
-      if (tries > 1) return this.#look(wishes, tries - 1);
+      if (tries > 1) return this.#look(wanted, tries - 1);
       throw Object.assign(new Error(), { problem: { status: 503, code: "changing", detail: "The product keeps changing." } });
     }
-    return { wishes: { ...wishes, choices, finish }, form, result, catalogue: problem === this.catalogue ? problem : new Catalogue(problem) };
+    return { wanted: { ...wanted, choices, finish }, form, result, missing, catalogue: problem === this.catalogue ? problem : new Catalogue(problem) };
   }
 
   /** As `#look`, but a limit that nothing meets any more is lifted. */
-  async #lookWithin(wishes) {
+  async #lookWithin(wanted) {
     try {
-      return await this.#look(wishes);
+      return await this.#look(wanted);
     } catch (error) {
-      if (error.problem?.conflict?.least_price === undefined || wishes.limit === null) throw error;
-      return { ...(await this.#look({ ...wishes, limit: null })), lifted: true };
+      const { least_price, limits } = error.problem?.conflict ?? {};
+      if (least_price !== undefined && wanted.maxPrice !== null) return { ...(await this.#lookWithin({ ...wanted, maxPrice: null })), lifted: "limitLifted" };
+      if (limits && Object.keys(wanted.limits).length) return { ...(await this.#lookWithin({ ...wanted, limits: {} })), lifted: "limitsLifted" };
+      throw error;
     }
   }
 
-  #show({ wishes, form, result, catalogue, lifted }, { step = true, lost = form.dropped } = {}) {
+  #show({ wanted, form, result, missing, catalogue, lifted }, { step = true, lost = form.dropped } = {}) {
     const before = this.form && toJson(this.detail);
-    const updated = this.#version && this.#version !== form.version && (this.form || this.wishes.choices.size);
+    const updated = this.#version && this.#version !== form.version && (this.form || this.wanted.choices.size);
     const refilled = !step && !updated && !lost.length && this.result && result && toJson(this.result.configuration) !== toJson(result.configuration);
-    const text = ({ choices, limit, finish }) => toJson([[...choices], limit, finish]);
-    if (step && text(wishes) !== text(this.wishes)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wishes];
-    const words = [updated && "updated", refilled && !form.changes_only && "refilled", lifted && "limitLifted"].filter(Boolean);
-    const news = [...this.news.filter((entry) => !wishes.choices.has(entry.variable)), ...words.map((word) => ({ word })), ...lost];
+    const text = ({ choices, ...rest }) => toJson([[...choices], rest]);
+    if (step && text(wanted) !== text(this.wanted)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
+    const words = [updated && "updated", refilled && !form.changes_only && "refilled", lifted].filter(Boolean);
+    const news = [...this.news.filter((entry) => !wanted.choices.has(entry.variable)), ...words.map((word) => ({ word })), ...lost];
     this.news = [...new Map(news.map((entry) => [toJson([entry.word, entry.variable]), entry])).values()];
-    Object.assign(this, { wishes, form, result, catalogue });
+    Object.assign(this, { wanted, form, result, missing, catalogue });
     this.#version = form.version;
-    this.shelf.write(toJson({ ...wishes, choices: [...wishes.choices], version: form.version }));
+    this.shelf.write(toJson({ ...wanted, choices: [...wanted.choices], limit: wanted.maxPrice, version: form.version }));
     if (toJson(this.detail) === before) return;
     this.tell("change", this.detail);
     if (result) this.tell("complete", this.detail);
   }
 
+  get touched() {
+    const { choices, maxPrice, limits, finish } = this.wanted;
+    return choices.size > 0 || maxPrice !== null || Object.keys(limits).length > 0 || Boolean(finish);
+  }
+
+  get currency() {
+    return this.form?.price?.currency ?? null;
+  }
+
   get detail() {
-    const { wishes, form, result } = this;
-    const { configuration = null, parts = null, skus = null, lines = form.price?.lines ?? [] } = result ?? {};
+    const { wanted, form, result } = this;
+    const { configuration = null, parts = null, skus = null, bill = null, outputs = form.outputs ?? {}, net = form.price?.net ?? null, lines = form.price?.lines ?? [] } = result ?? {};
     const price = result ? result.price : (form.price?.from ?? null);
-    const choices = Object.fromEntries(wishes.choices);
-    return { version: form.version, choices, max_price: wishes.limit, price, currency: this.catalogue.currency, lines, configuration, parts, skus };
+    const choices = Object.fromEntries(wanted.choices);
+    return { version: form.version, choices, max_price: wanted.maxPrice, limits: wanted.limits, context: form.context ?? {}, price, net, currency: this.currency, lines, outputs, configuration, parts, skus, bill };
   }
 
   /** The choices that were made only because of this question's answer. */
-  dependents = (name) => [...this.wishes.choices.keys()].filter((other) => this.catalogue.dependsOn(other, name));
+  dependents = (name) => [...this.wanted.choices.keys()].filter((other) => this.catalogue.dependsOn(other, name));
 
   /** A question as it would be without them, since another answer takes them back. */
   async unblocked(name) {
-    const form = await this.#formFor({ ...this.wishes, choices: without(this.wishes.choices, this.dependents(name)) });
+    const form = await this.#formFor({ ...this.wanted, choices: without(this.wanted.choices, this.dependents(name)) });
     return form.questions.get(name);
   }
 
-  async #choose(name, value, drop, limit) {
-    const before = this.wishes.choices;
+  async #choose(name, value, drop, lift) {
+    const before = this.wanted.choices;
     const loose = this.dependents(name);
     const choices = without(before, [name, ...loose, ...drop.flatMap((other) => [other, ...this.dependents(other)])]);
     if (value !== undefined) choices.set(name, value);
-    let seen = await this.#lookWithin({ choices, limit, finish: null });
+    let seen = await this.#lookWithin({ ...this.wanted, ...lift, choices, finish: null });
     const refusal = refusalOf(seen.form.dropped, name, value);
     if (refusal) {
-      this.#show(await this.#lookWithin(this.wishes), { step: false });
+      this.#show(await this.#lookWithin(this.wanted), { step: false });
       this.refusal = { ...refusal, drop };
       return;
     }
@@ -160,40 +163,55 @@ export class Visit {
     const applies = (other) => (this.catalogue.conditions.has(other) ? !questions.get(other)?.undecided : value !== undefined && before.get(other) !== false);
     const kept = loose.filter((other) => applies(other) && offers(questions.get(other), before.get(other)));
     if (kept.length) {
-      const fuller = await this.#look({ ...seen.wishes, choices: new Map([...seen.wishes.choices, ...kept.map((other) => [other, before.get(other)])]) });
+      const fuller = await this.#look({ ...seen.wanted, choices: new Map([...seen.wanted.choices, ...kept.map((other) => [other, before.get(other)])]) });
       if (!fuller.form.dropped.length) seen = fuller;
     }
     this.#show(seen, { lost: dropped });
   }
 
   /** With no value, takes the answer back. `drop` names other choices to give up for it. */
-  choose(name, value, { drop = [], liftLimit = false } = {}) {
+  choose(name, value, { drop = [], lift = {} } = {}) {
     const wish = { value };
     this.pending.set(name, wish);
     const done = () => this.pending.get(name) === wish && this.pending.delete(name);
-    return this.#queue(() => this.#choose(name, value, drop, liftLimit ? null : this.wishes.limit), done);
+    return this.#queue(() => this.#choose(name, value, drop, lift), done);
   }
 
-  setLimit = (limit, drop = []) =>
+  reshape = (shape, { drop = [], lift = {} } = {}) =>
+    this.#queue(async () => {
+      const { part, order } = shape;
+      const choices = without(rearranged(without(this.wanted.choices, [part.count]), part, order), drop).set(part.count, order.length);
+      const seen = await this.#lookWithin({ ...this.wanted, ...lift, choices, finish: null });
+      const refusal = refusalOf(seen.form.dropped, part.count, order.length);
+      if (refusal) this.refusal = { ...refusal, drop, shape, choices };
+      else this.#show(seen);
+    });
+
+  setLimits = (limits, drop = []) =>
     this.#queue(async () => {
       try {
-        const seen = await this.#look({ choices: without(this.wishes.choices, drop), limit, finish: null });
-        const over = seen.form.dropped.filter((entry) => entry.code === "over_budget").map((entry) => entry.variable);
-        if (over.length) this.refusal = { limit, conflict: { least_price: this.form.price.from }, repairs: [{ drop: [...drop, ...over] }] };
+        const seen = await this.#look({ ...this.wanted, ...limits, choices: without(this.wanted.choices, drop), finish: null });
+        const over = seen.form.dropped.filter((entry) => entry.code.startsWith("over_")).map((entry) => entry.variable);
+        if (over.length) this.refusal = { limits, conflict: "maxPrice" in limits ? { least_price: this.form.price.from } : seen.form.dropped[0].conflict, repairs: [{ drop: [...drop, ...over] }] };
         else this.#show(seen);
       } catch (error) {
         if (!error.problem?.conflict) throw error;
-        this.refusal = { limit, ...error.problem };
+        this.refusal = { limits, ...error.problem };
       }
     });
 
-  #go = (wishes, options) => this.#queue(async () => this.#show(await this.#lookWithin(wishes()), options));
-  refresh = () => this.#go(() => this.wishes, { step: false });
-  finish = (prefer) => this.#go(() => ({ ...this.wishes, finish: prefer }));
+  #go = (wanted, options) => this.#queue(async () => this.#show(await this.#lookWithin(wanted()), options));
+  refresh = () => this.#go(() => this.wanted, { step: false });
+  resume = () => (this.failure ? this.failure.retry() : this.refresh());
 
-  open(choices, limit = null) {
+  finish(prefer) {
+    this.reminding = true;
+    return this.#go(() => ({ ...this.wanted, finish: prefer }));
+  }
+
+  open({ choices = {}, max_price = null, limits = {} }) {
     this.news = [];
-    return this.#go(() => ({ choices: new Map(choices), limit, finish: null }));
+    return this.#go(() => ({ choices: new Map(Object.entries(choices)), maxPrice: max_price, limits, finish: null }));
   }
 
   undo = () =>

@@ -18,6 +18,27 @@ export const WORDS = {
   interval: "{from} to {to}",
   steps: "in steps of {step}",
   offRange: "That number is not offered. The nearest is {nearest}.",
+  required: "Required",
+  answerFirst: "Please answer this first.",
+  counter: "{length} / {max}",
+  counted: "{length} of {max} characters",
+  tooLong: "The text may have at most {max} characters.",
+  tooShort: "The text needs at least {min} characters.",
+  allowed: "You can use {characters}.",
+  badCharacter: "It has a character that cannot be used.",
+  textUnused: "This text is not part of your product.",
+  quoted: "“{text}”",
+  howMany: "How many",
+  count: "× {count}",
+  copyTitle: "{part} {number}",
+  within: "{copy}, {question}",
+  add: "Add {copy}",
+  copy: "Copy",
+  copyOne: "Copy {copy}",
+  remove: "Remove",
+  removeOne: "Remove {copy}",
+  filled: "{used} of {total}",
+  left: "{rest} left",
   pickAtMost: "Choose up to {max}.",
   pickBetween: "Choose {min} to {max}.",
   pickExactly: "Choose {max}.",
@@ -25,6 +46,15 @@ export const WORDS = {
   nothingYet: "Start with any question. Whatever you can choose can be made.",
   from: "From",
   total: "Total",
+  net: "Net",
+  beforeTax: "{price} before tax",
+  limits: "More limits",
+  atLeast: "at least {value}",
+  atMost: "at most {value}",
+  least: "At least",
+  most: "At most",
+  limitOf: "{output}: {limit}",
+  limitsCross: "The lower limit is above the upper one.",
   limit: "Price limit",
   noLimit: "No limit",
   undo: "Undo",
@@ -34,26 +64,41 @@ export const WORDS = {
   cheapest: "Finish at the lowest price",
   parts: "Parts list",
   seeParts: "See the parts",
+  charges: "Price",
+  bill: "Bill of materials",
+  times: "{quantity} ×",
+  print: "Print",
+  quote: "Quote",
+  quoteMade: "{date} · Version {version}",
   choice: "{question}: {value}",
   refused: "{choice} is not possible",
   refusedNo: "{question} cannot be left out",
   refusedLimit: "That limit is too low",
+  refusedLimits: "That limit cannot be met",
   clashes: "It does not go with {choices}.",
   never: "It cannot be had in any combination.",
   always: "It is always part of this product.",
   soldOut: "It is out of stock.",
   needsSoldOut: "Out of stock: {choices}.",
   costsAtLeast: "That comes to at least {price}.",
+  breaksLimit: "Your limit is in the way ({limits}).",
+  comesTo: "The nearest is {value}.",
+  fitsLength: "A text of {length} characters would fit.",
   withdrawn: "It is no longer offered.",
   useNearest: "Use {value}",
   giveUp: "Choose it, and give up {choices}",
   giveUpForLimit: "Set it, and give up {choices}",
   liftLimit: "Choose it, and remove the price limit",
+  liftLimits: "Choose it, and remove that limit",
   cancel: "Keep my choices",
   removed: "We had to remove {choice}.",
   keepInstead: "Keep it, and give up {choices}",
   chooseAnother: "Choose another",
   limitLifted: "Nothing is within your price limit any more, so we removed it.",
+  limitsLifted: "Nothing is within your limits any more, so we removed them.",
+  otherCurrency: "The currency has changed, so we removed your price limit.",
+  madeRoom: "To make it fit, we cleared {choices}.",
+  offline: "Prices and stock may be out of date just now. You can go on.",
   updated: "This product has been updated. Please check your choices and the price.",
   refilled: "Availability has changed. Please check the parts list and the price.",
   dismiss: "OK",
@@ -61,6 +106,9 @@ export const WORDS = {
   closed: "This product cannot be configured at the moment.",
   retry: "Try again",
 };
+
+/** The class of a value that has no label of its own, such as "walnut". It is shown with a capital. */
+export const bare = (label) => (/^[a-z][a-z -]*$/.test(label ?? "") ? "bare" : "");
 
 function known(locale) {
   try {
@@ -71,26 +119,47 @@ function known(locale) {
 }
 
 /** Words, numbers and names as one shop has them. `catalogue` is missing until the product is loaded. */
-export function phrases(words, language, catalogue) {
+export function phrases(words, language, catalogue, currencyCode) {
   const locale = known(language);
-  const currency = catalogue?.currency ? { style: "currency", currency: catalogue.currency } : { minimumFractionDigits: 2, maximumFractionDigits: 6 };
+  const currency = currencyCode ? { style: "currency", currency: currencyCode } : { minimumFractionDigits: 2, maximumFractionDigits: 6 };
   const format = (options) => new Intl.NumberFormat(locale, options).format;
   const number = format({ maximumFractionDigits: 15 });
-  const bare = format({ maximumFractionDigits: 15, useGrouping: false });
+  const ungrouped = format({ maximumFractionDigits: 15, useGrouping: false });
   const say = (key, values) => String(own(words, key) ?? WORDS[key]).replace(/\{(\w+)\}/g, (whole, name) => own(values, name) ?? whole);
   const model = (text) => text && String(own(words?.model, text) ?? text);
   const readable = (name) => (/^[a-z][a-z0-9_ ]*$/.test(name) ? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ") : name);
   const list = (items, type) => new Intl.ListFormat(locale, { type }).format(items);
   const find = (name) => catalogue.variables.get(name) ?? { name };
-  const title = ({ name, label, member_of }) => model(label ?? readable(member_of ? name.slice(member_of.length + 1, -1) : name));
+  const ownName = (name) => name.slice(catalogue.copyOf(name) ? catalogue.copyOf(name).name.length + 1 : 0);
+  const title = ({ name, label, member_of }) => model(label ?? readable(member_of ? name.slice(member_of.length + 1, -1) : ownName(name)));
+  const copyTitle = ({ part, number }) => say("copyTitle", { part: title(part), number });
   const measure = ({ unit }, text) => (unit ? `${text}\u00a0${model(unit)}` : text);
 
+  /** A title with the copies around it, as in "Module 2, Width". */
+  function placed(name, question) {
+    const copy = catalogue.copyOf(name);
+    return copy ? placed(copy.part.name, say("within", { copy: copyTitle(copy), question })) : question;
+  }
+
+  /** An output's value, or its bounds while it has none. */
+  function reading(output, { value, min, max }) {
+    const shown = output.decimals === undefined ? format({ maximumFractionDigits: 3 }) : format({ minimumFractionDigits: output.decimals, maximumFractionDigits: output.decimals });
+    if (value !== undefined) return measure(output, shown(value));
+    return min === undefined ? "–" : measure(output, say("interval", { from: shown(min), to: shown(max) }));
+  }
+
+  function limit(output, { min, max }) {
+    if (min !== undefined && max !== undefined) return measure(output, say("interval", { from: number(min), to: number(max) }));
+    return say(min === undefined ? "atMost" : "atLeast", { value: measure(output, number(min ?? max)) });
+  }
+
   function value(variable, given) {
+    if (variable.text) return given === "" ? say("none") : say("quoted", { text: given });
     const { label, feature } = catalogue.about(variable, given);
     if (label) return model(label);
     if (Array.isArray(given)) return measure(variable, say("interval", { from: number(given[0]), to: number(given[1]) }));
     if (typeof given === "boolean") return say(given ? "yes" : "no");
-    if (typeof given !== "string") return measure(variable, variable.unit ? number(given) : bare(given));
+    if (typeof given !== "string") return measure(variable, variable.unit ? number(given) : ungrouped(given));
     return !feature && catalogue.members(variable.name).length ? say("none") : measure(variable, model(given) || "–");
   }
 
@@ -98,17 +167,19 @@ export function phrases(words, language, catalogue) {
   function pair(name, given) {
     const variable = find(name);
     const head = catalogue.lists.get(variable.member_of) ?? catalogue.variables.get(catalogue.ancestors(name).at(-2));
+    if (catalogue.parts.has(name)) return [title(variable), say("count", { count: given })];
     if (head && given === true) return [title(head), title(variable)];
     return [title(head && catalogue.members(name).length && typeof given === "string" ? head : variable), value(variable, given)];
   }
 
   function choice(name, given) {
     const [question, answer] = pair(name, given);
-    return answer === say("yes") ? question : say("choice", { question, value: answer });
+    return placed(name, answer === say("yes") ? question : catalogue.parts.has(name) ? `${question} ${answer}` : say("choice", { question, value: answer }));
   }
 
   return {
-    ...{ say, model, number, list, title, value, pair, choice },
+    ...{ say, model, number, list, title, copyTitle, placed, measure, reading, limit, value, pair, choice },
+    today: () => new Date().toLocaleDateString(locale, { dateStyle: "long" }),
     money: format(currency),
     difference: format({ ...currency, signDisplay: "exceptZero", trailingZeroDisplay: "stripIfInteger" }),
     choices: (pairs) => list(pairs.map(([name, given]) => choice(name, given))),

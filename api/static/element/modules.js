@@ -1,0 +1,89 @@
+// A repeated part: how many copies there are, a card for each, and a bar for each sum that their measures fill.
+import { html, useRef } from "../js/ui.js";
+import { Options, answerOf } from "./controls.js";
+import { Readings } from "./outputs.js";
+
+const tidy = (number) => Number(number.toFixed(9)); // 0.1 + 0.2
+
+/** How many copies there are, or while that is open, how many there must be. */
+function countOf(shop, part) {
+  const { visit } = shop;
+  const { options = [] } = visit.form.questions.get(part.count);
+  const answer = visit.pending.has(part.count) ? visit.wanted.choices.get(part.count) : answerOf(shop, part.count).value;
+  return answer ?? visit.result?.configuration[part.count] ?? options.find(({ status }) => status === "offered")?.value ?? part.min;
+}
+
+/** Each copy's measure to scale. Those that are still open share what is left. */
+function Bar({ shop, sum, count }) {
+  const { catalogue, text } = shop;
+  const pieces = sum.terms.map((name) => ({ name, copy: catalogue.copyOf(name), size: answerOf(shop, name).value })).filter(({ copy }) => copy.number <= count);
+  if (!pieces.length) return null;
+  const measure = catalogue.variables.get(pieces[0].name);
+  const named = typeof sum.total === "string";
+  const total = named ? answerOf(shop, sum.total).value : sum.total;
+  const open = pieces.filter(({ size }) => size === undefined).length;
+  const used = tidy(pieces.reduce((so, { size = 0 }) => so + size, 0));
+  const rest = total === undefined ? 0 : Math.max(0, tidy(total - used));
+  const share = (rest || used) / (rest ? open + Number(!sum.exact) : pieces.length - open) || 1;
+  const amount = (number) => text.measure(measure, text.number(number));
+  const state = total === undefined ? used > 0 && amount(used) : text.say("filled", { used: text.number(used), total: amount(total) });
+  return html`<figure class="bar" part="bar">
+    <figcaption>
+      <span>${text.title(named ? catalogue.variables.get(sum.total) : measure)} <strong>${state}</strong></span>
+      ${rest > 0 && html` <span>${text.say("left", { rest: amount(rest) })}</span>`}
+    </figcaption>
+    <div class="pieces" aria-hidden="true">
+      ${pieces.map(({ name, copy, size }) => html`<div key=${name} class="piece ${size === undefined ? "open" : ""}" style=${{ flexGrow: size ?? share }}>
+        <b>${copy.number}</b><small>${size === undefined ? "?" : text.number(size)}</small>
+      </div>`)}
+      ${rest > 0 && !(open && sum.exact) && html`<div class="piece spare" style=${{ flexGrow: open ? share : rest }} />`}
+    </div>
+  </figure>`;
+}
+
+export function Bars({ shop, part }) {
+  return shop.catalogue.sumsOf(part).map((sum) => html`<${Bar} shop=${shop} sum=${sum} count=${countOf(shop, part)} />`);
+}
+
+/** `Nodes` draws questions, among which there may be further parts. */
+export function Part({ shop, part, Nodes }) {
+  const { visit, catalogue, text } = shop;
+  const list = useRef();
+  const count = countOf(shop, part);
+  const numbers = Array.from({ length: count }, (_, place) => place + 1);
+  const copyAt = (number) => catalogue.copies.get(part.copies[number - 1].name);
+  const nameOf = (number) => text.placed(part.name, text.copyTitle(copyAt(number)));
+
+  /** Afterwards the keyboard is on the card with this number, or else on the last thing in the list. */
+  async function reshape(order, number) {
+    if (visit.reshaping) return; // the numbers on the page are about to change
+    await visit.reshape({ part, order });
+    if (visit.refusal || visit.failure) return;
+    const card = list.current?.children[number - 1] ?? list.current?.lastElementChild;
+    (card?.querySelector("h3") ?? card)?.focus();
+  }
+
+  function card(number) {
+    const copy = copyAt(number);
+    const tool = (word, order, next) => html`<button class="link" aria-label=${text.say(`${word}One`, { copy: nameOf(number) })} onClick=${() => reshape(order, next)}>${text.say(word)}</button>`;
+    return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} key=${number}>
+      <div class="head">
+        <h3 tabindex="-1">${text.copyTitle(copy)}</h3>
+        ${count < part.max && tool("copy", numbers.toSpliced(number, 0, number), number + 1)}
+        ${count > part.min && tool("remove", numbers.toSpliced(number - 1, 1), number)}
+      </div>
+      <${Nodes} shop=${shop} variables=${catalogue.asked.filter(({ name }) => catalogue.copyOf(name) === copy)} />
+      <${Readings} shop=${shop} copy=${copy} />
+    </div>`;
+  }
+
+  const variable = catalogue.variables.get(part.count);
+  return html`<div class="part">
+    ${part.min < part.max && html`<${Options} shop=${shop} variable=${variable} title=${part.within ? text.title(part) : text.say("howMany")} />`}
+    <${Bars} shop=${shop} part=${part} />
+    <div class="modules" ref=${list}>
+      ${numbers.map(card)}
+      ${count < part.max && html`<button class="add" part="button" key="add" onClick=${() => reshape([...numbers, null], count + 1)}>${text.say("add", { copy: nameOf(count + 1) })}</button>`}
+    </div>
+  </div>`;
+}
