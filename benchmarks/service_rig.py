@@ -5,9 +5,13 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import msgpack
 from wire import publish
 
 from surefoot.coverage.session import Configurator
+from surefoot.storage.connection import Connection
+from surefoot.storage.keys import key
+from surefoot.storage.problems import portfolio_id
 
 from support.service import Http, Process, StoreServer, clean_environment, descendants, eventually, free_port
 
@@ -66,12 +70,17 @@ class Served(ExitStack):
         eventually(self.http.answers)
 
     def publish(self, names, model):
-        """Each name gets its own budget, and so its own portfolio. Returns a router on the first."""
-        builds = [
-            self.http.upload(name, model.read_bytes(), nogoods=1_000_000 + number)
-            for number, name in enumerate(names[1:], 1)
-        ]
-        router = publish(self.http, names[0], model)
-        for build in builds:
-            assert self.http.ended(build)["state"] == "done"
+        """Builds the first, and returns a router on it. The others get copies of its portfolio.
+
+        Each copy has one more member in its envelope, and so a digest of its own: no cache can share them.
+        """
+        router, redis = publish(self.http, names[0], model), Connection(self.store.url).redis
+        entry = redis.hgetall(key("problem", names[0]))
+        envelope = msgpack.unpackb(redis.get(key("portfolio", names[0], entry[b"portfolio"].decode())))
+        for name in names[1:]:
+            identity = portfolio_id(record := msgpack.packb(envelope | {"copy": name}))
+            redis.set(key("portfolio", name, identity), record)
+            redis.sadd(key("portfolios", name), identity)
+            redis.hset(key("problem", name), mapping=entry | {b"portfolio": identity})
+            redis.sadd(key("problems"), name)
         return router

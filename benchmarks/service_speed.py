@@ -26,6 +26,7 @@ from support import EXAMPLES
 from support.service import Http, Process, eventually, free_port
 
 CONNECTIONS = 8
+WARMING_SECONDS = 0.08  # for each product, in a first round that does not count
 SESSIONS = 750  # so many that no form comes from a cache but by chance
 
 
@@ -87,7 +88,8 @@ def main(options):
             )
             for _, label in itertools.product(range(1 + options.rounds), sides):
                 make_lane = partial(lane, names, sources[label], rng)
-                rounds[label].append(measure(*sides[label], headers, make_lane, options.seconds))
+                seconds = options.seconds + (0 if rounds[label] else WARMING_SECONDS * len(names))
+                rounds[label].append(measure(*sides[label], headers, make_lane, seconds))
             medians = {
                 label: [statistics.median(column) for column in zip(*found[1:], strict=True)]
                 for label, found in rounds.items()

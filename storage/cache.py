@@ -2,6 +2,7 @@
 
 import gc
 import math
+import resource
 import sys
 import threading
 from collections import OrderedDict
@@ -92,6 +93,11 @@ def bytes_held(root: object) -> int:
     return total
 
 
+def _peak_bytes() -> int:
+    """The most memory that this process has had."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 @dataclass
 class _Weighed(Generic[T]):
     entry: T
@@ -105,17 +111,23 @@ class MemoryCache(Generic[T]):
 
     A decoded portfolio grows with use, as it remembers forms. So it is weighed when it is made, and again in
     the background after 16, 64, 256, ... uses. That follows the growth, and costs each use less and less.
+    None of that is needed while the whole process is smaller than the bound.
     """
 
     def __init__(self, size: int, megabytes: float, weigh: Callable[[T], int] = bytes_held) -> None:
-        self._cache: Cache[_Weighed[T]] = Cache(size, megabytes * 2**20, lambda found: found.weight)
+        self._most_bytes = megabytes * 2**20
+        self._cache: Cache[_Weighed[T]] = Cache(size, self._most_bytes, lambda found: found.weight)
         self._weigh, self._weighing = weigh, threading.Lock()
 
     def get(self, key: Hashable) -> T | None:
         if (found := self._cache.get(key)) is None:
             return None
         found.uses += 1
-        if found.uses >= found.due and self._weighing.acquire(blocking=False):
+        if found.uses < found.due:
+            return found.entry
+        if _peak_bytes() < self._most_bytes:
+            found.due += _FIRST_USES
+        elif self._weighing.acquire(blocking=False):
             found.due = found.uses * _MORE_USES
             threading.Thread(target=self._weigh_again, args=[key, found], name="scales", daemon=True).start()
         return found.entry

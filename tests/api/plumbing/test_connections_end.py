@@ -3,14 +3,14 @@
 import json
 import socket
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from http.client import HTTPResponse
 from pathlib import Path
 
 import pytest
 
 from support.rig import edition, refusal
-from support.service import Api, eventually
+from support.service import Api, Http, eventually
 
 ENDLESS = """
 import runpy, time
@@ -109,3 +109,22 @@ def test_a_shoppers_requests_are_not_logged_at_info(rig):
     rig.http.patch("/v1/problems/p/availability")
     lines = rig.api.log.read_text()[before:].splitlines()
     assert [json.loads(line)["operation"] for line in lines] == ["change_availability"]
+
+
+def test_in_company_a_visitors_requests_take_turns_and_hold_up_no_other(rig):
+    rig.build("p", edition(1))
+    key, command = "a-public-key-for-tests", [sys.executable, "-P", "-c", ENDLESS]
+    with Api(rig.folder, rig.server.url, command, keys=f"public:{key}", trusted_proxies="127.0.0.1") as api:
+        other = Http(api.http.url, key)
+
+        def click_and_count():
+            other.post("/v1/problems/p/form").raise_for_status()
+            return api.log.read_text().count("working on endless")
+
+        click_and_count()
+        with ExitStack() as stack:
+            for link in [stack.enter_context(connect(api)) for _ in range(8)]:
+                sender = f"Authorization: Bearer {key}\r\nX-Forwarded-For: 192.0.2.1\r\n\r\n"
+                link.sendall(head("endless", 0) + sender.encode())
+            eventually(click_and_count)
+            assert {click_and_count() for _ in range(30)} == {1}
