@@ -36,7 +36,11 @@ def test_only_a_form_that_was_quick_is_tried_on_the_loop(clock):
         assert requests.on_loop(FORM, b"") is None
         requests.on_thread(FORM)
         requests.on_thread(step)
-    assert [requests.on_loop(*each) for each in ((FORM, b""), (step, b""), (FORM, bytes(99_999)))] == [REPLY, None, None]
+    assert [requests.on_loop(*each) for each in ((FORM, b""), (step, b""), (FORM, bytes(99_999)))] == [
+        REPLY,
+        None,
+        None,
+    ]
     seconds = 0.1
     assert [requests.on_loop(FORM, b"") for _ in range(2)] == [REPLY, None]
     clock.now += 2
