@@ -9,7 +9,14 @@ from typing import Any
 import click
 
 from surefoot.cli.flags import build_flags, build_progress, summary
-from surefoot.coverage.build import Interrupted, Options, OutOfTime, Unsatisfiable, build_portfolio
+from surefoot.coverage.build import (
+    FailedTests,
+    Interrupted,
+    Options,
+    OutOfTime,
+    Unsatisfiable,
+    build_portfolio,
+)
 from surefoot.coverage.report import coverage_report
 from surefoot.model import InputError, read_problem
 from surefoot.model.orders import parse_orders
@@ -40,8 +47,9 @@ def build(
 ) -> None:
     """Build a portfolio, with no server.
 
-    Exits with 0 when built, 1 if there is no solution, 2 on bad input, 3 if time runs out before any
-    solution is found, and 4 if memory runs out. Ctrl-C saves the best portfolio so far, and exits with 130.
+    Exits with 0 when built, 1 if there is no solution or a test fails, 2 on bad input, 3 if time runs out
+    before any solution is found, and 4 if memory runs out. Ctrl-C saves the best portfolio so far, and exits
+    with 130.
     """
     began, options = time.monotonic(), Options(**flags)
     problem = read_problem(file, format=format, product=product)
@@ -68,7 +76,7 @@ def build(
         portfolio, interrupted = stop.portfolio, True
     except InputError as error:
         raise error.within(source=file) from None
-    except Unsatisfiable as error:
+    except (Unsatisfiable, FailedTests) as error:
         raise click.ClickException(f"{file}: {error}") from None
     except OutOfTime:
         raise NoSolutionInTime(f"{file}: the time limit passed before any solution was found") from None

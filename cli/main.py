@@ -18,11 +18,17 @@ _COMMANDS = {
     "configure": "configure.configure",
     "mcp": "mcp.mcp",
     "check": "check.check",
+    "diff": "diff.diff",
     "experiment": "experiment.experiment",
     "export": "backup.export",
     "import": "backup.import_",
 }
-_JUDGES = ("build", "check", "verify")  # their exit code 1 is a verdict, and click would give it to Ctrl-C
+_JUDGES = (
+    "build",
+    "check",
+    "diff",
+    "verify",
+)  # their exit code 1 is a verdict, and click would give it to Ctrl-C
 
 
 class BadInput(click.ClickException):

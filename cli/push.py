@@ -14,7 +14,14 @@ from surefoot.client import Client, ServiceError
 from surefoot.model import InputError
 from surefoot.model.readers import read_bytes
 
-_EXIT_CODES = {"unsatisfiable": 1, "bad_input": 2, "invalid_request": 2, "too_large": 2, "out_of_time": 3}
+_EXIT_CODES = {
+    "unsatisfiable": 1,
+    "tests_failed": 1,
+    "bad_input": 2,
+    "invalid_request": 2,
+    "too_large": 2,
+    "out_of_time": 3,
+}
 _OTHER_FAILURE = 4
 
 

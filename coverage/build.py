@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.changes.expectations import FailedTests
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
@@ -12,7 +13,7 @@ from surefoot.coverage.trial import trial_worker
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
-__all__ = ["Interrupted", "Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
+__all__ = ["FailedTests", "Interrupted", "Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
 
 
 class Interrupted(KeyboardInterrupt):
@@ -31,8 +32,9 @@ def build_portfolio(
 ) -> Portfolio:
     """Runs every stage in this process. `progress` gets the stage's name and a number from 0 to 1.
 
-    Raises Unsatisfiable, OutOfTime if the time limit passes before any solution is found, and InputError for
-    a rule or a price that is too large. On Ctrl-C it raises Interrupted, if a solution is known.
+    Raises Unsatisfiable, FailedTests, OutOfTime if the time limit passes before any solution is found, and
+    InputError for a rule or a price that is too large. On Ctrl-C it raises Interrupted, if a solution is
+    known.
     """
     report = progress or (lambda stage, done: None)
     report("read", 0)

@@ -39,7 +39,18 @@ def test_imports_run_one_way(folder):
 
 GROUPS = {
     "coverage.advising": {"compiling", "solving", "online", "judging", "core"},
-    "coverage.building": {"bfr", "numbers", "counting", "compiling", "solving", "online", "judging", "core"},
+    "coverage.changes": {"numbers", "solving", "judging", "core"},
+    "coverage.building": {
+        "changes",
+        "bfr",
+        "numbers",
+        "counting",
+        "compiling",
+        "solving",
+        "online",
+        "judging",
+        "core",
+    },
     "coverage.compiling": {"solving", "core"},
     "coverage.bfr": {"solving", "core"},
     "coverage.counting": {"compiling", "solving", "online", "judging", "core"},

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.changes.expectations import FailedTests
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.trial import trial_worker
 from surefoot.model import InputError, parse_problem
@@ -25,6 +26,7 @@ from surefoot.workers.orders import with_orders
 log = logging.getLogger(__name__)
 
 _MOST_CHUNKS = 64
+_MOST_FAILURES = 50  # of a model's tests, that a build's error lists
 _LEAST_CHUNK = 24  # values
 _REPORT_SECONDS = 0.5
 _SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
@@ -58,6 +60,8 @@ class Work:
             raise Stopped from None
         except Unsatisfiable as error:
             return failure("unsatisfiable", str(error), constraints=error.constraints)
+        except FailedTests as error:
+            return failure("tests_failed", str(error), tests=error.failures[:_MOST_FAILURES])
         except OutOfTime:
             return failure(
                 "out_of_time", "the time limit passed before any solution was found; raise time_limit"

@@ -16,6 +16,7 @@ from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.graph import allowed_links, with_graph
 from surefoot.coverage.building.learning import default_budget
 from surefoot.coverage.building.pace import within_processor_time
+from surefoot.coverage.changes.expectations import FailedTests, run_tests
 from surefoot.coverage.compiling.amounts import with_amounts
 from surefoot.coverage.compiling.compile import NoSolution, check_measures, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
@@ -26,6 +27,7 @@ from surefoot.coverage.core.portfolio import Portfolio, n_times_d
 from surefoot.coverage.numbers.triage import has_arithmetic, is_better_computed
 from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.solving.reasons import Clash
+from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
 
@@ -54,6 +56,20 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
         if not has_arithmetic(problem):
             raise
     return computed_portfolio(problem, options.max_bfrs, clock)
+
+
+def tested(portfolio: Portfolio, clock: Clock) -> Portfolio:
+    """Raises FailedTests unless the model is shown to pass its own tests.
+
+    A model with no solution is left to the stage "values", which names the rules to blame.
+    """
+    problem = portfolio.problem
+    verdicts = run_tests(problem, clock)
+    if verdicts.failures and not portfolio.computed and not Solvers(portfolio.guard).oracle.solve((), clock):
+        return portfolio
+    if verdicts.failures or verdicts.undecided:
+        raise FailedTests(verdicts, len(problem.tests))
+    return portfolio
 
 
 def admit(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from surefoot.coverage.building import anchors, counting, cover, demand, graph, learning, values, widening
-from surefoot.coverage.building.admission import opening
+from surefoot.coverage.building.admission import opening, tested
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import ordered_allowance, stage_clock, stage_deadline
 from surefoot.coverage.building.step import StageFunction, Step, Tools, Worker
@@ -61,7 +61,7 @@ def first_draft(
     wishes: Iterable[dict[str, object]],
 ) -> Draft:
     """Wishes that no longer fit the problem are left out."""
-    portfolio = opening(problem, options, clock)
+    portfolio = tested(opening(problem, options, clock), clock)
     pins = []
     for wish in wishes:
         with suppress(InputError):

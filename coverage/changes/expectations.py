@@ -1,0 +1,221 @@
+"""Runs a model's own tests. It needs only the model, so all ways of building it get the same verdict."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from surefoot.coverage.changes.amounts import subtotal
+from surefoot.coverage.changes.cases import between, cases_of, reach_of
+from surefoot.coverage.changes.extremes import least
+from surefoot.coverage.changes.naming import Json, example_of, example_text, money_text, rule_of, rule_text
+from surefoot.coverage.changes.solver import Assignment, Breaking, Solver, Undecided, rules_of
+from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.layout import Pins, as_cube
+from surefoot.coverage.judging.curves import Curve, Stretch
+from surefoot.coverage.judging.reasons import minimal
+from surefoot.coverage.numbers.triage import is_better_computed
+from surefoot.model.constraints import Cube
+from surefoot.model.masks import lowest
+from surefoot.model.pricing.tail import classes
+from surefoot.model.problem import Problem
+from surefoot.model.product.expectations import Expectation
+from surefoot.model.ranges import plain
+from surefoot.model.rule import Rule
+from surefoot.model.variables import quote
+
+_MOST_STRETCHES = 40  # of subtotals that are searched for a lower total, in one case
+_MOST_IN_A_MESSAGE = 10  # failures
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """`undecided` has the names of the tests that were too hard, or met the deadline."""
+
+    failures: list[Json]
+    undecided: list[str]
+
+
+class FailedTests(Exception):
+    """A model's own tests do not all pass. `failures` has what `run_tests` says of each that fails."""
+
+    def __init__(self, verdicts: Verdicts, total: int) -> None:
+        self.failures, self.undecided = verdicts.failures, verdicts.undecided
+        lines = [f"tests failed: {len(self.failures) + len(self.undecided):,} of {total:,}"]
+        lines += (line for failure in self.failures[:_MOST_IN_A_MESSAGE] for line in failure_lines(failure))
+        lines += map(undecided_line, self.undecided[:_MOST_IN_A_MESSAGE])
+        super().__init__("\n".join(lines))
+
+
+def undecided_line(name: str) -> str:
+    return f"  {name}: undecided; give the test more choices, or raise the time limit"
+
+
+def run_tests(problem: Problem, clock: Clock) -> Verdicts:
+    """A failure has the test's `name` and `place`, `what` was tested, and what was `expected` and `found`.
+
+    Behind it stand the `rules` that forbid some `choices`, or the price `lines` of a configuration.
+    """
+    verdicts = Verdicts([], [])
+    if not problem.tests:
+        return verdicts
+    tester = _Tester(problem)
+    for done, test in enumerate(problem.tests):
+        try:
+            if failure := tester.failure(test, clock.within(clock.left / min(2, len(problem.tests) - done))):
+                verdicts.failures.append({"name": test.name, "place": test.place} | failure)
+        except Undecided:
+            verdicts.undecided.append(test.name)
+    return verdicts
+
+
+def failure_lines(failure: Json) -> Iterator[str]:
+    place = f" ({failure['place']})" if failure["place"] not in ("", failure["name"]) else ""
+    what, currency, example = failure["what"], failure.get("currency", ""), example_text(failure)
+    expected, found = failure["expected"], failure["found"]
+    if what == "possible":
+        words = "possible, but they are not" if expected else "impossible, but they are possible"
+        yield f"  {failure['name']}{place}: expected the choices to be {words}"
+    elif what == "price":
+        expected, found = money_text(expected, currency), money_text(found, currency)
+        yield f"  {failure['name']}{place}: expected {expected}, found {found}"
+    else:
+        found = "no value" if found is None else found
+        yield f"  {failure['name']}{place}: expected {failure['output']} = {expected}, found {found}"
+    if example:
+        yield f"    {'with' if 'lines' in failure else 'in conflict:'} {example}"
+    yield from (f"    ruled out by {rule_text(rule)}" for rule in failure.get("rules", ()))
+    for line in failure.get("lines", ()) if what == "price" else ():
+        value = "" if line["value"] is None else f" = {quote(line['value'])}"
+        yield f"    {money_text(line['amount']):>12}  {line['name']}{value}"
+
+
+@dataclass
+class _Cheapest:
+    """The cheapest configuration found, and its total in the units shown.
+
+    A cheaper one can only have a subtotal in one of the `unsearched` stretches.
+    """
+
+    assignment: Assignment = field(default_factory=list)
+    total: int = 0
+    unsearched: list[tuple[Curve, Stretch]] = field(default_factory=list)
+
+    def may_cost(self, total: Fraction) -> bool:
+        """Whether that may be the least total."""
+        if total >= self.total or total.denominator > 1:
+            return total == self.total
+        return any(
+            first <= high and low <= last
+            for curve, (low, high) in self.unsearched
+            for first, last in curve.within(int(total))
+        )
+
+
+class _Tester:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._rules = problem, rules_of(problem.variables, problem.constraints)
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(self._rules, computed=is_better_computed(self._problem))
+
+    def failure(self, test: Expectation, clock: Clock) -> Json | None:
+        problem = self._problem
+        context = problem.context_positions(dict(test.context))
+        pins = tuple((problem.positions(dict(test.choices)) | context).items())
+        some = self._solver.solution(as_cube(pins), clock)
+        if some is None:
+            return self._impossible(pins, clock) if test.possible else None
+        if not test.possible:
+            return {"what": "possible", "expected": False, "found": True} | self._shown(some)
+        if test.price is None and not test.outputs:
+            return None
+        cheapest = self._cheapest(as_cube(pins), clock)
+        quoted = problem.quote(cheapest.assignment)
+        if test.price is not None:
+            units = Fraction(str(test.price)) * 10**quoted.shown.decimals
+            if not cheapest.may_cost(units):
+                verdict = {"what": "price", "expected": test.price, "found": plain(quoted.total)}
+                return verdict | self._shown(cheapest.assignment)
+        found = problem.output_values(cheapest.assignment)
+        wrong = [(name, value) for name, value in test.outputs if found[name] != value]
+        if wrong and not self._ties(test, as_cube(pins), cheapest, clock):
+            verdict = {"what": "output", "output": wrong[0][0], "expected": wrong[0][1]}
+            return verdict | {"found": found[wrong[0][0]]} | self._shown(cheapest.assignment)
+        return None
+
+    def _impossible(self, pins: Pins, clock: Clock) -> Json:
+        problem, rules = self._problem, tuple[int, ...]()
+        numbers = range(len(problem.constraints))
+        with suppress(Undecided):
+            pins = minimal(pins, lambda some: not self._solver.solution(as_cube(some), clock))
+            solver, chosen = Solver(self._rules, numbers, self._solver.computed), dict(pins).keys()
+            nearest_first = sorted(numbers, key=lambda n: -len(chosen & problem.constraints[n].scope))
+            rules = minimal(
+                nearest_first,
+                lambda some: (
+                    not solver.solution(as_cube(pins), clock, ignoring=set(numbers).difference(some))
+                ),
+            )
+        verdict = {"what": "possible", "expected": True, "found": False}
+        return verdict | example_of(problem, pins) | {"rules": [rule_of(problem, n) for n in sorted(rules)]}
+
+    def _shown(self, found: Assignment) -> Json:
+        """A configuration, and its price lines."""
+        variables, quoted = self._problem.variables, self._problem.quote(found)
+        shown = (
+            i for i, it in enumerate(variables) if (it.context or not it.hidden) and found[i] != it.absent
+        )
+        lines = [{"name": it.name, "value": it.value, "amount": plain(it.amount)} for it in quoted.lines]
+        example = example_of(self._problem, ((index, found[index]) for index in shown))
+        return example | {"lines": lines, "currency": quoted.shown.currency}
+
+    def _cheapest(self, within: Cube, clock: Clock, breaking: Breaking = ()) -> _Cheapest:
+        """In each case the least subtotal comes first. Where the total can fall, higher ones are searched."""
+        problem, best = self._problem, _Cheapest()
+        amount = subtotal(problem)
+        reach = reach_of(amount, problem.variables)
+        for case in cases_of([classes(problem)], within):
+            curve = Curve(problem, {index: lowest(mask) for index, mask in case}, reach)
+            stretch: Stretch | None = (-reach, reach)
+            for tries in range(_MOST_STRETCHES + 1):
+                if stretch is None:
+                    break
+                try:
+                    if tries == _MOST_STRETCHES:
+                        raise Undecided
+                    bounded = (*breaking, *between(amount, *stretch)) if tries else breaking
+                    found = least(self._solver, amount, (*within, *case), clock, bounded)
+                except Undecided:
+                    if not tries:
+                        raise
+                    best.unsearched.append((curve, (stretch[0], reach)))
+                    break
+                searched = stretch[1]
+                if found:
+                    searched = amount.at(problem.variables, found.assignment)
+                    if not best.assignment or curve.total(searched) < best.total:
+                        best.assignment, best.total = found.assignment, curve.total(searched)
+                    if found.slack:
+                        best.unsearched.append((curve, (searched - found.slack, searched)))
+                cheaper = curve.within(best.total - 1) if best.assignment else ()
+                stretch = next(
+                    ((max(low, searched + 1), high) for low, high in cheaper if high > searched), None
+                )
+        return best
+
+    def _ties(self, test: Expectation, within: Cube, cheapest: _Cheapest, clock: Clock) -> bool:
+        """Whether another configuration that is as cheap has the expected outputs."""
+        problem, expected, breaking = self._problem, dict(test.outputs), []
+        for output in (it for it in problem.outputs if it.name in expected and not it.only_shown):
+            value = Fraction(str(expected[output.name]))
+            half = Fraction(1, 2 * 10 ** (6 if output.decimals is None else output.decimals))
+            hair = half / 10**3  # a half is rounded away from zero
+            ends = value - half + hair * (value <= 0), value + half - hair * (value >= 0)
+            breaking.append([Rule(("not", ("and", output.when, output.within(*ends))))])
+        other = self._cheapest(within, clock, breaking)
+        if not other.assignment or other.total > cheapest.total:
+            return False
+        return expected.items() <= problem.output_values(other.assignment).items()

@@ -1,0 +1,50 @@
+"""Positions and rules as the reports name them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from surefoot.model.problem import Problem
+from surefoot.model.variables import quote
+
+Json = dict[str, Any]
+
+
+def example_of(problem: Problem, pairs: Iterable[tuple[int, int]]) -> Json:
+    """`choices` and `context`, in the model's order. None is "does not apply", and a date is a period."""
+    example: Json = {"choices": {}, "context": {}}
+    for index, position in sorted(pairs):
+        variable = problem.variables[index]
+        name = f"length({variable.name})" if variable.text else variable.name
+        if problem.calendar and index == problem.calendar.variable:
+            name = "date"
+        example["context" if variable.context else "choices"][name] = variable.values[position]
+    return example
+
+
+def rule_of(problem: Problem, number: int) -> Json:
+    constraint = problem.constraints[number]
+    return {"name": problem.title(number), "place": constraint.place, "message": constraint.message}
+
+
+def some_of(titles: Sequence[str]) -> str:
+    return ", ".join(titles[:3]) + (f" and {len(titles) - 3:,} more" if len(titles) > 3 else "")
+
+
+def example_text(example: Mapping[str, Any]) -> str:
+    pairs = (*example["choices"].items(), *example["context"].items())
+    said = (
+        f"{name} does not apply" if value is None else f"{name} = {quote(value)}" for name, value in pairs
+    )
+    return ", ".join(said)
+
+
+def rule_text(rule: Mapping[str, Any]) -> str:
+    place = f" ({rule['place']})" if rule["place"] not in ("", rule["name"]) else ""
+    return f"{rule['name']}{place}" + (f": {rule['message']}" if rule["message"] else "")
+
+
+def money_text(amount: float, currency: str = "", sign: str = "") -> str:
+    digits = f"{amount:{sign},.0f}" if amount == int(amount) else f"{amount:{sign},.2f}"
+    if amount != round(amount, 2):
+        digits = f"{amount:{sign},}"
+    return f"{digits} {currency}".rstrip()
