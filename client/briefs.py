@@ -1,30 +1,17 @@
-"""Replies and errors for an agent: short at any size of model, and with the next thing to do."""
+"""Replies for an agent: short at any size of model, and with the next thing to do."""
 
 import json
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from surefoot.client.catalogue import Catalogue, offered, spell
-from surefoot.client.errors import Conflict, ServiceError
+from surefoot.client.catalogue import Catalogue, money, offered, spell
 from surefoot.client.types import Form, FormQuestion, Interval, NextQuestion, Part, Value, VariableInfo, View
 
 MOST = 40  # entries of a list or a table
 
 Brief = dict[str, Any]
 
-_ADVICE = {
-    "unknown_problem": "Call list_problems for the names.",
-    "not_built": "Call list_problems for those that are ready.",
-    "unknown_session": "Call start, with the choices so far as `choices`.",
-    "bad_input": "Call list_variables for the exact names and values.",
-    "invalid_request": "Use a name from list_problems, or a session from start.",
-    "no_worker": "Answer the question in `next` with one of its `values`, or try again later.",
-    "undecided": "Try again, or make more choices first.",
-    "unauthorized": "Ask the user to set SUREFOOT_API_KEY to a key with the role `sessions`.",
-    "forbidden": "Ask the user for a key with the role `sessions` for this problem.",
-    "unreachable": "Ask the user to start the service with `surefoot up`, or to correct its URL.",
-}
 _STALE = (
     "The product has a newer version. This session keeps the old one and its prices; call upgrade to move on."
 )
@@ -46,6 +33,30 @@ def _table(name: str, entries: Mapping[str, Value]) -> Brief:
     return {name: dict(islice(entries.items(), MOST)), f"more_{name}": max(0, len(entries) - MOST) or None}
 
 
+def currency_of(catalogue: Catalogue, view: View, form: Form | None = None) -> str | None:
+    """The one that is shown, which a context may change."""
+    if form and form["price"]:
+        return form["price"]["currency"]
+    return view.get("currency", catalogue.currency)
+
+
+def _outputs(catalogue: Catalogue, view: View, form: Form | None) -> Brief:
+    """Each with its unit, as a number once it is settled and as bounds until then."""
+    told = {}
+    for name, found in (form or view).get("outputs", {}).items():
+        unit = catalogue.outputs[name].get("unit", "") if name in catalogue.outputs else ""
+        if found.get("value") is not None:
+            told[name] = f"{found['value']} {unit}".rstrip()
+        elif "min" in found:
+            told[name] = f"{found['min']} to {found['max']} {unit}".rstrip()
+    return _table("outputs", told)
+
+
+def _text(variable: VariableInfo, lengths: list[Interval]) -> Brief:
+    characters = variable["text"].get("characters") if "text" in variable else None
+    return {"text_lengths": lengths[:MOST], "characters": characters}
+
+
 def _numbers(variable: VariableInfo, ranges: list[Interval]) -> Brief:
     step = variable["range"]["step"] if "range" in variable else 1
     return _list("ranges", ranges) | {"step": None if step == 1 else step}
@@ -64,7 +75,10 @@ def _outlook(question: FormQuestion | NextQuestion, excluded: bool = False) -> B
 
 def _next(catalogue: Catalogue, question: NextQuestion, form: Form | None) -> Brief:
     name, default, variable = question["variable"], question.get("default"), catalogue[question["variable"]]
-    head = {"variable": name, "label": question.get("label"), "unit": question.get("unit")}
+    head: Brief = {"variable": name, "label": question.get("label"), "unit": question.get("unit")}
+    head["required"] = question.get("required")
+    if "lengths" in question:
+        return filled(**head, **_text(variable, question["lengths"]), default=default or None)
     if "ranges" in question:
         fits = isinstance(default, int | float) and any(a <= default <= b for a, b in question["ranges"])
         return filled(**head, **_numbers(variable, question["ranges"]), default=default if fits else None)
@@ -90,19 +104,26 @@ def _next(catalogue: Catalogue, question: NextQuestion, form: Form | None) -> Br
     )
 
 
-def _part(catalogue: Catalogue, part: Part) -> Brief:
+def _part(catalogue: Catalogue, part: Part, currency: str | None) -> Brief:
     name = part["variable"]
     return filled(
         variable=name,
         value=None if part["value"] is True else part["value"],
         **{key: part.get(key) for key in ("label", "value_label", "unit", "sku")},
         group=catalogue.group(name),
-        price=catalogue.money(part["price"]) if "price" in part else None,
+        price=money(part["price"], currency) if "price" in part else None,
     )
 
 
-def _configuration(configuration: Mapping[str, Value | None], of_parts: list[str]) -> Brief:
-    """All of a small one. Of a large one, what the parts list has."""
+def _configuration(
+    catalogue: Catalogue, configuration: Mapping[str, Value | None], of_parts: list[str]
+) -> Brief:
+    """All of a small one. Of a large one, what the parts list has. Absent copies are left out."""
+    configuration = {
+        name: value
+        for name, value in configuration.items()
+        if value is not None or "copy" not in catalogue[name]
+    }
     names = list(configuration) if len(configuration) <= MOST else of_parts[:MOST]
     shown = {name: configuration[name] for name in names}
     return {"configuration": shown, "more_configuration": len(configuration) - len(shown) or None}
@@ -113,20 +134,23 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
     lines = [
         line for line in view.get("lines", ()) if "value" not in line
     ]  # the others are the parts' prices
+    currency = currency_of(catalogue, view)
     unpriced = completion and completion["prefer"] == "cheapest" and view["price"] is None
     return {
-        "parts": [_part(catalogue, part) for part in parts[offset : offset + MOST]],
+        "parts": [_part(catalogue, part, currency) for part in parts[offset : offset + MOST]],
         "next_offset": offset + MOST if parts[offset + MOST :] else None,
         **_list(
-            "charges", [{"name": line["name"], "price": catalogue.money(line["amount"])} for line in lines]
+            "charges", [{"name": line["name"], "price": money(line["amount"], currency)} for line in lines]
         ),
         **_list("skus", view.get("skus", [])),
-        **_configuration(configuration, [part["variable"] for part in parts]),
+        **_list("bill", view.get("bill", [])),
+        **_configuration(catalogue, configuration, [part["variable"] for part in parts]),
         "best_not_proved": bool(completion and not completion["proved"]) or None,
         "note": "This product has no prices, so none is cheapest: the defaults were used."
         if unpriced
         else None,
-        "total": None if view["price"] is None else catalogue.money(view["price"]),
+        "net": money(view["net"], currency) if "net" in view else None,
+        "total": None if view["price"] is None else money(view["price"], currency),
     }
 
 
@@ -148,13 +172,15 @@ def session_brief(
         }
         body = _table("implied", new) | {
             "next": view["next"] and _next(catalogue, view["next"], form),
-            "least_total": None if least is None else catalogue.money(least),
+            "least_total": None if least is None else money(least, currency_of(catalogue, view, form)),
         }
     return filled(
         state=view["state"],
         **body,
+        **_outputs(catalogue, view, form),
         price=view["price"],
         max_price=view.get("max_price"),
+        limits=view.get("limits"),
         stale=_STALE if view.get("stale") else None,
     )
 
@@ -170,11 +196,14 @@ def dropped_brief(view: View) -> Brief:
     return filled(**_list("dropped", dropped))
 
 
-def variable_brief(catalogue: Catalogue, question: FormQuestion, view: View, excluded: bool) -> Brief:
+def variable_brief(
+    catalogue: Catalogue, question: FormQuestion, view: View, excluded: bool, currency: str | None
+) -> Brief:
     """One that is chosen or filled in has just that value, and what it can be switched to."""
     name, variable = question["variable"], catalogue[question["variable"]]
     ranges, others = question.get("ranges"), [] if "ranges" in question else offered(question)
     spelt = set(map(spell, others[:MOST]))
+    prices = variable.get("prices", {}) if currency == catalogue.currency else {}  # the model's own currency
     if (value := (view["configuration"] or view["choices"]).get(name)) is not None:
         left = {"values": [value]} | _list(
             "switch_to", [other for other in others if compact(other) != compact(value)]
@@ -186,36 +215,15 @@ def variable_brief(catalogue: Catalogue, question: FormQuestion, view: View, exc
         label=variable.get("label"),
         **left,
         **({} if ranges is None else _numbers(variable, ranges)),
+        **(_text(variable, question["lengths"]) if "lengths" in question else {}),
         unit=variable.get("unit"),
+        required=variable.get("required"),
         chosen=True if "chosen" in question else None,
         applies=question.get("applies"),
         only_when=variable.get("when") if question.get("undecided") else None,
         list=variable.get("member_of"),
         group=catalogue.group(name),
         labels={value: label for value, label in variable.get("labels", {}).items() if value in spelt},
-        prices={value: price for value, price in variable.get("prices", {}).items() if value in spelt},
+        prices={value: price for value, price in prices.items() if value in spelt},
         **_outlook(question, excluded),
     )
-
-
-def error_brief(error: ServiceError, tool: str) -> str:
-    if not isinstance(error, Conflict):
-        sentence = str(error) if str(error).endswith("?") else f"{str(error).rstrip('.')}."
-        if (tool, error.code) == ("start", "bad_input"):
-            return (
-                f"{sentence} No session was opened. Correct it, or start without it and call list_variables."
-            )
-        return f"{sentence} {_ADVICE.get(error.code, 'Try again in a moment.')}"
-    dearer = "raise max_price" if error.least_price is not None else ""
-    if tool == "start":
-        ways = ["call start again without one of these choices" * bool(error.choices), dearer]
-        ways.append("pass lenient=true to keep as many as fit" * bool(error.repairs))
-        outcome = "No session was opened."
-    else:
-        repairs = " or ".join(f"drop={compact(drop)}" for drop in error.repairs)
-        choosing = tool in ("choose", "change")
-        ways = ["choose another value" * (choosing and bool(error.choices)), dearer]
-        ways.append(f"call {f'{tool} again' if choosing else 'change'} with {repairs}" * bool(repairs))
-        outcome = "Nothing changed."
-    advice = ", or ".join(filter(None, ways)) or "tell the user"
-    return f"{error} {outcome} {advice[0].upper()}{advice[1:]}."

@@ -193,20 +193,6 @@ class Catalogue:
         return [question for name, question in by_name.items() if of_use(name, question)]
 
 
-def nearest_notes(choices: Mapping[str, Value], form: Form | None) -> list[str]:
-    """For a number that is off its range, the service names the range's end, which may not fit either."""
-    notes = []
-    for question in form["questions"] if form else ():
-        name, ranges = question["variable"], question.get("ranges")
-        if ranges and isinstance(number := choices.get(name), int | float):
-            nearest = min(
-                (min(max(number, low), high) for low, high in ranges), key=lambda n: abs(n - number)
-            )
-            if nearest != number:
-                notes.append(f"With the choices so far, the nearest {name} is {nearest}.")
-    return notes
-
-
 def without(choices: Mapping[str, Value], drop: Collection[str]) -> dict[str, Value]:
     """Applies a repair to the new choices. When several come at once, it may drop any of them."""
     return {name: value for name, value in choices.items() if len(choices) == 1 or name not in drop}

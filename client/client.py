@@ -158,6 +158,11 @@ class Client:
         body = {"unavailable": dict(unavailable)}
         return cast(Availability, self._transport.call("PUT", f"{_problem(name)}/availability", json=body))
 
+    def token(self, name: str, context: Mapping[str, Value], *, seconds: int = 3600) -> str:
+        """For a shop's page: it acts as a public key for this problem and context until it expires."""
+        body = {"context": dict(context), "seconds": seconds}
+        return str(self._transport.call("POST", f"{_problem(name)}/tokens", json=body)["token"])
+
     def form(
         self,
         name: str,

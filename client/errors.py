@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from surefoot.client.types import ConstraintInfo, Listing, Value
+from surefoot.client.types import ConstraintInfo, Limits, Listing, Value
 
 
 class ServiceError(Exception):
@@ -20,8 +20,8 @@ class ServiceError(Exception):
 class Conflict(ServiceError):
     """These `choices` cannot go together. Each of `repairs` lists variables to `drop` instead.
 
-    `unavailable` and `least_price` are set if stock or the price limit is the cause, and `nearest` for a
-    refused number.
+    `unavailable`, `least_price` and `limits` are set if stock, the price limit or limits on outputs are the
+    cause, and `nearest` for a refused number.
     """
 
     def __init__(self, document: dict[str, Any]) -> None:
@@ -30,6 +30,7 @@ class Conflict(ServiceError):
         self.constraints: list[ConstraintInfo] = document["conflict"]["constraints"]
         self.unavailable: Listing = document["conflict"].get("unavailable", {})
         self.least_price: float | None = document["conflict"].get("least_price")
+        self.limits: Limits = document["conflict"].get("limits", {})
         self.nearest: list[float] = document["conflict"].get("nearest", [])
         self.repairs: list[list[str]] = [repair["drop"] for repair in document["repairs"]]
 

@@ -2,12 +2,15 @@
 
 import asyncio
 import json
+import secrets
 
 import mcp
+import pytest
 
 from surefoot.client import Client
 from surefoot.client.mcp_server import make_server
 
+from support import EXAMPLES
 from support.service import SUREFOOT, free_port
 from support.shop_models import BLIND, LAMP
 
@@ -114,7 +117,7 @@ def test_measures_lists_and_a_limit(http, name):
         assert opened["least_total"] == "60.00 EUR"
         at = {"session": opened["session"]}
         assert "the nearest drop is 1.0" in await call("choose", **at, variable="drop", value=0.5)
-        assert "so far, the nearest drop is 1.5" in await call("choose", **at, variable="drop", value=9)
+        assert "other choices, the nearest is 1.5" in await call("choose", **at, variable="drop", value=9)
         step = await call("choose", **at, variable="drop", value="1.5")
         assert (step["implied"]["motor"], step["next"]["or_the_whole_list"]["max"]) == (False, 2)
         form = {entry["variable"]: entry for entry in (await call("list_variables", **at))["variables"]}
@@ -191,3 +194,79 @@ def test_a_feature_model_unfolds_and_ends_in_its_parts(http, name):
         client.wait(client.upload(name, LAMP.encode())["id"])
     done = on_service(http, script)
     assert (done["parts"], "no prices" in done["note"]) == ([{"variable": "Warm", "group": "Bulb"}], True)
+
+
+@pytest.fixture(scope="module")
+def products(service):
+    """The names of the example pens and wardrobe."""
+    names = {kind: f"{kind}-{secrets.token_hex(4)}" for kind in ("pens", "wardrobe")}
+    for kind, name in names.items():
+        service.http.build(name, (EXAMPLES / f"{kind}.yaml").read_bytes(), max_bfrs=1)
+    yield names
+    for name in names.values():
+        service.http.delete(f"/v1/problems/{name}")
+
+
+def test_an_unknown_argument_is_an_error_and_changes_nothing(http):
+    async def script(call):
+        at = {"session": (await call("start", problem="camper"))["session"]}
+        refusal = await call("choose", **at, variable="paint", value="moss", max_price=900)
+        assert "choose has no argument max_price. Nothing was done." in refusal
+        assert "For max_price, call configure or start or change." in refusal
+        assert "It takes none" in await call("list_problems", all=True)
+        assert "maximum" in await call("change", **at, limits={"weight": {"maximum": 1}})
+        return at["session"]
+
+    assert http.get(f"/v1/sessions/{on_service(http, script)}").json()["choices"] == {}
+    with Client(http.url) as client:
+        tools = asyncio.run(make_server(client).list_tools())
+    assert {tool.input_schema["additionalProperties"] for tool in tools} == {False}
+
+
+def test_limits_an_objective_a_text_and_a_context(http, products):
+    pens = {"problem": products["pens"]}
+
+    async def script(call):
+        about = await call("describe", **pens)
+        assert [output["name"] for output in about["outputs"]] == ["days", "each"]
+        assert about["context"][1] == {"variable": "market", "values": ["de", "ch"], "default": "de"}
+        found = await call("describe", **pens, search="BAMBOO")
+        assert [entry["variable"] for entry in found["variables"]] == ["pen"]
+        assert "Widen the limit on days" in await call("start", **pens, limits={"days": {"max": 1}})
+        assert "call describe" in await call("configure", **pens, prefer={"least": "weight"})
+
+        terms = {"context": {"market": "CH"}, "limits": {"days": {"max": 3}}}
+        opened = await call("start", **pens, choices={"pen": "metal"}, **terms)
+        assert (opened["currency"], opened["least_total"][-3:]) == ("CHF", "CHF")
+        assert opened["outputs"] == {"days": "2 to 3 working days"}
+        at = {"session": opened["session"]}
+        step = await call("choose", **at, variable="method", value="laser")
+        assert (step["next"]["variable"], step["next"]["text_lengths"]) == ("imprint", [[0, 18]])
+        assert "widen the limit on days" in await call("choose", **at, variable="express", value="no")
+        assert "limits" not in await call("change", **at, choices={"imprint": "007"}, limits={})
+        slowest = await call("finish", **at, prefer={"most": "days"})
+        assert (slowest["outputs"]["days"], slowest["configuration"]["imprint"]) == ("26 working days", "007")
+
+        listed = {"pen": "metal", "quantity": 500}
+        done = await call("configure", **pens, choices=listed, context={"market": "ch"}, prefer="cheapest")
+        assert (done["total"], done["net"][-3:]) == ("911.68 CHF", "CHF")  # as the model's own test says
+
+    on_service(http, script)
+
+
+def test_modules_and_their_bill(http, products):
+    wardrobe = {"problem": products["wardrobe"]}
+
+    async def script(call):
+        about = await call("describe", **wardrobe)
+        assert (len(about["variables"]), about["repeated"][0]["max"]) == (8, 8)
+        assert "'wall' needs an answer first" in await call("configure", **wardrobe)
+        assert (await call("start", **wardrobe))["next"]["required"] is True
+        return await call("configure", **wardrobe, choices={"wall": "1500 mm", "module[2].door": "double"})
+
+    done = on_service(http, script)
+    assert done["bill"] == [{"sku": "SIDE-2200x600", "quantity": 4}, {"sku": "HINGE", "quantity": 8}]
+    assert (done["configuration"]["module[2].width"], "module[3].width" in done["configuration"]) == (
+        750,
+        False,
+    )

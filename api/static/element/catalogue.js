@@ -23,7 +23,7 @@ export class Catalogue {
     this.conditions = new Map(this.asked.filter((variable) => variable.when).map(({ name, when }) => [name, this.#named(when)]));
     this.deciding = new Set([...this.conditions.values()].flat());
     // A feature model's parts stay in its tree. The others are cards, found by their question of how many.
-    const cards = parts.map((part) => ({ count: part.name, ...part })).filter(({ count }) => this.isAsked.has(count) && !this.variables.get(count).parent);
+    const cards = parts.filter(({ count }) => this.isAsked.has(count) && !this.variables.get(count).parent);
     this.parts = new Map(cards.map((part) => [part.count, part]));
     this.copies = new Map(cards.flatMap((part) => part.copies.map(({ name }, place) => [name, { name, part, number: place + 1 }])));
   }

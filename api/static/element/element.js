@@ -31,7 +31,7 @@ const View = ({ shop, shop: { visit, text } }) => html`
   ${visit.refusal && html`<${Refusal} shop=${shop} />`}`;
 
 class Configurator extends HTMLElement {
-  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "start", "token", "context", "lang", "words"];
+  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "start", "version", "token", "context", "lang", "words"];
   static words = Object.freeze(WORDS);
   #root = this.attachShadow({ mode: "open" });
   #visit;
@@ -107,12 +107,12 @@ class Configurator extends HTMLElement {
   #credentials = () => ({ key: this.getAttribute("token") ?? this.getAttribute("key") ?? this.getAttribute("api-key"), context: this.#context ?? undefined });
 
   #start() {
-    const [service, problem, key, apiKey, remember] = Configurator.observedAttributes.map((name) => this.getAttribute(name));
-    const settings = JSON.stringify([service, problem, key, apiKey, remember]);
+    const [service, problem, key, apiKey, remember, start, version] = Configurator.observedAttributes.map((name) => this.getAttribute(name));
+    const settings = JSON.stringify([service, problem, key, apiKey, remember, start, version]);
     const caller = JSON.stringify(this.#credentials());
     if (this.isConnected && problem && settings !== this.#settings) {
       const address = new URL(service ?? HOME, document.baseURI).href;
-      const visit = new Visit(connect(address, problem, this.#credentials), shelf(remember, `surefoot ${address} ${problem}`), (event, detail) => {
+      const visit = new Visit(connect(address, problem, version, this.#credentials), shelf(version ? "no" : remember, `surefoot ${address} ${problem}`), (event, detail) => {
         if (visit !== this.#visit) return;
         this.#draw();
         if (event) this.dispatchEvent(new CustomEvent(`surefoot-${event}`, { detail: structuredClone(detail), bubbles: true, composed: true }));

@@ -29,14 +29,15 @@ async function send(url, request) {
 }
 
 /** `caller` gives the key and the context as they are now, since a shop may change them during a visit. */
-export function connect(address, problem, caller) {
+export function connect(address, problem, version, caller) {
   const base = `${address.replace(/\/+$/, "")}/v1/problems/${encodeURIComponent(problem)}`;
+  const query = version ? `?version=${encodeURIComponent(version)}` : "";
   async function call(path, body) {
     const { key, context } = caller();
     const headers = key ? { Authorization: `Bearer ${key}` } : {};
     const request = body ? { method: "POST", headers: { ...headers, "Content-Type": "application/json" }, body: bodyOf({ ...body, context }) } : { headers };
     for (let failures = 0, deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
-      const { status, found, wait } = await send(base + path, request);
+      const { status, found, wait } = await send(base + path + query, request);
       if (status === 200) return found;
       const passing = status === 202 || ((status === 429 || status >= 500) && failures++ < RETRIES);
       if (!passing) throw new Fault({ status, ...found });
