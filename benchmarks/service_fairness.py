@@ -98,6 +98,7 @@ def report(served, options):
     for number, (name, (path, make)) in enumerate(worst(portfolio.problem, rng).items(), 2):
         bodies, address = [json.dumps(make()).encode() for _ in range(CONNECTIONS)], f"192.0.2.{number}"
         each, status = cost(served, visitor(served, address), path, itertools.cycle(bodies), seconds)
+        shopper = visitor(served, "192.0.2.1")  # the last connection may have been idle for too long
         alone = median_click(shopper, usual, seconds)
         fork, work = multiprocessing.get_context("fork"), (served, address, path, bodies)
         senders = [

@@ -93,6 +93,7 @@ class App(OpenAPI):
             turn.begin()
             return route(**asked.view_args or {})
         finally:
+            turn.add_transfer(len(getattr(asked, "body", b"")))
             turn.end()
             current_turn.reset(before)
 

@@ -19,6 +19,7 @@ from surefoot.storage.cache import Cache
 SHARE = 0.25  # of a process's time
 _MOST_SAVED = 0.1  # seconds of processor time
 _MOST_OWED = 1.0
+_REQUEST_SECONDS, _BYTE_SECONDS = 2e-4, 4e-9  # about what the server spends, outside the request's thread
 _STRETCH = 0.005  # a rest aims to save so much, so that few requests rest and the others are quick
 _COMPANY_SECONDS = 5.0  # for so long after somebody else's request, a visitor is not alone
 _LOOK_SECONDS = 0.002  # between two looks at the account, in a long request
@@ -89,6 +90,9 @@ class RequestTurn(Turn):
     def end(self) -> None:
         pass
 
+    def add_transfer(self, size: int) -> None:
+        """Counts the server's own work on a request whose body had so many bytes."""
+
     def give_way(self) -> None:
         if self._shares.now() >= self._next_look and not self._is_aside:
             self._check_client()
@@ -134,6 +138,9 @@ class _VisitorTurn(RequestTurn):
         if self._is_seated:
             self._is_seated = False
             self._account.seat.release()
+
+    def add_transfer(self, size: int) -> None:
+        self._charged_to -= _REQUEST_SECONDS + size * _BYTE_SECONDS
 
     def _charge(self) -> float:
         """Time that nobody else wanted is free."""

@@ -46,6 +46,17 @@ def test_in_company_a_visitor_gets_its_share(milliseconds, gives_way):
     assert machine.worked / (machine.worked + machine.rested) == pytest.approx(SHARE, rel=0.1)
 
 
+def test_large_bodies_count_too():
+    machine = Machine()
+    for _ in range(100):
+        machine.meet()
+        turn = machine.shares.turn("one", True, STAYS)
+        turn.begin()
+        turn.add_transfer(1 << 20)
+        turn.end()
+    assert (machine.worked, machine.rested > 1) == (0, True)
+
+
 def test_nobody_else_rests():
     alone, shop, shopper = Machine(), Machine(), Machine()
     alone.has_company = False
