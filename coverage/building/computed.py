@@ -17,13 +17,13 @@ from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.order import variable_order
-from surefoot.coverage.core.portfolio import Bfr, Portfolio, Solutions, n_times_d
+from surefoot.coverage.core.portfolio import LEANINGS, Bfr, Portfolio, Solutions, n_times_d
 from surefoot.coverage.counting.count import count_solutions
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit, in_steps
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.judge import NumbersJudge
-from surefoot.coverage.numbers.planning.blocks import group
+from surefoot.coverage.numbers.planning.blocks import Grouping, group_by
 from surefoot.coverage.numbers.planning.demands import demands_of
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.errors import InputError
@@ -37,15 +37,24 @@ _WAY_OUT = "take larger steps or fewer copies, or split it"
 
 def computed_portfolio(problem: Problem, most_bfrs: int | None, clock: Clock) -> Portfolio:
     """Raises InputError if forms would be too slow, and Unsatisfiable."""
-    try:
-        return _portfolio(problem, min(most_bfrs or n_times_d(problem), n_times_d(problem)), clock)
-    except (TooHard, TooMuchWork) as refusal:
-        raise InputError(f"{refusal.cause}; {_WAY_OUT}", refusal.title) from None
+    most_bfrs = min(most_bfrs or n_times_d(problem), n_times_d(problem))
+    tried: list[Grouping] = []
+    refusals: list[TooHard | TooMuchWork] = []
+    for leaning in LEANINGS:
+        try:
+            if (grouping := group_by(demands_of(problem), leaning)) not in tried:
+                tried.append(grouping)
+                guard = _guard(problem, grouping, clock)
+                return _finished(
+                    Portfolio(problem, guard, 0, most_bfrs, computed=True, leaning=leaning), clock
+                )
+        except (TooHard, TooMuchWork) as refusal:
+            refusals.append(refusal)
+    raise InputError(f"{refusals[0].cause}; {_WAY_OUT}", refusals[0].title)
 
 
-def _portfolio(problem: Problem, most_bfrs: int, clock: Clock) -> Portfolio:
-    guard = _guard(problem, clock)
-    portfolio = Portfolio(problem, guard, 0, most_bfrs, warnings=problem.warnings, computed=True)
+def _finished(portfolio: Portfolio, clock: Clock) -> Portfolio:
+    problem, guard = portfolio.problem, portfolio.guard
     judge = NumbersJudge(portfolio, thresholds.MOST_STEPS_PER_TRIAL, clock)
     first_form = judge.outlook((), UNBOUNDED)
     if not first_form.fits(None):
@@ -60,15 +69,15 @@ def _portfolio(problem: Problem, most_bfrs: int, clock: Clock) -> Portfolio:
         portfolio,
         guard=guard,
         witnesses=witnesses,
-        bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[:most_bfrs]),
+        bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[: portfolio.bfr_limit]),
         solutions=Solutions(_count(problem, guard, clock), 1.0, "proved"),
-        warnings=(*portfolio.warnings, *_slow_limits(judge, witnesses)),
+        warnings=(*problem.warnings, *_slow_limits(judge, witnesses)),
     )
 
 
-def _guard(problem: Problem, clock: Clock) -> Guard:
+def _guard(problem: Problem, grouping: Grouping, clock: Clock) -> Guard:
     """Of the constraints that need no arithmetic."""
-    listed = {id(constraint) for _, constraint in group(demands_of(problem)).graph}
+    listed = {id(constraint) for _, constraint in grouping.graph}
     constraints = tuple(it if id(it) in listed else Rule(1) for it in problem.constraints)
     return compile_guard(replace(problem, constraints=constraints), clock, variable_order(problem, clock))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import or_
+from typing import Literal, get_args
 
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard
@@ -18,6 +19,13 @@ ORDERED_GAPS = {
     "time": "the build had no time for more",
 }
 """Why the ordered BFRs may fall short of the consistent values, by the name that the report gives it."""
+
+Leaning = Literal["sums", "both", "boxes"]
+"""Where numbers are computed, what becomes of a sum of measures. "sums" carries it if it has three
+measures that nothing else ties, "both" if it has many measures, and "boxes" only if there is no other way.
+Which is quicker is hard to tell from a model's text, so a build tries them in this order."""
+
+LEANINGS: tuple[Leaning, ...] = get_args(Leaning)
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,7 @@ class Portfolio:
     lacks_witnesses: bool = False  # the build ended before each value of the diagram had one
     formless: bool = False  # a worker was tried on the first form, and ran out of time
     computed: bool = False  # its numbers are worked out for each form, and the guard lacks the rules on them
+    leaning: Leaning = "sums"
 
     def warning(self, text: str) -> "Portfolio":
         """The portfolio with one more warning."""

@@ -282,10 +282,19 @@ MOST_TERM_MEASURES = 5
 MOST_BLOCK_MEASURES = 8
 """The same for all terms of a block together. Past this, one of them is shared."""
 
+BASE_SKELETON_LINKS = 100_000
+"""Links of the graph of decisions. Fronts are carried through it by Python, so it must be the smaller."""
+
+STEPS_PER_SHAPE = 200
+"""Steps of the search that it takes to see what a shape means for a block's formulas."""
+
+MOST_BOXED_MEASURES = 32
+"""Measures of a term or a block where boxes are the last way left. Chains of simple rules do well there."""
+
 MOST_SHARED_MEASURES = 3
 """Measures that are tried from outside. Each multiplies the sweeps of a question."""
 
-MOST_LISTED_COUNT = 32
+MOST_LISTED_COUNT = 64
 """Values of a wide sum, up to which the graph keeps its running total, as it does for "at most three"."""
 
 MOST_LISTED_SUM_LINKS = 1_000_000
@@ -303,7 +312,7 @@ QUICK_COUNT_SECONDS = 1.5
 MOST_TRIED_LIMITS = 8
 """Outputs on which a build tries a limit. Each needs a plan of its own."""
 
-BOXES_PER_CALL = 250
+BOXES_PER_CALL = 500
 """Boxes that take as long as numpy takes to start a call."""
 
 BOXES_PER_WAVE = 2_048

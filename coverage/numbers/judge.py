@@ -62,7 +62,7 @@ class NumbersJudge(Judge):
     def _planned(self, key: _PlanKey) -> Plan | TooHard | None:
         demands = demands_of(self.portfolio.problem, key[0], list(map(self._by_variable, key[1])))
         try:
-            return make_plan(demands, self._clock)
+            return make_plan(demands, self._clock, self.portfolio.leaning)
         except TooHard as refusal:
             return refusal
 

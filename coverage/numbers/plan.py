@@ -9,6 +9,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.portfolio import Leaning
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, Interval, leaves, renamed
 from surefoot.coverage.numbers.arithmetic.fronts import Bound
@@ -179,9 +180,9 @@ class Plan:
         return [(cost, self.ledger.nothing) if cost < self.never else None for cost in least.tolist()]
 
 
-def make_plan(demands: Demands, clock: Clock) -> Plan | None:
+def make_plan(demands: Demands, clock: Clock, leaning: Leaning = "sums") -> Plan | None:
     """None if the rules that are not numbers have no solution. Raises TooHard."""
-    grouping = group(demands)
+    grouping = group(demands, leaning)
     prices, blocks = {}, []
     for block in grouping.blocks:
         if (index := _only_priced(block, grouping)) is None:

@@ -133,6 +133,14 @@ def renamed(expression: Expression, numbers: Mapping[int, int]) -> Expression:
     return (expression[0], *(renamed(operand, numbers) for operand in expression[1:]))
 
 
+def in_order(expression: Expression) -> Expression:
+    """With the operands of each chain sorted, so that `a + b` and `b + a` are equal."""
+    if isinstance(expression, int) or expression[0] in LEAVES:
+        return expression
+    operands = list(map(in_order, expression[1:]))
+    return (expression[0], *(sorted(operands, key=hash) if expression[0] in CHAINS else operands))
+
+
 def rounded(top: Expression, bottom: Expression) -> Expression:
     """`top / bottom` as a whole number, a half away from zero. It never falls as `top` rises."""
     if bottom == 1:

@@ -40,6 +40,11 @@ class Boxes:
     def __getitem__(self, kept: Any) -> "Boxes":
         return Boxes(self.first[:, kept], self.last[:, kept], self.extra[kept], self.owner[kept])
 
+    @property
+    def open_sides(self) -> int:
+        """How many variables have more than one position in some box."""
+        return int(np.count_nonzero((self.first != self.last).any(axis=1)))
+
     def ends(self) -> list[Ends]:
         is_open = (self.first != self.last).any(axis=1).tolist()
         rows = zip(self.first, self.last, is_open, strict=True)
@@ -60,9 +65,11 @@ class Boxes:
         ends = start + piece * size // count, start + (piece + 1) * size // count - 1
         return self[source].with_run(variable, *ends)
 
-    def halved(self) -> "Boxes":
-        """Each box in two, across its longest side."""
-        side, column = (self.last - self.first).argmax(axis=0), np.arange(len(self))
+    def halved(self, preferred: NDArray[np.bool_]) -> "Boxes":
+        """Each box in two, across the longest of its preferred sides, or of all if those are points."""
+        lengths = self.last - self.first
+        side = np.where(preferred & (lengths > 0), lengths + lengths.max(initial=0), lengths).argmax(axis=0)
+        column = np.arange(len(self))
         middle = (self.first[side, column] + self.last[side, column]) // 2
         lower, upper = self.last.copy(), self.first.copy()
         lower[side, column], upper[side, column] = middle, middle + 1
@@ -86,12 +93,19 @@ class BoxSearch:
         self._work.spend(int(sweeps * len(self._program) * calls))
 
     def _narrowed(self, boxes: Boxes, ceiling: Any) -> tuple[Boxes, Any]:
-        """What is left of the boxes under a ceiling on cost, and a floor under their costs."""
-        self._spend(boxes, 10)
-        ends, alive, floor = self._program.narrowed(boxes.ends(), ceiling - boxes.extra)
-        first, last = (np.array(side) for side in zip(*ends, strict=True))
-        alive = np.broadcast_to(alive, len(boxes))
-        return replace(boxes, first=first, last=last)[alive], (floor + boxes.extra)[alive]
+        """What is left of the boxes under each owner's ceiling on cost, and a floor under their costs."""
+        # One round hands a bound on by one rule, so a chain of rules needs one for each link.
+        rounds = max(1, boxes.open_sides - 2)
+        for _ in range(rounds):
+            self._spend(boxes, 10)
+            ends, alive, floor = self._program.narrowed(boxes.ends(), ceiling[boxes.owner] - boxes.extra)
+            first, last = (np.array(side) for side in zip(*ends, strict=True))
+            alive = np.broadcast_to(alive, len(boxes))
+            before, after = (boxes.last - boxes.first)[:, alive], (last - first)[:, alive]
+            boxes, floor = replace(boxes, first=first, last=last)[alive], (floor + boxes.extra)[alive]
+            if (before == after).all():
+                break
+        return boxes, floor
 
     def _costs(self, boxes: Boxes) -> Any:
         """Of each box's lowest corner, or `never` where that breaks the rule."""
@@ -103,7 +117,7 @@ class BoxSearch:
         """Points that are likely to be valid, at most one for each box."""
         for variable in np.flatnonzero((boxes.first != boxes.last).any(axis=1))[:-1]:
             end = boxes.last[variable] if upwards else boxes.first[variable]
-            boxes, _ = self._narrowed(boxes.with_run(variable, end, end), best[boxes.owner] - 1)
+            boxes, _ = self._narrowed(boxes.with_run(variable, end, end), best - 1)
         return replace(boxes, first=boxes.last) if upwards else boxes
 
     def least(self, boxes: Boxes, best: Any, enough: int | None = None) -> Positions:
@@ -133,7 +147,7 @@ class BoxSearch:
                 continue
             if not len(boxes):
                 continue
-            boxes, floor = self._narrowed(boxes, best[boxes.owner] - 1)
+            boxes, floor = self._narrowed(boxes, best - 1)
             note(boxes)
             kept = is_open(boxes, floor)
             boxes, floor, upwards = boxes[kept], floor[kept], not upwards
@@ -141,8 +155,19 @@ class BoxSearch:
                 by_promise = np.argsort(floor, kind="stable")
                 one_for_each_owner = by_promise[np.unique(boxes.owner[by_promise], return_index=True)[1]]
                 note(self._dived(boxes[one_for_each_owner], best, upwards))
-                waiting.append(_finer(boxes[by_promise[is_open(boxes, floor)[by_promise]]]))
+                waiting.append(self._finer(boxes[by_promise[is_open(boxes, floor)[by_promise]]]))
         return points
+
+    def _finer(self, boxes: Boxes) -> Boxes:
+        """Halved where the lowest corner fails. Few boxes get more cuts, as a round then costs the same."""
+        self._spend(boxes, 2)
+        preferred = self._program.at_fault(boxes.first)
+        while len(boxes):
+            boxes, preferred = boxes.halved(preferred), np.tile(preferred, 2)
+            is_open = (boxes.first < boxes.last) & preferred
+            if 2 * len(boxes) > thresholds.BOXES_PER_CALL or not is_open.any(axis=0).all():
+                break
+        return boxes
 
     def reach(self, boxes: Boxes, variable: int, limit: int, fits: NDArray[np.bool_]) -> None:
         """Flags in `fits` each value of a variable that some point within the limit has.
@@ -150,16 +175,19 @@ class BoxSearch:
         A long run of values is proved at one stroke, if the rule holds all along one edge of its box. The
         boxes that may prove the most go first, since they often leave nothing to do for the others.
         """
-        wave = 1
+        wave, boxes = 1, replace(boxes, owner=np.zeros(len(boxes), np.intp))
         while len(boxes := _trimmed(boxes, variable, fits)):
-            boxes, floor = self._narrowed(boxes, limit)
+            boxes, floor = self._narrowed(boxes, np.array([limit], boxes.extra.dtype))
             self._prove_edges(boxes, variable, limit, fits)
             unknown = _unknown_in(boxes, variable, fits)
             order = np.lexsort((np.argsort(np.argsort(floor)), -unknown))[: np.count_nonzero(unknown)]
             if not len(order):
                 return
             taken = boxes[order[:wave]]
-            pieces = taken.cut(variable, max(2, thresholds.BOXES_PER_WAVE // len(taken)))
+            if taken.open_sides > 1:
+                self._prove_diagonal(taken[:1], variable, limit, fits)
+                taken = _trimmed(taken, variable, fits)
+            pieces = taken.cut(variable, max(2, thresholds.BOXES_PER_WAVE // max(1, len(taken))))
             is_single = pieces.first[variable] == pieces.last[variable]
             singles = pieces[is_single & ~fits[pieces.first[variable]]]
             if len(singles):
@@ -169,6 +197,14 @@ class BoxSearch:
                 fits[values[best <= limit]] = True
             boxes = joined([pieces[~is_single], boxes[order[wave:]]])
             wave = min(8 * wave, thresholds.BOXES_AT_ONCE)
+
+    def _prove_diagonal(self, box: Boxes, variable: int, limit: int, fits: NDArray[np.bool_]) -> None:
+        """Tries a point for each value, on the line from one box's lowest corner to its highest."""
+        lengths = box.last - box.first
+        steps = np.arange(lengths[variable, 0] + 1)
+        points = box.first + lengths * steps // max(1, steps[-1])
+        line = replace(box[np.zeros(len(steps), np.intp)], first=points, last=points)
+        fits[points[variable, self._costs(line) <= limit]] = True
 
     def _prove_edges(self, boxes: Boxes, variable: int, limit: int, fits: NDArray[np.bool_]) -> None:
         """Tries two edges of each box: with all other variables lowest, and with all highest."""
@@ -181,14 +217,6 @@ class BoxSearch:
         opened = np.bincount(proved.first[variable], minlength=len(fits) + 1)
         closed = np.bincount(proved.last[variable] + 1, minlength=len(fits) + 1)
         fits |= np.cumsum(opened - closed)[:-1] > 0
-
-
-def _finer(boxes: Boxes) -> Boxes:
-    """A round costs nearly the same for few boxes as for many, so few are halved several times."""
-    boxes = boxes.halved()
-    while 0 < len(boxes) < thresholds.BOXES_PER_CALL and not (boxes.first == boxes.last).all(axis=0).any():
-        boxes = boxes.halved()
-    return boxes
 
 
 def _unknown_in(boxes: Boxes, variable: int, fits: NDArray[np.bool_]) -> Positions:

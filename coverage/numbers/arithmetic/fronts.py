@@ -11,9 +11,9 @@ a start, a step and a count. Its size then depends on the bends in the prices, a
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from itertools import accumulate, product
 from math import lcm
-from operator import add, le, sub
+from operator import add, le, mul, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.numbers.arithmetic import pareto
 from surefoot.coverage.numbers.arithmetic.work import Work
+from surefoot.model.language.arrays import INT64
 
 Outcome = tuple[int, ...]
 
@@ -123,7 +124,7 @@ class Arithmetic:
     def _pairs(
         self, ours: Sequence[Segment], theirs: Sequence[Segment], work: Work
     ) -> list[tuple[Segment, Segment]]:
-        """Those that may matter. Most can be left out where just one sum varies, and in equal steps."""
+        """Those that may matter. Most can be left out where all segments go the same way."""
         count = len(ours) * len(theirs)
         if count > thresholds.FEW_PAIRS and self._fits_64_bits and (sides := _along_one_sum(ours, theirs)):
             work.spend(150 + count // 4)
@@ -256,19 +257,28 @@ class Arithmetic:
 
 
 def _along_one_sum(*sides: Sequence[Segment]) -> list[NDArray[np.int64]] | None:
-    """The rows that `pareto.worth_adding` takes, if the segments allow it."""
-    ends = [np.array([(it.start, it.at(it.steps)) for it in side], np.int64).T for side in sides]
-    varying = np.flatnonzero(sum(np.ptp(own[1:], axis=(1, 2)) for own in ends)) + 1
-    strides = {it.step[place] for side in sides for it in side if it.steps for place in varying}
-    if len(varying) != 1 or len(strides) != 1:
+    """The rows that `pareto.worth_adding` takes, if all segments go along one sum, and in equal steps.
+
+    Segments that differ in another sum, or whose steps do not line up, are put on stretches far apart.
+    """
+    directions = {it.step[1:] for side in sides for it in side if it.steps}
+    moving = [(place, stride) for step in directions for place, stride in enumerate(step, 1) if stride]
+    if len(moving) != 1:
         return None
-    (stride,), rows = strides, []
-    for own in ends:
-        turns, rest = np.divmod(own[varying[0]] - own[varying[0]].min(), stride)
-        if rest.any():
-            return None
-        rows.append(np.vstack([turns, own[0].min(axis=0), own[0].max(axis=0)]))
-    return rows
+    ((axis, stride),) = moving
+    ends = [np.array([(it.start, it.at(it.steps)) for it in side], np.int64).T for side in sides]
+    digits = [
+        np.stack([own[axis] // stride, own[axis] % stride, *np.delete(own, [0, axis], 0)]) for own in ends
+    ]
+    digits = [own - own.min(axis=(1, 2), keepdims=True) for own in digits]
+    bases = (sum(own.max(axis=(1, 2)) for own in digits) + 1).tolist()
+    *weights, beyond = accumulate(bases, mul, initial=1)
+    if beyond >= INT64:
+        return None
+    places = [np.tensordot(weights, own, 1) for own in digits]
+    return [
+        np.vstack([at, own[0].min(axis=0), own[0].max(axis=0)]) for at, own in zip(places, ends, strict=True)
+    ]
 
 
 def _meeting(a: Segment, b: Segment, place: int, target: int) -> list[Segment]:

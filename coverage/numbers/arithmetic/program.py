@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from surefoot.coverage.numbers.arithmetic.algebra import Extents, is_condition, made, minus
+from surefoot.coverage.numbers.arithmetic.algebra import Extents, is_condition, made, minus, operands_of
 from surefoot.coverage.numbers.arithmetic.lookups import Ends, Lookup, lookup_of
-from surefoot.model.expression import CHAINS, COMPARISONS, LEAVES, Expression
+from surefoot.model.expression import CHAINS, COMPARISONS, LEAVES, Expression, mentioned
 from surefoot.model.language.arrays import INT64, UFUNCS
 from surefoot.model.variables import Variable
 
@@ -51,6 +51,9 @@ class Program:
         self._places: dict[tuple[Expression, bool], int] = {}
         self._rule = self._step(rule, condition=True)
         self._numbers = [self._step(number, condition=False) for number in numbers]
+        conjuncts = operands_of("and", rule)
+        self._conjuncts = [(self._step(it, condition=True), list(mentioned(it))) for it in conjuncts]
+        self._read_by_first = list(mentioned(numbers[0])) if numbers else []
         largest = max(abs(end) for step in self._steps for end in step.extent)
         self.dtype = np.int64 if largest < INT64 // 4 else object
 
@@ -87,6 +90,14 @@ class Program:
         """Whether the rule holds, and each number, at arrays of positions."""
         ends = self._forward([(position, position) for position in positions])
         return ends[self._rule][0], [ends[place][0] for place in self._numbers]
+
+    def at_fault(self, points: Any) -> Any:
+        """By variable and point, whether a conjunct that fails reads it, or else the first number."""
+        ends, flags = self._forward([(row, row) for row in points]), np.zeros(points.shape, np.bool_)
+        for place, scope in self._conjuncts:
+            flags[scope] |= ~ends[place][0]
+        flags[self._read_by_first] |= ends[self._rule][0]
+        return flags
 
     def worst(self, box: Sequence[Ends]) -> tuple[Any, Any]:
         """Whether the rule holds all over each box, and the most that the first number can be."""

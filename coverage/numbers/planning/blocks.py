@@ -13,6 +13,7 @@ from math import lcm
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.components import components
+from surefoot.coverage.core.portfolio import LEANINGS, Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import leaves, made, minus, rounded
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.demands import Charge, Demands, condition_of
@@ -82,12 +83,19 @@ class Grouping:
     unrounded: bool  # whether some line is charged in pieces, so that a total may be a little high
 
 
-def group(demands: Demands) -> Grouping:
-    """Raises TooHard."""
-    try:
-        return _Grouper(Splitter(demands, eager=True)).grouping()
-    except TooHard:
-        return _Grouper(Splitter(demands, eager=False)).grouping()
+def group(demands: Demands, leaning: Leaning = "sums") -> Grouping:
+    """With this leaning, or else with another one that works. Raises TooHard."""
+    refusals = []
+    for tried in dict.fromkeys((leaning, *LEANINGS)):
+        try:
+            return group_by(demands, tried)
+        except TooHard as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def group_by(demands: Demands, leaning: Leaning) -> Grouping:
+    return _Grouper(Splitter(demands, leaning)).grouping()
 
 
 class _Grouper:
@@ -97,6 +105,9 @@ class _Grouper:
         self._terms: list[Term] = [*splitter.conditions, *splitter.charges]
         self._addends = [Addend(it.title, 0, amount) for it in splitter.sums for amount in it.addends]
         self._shared: list[int] = []
+        boxed = splitter.leaning == "boxes"
+        self._most_shared = 0 if boxed else thresholds.MOST_SHARED_MEASURES
+        self._most_measures = thresholds.MOST_BOXED_MEASURES if boxed else thresholds.MOST_BLOCK_MEASURES
         # A constraint with no condition, such as an all-different, needs its variables in the graph.
         self._stuck = {
             i for _, it in self._graph if it.kind not in ("rule", "clause", "table") for i in it.scope
@@ -204,7 +215,7 @@ class _Grouper:
         return self._sizes.shapes(*map(expression_of, terms), without=(*self._measures, *self._shared))
 
     def _is_crowded(self, terms: list[Term]) -> bool:
-        if len(self._summed_in(terms)) > 1 or len(self._measures_in(terms)) > thresholds.MOST_BLOCK_MEASURES:
+        if len(self._summed_in(terms)) > 1 or len(self._measures_in(terms)) > self._most_measures:
             return True
         return self._shapes(terms) > thresholds.MOST_BLOCK_SHAPES
 
@@ -212,7 +223,7 @@ class _Grouper:
         """Shares the measure that most of a block's terms read."""
         readers = Counter(index for term in terms for index in self._measures_in([term]))
         hardest = max(terms, key=lambda term: (len(self._measures_in([term])), self._shapes([term])))
-        if not readers or len(self._shared) == thresholds.MOST_SHARED_MEASURES:
+        if not readers or len(self._shared) == self._most_shared:
             raise TooHard("it ties too many numbers together", hardest.title)
         hub = max(readers, key=lambda index: (readers[index], index not in self._summed))
         self._measures.remove(hub)

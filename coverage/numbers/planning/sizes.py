@@ -74,10 +74,7 @@ class Sizes:
                 self._ties.update(map(frozenset, combinations(self.fine(addend), 2)))
 
     def is_wide(self, expression: Expression) -> bool:
-        """Whether it has too many shapes, or too many fine variables for one search on boxes."""
-        if self.shapes(expression) > thresholds.MOST_TERM_SHAPES:
-            return True
-        return len(self.fine(expression)) > thresholds.MOST_TERM_MEASURES
+        return self.shapes(expression) > thresholds.MOST_TERM_SHAPES
 
     def spreads(self, expression: Expression) -> bool:
         """Whether it has three fine variables that are not tied, as `a + b == c` has.

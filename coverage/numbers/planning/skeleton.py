@@ -21,10 +21,12 @@ from surefoot.coverage.core.atoms import atoms_of
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import Component, components
 from surefoot.coverage.core.guard import Guard, compile_guard, restricted
+from surefoot.coverage.numbers.arithmetic.algebra import Extents, in_order
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.blocks import Block, Grouping
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.model.errors import InputError
+from surefoot.model.expression import Expression
 from surefoot.model.masks import lowest
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Variable
@@ -71,8 +73,13 @@ class _Compiler:
             self._classes.append({i: own for i, own in labels if i not in {*block.measures, *self._outside}})
         self._scopes = [(*own, *pinned) for own, pinned in zip(self._measures, self._classes, strict=True)]
         self._guard = _guard_of(grouping, variables, clock)
-        self._store = Store(thresholds.BASE_LINKS + thresholds.LINKS_PER_SIZE * len(self._guard.cubes))
+        self._store = Store(
+            thresholds.BASE_SKELETON_LINKS + thresholds.LINKS_PER_SIZE * len(self._guard.cubes)
+        )
         self._store.clock = clock
+        self._extents = Extents(grouping.variables)
+        self._meanings: dict[tuple[int, tuple[int, ...]], tuple[Expression, ...]] = {}
+        self._first_alike: list[dict[tuple[Expression, ...], tuple[int, ...]]] = [{} for _ in blocks]
         self._ends: dict[tuple[int, Shape], int] = {}
 
     def skeleton(self) -> Skeleton | None:
@@ -144,8 +151,22 @@ class _Compiler:
         pins = tuple(
             int(np.argmax(labels == labels[lowest(values_left(index))])) for index, labels in classes
         )
+        pins = self._first_alike[number].setdefault(self._meaning(number, pins), pins)
         end = self._ends.setdefault((number, Shape(masks, pins)), len(self._ends))
         return self._store.block(stored.Block(self._measures[number], end), 1)
+
+    def _meaning(self, number: int, pins: tuple[int, ...]) -> tuple[Expression, ...]:
+        """What is left of a block's formulas. Two oak boards and one of pine mean the same in any order."""
+        if (number, pins) not in self._meanings:
+            self._store.spend(thresholds.STEPS_PER_SHAPE)
+            box = {index: (at, at) for index, at in zip(self._classes[number], pins, strict=True)}
+            formulas = self._blocks[number].formulas
+            left = (
+                self._extents.enclosure(it, box)[0]
+                for it in (formulas.rule, formulas.cost, *formulas.amounts)
+            )
+            self._meanings[number, pins] = tuple(map(in_order, left))
+        return self._meanings[number, pins]
 
 
 def _guard_of(grouping: Grouping, variables: list[Variable], clock: Clock) -> Guard:

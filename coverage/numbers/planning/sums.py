@@ -13,6 +13,7 @@ from math import gcd
 from typing import Any
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.portfolio import Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import (
     Extents,
     addends,
@@ -64,13 +65,10 @@ def is_plain(condition: Expression) -> bool:
 
 
 class Splitter:
-    """Sorts demands into constraints for the `graph`, `conditions` to work out, `sums` and `charges`.
+    """Sorts demands into constraints for the `graph`, `conditions` to work out, `sums` and `charges`."""
 
-    If it is `eager`, a sum of a few measures that nothing else ties is carried too.
-    """
-
-    def __init__(self, demands: Demands, eager: bool) -> None:
-        self.variables, self.parameters, self._eager = list(demands.variables), demands.parameters, eager
+    def __init__(self, demands: Demands, leaning: Leaning) -> None:
+        self.variables, self.parameters, self.leaning = list(demands.variables), demands.parameters, leaning
         self.sizes, self._extents = Sizes(self.variables, demands.parameters), Extents(self.variables)
         self.graph: list[tuple[str, Constraint]] = []
         self.conditions: list[Condition] = []
@@ -117,7 +115,10 @@ class Splitter:
         return spread <= thresholds.MOST_LISTED_COUNT
 
     def _is_wide(self, expression: Expression) -> bool:
-        return self.sizes.is_wide(expression) or (self._eager and self.sizes.spreads(expression))
+        most = thresholds.MOST_BOXED_MEASURES if self.leaning == "boxes" else thresholds.MOST_TERM_MEASURES
+        if self.sizes.is_wide(expression) or len(self.sizes.fine(expression)) > most:
+            return True
+        return self.leaning == "sums" and self.sizes.spreads(expression)
 
     def new_variable(self, values: Range | tuple[bool, bool]) -> int:
         self.variables.append(Variable(f"{self._title} ({len(self.variables)})", values, hidden=True))

@@ -42,12 +42,12 @@ SIDE_ROADS = {"MOST_LISTED_VALUES": 3, "FEW_OUTCOMES": 1, "FEW_PAIRS": 1, "OUTCO
 class Case:
     """Levels are the variables' own numbers here."""
 
-    def __init__(self, problem, solutions):
+    def __init__(self, problem, solutions, leaning):
         self.problem, self.rows = problem, np.array(solutions, int).reshape(-1, len(problem.variables))
         self.prices = np.array([units_of(problem, it) for it in solutions], int)
         self.tops = np.array([tops_of(problem, it) for it in solutions], int).reshape(-1, 2)
         guard = compile_guard(replace(problem, constraints=()), order=tuple(range(len(problem.variables))))
-        self.judge = NumbersJudge(Portfolio(problem, guard, 0, 1))
+        self.judge = NumbersJudge(Portfolio(problem, guard, 0, 1, leaning=leaning))
 
     def random_pin(self, rng):
         index = rng.randrange(len(self.problem.variables))
@@ -134,7 +134,7 @@ def try_product(seed, setting, seen):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (setting | dict(rng.sample(sorted(SIDE_ROADS.items()), 2))).items():
             patch.setattr(thresholds, name, value)
-        case = Case(problem, solutions)
+        case = Case(problem, solutions, "boxes" if seed % 5 == 4 else "sums")
         for _ in range(6 if solutions else 1):
             choices, bounds = case.random_request(rng)
             wishes = dict(case.random_pin(rng) for _ in range(rng.choice((0, 3))))

@@ -85,14 +85,18 @@ def row_of_panels(**more):
     return {"currency": "EUR", "variables": [*sizes, panel | more], "constraints": rules}
 
 
+def ranges_of(document, choices):
+    form = Configurator(build_portfolio(problem_of(document))).form(choices)
+    return {question["variable"]: question.get("ranges") for question in form["questions"]}
+
+
 def test_two_rows_fill_one_wall():
     document = row_of_panels()
     document["variables"].append(
         document["variables"][-1] | {"name": "upper", "repeat": {"min": 2, "max": 2}}
     )
     document["constraints"].append({"name": "above", "rule": "sum(upper.width) == wall"})
-    form = Configurator(build_portfolio(problem_of(document))).form({"upper[1].width": 190, "panel": 3})
-    ranges = {question["variable"]: question.get("ranges") for question in form["questions"]}
+    ranges = ranges_of(document, {"upper[1].width": 190, "panel": 3})
     assert (ranges["wall"], ranges["upper[2].width"], ranges["panel[1].width"]) == (
         [[300, 390]],
         [[110, 200]],
@@ -144,3 +148,19 @@ def test_verify_notices_a_planted_fault(plant, words, monkeypatch):
     assert portfolio.computed and sampled.faults(portfolio) == []
     plant(monkeypatch)
     assert any(words in fault for fault in sampled.faults(replace(portfolio)))
+
+
+def test_a_long_chain_of_measures():
+    post = {
+        "name": "post",
+        "repeat": {"min": 10, "max": 10},
+        "variables": [{"name": "at", "range": {"min": 0, "max": 999}}],
+        "constraints": [{"rule": "next.at - at between 30 and 120"}],
+    }
+    ranges = ranges_of({"variables": [post]}, {"post[4].at": 200})
+    assert [ranges[f"post[{n}].at"] for n in (1, 4, 10)] == [[[0, 110]], [[90, 819]], [[380, 920]]]
+
+
+def test_measures_of_one_sum_that_are_tied_too():
+    document = row_of_panels(constraints=[{"rule": "width == next.width"}])
+    assert ranges_of(document, {"panel": 3, "height": 100})["wall"] == [[n, n] for n in range(300, 501, 3)]
