@@ -65,6 +65,7 @@ class VariableInfo(TypedDict):
     group: NotRequired[str]
     description: NotRequired[str]
     when: NotRequired[str]
+    depends_on: NotRequired[list[str]]
     member_of: NotRequired[str]
     parent: NotRequired[str]
     asked_by: NotRequired[str]
@@ -104,6 +105,12 @@ class PartInfo(TypedDict):
     within: NotRequired[str]
 
 
+class SumInfo(TypedDict):
+    terms: list[str]
+    total: str | float
+    exact: bool
+
+
 class OutputInfo(TypedDict):
     name: str
     label: NotRequired[str]
@@ -117,6 +124,7 @@ class Problem(ProblemSummary):
     asked: list[str]
     lists: list[ListInfo]
     parts: list[PartInfo]
+    sums: list[SumInfo]
     outputs: list[OutputInfo]
     priced: bool
     currency: str | None
@@ -284,6 +292,8 @@ class Dropped(TypedDict):
     reason: str
     conflict: NotRequired[Cause]
     repairs: NotRequired[list[Repair]]
+    applies: NotRequired[bool]
+    nearest: NotRequired[list[float]]
 
 
 class Line(TypedDict):
@@ -324,6 +334,7 @@ FormOption = TypedDict(
         "value": Value,
         "status": Literal["offered", "excluded", "over_budget", "unavailable"],
         "from": NotRequired[float],
+        "total": NotRequired[float],
     },
 )
 
@@ -339,6 +350,25 @@ class FormQuestion(TypedDict):
     ranges: NotRequired[list[Interval]]
 
 
+class Click(TypedDict, total=False):
+    variable: str
+    value: Value
+    drop: list[str]
+
+
+class Completed(Completion):
+    configuration: dict[str, Value | None]
+    wishes: dict[str, Value]
+    price: float | None
+    net: NotRequired[float]
+    currency: str | None
+    lines: list[Line]
+    parts: list[Part]
+    skus: list[str]
+    outputs: NotRequired[dict[str, OutputValue]]
+    bill: NotRequired[list[BillItem]]
+
+
 class Form(InConflict):
     version: str
     routed: Literal["portfolio", "on_demand"]
@@ -347,6 +377,11 @@ class Form(InConflict):
     context: NotRequired[dict[str, Value]]
     tag: str
     dropped: NotRequired[list[Dropped]]
+    taken_back: NotRequired[list[str]]
+    refused: NotRequired[Dropped]
+    completed: NotRequired[Completed]
+    missing: NotRequired[list[str]]
+    unmet: NotRequired[list[Dropped]]
     questions: list[FormQuestion]
     offline_seconds: NotRequired[float]
 
@@ -378,6 +413,10 @@ class View(InConflict):
     net: NotRequired[float]
     bill: NotRequired[list[BillItem]]
     dropped: NotRequired[list[Dropped]]
+    more_dropped: NotRequired[int]
+    taken_back: NotRequired[list[str]]
+    wishes: NotRequired[dict[str, Value]]
+    unmet: NotRequired[list[Dropped]]
     parts: NotRequired[list[Part]]
     skus: NotRequired[list[str]]
     lines: NotRequired[list[Line]]

@@ -18,12 +18,17 @@ from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import Possible, Reason
+from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Possible, Reason, Wished
+from surefoot.coverage.judging.wishes import fill_in
 from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.form import listed_bits
 from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
+
+_BY_PRICE = ("totals", "cheapest", "grant", "wished")
 
 
 class Advisor:
@@ -70,7 +75,7 @@ class Advisor:
     def _answer(self, question: Question, clock: Clock) -> Answer:
         kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
         bounds = question.bounds
-        by_price = kind in ("totals", "cheapest") or bounds.limit is not None or self.portfolio.pricing.terms
+        by_price = kind in _BY_PRICE or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(thresholds.ANSWER_SECONDS)
         solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
@@ -88,8 +93,12 @@ class Advisor:
                 if reason.status == "possible"
                 else self._named(reason, bounds, clock, question.subject[0])
             )
+        if kind == "wished":
+            return self._wished(referee, question)
         if not referee.fits(given + new, bounds):
             return self._named(referee.refusal(given, new, bounds), bounds, clock)
+        if kind == "grant":
+            return referee.grant(given, question.wishes, bounds)
         cube = allowed(self.solvers.guard, given + new, bounds.ruled_out)
         if kind == "route":
             return self._route(given, new, self.solvers.oracle.solve(cube, clock) or 0, clock)
@@ -97,6 +106,18 @@ class Advisor:
             asked = (1 << sum(self.layout.sizes[: len(self.portfolio.problem.asked)])) - 1
             return Possible(possible(self.solvers, cube, asked, clock))
         return referee.completion(given, bounds, kind)
+
+    def _wished(self, referee: Judge, question: Question) -> LeastTotals:
+        """Of the values that a form lists, as many as time allows."""
+        choices, wishes, bounds = question.choices, question.wishes, question.bounds
+        offered = referee.outlook(choices, bounds).within(bounds.limit)
+        wished = referee.wished(choices, wishes, bounds)
+        wished = Wished(np.where(offered, wished.missed, IMPOSSIBLE), wished.totals.copy())
+        with suppress(OutOfTime):
+            fill_in(referee, wished, listed_bits(self.portfolio), choices, wishes, bounds)
+        known = wished.missed != UNKNOWN
+        totals, missed = (tuple(each[known].tolist()) for each in (wished.totals, wished.missed))
+        return LeastTotals(None, mask_of(known), totals, missed=missed)
 
     def _named(self, reason: Reason, bounds: Bounds, clock: Clock, subject: int = -1) -> Reason:
         if reason.least is not None:

@@ -4,12 +4,15 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from types import EllipsisType
+from typing import Any
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
+from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
@@ -19,6 +22,7 @@ from surefoot.coverage.online.requests import Missing, Prefer
 from surefoot.coverage.online.state import Edit, NamedLimits, State
 from surefoot.coverage.online.views import (
     Json,
+    after_click,
     conflict_view,
     dropped_view,
     form_text,
@@ -63,10 +67,12 @@ class Configurator:
         max_price: float | None = None,
         limits: NamedLimits | None = None,
         context: Mapping[str, Value] | None = None,
+        wishes: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> "Session":
         """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
-        dialogue, edit = self._dialogue(context), Edit.opening(choices or {}, _checked(max_price), limits)
+        dialogue = self._dialogue(context)
+        edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
         with _conflicts(dialogue):
             if lenient:
                 state, dropped = reopen(dialogue, edit)
@@ -80,16 +86,21 @@ class Configurator:
         max_price: float | None = None,
         limits: NamedLimits | None = None,
         context: Mapping[str, Value] | None = None,
+        wishes: Mapping[str, Value] | None = None,
+        click: Mapping[str, Any] | None = None,
+        complete: Prefer | None = None,
     ) -> Json:
         """Every question, each judged by the choices on the others. Raises Conflict."""
-        dialogue, edit = self._dialogue(context), Edit.opening(choices or {}, _checked(max_price), limits)
+        dialogue = self._dialogue(context)
+        edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
         with _conflicts(dialogue):
-            return _form(dialogue, dialogue.open(dialogue.read(edit), routed=False))
-
-
-def _form(dialogue: Dialogue, state: State) -> Json:
-    found: Json = json.loads(form_text(dialogue, state, {}))
-    return found
+            state, members = dialogue.open(dialogue.read(edit), routed=False), Json()
+            if click is not None:
+                state, members = after_click(dialogue, state, Edit.click(**click))
+            found: Json = json.loads(
+                form_text(dialogue, state, members, complete=complete, clicks=click is not None)
+            )
+            return found
 
 
 def _checked(max_price: float | None) -> float | None:
@@ -117,18 +128,25 @@ class Session:
     def view(self) -> Json:
         return state_view(self._dialogue, self._state) | self._opening
 
-    def _apply(self, edit: Edit) -> Json:
-        change = self._dialogue.read(edit, self._state)
+    def _apply(self, edit: Edit, dependents: bool = False) -> Json:
+        change, members = self._dialogue.read(edit, self._state), {}
+        if dependents:
+            change, members["taken_back"] = as_click(self._dialogue, self._state, change)
         with _conflicts(self._dialogue):
             self._state, self._opening = self._dialogue.apply(self._state, change), {}
-        return self.view
+        return self.view | members
 
-    def choose(self, variable: str, value: Value, drop: Iterable[str] = ()) -> Json:
-        """Makes or changes a choice. `drop` applies a repair. Raises Conflict, and then changes nothing."""
-        return self._apply(Edit({variable: value}, tuple(drop)))
+    def choose(
+        self, variable: str, value: Value, drop: Iterable[str] = (), *, dependents: bool = False
+    ) -> Json:
+        """Makes or changes a choice. `drop` applies a repair. Raises Conflict, and then changes nothing.
 
-    def take_back(self, variable: str) -> Json:
-        return self._apply(Edit(drop=[variable]))
+        With `dependents`, the answers that hang on this one are taken back if they cannot stay.
+        """
+        return self._apply(Edit({variable: value}, tuple(drop)), dependents)
+
+    def take_back(self, variable: str, *, dependents: bool = False) -> Json:
+        return self._apply(Edit(drop=[variable]), dependents)
 
     def limit(self, max_price: float | None, drop: Iterable[str] = ()) -> Json:
         """Sets the price limit, or with None lifts it. Raises Conflict, and then changes nothing."""
@@ -141,26 +159,33 @@ class Session:
         *,
         max_price: float | EllipsisType | None = ...,
         limits: NamedLimits | EllipsisType | None = ...,
+        wishes: Mapping[str, Value] | EllipsisType | None = ...,
+        dependents: bool = False,
     ) -> Json:
-        """Several choices and limits, all or nothing. `max_price` and `limits` stay unless given."""
+        """Several choices and limits, all or nothing. The limits and `wishes` stay unless given."""
         price = None if max_price is ... else _checked(max_price)
         outputs = None if limits is ... else limits or {}
-        return self._apply(Edit(choices or {}, tuple(drop), max_price is not ..., price, outputs))
+        wished = None if wishes is ... else wishes or {}
+        return self._apply(
+            Edit(choices or {}, tuple(drop), max_price is not ..., price, outputs, wished), dependents
+        )
 
     def form(self) -> Json:
-        return _form(self._dialogue, self._state)
+        found: Json = json.loads(form_text(self._dialogue, self._state, {}))
+        return found
 
-    def options(self) -> dict[str, list[Value]]:
+    def options(self, *, with_completion: bool = True) -> dict[str, list[Value]]:
         """A range of many values is left out: the form has its intervals."""
         found: dict[str, list[Value]]
-        found = options_view(self._portfolio, self._dialogue.options(self._state))["options"]
+        found = options_view(self._portfolio, self._dialogue.options(self._state, with_completion))["options"]
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:
         reason = self._dialogue.why_named(self._state, variable, value)
         return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
-    def complete(self, prefer: Prefer = "default") -> Json:
+    def complete(self, prefer: Prefer = "default", *, wishes: Mapping[str, Value] | None = None) -> Json:
         """Also "cheapest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
-        self._state = self._dialogue.complete(self._state, prefer)
+        state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
+        self._state = self._dialogue.complete(state, prefer)
         return self.view

@@ -11,7 +11,7 @@ from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.core.turn import aside
-from surefoot.coverage.judging.verdicts import Completion, NoSolver, Possible, Reason
+from surefoot.coverage.judging.verdicts import Completion, Granted, NoSolver, Possible, Reason
 from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
@@ -32,6 +32,7 @@ _KINDS: dict[str, type[Answer]] = {
     "possible": Possible,
     "totals": LeastTotals,
     "completion": Completion,
+    "granted": Granted,
     "undecided": Undecided,
 }
 
@@ -127,6 +128,8 @@ class Answers:
 
     def reply(self, name: str, question: str, answer: Answer) -> None:
         kind = next(kind for kind, record in _KINDS.items() if isinstance(answer, record))
-        unsure = isinstance(answer, Undecided) or (isinstance(answer, Completion) and not answer.proved)
+        unsure = isinstance(answer, Undecided) or (
+            isinstance(answer, Completion | Granted) and not answer.proved
+        )
         seconds = _KEEP_UNSURE_SECONDS if unsure else _KEEP_SECONDS
         self._connection.run("reply", name, question, seal("answer", (kind, answer)), seconds)

@@ -24,6 +24,7 @@ REMEMBERED_REQUESTS = 16
 NO_REQUEST = bytes(16)
 
 _STEP = struct.Struct("<II16s")  # level, position, request
+_ANY_STOCK = "*"
 _TAIL_FIELDS = 16  # steps in each field of the tail
 _STATE = ("choices", "extra", "completion")  # sealed together, under the name "standing"
 _UNSEALED = ("id", "stamp", "steps", "crc32")
@@ -32,7 +33,8 @@ _UNSEALED = ("id", "stamp", "steps", "crc32")
 @dataclass(frozen=True)
 class SessionRecord:
     """`pending` waits for a worker, since the Unix time `asked`. `rejected` is a problem document, and
-    `dropped` what an upgrade or a saved quote lost, both as JSON.
+    `dropped` what an upgrade or a saved quote lost, both as JSON. `more_dropped` counts the entries that
+    were left out of it.
 
     Each of `requests` is 8 bytes of an idempotency key's digest, and 8 of its request's. `stamp` is that of
     the write that the record was read or derived from, with the length and checksum of the tail.
@@ -57,6 +59,8 @@ class SessionRecord:
     context: Given = ()
     day: str = ""
     """The date that it opened with, if the model has dates."""
+    wishes: Given | None = None
+    more_dropped: int = 0
     stamp: bytes = b""
     steps: int = 0
     crc32: int = 0
@@ -71,6 +75,7 @@ class SessionRecord:
             completion=self.completion,
             max_price=self.max_price,
             limits=self.limits,
+            wishes=self.wishes,
         )
 
     def next(self, state: State, request: bytes = NO_REQUEST) -> "SessionRecord":
@@ -88,6 +93,8 @@ class SessionRecord:
             max_price=state.max_price,
             texts=state.texts,
             limits=state.limits,
+            wishes=state.wishes,
+            more_dropped=0,
             requests=_remembered(self.requests, [request]),
         )
 
@@ -122,6 +129,7 @@ def _with_tail(record: SessionRecord, tail: bytes) -> SessionRecord:
         asked=0,
         rejected="",
         dropped="",
+        more_dropped=0,
         requests=_remembered(record.requests, [step[2] for step in steps]),
         steps=len(steps),
         crc32=zlib.crc32(tail),
@@ -151,6 +159,7 @@ class Sessions:
         crc32: int = 0,
         visitor: str = "",
         leaves: str = "",
+        stock: str = _ANY_STOCK,
     ) -> SessionRecord | None:
         stamp = secrets.token_bytes(8) + crc32.to_bytes(4, "little")
         change = record.id, record.stamp, stamp, field, content
@@ -167,7 +176,7 @@ class Sessions:
             record.portfolio,
             *limits,
             seen.current.portfolio if seen.current else "",
-            seen.stock,
+            stock,
             leaves,
         )
         if result == -1:
@@ -181,22 +190,30 @@ class Sessions:
         return replace(record, stamp=stamp, steps=steps, crc32=crc32) if result else None
 
     def save(
-        self, record: SessionRecord, seen: ProblemEntry, visitor: str = "", leaves: str = ""
+        self,
+        record: SessionRecord,
+        seen: ProblemEntry,
+        visitor: str = "",
+        leaves: str = "",
+        same_stock: bool = False,
     ) -> SessionRecord | None:
-        """The record as written, or None if someone else wrote first or the problem is no longer as `seen`.
+        """The record as written, or None if someone else wrote first or the portfolio `seen` is replaced.
 
         `leaves` is the portfolio that it was on. A new session may raise Gone or Full.
+        With `same_stock`, the stock too must be as it was seen.
         """
-        return self._write(record, seen, "record", _encode(record), visitor=visitor, leaves=leaves)
+        stock = seen.stock if same_stock else _ANY_STOCK
+        return self._write(
+            record, seen, "record", _encode(record), visitor=visitor, leaves=leaves, stock=stock
+        )
 
     def append(
-        self, old: SessionRecord, state: State, request: bytes, seen: ProblemEntry
+        self, old: SessionRecord, state: State, request: bytes, seen: ProblemEntry, same_stock: bool = False
     ) -> SessionRecord | None:
         """Like `save`, for a state that has just one more choice, at its end."""
         step, field = _STEP.pack(*state.choices[-1], request), str(old.steps // _TAIL_FIELDS)
-        return self._write(
-            old.next(state, request), seen, field, step, old.steps + 1, zlib.crc32(step, old.crc32)
-        )
+        crc32, stock = zlib.crc32(step, old.crc32), seen.stock if same_stock else _ANY_STOCK
+        return self._write(old.next(state, request), seen, field, step, old.steps + 1, crc32, stock=stock)
 
     def delete(self, old: SessionRecord) -> bool:
         """False if the session is no longer `old`."""

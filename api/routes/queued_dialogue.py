@@ -14,6 +14,7 @@ from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.questions import Answer, Question
+from surefoot.coverage.online.requests import Prefer
 from surefoot.coverage.online.state import Change, State
 from surefoot.coverage.online.views import conflict_view, form_text
 from surefoot.model.variables import lowest
@@ -106,7 +107,15 @@ class QueuedDialogue(Dialogue):
         if self._asked:
             self._tally("wishes", state.choices)
 
-    def form(self, state: State, version: str, since: str | None, **members: Any) -> bytes:
+    def form(
+        self,
+        state: State,
+        version: str,
+        since: str | None,
+        complete: Prefer | None = None,
+        clicks: bool = False,
+        **members: Any,
+    ) -> bytes:
         if state.conflict:
             members |= conflict_view(self.portfolio, state.conflict)
-        return form_text(self, state, {"version": version, **members}, self._id, since)
+        return form_text(self, state, {"version": version, **members}, self._id, since, complete, clicks)

@@ -133,6 +133,7 @@ class VariableInfo(Strict):
     group: str | None = None
     description: str | None = None
     when: str | None = Field(None, description="The rule under which it applies.")
+    depends_on: list[str] | None = Field(None, description="The asked variables that decide whether it does.")
     member_of: str | None = Field(None, description="The list that it is a tick box of.")
     parent: str | None = Field(None, description="In a feature model: the feature above.")
     asked_by: str | None = Field(
@@ -174,6 +175,12 @@ class PartInfo(Strict):
     within: str | None = Field(None, description="The copy of an outer part that holds it.")
 
 
+class SumInfo(Strict):
+    terms: list[str] = Field(description="A variable of each copy. One that does not apply counts as 0.")
+    total: str | float = Field(description="A variable's name, or a number.")
+    exact: bool = Field(description="False if the terms may add up to less.")
+
+
 class OutputInfo(Strict):
     name: str
     label: str | None = None
@@ -184,6 +191,7 @@ class OutputInfo(Strict):
 
 class Problem(ProblemSummary):
     parts: list[PartInfo] = Field(description="The repeated parts.")
+    sums: list[SumInfo] = Field(description="The rules by which the copies fill something.")
     outputs: list[OutputInfo]
     variables: list[VariableInfo] = Field(description="In the file's order.")
     asked: list[str] = Field(description="In the order of the questions.")
@@ -311,6 +319,8 @@ class Dropped(Strict):
     reason: str
     conflict: Cause | None = None
     repairs: list[Repair] | None = Field(None, description="Ways to have it after all, as in a refusal.")
+    applies: bool = Field(True, description="False for a wish whose question does not apply any more.")
+    nearest: list[float] | None = Field(None, description="For a number off its range: the closest that fit.")
 
 
 class Line(Strict):
@@ -348,6 +358,7 @@ class FormOption(Strict):
     least: float | None = Field(
         None, alias="from", description="The least total with it and the other choices."
     )
+    total: float | None = Field(None, description="The same, with as many of the other wishes as fit.")
 
 
 class FormQuestion(Strict):
@@ -369,6 +380,21 @@ class InConflict(Strict):
     repairs: list[Repair] | None = None
 
 
+class Completed(Completion):
+    """As in a complete session."""
+
+    configuration: dict[str, Value | None]
+    wishes: dict[str, Value] = Field(description="Its answers. Send them as `wishes` with the next click.")
+    price: float | None
+    net: float | None = None
+    currency: str | None
+    lines: list[Line]
+    parts: list[Part]
+    skus: list[str]
+    outputs: dict[str, OutputValue] | None = None
+    bill: list[BillItem] | None = None
+
+
 class Form(InConflict):
     version: str
     routed: Literal["portfolio", "on_demand"]
@@ -378,6 +404,11 @@ class Form(InConflict):
     tag: str = Field(description="For `since` in the next call.")
     changes_only: bool = Field(False, description="`questions` has only those that changed.")
     dropped: list[Dropped] | None = None
+    taken_back: list[str] | None = Field(None, description="The dependent answers that gave way to `click`.")
+    refused: Dropped | None = Field(None, description="The `click`, if it could not be had.")
+    completed: Completed | None = None
+    missing: list[str] | None = Field(None, description="The answers without which nothing is `completed`.")
+    unmet: list[Dropped] | None = Field(None, description="The wishes that gave way.")
     questions: list[FormQuestion]
     offline_seconds: float | None = Field(None, description=_OFFLINE)
 
@@ -418,6 +449,10 @@ class Session(InConflict):
     net: float | None = Field(None, description="If the model has lines of tax: `price` without them.")
     bill: list[BillItem] | None = Field(None, description="When complete, if the model has a bill.")
     dropped: list[Dropped] | None = Field(None, description="After an upgrade or a lenient opening.")
+    more_dropped: int = Field(0, description="When the session is read again: those that it has not kept.")
+    taken_back: list[str] | None = Field(None, description="After a change with `dependents`.")
+    wishes: dict[str, Value] | None = None
+    unmet: list[Dropped] | None = Field(None, description="When complete: the wishes that gave way.")
     parts: list[Part] | None = Field(
         None, description="When complete, as are `skus`, `lines` and `currency`."
     )

@@ -60,6 +60,16 @@ Limits = Annotated[
 ]
 
 
+Wishes = Annotated[
+    dict[str, Value] | None,
+    Field(description="Choices that give way. A completion keeps as many as fit.", examples=[{}]),
+]
+Dependents = Annotated[
+    bool,
+    Field(strict=True, description="Take back the answers that hang on these questions and cannot stay."),
+]
+
+
 def _plain_limits(limits: dict[str, Ends] | None) -> NamedLimits:
     return {name: ends.model_dump() for name, ends in (limits or {}).items()}
 
@@ -101,6 +111,13 @@ class BuildsQuery(Strict):
     )
 
 
+_WITH_COMPLETION = "If false, the options go by the choices alone, and not by what a completion filled in."
+
+
+class OptionsQuery(BaseModel):
+    with_completion: bool = Field(True, description=_WITH_COMPLETION)
+
+
 class WhyQuery(Strict):
     variable: str = Field(json_schema_extra={"example": "season"})
     value: str | None = Field(None, description="As text. By default, the chosen or implied value.")
@@ -110,6 +127,7 @@ class Opening(Strict):
     choices: dict[str, Value] = Field({}, examples=[{"air_conditioning": True}])
     max_price: Limit = None
     limits: Limits = None
+    wishes: Wishes = None
     context: dict[str, Value] = Field(
         default_factory=dict,
         description="What the shop sets, such as the market, and the `date`, which is today unless given.",
@@ -120,7 +138,7 @@ class Opening(Strict):
     )
 
     def edit(self) -> Edit:
-        return Edit.opening(self.choices, self.max_price, _plain_limits(self.limits))
+        return Edit.opening(self.choices, self.max_price, _plain_limits(self.limits), self.wishes)
 
 
 _SINCE = (
@@ -128,7 +146,20 @@ _SINCE = (
 )
 
 
+class Click(Strict):
+    """Made on top of the choices. With no `value`, it takes the answer back, and `{}` changes nothing."""
+
+    variable: str | None = None
+    value: Value | None = None
+    drop: list[str] = Field([], description="Choices to take back in the same step, as a repair lists them.")
+
+    def edit(self) -> Edit:
+        return Edit.click(self.variable, self.value, self.drop)
+
+
 class FormRequest(Opening):
+    click: Click | None = Field(None, description="Dependent answers give way to it, and to each option.")
+    complete: Prefer | None = Field(None, description="Also finish the configuration, as `completed`.")
     since: str | None = Field(None, description=_SINCE)
 
 
@@ -137,27 +168,32 @@ class FormQuery(Strict):
 
 
 class Changes(Strict):
-    """`max_price` and `limits` each stay if left out, are replaced if given, and are lifted by null."""
+    """`max_price`, `limits` and `wishes` stay if left out, are replaced if given, and are lifted by null."""
 
     choices: dict[str, Value] = Field({}, examples=[{"engine": "electric"}])
     drop: list[str] = Field([], description="Choices to take back first.")
     max_price: Limit = None
     limits: Limits = None
+    wishes: Wishes = None
+    dependents: Dependents = False
 
     def edit(self) -> Edit:
         given = self.model_fields_set
         limits = _plain_limits(self.limits) if "limits" in given else None
-        return Edit(self.choices, self.drop, "max_price" in given, self.max_price, limits)
+        wishes = self.wishes or {} if "wishes" in given else None
+        return Edit(self.choices, self.drop, "max_price" in given, self.max_price, limits, wishes)
 
 
 class Choice(Strict):
     variable: str = Field(examples=["engine"])
     value: Value = Field(examples=["electric"])
     drop: list[str] = Field([], description="Choices to take back in the same step, as a repair lists them.")
+    dependents: Dependents = False
 
 
 class Finish(Strict):
     prefer: Prefer = "default"
+    wishes: Wishes = None
 
 
 class Stateless(Opening):
@@ -165,3 +201,4 @@ class Stateless(Opening):
     options: bool = Field(
         False, strict=True, description="Also list the values still possible for every asked variable."
     )
+    with_completion: bool = Field(True, strict=True, description=_WITH_COMPLETION)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import accumulate, takewhile
 
 from surefoot.api.plumbing.errors import ApiError, explain, not_found
 from surefoot.api.plumbing.keys import Caller
@@ -14,10 +15,11 @@ from surefoot.api.plumbing.service import Service
 from surefoot.api.routes.contexts import check_session, permitted
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
+from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.quotes import reopen
-from surefoot.coverage.online.requests import Prefer
+from surefoot.coverage.online.requests import Prefer, sort_out
 from surefoot.coverage.online.state import START, Change, Edit, State, named_limits
-from surefoot.coverage.online.views import dropped_view, named
+from surefoot.coverage.online.views import Json, dropped_view, named
 from surefoot.model.errors import InputError
 from surefoot.storage.answers import PATIENCE_SECONDS
 from surefoot.storage.connection import StoreError
@@ -27,6 +29,7 @@ from surefoot.storage.sessions import NO_REQUEST, SessionRecord
 
 _TRIES = 50
 _ROUTING_SECONDS = 3 * PATIENCE_SECONDS
+_MOST_STORED_BYTES = 4_096  # of each list in a session that the model does not bound
 _LEFT_TO_THE_STORE = InputError, ApiError, Gone, Refused, NoSolver
 """Errors that a stale copy of a session could cause, so that the stored one has to confirm them."""
 
@@ -45,12 +48,17 @@ class Preconditions:
 
 @dataclass(frozen=True)
 class LiveSession:
-    """A session within one request. `before` is the state whose question this revision merely answered."""
+    """A session within one request. `before` is the state whose question this revision merely answered.
+
+    `dropped` and `taken_back` are for the reply to the request that caused them.
+    """
 
     record: SessionRecord
     state: State
     dialogue: QueuedDialogue
     before: State | None = None
+    dropped: list[Json] | None = None
+    taken_back: list[str] | None = None
 
     @property
     def routing(self) -> bool:
@@ -62,8 +70,26 @@ def _busy() -> ApiError:
     return ApiError(429, "busy", "too many requests are changing this session at once", retry=1)
 
 
+def _first_that_fit(entries: list[Json]) -> list[Json]:
+    sizes = accumulate(len(json.dumps(entry)) for entry in entries)
+    return entries[: sum(1 for _ in takewhile(lambda size: size <= _MOST_STORED_BYTES, sizes))]
+
+
+def _check_wishes(dialogue: QueuedDialogue, wishes: Mapping[str, object] | None) -> None:
+    """The model bounds the size of the wishes that it knows. The others are stored too, to be `unmet`."""
+    if wishes:
+        unknown = sort_out(dialogue.portfolio, dialogue.context, wishes.items()).unknown
+        is_huge = any(isinstance(value, int) and value.bit_length() > 63 for value in unknown.values())
+        if is_huge or len(json.dumps(unknown)) > _MOST_STORED_BYTES:
+            raise InputError("those that the model lacks are too long to keep in a session", "wishes")
+
+
 class SessionFlow:
-    """A write also fails if the stock, or the portfolio in service, is no longer what the request saw."""
+    """A write also fails if the portfolio in service is no longer what the request saw.
+
+    A change is judged by the stock at some moment of its request. If the stock changes after that, the
+    session is as it would be had the change come first. So no change of stock makes a request start again.
+    """
 
     def __init__(self, service: Service, caller: Caller, conditions: Preconditions) -> None:
         self._service, self._sessions = service, service.store.sessions
@@ -94,8 +120,9 @@ class SessionFlow:
         self._service.sessions.put(session.record.id, (session.record, session.state, session.dialogue.entry))
         return session
 
-    def _save(self, session: LiveSession, leaves: str = "") -> LiveSession | None:
-        saved = self._sessions.save(session.record, session.dialogue.entry, self._caller.visitor, leaves)
+    def _save(self, session: LiveSession, leaves: str = "", same_stock: bool = False) -> LiveSession | None:
+        entry, visitor = session.dialogue.entry, self._caller.visitor
+        saved = self._sessions.save(session.record, entry, visitor, leaves, same_stock)
         return self._cached(replace(session, record=saved)) if saved else None
 
     def _repeats(self, record: SessionRecord) -> bool:
@@ -184,6 +211,7 @@ class SessionFlow:
                 empty = replace(empty, context=tuple(permitted(portfolio, self._caller, context).items()))
                 dialogue = self._dialogue(entry, empty)
                 empty = replace(empty, day=dialogue.context.day)
+                _check_wishes(dialogue, edit.wishes)
                 if lenient:
                     opened = self._counted(self._save(self._reopened(empty, dialogue, edit)))
                 else:
@@ -197,17 +225,19 @@ class SessionFlow:
             state, dropped = reopen(dialogue, saved)
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
-        listed = json.dumps(dropped_view(dialogue.portfolio, dropped))
-        return LiveSession(
-            replace(record.next(state, self._conditions.request), dropped=listed), state, dialogue
-        )
+        listed = dropped_view(dialogue.portfolio, dropped)
+        stored = _first_that_fit(listed)
+        record = record.next(state, self._conditions.request)
+        record = replace(record, dropped=json.dumps(stored), more_dropped=len(listed) - len(stored))
+        return LiveSession(record, state, dialogue, dropped=listed)
 
     def upgrade(self, session_id: str) -> LiveSession:
         def attempt(session: LiveSession) -> LiveSession | None:
             record, old = session.record, session.dialogue.portfolio
             entry, published = self._service.published(record.problem)
             choices = named(old, record.choices, record.texts)
-            saved = Edit.opening(choices, record.max_price, named_limits(record.limits))
+            wishes = None if record.wishes is None else dict(record.wishes)
+            saved = Edit.opening(choices, record.max_price, named_limits(record.limits), wishes)
             moved = replace(record, version=published.version, portfolio=published.portfolio)
             with suppress(Gone):
                 dialogue = self._dialogue(entry, moved)
@@ -233,12 +263,19 @@ class SessionFlow:
             return self._save(LiveSession(waiting, state, dialogue))
 
     def _store(
-        self, record: SessionRecord, before: State | None, dialogue: QueuedDialogue, change: Change
+        self,
+        record: SessionRecord,
+        before: State | None,
+        dialogue: QueuedDialogue,
+        change: Change,
+        same_stock: bool = False,
     ) -> LiveSession | None:
+        """`same_stock` is for a dialogue whose stock was read before this request."""
         after, request = dialogue.move(before, change), self._conditions.request
         if before is None or not after.extends(before, change) or after.extra != record.extra:
-            return self._counted(self._save(LiveSession(record.next(after, request), after, dialogue)))
-        if (saved := self._sessions.append(record, after, request, dialogue.entry)) is None:
+            changed = LiveSession(record.next(after, request), after, dialogue)
+            return self._counted(self._save(changed, same_stock=same_stock))
+        if (saved := self._sessions.append(record, after, request, dialogue.entry, same_stock)) is None:
             return None
         answered = (
             before.is_answered_by(change) and after.route.level > before.route.level and before.in_order
@@ -264,13 +301,21 @@ class SessionFlow:
                 return done
         raise _busy()
 
-    def change(self, session_id: str, edit: Edit) -> LiveSession:
-        def attempt(session: LiveSession) -> LiveSession | None:
-            return self._move(
-                session.record, session.state, session.dialogue, session.dialogue.read(edit, session.state)
-            )
+    def change(self, session_id: str, edit: Edit, dependents: bool = False) -> LiveSession:
+        """With `dependents`, the answers that hang on the change give way to it."""
 
-        return self._change_unread(session_id, edit) or self._update(session_id, attempt)
+        def attempt(session: LiveSession) -> LiveSession | None:
+            record, state, dialogue = session.record, session.state, session.dialogue
+            _check_wishes(dialogue, edit.wishes)
+            change = dialogue.read(edit, state)
+            if not dependents:
+                return self._move(record, state, dialogue, change)
+            change, gone = as_click(dialogue, state, change)
+            moved = self._move(record, state, dialogue, change)
+            return moved and replace(moved, taken_back=gone)
+
+        is_usual = not (dependents or edit.wishes)
+        return (is_usual and self._change_unread(session_id, edit)) or self._update(session_id, attempt)
 
     def _change_unread(self, session_id: str, edit: Edit) -> LiveSession | None:
         """The usual click in one round trip. If this process's copy is stale, the write fails."""
@@ -283,14 +328,17 @@ class SessionFlow:
             if is_current and self._matches(record) and not self._repeats(record):
                 dialogue = self._dialogue(entry, record)
                 with dialogue.without_worker():
-                    return self._store(record, state, dialogue, dialogue.read(edit, state))
+                    return self._store(record, state, dialogue, dialogue.read(edit, state), same_stock=True)
         return None
 
-    def complete(self, session_id: str, prefer: Prefer) -> LiveSession:
+    def complete(self, session_id: str, prefer: Prefer, wishes: Mapping[str, object] | None) -> LiveSession:
         def attempt(session: LiveSession) -> LiveSession | None:
-            dialogue = session.dialogue
+            dialogue, state = session.dialogue, session.state
+            _check_wishes(dialogue, wishes)
+            if wishes is not None:
+                state = replace(state, wishes=tuple(wishes.items()))
             try:
-                after = dialogue.complete(session.state, prefer)
+                after = dialogue.complete(state, prefer)
             except Refused as refusal:
                 raise dialogue.refused(refusal.reason) from None
             if self._conditions.form:

@@ -21,6 +21,7 @@ from surefoot.api.routes.schemas import (
     FormQuery,
     IdPath,
     Opening,
+    OptionsQuery,
     ProblemPath,
     WhyQuery,
     plain_prefer,
@@ -76,8 +77,14 @@ def _session(session: LiveSession, status: int = 200) -> Response:
         view["changes_only"] = True
     if record.rejected:
         view["rejected"] = json.loads(record.rejected)
-    if record.dropped:
+    if session.dropped is not None:
+        view["dropped"] = session.dropped
+    elif record.dropped:
         view["dropped"] = json.loads(record.dropped)
+        if record.more_dropped:
+            view["more_dropped"] = record.more_dropped
+    if session.taken_back is not None:
+        view["taken_back"] = session.taken_back
     if status == 201:
         headers["Location"] = location(f"/v1/sessions/{record.id}")
     if with_form and not routing:
@@ -142,7 +149,7 @@ def choose(path: IdPath, body: Choice) -> Response:
 
     An impossible choice is a 409 with the conflict and its repairs, and changes nothing.
     """
-    return _session(_flow().change(path.id, Edit({body.variable: body.value}, body.drop)))
+    return _session(_flow().change(path.id, Edit({body.variable: body.value}, body.drop), body.dependents))
 
 
 @routes.delete("/sessions/<id>/choices/<path:variable>", responses=_CHANGED)
@@ -156,7 +163,7 @@ def take_back(path: ChoicePath) -> Response:
 @allow("sessions")
 def change_session(path: IdPath, body: Changes) -> Response:
     """Make several choices, take some back, or set limits, all in one step"""
-    return _session(_flow().change(path.id, body.edit()))
+    return _session(_flow().change(path.id, body.edit(), body.dependents))
 
 
 @routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})
@@ -179,10 +186,11 @@ def get_form(path: IdPath, query: FormQuery) -> Response:
 
 @routes.get("/sessions/<id>/options", responses={200: replies.PossibleValues, 202: replies.Waiting})
 @allow("sessions")
-def list_options(path: IdPath) -> Response:
+def list_options(path: IdPath, query: OptionsQuery) -> Response:
     """List exactly the values still possible, for every asked variable"""
     session = _settled(path.id)
-    return reply(options_view(session.dialogue.portfolio, session.dialogue.options(session.state)))
+    possible = session.dialogue.options(session.state, query.with_completion)
+    return reply(options_view(session.dialogue.portfolio, possible))
 
 
 @routes.get("/sessions/<id>/why", responses={200: replies.Why, 202: replies.Waiting})
@@ -205,4 +213,4 @@ def complete_session(path: IdPath, body: Finish) -> Response:
     The next choice, or taking one back, undoes the completion. A required answer is never guessed: that is a
     422 with the code `missing_answers`.
     """
-    return _session(_flow().complete(path.id, plain_prefer(body.prefer)))
+    return _session(_flow().complete(path.id, plain_prefer(body.prefer), body.wishes))

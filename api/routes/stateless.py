@@ -14,7 +14,7 @@ from surefoot.api.routes.schemas import FormRequest, Opening, ProblemPath, State
 from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import State
-from surefoot.coverage.online.views import dropped_view, options_view, state_view
+from surefoot.coverage.online.views import after_click, dropped_view, options_view, state_view
 
 routes = route_group("Stateless", "/v1/problems")
 
@@ -47,7 +47,11 @@ def fill_form(path: ProblemPath, body: FormRequest) -> Response:
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
     dialogue, version = _dialogue(path.name, body)
     state, members = _opened(dialogue, body)
-    form = dialogue.form(state, version, body.since, **members)
+    if body.click:
+        state, clicked = after_click(dialogue, state, body.click.edit())
+        members |= clicked
+    complete = plain_prefer(body.complete) if body.complete else None
+    form = dialogue.form(state, version, body.since, complete, body.click is not None, **members)
     dialogue.count(state)
     return json_reply(form)
 
@@ -63,6 +67,6 @@ def configure(path: ProblemPath, body: Stateless) -> Response:
     view = {"id": None, "problem": path.name, "version": version, "revision": None}
     view |= state_view(dialogue, state) | members
     if body.options:
-        view |= options_view(dialogue.portfolio, dialogue.options(state))
+        view |= options_view(dialogue.portfolio, dialogue.options(state, body.with_completion))
     dialogue.count(state)
     return reply(view)

@@ -1,7 +1,10 @@
 """A judge of the whole problem: the any-order BFR for its components, and solvers for the rest."""
 
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from pysat.examples.hitman import Hitman
 
@@ -12,8 +15,9 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import by_defaults, is_in_order, turns
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.reasons import minimal
-from surefoot.coverage.judging.verdicts import Completion, Outlook, Repairs
+from surefoot.coverage.judging.reasons import minimal, repair_in_order, without
+from surefoot.coverage.judging.verdicts import Completion, Granted, Outlook, Repairs
+from surefoot.coverage.judging.wishes import cheapest_of, in_order
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
@@ -49,29 +53,48 @@ class SolverJudge(Judge):
         theirs = self._wide.totals(self._own(choices), self._own(bounds.ruled_out), self._clock)
         return self._any_order.outlook_with(theirs, choices, bounds)
 
-    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+    def _smallest_repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Iterator[tuple[int, ...]]:
         """A repair must hit every conflict. So take a smallest set that hits the conflicts known so far: it
         is either a repair, or what remains holds a new conflict."""
-        found: list[tuple[int, ...]] = []
-        if not self.fits(keep, bounds):
-            return ()
-        with Hitman(htype="sorted") as hitman, suppress(OutOfTime):
-            drop = list[int]()
-            while (
-                drop is not None
-                and len(found) < thresholds.MOST_REPAIRS
-                and not (found and len(drop) > len(found[0]))
-            ):
-                rest = tuple(pin for pin in others if pin[0] not in drop)
+        fewest = len(others)
+        with Hitman(htype="sorted") as hitman:
+            drop: list[int] | None = []
+            while drop is not None and len(drop) <= fewest:
+                rest = without(others, set(drop))
                 if self.fits(keep + rest, bounds):
-                    found.append(tuple(sorted(drop)))
+                    yield tuple(sorted(drop))
+                    if not (fewest := len(drop)):
+                        return
                     hitman.block(drop)
                 else:
-                    hitman.hit(
-                        [level for level, _ in minimal(rest, lambda some: not self.fits(keep + some, bounds))]
-                    )
+                    clashing = minimal(rest, lambda some: not self.fits(keep + some, bounds))
+                    hitman.hit([level for level, _ in clashing])
                 drop = hitman.get()
-        return tuple(sorted(found))
+
+    def _repairs_in_time(
+        self, others: Pins, keep: Pins, bounds: Bounds, most: int | None
+    ) -> tuple[Repairs, bool]:
+        """The smallest ones that are found in a short time, and whether the search came to its end."""
+        found: list[tuple[int, ...]] = []
+        hurried = self._hurried(thresholds.REPAIR_SECONDS)
+        with suppress(OutOfTime):
+            for repair in islice(hurried._smallest_repairs(others, keep, bounds), most):
+                found.append(repair)
+            return tuple(sorted(found)), True
+        return tuple(sorted(found)), False
+
+    def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+        if not self.fits(keep, bounds):
+            return ()
+        found, _ = self._repairs_in_time(others, keep, bounds, thresholds.MOST_REPAIRS)
+        return found or repair_in_order(self, others, keep, bounds)
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        most = None if self.portfolio.problem.priced else 1
+        found, ended = self._repairs_in_time(wishes, choices, bounds, most)
+        if not found:
+            return in_order(self, choices, wishes, bounds)
+        return replace(cheapest_of(self, choices, wishes, bounds, found), proved=ended)
 
     def _preferences(self) -> list[tuple[int, int]]:
         """Position -1 stands for a level's first possible value."""
@@ -91,10 +114,9 @@ class SolverJudge(Judge):
         fixed = tuple(map(layout.value, layout.indices(wide)))
         return by_defaults(self._any_order, choices + fixed, bounds.with_limit(limit))
 
-    def _hurried(self) -> "SolverJudge":
-        return SolverJudge(
-            self._any_order, self._solvers, self._wide, self._clock.within(self._clock.left / 2)
-        )
+    def _hurried(self, seconds: float = math.inf) -> "SolverJudge":
+        clock = self._clock.within(min(seconds, self._clock.left / 2))
+        return SolverJudge(self._any_order, self._solvers, self._wide, clock)
 
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
         """Of choices that fit. Past the deadline it is within the bounds, but not `proved` the best."""

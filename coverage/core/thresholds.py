@@ -429,11 +429,19 @@ ANSWER_SECONDS = 10.0
 PIN_SECONDS = 1.0
 """Seconds for a BFR on request. Then the rest of it is fixed to its seed."""
 
+REPAIR_SECONDS = 1.0
+"""Seconds for the fewest choices or wishes to give up. Then each is kept that fits with the earlier ones."""
+
 WORKER_COMPILE_SECONDS = 15.0
 """Seconds in which a worker may compile for itself what the portfolio's diagram lacks."""
 
 CHEAPEST_SHARE = 0.5
 """Share of the time for the cheapest completion, so that some is left for one that is merely cheap."""
+
+# ---- The work of one request, in steps of about a microsecond
+
+STEPS_PER_SUGGESTION = 1_000
+"""Steps for finding what an unknown name or value may have meant."""
 
 # ---- How much a reply or a report names
 

@@ -8,8 +8,18 @@ import numpy as np
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.coverage.judging import completion, reasons
+from surefoot.coverage.judging import wishes as wishing
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.verdicts import Completion, Outlook, Possible, Reason, Refused, Repairs
+from surefoot.coverage.judging.verdicts import (
+    Completion,
+    Granted,
+    Outlook,
+    Possible,
+    Reason,
+    Refused,
+    Repairs,
+    Wished,
+)
 from surefoot.model.masks import mask_of
 
 Tier = Literal["ordered", "any-order", "worker"]
@@ -24,6 +34,8 @@ class Judge(ABC):
     portfolio: Portfolio
     quick = True
     """Whether every outlook is had at once. If not, the router makes do with what the ordered BFRs offer."""
+    weighs_wishes = False
+    """Whether `wished` also knows values that cost a wish."""
 
     @abstractmethod
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
@@ -68,6 +80,14 @@ class Judge(ABC):
         if prefer == "cheapest":
             bounds = bounds.with_limit(self.least(choices, bounds))
         return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        """Of choices that fit, and wishes on other variables."""
+        return wishing.by_search(self, choices, wishes, bounds)
+
+    def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+        """What `grant` would say after each value is chosen, as far as that can be told for all at once."""
+        return wishing.with_all_kept(self, choices, wishes, bounds)
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         """The values that some solution with all the choices has, at least of the asked variables."""

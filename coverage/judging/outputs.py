@@ -11,11 +11,9 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, steps_of
-from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.expression import CHAINS, DIVISIONS, apply
 from surefoot.model.language import nodes
@@ -93,7 +91,12 @@ class Gauge:
         return min(corners), max(corners)
 
     def best(
-        self, judge: Judge, choices: Pins, bounds: Bounds, most: bool, seconds: float
+        self,
+        fits_within: Callable[[Bounds], bool],
+        possible: Flags,
+        bounds: Bounds,
+        most: bool,
+        seconds: float,
     ) -> tuple[OutputLimit, bool]:
         """The tightest limit that choices still fit under, and whether it is proved that none is tighter.
 
@@ -110,9 +113,8 @@ class Gauge:
 
         def fits(steps: int) -> bool:
             give_way()
-            return judge.fits(choices, replace(bounds, outputs=(*bounds.outputs, at_most(steps))))
+            return fits_within(replace(bounds, outputs=(*bounds.outputs, at_most(steps))))
 
-        possible = self._guard.layout.flags(judge.possible(choices, bounds))
         far = Fraction(_FARTHEST, self.steps)
         low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
         too_tight, enough = math.ceil(low), math.ceil(high)

@@ -1,13 +1,14 @@
 """Why choices do not fit, and what would: worked out from any judge, by asking it about fewer choices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, joined
+from surefoot.coverage.judging.effort import if_affordable, spend
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.verdicts import Reason, Repairs
 from surefoot.model.constraints import Cube
@@ -29,7 +30,7 @@ def minimal(items: Sequence[T], clash: Callable[[tuple[T, ...]], bool]) -> tuple
     """
 
     def needed(given: tuple[T, ...], grown: bool, rest: tuple[T, ...]) -> tuple[T, ...]:
-        give_way()
+        spend(1 + len(given) // 4)
         if grown and clash(given):
             return ()
         if len(rest) <= 1:
@@ -39,6 +40,10 @@ def minimal(items: Sequence[T], clash: Callable[[tuple[T, ...]], bool]) -> tuple
         return needed(given + late, bool(late), early) + late
 
     return needed((), True, tuple(items)) if items else ()
+
+
+def without(pins: Pins, levels: Container[int]) -> Pins:
+    return tuple(pin for pin in pins if pin[0] not in levels)
 
 
 def leaving_out(bounds: Bounds, level: int, position: int) -> Bounds:
@@ -123,21 +128,50 @@ def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds)
     return replace(refusal(judge, others, (), without), status="implied", position=position)
 
 
+def kept_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, whole: bool = False) -> Pins:
+    """Each of the others that fits with `keep` and with those that were kept before it.
+
+    A run that fits is taken at once, and any other is halved. Unless the `whole` answer is needed, it may
+    end early, with those that it has.
+    """
+    kept, runs = Pins(), [others]
+    with nullcontext() if whole else if_affordable():
+        while runs:
+            run = runs.pop()
+            if judge.fits(keep + kept + run, bounds):
+                kept += run
+            elif half := len(run) // 2:
+                runs += run[half:], run[:half]
+    return kept
+
+
+def repair_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
+    """One repair, which need not be the smallest, for when those are too much work. `keep` fits."""
+    kept = dict(kept_in_order(judge, others, keep, bounds))
+    return (tuple(sorted(level for level, _ in without(others, kept))),)
+
+
 def repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
-    """The smallest sets of levels to drop, by `fits` alone (Reiter's tree of hitting sets).
+    if not judge.fits(keep, bounds):
+        return ()
+    with if_affordable(0.5):
+        return smallest_repairs(judge, others, keep, bounds, thresholds.MOST_REPAIRS)
+    return repair_in_order(judge, others, keep, bounds)
+
+
+def smallest_repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, most: int | None) -> Repairs:
+    """The smallest sets of levels to drop, by `fits` alone (Reiter's tree of hitting sets). `keep` fits.
 
     A repair drops a choice of every conflict. If a and b clash, try without a, and without b. If b and c
     clash too, dropping b is a repair, and the search ends with the sets of that size.
     """
-    if not judge.fits(keep, bounds):
-        return ()
     conflicts: list[frozenset[int]] = []
 
     def conflict_left(dropped: frozenset[int]) -> frozenset[int]:
         """Empty if the rest fits."""
         if known := [conflict for conflict in conflicts if conflict.isdisjoint(dropped)]:
             return min(known, key=len)
-        rest = tuple(pin for pin in others if pin[0] not in dropped)
+        rest = without(others, dropped)
         if judge.fits(keep + rest, bounds):
             return frozenset()
         clashing = minimal(rest, lambda some: not judge.fits(keep + some, bounds))
@@ -149,12 +183,12 @@ def repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs
     while not found:
         larger: dict[frozenset[int], None] = {}
         for dropped in tries:
-            give_way()
+            spend(len(conflicts) + len(others))
             if conflict := conflict_left(dropped):
                 larger |= dict.fromkeys(dropped | {level} for level in sorted(conflict))
             else:
                 found.append(tuple(sorted(dropped)))
-            if len(found) == thresholds.MOST_REPAIRS:
+            if len(found) == most:
                 break
         tries = list(larger)
     return tuple(sorted(found))

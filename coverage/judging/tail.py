@@ -25,7 +25,18 @@ from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.judging.curves import Curve, Stretch
 from surefoot.coverage.judging.judge import Judge, Tier
-from surefoot.coverage.judging.verdicts import Completion, Outlook, Possible, Reason, Repairs
+from surefoot.coverage.judging.verdicts import (
+    IMPOSSIBLE,
+    UNKNOWN,
+    Completion,
+    Granted,
+    Outlook,
+    Possible,
+    Reason,
+    Repairs,
+    Wished,
+)
+from surefoot.coverage.judging.wishes import unchosen
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import lowest, mask_of
 from surefoot.model.pricing.tail import classes
@@ -306,6 +317,53 @@ class TailJudge(Judge):
         if prefer == "cheapest":
             return replace(found, prefer=prefer, proved=found.proved and self.outlook(choices, bounds).exact)
         return replace(found, proved=found.proved and (prefer == "default" or (rises and len(cases) == 1)))
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        """The best that any case grants. Where a curve falls, a price limit is none on the subtotal."""
+        found = [
+            granted
+            for case in self._open_cases(choices, bounds)
+            if (granted := self._granted_in(case, choices, wishes, bounds))
+        ]
+        best = min(found, key=lambda granted: (-len(granted.kept), granted.total))
+        if bounds.limit is None or (best.total <= bounds.limit and self.fits(choices + best.kept, bounds)):
+            return replace(best, proved=all(granted.proved for granted in found))
+        searched = super().grant(choices, wishes, bounds)
+        priced = self.grant(choices + searched.kept, (), bounds.with_limit(None))
+        return replace(priced, kept=searched.kept, proved=searched.proved)
+
+    def _granted_in(self, case: Case, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted | None:
+        falls = case.curve.last_fall is not None
+        own = case.bounds(bounds, None if falls else self._ceiling(case.curve, bounds.limit))
+        if not self._inner.fits(choices, own):
+            return None
+        granted = self._inner.grant(choices, wishes, own)
+        if falls and not granted.fixed:  # a completion is held to the solution that has this total
+            cheapest = self._inner.outlook(choices + granted.kept, own).cheapest()
+            granted = replace(granted, fixed=unchosen(tuple(cheapest.items()), choices + granted.kept))
+        return replace(granted, total=case.curve.total(granted.total))
+
+    def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+        cases = self._tail.cases[bounds.context]
+        if not self._inner.weighs_wishes or any(case.curve.last_fall is not None for case in cases):
+            return super().wished(choices, wishes, bounds)
+        width, listed = self.portfolio.guard.layout.width, self._tail.listed
+        dtype = np.int64 if all(case.curve.dtype is np.int64 for case in cases) else object
+        fewest, least = np.full(len(listed), IMPOSSIBLE), np.zeros(len(listed), dtype)
+        for case in cases:
+            if len(case.clashes(choices)) > 1:
+                continue
+            inner = self._inner.wished(
+                choices, wishes, case.bounds(bounds, self._ceiling(case.curve, bounds.limit))
+            )
+            missed = inner.missed[listed]
+            solved = (missed != UNKNOWN) & (missed != IMPOSSIBLE)
+            totals = case.curve.totals(np.where(solved, inner.totals[listed], 0)).astype(dtype)
+            better = (missed < fewest) | ((missed == fewest) & (totals < least))  # UNKNOWN is below all
+            fewest, least = np.where(better, missed, fewest), np.where(better, totals, least)
+        wished = Wished(np.full(width, UNKNOWN), np.zeros(width, dtype))
+        wished.missed[listed], wished.totals[listed] = fewest, least
+        return wished
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         if inner := self._translated(bounds):

@@ -51,6 +51,34 @@ class Outlook:
 
 
 @dataclass(frozen=True)
+class Granted:
+    """The wishes that are `kept`: as many as fit, and of equally many, those with the least `total`.
+
+    Where a judge's totals are not exact, `fixed` has further values, with which it costs just that total.
+    Unless it is `proved`, work or time ran out, and more wishes may fit.
+    """
+
+    kept: Pins
+    total: int
+    fixed: Pins = ()
+    proved: bool = True
+
+
+UNKNOWN, IMPOSSIBLE = -1, 1 << 40
+
+
+@dataclass(frozen=True)
+class Wished:
+    """By bit, what would be granted if that value were chosen: how many wishes are missed, and the total.
+
+    The variable's own choice and wish do not count. `missed` may also be UNKNOWN or IMPOSSIBLE.
+    """
+
+    missed: NDArray[np.int64]
+    totals: Units
+
+
+@dataclass(frozen=True)
 class Reason:
     """A minimal set of `choices`, the `constraints` that they run into, and the least to drop.
 

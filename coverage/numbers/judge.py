@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from threading import Lock
 
 import numpy as np
@@ -13,8 +14,10 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.verdicts import Outlook, TooMuchWork
+from surefoot.coverage.judging.verdicts import Granted, Outlook, TooMuchWork
+from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.numbers.arithmetic.work import TooHard, Work
 from surefoot.coverage.numbers.blame import rules_in_the_way
 from surefoot.coverage.numbers.plan import Plan, make_plan
@@ -40,6 +43,7 @@ class NumbersJudge(Judge):
         )
         self._outlooks = Recent(self._outlook, kept)
         self._fitting = Recent(self._fits, thresholds.KEPT_OUTLOOKS)
+        self._most_kept = Recent(self._granted, thresholds.KEPT_OUTLOOKS)
         self._blamed = Recent(self._rules, thresholds.KEPT_OUTLOOKS)
 
     def is_long(self, level: int) -> bool:
@@ -128,6 +132,38 @@ class NumbersJudge(Judge):
                 return None
             positions = asked[1].positions(point)
             return {level: positions[index] for level, index in enumerate(self._order)}
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        kept, proved, unlimited = wishes, True, bounds.with_limit(None)
+        if not self.fits(choices + wishes, bounds):
+            with if_affordable(0.8):
+                found = self._most_kept[tuple(sorted(choices)), wishes, unlimited]
+                if bounds.limit is None or self.fits(choices + found.kept, bounds):
+                    return found
+            searched = super().grant(choices, wishes, bounds)
+            kept, proved = searched.kept, searched.proved
+        return replace(
+            self._most_kept[tuple(sorted(choices + kept)), (), unlimited], kept=kept, proved=proved
+        )
+
+    def _granted(self, question: tuple[Pins, Pins, Bounds]) -> Granted:
+        """With no price limit. The total is that of a real solution, not the plan's estimate."""
+        choices, wishes, bounds = question
+        with self._inquiry(choices, bounds, wishes) as asked:
+            assert asked, "the choices fit"
+            _, inquiry = asked
+            _, point = inquiry.least()
+            assert point, "the choices fit"
+            by_variable = inquiry.positions(point)
+        pricing, positions = (
+            self.portfolio.pricing,
+            dict(enumerate(map(by_variable.__getitem__, self._order))),
+        )
+        kept = tuple(pin for pin in wishes if positions[pin[0]] == pin[1])
+        total = pricing.constant + sum(int(pricing.of(level)[positions[level]]) for level in pricing.levels)
+        total += sum(int(pricing.amounts(term, positions)) for term in range(len(pricing.terms)))
+        priced = () if inquiry.is_exact() else tuple((level, positions[level]) for level in pricing.levels)
+        return Granted(kept, total, unchosen(priced, choices + kept))
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
         return self._outlooks[tuple(sorted(choices)), bounds]

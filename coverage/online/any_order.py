@@ -10,11 +10,14 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.verdicts import Outlook, Repairs
+from surefoot.coverage.judging.reasons import repair_in_order, without
+from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Granted, Outlook, Repairs, Wished
+from surefoot.coverage.judging.wishes import cheapest_of, in_order
 from surefoot.coverage.online.passes import Pass, Passes
 from surefoot.coverage.online.questions import LeastTotals
-from surefoot.coverage.online.repairs import repairs
+from surefoot.coverage.online.repairs import missed_levels, repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 
@@ -94,8 +97,56 @@ class AnyOrder(Judge):
         others, keep = (tuple(pin for pin in pins if pin[0] not in self.too_wide) for pins in (others, keep))
         if self._passes is None:
             return ()
+        with if_affordable(0.5):
+            return tuple(sorted(self._smallest_repairs(self._passes, others, keep, bounds)))
+        if not self.fits(keep, bounds):
+            return ()
+        kept, total = self._most_kept(self._passes, keep, others, bounds.ruled_out)
+        if total > self._limit(bounds):
+            return repair_in_order(self, others, keep, bounds)
+        return (tuple(sorted(level for level, _ in without(others, dict(kept)))),)
+
+    def _smallest_repairs(self, passes: Passes, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)
-        return repairs(self._passes, others, keep, bounds.ruled_out, limit)
+        return repairs(passes, others, keep, bounds.ruled_out, limit)
+
+    def _up_with_wishes(self, passes: Passes, choices: Pins, wishes: Pins, unavailable: Cube) -> Pass:
+        """To miss a wish costs more than any price, and to miss a choice more than all wishes."""
+        penalties = {level: (position, passes.penalty) for level, position in wishes}
+        penalties |= {level: (position, passes.never) for level, position in choices}
+        return passes.up(penalties, unavailable)
+
+    def _most_kept(self, passes: Passes, choices: Pins, wishes: Pins, unavailable: Cube) -> tuple[Pins, int]:
+        """The wishes to keep and their total, with no limit on it."""
+        up = self._up_with_wishes(passes, choices, wishes, unavailable)
+        missed = missed_levels(passes, up, unavailable)
+        return without(wishes, missed), up.cost - len(missed) * passes.penalty + self.pricing.constant
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        """Only for a graph that has every component, as is `wished`."""
+        if (passes := self._passes) is None:
+            return super().grant(choices, wishes, bounds)
+        kept, total = self._most_kept(passes, choices, wishes, bounds.ruled_out)
+        if total <= self._limit(bounds):
+            return Granted(kept, total)
+        with if_affordable(0.5):
+            cheapest = self._smallest_repairs(passes, wishes, choices, bounds)[:1]
+            return cheapest_of(self, choices, wishes, bounds, cheapest)
+        return in_order(self, choices, wishes, bounds)
+
+    def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+        """Each value's cost from the two passes is so many penalties, and a price."""
+        if (passes := self._passes) is None:
+            return super().wished(choices, wishes, bounds)
+        costs = passes.totals(self._up_with_wishes(passes, choices, wishes, bounds.ruled_out))
+        penalties = (costs + self.pricing.bound) // passes.penalty
+        totals = costs - penalties * passes.penalty + self.pricing.constant
+        missed = penalties.astype(np.int64)
+        missed[totals > self._limit(bounds)] = UNKNOWN
+        missed[penalties > len(wishes)] = IMPOSSIBLE
+        for level in passes.measure_levels:  # a block's totals take every penalty for a choice's
+            missed[self.layout.slice_of(level)] = UNKNOWN
+        return Wished(missed, totals)
 
     def outlook_with(self, theirs: LeastTotals, choices: Pins, bounds: Bounds) -> Outlook:
         """The whole problem's outlook, given the totals of the wide components.

@@ -2,14 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
+from surefoot.coverage.judging.outputs import Flags
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import Completion, NoAnswer, NoSolver, Reason, Refused
+from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver, Reason, Refused
+from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.handover import Handover, stands, walk_defaults
@@ -18,11 +21,14 @@ from surefoot.coverage.online.requests import (
     Missing,
     OffRange,
     Prefer,
+    Sorted,
     output_index,
     price_limit,
     read_limits,
     read_prefer,
+    sort_out,
 )
+from surefoot.coverage.online.router import NOWHERE
 from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.model.errors import InputError
@@ -54,7 +60,7 @@ class Dialogue:
     def judge(self, bounds: Bounds) -> Judge:
         return self.engine.judge(bounds, self._ask)
 
-    def _bounds(self, state: State) -> Bounds:
+    def bounds(self, state: State) -> Bounds:
         stock, context = self.stock, self.context
         if state.max_price is None and not (state.limits or stock or context.ruled_out):
             return UNBOUNDED
@@ -79,43 +85,30 @@ class Dialogue:
             raise InputError(f"{name!r} is part of the context, which the shop sets, so it is no choice")
         return self.portfolio.guard.rank[index]
 
-    def _check_context(self, name: str, value: object) -> None:
-        """For a name that is no choice. Raises InputError, unless it repeats the context as a quote does."""
-        problem = self.portfolio.problem
-        index = problem.names.indices.get(name)
-        if index is None or problem.variables[index].find(value) != self.context.positions[index]:
-            self.level(name)
-
     def read(self, edit: Edit, state: State = START) -> Change:
         """Names as levels and positions. Raises InputError, which for a number is judged by the `state`."""
-        problem, rank = self.portfolio.problem, self.portfolio.guard.rank
-        pins, texts, unknown = [], [], []
-        for name, value in edit.choices.items():
-            index = problem.names.indices.get(name)
-            if index is None or index in self.context.positions:
-                self._check_context(name, value)
-                continue
-            variable, level = problem.variables[index], rank[index]
-            if variable.text:
-                pins.append((level, variable.position(value)))
-                texts.append((level, str(value)))
-            elif (position := variable.find(value)) is not None:
-                pins.append((level, position))
-            else:
-                unknown.append((level, value))
-        limits = None if edit.limits is None else read_limits(problem, edit.limits)
-        drop = tuple(map(self.level, edit.drop)) if edit.drop else ()
-        change = Change(tuple(pins), drop, edit.sets_max_price, edit.max_price, limits, tuple(texts))
-        if unknown:
-            self._reject(*unknown[0], state.changed(change))
+        given = sort_out(self.portfolio, self.context, edit.choices.items())
+        change = self.change_of(given, edit)
+        for name, value in given.unknown.items():
+            self._reject(self.level(name), value, state.changed(change))
         return change
+
+    def change_of(self, given: Sorted, edit: Edit) -> Change:
+        """With the `given` choices in place of the edit's own."""
+        limits = None if edit.limits is None else read_limits(self.portfolio.problem, edit.limits)
+        drop = tuple(map(self.level, dict.fromkeys(edit.drop))) if edit.drop else ()
+        wishes = None if edit.wishes is None else tuple(edit.wishes.items())
+        return Change(given.pins, drop, edit.sets_max_price, edit.max_price, limits, given.texts, wishes)
+
+    def wishes(self, state: State) -> Sorted:
+        return sort_out(self.portfolio, self.context, state.wishes or ())
 
     def _reject(self, level: int, value: object, state: State) -> None:
         """Raises InputError for a value that its variable lacks."""
         variable = self.variable(level)
-        number = exact(value) if variable.is_range and not isinstance(value, str) else None
+        number = exact(value) if variable.is_range and not (variable.text or isinstance(value, str)) else None
         if number is not None:
-            bounds, fits = self._bounds(state), 0
+            bounds, fits = self.bounds(state), 0
             others = tuple(pin for pin in state.choices if pin[0] != level)
             with suppress(NoAnswer):
                 if outlook := self.judge(bounds).known_outlook(others, bounds):
@@ -123,11 +116,11 @@ class Dialogue:
             raise OffRange(variable, value, [variable.values[at] for at in nearest(variable, fits, number)])
         variable.position(value)
 
-    def _judged(self, state: State, last_is_new: bool, routed: bool = True) -> State:
+    def judged(self, state: State, last_is_new: bool, routed: bool = True) -> State:
         """With its bounds and route. Raises Refused, whose repairs keep a new choice."""
         count = len(state.choices) - last_is_new
         kept, new = state.choices[:count], state.choices[count:]
-        bounds, route, extra = self._bounds(state), state.route, state.extra
+        bounds, route, extra = self.bounds(state), state.route, state.extra
         judge = self.judge(bounds)
         try:
             if routed:
@@ -137,32 +130,44 @@ class Dialogue:
                 judge.check(kept, new, bounds)
         except Refused as refusal:
             raise Refused(replace(refusal.reason, texts=state.texts)) from None
-        return State(state.choices, route, extra, state.texts, None, state.max_price, state.limits, bounds)
+        return State(
+            state.choices,
+            route,
+            extra,
+            state.texts,
+            None,
+            state.max_price,
+            state.limits,
+            state.wishes,
+            bounds,
+        )
 
     def locate(self, saved: State = START, routed: bool = True) -> State:
         """The state of choices that were accepted, perhaps when more was in stock."""
         try:
-            state = self._judged(saved, False, routed)
+            state = self.judged(saved, False, routed)
         except Refused as refusal:
             conflict = self.explained(refusal.reason)
-            return replace(saved.changed(Change()), bounds=self._bounds(saved), conflict=conflict)
+            return replace(saved.changed(Change()), bounds=self.bounds(saved), conflict=conflict)
         if saved.completion and self.stock.has(self.portfolio.guard.layout, saved.completion.solution):
             return replace(state, completion=saved.completion)
         return state
 
     def open(self, change: Change, routed: bool = True) -> State:
         """Raises Refused. A form alone needs no next question, so its state is not `routed`."""
-        return self._judged(START.changed(change), len(change.choose) == 1, routed)
+        return self.judged(START.changed(change), len(change.choose) == 1, routed)
 
     def apply(self, before: State, change: Change) -> State:
         """The state after a change. Any completion is undone. Raises Refused, but never for a take-back."""
         if before.route.tier == "ordered" and before.is_answered_by(change):
             route = self.engine.router.answer(before.route, change.choose[0][1])
             if stands(self.engine.router, route, self.engine.judges_quickly):
-                return State(before.choices + change.choose, route, before.extra, before.texts)
+                return State(
+                    before.choices + change.choose, route, before.extra, before.texts, wishes=before.wishes
+                )
         if before.conflict and not change.choose:
             return self.locate(before.changed(change))
-        return self._judged(before.changed(change), len(change.choose) == 1)
+        return self.judged(before.changed(change), len(change.choose) == 1)
 
     def explained(self, reason: Reason, subject: int = -1) -> Reason:
         """With all that its words need, as far as the judge can tell. `subject` is the level of a "why"."""
@@ -188,17 +193,18 @@ class Dialogue:
             return None
         too_small = missed.least is not None
         gauge, seconds = self.engine.gauges[missed.output], thresholds.NEAREST_OUTPUT_SECONDS
-        best, proved = gauge.best(judge, reason.choices, blamed, too_small, seconds)
+        possible = self.portfolio.guard.layout.flags(judge.possible(reason.choices, blamed))
+        best, proved = gauge.best(partial(judge.fits, reason.choices), possible, blamed, too_small, seconds)
         if not proved:
             return None
         return best.least if too_small else best.most
 
-    def options(self, state: State) -> Box:
+    def options(self, state: State, with_completion: bool = True) -> Box:
         """The values that are still possible, at least for the asked variables."""
         portfolio = self.portfolio
         if state.conflict:
             return 0
-        if state.completion:
+        if state.completion and with_completion:
             return state.completion.solution
         if state.route.complete:
             return portfolio.guard.layout.solution(state.route.prefix)
@@ -228,15 +234,20 @@ class Dialogue:
         word, output = read_prefer(self.portfolio.problem, prefer)
         if state.conflict:
             raise Refused(state.conflict)
+        judge, bounds = self.judge(state.bounds), state.bounds
+        wishes = unchosen(self.wishes(state).pins, state.choices)
+        granted = judge.grant(state.choices, wishes, bounds) if wishes else Granted((), 0)
+        kept = replace(state, choices=state.choices + granted.kept, route=NOWHERE) if wishes else state
         if output is not None:
-            completion = self._by_output(state, output, most=word == "most")
+            completion = self._by_output(state, wishes, granted.kept, output, most=word == "most")
         elif word == "cheapest" and self.portfolio.problem.priced:
-            completion = self.judge(state.bounds).completion(state.choices, state.bounds, "cheapest")
+            completion = judge.completion(kept.choices + granted.fixed, bounds, "cheapest")
         else:
-            completion = self._by_defaults(state)
-        if guessed := self._guessed(state, completion.solution):
+            completion = self._by_defaults(kept)
+        if guessed := self._guessed(state, wishes, completion.solution):
             raise Missing(guessed)
-        return replace(state, completion=replace(completion, prefer=word))
+        completion = replace(completion, prefer=word, proved=completion.proved and granted.proved)
+        return replace(state, completion=completion)
 
     def _by_defaults(self, state: State) -> Completion:
         judge = self.judge(state.bounds)
@@ -248,30 +259,45 @@ class Dialogue:
                 return judge.completion(state.choices, state.bounds, "default")
         return Completion(solution, "default", sure)
 
-    def _by_output(self, state: State, output: int, most: bool) -> Completion:
-        """By defaults, among the configurations in which the output is at its best."""
-        gauge, bounds = self.engine.gauges[output], state.bounds
+    def _by_output(self, state: State, wishes: Pins, kept: Pins, output: int, most: bool) -> Completion:
+        """By defaults, among those with as many wishes as are `kept` in which the output is at its best."""
+        gauge, bounds, choices = self.engine.gauges[output], state.bounds, state.choices
         judge = self.judge(replace(bounds, outputs=(*bounds.outputs, OutputLimit(output))))
-        if not gauge.applies(self.portfolio.guard.layout.flags(judge.possible(state.choices, bounds))):
+
+        def possible() -> Flags:
+            return self.portfolio.guard.layout.flags(judge.possible(choices, bounds))
+
+        def fits(tighter: Bounds) -> bool:
+            if not judge.fits(choices, tighter):
+                return False
+            return not wishes or len(judge.grant(choices, wishes, tighter).kept) >= len(kept)
+
+        if len(kept) == len(wishes) or not gauge.applies(possible()):
+            choices, wishes = choices + kept, ()
+        if not gauge.applies(possible()):
             raise InputError(
                 f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
             )
-        best, proved = gauge.best(judge, state.choices, bounds, most, thresholds.OPTIMUM_SECONDS)
+        best, proved = gauge.best(fits, possible(), bounds, most, thresholds.OPTIMUM_SECONDS)
         bounds = replace(bounds, outputs=(*bounds.outputs, best))
-        if not judge.fits(state.choices, bounds):
+        if not judge.fits(choices, bounds):
             raise InputError(f"the output {gauge.output.name!r} has no value with these choices")
-        solution = judge.completion(state.choices, bounds, "default").solution
+        if wishes:
+            choices += judge.grant(choices, wishes, bounds).kept
+        solution = judge.completion(choices, bounds, "default").solution
         return Completion(solution, "", proved and gauge.on_grid, gauge.output.name)
 
-    def _guessed(self, state: State, solution: Box) -> list[str]:
-        """The required answers that the choices leave open, and the texts that nobody has written."""
-        layout, chosen, guessed = self.portfolio.guard.layout, dict(state.choices), []
+    def _guessed(self, state: State, wishes: Pins, solution: Box) -> list[str]:
+        """The required answers that the choices and the kept wishes leave open, and the unwritten texts."""
+        layout, guessed = self.portfolio.guard.layout, []
+        if kept := tuple(pin for pin in wishes if solution & layout.bit(*pin)):
+            state = replace(state, choices=state.choices + kept, route=NOWHERE)
+        chosen = dict(state.choices)
         levels = [level for level in self.engine.never_guessed if level not in chosen]
-        possible = self.options(replace(state, completion=None)) if levels else 0
+        levels = [k for k in levels if layout.mask(solution, k) & self.variable(k).present]
+        possible = self.options(state, False) if any(self.variable(level).required for level in levels) else 0
         for level in levels:
             variable, position = self.variable(level), layout.mask(solution, level).bit_length() - 1
-            if position == variable.absent:
-                continue
             is_open = (layout.mask(possible, level) & variable.present).bit_count() > 1
             unwritten = variable.text and variable.values[position] and position != variable.default
             if unwritten or (variable.required and is_open):

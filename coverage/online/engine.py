@@ -5,6 +5,7 @@ from functools import cached_property
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.dependents import Dependents
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.tail import Tail, TailJudge
@@ -35,6 +36,10 @@ class Engine:
     @cached_property
     def forms(self) -> Forms:
         return Forms(self.portfolio)
+
+    @cached_property
+    def dependents(self) -> Dependents:
+        return Dependents(self.portfolio)
 
     @cached_property
     def any_order(self) -> AnyOrder:

@@ -13,6 +13,7 @@ So a form is two look-ups in arrays and one join.
 """
 
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -47,6 +48,13 @@ def listed(variable: Variable) -> range:
     return range(0 if too_many or variable.text else variable.real_values)
 
 
+def listed_bits(portfolio: Portfolio) -> list[int]:
+    """Of the options that a form has."""
+    variables = (portfolio.problem.variables[index] for index in portfolio.problem.asked)
+    offsets = zip(portfolio.guard.layout.offsets, variables, strict=False)
+    return [offset + position for offset, variable in offsets for position in listed(variable)]
+
+
 @dataclass(slots=True)
 class Filled:
     """A form before it is written."""
@@ -58,6 +66,10 @@ class Filled:
     texts: Texts
     defaults: dict[int, int]
     """By level, the positions that follow from other answers."""
+    totals: dict[int, int] | None = None
+    """By bit, what options cost with the wishes."""
+    widened: Collection[int] = ()
+    """The levels that are judged without the answers that hang on them."""
 
 
 def _head(variable: Variable, members: bytes) -> bytes:
@@ -87,21 +99,20 @@ class Forms:
         pieces: list[bytes] = []
         self._heads: list[int] = []  # for each question, the place of its head among the pieces
         places: list[int] = []  # for each option, the place of its piece
-        bits: list[int] = []  # for each option, its value's bit
         texts: list[bytes] = []  # for each option, one for each status
-        for level, variable in enumerate(self._variables):
+        for variable in self._variables:
             self._heads.append(len(pieces))
             pieces.append(_head(variable, b""))
             for position in listed(variable):
                 places.append(len(pieces))
-                bits.append(self._layout.offsets[level] + position)
                 pieces += [b"", b""] if self._priced else [b""]
                 start = f'{"," if position else ""}{{"value":{json.dumps(variable.values[position])}'
                 texts += (f'{start},"status":"{status}"{ending}'.encode() for status in STATUSES)
             pieces.append(b"]}," if listed(variable) else b"},")
         self._pieces, self._texts = np.array(pieces, object), np.array(texts, object)
-        self._places, self._bits = np.array(places, np.intp), np.array(bits, np.intp)
-        self._first_texts = np.arange(len(bits)) * len(STATUSES)
+        self._places = np.array(places, np.intp)
+        self.bits = np.array(listed_bits(portfolio), np.intp)  # for each option, its value's
+        self._first_texts = np.arange(len(places)) * len(STATUSES)
         self._piece_counts = np.diff([*self._heads, len(pieces)])
         self._first_bits = np.array(self._layout.offsets[: len(self._variables)], np.intp)
         self._computed = {level for level, index in enumerate(problem.asked) if index in problem.default_from}
@@ -128,6 +139,13 @@ class Forms:
         defaults = self._defaults(choices, outlook, bounds) if self._computed else {}
         return Filled(choices, outlook, statuses, texts, defaults)
 
+    def widen(self, form: Filled, outlook: Outlook, bounds: Bounds, levels: Collection[int]) -> None:
+        """Judges these levels by an outlook that may offer more."""
+        if levels:
+            wider = self.fill(form.choices, outlook, bounds).statuses
+            form.statuses = np.where(outlook.within(bounds.limit)[: self._width], np.uint8(OFFERED), wider)
+            form.outlook, form.widened = outlook, levels
+
     def _defaults(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> dict[int, int]:
         """A formula gives a default once each variable that it reads has one value left."""
         portfolio, offered = self._portfolio, outlook.within(bounds.limit)
@@ -142,17 +160,18 @@ class Forms:
 
     def _totals(self, form: Filled) -> Units:
         """Of the listed values, with one number for all that have none."""
-        return np.minimum(form.outlook.totals.take(self._bits), form.outlook.bound + 1)
+        return np.minimum(form.outlook.totals.take(self.bits), form.outlook.bound + 1)
 
     def _changed(self, form: Filled, since: Filled) -> NDArray[np.bool_]:
         """For each question. No tag holds a text, so one that has any counts as changed."""
         differs = form.statuses != since.statuses
         if self._priced:
-            differs[self._bits] |= self._totals(form) != self._totals(since)
+            differs[self.bits] |= self._totals(form) != self._totals(since)
         changed: NDArray[np.bool_] = np.logical_or.reduceat(differs, self._first_bits)
         answers = set(form.choices) ^ set(since.choices)
         defaults = form.defaults.items() ^ since.defaults.items()
         changed[[level for level, _ in (*answers, *defaults, *form.texts) if level < len(changed)]] = True
+        changed[[level for level in (*form.widened, *since.widened) if level < len(changed)]] = True
         return changed
 
     def questions(self, form: Filled, since: Filled | None = None, decimals: int = 0) -> bytes:
@@ -163,10 +182,14 @@ class Forms:
         if not self._variables:
             return b"[]"
         pieces = self._pieces.copy()
-        pieces[self._places] = self._texts.take(self._first_texts + form.statuses.take(self._bits))
+        pieces[self._places] = self._texts.take(self._first_texts + form.statuses.take(self.bits))
         if self._priced:
             amounts = self._amounts[decimals, form.outlook.bound]
             pieces[self._places + 1] = list(map(amounts.__getitem__, self._totals(form).tolist()))
+        if form.totals:
+            places = self._places[self.bits.searchsorted(list(form.totals))] + 1
+            for place, units in zip(places.tolist(), form.totals.values(), strict=True):
+                pieces[place] = b',"total":%r%b' % (money(units, decimals), pieces[place])
         for pin in form.choices:
             if pin[0] < len(self._heads):
                 pieces[self._heads[pin[0]]] = self._chosen[pin]

@@ -3,18 +3,23 @@
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.judge import Judge, Tier
 from surefoot.coverage.judging.verdicts import (
+    UNKNOWN,
     Completion,
+    Granted,
     NoAnswer,
     Outlook,
     Possible,
     Reason,
     Refused,
     Repairs,
+    Wished,
 )
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.questions import Answer, Ask, Kind, LeastTotals, Question
@@ -36,6 +41,8 @@ def _expect(kind: type[T], answer: Answer) -> T:
 class GraphJudge(Judge):
     """The any-order BFR has every component. It has no names of rules, so for those a worker is asked."""
 
+    weighs_wishes = True
+
     def __init__(self, any_order: AnyOrder, ask: Ask) -> None:
         self.portfolio, self._graph, self._ask = any_order.portfolio, any_order, ask
 
@@ -50,6 +57,12 @@ class GraphJudge(Judge):
 
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         return self._graph.repairs(others, keep, bounds)
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        return self._graph.grant(choices, wishes, bounds)
+
+    def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+        return self._graph.wished(choices, wishes, bounds)
 
     def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
         question = _question("rules", choices, Bounds(bounds.ruled_out))
@@ -119,6 +132,17 @@ class JoinedJudge(GraphJudge):
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
         question = _question("cheapest" if prefer == "cheapest" else "default", choices, bounds)
         return replace(_expect(Completion, self._ask(question)), prefer=prefer)
+
+    def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+        return _expect(Granted, self._ask(replace(_question("grant", choices, bounds), wishes=wishes)))
+
+    def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+        theirs = _expect(LeastTotals, self._ask(replace(_question("wished", choices, bounds), wishes=wishes)))
+        layout = self.portfolio.guard.layout
+        missed, totals = np.full(layout.width, UNKNOWN), np.zeros(layout.width, self.portfolio.pricing.dtype)
+        known = layout.flags(theirs.possible)
+        missed[known], totals[known] = theirs.missed, theirs.totals
+        return Wished(missed, totals)
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         if bounds.limit is None and self._needs_worker(choices, bounds):

@@ -129,6 +129,8 @@ class Passes:
         for number, block in enumerate(diagram.blocks):
             self._blocks_on[block.levels].append(number)
 
+        self.measure_levels = {level for levels in self._blocks_on for level in levels}
+
         room = thresholds.KEPT_STOCK_CELLS // (layout.width * (1 + len(diagram.blocks)))
         kept = max(thresholds.KEPT_STOCKS, min(room, thresholds.MOST_KEPT_STOCKS))
         self._prices = Recent(self._prices_without, kept)
@@ -137,6 +139,10 @@ class Passes:
             for levels in self._blocks_on
         }
         self._to_trace = Recent(self._priced_children, thresholds.KEPT_TRACES)
+
+    def missed(self, cost: int) -> int:
+        """How many penalties a cost has in it."""
+        return (cost + self.penalty // 2) // self.penalty
 
     def up(self, chosen: Penalties, unavailable: Cube) -> Pass:
         prices, slots, ends = self.ends(chosen, unavailable)

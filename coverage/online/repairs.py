@@ -9,7 +9,7 @@ from itertools import combinations
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.verdicts import Repairs
-from surefoot.coverage.online.passes import Passes
+from surefoot.coverage.online.passes import Pass, Passes
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits
 
@@ -44,7 +44,7 @@ class _Fronts:
         return self._free.cost
 
     def _fewest(self, cost: int) -> int:
-        return (int(cost) + self._bound) // self._passes.penalty
+        return self._passes.missed(int(cost))
 
     def of(self, number: int) -> Front:
         if number not in self.known:
@@ -90,7 +90,10 @@ class _Fronts:
 
 
 def repairs(passes: Passes, others: Pins, keep: Pins, unavailable: Cube, limit: int) -> Repairs:
-    """The cheapest of the smallest sets of levels to drop from `others`, for a total within the limit."""
+    """The cheapest of the smallest sets of levels to drop from `others`, for a total within the limit.
+
+    The cheapest of all comes first.
+    """
     fronts = _Fronts(passes, others, keep, unavailable)
     if fronts.least > limit:
         return ()
@@ -98,4 +101,38 @@ def repairs(passes: Passes, others: Pins, keep: Pins, unavailable: Cube, limit: 
         fronts.known, fronts.slack = {}, 2 * fronts.slack + 1
     fewest = min(map(int.bit_count, fitting))
     smallest = [dropped for dropped in fitting if dropped.bit_count() == fewest][: thresholds.MOST_REPAIRS]
-    return tuple(sorted(tuple(sorted(others[number][0] for number in bits(dropped))) for dropped in smallest))
+    return tuple(tuple(sorted(others[number][0] for number in bits(dropped))) for dropped in smallest)
+
+
+def missed_levels(passes: Passes, up: Pass, unavailable: Cube) -> set[int]:
+    """The wishes that a cheapest solution misses. In the pass, each choice has the penalty `never`.
+
+    A cost with a penalty in it is above any price. So the way from the root to the missed wishes leads
+    through just the nodes that cost so much, along each one's cheapest branch.
+    """
+    layers, leaves, bound = passes.layers, passes.diagram.leaves, passes.penalty // 2
+    missed: set[int] = set()
+    stack = [layers.size - 1]
+    while stack:
+        number = stack.pop()
+        if up.least[number] <= bound:
+            continue
+        if number >= layers.first:
+            branches = layers.branches_of(number)
+            stack += layers.children_of(branches[up.sums[branches.start : branches.stop].argmin()])
+        elif number < len(leaves):
+            missed.add(leaves[number][0])
+        else:
+            missed.update(_missed_in_block(passes, up, number, unavailable))
+    return missed
+
+
+def _missed_in_block(passes: Passes, up: Pass, end: int, unavailable: Cube) -> list[int]:
+    levels = passes.diagram.blocks[end - len(passes.diagram.leaves)].levels
+    wished = [level for level in levels if level in up.chosen and up.chosen[level][1] == passes.penalty]
+    if passes.missed(int(up.least[end])) == len(wished):
+        return wished
+    # One of two is missed. It is the second if the block costs the same with the first as a choice.
+    first, second = wished
+    firm = {**up.chosen, first: (up.chosen[first][0], passes.never)}
+    return [second] if passes.ends(firm, unavailable)[2][end] == up.least[end] else [first]

@@ -1,10 +1,14 @@
 """Checks what a caller asks for besides choices, and the errors that say what to ask for instead."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
+from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.verdicts import Texts
 from surefoot.coverage.online.context import Context
 from surefoot.coverage.online.state import Limits, NamedLimits
 from surefoot.model.errors import InputError, suggestion
@@ -41,6 +45,42 @@ class Missing(InputError):
             f"{', '.join(map(repr, missing))} {verb} an answer first; a completion does not guess"
         )
         self.missing = missing
+
+
+class Sorted(NamedTuple):
+    """Names and values as pins and texts, and those that are `unknown` or cannot be chosen."""
+
+    pins: Pins
+    texts: Texts
+    unknown: dict[str, object]
+
+
+def _position(variable: Variable, value: object) -> int | None:
+    if not variable.text:
+        return variable.find(value)
+    with suppress(InputError):
+        return variable.position(value)
+    return None
+
+
+def sort_out(portfolio: Portfolio, context: Context, entries: Iterable[tuple[str, object]]) -> Sorted:
+    """An entry that repeats the context, as a saved configuration does, is passed over."""
+    indices, variables, rank = (
+        portfolio.problem.names.indices,
+        portfolio.problem.variables,
+        portfolio.guard.rank,
+    )
+    pins, texts, unknown = [], [], {}
+    for name, value in entries:
+        index = indices.get(name)
+        position = None if index is None else _position(variables[index], value)
+        if index is None or position is None or context.positions.get(index, position) != position:
+            unknown[name] = value
+        elif index not in context.positions:
+            pins.append((rank[index], position))
+            if variables[index].text:
+                texts.append((rank[index], str(value)))
+    return Sorted(tuple(pins), tuple(texts), unknown)
 
 
 def value_of_text(variable: Variable, text: str) -> object:

@@ -10,7 +10,9 @@ from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.verdicts import Completion, Reason, Texts
+from surefoot.coverage.online.context import Given
 from surefoot.coverage.online.router import NOWHERE, PUT_OFF, Route
+from surefoot.model.errors import InputError
 
 NamedLimits = Mapping[str, Mapping[str, float | None]]
 """As a caller words them: `{"weight": {"max": 18}}`."""
@@ -29,7 +31,7 @@ def named_limits(limits: Limits) -> dict[str, dict[str, float]]:
 class Edit:
     """A change as a caller words it, by names. `Dialogue.read` makes a `Change` of it.
 
-    `limits` replace those on outputs, unless they are None.
+    `limits` replace those on outputs, unless they are None, and `wishes` likewise.
     """
 
     choices: Mapping[str, object] = field(default_factory=dict)
@@ -37,12 +39,26 @@ class Edit:
     sets_max_price: bool = False
     max_price: float | None = None
     limits: NamedLimits | None = None
+    wishes: Mapping[str, object] | None = None
 
     @classmethod
     def opening(
-        cls, choices: Mapping[str, object], max_price: float | None = None, limits: NamedLimits | None = None
+        cls,
+        choices: Mapping[str, object],
+        max_price: float | None = None,
+        limits: NamedLimits | None = None,
+        wishes: Mapping[str, object] | None = None,
     ) -> "Edit":
-        return cls(choices, (), max_price is not None, max_price, limits or None)
+        return cls(choices, (), max_price is not None, max_price, limits or None, wishes)
+
+    @classmethod
+    def click(cls, variable: str | None = None, value: object = None, drop: Sequence[str] = ()) -> "Edit":
+        """With no value, it takes the variable's answer back."""
+        if variable is None:
+            if value is not None:
+                raise InputError("a value needs its variable", "click")
+            return cls(drop=drop)
+        return cls(drop=[variable, *drop]) if value is None else cls({variable: value}, drop)
 
 
 @dataclass(slots=True)
@@ -58,11 +74,13 @@ class Change:
     max_price: float | None = None
     output_limits: Limits | None = None
     texts: Texts = ()
+    wishes: Given | None = None
 
     @property
     def is_one_pin(self) -> bool:
         """Whether a level and a position say all that it sets."""
-        return len(self.choose) == 1 and not (self.limits or self.texts) and self.output_limits is None
+        sets_more = self.limits or self.texts or self.output_limits is not None or self.wishes is not None
+        return len(self.choose) == 1 and not sets_more
 
 
 @dataclass(slots=True)
@@ -71,7 +89,7 @@ class State:
     the rest, with the stock and the context, so they are never stored.
 
     `extra` is a BFR that was built on request for some of the choices. There is a `conflict` when the choices
-    no longer fit, since a value has gone out of stock.
+    no longer fit, since a value has gone out of stock. `wishes` are kept by name, so they outlive a version.
     """
 
     choices: Pins = ()
@@ -81,6 +99,7 @@ class State:
     completion: Completion | None = None
     max_price: float | None = None
     limits: Limits = ()
+    wishes: Given | None = None
     bounds: Bounds = UNBOUNDED
     conflict: Reason | None = None
 
@@ -93,7 +112,9 @@ class State:
         """What the user would then have asked for. Nobody has judged it yet, and it has no route."""
         if self is START:
             limits = change.output_limits or ()
-            return State(change.choose, NOWHERE, None, change.texts, None, change.max_price, limits)
+            return State(
+                change.choose, NOWHERE, None, change.texts, None, change.max_price, limits, change.wishes
+            )
         gone = {*change.drop, *(level for level, _ in change.choose)}
         choices = (*(pin for pin in self.choices if pin[0] not in gone), *change.choose)
         return State(
@@ -103,6 +124,7 @@ class State:
             texts=(*(entry for entry in self.texts if entry[0] not in gone), *change.texts),
             max_price=change.max_price if change.limits else self.max_price,
             limits=self.limits if change.output_limits is None else change.output_limits,
+            wishes=self.wishes if change.wishes is None else change.wishes,
         )
 
     def extends(self, before: "State", change: Change) -> bool:

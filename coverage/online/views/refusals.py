@@ -179,6 +179,10 @@ def dropped_view(portfolio: Portfolio, dropped: Iterable[Dropped]) -> list[Json]
     views = []
     for entry in dropped:
         view = {"variable": entry.variable, "value": entry.value, "code": entry.code}
+        if not entry.applies:
+            view["applies"] = False
+        if entry.nearest:
+            view["nearest"] = list(entry.nearest)
         if isinstance(entry.why, str):
             views.append(view | {"reason": entry.why})
         else:

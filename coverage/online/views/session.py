@@ -1,5 +1,7 @@
-"""A state as a session's view, and as a form."""
+"""A state as a session's view."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from surefoot.coverage.core.layout import Box, Pins
@@ -7,15 +9,15 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Completion
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.form import dumped, listed
+from surefoot.coverage.online.form import listed
+from surefoot.coverage.online.quotes import unmet
 from surefoot.coverage.online.router import PUT_OFF, Route
 from surefoot.coverage.online.state import State, named_limits
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
 from surefoot.coverage.online.views.parts import finished_view
-from surefoot.coverage.online.views.prices import exchanged, least_price_view
-from surefoot.coverage.online.views.refusals import conflict_view
-from surefoot.coverage.online.views.tags import make_tag, read_tag
+from surefoot.coverage.online.views.prices import exchanged
+from surefoot.coverage.online.views.refusals import conflict_view, dropped_view
 from surefoot.model.ranges import plain
 from surefoot.model.variables import bits, lowest
 
@@ -81,15 +83,27 @@ def _served_by(route: Route) -> Json:
     return {"bfr": best, "matching_bfrs": route.matching.bit_count(), "routed": "portfolio"}
 
 
-def _completion_view(completion: Completion) -> Json:
+def completion_view(completion: Completion) -> Json:
     prefer = {completion.prefer: completion.output} if completion.output else completion.prefer
     return {"prefer": prefer, "proved": completion.proved}
 
 
-def _context_view(dialogue: Dialogue) -> Json:
+def context_view(dialogue: Dialogue) -> Json:
     problem, context = dialogue.portfolio.problem, dialogue.context
     declared = problem.named(pair for pair in context.positions.items() if not is_internal(problem, pair[0]))
     return ({"date": context.day} if context.day else {}) | declared
+
+
+def complete_view(dialogue: Dialogue, state: State, positions: Sequence[int]) -> Json:
+    """A configuration, by level, and the wishes that it leaves `unmet`."""
+    if state.wishes is None:
+        return finished_view(dialogue.portfolio, state, positions)
+    wishes = dialogue.wishes(state)
+    lengths = dict(wishes.pins)
+    written = tuple((level, text) for level, text in wishes.texts if positions[level] == lengths[level])
+    view = finished_view(dialogue.portfolio, replace(state, texts=written + state.texts), positions)
+    entries = unmet(dialogue, state, wishes, dict(enumerate(positions)))
+    return view | {"unmet": dropped_view(dialogue.portfolio, entries)}
 
 
 def _price_so_far(dialogue: Dialogue, added: Pins, before: State | None) -> Json:
@@ -131,14 +145,14 @@ def state_view(dialogue: Dialogue, state: State, before: State | None = None) ->
         "implied": shown and {name: value for name, value in shown.items() if value is not None},
         "next": None,
         "configuration": None,
-        "completion": completion and _completion_view(completion),
+        "completion": completion and completion_view(completion),
     }
     if state.conflict:
         view |= {"state": "conflict", **conflict_view(portfolio, state.conflict)}
         view |= _price_so_far(dialogue, (*made, *implied), before)
     elif completion or route.complete:
         positions = portfolio.guard.layout.positions(completion.solution) if completion else route.prefix
-        view |= {"state": "complete", **finished_view(portfolio, state, positions)}
+        view |= {"state": "complete", **complete_view(dialogue, state, positions)}
     else:
         view |= _price_so_far(dialogue, (*made, *implied), before)
         if route.offered:
@@ -150,34 +164,11 @@ def state_view(dialogue: Dialogue, state: State, before: State | None = None) ->
         view["max_price"] = state.max_price
     if state.limits:
         view["limits"] = named_limits(state.limits)
+    if state.wishes:
+        view["wishes"] = dict(state.wishes)
     if dialogue.context.positions:
-        view["context"] = _context_view(dialogue)
+        view["context"] = context_view(dialogue)
     return view
-
-
-def form_text(
-    dialogue: Dialogue, state: State, members: Json, portfolio_id: str = "", since: str | None = None
-) -> bytes:
-    """The form as JSON, with these further members. Given a `portfolio_id`, it has a tag, and takes one."""
-    portfolio, forms, choices, bounds = dialogue.portfolio, dialogue.engine.forms, state.choices, state.bounds
-    judge = dialogue.judge(bounds)
-    outlook = judge.outlook(choices, bounds)
-    routed = "on_demand" if judge.tier(choices, bounds) == "worker" else "portfolio"
-    view = members | {"routed": routed, "price": least_price_view(dialogue, outlook)}
-    if portfolio.problem.outputs and not state.conflict:
-        view["outputs"] = outputs_view(dialogue, state, still_possible(dialogue, state, outlook))
-    if dialogue.context.positions:
-        view["context"] = _context_view(dialogue)
-    earlier = None
-    if portfolio_id:
-        view["tag"] = make_tag(portfolio.guard.layout, choices, bounds, portfolio_id)
-        then = read_tag(dialogue.engine, since, bounds, portfolio_id) if since else None
-        if then and (known := dialogue.judge(then[1]).known_outlook(*then)):
-            view["changes_only"], earlier = True, forms.fill(then[0], known, then[1])
-    problem = portfolio.problem
-    decimals = problem.shown(dialogue.context.positions).decimals if problem.exchange else problem.decimals
-    questions = forms.questions(forms.fill(choices, outlook, bounds, state.texts), earlier, decimals)
-    return b'%b,"questions":%b}' % (dumped(view)[:-1], questions)
 
 
 def options_view(portfolio: Portfolio, possible: Box) -> Json:

@@ -1,5 +1,5 @@
 -- Replaces a session's record, or adds to a field of its tail, if the session still has the old stamp, and
--- its problem the same portfolio in service and the same stock.
+-- its problem the same portfolio in service and the same stock. A stock of '*' stands for any.
 -- Returns 1 when stored, 0 when it has changed, -1 when its portfolio is gone, -2 when there are too many,
 -- -3 when the visitor who opens it has too many.
 -- include time
@@ -11,7 +11,7 @@ if (stamp or '') ~= old then
   return 0
 end
 local now_served, now_stock = unpack(redis.call('HMGET', key('problem', name), 'portfolio', 'stock'))
-if (now_served or '') ~= served or (now_stock or '') ~= stock then
+if (now_served or '') ~= served or (stock ~= '*' and (now_stock or '') ~= stock) then
   return 0
 end
 if old == '' then

@@ -1,0 +1,71 @@
+"""One budget of work for a whole request. It counts steps of about a microsecond, so load changes nothing.
+
+Whatever works in proportion to the model calls `spend`. Work that a reply can do without goes in a block:
+
+    with if_affordable():
+        for choice in dropped:
+            reasons[choice] = explain(choice)
+
+The block ends early once the request has used up its `spare` steps, and the code after it makes do with
+what it has. Outside such a block, work goes on up to the `most` steps, and then the request is refused.
+Where nobody has set a budget, as in the library, there is no end.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from surefoot.coverage.core.turn import give_way
+from surefoot.coverage.judging.verdicts import TooMuchWork
+
+
+class _Unaffordable(Exception):
+    """Ends the innermost `if_affordable`."""
+
+
+class Effort:
+    def __init__(self, spare: float = math.inf, most: float = math.inf) -> None:
+        self.spent, self.spare, self.most = 0, spare, most
+        self.block_ends = math.inf  # what may have been spent when the innermost block ends
+
+
+current_effort: ContextVar[Effort | None] = ContextVar("current_effort", default=None)
+
+
+def spend(steps: int) -> None:
+    """Call it before the work, with no lock held and nothing shared half changed."""
+    give_way()
+    if (effort := current_effort.get()) is None:
+        return
+    if effort.spent + steps > effort.block_ends:
+        raise _Unaffordable
+    if effort.spent + steps > effort.most:
+        raise TooMuchWork("the request needs too much work; send fewer choices, wishes or limits", "")
+    effort.spent += steps
+
+
+@contextmanager
+def if_affordable(share: float = 1.0) -> Iterator[None]:
+    """The block may use this share of the spare steps that are left."""
+    if (effort := current_effort.get()) is None:
+        yield
+        return
+    outer = effort.block_ends
+    left = max(min(outer, effort.spare) - effort.spent, 0)
+    effort.block_ends = effort.spent + share * left
+    try:
+        yield
+    except _Unaffordable:
+        pass
+    finally:
+        effort.block_ends = outer
+
+
+@contextmanager
+def within(effort: Effort) -> Iterator[Effort]:
+    before = current_effort.set(effort)
+    try:
+        yield effort
+    finally:
+        current_effort.reset(before)

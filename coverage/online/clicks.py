@@ -1,0 +1,129 @@
+"""A click is a change before which the answers that hang on it give way.
+
+A window has a locking handle, and the user clicks "fixed". A fixed window has no handle, so as a plain
+choice that is refused. As a click it is made, and the handle is taken back.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.effort import if_affordable, spend
+from surefoot.coverage.judging.reasons import kept_in_order, without
+from surefoot.coverage.judging.verdicts import UNKNOWN, Outlook
+from surefoot.coverage.judging.wishes import fill_in, unchosen
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.form import listed
+from surefoot.coverage.online.state import Change, State
+
+
+def _surely_applies(dialogue: Dialogue, level: int, masks: list[int], chosen: dict[int, int]) -> bool:
+    if masks[level] & ~dialogue.variable(level).present:
+        return False
+    if (parent := dialogue.engine.dependents.parents.get(level)) is None:
+        return True
+    above, selected = parent
+    return chosen[above] == selected if above in chosen else masks[above] == 1 << selected
+
+
+def _staying(dialogue: Dialogue, firm: Pins, hanging: Pins, bounds: Bounds) -> Pins:
+    """Those that surely apply and fit, the earlier ones first. One that stays may make others apply."""
+    judge, layout, kept = dialogue.judge(bounds), dialogue.portfolio.guard.layout, Pins()
+    while hanging:
+        masks = layout.masks_of(judge.outlook(firm + kept, bounds).within(bounds.limit))
+        chosen = dict(firm + kept)
+        ready = {level for level, _ in hanging if _surely_applies(dialogue, level, masks, chosen)}
+        offered = tuple((level, at) for level, at in hanging if level in ready and masks[level] >> at & 1)
+        if not offered:
+            break
+        kept += kept_in_order(judge, offered, firm + kept, bounds, whole=True)
+        hanging = without(hanging, ready)
+    return kept
+
+
+def _giving_way(dialogue: Dialogue, state: State, change: Change) -> tuple[int, ...]:
+    """The levels of the answers that give way. A new value that fits with them all leaves them alone.
+
+    If the change does not fit even without them, that is all of them, so that no refusal blames one.
+    """
+    after = state.changed(change)
+    touched = {*change.drop, *(level for level, _ in change.choose)}
+    below = dialogue.engine.dependents.among(level for level, _ in without(after.choices, touched))
+    levels = set[int]().union(*(below.get(level, ()) for level in touched))
+    bounds = dialogue.bounds(after)
+    judge = dialogue.judge(bounds)
+    if not levels or (not change.drop and judge.fits(after.choices, bounds)):
+        return ()
+    firm, hanging = without(after.choices, levels), tuple(pin for pin in after.choices if pin[0] in levels)
+    kept = _staying(dialogue, firm, hanging, bounds) if judge.fits(firm, bounds) else ()
+    return tuple(level for level, _ in unchosen(hanging, kept))
+
+
+def as_click(dialogue: Dialogue, state: State, change: Change) -> tuple[Change, list[str]]:
+    """The change together with the answers that give way, and their names."""
+    gone = _giving_way(dialogue, state, change)
+    return replace(change, drop=change.drop + gone), [dialogue.variable(level).name for level in gone]
+
+
+class Prospects:
+    """What each option of a form would lead to.
+
+    With `clicks`, the `outlook` also offers the values that only dependent answers are in the way of.
+    `conditions` has the levels for which that was looked into.
+    """
+
+    def __init__(self, dialogue: Dialogue, state: State, outlook: Outlook, clicks: bool) -> None:
+        self._dialogue, self._choices, self._bounds = dialogue, state.choices, state.bounds
+        self._judge, self._layout = dialogue.judge(state.bounds), dialogue.portfolio.guard.layout
+        self._freed: dict[int, Pins | None] = {}  # by bit, the choices after its click, if they are known
+        self.outlook = outlook
+        self.conditions = dialogue.engine.dependents.among(dict(state.choices)) if clicks else {}
+        if self.conditions:
+            self.outlook = replace(outlook, totals=outlook.totals.copy())
+            with if_affordable(0.5):
+                for level, hanging in sorted(self.conditions.items()):
+                    self._free(level, hanging)
+                for bit in self._freed if dialogue.portfolio.problem.priced else ():
+                    self._price(bit, self.conditions[self._layout.value(bit)[0]])
+
+    def _free(self, level: int, hanging: set[int]) -> None:
+        variable, bits = self._dialogue.variable(level), self._layout.slice_of(level)
+        totals, ceiling = self.outlook.totals[bits], self.outlook.ceiling(self._bounds.limit)
+        blocked = np.flatnonzero(totals[: variable.real_values] > ceiling)
+        if len(blocked) and not variable.hidden:
+            loose = self._judge.outlook(without(self._choices, hanging), self._bounds)
+            totals[blocked] = loose.totals[bits][blocked]
+            if listed(variable):
+                self._freed |= dict.fromkeys((bits.start + blocked[totals[blocked] <= ceiling]).tolist())
+
+    def _price(self, bit: int, hanging: set[int]) -> None:
+        pin = self._layout.value(bit)
+        firm = (*without(self._choices, {pin[0], *hanging}), pin)
+        answers = tuple(own for own in self._choices if own[0] in hanging)
+        after = firm + _staying(self._dialogue, firm, answers, self._bounds)
+        self.outlook.totals[bit] = self._judge.least(after, self._bounds)
+        self._freed[bit] = after
+
+    def totals(self, wishes: Pins, only_wished: bool) -> dict[int, int]:
+        """By bit, the total of each offered option with as many wishes as fit, as far as that is affordable.
+
+        With `only_wished`, no work goes into a question that has no wish.
+        """
+        judge, choices, bounds, layout = self._judge, self._choices, self._bounds, self._layout
+        options = self._dialogue.engine.forms.bits
+        offered = options[self.outlook.within(bounds.limit)[options]].tolist()
+        plain = [bit for bit in offered if bit not in self._freed]
+        shown = dict(wishes) if only_wished else range(len(layout.sizes))
+        totals, open_wishes = dict[int, int](), unchosen(wishes, choices)
+        with if_affordable(0.9):
+            wished = judge.wished(choices, open_wishes, bounds)
+            spend(len(offered))
+            wanted = (bit for bit in plain if layout.level_of[bit] in shown)
+            fill_in(judge, wished, wanted, choices, open_wishes, bounds)
+            totals = {bit: int(wished.totals[bit]) for bit in plain if wished.missed[bit] != UNKNOWN}
+            for bit, after in self._freed.items():
+                if after and (granted := judge.grant(after, unchosen(wishes, after), bounds)).proved:
+                    totals[bit] = granted.total
+        return totals
