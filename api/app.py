@@ -17,7 +17,17 @@ from surefoot.api.plumbing.meter import Meter
 from surefoot.api.plumbing.observer import Observer
 from surefoot.api.plumbing.proxies import under_prefix
 from surefoot.api.plumbing.service import Service, reply
-from surefoot.api.routes import availability, builds, health, problems, replies, sessions, stateless, tokens
+from surefoot.api.routes import (
+    availability,
+    builds,
+    health,
+    problems,
+    replies,
+    sessions,
+    stateless,
+    tokens,
+    versions,
+)
 from surefoot.api.routes.description import INTRODUCTION, describe
 from surefoot.storage.settings import Settings
 from surefoot.storage.stats import Stats
@@ -51,6 +61,7 @@ def create_app(settings: Settings | None = None) -> OpenAPI:
     for module in (
         health,
         problems,
+        versions,
         builds,
         availability,
         tokens,

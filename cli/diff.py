@@ -75,6 +75,7 @@ def report_lines(report: _Json) -> Iterator[str]:
             yield f"Values that {title}: {count:,}"
             for entry in (listed := report[kind]["values"][:_SHOWN]):
                 last = f" to {entry['to']}" if "to" in entry else ""
+                last += f" ({entry['count']:,} of them)" if entry.get("scattered") else ""
                 yield f"  {entry['variable']} = {quote(entry['value'])}{last}"
                 yield from _because(entry.get("rules", ()), kind == "revived")
             yield from _more(count - sum(entry["count"] for entry in listed))

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from surefoot.cli.diff import report_lines
 from surefoot.cli.flags import build_flags, progress_bars, summary, url_flag
 from surefoot.client import Client, ServiceError
 from surefoot.model import InputError
@@ -45,7 +46,7 @@ def _queue(
     try:
         build = client.upload(name, read_bytes(file), filename=Path(file).name[-200:], **query)
         if orders is not None:
-            with_orders = client.upload_orders(name, orders)
+            with_orders = client.upload_orders(name, orders, hold=query["hold"])
             if with_orders["id"] != build["id"] and build["state"] == "queued":
                 client.cancel(build["id"])
             return with_orders
@@ -72,10 +73,36 @@ def _follow(client: Client, builds: list[Mapping[str, Any]]) -> None:
             time.sleep(min(2, 0.1 * len(open_bars)))
 
 
+def _with_diff(client: Client, build: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A held build with what it would change, which is None for a first version."""
+    if not (build["state"] == "done" and build.get("held")):
+        return build
+    try:
+        return {**build, "diff": client.diff(build["problem"], held=True)}
+    except ServiceError as error:
+        if error.code != "no_previous_version":
+            raise
+        return {**build, "diff": None}
+
+
+def _decide(client: Client, name: str, publishes: bool, version: str | None) -> Mapping[str, Any]:
+    if publishes:
+        return {"problem": name, "state": "published", "version": client.publish(name, version)["version"]}
+    client.discard(name)
+    return {"problem": name, "state": "discarded"}
+
+
 def _print(client: Client, build: Mapping[str, Any]) -> None:
-    click.echo(f"{build['problem']}: {build['state']}" + (f" (build {build['id']})" if build["id"] else ""))
+    name, is_held = build["problem"], build.get("held", False)
+    click.echo(f"{name}: {build['state']}" + (f" (build {build['id']})" if build["id"] else ""))
     if build["state"] == "done":
-        click.echo("  " + summary(client.coverage(build["problem"])).replace("\n", "\n  "))
+        click.echo("  " + summary(client.coverage(name, held=is_held)).replace("\n", "\n  "))
+    if build.get("diff"):
+        click.echo("\n".join(f"  {line}" for line in report_lines(build["diff"])))
+    if build["state"] == "done" and is_held:
+        click.echo(
+            f"  Version {build['version']} is held. Next: surefoot push --publish {name}, or --discard"
+        )
     for warning in build["warnings"]:
         click.echo(f"  warning: {warning}", err=True)
     if build["error"]:
@@ -87,6 +114,12 @@ def _print(client: Client, build: Mapping[str, Any]) -> None:
 @url_flag
 @click.option("--name", help="The problem's name. By default, the file's without its ending.")
 @build_flags
+@click.option(
+    "--hold", is_flag=True, help="Keep the new version out of service, and show what it would change."
+)
+@click.option("--publish", is_flag=True, help="Upload nothing: put the held version into service.")
+@click.option("--version", help="With --publish: only if this is the version that is held.")
+@click.option("--discard", is_flag=True, help="Upload nothing: forget the held version.")
 @click.option("--no-wait", is_flag=True, help="Queue the builds, and do not follow them.")
 @click.option("--json", "as_json", is_flag=True, help="Print the builds as JSON.")
 def push(
@@ -94,20 +127,34 @@ def push(
     url: str,
     name: str | None,
     orders: str | None,
+    publish: bool,
+    version: str | None,
+    discard: bool,
     no_wait: bool,
     as_json: bool,
     **query: Any,
 ) -> None:
     """Queue a batch of builds on a service, and follow them.
 
-    Exits with the highest code of any build: as `build` does, or 4 for any other failure.
+    Exits with the highest code of any build: as `build` does, or 4 for any other failure. With --publish or
+    --discard, a FILE only names its problem, so the name will do.
     """
+    if publish + discard + query["hold"] > 1:
+        raise InputError("give only one of --hold, --publish and --discard")
+    if version and not publish:
+        raise InputError("goes with --publish", "--version")
     named, history = _names(files, name), read_bytes(orders) if orders else None
     try:
         with Client(url) as client:
+            if publish or discard:
+                decided = [_decide(client, stem, publish, version) for stem in named]
+                lines = (f"{it['problem']}: {it['state']} {it.get('version', '')}".rstrip() for it in decided)
+                click.echo(json.dumps(decided, indent=2) if as_json else "\n".join(lines))
+                return
             builds = [_queue(client, stem, file, history, query) for stem, file in named.items()]
             if not no_wait:
                 _follow(client, builds)
+                builds = [_with_diff(client, build) for build in builds]
             for build in () if as_json else builds:
                 _print(client, build)
     except ServiceError as error:

@@ -36,6 +36,10 @@ def _given(**query: str | float | None) -> dict[str, str | float]:
     return {name: value for name, value in query.items() if value is not None}
 
 
+def _version(held: bool) -> dict[str, str]:
+    return {"version": "held"} if held else {}
+
+
 def _opening(
     choices: Mapping[str, Value] | None,
     max_price: float | None,
@@ -74,15 +78,21 @@ class Client:
         content: bytes,
         *,
         ask: str | Sequence[str] | None = None,
+        hold: bool = False,
         **options: str | float | None,
     ) -> Build:
-        """Queues a build. `options` are the route's query parameters, such as `time_limit` and `filename`."""
-        query = _given(ask=ask if ask is None or isinstance(ask, str) else ",".join(ask), **options)
+        """Queues a build. `options` are the route's query parameters, such as `time_limit` and `filename`.
+
+        With `hold`, the version stays out of service until `publish`.
+        """
+        names = ask if ask is None or isinstance(ask, str) else ",".join(ask)
+        query = _given(ask=names, hold=hold or None, **options)
         return cast(Build, self._transport.call("PUT", _problem(name), content=content, params=query))
 
-    def upload_orders(self, name: str, content: bytes) -> Build:
-        """Queues a build that these past orders steer."""
-        return cast(Build, self._transport.call("PUT", f"{_problem(name)}/orders", content=content))
+    def upload_orders(self, name: str, content: bytes, *, hold: bool = False) -> Build:
+        """Queues a build that these past orders steer. With `hold` they go with the held version."""
+        path, query = f"{_problem(name)}/orders", _given(hold=hold or None)
+        return cast(Build, self._transport.call("PUT", path, content=content, params=query))
 
     def delete_orders(self, name: str) -> Build:
         return cast(Build, self._transport.call("DELETE", f"{_problem(name)}/orders"))
@@ -130,12 +140,33 @@ class Client:
     def problem(self, name: str) -> Problem:
         return cast(Problem, self._transport.call("GET", _problem(name)))
 
-    def coverage(self, name: str) -> Coverage:
-        return cast(Coverage, self._transport.call("GET", f"{_problem(name)}/coverage"))
+    def coverage(self, name: str, *, held: bool = False) -> Coverage:
+        return cast(
+            Coverage, self._transport.call("GET", f"{_problem(name)}/coverage", params=_version(held))
+        )
 
     def portfolio(self, name: str) -> bytes:
         """The file that `surefoot verify` and `surefoot configure` read."""
         return self._transport.send("GET", f"{_problem(name)}/portfolio").content
+
+    def diff(self, name: str, *, held: bool = False, timeout: float = 300) -> dict[str, Any]:
+        """What the `held` version would change, or else what the one in service has changed."""
+        deadline = time.monotonic() + timeout
+        while True:
+            try:
+                return dict(self._transport.settled("GET", f"{_problem(name)}/diff", params=_version(held)))
+            except ServiceError as error:
+                if error.code != "undecided" or time.monotonic() > deadline:
+                    raise
+
+    def publish(self, name: str, version: str | None = None) -> ProblemSummary:
+        """Puts the held version into service. Given a `version`, only if that is the one held."""
+        path, query = f"{_problem(name)}/publish", _given(version=version)
+        return cast(ProblemSummary, self._transport.call("POST", path, params=query, repeatable=False))
+
+    def discard(self, name: str) -> None:
+        """Forgets the held version, and cancels the builds that would be held."""
+        self._transport.send("DELETE", f"{_problem(name)}/held", repeatable=False)
 
     def restore(self, name: str) -> ProblemSummary:
         """Swaps the version in service with the previous one. A repeat would swap back, so there is none."""
@@ -172,9 +203,12 @@ class Client:
         limits: Limits | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
+        held: bool = False,
     ) -> Form:
         """Every question, each judged by the choices on the others, with no session. Raises Conflict."""
         path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, context, lenient)
+        if held:
+            return cast(Form, self._transport.settled("POST", path, json=body, params=_version(held)))
         return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))
 
     def open(
@@ -219,10 +253,14 @@ class Client:
         limits: Limits | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
+        held: bool = False,
     ) -> View:
         """What a session with these choices would show, without keeping one."""
         body = _opening(choices, max_price, limits, context, lenient) | {
             "complete": complete,
             "options": options,
         }
-        return cast(View, self._transport.settled("POST", f"{_problem(name)}/configure", json=body))
+        return cast(
+            View,
+            self._transport.settled("POST", f"{_problem(name)}/configure", json=body, params=_version(held)),
+        )

@@ -1,6 +1,6 @@
 """The shapes of the service's replies. They are plain dictionaries, and a later service may add keys."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 Value = str | int | float | bool
 Interval = list[float]  # the first and the last number
@@ -14,6 +14,7 @@ class BuildError(TypedDict):
     detail: str
     place: NotRequired[str | None]
     constraints: NotRequired[list[str]]
+    tests: NotRequired[list[dict[str, Any]]]
 
 
 class Build(TypedDict):
@@ -29,6 +30,7 @@ class Build(TypedDict):
     created: float
     started: float | None
     finished: float | None
+    held: NotRequired[bool]
 
 
 class ProblemSummary(TypedDict):
@@ -37,6 +39,7 @@ class ProblemSummary(TypedDict):
     previous_version: str | None
     published: float
     latest_build: str | None
+    held_version: NotRequired[str]
 
 
 class Range(TypedDict):

@@ -40,6 +40,7 @@ class Build:
     created: float
     started: float | None
     finished: float | None
+    held: bool = False  # whether its version is kept out of service
 
 
 class Builds:
@@ -48,16 +49,24 @@ class Builds:
 
     def submit(self, name: str, upload: Upload, *, forced: bool = False) -> str:
         """The id of the upload's build, which is new unless the same upload was the last. Raises Full."""
-        return str(self._submit(name, upload, forced, _ANY_BASIS, always_new=False).decode())
+        return str(self._submit(name, upload, forced, _ANY_BASIS, always_new=False, hold=False).decode())
 
-    def amend(self, name: str, change: Callable[[Upload | None], Upload], *, forced: bool = False) -> str:
+    def amend(
+        self,
+        name: str,
+        change: Callable[[Upload | None], Upload],
+        *,
+        forced: bool = False,
+        hold: bool = False,
+    ) -> str:
         """Like `submit`, for an upload that keeps the model or the orders of the newest one, atomically.
 
         That is the upload of the last build that may yet publish, else the one in service. `change` gets
         None if there is neither. A damaged one raises BadRecord, unless `change` can do without it.
+        Only an upload that is itself to `hold` builds on a held one.
         """
         for _ in range(_TRIES):
-            basis, record = self._connection.run("basis", name)
+            basis, record = self._connection.run("basis", name, int(hold))
             try:
                 newest = decode_upload(record) if record else None
             except NewerRecord:
@@ -72,15 +81,17 @@ class Builds:
             # A build of new orders fails if they are bad. One that only inherits them must not fail with it.
             on_trial = bool(newest and newest.orders_are_new and basis.startswith(_OF_A_BUILD))
             always_new = on_trial and not upload.orders_are_new
-            if build := self._submit(name, upload, forced, basis, always_new=always_new):
+            if build := self._submit(name, upload, forced, basis, always_new=always_new, hold=hold):
                 return str(build.decode())
         raise Full(f"too many uploads of {name!r} are coming in at once; send this one again")
 
-    def _submit(self, name: str, upload: Upload, forced: bool, basis: bytes, *, always_new: bool) -> Any:
+    def _submit(
+        self, name: str, upload: Upload, forced: bool, basis: bytes, *, always_new: bool, hold: bool
+    ) -> Any:
         forced = forced or Problems(self._connection).is_damaged(name)
         identity = secrets.token_hex(8), upload.fingerprint, upload.version
         records = encode_upload(upload), encode_unit(Unit("start"))
-        limits, join = (self._settings.max_builds, _KEPT), (basis, int(always_new))
+        limits, join = (self._settings.max_builds, _KEPT), (basis, int(always_new), int(hold))
         build = self._connection.run(
             "submit", name, *identity, *records, int(forced), *limits, secrets.token_hex(16), *join
         )
@@ -157,4 +168,5 @@ def _build(build: str, raw: dict[bytes, bytes]) -> Build | None:
         float(found["created"]),
         started,
         finished,
+        "held" in found and "servable" not in found,
     )

@@ -7,11 +7,12 @@ NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
 TEMPLATES = {
     "problems": "problems",  # set of names
     "problem": "problem:%s",  # hash: what is published, and the latest build
-    "source": "problem:%s:source:%s",  # the upload record of the current or the previous version
+    "source": "problem:%s:source:%s",  # the upload record of the current, previous or held version
     "portfolios": "problem:%s:portfolios",  # set of the ids still stored
     "portfolio": "problem:%s:portfolio:%s",  # a portfolio record
     "users": "problem:%s:portfolio:%s:sessions",  # sorted set: a portfolio's sessions, by expiry
     "availability": "problem:%s:availability",  # the record of what is out of stock
+    "diffs": "problem:%s:diffs",  # hash: by pair of versions, the record of what changed
     "history": "problem:%s:builds",  # sorted set: build ids, by upload number
     "wishes": "problem:%s:wishes",  # sorted set: choices that needed a worker, by count
     "refusals": "problem:%s:refusals",  # sorted set: choices that clashed, by count
@@ -43,6 +44,7 @@ OF_A_PROBLEM = (
     "problem",
     "portfolios",
     "availability",
+    "diffs",
     "history",
     "wishes",
     "refusals",

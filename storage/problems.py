@@ -41,6 +41,8 @@ class ProblemEntry:
     published: float | None  # Unix time
     salt: str
     stock: str = ""  # the digest of the list of what is unavailable
+    held: Published | None = None  # built, and kept out of service
+    latest_held_build: str | None = None
 
     def has_fuller(self, version: str, portfolio: str) -> bool:
         """Whether another portfolio of this version is in service."""
@@ -61,11 +63,11 @@ def _entry(name: str, packed: bytes) -> ProblemEntry | None:
     found = text_fields("problem", dict(zip(words[::2], words[1::2], strict=True)))
     if not found:
         return None
-    current, previous = (
+    current, previous, held = (
         Published(found[f"{which}version"], found[f"{which}portfolio"], found[f"{which}build"])
         if f"{which}portfolio" in found
         else None
-        for which in ("", "previous_")
+        for which in ("", "previous_", "held_")
     )
     published = float(found["published"]) if current else None
     return ProblemEntry(
@@ -76,6 +78,8 @@ def _entry(name: str, packed: bytes) -> ProblemEntry | None:
         published,
         found["salt"],
         found.get("stock", ""),
+        held,
+        found.get("latest_held_build"),
     )
 
 

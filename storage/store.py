@@ -7,6 +7,7 @@ from surefoot.storage.problems import Problems
 from surefoot.storage.sessions import Sessions
 from surefoot.storage.settings import Settings
 from surefoot.storage.units import Units
+from surefoot.storage.versions import Versions
 from surefoot.storage.workers import Workers
 
 
@@ -15,6 +16,7 @@ class Store:
         self.settings = settings
         self.connection = connection = Connection(settings.redis_url, settings.wait_seconds)
         self.problems = Problems(connection)
+        self.versions = Versions(connection)
         self.builds = Builds(connection, settings)
         self.units = Units(connection, settings)
         self.sessions = Sessions(connection, settings)

@@ -38,7 +38,12 @@ def worker_app(recipe: Recipe) -> Celery:
     app = make_app(recipe.settings, _App)
     vars(app)["recipe"] = recipe
     tasks = Tasks(Store(recipe.settings), Queue(app), lambda: bool(recipe.stopping.value), recipe.stand_in)
-    named: dict[str, Any] = {"work": tasks.keep_working, "answer": tasks.answer, "warm": tasks.warm}
+    named: dict[str, Any] = {
+        "work": tasks.keep_working,
+        "answer": tasks.answer,
+        "warm": tasks.warm,
+        "diff": tasks.diff,
+    }
     for name, task in named.items():
         app.task(name=f"surefoot.{name}", shared=False, typing=False, lazy=False)(_as_function(task))
     signals.setup_logging.connect(_keep_logging)

@@ -105,6 +105,9 @@ class Queue:
         for _ in range(units):
             self._send("work", BUILDS)
 
+    def diff(self, problem: str, old: str, new: str) -> None:
+        self._send("diff", BUILDS, problem, old, new)
+
     def ask(self, problem: str, portfolio: str, question: bytes) -> None:
         self._send("answer", SESSIONS, problem, portfolio, question)
 

@@ -16,6 +16,7 @@ from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease
 from surefoot.workers.building import Work
+from surefoot.workers.comparing import make_diff
 from surefoot.workers.keeper import Keeper, Stopped
 from surefoot.workers.memory import own_megabytes
 from surefoot.workers.queue import Queue
@@ -86,6 +87,9 @@ class Tasks:
         if outcome.portfolio and (build := self._store.builds.get(lease.build)):
             self._queue.warm(build.problem, portfolio_id(outcome.portfolio))
         return new_units
+
+    def diff(self, problem: str, old: str, new: str) -> None:
+        make_diff(self._store, problem, old, new)
 
     def _advisor(self, problem: str, portfolio: str) -> Advisor:
         def load() -> Advisor:

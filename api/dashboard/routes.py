@@ -7,7 +7,6 @@ from flask import Response
 from pydantic import Field
 
 from surefoot.api.dashboard.bfr_table import bfr_table
-from surefoot.api.dashboard.changes import compare
 from surefoot.api.dashboard.exports import csv_reply
 from surefoot.api.dashboard.reach import value_map
 from surefoot.api.dashboard.sold_out import Verdicts, is_sold_out
@@ -23,7 +22,7 @@ from surefoot.coverage.online.views import why_view
 from surefoot.model.variables import quote
 from surefoot.storage.cache import Cache
 from surefoot.storage.formats.portfolio import decode_portfolio
-from surefoot.storage.problems import Tally
+from surefoot.storage.problems import ProblemEntry, Tally
 from surefoot.storage.stats import Span, Stats
 from surefoot.storage.workers import BUILDS, QUEUES, SESSIONS
 
@@ -62,9 +61,16 @@ def _map(name: str) -> dict[str, Any]:
     return _views.fetch(identity, lambda: value_map(portfolio))
 
 
+def _held_view(entry: ProblemEntry) -> dict[str, Any]:
+    if caller().role != "admin":
+        return {}
+    build = service().store.builds.get(entry.latest_held_build) if entry.latest_held_build else None
+    return {"held": entry.held and asdict(entry.held), "held_build": build and asdict(build)}
+
+
 def _status_view(status: Status, span: Span, sold_out: bool | None) -> dict[str, Any]:
     entry, problems = status.entry, service().store.problems
-    return {
+    return _held_view(entry) | {
         "name": entry.name,
         "current": entry.current and asdict(entry.current),
         "previous": entry.previous and asdict(entry.previous),
@@ -150,16 +156,15 @@ def get_reason(path: ProblemPath, query: ValueQuery) -> Response:
 @routes.get("/problems/<name>/changes")
 @allow("monitor")
 def get_changes(path: ProblemPath) -> Response:
+    """The previous version's figures. What changed in meaning is the public route `diff`."""
     if (previous := service().entry(path.name).previous) is None:
         return reply(None)
-    identity, portfolio = _in_service(path.name)
 
-    def changes() -> dict[str, Any]:
+    def figures() -> dict[str, Any]:
         record = service().store.problems.portfolio_record(path.name, previous.portfolio)
-        old = decode_portfolio(record)
-        return {"before": figures_of(old, len(record)), **compare(old, portfolio)}
+        return {"before": figures_of(decode_portfolio(record), len(record))}
 
-    return reply(_views.fetch((previous.portfolio, identity), changes))
+    return reply(_views.fetch(("figures", previous.portfolio), figures))
 
 
 @routes.get("/problems/<name>/values.csv")

@@ -99,10 +99,8 @@ class Service:
     def published(self, name: str) -> tuple[ProblemEntry, Published]:
         entry = self.entry(name)
         if entry.current is None:
-            detail = (
-                f"no build of {name!r} has been published; see {location('/v1/builds')}/{entry.latest_build}"
-            )
-            raise ApiError(404, "not_built", detail)
+            advice = f"; see {location('/v1/builds')}/{entry.latest_build}" if entry.latest_build else ""
+            raise ApiError(404, "not_built", f"no build of {name!r} has been published{advice}")
         return entry, entry.current
 
 

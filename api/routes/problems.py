@@ -13,7 +13,8 @@ from surefoot.api.plumbing.errors import ApiError, not_found
 from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import location, reply, service
 from surefoot.api.routes import replies
-from surefoot.api.routes.schemas import FileQuery, ProblemPath, UploadQuery
+from surefoot.api.routes.held import asked_version
+from surefoot.api.routes.schemas import FileQuery, HoldQuery, ProblemPath, UploadQuery, VersionQuery
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.online.views import problem_view
 from surefoot.coverage.report import coverage_report
@@ -33,12 +34,16 @@ def _file() -> bytes:
     return read_body(service().settings.max_upload_bytes)
 
 
-def _queue(name: str, change: Callable[[Upload | None], Upload], *, forced: bool = False) -> Response:
+def _queue(
+    name: str, change: Callable[[Upload | None], Upload], *, forced: bool = False, hold: bool = False
+) -> Response:
     """`change` makes the upload from the newest one. Any body must have been read by now."""
     store = service().store
     tallied = store.problems.most_tallied("wishes", name, _WISHES)
     wishes = tuple(json.dumps(choices) for choices, times in tallied if times >= _OFTEN)
-    identity = store.builds.amend(name, lambda newest: replace(change(newest), wishes=wishes), forced=forced)
+    identity = store.builds.amend(
+        name, lambda newest: replace(change(newest), wishes=wishes), forced=forced, hold=hold
+    )
     if (build := store.builds.get(identity)) is None:
         raise not_found("problem", name)
     if build.state == "queued":
@@ -46,7 +51,7 @@ def _queue(name: str, change: Callable[[Upload | None], Upload], *, forced: bool
     return reply(asdict(build), 202, {"Location": location(f"/v1/builds/{build.id}")})
 
 
-def _queue_again(name: str, *, forced: bool = False, **changes: Any) -> Response:
+def queue_again(name: str, *, forced: bool = False, hold: bool = False, **changes: Any) -> Response:
     """Queues a build of the newest model."""
 
     def change(newest: Upload | None) -> Upload:
@@ -55,7 +60,7 @@ def _queue_again(name: str, *, forced: bool = False, **changes: Any) -> Response
         return replace(newest, **changes)
 
     try:
-        return _queue(name, change, forced=forced)
+        return _queue(name, change, forced=forced, hold=hold)
     except NoUpload:
         service().entry(name)
         raise ApiError(
@@ -63,12 +68,13 @@ def _queue_again(name: str, *, forced: bool = False, **changes: Any) -> Response
         ) from None
 
 
-def _summary(entry: ProblemEntry, published: Published) -> dict[str, Any]:
-    return {
+def summary(entry: ProblemEntry, published: Published) -> dict[str, Any]:
+    held = {"held_version": entry.held.version} if entry.held and caller().role == "admin" else {}
+    return held | {
         "name": entry.name,
         "version": published.version,
         "previous_version": entry.previous and entry.previous.version,
-        "published": entry.published,
+        "published": entry.published or 0,
         "latest_build": entry.latest_build,
     }
 
@@ -87,7 +93,9 @@ def upload_problem(path: ProblemPath, query: FileQuery) -> Response:
     model = Upload(
         _file(), query.filename or path.name, query.format, ask, options, product=query.product or None
     )
-    return _queue(path.name, lambda newest: replace(model, orders=newest.orders if newest else None))
+    return _queue(
+        path.name, lambda newest: replace(model, orders=newest.orders if newest else None), hold=query.hold
+    )
 
 
 upload_problem.__annotations__["query"] = UploadQuery  # made at run time, so no type checker could follow it
@@ -99,24 +107,25 @@ routes.put(
 @routes.put(
     "/<name>/orders", responses={202: replies.Build}, openapi_extensions=replies.file_body("A table.")
 )
-def upload_orders(path: ProblemPath) -> Response:
+def upload_orders(path: ProblemPath, query: HoldQuery) -> Response:
     """Upload past orders, and queue a build that they steer
 
     The table has a column for each of some variables. Later uploads of the problem keep these orders.
+    With `hold` they go with the held version.
     """
-    return _queue_again(path.name, orders=_file(), orders_are_new=True)
+    return queue_again(path.name, hold=query.hold, orders=_file(), orders_are_new=True)
 
 
 @routes.delete("/<name>/orders", responses={202: replies.Build})
 def delete_orders(path: ProblemPath) -> Response:
     """Forget the past orders, and queue a build without them"""
-    return _queue_again(path.name, orders=None, orders_are_new=False)
+    return queue_again(path.name, orders=None, orders_are_new=False)
 
 
 @routes.post("/<name>/builds", responses={202: replies.Build})
 def rebuild_problem(path: ProblemPath) -> Response:
     """Build the last upload again, taking in the choices that often needed a worker"""
-    return _queue_again(path.name, forced=True, orders_are_new=False)
+    return queue_again(path.name, forced=True, orders_are_new=False)
 
 
 @routes.get("", responses={200: replies.Problems})
@@ -126,24 +135,24 @@ def list_problems() -> Response:
     problems = service().store.problems
     entries = (problems.get(name) for name in problems.names() if caller().may_see(name))
     return reply(
-        {"problems": [_summary(entry, entry.current) for entry in entries if entry and entry.current]}
+        {"problems": [summary(entry, entry.current) for entry in entries if entry and entry.current]}
     )
 
 
 @routes.get("/<name>", responses={200: replies.Problem})
 @allow("monitor", "sessions", "stock")
-def get_problem(path: ProblemPath) -> Response:
+def get_problem(path: ProblemPath, query: VersionQuery) -> Response:
     """Read a problem's version and variables"""
-    entry, published = service().published(path.name)
+    entry, published = asked_version(path.name, query)
     problem = service().load(path.name, published.portfolio).engine.portfolio.problem
-    return reply(_summary(entry, published) | problem_view(problem))
+    return reply(summary(entry, published) | problem_view(problem))
 
 
 @routes.get("/<name>/coverage", responses={200: replies.Coverage})
 @allow("monitor")
-def get_coverage(path: ProblemPath) -> Response:
+def get_coverage(path: ProblemPath, query: VersionQuery) -> Response:
     """Read the coverage report"""
-    loaded = service().load(path.name, service().published(path.name)[1].portfolio)
+    loaded = service().load(path.name, asked_version(path.name, query)[1].portfolio)
     return reply(coverage_report(loaded.engine.portfolio, loaded.size))
 
 
@@ -163,7 +172,7 @@ def restore_problem(path: ProblemPath) -> Response:
     service().entry(path.name)
     if not service().store.problems.restore(path.name):
         raise ApiError(409, "no_previous_version", f"{path.name!r} has no previous version")
-    return reply(_summary(*service().published(path.name)))
+    return reply(summary(*service().published(path.name)))
 
 
 @routes.delete("/<name>", responses={204: None})

@@ -49,6 +49,8 @@ class QueuedDialogue(Dialogue):
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
         self._deadline = time.monotonic() + service.settings.wait_seconds
         self._asked, self._may_ask = False, True
+        in_service = entry.current and entry.current.portfolio == portfolio
+        self._is_trial = bool(entry.held and entry.held.portfolio == portfolio and not in_service)
 
     @contextmanager
     def without_worker(self) -> Iterator[None]:
@@ -84,6 +86,8 @@ class QueuedDialogue(Dialogue):
     def refused(self, reason: Reason, *, tally: bool = True) -> ApiError:
         """Counts a refusal, and gives its 409."""
         view = conflict_view(self.portfolio, self.explained(reason))
+        if self._is_trial:
+            return ApiError(409, "conflict", **view)
         if tally:
             self._tally("refusals", reason.choices)
         meter().routed(self.entry.name, "refused", self._id)
@@ -97,7 +101,9 @@ class QueuedDialogue(Dialogue):
         return after
 
     def count(self, state: State) -> None:
-        """Reports a state that is about to be served."""
+        """Reports a state that is about to be served. Trying the held version leaves no trace."""
+        if self._is_trial:
+            return
         route = state.route
         on_demand = route.on_demand
         if self._for_form:

@@ -74,6 +74,7 @@ class BuildError(Strict):
     detail: str
     place: str | None = None
     constraints: list[str] | None = None
+    tests: list[dict[str, Any]] | None = Field(None, description="With `tests_failed`: what each one found.")
 
 
 class Build(Strict):
@@ -89,6 +90,7 @@ class Build(Strict):
     created: float = Field(description="Unix time, as are `started` and `finished`.")
     started: float | None
     finished: float | None
+    held: bool = Field(False, description="Whether its version is kept out of service.")
 
 
 class Builds(Strict):
@@ -101,6 +103,7 @@ class ProblemSummary(Strict):
     previous_version: str | None
     published: float = Field(description="Unix time.")
     latest_build: str | None
+    held_version: str | None = Field(None, description="Only for admins, and if one is held.")
 
 
 class Problems(Strict):

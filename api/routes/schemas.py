@@ -86,7 +86,15 @@ class ChoicePath(IdPath):
     variable: str = Field(json_schema_extra={"example": "engine"})
 
 
-class FileQuery(Strict):
+class HoldQuery(BaseModel):
+    hold: bool = Field(False, description="Keep the version out of service, until it is published.")
+
+
+class VersionQuery(BaseModel):
+    version: Literal["held"] | None = Field(None, description="The held version, for admins.")
+
+
+class FileQuery(HoldQuery, Strict):
     format: str | None = Field(None, description="The file's format, if it should not be detected.")
     ask: str | None = Field(None, description="Names with commas: asked in this order, and the rest hidden.")
     product: str | None = Field(None, max_length=500, description="Which one, if the file holds several.")

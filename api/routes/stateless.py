@@ -9,8 +9,16 @@ from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import json_reply, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.contexts import permitted
+from surefoot.api.routes.held import asked_version
 from surefoot.api.routes.queued_dialogue import QueuedDialogue
-from surefoot.api.routes.schemas import FormRequest, Opening, ProblemPath, Stateless, plain_prefer
+from surefoot.api.routes.schemas import (
+    FormRequest,
+    Opening,
+    ProblemPath,
+    Stateless,
+    VersionQuery,
+    plain_prefer,
+)
 from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import State
@@ -19,9 +27,9 @@ from surefoot.coverage.online.views import after_click, dropped_view, options_vi
 routes = route_group("Stateless", "/v1/problems")
 
 
-def _dialogue(name: str, body: Opening) -> tuple[QueuedDialogue, str]:
-    """On the version in service, and that version."""
-    entry, published = service().published(name)
+def _dialogue(name: str, query: VersionQuery, body: Opening) -> tuple[QueuedDialogue, str]:
+    """On the version that is asked for, and that version."""
+    entry, published = asked_version(name, query)
     context = permitted(service().load(name, published.portfolio).engine.portfolio, caller(), body.context)
     for_form = isinstance(body, FormRequest)
     return QueuedDialogue(
@@ -43,9 +51,9 @@ def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, A
 
 @routes.post("/<name>/form", responses={200: replies.Form, 202: replies.Waiting})
 @allow("sessions")
-def fill_form(path: ProblemPath, body: FormRequest) -> Response:
+def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Response:
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
-    dialogue, version = _dialogue(path.name, body)
+    dialogue, version = _dialogue(path.name, query, body)
     state, members = _opened(dialogue, body)
     if body.click:
         state, clicked = after_click(dialogue, state, body.click.edit())
@@ -58,9 +66,9 @@ def fill_form(path: ProblemPath, body: FormRequest) -> Response:
 
 @routes.post("/<name>/configure", responses={200: replies.Session, 202: replies.Waiting})
 @allow("sessions")
-def configure(path: ProblemPath, body: Stateless) -> Response:
+def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Response:
     """Get a session's view for a set of choices, without keeping a session"""
-    dialogue, version = _dialogue(path.name, body)
+    dialogue, version = _dialogue(path.name, query, body)
     state, members = _opened(dialogue, body)
     if body.complete:
         state = dialogue.complete(state, plain_prefer(body.complete))

@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 
 from surefoot.coverage.changes.naming import Json, example_of, rule_of
 from surefoot.coverage.changes.pairing import Side
@@ -30,6 +31,7 @@ from surefoot.model.variables import Variable
 
 MOST_CAUSES = 20  # that are looked for, and listed with an example each
 _MOST_VALUES = 200  # runs of values that are listed with their rules
+_MOST_RUNS = 20  # of one range, that are listed one by one
 _MOST_ORDERS = 10  # that are listed
 _MOST_ROUNDS = 300  # of values for private variables
 
@@ -204,7 +206,7 @@ class Losses:
             {"place": it.place} | lost[it.choices] for it in orders if not it.fault and lost.get(it.choices)
         )
         impossible = sum(map(times.__getitem__, lost))
-        listed = [row for row, _ in zip(rows, range(_MOST_ORDERS), strict=False)]
+        listed = list(islice(rows, _MOST_ORDERS))
         return {"orders": len(orders), "impossible": impossible, "undecided": undecided, "rows": listed}
 
     def _known_to_them(self, choices: Pins) -> Pins:
@@ -226,13 +228,16 @@ class Losses:
 
 
 def stretches(variable: Variable, mask: int) -> list[int]:
-    """A mask for each run of a range's values, or for each listed value."""
+    """A mask for each listed value, or for each run of a range's values. Many runs stay together."""
     if variable.is_range:
-        return [run(*ends) for ends, _ in zip(runs(mask), range(_MOST_VALUES), strict=False)]
+        spans = list(islice(runs(mask), _MOST_RUNS + 1))
+        return [mask] if len(spans) > _MOST_RUNS else [run(*span) for span in spans]
     return [1 << position for position in bits(mask)]
 
 
 def stretch_of(variable: Variable, mask: int) -> Json:
-    """A run of several numbers has its last one as `to`."""
+    """A run of several numbers has its last one as `to`. If it has gaps, it is `scattered`."""
     entry = {"variable": variable.name, "value": variable.values[lowest(mask)], "count": mask.bit_count()}
+    if mask != run(lowest(mask), mask.bit_length()):
+        entry["scattered"] = True
     return entry | ({"to": variable.values[mask.bit_length() - 1]} if mask.bit_count() > 1 else {})

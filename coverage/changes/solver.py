@@ -6,7 +6,7 @@ Everything here goes by variable, and not by level.
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 from surefoot.coverage.core import thresholds
@@ -100,11 +100,9 @@ class Solver:
 
     def possible(self, among: Sequence[int], clock: Clock) -> list[int]:
         """Of a mask for each variable, the values that some configuration has."""
-        return self._either(
-            lambda own: self.listing.possible(among, own),
-            lambda own: self.computing.possible(among, own),
-            clock,
-        )
+        methods = [partial(self.listing.possible, among), partial(self.computing.possible, among)]
+        is_long = any(mask.bit_count() > thresholds.LONG_DOMAIN for mask in among)  # SAT goes value by value
+        return first_answer(methods[::-1] if self.computed or is_long else methods, clock)
 
 
 class Listing:

@@ -30,15 +30,16 @@ local function finish(build, state, failure)
   redis.call('HINCRBYFLOAT', key('stats', name), 'build_seconds', now - (started or now))
 end
 
--- Forgets some expired sessions, and frees the portfolios that are neither current, previous nor in use.
+-- Forgets some expired sessions, and frees the portfolios that are neither current, previous, held nor in use.
 local function prune(name)
-  local current, previous = unpack(redis.call('HMGET', key('problem', name), 'portfolio', 'previous_portfolio'))
+  local current, previous, held =
+    unpack(redis.call('HMGET', key('problem', name), 'portfolio', 'previous_portfolio', 'held_portfolio'))
   for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
     local expired = math.min(redis.call('ZCOUNT', key('users', name, id), '-inf', now), 5000)
     if expired > 0 then
       redis.call('ZREMRANGEBYRANK', key('users', name, id), 0, expired - 1)
     end
-    if id ~= current and id ~= previous and redis.call('EXISTS', key('users', name, id)) == 0 then
+    if id ~= current and id ~= previous and id ~= held and redis.call('EXISTS', key('users', name, id)) == 0 then
       redis.call('DEL', key('portfolio', name, id))
       redis.call('SREM', key('portfolios', name), id)
     end

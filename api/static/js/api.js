@@ -16,7 +16,7 @@ export const currentKey = () => sessionStorage.getItem(KEY);
 export const hasKey = () => currentKey() !== null;
 export const setKey = (key) => (key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY));
 
-const read = async (response) => fromJson(await response.text());
+const read = async (response) => (response.status === 204 ? null : fromJson(await response.text()));
 
 async function send(method, path, body) {
   const headers = hasKey() ? { Authorization: `Bearer ${currentKey()}` } : {};

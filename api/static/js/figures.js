@@ -56,6 +56,6 @@ export const Figures = ({ status: { figures, live_sessions }, brief }) => html`
 export const Troubles = ({ status: { fault, build, figures, current } }) => html`
   ${fault && html`<${Notice} tone="bad">The portfolio cannot be read: ${fault}. Upload the model again.<//>`}
   ${build?.state === "failed" &&
-  html`<${Notice} tone="bad">The latest build failed${figures && (current.build === build.id ? ", and what it had published stays in service" : ", so an earlier portfolio is in service")}: ${build.error.detail}<//>`}
+  html`<${Notice} tone="bad">The latest build failed${figures && (current.build === build.id ? ", and what it had published stays in service" : ", so an earlier portfolio is in service")}: <span class="lines">${build.error.detail}</span><//>`}
   ${build?.state === "cancelled" && !figures && html`<${Notice} tone="plain">The build was cancelled before it published anything.<//>`}
   ${build && isActive(build) && html`<${Progress} build=${build} />`}`;

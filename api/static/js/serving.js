@@ -12,7 +12,8 @@ function needs({ any_order: { needs_worker, variables, worker_variables }, varia
 }
 
 /** A problem's `tone`, a `title` and a sentence `about` it. `workers` is undefined until they are known. */
-export function verdict({ figures, sold_out }, workers) {
+export function verdict({ figures, sold_out, held }, workers) {
+  if (!figures && held) return { tone: "warn", title: "Held, and not in service", about: "Customers can start once the held version is published." };
   if (!figures) return { tone: "warn", title: "Not in service", about: "Customers can start once a build has published." };
   if (sold_out) return { tone: "bad", title: "Sold out", about: "What is out of stock leaves no configuration to sell." };
   if (!figures.gives_forms) return { tone: "bad", title: "Gives no form", about: `The build found that ${givesNoForm(figures)}.` };

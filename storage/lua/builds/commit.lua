@@ -1,14 +1,14 @@
 -- Ends a unit of work and stores all that came of it, if its lease still holds.
 -- Returns the number of new units, or -1 if the lease is lost.
 -- include common
--- include raise_format
+-- include in_service
 local build, unit, token, outcome, draft, part, portfolio, last_unit = unpack(ARGV, 1, 8)
 outcome = cjson.decode(outcome)
 if redis.call('HGET', key('claims', build), unit) ~= token then
   return -1
 end
 local record = key('build', build)
-local name, version, number = unpack(redis.call('HMGET', record, 'problem', 'version', 'number'))
+local name, version, number, is_held = unpack(redis.call('HMGET', record, 'problem', 'version', 'number', 'held'))
 
 -- The first write is one that a full store refuses, so that then nothing changes.
 raise_format(record, FORMAT)
@@ -31,26 +31,25 @@ if part ~= '' then
   redis.call('HSET', record, 'progress', math.min(progress, outcome.ceiling))
 end
 
-if portfolio ~= '' then
+-- Nobody waits for a held version to be served, so it gets only its last portfolio.
+if portfolio ~= '' and (not is_held or outcome.state == 'done') then
   local problem = key('problem', name)
-  local in_service, old, old_version, old_build, older_version =
-    unpack(redis.call('HMGET', problem, 'number', 'portfolio', 'version', 'build', 'previous_version'))
-  if tonumber(in_service or 0) > tonumber(number) then
-    finish(build, 'cancelled', cjson.encode({code = 'superseded', detail = 'a later upload or a restore is in service'}))
+  if tonumber(redis.call('HGET', problem, is_held and 'held_number' or 'number') or 0) > tonumber(number) then
+    local detail = is_held and 'a later upload was held' or 'a later upload or a restore is in service'
+    finish(build, 'cancelled', cjson.encode({code = 'superseded', detail = detail}))
     return 0
-  end
-  if old and old_version ~= version then
-    if older_version and older_version ~= version then
-      redis.call('DEL', key('source', name, older_version))
-    end
-    redis.call('HSET', problem, 'previous_portfolio', old, 'previous_version', old_version, 'previous_build', old_build)
   end
   redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)
   redis.call('SADD', key('portfolios', name), outcome.portfolio)
   redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
-  redis.call('HSET', problem, 'portfolio', outcome.portfolio, 'version', version, 'build', build, 'number', number, 'published', now)
-  raise_format(problem, FORMAT)
-  redis.call('HSET', record, 'servable', 1)
+  if is_held then
+    local replaced = redis.call('HGET', problem, 'held_version')
+    redis.call('HSET', problem, 'held_portfolio', outcome.portfolio, 'held_version', version, 'held_build', build, 'held_number', number)
+    drop_source(name, replaced)
+  else
+    put_into_service(name, outcome.portfolio, version, build, number)
+    redis.call('HSET', record, 'servable', 1)
+  end
   prune(name)
 end
 

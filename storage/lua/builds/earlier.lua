@@ -3,7 +3,7 @@
 -- include lineage
 local build, places = ARGV[1], tonumber(ARGV[2])
 local name = redis.call('HGET', key('build', build), 'problem') or ''
-local uploads = lineage(name)
+local uploads = lineage(name, redis.call('HEXISTS', key('build', build), 'held') == 1)
 if redis.call('HEXISTS', key('problem', name), 'version') == 0 then
   uploads[#uploads + 1] = {''}
 end

@@ -37,7 +37,7 @@ local function drop_problem(name)
   for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
     redis.call('DEL', key('portfolio', name, id))
   end
-  for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version')) do
+  for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version', 'held_version')) do
     redis.call('DEL', key('source', name, version or ''))
   end
   for _, kind in ipairs(OF_A_PROBLEM) do

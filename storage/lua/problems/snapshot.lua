@@ -1,4 +1,4 @@
--- Reads all of a problem at one instant, apart from its sessions and its cached answers.
+-- Reads all of a problem at one instant, apart from its sessions and its cached answers and diffs.
 -- Each entry is a key's kind, its parts, its Redis type and its content.
 -- include common
 local name, found = ARGV[1], {}
@@ -13,11 +13,11 @@ local function add(kind, ...)
 end
 
 for _, kind in ipairs(OF_A_PROBLEM) do
-  if kind ~= 'answers' then
+  if kind ~= 'answers' and kind ~= 'diffs' then
     add(kind, name)
   end
 end
-for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version')) do
+for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version', 'held_version')) do
   add('source', name, version or '')
 end
 for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do

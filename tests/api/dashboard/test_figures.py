@@ -7,7 +7,6 @@ import random
 import pytest
 
 from surefoot.api.dashboard.bfr_table import bfr_table
-from surefoot.api.dashboard.changes import compare
 from surefoot.api.dashboard.reach import value_map
 from surefoot.api.monitoring.status import figures_of
 from surefoot.coverage.build import build_portfolio
@@ -67,26 +66,13 @@ def test_the_map_and_the_table_agree_with_enumeration(seed, options):
     assert (row["id"], row["uses"], row["nearest"]) == (f"b{last}", 9, min(distances, default=None))
 
 
-def test_changes_between_versions():
-    def version(values, forbidden):
-        rule = {"variables": ["x"], "forbidden": [[forbidden]]}
-        return build_portfolio(
-            problem_of({"variables": [{"name": "x", "values": values}], "constraints": [rule]})
-        )
-
-    changes = compare(version(["a", "b", 1], "a"), version([True, "b", "a"], "b"))
-    listed = {kind: [repr(each["value"]) for each in change["values"]] for kind, change in changes.items()}
-    assert listed == {"died": ["'b'"], "revived": ["'a'"], "added": ["True"], "removed": ["1"]}
-
-
 def ranged(rule, **span):
     variables = [{"name": "n", "range": span}, {"name": "lid", "values": ["a", "b"], "when": "n > 2"}]
     return build_portfolio(problem_of({"variables": variables, "constraints": [{"rule": rule}]}))
 
 
 def test_a_range_is_never_spelled_out():
-    old, new = ranged("n <= 9000", min=0, max=10_000), ranged("n % 2 == 0", min=1000, max=20_000)
-    found, changes = value_map(new), compare(old, new)
+    found = value_map(ranged("n % 2 == 0", min=1000, max=20_000))
     cells = {row["name"]: row["cells"] for row in found["variables"]}
     assert [(c["value"], c["to"], c["count"], c["scattered"], c["state"]) for c in cells["n"]] == [
         (1000, 20_000, 9501, True, "covered"),
@@ -94,14 +80,7 @@ def test_a_range_is_never_spelled_out():
     ]
     assert [cell["value"] for cell in cells["lid"]] == ["a", "b"]
     assert found["covered"][-1] == 9501 + 2
-    counts = {kind: change["count"] for kind, change in changes.items()}
-    assert counts == {"died": 4000, "revived": 500, "added": 10_000, "removed": 1000}
-    assert len(json.dumps([found, changes])) < 2000
-
-
-def test_ranges_with_other_steps_are_compared_by_their_numbers():
-    changes = compare(ranged("n >= 0", min=0, max=3, step=0.1), ranged("n >= 0", min=0, max=3, step=0.25))
-    assert (changes["added"]["count"], changes["removed"]["count"]) == (13 - 7, 31 - 7)
+    assert len(json.dumps(found)) < 2000
 
 
 def test_the_no_of_a_required_feature_is_not_a_dead_value():

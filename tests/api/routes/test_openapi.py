@@ -15,6 +15,7 @@ negative_data_rejection.expected-statuses = ["4xx"]
 [[operations]]
 include-operation-id = [
   "delete_problem", "upload_problem", "upload_orders", "delete_orders", "rebuild_problem", "restore_problem",
+  "publish_held", "discard_held",
 ]
 parameters = {{ "path.name" = "{scratch}" }}
 

@@ -58,6 +58,7 @@ export function Build({ build, admin, onChange }) {
           : build.state === "done" && wasCutShort(build)
           ? html`<${Badge} tone="warn">done, but cut short<//>`
           : html`<${Badge} tone=${TONES[build.state]}>${build.state}<//>`}
+        ${build.held && html`<${Badge}>uploaded to hold<//>`}
       </div>
       <div class="row">
         <small>${timing(build)} · <code title="The build's id, as in the logs">${build.id}</code></small>
@@ -65,7 +66,7 @@ export function Build({ build, admin, onChange }) {
       </div>
     </div>
     ${isActive(build) && html`<${Progress} build=${build} />`}
-    ${build.error && html`<${Notice} tone=${TONES[build.state] ?? "plain"}>${build.error.detail}<//>`}
+    ${build.error && html`<${Notice} tone=${TONES[build.state] ?? "plain"}><span class="lines">${build.error.detail}</span><//>`}
     ${build.warnings.map((warning) => html`<${Notice} tone="warn">Warning: ${warning}<//>`)}
     <${Failure} error=${error} />
   </li>`;

@@ -14,11 +14,11 @@ const OPTIONS = [
 const nameOf = (file) =>
   file.name.replace(/\.[^.]*$/, "").replace(/[^\w.-]+/g, "-").replace(/^[._-]+/, "").slice(0, 100);
 
-async function queue(name, { model, orders, ...fields }) {
+async function queue(name, { model, orders, hold, ...fields }) {
   const options = Object.fromEntries(OPTIONS.map((option) => [option.name, fields[option.name] || undefined]));
-  const first = await call("PUT", `v1/problems/${name}?${query({ ...options, filename: model.name.slice(-200) })}`, model);
+  const first = await call("PUT", `v1/problems/${name}?${query({ ...options, hold, filename: model.name.slice(-200) })}`, model);
   if (!orders.name) return;
-  const second = await call("PUT", `v1/problems/${name}/orders`, orders);
+  const second = await call("PUT", `v1/problems/${name}/orders?${query({ hold })}`, orders);
   if (second.id !== first.id && first.state === "queued") await call("DELETE", `v1/builds/${first.id}`);
 }
 
@@ -40,6 +40,7 @@ export function Upload({ problem, onQueued }) {
         <input required maxlength="100" pattern="[A-Za-z0-9][\\w.\\-]*" title="Letters, digits, dots, dashes and underscores"
           value=${name} onInput=${(event) => setTyped(event.target.value)} />
       </label>
+      <label class="row small"><input name="hold" type="checkbox" value="true" />Hold it, so that I can check it before customers see it</label>
       <details>
         <summary class="small">Past orders and limits</summary>
         <div class="stack tight">

@@ -11,6 +11,7 @@ import { html, useState } from "../ui.js";
 import { Bfrs } from "./bfrs.js";
 import { Changes } from "./changes.js";
 import { Growth } from "./growth.js";
+import { Held } from "./held.js";
 import { Missed } from "./missed.js";
 import { Routing } from "./routing.js";
 import { ValueMap } from "./value-map.js";
@@ -52,6 +53,7 @@ export function Problem({ name, admin }) {
     ${!source.error && html`<${Lead} ...${verdict(status, workers)} />`}
     <${WorkerAlarm} workers=${workers} />
     <${Troubles} status=${status} />
+    <${Held} status=${status} onChange=${source.reload} />
     ${status.figures && html`
       ${status.figures.warnings.map((warning) => html`<${Notice} tone="warn">Warning: ${warning}<//>`)}
       <section class="card" aria-label="Coverage"><${Figures} status=${status} /></section>

@@ -1,0 +1,16 @@
+-- Forgets the held version, and cancels the builds that would be held. Returns whether there was any of these.
+-- It deletes first, so it works in a full store too.
+-- include common
+-- include in_service
+local name = ARGV[1]
+local version = redis.call('HGET', key('problem', name), 'held_version')
+local found = redis.call('HDEL', key('problem', name), 'held_portfolio', 'held_version', 'held_build', 'latest_held_build')
+for _, build in ipairs(redis.call('ZRANGE', key('history', name), 0, -1)) do
+  if is_active(build) and redis.call('HEXISTS', key('build', build), 'held') == 1 then
+    finish(build, 'cancelled', '')
+    found = found + 1
+  end
+end
+drop_source(name, version)
+prune(name)
+return found
