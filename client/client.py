@@ -128,7 +128,7 @@ class Client:
                 return found
             if found["finished"] is not None:
                 raise ServiceError(
-                    {"code": "cancelled", "detail": "the build was cancelled", **(found["error"] or {})}
+                    dict(found["error"] or {"code": "cancelled", "detail": "the build was cancelled"})
                 )
             if timeout is not None and time.monotonic() - began >= timeout:
                 raise ServiceError({"code": "timeout", "detail": f"build {build} is still {found['state']}"})

@@ -70,7 +70,8 @@ def _held_view(entry: ProblemEntry) -> dict[str, Any]:
 
 def _status_view(status: Status, span: Span, sold_out: bool | None) -> dict[str, Any]:
     entry, problems = status.entry, service().store.problems
-    return _held_view(entry) | {
+    return {
+        **_held_view(entry),
         "name": entry.name,
         "current": entry.current and asdict(entry.current),
         "previous": entry.previous and asdict(entry.previous),
