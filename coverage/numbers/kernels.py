@@ -6,7 +6,7 @@ A *kernel* is a family once those last are known, and it remembers its answers.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, TypeVar
@@ -53,6 +53,7 @@ class Profile:
     costs: Any
     amounts: list[Any]
     points: NDArray[np.intp]
+    lines: dict[int, list[tuple[int, Segment]]] = field(default_factory=dict)  # by row, once they are needed
 
 
 class Family:
@@ -227,10 +228,9 @@ class Kernel:
         self, others: Offers, mask: int, row: int, run: Interval, extra: int, work: Work
     ) -> Iterator[Segment]:
         profile = self.profile(others, mask, work)
-        lines = self._remembered(
-            (id(profile), row), lambda: (profile, _lines(profile, row, self._ledger.never, work))
-        )[1]
-        for start, line in lines:
+        if row not in profile.lines:
+            profile.lines[row] = _lines(profile, row, self._ledger.never, work)
+        for start, line in profile.lines[row]:
             first, last = max(run[0] - start, 0), min(run[1] - start, line.steps)
             if first <= last:
                 yield line.between(first, last).moved((extra, *self._ledger.zero[1:]))

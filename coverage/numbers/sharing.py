@@ -19,6 +19,7 @@ from surefoot.coverage.numbers.arithmetic.algebra import Interval
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.kernels import Kernel, Offer, stretches
 from surefoot.coverage.numbers.plan import Plan
+from surefoot.coverage.numbers.reading import lower_totals
 from surefoot.coverage.numbers.sweep import FITS, Request, Sweep, Totals, is_long
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits, run
@@ -163,7 +164,7 @@ class Inquiry:
                 corner = self._sweep(region.corner(end))
                 if (corner, region.extra) not in done:
                     done.add((corner, region.extra))
-                    corner.lower(inner, region.extra, limit)
+                    lower_totals(inner, corner, region.extra, limit)
                 if corner is hopeful or not self._promises(hopeful, inner, region.extra, limit):
                     break
             else:
@@ -176,7 +177,7 @@ class Inquiry:
     def _promises(self, sweep: Sweep, totals: Totals, extra: int, limit: int | None) -> bool:
         """Whether a hopeful sweep has a total that is lower by a unit of money."""
         hopes, scale = {index: own.copy() for index, own in totals.items()}, self._plan.scale
-        sweep.lower(hopes, extra, limit)
+        lower_totals(hopes, sweep, extra, limit)
         return any((hopes[index] // scale < own // scale).any() for index, own in totals.items())
 
     def _lower_shared(self, place: int, totals: np.ndarray, limit: int | None) -> None:

@@ -8,19 +8,16 @@ The front of all else owes nothing to a variable's own choice. So one sweep judg
 choices on the others.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.numbers.arithmetic.ledger import Frame, Front, Value
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.kernels import Kernel, Offer, Offers
 from surefoot.coverage.numbers.plan import Frames, Member, Plan
-from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import Variable
 
 Totals = dict[int, Any]
@@ -44,7 +41,10 @@ class Request:
 
 
 class Sweep:
-    """For one request, and one kernel for each member. `cost` is the least, or the plan's `never`."""
+    """For one request, and one kernel for each member. `cost` is the least, or the plan's `never`.
+
+    `inside` has, for each number of the circuit, the front of what lies below it.
+    """
 
     def __init__(self, plan: Plan, request: Request, kernels: Sequence[Kernel], work: Work) -> None:
         self.plan, self.request, self.kernels, self.work = plan, request, kernels, work
@@ -63,9 +63,8 @@ class Sweep:
         plan = self.plan
         inside: list[Value] = [None] * plan.circuit.first
         for index, numbers in plan.leaves_of.items():
-            for number, value in zip(
-                numbers, plan.leaf_values[index, self.request.offers[index]], strict=True
-            ):
+            values = plan.leaf_values[index, self.request.offers[index]]
+            for number, value in zip(numbers, values, strict=True):
                 inside[number] = value
         for member, kernel in zip(plan.members, self.kernels, strict=True):
             for end, value in zip(member.ends, kernel.values(self.offers_to(member), self.work), strict=True):
@@ -102,158 +101,54 @@ class Sweep:
         return both and (ours[0] + theirs[0] + both[0], both[1])
 
     @cached_property
-    def _outside(self) -> list[Value]:
+    def outside(self) -> list[Value]:
         """For each leaf and end, the front of all else. Where no sum is below, only its cost counts."""
-        circuit, never = self.plan.circuit, self.plan.never
+        circuit, frames = self.plan.circuit, self.frames.outside
         self.work.spend(3 * len(circuit.blocks))
-        offered: list[dict[Front, int]] = [{} for _ in circuit.blocks]
-        start = (0, self._ledger.nothing)
-        offered[circuit.root][start[1]] = 0
+        from_parents: list[list[Value]] = [[] for _ in circuit.blocks]
+        from_parents[circuit.root].append((0, self._ledger.nothing))
         for number in range(circuit.root, circuit.first - 1, -1):
-            if not offered[number]:
+            if not from_parents[number]:
                 continue
-            outside = self._ledger.union(offered[number], self.frames.outside[number], self.work)
-            if outside is None:
+            if (outside := self._best_of(from_parents[number], frames[number])) is None:
                 continue
             gate = circuit.gates[number - circuit.first]
-            handed = (
-                [(child, outside) for child in gate.children]
-                if gate.is_choice
-                else self._shares(number, outside)
-            )
-            for child, value in handed:
-                if value and value[0] < offered[child].get(value[1], never):
-                    offered[child][value[1]] = value[0]
-        ends = zip(offered[: circuit.first], self.frames.outside, strict=False)
-        return [self._ledger.union(costs, frame, self.work) for costs, frame in ends]
+            if gate.is_choice:
+                for child in gate.children:
+                    from_parents[child].append(outside)
+            else:
+                for child, beside in self._beside_each_child(number, outside):
+                    from_parents[child].append(beside)
+        return list(map(self._best_of, from_parents[: circuit.first], frames))
 
-    def _shares(self, number: int, outside: tuple[int, Front]) -> list[tuple[int, Value]]:
-        """For each child of a product, what lies outside the product together with the other children."""
-        circuit, inside, frames = self.plan.circuit, self.inside, self.frames
-        children = circuit.gates[number - circuit.first].children
-        blocked = [child for child in children if inside[child] is None]
+    def _beside_each_child(self, number: int, outside: tuple[int, Front]) -> Iterator[tuple[int, Value]]:
+        """What lies outside a product, together with its other children.
+
+        A child that the choices *block* has no outcome. It leaves its siblings nothing, but has an outside
+        itself.
+        """
+        circuit, frames = self.plan.circuit, self.frames
+        blocked: list[int] = []
+        summed: dict[int, Value] = {}
+        plain: dict[int, int] = {}  # the cost of each child that adds to no sum
+        for child in circuit.gates[number - circuit.first].children:
+            if (value := self.inside[child]) is None:
+                blocked.append(child)
+            if circuit.sums[child]:
+                summed[child] = value
+            else:
+                plain[child] = value[0] if value else 0
         if len(blocked) > 1:
-            return []
-        summed = [child for child in children if circuit.sums[child]]
-        plain = {child: (inside[child] or (0,))[0] for child in children if not circuit.sums[child]}
-        around: Value = outside[0] + sum(plain.values()), outside[1]
-        shares = []
-        for child in summed:
-            if blocked in ([], [child]):
-                others = [inside[other] for other in summed if other != child]
-                shares.append(
-                    (child, self._added(around, others[0], frames.outside[child]) if others else around)
-                )
-        if plain and not (blocked and blocked[0] in summed):
-            if summed:
-                below = (
-                    inside[summed[0]]
-                    if len(summed) == 1
-                    else self._added(inside[summed[0]], inside[summed[1]], frames.inside[number])
-                )
-                around = self._added(around, below, frames.whole)
-            for child in blocked or plain:
-                shares.append((child, around and (around[0] - plain[child], self._ledger.nothing)))
-        return shares
-
-    def lower(self, totals: Totals, extra: int, limit: int | None) -> None:
-        """Lowers the totals of these variables to what this sweep finds, at some extra cost."""
-        plan = self.plan
-        self.work.spend(30 * len(totals))
-        rests = np.array(
-            [it[0] + extra if it else plan.never for it in self._outside[: len(plan.leaves)]],
-            self._ledger.dtype,
-        )
-        for index, numbers in plan.leaves_of.items():
-            if index in totals:
-                rest = np.where(plan.leaf_flags[index], rests[numbers, None], plan.never).min(axis=0)
-                self._note(
-                    totals,
-                    index,
-                    self._plus(rest, plan.offered_prices[index, self.request.free[index]]),
-                    limit,
-                )
-        for member, kernel in zip(plan.members, self.kernels, strict=True):
-            if any(index in totals for index in member.measures):
-                outsides = {shape: it for shape, end in enumerate(member.ends) if (it := self._outside[end])}
-                self._lower_measures(totals, member, kernel, outsides, extra, limit)
-
-    def _plus(self, ours: Any, theirs: Any) -> Any:
-        never = self.plan.never
-        return np.where((ours < never) & (theirs < never), ours + theirs, never)
-
-    def _note(self, totals: Totals, index: int, found: Any, limit: int | None) -> None:
-        if is_long(self.plan.variables[index]):
-            totals[index][found <= (self.plan.never - 1 if limit is None else limit)] = FITS
-        else:
-            np.minimum(totals[index], found, out=totals[index])
-
-    def _lower_measures(
-        self,
-        totals: Totals,
-        member: Member,
-        kernel: Kernel,
-        outsides: Mapping[int, tuple[int, Front]],
-        extra: int,
-        limit: int | None,
-    ) -> None:
-        offers, family = self.offers_to(member), member.family
-        if family.summed and member.measures[0] in totals:
-            self._lower_summed(totals, member, kernel, outsides, extra, limit)
-        searched = [
-            m for m, index in enumerate(member.measures) if index in totals and (m or not family.summed)
-        ]
-        if not searched:
             return
-        found = {
-            shape: self._rest(kernel, offers, shape, outside, extra) for shape, outside in outsides.items()
-        }
-        rests = {shape: rest for shape, rest in found.items() if np.min(rest) < self.plan.never}
-        for measure in searched if rests else ():
-            index = member.measures[measure]
-            relaxed = (*offers[:measure], self.request.free[index], *offers[measure + 1 :])
-            for program, boxes in kernel.outer_boxes(rests, relaxed, self.work):
-                if not len(boxes):
-                    continue
-                if is_long(self.plan.variables[index]):
-                    fits = totals[index] == FITS
-                    kernel.reach(program, boxes, measure, limit, fits, self.work)
-                    totals[index][fits] = FITS
-                else:
-                    kernel.lower(program, boxes, measure, totals[index], self.work)
-
-    def _rest(
-        self, kernel: Kernel, offers: Offers, shape: int, outside: tuple[int, Front], extra: int
-    ) -> Any:
-        """The least cost of all else beside an end, or beside each value of a summed measure."""
-        family, ledger = kernel.family, self._ledger
-        if not family.summed:
-            return outside[0] + extra
-        profile = kernel.exact_profile(offers[1:], self.work)
-        amounts = [own[family.view_of[shape]] for own in profile.amounts]
-        beside = ledger.beside(outside[1], amounts, self.frames.whole.window, self.work)
-        return np.where(beside < self.plan.never, beside + (outside[0] + extra), self.plan.never)
-
-    def _lower_summed(
-        self,
-        totals: Totals,
-        member: Member,
-        kernel: Kernel,
-        outsides: Mapping[int, tuple[int, Front]],
-        extra: int,
-        limit: int | None,
-    ) -> None:
-        """The ends with the most values go first, since they often leave nothing to find for the others."""
-        family, index, offers = member.family, member.measures[0], self.offers_to(member)
-        free = sum(mask for mask, _ in self.request.free[index])
-        long = is_long(self.plan.variables[index])
-        unknown = free & ~mask_of(totals[index] == FITS) if long else free
-        for shape in sorted(
-            outsides, key=lambda it: (-family.shapes[it].masks[0].bit_count(), outsides[it][0])
-        ):
-            if mask := family.shapes[shape].masks[0] & unknown:
-                own = kernel.exact_profile(offers[1:], self.work).costs[family.view_of[shape]]
-                rest = self._rest(kernel, offers, shape, outsides[shape], extra)
-                found = np.where(flags_of(mask, len(own)), self._plus(own, rest), self.plan.never)
-                self._note(totals, index, found, limit)
-                unknown = free & ~mask_of(totals[index] == FITS) if long else free
+        around: Value = outside[0] + sum(plain.values()), outside[1]
+        for child in summed:
+            if not blocked or child in blocked:
+                siblings = [value for other, value in summed.items() if other != child]
+                yield child, self._added(around, siblings[0], frames.outside[child]) if siblings else around
+        if plain and summed:
+            around = self._added(
+                around, self._all_of(list(summed.values()), frames.inside[number]), frames.whole
+            )
+        for child, own in plain.items():
+            if around and (not blocked or child in blocked):
+                yield child, (around[0] - own, self._ledger.nothing)
