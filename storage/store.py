@@ -3,11 +3,10 @@
 from surefoot.storage.answers import Answers
 from surefoot.storage.builds import Builds
 from surefoot.storage.connection import Connection
-from surefoot.storage.problems import Problems
+from surefoot.storage.problems import Problems, Versions
 from surefoot.storage.sessions import Sessions
 from surefoot.storage.settings import Settings
 from surefoot.storage.units import Units
-from surefoot.storage.versions import Versions
 from surefoot.storage.workers import Workers
 
 

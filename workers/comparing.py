@@ -11,9 +11,8 @@ from surefoot.model.orders import Order, parse_orders
 from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.formats.records import BadRecord, NewerRecord
-from surefoot.storage.problems import Gone, Published
+from surefoot.storage.problems import DIFF_SECONDS, Gone, Published
 from surefoot.storage.store import Store
-from surefoot.storage.versions import DIFF_SECONDS
 from surefoot.workers.memory import own_megabytes
 
 log = logging.getLogger(__name__)
