@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from surefoot.coverage.changes.joint import Joint
 from surefoot.coverage.changes.losses import MOST_CAUSES, Losses, Version, stretch_of, stretches
 from surefoot.coverage.changes.naming import Json, some_of
 from surefoot.coverage.changes.pairing import Side, paired
@@ -40,7 +41,7 @@ def compare(
         report[kind] = {"any": verdict, "examples": causes[:MOST_CAUSES], "more": len(causes) > MOST_CAUSES}
         if direction.undecided:
             undecided.append(f"whether configurations were {kind} through {some_of(direction.undecided)}")
-    prices = PriceChanges(before, after, versions[0].changed)
+    prices = PriceChanges(Joint(before, after, versions[0].changed))
     report["prices"] = prices.report(clock.within(clock.left * 2 / 3))
     undecided += prices.undecided
     for kind, cause, direction, words in (
