@@ -136,7 +136,12 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
     ]  # the others are the parts' prices
     currency = currency_of(catalogue, view)
     unpriced = completion and completion["prefer"] == "cheapest" and view["price"] is None
+    unmet = [
+        {"variable": wish["variable"], "value": wish["value"], "reason": wish["reason"]}
+        for wish in view.get("unmet", ())
+    ]
     return {
+        **_list("unmet", unmet),
         "parts": [_part(catalogue, part, currency) for part in parts[offset : offset + MOST]],
         "next_offset": offset + MOST if parts[offset + MOST :] else None,
         **_list(
@@ -176,6 +181,7 @@ def session_brief(
         }
     return filled(
         state=view["state"],
+        **_list("taken_back", view.get("taken_back", [])),
         **body,
         **_outputs(catalogue, view, form),
         price=view["price"],

@@ -44,10 +44,16 @@ def _opening(
     choices: Mapping[str, Value] | None,
     max_price: float | None,
     limits: Limits | None,
+    wishes: Mapping[str, Value] | None,
     context: Mapping[str, Value] | None,
     lenient: bool,
 ) -> dict[str, Any]:
-    optional = {"max_price": max_price, "limits": limits, "context": context and dict(context)}
+    optional = {
+        "max_price": max_price,
+        "limits": limits,
+        "wishes": wishes and dict(wishes),
+        "context": context and dict(context),
+    }
     given = {key: value for key, value in optional.items() if value is not None}
     return {"choices": dict(choices or {}), **given, **_given(lenient=lenient or None)}
 
@@ -201,12 +207,13 @@ class Client:
         *,
         max_price: float | None = None,
         limits: Limits | None = None,
+        wishes: Mapping[str, Value] | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
         held: bool = False,
     ) -> Form:
         """Every question, each judged by the choices on the others, with no session. Raises Conflict."""
-        path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, context, lenient)
+        path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, wishes, context, lenient)
         if held:
             return cast(Form, self._transport.settled("POST", path, json=body, params=_version(held)))
         return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))
@@ -218,6 +225,7 @@ class Client:
         *,
         max_price: float | None = None,
         limits: Limits | None = None,
+        wishes: Mapping[str, Value] | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
     ) -> Session:
@@ -225,7 +233,7 @@ class Client:
 
         With `lenient` they are a saved quote: as many as fit are kept, and the view's `dropped` has the rest.
         """
-        body = _opening(choices, max_price, limits, context, lenient)
+        body = _opening(choices, max_price, limits, wishes, context, lenient)
         view = self._transport.settled("POST", f"{_problem(name)}/sessions", or_session=True, json=body)
         session = Session(self._transport, view)
         try:
@@ -249,16 +257,22 @@ class Client:
         *,
         complete: Prefer | None = None,
         options: bool = False,
+        with_completion: bool = True,
         max_price: float | None = None,
         limits: Limits | None = None,
+        wishes: Mapping[str, Value] | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
         held: bool = False,
     ) -> View:
-        """What a session with these choices would show, without keeping one."""
-        body = _opening(choices, max_price, limits, context, lenient) | {
+        """What a session with these choices would show, without keeping one.
+
+        `with_completion` is as for `Session.options`.
+        """
+        body = _opening(choices, max_price, limits, wishes, context, lenient) | {
             "complete": complete,
             "options": options,
+            **({} if with_completion else {"with_completion": False}),
         }
         return cast(
             View,

@@ -44,6 +44,7 @@ else:  # the SDK reads text such as "null" as JSON, unless the argument is decla
     _Verbatim = Annotated[str, PlainValidator(TypeAdapter(Wish).validate_python, json_schema_input_type=Wish)]
 _Limit = Annotated[float | None, Field(allow_inf_nan=False, description="The most that it may cost.")]
 _Offset = Annotated[int, Field(ge=0, description="A reply's `next_offset`.")]
+_Wishes = Annotated[dict[str, Wish] | None, Field(description="Choices that give way where they do not fit.")]
 _Context = Annotated[
     dict[str, Wish] | None, Field(description="What the shop sets, such as the market or the `date`.")
 ]
@@ -124,6 +125,7 @@ class _Tools:
         self,
         problem: str,
         choices: dict[str, Wish] | None = None,
+        wishes: _Wishes = None,
         max_price: _Limit = None,
         limits: _Limits = None,
         prefer: _Prefer = "default",
@@ -142,6 +144,7 @@ class _Tools:
             complete=_prefer(prefer),
             max_price=max_price,
             limits=_limits(limits),
+            wishes=catalogue.choices(wishes or {}) or None,
             context=catalogue.choices(context or {}) or None,
         )
         return session_brief(catalogue, view, offset=offset)
@@ -153,11 +156,13 @@ class _Tools:
         max_price: _Limit = None,
         lenient: bool = False,
         limits: _Limits = None,
+        wishes: _Wishes = None,
         context: _Context = None,
     ) -> object:
         """Open a session on a product, with any choices that are known already. Gives the first question.
 
         With `lenient`, as for a saved quote, it keeps as many choices as fit and lists the rest as `dropped`.
+        `wishes` count once it is finished.
         """
         catalogue = self._catalogue(problem)
         session = self._client.open(
@@ -165,6 +170,7 @@ class _Tools:
             catalogue.choices(choices or {}),
             max_price=max_price,
             limits=_limits(limits),
+            wishes=catalogue.choices(wishes or {}) or None,
             context=catalogue.choices(context or {}) or None,
             lenient=lenient,
         )
@@ -209,11 +215,12 @@ class _Tools:
         max_price: _Limit = None,
         no_limit: bool = False,
         limits: _Limits = None,
+        wishes: _Wishes = None,
     ) -> object:
         """Make several choices, take some back and set limits, all or nothing.
 
         The price limit stays unless `max_price` or `no_limit` is given. `limits` replaces all limits on
-        outputs, so {} lifts them.
+        outputs, so {} lifts them, and `wishes` likewise. Answers that no longer apply are `taken_back`.
         """
         found, catalogue = self._resume(session)
         before, gone = found.view, catalogue.names(drop or ())
@@ -223,6 +230,8 @@ class _Tools:
             gone,
             max_price=max_price if max_price is not None or no_limit else ...,
             limits=... if limits is None else _limits(limits),
+            wishes=... if wishes is None else catalogue.choices(wishes),
+            dependents=True,
         )
         return self._step(found, catalogue, before)
 

@@ -49,9 +49,20 @@ class Session:
         *,
         max_price: float | EllipsisType | None = ...,
         limits: Limits | EllipsisType | None = ...,
+        wishes: dict[str, Value] | EllipsisType | None = ...,
+        dependents: bool = False,
     ) -> View:
-        """Several choices and limits, all or nothing. `max_price` and `limits` stay unless given."""
-        given = {key: it for key, it in (("max_price", max_price), ("limits", limits)) if it is not ...}
+        """Several choices and limits, all or nothing. `max_price`, `limits` and `wishes` stay unless given.
+
+        With `dependents`, answers that hang on a changed question give way, and are listed in `taken_back`.
+        """
+        optional = {
+            "max_price": max_price,
+            "limits": limits,
+            "wishes": wishes,
+            "dependents": dependents or ...,
+        }
+        given = {key: it for key, it in optional.items() if it is not ...}
         body = {"choices": dict(choices or {}), "drop": list(drop), **given}
         return self._settle(self._transport.call("POST", f"{self._path}/changes", json=body))
 
@@ -75,9 +86,13 @@ class Session:
             lambda since: self._transport.settled("GET", f"{self._path}/form", params=since)
         )
 
-    def options(self) -> dict[str, list[Value]]:
-        """Exactly the values still possible, for every asked variable. A long range is in the form alone."""
-        return dict(self._transport.settled("GET", f"{self._path}/options")["options"])
+    def options(self, *, with_completion: bool = True) -> dict[str, list[Value]]:
+        """Exactly the values still possible, for every asked variable. A long range is in the form alone.
+
+        After `complete` these are the completion's. Without `with_completion`, only the choices count.
+        """
+        query = {} if with_completion else {"with_completion": False}
+        return dict(self._transport.settled("GET", f"{self._path}/options", params=query)["options"])
 
     def why(self, variable: str, value: Value | None = None) -> Why:
         """Why a value is excluded or implied. By default, the variable's chosen or implied value."""

@@ -270,3 +270,34 @@ def test_modules_and_their_bill(http, products):
         750,
         False,
     )
+
+
+def test_wishes_limits_and_an_objective_are_one_call(http, products):
+    pens = {"problem": products["pens"], "choices": {"quantity": 500, "method": "laser"}}
+    wanted = {"wishes": {"pen": "Plastic", "imprint": "Hi"}, "prefer": {"least": "days"}}
+
+    async def script(call):
+        done = await call("configure", **pens, **wanted, max_price=2000)
+        (unmet,) = done["unmet"]
+        assert (unmet["value"], "A laser needs metal or wood" in unmet["reason"]) == ("plastic", True)
+        assert (done["outputs"]["days"], done["configuration"]["imprint"]) == ("3 working days", "Hi")
+        tight = await call("configure", **pens, wishes={"pen": "metal"}, max_price=700)
+        assert ([entry["value"] for entry in tight["unmet"]], tight["price"] <= 700) == (["metal"], True)
+        assert "to `wishes`, or raise max_price" in await call("configure", **pens, max_price=200)
+
+        opened = await call("start", problem=products["pens"], choices={"method": "pad", "inks": 3})
+        at = {"session": opened["session"]}
+        step = await call("change", **at, choices={"method": "laser"}, wishes={"pen": "metal"})
+        assert step["taken_back"] == ["inks"]
+        done = await call("finish", **at, prefer="cheapest")
+        assert (done["configuration"]["pen"], "unmet" in done) == ("metal", False)
+        assert (await call("list_variables", **at))["variables"][0]["switch_to"] == ["bamboo"]
+        return at["session"]
+
+    session = on_service(http, script)
+    with Client(http.url) as client:
+        assert client.resume(session).options(with_completion=False)["pen"] == ["bamboo", "metal"]
+        view = client.configure(
+            pens["problem"], pens["choices"], complete="default", options=True, with_completion=False
+        )
+        assert view["options"]["pen"] == ["bamboo", "metal"]

@@ -1,8 +1,7 @@
 // What does not change between clicks: a product's variables, and how they hang together.
 import { own } from "../js/json.js";
-import { settled } from "./forms.js";
 
-const TOKENS = /`([^`]*)`|'[^']*'|"[^"]*"|([\p{L}_][\p{L}\p{N}_.]*)/gu;
+const FEW = 12; // values of a range that are shown as options
 
 /** Only an address that can be nothing but a picture. A relative one starts from the shop's page. */
 function picture(address) {
@@ -12,7 +11,7 @@ function picture(address) {
 }
 
 export class Catalogue {
-  constructor({ version, priced, variables, asked, lists, parts, outputs, sums = [] }) {
+  constructor({ version, priced, variables, asked, lists, parts, outputs, sums }) {
     Object.assign(this, { version, priced, outputs, sums });
     this.variables = new Map(variables.map((variable) => [variable.name, variable]));
     this.lists = new Map(lists.map((list) => [list.name, list]));
@@ -20,8 +19,7 @@ export class Catalogue {
     this.isAsked = new Set(asked);
     this.picked = Map.groupBy(variables.filter((variable) => variable.asked_by), (variable) => variable.asked_by);
     this.below = Map.groupBy(this.asked.filter((variable) => !this.isAsked.has(variable.asked_by)), (variable) => this.#above(variable));
-    this.conditions = new Map(this.asked.filter((variable) => variable.when).map(({ name, when }) => [name, this.#named(when)]));
-    this.deciding = new Set([...this.conditions.values()].flat());
+    this.deciding = new Set(this.asked.flatMap((variable) => variable.depends_on ?? []));
     // A feature model's parts stay in its tree. The others are cards, found by their question of how many.
     const cards = parts.filter(({ count }) => this.isAsked.has(count) && !this.variables.get(count).parent);
     this.parts = new Map(cards.map((part) => [part.count, part]));
@@ -34,7 +32,11 @@ export class Catalogue {
     return end < 0 ? undefined : (this.copies.get(name.slice(0, end + 1)) ?? this.copyOf(name.slice(0, end)));
   }
 
-  missing = ({ questions }) => this.asked.filter(({ name, required }) => required && questions.get(name).applies !== false && settled(questions.get(name)) === undefined).map(({ name }) => name);
+  /** Whether it is answered by a click, and not by typing. */
+  hasOptions(name) {
+    const { text, range, values } = this.variables.get(name) ?? {};
+    return !text && (!range || values?.length <= FEW);
+  }
 
   /** The sums that the measures of a part's copies fill. */
   sumsOf = (part) => this.sums.filter(({ terms }) => terms.every((term) => this.copyOf(term)?.part === part));
@@ -43,12 +45,6 @@ export class Catalogue {
   #above({ parent }) {
     const found = this.variables.get(parent);
     return !found || this.isAsked.has(parent) || this.isAsked.has(found.asked_by) ? parent : this.#above(found);
-  }
-
-  /** The asked variables that a rule names, by themselves, by an attribute or by their list. */
-  #named(rule) {
-    const names = [...rule.matchAll(TOKENS)].flatMap(([, quoted, bare]) => quoted ?? (this.variables.has(bare) ? bare : (bare?.replace(/\.[^.]*$/, "") ?? [])));
-    return [...new Set(names.flatMap((name) => this.lists.get(name)?.members ?? name))].filter((name) => this.isAsked.has(name));
   }
 
   /** The questions right under a feature, or with no name those at the top. */
@@ -62,12 +58,6 @@ export class Catalogue {
     const { parent, asked_by } = this.variables.get(name) ?? {};
     const next = asked_by ?? parent;
     return next ? [next, ...this.ancestors(next)] : [];
-  }
-
-  /** Whether a question is asked only for some answers to another. */
-  dependsOn(name, other) {
-    const conditions = this.conditions.get(name) ?? [];
-    return this.ancestors(name).includes(other) || conditions.some((each) => each === other || this.dependsOn(each, other));
   }
 
   /** The text and picture of a value. Those of a picked feature are the feature's own. */

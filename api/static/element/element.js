@@ -3,6 +3,7 @@ import { html, render } from "../js/ui.js";
 import { Notices, Refusal } from "./messages.js";
 import { Questions } from "./questions.js";
 import { connect } from "./service.js";
+import { shelf } from "./shelf.js";
 import { sheet } from "./style.js";
 import { Summary } from "./summary.js";
 import { Visit } from "./visit.js";
@@ -10,18 +11,6 @@ import { WORDS, phrases } from "./words.js";
 
 // A shop loads the bundle, /v1/configurator.js. The dashboard loads this file, /static/element/element.js.
 const HOME = new URL(new URL(import.meta.url).pathname.endsWith("/element.js") ? "../.." : "..", import.meta.url).href;
-
-/** A browser may refuse storage, or have no room. The choices then last as long as the page. */
-function shelf(remember, name) {
-  const using = (act) => {
-    try {
-      return remember === "no" ? null : act(remember === "browser" ? localStorage : sessionStorage);
-    } catch {
-      return null;
-    }
-  };
-  return { read: () => using((store) => store.getItem(name)), write: (text) => using((store) => store.setItem(name, text)) };
-}
 
 const View = ({ shop, shop: { visit, text } }) => html`
   <${Notices} shop=${shop} />
@@ -116,12 +105,12 @@ class Configurator extends HTMLElement {
         if (visit !== this.#visit) return;
         this.#draw();
         if (event) this.dispatchEvent(new CustomEvent(`surefoot-${event}`, { detail: structuredClone(detail), bubbles: true, composed: true }));
-      });
+      }, ["default", "cheapest"].includes(start) ? start : null);
       [this.#visit, this.#settings] = [visit, settings];
       render(null, this.#root);
       visit.refresh();
     } else if (caller !== this.#caller) {
-      this.#visit?.resume();
+      this.#visit?.resume({ repriced: true });
     }
     this.#caller = caller;
     this.#draw();

@@ -1,6 +1,6 @@
 // Questions that are answered by typing: a number of a range, and free text.
 import { html, useEffect, useState } from "../js/ui.js";
-import { Frame, answerOf, useQuestion } from "./controls.js";
+import { Frame, answerOf } from "./controls.js";
 import { offers, within } from "./forms.js";
 
 const MOST_INTERVALS = 6; // that a hint lists
@@ -20,7 +20,7 @@ function nearestOffered(question, range, number) {
 export function Measure({ shop, variable }) {
   const { visit, text } = shop;
   const { name, range } = variable;
-  const [ref, question] = useQuestion(shop, name);
+  const question = visit.form.questions.get(name);
   const { value, chosen } = answerOf(shop, name);
   const [draft, setDraft] = useState(null);
   const [fault, setFault] = useState(null);
@@ -45,7 +45,7 @@ export function Measure({ shop, variable }) {
   // The slider is for a pointer alone. The field does the same for a keyboard or a screen reader.
   const slider = () => html`<input type="range" class=${(draft ?? value) === undefined ? "unset" : ""} tabindex="-1" aria-hidden="true" disabled=${!(least < most)}
     min=${range.min} max=${range.max} step=${range.step} value=${draft ?? value ?? usual ?? least} onInput=${(event) => setDraft((event.target.value = slid(event)))} onChange=${(event) => choose(slid(event))} />`;
-  return html`<${Frame} shop=${shop} variable=${variable} clearable=${chosen} inner=${ref}>
+  return html`<${Frame} shop=${shop} variable=${variable} clearable=${chosen}>
     <div class="entry">
       <div class="field">
         <input type="number" aria-label=${text.placed(name, text.title(variable))} aria-describedby=${id} aria-invalid=${Boolean(fault)} aria-required=${variable.required}
@@ -65,7 +65,7 @@ const lengthOf = (words) => [...words.normalize("NFC")].length;
 export function FreeText({ shop, variable }) {
   const { visit, text } = shop;
   const { name, text: rules } = variable;
-  const [ref, { lengths }] = useQuestion(shop, name);
+  const { lengths } = visit.form.questions.get(name);
   const { value, chosen } = answerOf(shop, name);
   const [draft, setDraft] = useState(null);
   const [fault, setFault] = useState(null);
@@ -89,7 +89,7 @@ export function FreeText({ shop, variable }) {
   const shown = draft ?? value ?? "";
   const count = { length: lengthOf(shown), max: lengths.at(-1)?.[1] ?? rules.max };
   const hint = rules.characters && text.say("allowed", { characters: rules.characters.replace(/^\[(.+)\]$/, "$1") });
-  return html`<${Frame} shop=${shop} variable=${variable} clearable=${chosen} inner=${ref} hint=${hint}>
+  return html`<${Frame} shop=${shop} variable=${variable} clearable=${chosen} hint=${hint}>
     <div class="entry wide">
       <div class="field">
         <input type="text" dir="auto" autocomplete="off" aria-label=${text.placed(name, text.title(variable))} aria-describedby=${id} aria-invalid=${Boolean(fault)}

@@ -1,5 +1,6 @@
 // Refusals, changes under the visitor, and failures, in the product's own words.
 import { html, useLayoutEffect, useRef } from "../js/ui.js";
+import { Changes } from "./changes.js";
 import { focusQuestion } from "./controls.js";
 
 /** Why the service cannot read a text. Its length was checked before it was sent. */
@@ -95,6 +96,12 @@ function Lost({ shop, entry }) {
   </div>`;
 }
 
+function News({ shop, shop: { text }, entry }) {
+  if (entry.changes) return html`<div><${Changes} shop=${shop} changes=${entry.changes} /></div>`;
+  if (entry.word) return html`<p>${text.say(entry.word, { choices: text.choices(entry.choices ?? []) })}</p>`;
+  return html`<${Lost} shop=${shop} entry=${entry} />`;
+}
+
 export function Notices({ shop }) {
   const { visit, text } = shop;
   const { failure, news } = visit;
@@ -105,7 +112,7 @@ export function Notices({ shop }) {
     </div>`}
     ${!failure && visit.form?.offline_seconds !== undefined && html`<div class="notice" part="notice" role="status"><p>${text.say("offline")}</p></div>`}
     ${news.length > 0 && html`<div class="notice" part="notice" role="alert">
-      <div>${news.map((entry) => (entry.word ? html`<p>${text.say(entry.word, { choices: text.choices(entry.choices ?? []) })}</p>` : html`<${Lost} shop=${shop} entry=${entry} />`))}</div>
+      <div>${news.map((entry) => html`<${News} shop=${shop} entry=${entry} />`)}</div>
       <button part="button" onClick=${() => visit.dismiss("news")}>${text.say("dismiss")}</button>
     </div>`}
   </div>`;

@@ -1,4 +1,5 @@
 // A repeated part: how many copies there are, a card for each, and a bar for each sum that their measures fill.
+import { own } from "../js/json.js";
 import { html, useRef } from "../js/ui.js";
 import { Options, answerOf } from "./controls.js";
 import { Readings } from "./outputs.js";
@@ -7,10 +8,10 @@ const tidy = (number) => Number(number.toFixed(9)); // 0.1 + 0.2
 
 /** How many copies there are, or while that is open, how many there must be. */
 function countOf(shop, part) {
-  const { visit } = shop;
-  const { options = [] } = visit.form.questions.get(part.count);
-  const answer = visit.pending.has(part.count) ? visit.wanted.choices.get(part.count) : answerOf(shop, part.count).value;
-  return answer ?? visit.result?.configuration[part.count] ?? options.find(({ status }) => status === "offered")?.value ?? part.min;
+  const { form, result } = shop.visit;
+  const { chosen, options = [] } = form.questions.get(part.count);
+  const least = options.find(({ status }) => status === "offered")?.value;
+  return own(result?.configuration, part.count) ?? chosen ?? least ?? part.min;
 }
 
 /** Each copy's measure to scale. Those that are still open share what is left. */
@@ -60,7 +61,8 @@ export function Part({ shop, part, Nodes }) {
     await visit.reshape({ part, order });
     if (visit.refusal || visit.failure) return;
     const card = list.current?.children[number - 1] ?? list.current?.lastElementChild;
-    (card?.querySelector("h3") ?? card)?.focus();
+    (card?.querySelector("h3") ?? card)?.focus({ preventScroll: true });
+    card?.scrollIntoView({ block: "nearest" });
   }
 
   function card(number) {

@@ -4,7 +4,7 @@ import { bare } from "./words.js";
 
 const Row = ({ name, value, code, amount, kind }) => html`
   <li class=${kind}>
-    <span>${name && html`<small>${name} </small>`}<span class=${bare(value)}>${value}</span>${code && html` <small class="code">${code}</small>`}</span>
+    <span>${name && html`<small>${name} </small>`}${value && html`<span class=${bare(value)}>${value}</span>${code && " "}`}${code && html`<small class="code">${code}</small>`}</span>
     ${amount && html` <span class="amount">${amount}</span>`}
   </li>`;
 

@@ -7,7 +7,6 @@ import { settled } from "./forms.js";
 import { Part } from "./modules.js";
 
 const PAGE = 150; // questions at the top level
-const FEW = 12; // values of a range that are shown as options
 
 const isSwitch = ({ values }) => values?.length === 2 && values.every((value) => typeof value === "boolean");
 const isOn = (shop, { name }) => answerOf(shop, name).value === true;
@@ -15,10 +14,11 @@ const isRequired = ({ visit: { form, pending } }, { name }) =>
   !pending.has(name) && form.questions.get(name).chosen === undefined && settled(form.questions.get(name)) === true;
 
 /** A question that may not apply waits for those that decide it, unless none of them is asked. */
-function applies({ visit: { form, result }, catalogue }, { name }) {
+function applies({ visit: { form, result } }, { name, depends_on = [] }) {
   const { applies, undecided } = form.questions.get(name);
+  if (result) return own(result.configuration, name) !== null;
   if (!undecided) return applies !== false;
-  return (own(result?.configuration, name) ?? null) !== null || catalogue.conditions.get(name).every((other) => settled(form.questions.get(other)) !== undefined);
+  return depends_on.every((other) => settled(form.questions.get(other)) !== undefined);
 }
 
 /** An empty box must mean the same as no answer. Where it would not, the question has a yes and a no. */
@@ -76,7 +76,7 @@ function Node({ shop, variable, siblings, top }) {
   if (variable.text) return html`<${FreeText} ...${props} />`;
   if (catalogue.children(variable.name).length) return html`<${Feature} ...${props} top=${top} />`;
   if (catalogue.members(variable.name).length) return html`<${Picker} ...${props} />`;
-  if (variable.range && !(variable.values?.length <= FEW)) return html`<${Measure} ...${props} />`;
+  if (!catalogue.hasOptions(variable.name)) return html`<${Measure} ...${props} />`;
   return html`<${isTick(shop, variable) ? Tick : Options} ...${props} />`;
 }
 
@@ -87,6 +87,13 @@ function Nodes({ shop, variables, top }) {
   </div>`;
 }
 
+/** On a narrow screen the price lies over the questions, and a browser thinks that what it covers is in view. */
+function uncover({ target, currentTarget }) {
+  const [field, price] = [target, currentTarget.parentNode.querySelector(".total")].map((node) => node.getBoundingClientRect());
+  const covered = field.bottom > price.top && field.left < price.right && field.right > price.left;
+  if (covered && target.matches(":focus-visible")) target.scrollIntoView({ block: "center" });
+}
+
 export function Questions({ shop }) {
   const { catalogue, text } = shop;
   const [most, setMost] = useState(PAGE);
@@ -95,7 +102,7 @@ export function Questions({ shop }) {
   const outside = tops.filter((variable) => !catalogue.copyOf(variable.name) && applies(shop, variable));
   // A repeated part has a card to itself.
   const groups = Map.groupBy(outside.slice(0, most), (variable) => catalogue.parts.get(variable.name) ?? variable.group ?? "");
-  return html`<div class="questions">
+  return html`<div class="questions" onfocusin=${uncover}>
     ${[...groups].map(([group, variables]) => html`<div class="card group" part="group" key=${group.name ?? group}>
       ${group && html`<h2>${group.name ? (text.model(variables[0].group) ?? text.title(group)) : text.model(group)}</h2>`}
       <${Nodes} shop=${shop} variables=${variables} top />

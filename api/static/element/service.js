@@ -13,9 +13,9 @@ export class Fault extends Error {
 }
 
 /** An object would put names like "7" first, and the service gives up later choices rather than earlier ones. */
-function bodyOf({ choices, ...rest }) {
-  const pairs = [...choices].map(([name, value]) => `${toJson(name)}:${toJson(value)}`);
-  return `{"choices":{${pairs}},${toJson({ lenient: true, ...rest }).slice(1)}`;
+function bodyOf({ choices, wishes, ...rest }) {
+  const inOrder = (answers) => `{${[...answers].map(([name, value]) => `${toJson(name)}:${toJson(value)}`)}}`;
+  return `{"choices":${inOrder(choices)},${wishes ? `"wishes":${inOrder(wishes)},` : ""}${toJson({ lenient: true, ...rest }).slice(1)}`;
 }
 
 async function send(url, request) {
@@ -46,5 +46,5 @@ export function connect(address, problem, version, caller) {
     }
     throw new Fault({ status: 503, code: "undecided", detail: "No worker answered in time." });
   }
-  return { problem: () => call(""), form: (body) => call("/form", body), configure: (body) => call("/configure", body) };
+  return { problem: () => call(""), form: (body) => call("/form", body) };
 }

@@ -25,11 +25,12 @@ h2 { font-size: 1.2em; font-weight: 650; letter-spacing: -0.01em; }
 h3 { font-size: 1em; font-weight: 650; }
 .bare { display: inline-block; }
 .bare::first-letter { text-transform: uppercase; }
-.unseen, .module .short .on .note { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
+/* The last two are for a screen reader alone: among many small chips, their look says as much. */
+.unseen, .module .short .included, .part .short .excluded { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 .on-paper { display: none; }
 small, .hint { color: var(--faint); font-size: 0.85em; }
 button, input, select { color: inherit; font: inherit; }
-button, input, select, h3 { scroll-margin-block: 9em; }
+button, input, select, .module { scroll-margin-block: 7em 13em; }
 :focus-visible, .option:has(:focus-visible), .field:has(:focus-visible) { outline: 2px solid var(--accent); outline-offset: 2px; }
 .option :focus-visible, .field :focus-visible, h2:focus-visible { outline: none; }
 
@@ -43,15 +44,18 @@ button:hover { border-color: var(--accent); }
 
 .layout, .questions { display: flex; flex-direction: column; gap: 1em; min-width: 0; }
 .layout[aria-busy="true"] * { cursor: progress; }
+/* Prices that a slow reply is about to replace. */
+.layout[aria-busy="true"] :is(.extra, .price, .amount) { opacity: 0.35; transition: opacity 0.2s 0.25s; }
 .card { padding: 1.1em; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); }
 .group > h2 { margin-bottom: 0.8em; }
 .nodes, .options { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(10.8em, 47%), 1fr)); gap: 0.5em; }
 /* Short values are chips. Each is as wide as its price needs, so that none breaks. */
 .options.short { display: flex; flex-wrap: wrap; }
-.short .option { position: relative; flex: 1 1 4.6em; display: grid; grid-template-columns: auto; align-content: center; min-width: min-content; max-width: 11em; min-height: 3.4em; padding: 0.35em 0.5em; text-align: center; }
+.short .option { position: relative; flex: 1 1 4.6em; display: grid; grid-template-columns: auto; align-content: center; min-width: min-content; max-width: 11em; min-height: 3.4em; padding: 0.35em 0.3em; text-align: center; }
 .short .option input { position: absolute; inset: 0; z-index: 1; width: 100%; height: 100%; margin: 0; opacity: 0; }
 .short .option .text { grid-template-columns: auto; gap: 0; }
-.short .option .note { flex-direction: column; }
+.short .option .note { flex-direction: column; font-size: 0.8em; }
+.part .short .option:has(.excluded) .name { text-decoration: line-through; }
 .short .option.on .name { font-weight: 650; }
 .nodes > .question, .nodes > .part, .branch { grid-column: 1 / -1; }
 .nodes > .question:not(:last-child) { margin-bottom: 0.9em; }
@@ -59,7 +63,7 @@ button:hover { border-color: var(--accent); }
 .nodes.top { grid-template-columns: repeat(auto-fill, minmax(min(17em, 100%), 1fr)); column-gap: 1.6em; }
 .nodes.top > .question:has(> .entry:not(.wide)) { grid-column: auto; margin-block: 0 0.6em; }
 .nodes.top > .question:not(:last-child, :has(> .entry:not(.wide))) { margin-bottom: 0.6em; padding-bottom: 1.1em; border-bottom: 1px solid var(--border); }
-.nodes.top:has(> .question > .entry) > .option { align-self: start; }
+.nodes.top:has(> .question > .entry) > .option { align-self: start; margin-bottom: 0.6em; }
 .question { position: relative; min-width: 0; border: 0; }
 legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .question > .hint { margin: -0.35em 0 0.5em; }
@@ -102,8 +106,9 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .module .head { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1em; padding-bottom: 0.5em; border-bottom: 1px solid var(--border); }
 .module h3 { flex: 1; }
 .module .nodes > .question:not(:last-child) { margin-bottom: 0.2em; }
+.part > .question > .short .option { max-width: 6.5em; }
 .module .short { gap: 0.4em; }
-.module .short .option { flex-basis: 4em; padding-inline: 0.3em; }
+.module .short .option { flex-basis: 4em; }
 .add { min-height: 3.4em; border-style: dashed; border-color: var(--accent); background: none; color: var(--accent); }
 .add::before { content: "+ " / ""; }
 .add:hover { background: var(--tint); }
@@ -126,6 +131,9 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .total button { flex: none; }
 .price:has(> p:empty) { display: none; }
 .price:has(> p:empty) + button { flex: 1; }
+.effects { flex: 0 0 100%; padding-top: 0.5em; border-top: 1px solid var(--border); font-size: 0.85em; }
+.effects:empty { position: absolute; padding: 0; border: 0; }
+.changes { padding-inline-start: 1.1em; }
 .summary { display: flex; flex-direction: column; gap: 0.8em; min-height: 0; scroll-margin-bottom: 5em; }
 .summary h2 { font-size: 1em; }
 .rows h3 { display: flex; justify-content: space-between; gap: 1em; margin-bottom: 0.15em; font-size: 0.9em; }
@@ -164,6 +172,7 @@ dialog p { margin-top: 0.5em; }
 .ways button:not(.primary) { text-align: start; }
 
 @container (max-width: 30em) {
+  .part > .question > .short .option { flex: 0 1 calc(25% - 0.4em); padding-inline: 0.2em; }
   .options:has(.text > small:not(.note)):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
 }
 @container (min-width: 50em) {
@@ -193,7 +202,7 @@ dialog p { margin-top: 0.5em; }
 /* On paper there is only the quote, in as many columns as keep it to a page. */
 @media print {
   :host { --surface: #fff; --ink: #000; --faint: #444; --border: #bbb; --tint: #fff; color-scheme: light; font-size: 10pt; }
-  .questions, .notices, dialog, button, slot, .limits, .actions, .summary > .hint { display: none; }
+  .questions, .effects, .notices, dialog, button, slot, .limits, .actions, .summary > .hint { display: none; }
   .on-paper { display: block; }
   .layout { display: block; }
   .side { position: static; display: grid; grid-template-columns: minmax(0, 1fr) auto; gap: 0 2em; align-items: end; max-height: none; }

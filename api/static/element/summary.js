@@ -1,5 +1,6 @@
 // The price, the choices so far or the parts list, and the buttons that act on all of them. On paper it is the quote.
 import { html, useRef } from "../js/ui.js";
+import { SideEffects } from "./changes.js";
 import { focusQuestion } from "./controls.js";
 import { Bars } from "./modules.js";
 import { Limits, Readings } from "./outputs.js";
@@ -38,6 +39,7 @@ export function Summary({ shop }) {
     <div class="card total" part="total">
       <${Price} shop=${shop} />
       <button class=${result ? "see" : "primary"} part="button" onClick=${() => finish("default")}>${text.say(result ? "seeParts" : "finish")}</button>
+      <${SideEffects} shop=${shop} />
     </div>
     <section class="card summary" aria-label=${title}>
       <${Readings} shop=${shop} />

@@ -1,50 +1,86 @@
 // One visitor's choices, and the form that goes with them.
 //
-// Every call is lenient, so its reply is a form that holds, with the choices that did not in `dropped`. A new
-// choice goes last: if it alone is dropped, it was refused. Any other was lost to stock or a new version.
-import { fromJson, own, toJson } from "../js/json.js";
+// Each step is one lenient call, so its reply is a form that holds. A choice that stock or a new version has broken
+// is in its `dropped`, and a click that cannot be had is its `refused`.
+//
+// Once the product is finished, all its answers go with each call as wishes. A click on an option then asks for the
+// cheapest way to keep the most of them, which is the `total` that the option showed.
+import { toJson } from "../js/json.js";
 import { Catalogue } from "./catalogue.js";
+import { differences, switched } from "./changes.js";
 import { rearranged } from "./copies.js";
-import { offers, settled } from "./forms.js";
 
 const UNDO_STEPS = 100;
+const TRIES = 3; // to get a form and the text of the same version
 
-export const without = (choices, names) => new Map([...choices].filter(([name]) => !names.includes(name)));
+const without = (answers, names) => new Map([...answers].filter(([name]) => !names.includes(name)));
+const namesOf = (entries) => entries.map((entry) => entry.variable);
+const spelt = ({ choices, wishes, ...rest }) => toJson([[...choices], [...wishes], rest]);
 
-/** Why a new choice cannot be added, if so. Of many ways out, the service may have taken one that keeps it. */
-function refusalOf(dropped, variable, value) {
-  const pushed = dropped.filter((entry) => own(entry.conflict?.choices, variable) !== undefined);
-  const direct = dropped.find((entry) => entry.variable === variable);
-  if (direct || !pushed.length) return direct;
-  return { variable, value, conflict: { ...pushed[0].conflict, nearest: [] }, repairs: [{ drop: pushed.map((entry) => entry.variable) }] };
+/** A configuration's answers. A name that the product lacks stays, so that its loss is told. */
+function wishesOf(configuration, catalogue) {
+  const isHidden = (name) => catalogue.variables.has(name) && !catalogue.isAsked.has(name);
+  return new Map(Object.entries(configuration).filter(([name, value]) => value !== null && !isHidden(name)));
 }
 
 export class Visit {
-  /** What the visitor asked for. `finish` is how to fill in the rest, once they have said so. */
-  wanted = { choices: new Map(), maxPrice: null, limits: {}, finish: null };
-  missing = []; // the required questions that keep it from being finished
-  reminding = false; // whether the visitor has tried to finish without them
+  /** What the visitor asked for: `choices`, `wishes`, `maxPrice`, `limits`, and how to `finish`, once they have said so. */
+  wanted;
   history = [];
   pending = new Map(); // answers on their way to the service
-  news = []; // what changed under the visitor, until they have seen to it: an entry of `dropped`, or `{ word }`
+  news = []; // what changed under the visitor, until they have seen to it: an entry of `dropped`, `{ word }` or `{ changes }`
+  effects = null; // what their last step changed besides
+  reminding = false; // whether they have tried to finish without a required answer
+  reshaping = false;
   busy = 0;
-  // Once loaded: catalogue, form, and when they apply result, refusal and failure.
+  // Once loaded: catalogue, form, and when they apply refusal and failure.
 
   #turn = Promise.resolve();
-  #version;
+  #blank;
+  #seen; // the version, currency and finished price that the visitor last saw
 
-  /** `shelf` keeps text across reloads. `tell` is called with an event's name and detail, or with nothing to redraw. */
-  constructor(service, shelf, tell) {
+  /** `tell` is called with an event's name and detail, or with nothing to redraw. `finish` is how a visit starts. */
+  constructor(service, shelf, tell, finish = null) {
     Object.assign(this, { service, shelf, tell });
-    try {
-      const { choices, limit, limits = {}, finish, version } = fromJson(shelf.read());
-      const sound = choices.every(([name, value]) => typeof name === "string" && typeof value !== "object");
-      if (sound) this.wanted = { choices: new Map(choices), maxPrice: Number.isFinite(limit) ? limit : null, limits, finish: ["default", "cheapest"].includes(finish) ? finish : null };
-      this.#version = version;
-    } catch {
-      // Nothing was saved, or nothing that can be read.
-    }
+    this.#blank = { choices: new Map(), wishes: new Map(), maxPrice: null, limits: {}, finish };
+    const saved = shelf.read();
+    this.wanted = saved ? { ...saved.wanted, finish: saved.wanted.finish ?? finish } : this.#blank;
+    this.#seen = saved?.seen ?? {};
+    if (!this.touched) [this.wanted, this.#seen] = [this.#blank, {}]; // today's default product, not an earlier one
   }
+
+  get result() {
+    return this.form?.completed ?? null;
+  }
+
+  /** The required questions that keep it from being finished. */
+  get missing() {
+    return this.form?.missing ?? [];
+  }
+
+  get currency() {
+    return this.form?.price?.currency ?? null;
+  }
+
+  get price() {
+    return this.result ? this.result.price : (this.form.price?.from ?? null);
+  }
+
+  get touched() {
+    const { choices, maxPrice, limits, finish } = this.wanted;
+    return choices.size > 0 || maxPrice !== null || Object.keys(limits).length > 0 || finish !== this.#blank.finish || this.#seen.opened === true;
+  }
+
+  get detail() {
+    const { wanted, form, price, currency } = this;
+    const { lines = [], net = null } = this.result ?? form.price ?? {};
+    const { configuration = null, parts = null, skus = null, bill = null, outputs = form.outputs ?? {} } = this.result ?? {};
+    const asked = { choices: Object.fromEntries(wanted.choices), max_price: wanted.maxPrice, limits: wanted.limits, context: form.context ?? {} };
+    return { version: form.version, ...asked, price, net, currency, lines, outputs, configuration, parts, skus, bill };
+  }
+
+  /** What the price shown would be after a click on an option. */
+  priceWith = (option) => (this.wanted.finish && this.result ? option.total : option.from);
 
   /** One at a time and in order, each on the choices as the one before left them. */
   #queue(action, done = () => {}) {
@@ -67,159 +103,182 @@ export class Visit {
     return this.#turn;
   }
 
-  async #formFor({ choices, maxPrice, limits }) {
+  async #formFor({ choices, wishes, maxPrice, limits, finish }, { click = {}, prefer = finish }) {
     const before = this.form;
-    const reply = await this.service.form({ choices, max_price: maxPrice, limits, since: before?.tag });
+    const finishing = finish ? { wishes: without(wishes, [...choices.keys()].filter((name) => name !== click.variable)), complete: prefer } : {};
+    const reply = await this.service.form({ choices, click, max_price: maxPrice, limits, ...finishing, since: before?.tag });
     const questions = new Map([...(reply.changes_only ? before.questions : []), ...reply.questions.map((question) => [question.variable, question])]);
     return { ...reply, questions };
   }
 
-  /** The form, the text of its version, and the parts list if nothing is left to ask. */
-  async #look(wanted, tries = 3) {
-    const [form, first] = await Promise.all([this.#formFor(wanted), this.catalogue ?? this.service.problem()]);
+  /** The form, the text of its version, and what is wanted after this step. */
+  async #look(wanted, step = {}, tries = TRIES) {
+    const [form, first] = await Promise.all([this.#formFor(wanted, step), this.catalogue ?? this.service.problem()]);
     const problem = first.version === form.version ? first : await this.service.problem();
-    const choices = without(wanted.choices, form.dropped.map((entry) => entry.variable));
-    const answered = [...form.questions.values()].every((question) => question.applies === false || settled(question) !== undefined);
-    const finish = form.dropped.length ? null : wanted.finish;
-    const complete = finish ?? (answered ? "default" : null);
-    const missing = problem.missing?.(form) ?? new Catalogue(problem).missing(form);
-    const result = complete && !missing.length && form.offline_seconds === undefined ? await this.service.configure({ choices, max_price: wanted.maxPrice, limits: wanted.limits, complete }) : null;
-    if (problem.version !== form.version || (result && (result.version !== form.version || result.dropped.length))) {
-      if (tries > 1) return this.#look(wanted, tries - 1);
+    if (problem.version !== form.version) {
+      if (tries > 1) return this.#look(wanted, step, tries - 1);
       throw Object.assign(new Error(), { problem: { status: 503, code: "changing", detail: "The product keeps changing." } });
     }
-    return { wanted: { ...wanted, choices, finish }, form, result, missing, catalogue: problem === this.catalogue ? problem : new Catalogue(problem) };
+    const catalogue = problem === this.catalogue ? problem : new Catalogue(problem);
+    const { variable, value, drop = [] } = (!form.refused && step.click) || {};
+    const choices = without(wanted.choices, [...namesOf(form.dropped), ...(form.taken_back ?? []), ...drop, variable]);
+    if (value !== undefined) choices.set(variable, value);
+    const wishes = wanted.finish && form.completed ? new Map(Object.entries(form.completed.wishes)) : wanted.wishes;
+    return { wanted: { ...wanted, choices, wishes }, form, catalogue, news: form.dropped };
   }
 
-  /** As `#look`, but a limit that nothing meets any more is lifted. */
-  async #lookWithin(wanted) {
+  /** As `#look`, but a limit that nothing meets any more is lifted, and so is one in another currency. */
+  async #lookWithin(wanted, step) {
+    const lifting = async (word, lift) => {
+      const found = await this.#lookWithin({ ...wanted, ...lift }, step);
+      return { ...found, news: [{ word }, ...found.news] };
+    };
+    let found;
     try {
-      return await this.#look(wanted);
+      found = await this.#look(wanted, step);
     } catch (error) {
       const { least_price, limits } = error.problem?.conflict ?? {};
-      if (least_price !== undefined && wanted.maxPrice !== null) return { ...(await this.#lookWithin({ ...wanted, maxPrice: null })), lifted: "limitLifted" };
-      if (limits && Object.keys(wanted.limits).length) return { ...(await this.#lookWithin({ ...wanted, limits: {} })), lifted: "limitsLifted" };
+      const hasLimits = Object.keys(wanted.limits).length > 0;
+      if (least_price !== undefined && wanted.maxPrice !== null) return lifting("limitLifted", { maxPrice: null });
+      if (hasLimits && (limits || error.problem?.code === "bad_input")) return lifting("limitsLifted", { limits: {} }); // or its output is gone
       throw error;
     }
+    const exchanged = this.#seen.currency && this.#seen.currency !== found.form.price?.currency;
+    return exchanged && wanted.maxPrice !== null ? lifting("otherCurrency", { maxPrice: null }) : found;
   }
 
-  #show({ wanted, form, result, missing, catalogue, lifted }, { step = true, lost = form.dropped } = {}) {
-    const before = this.form && toJson(this.detail);
-    const updated = this.#version && this.#version !== form.version && (this.form || this.wanted.choices.size);
-    const refilled = !step && !updated && !lost.length && this.result && result && toJson(this.result.configuration) !== toJson(result.configuration);
-    const text = ({ choices, ...rest }) => toJson([[...choices], rest]);
-    if (step && text(wanted) !== text(this.wanted)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
-    const words = [updated && "updated", refilled && !form.changes_only && "refilled", lifted].filter(Boolean);
-    const news = [...this.news.filter((entry) => !wanted.choices.has(entry.variable)), ...words.map((word) => ({ word })), ...lost];
-    this.news = [...new Map(news.map((entry) => [toJson([entry.word, entry.variable]), entry])).values()];
-    Object.assign(this, { wanted, form, result, missing, catalogue });
-    this.#version = form.version;
-    this.shelf.write(toJson({ ...wanted, choices: [...wanted.choices], limit: wanted.maxPrice, version: form.version }));
-    if (toJson(this.detail) === before) return;
+  /** `before` has the answers to compare the product with, if the step may have changed some besides. */
+  #show({ wanted, form, catalogue, news }, { undoable = true, before = new Map() } = {}) {
+    const [detail, { version, price: was }] = [this.form && toJson(this.detail), this.#seen];
+    const updated = version && version !== form.version && (this.form || this.touched);
+    if (undoable && spelt(wanted) !== spelt(this.wanted)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
+    const all = [...(updated ? [{ word: "updated" }] : []), ...this.news.filter((entry) => !wanted.choices.has(entry.variable)), ...news];
+    this.news = [...new Map(all.map((entry) => [toJson([entry.word, entry.variable]), entry])).values()];
+    Object.assign(this, { wanted, form, catalogue });
+    this.reminding &&= this.missing.length > 0;
+    this.#seen = { ...this.#seen, version: form.version, currency: this.currency, price: this.result?.price };
+    this.shelf.write(wanted, this.#seen);
+    if (toJson(this.detail) === detail) return;
+    const entries = this.result ? switched(catalogue, before, this.result) : [];
+    this.effects = entries.length ? { entries, was, now: this.price } : null;
     this.tell("change", this.detail);
-    if (result) this.tell("complete", this.detail);
+    if (this.result) this.tell("complete", this.detail);
   }
 
-  get touched() {
-    const { choices, maxPrice, limits, finish } = this.wanted;
-    return choices.size > 0 || maxPrice !== null || Object.keys(limits).length > 0 || Boolean(finish);
-  }
+  /** Whatever a finished product has gained since is added as cheaply as can be. */
+  #lookAgain = (wanted) => this.#lookWithin(wanted, wanted.wishes.size ? { prefer: "cheapest" } : {});
 
-  get currency() {
-    return this.form?.price?.currency ?? null;
-  }
-
-  get detail() {
-    const { wanted, form, result } = this;
-    const { configuration = null, parts = null, skus = null, bill = null, outputs = form.outputs ?? {}, net = form.price?.net ?? null, lines = form.price?.lines ?? [] } = result ?? {};
-    const price = result ? result.price : (form.price?.from ?? null);
-    const choices = Object.fromEntries(wanted.choices);
-    return { version: form.version, choices, max_price: wanted.maxPrice, limits: wanted.limits, context: form.context ?? {}, price, net, currency: this.currency, lines, outputs, configuration, parts, skus, bill };
-  }
-
-  /** The choices that were made only because of this question's answer. */
-  dependents = (name) => [...this.wanted.choices.keys()].filter((other) => this.catalogue.dependsOn(other, name));
-
-  /** A question as it would be without them, since another answer takes them back. */
-  async unblocked(name) {
-    const form = await this.#formFor({ ...this.wanted, choices: without(this.wanted.choices, this.dependents(name)) });
-    return form.questions.get(name);
-  }
-
-  async #choose(name, value, drop, lift) {
-    const before = this.wanted.choices;
-    const loose = this.dependents(name);
-    const choices = without(before, [name, ...loose, ...drop.flatMap((other) => [other, ...this.dependents(other)])]);
-    if (value !== undefined) choices.set(name, value);
-    let seen = await this.#lookWithin({ ...this.wanted, ...lift, choices, finish: null });
-    const refusal = refusalOf(seen.form.dropped, name, value);
-    if (refusal) {
-      this.#show(await this.#lookWithin(this.wanted), { step: false });
-      this.refusal = { ...refusal, drop };
-      return;
+  /** Tells how a product that was finished earlier differs from what was `wanted` and `seen` then. */
+  #showAgain(found, wanted, seen, { undoable = false, word = "refilled" } = {}) {
+    const { completed, dropped, version } = found.form;
+    if (completed && wanted.wishes.size) {
+      const lost = namesOf(dropped);
+      const entries = differences(found.catalogue, wanted.wishes, completed).filter(({ name, to }) => to !== undefined || !lost.includes(name));
+      const was = (seen.currency ?? null) === (completed.currency ?? null) ? (seen.price ?? completed.price) : completed.price;
+      const told = this.#seen.version && this.#seen.version !== version; // as "updated"
+      if (entries.length || was !== completed.price) found.news = [...(told ? [] : [{ word }]), ...found.news, { changes: { entries, was, now: completed.price } }];
     }
-    const { questions, dropped } = seen.form;
-    // Those that still apply come back. Under a feature that is taken back, or for a no, there is nothing to keep.
-    const applies = (other) => (this.catalogue.conditions.has(other) ? !questions.get(other)?.undecided : value !== undefined && before.get(other) !== false);
-    const kept = loose.filter((other) => applies(other) && offers(questions.get(other), before.get(other)));
-    if (kept.length) {
-      const fuller = await this.#look({ ...seen.wanted, choices: new Map([...seen.wanted.choices, ...kept.map((other) => [other, before.get(other)])]) });
-      if (!fuller.form.dropped.length) seen = fuller;
-    }
-    this.#show(seen, { lost: dropped });
+    this.#show(found, { undoable });
   }
 
-  /** With no value, takes the answer back. `drop` names other choices to give up for it. */
-  choose(name, value, { drop = [], lift = {} } = {}) {
-    const wish = { value };
-    this.pending.set(name, wish);
-    const done = () => this.pending.get(name) === wish && this.pending.delete(name);
-    return this.#queue(() => this.#choose(name, value, drop, lift), done);
-  }
+  /** Takes in any change of stock or version. After a change of context, a new price is no news. */
+  refresh = ({ repriced = false } = {}) =>
+    this.#queue(async () => this.#showAgain(await this.#lookAgain(this.wanted), this.wanted, repriced ? {} : this.#seen));
 
-  reshape = (shape, { drop = [], lift = {} } = {}) =>
+  resume = (options) => (this.failure ? this.failure.retry() : this.refresh(options));
+
+  /** A saved quote, as in an event's detail. An empty one starts again. */
+  open = ({ choices = {}, configuration = null, max_price = null, limits = {}, price, currency }) =>
     this.#queue(async () => {
-      const { part, order } = shape;
-      const choices = without(rearranged(without(this.wanted.choices, [part.count]), part, order), drop).set(part.count, order.length);
-      const seen = await this.#lookWithin({ ...this.wanted, ...lift, choices, finish: null });
-      const refusal = refusalOf(seen.form.dropped, part.count, order.length);
-      if (refusal) this.refusal = { ...refusal, drop, shape, choices };
-      else this.#show(seen);
+      const catalogue = this.catalogue ?? new Catalogue(await this.service.problem());
+      const wanted = { ...this.#blank, choices: new Map(Object.entries(choices)), maxPrice: max_price, limits: limits ?? {} };
+      if (configuration) Object.assign(wanted, { wishes: wishesOf(configuration, catalogue), finish: "default" });
+      this.news = [];
+      this.#seen = { currency, opened: Boolean(configuration) };
+      this.#showAgain(await this.#lookAgain(wanted), wanted, { price, currency: currency ?? this.currency }, { undoable: true, word: "reopened" });
     });
 
+  /** The measures that fill a sum are shared out anew when its total is typed. */
+  #refilled = (name) => this.catalogue.sums.filter(({ total }) => total === name).flatMap(({ terms }) => terms);
+
+  /** With no value, takes the answer back. `drop` names other choices to give up for it, and `lift` has looser limits. */
+  choose(variable, value, { drop = [], lift = {} } = {}) {
+    const answer = { value };
+    this.pending.set(variable, answer);
+    const done = () => this.pending.get(variable) === answer && this.pending.delete(variable);
+    return this.#queue(async () => {
+      const isOption = value !== undefined && this.catalogue.hasOptions(variable);
+      const wishes = isOption ? this.wanted.wishes : without(this.wanted.wishes, [variable, ...this.#refilled(variable)]);
+      const step = { click: { variable, value, drop }, ...(isOption && { prefer: "cheapest" }) };
+      const found = await this.#lookWithin({ ...this.wanted, ...lift, wishes }, step);
+      const { refused } = found.form;
+      if (!refused) return this.#show(found, { before: without(this.wanted.wishes, [variable]) });
+      // The reply is the form without the click. It may have news, such as of the stock that refused it.
+      const asBefore = wishes.size === this.wanted.wishes.size && !Object.keys(lift).length;
+      this.#showAgain(asBefore ? found : await this.#lookAgain(this.wanted), this.wanted, this.#seen);
+      this.refusal = { ...refused, drop };
+      return undefined;
+    }, done);
+  }
+
+  /**
+   * Adds, copies or removes a copy of a part; `order` is as for `rearranged`. Measures that were filled in are shared
+   * out anew. Those that the visitor typed are kept, unless they leave no room.
+   */
+  reshape(shape, { drop = [], lift = {} } = {}) {
+    const { part, order } = shape;
+    this.reshaping = true;
+    return this.#queue(async () => {
+      const terms = this.catalogue.sumsOf(part).flatMap((sum) => sum.terms);
+      const moved = (answers) => rearranged(without(answers, [part.count]), part, order);
+      const [choices, before] = [without(moved(this.wanted.choices), drop), moved(this.wanted.wishes)];
+      const click = { variable: part.count, value: order.length };
+      const attempt = (cleared) => this.#lookWithin({ ...this.wanted, ...lift, choices: without(choices, cleared), wishes: without(before, terms) }, { click });
+      const typed = terms.filter((name) => choices.has(name));
+      let found = await attempt([]);
+      const crowded = found.form.refused || namesOf(found.form.dropped).some((name) => !this.catalogue.copyOf(name) || typed.includes(name));
+      if (crowded && typed.length) {
+        found = await attempt(typed);
+        found.news = [{ word: "madeRoom", choices: typed.map((name) => [name, choices.get(name)]) }, ...found.news];
+      }
+      if (found.form.refused) this.refusal = { ...found.form.refused, drop, shape, choices };
+      else this.#show(found, { before });
+    }, () => (this.reshaping = false));
+  }
+
+  /** `limits` has a new `maxPrice`, or new `limits` on outputs. */
   setLimits = (limits, drop = []) =>
     this.#queue(async () => {
       try {
-        const seen = await this.#look({ ...this.wanted, ...limits, choices: without(this.wanted.choices, drop), finish: null });
-        const over = seen.form.dropped.filter((entry) => entry.code.startsWith("over_")).map((entry) => entry.variable);
-        if (over.length) this.refusal = { limits, conflict: "maxPrice" in limits ? { least_price: this.form.price.from } : seen.form.dropped[0].conflict, repairs: [{ drop: [...drop, ...over] }] };
-        else this.#show(seen);
+        const found = await this.#look({ ...this.wanted, ...limits, choices: without(this.wanted.choices, drop) });
+        const over = found.form.dropped.filter((entry) => entry.code === "over_budget" || entry.code === "over_limit");
+        if (!over.length) return this.#show(found, { before: this.wanted.wishes });
+        const conflict = "maxPrice" in limits ? { least_price: this.form.price.from } : over[0].conflict;
+        this.refusal = { limits, conflict, repairs: [{ drop: [...drop, ...namesOf(over)] }] };
       } catch (error) {
         if (!error.problem?.conflict) throw error;
-        this.refusal = { limits, ...error.problem };
+        this.refusal = { ...error.problem, limits };
       }
+      return undefined;
     });
 
-  #go = (wanted, options) => this.#queue(async () => this.#show(await this.#lookWithin(wanted()), options));
-  refresh = () => this.#go(() => this.wanted, { step: false });
-  resume = () => (this.failure ? this.failure.retry() : this.refresh());
-
-  finish(prefer) {
-    this.reminding = true;
-    return this.#go(() => ({ ...this.wanted, finish: prefer }));
-  }
-
-  open({ choices = {}, max_price = null, limits = {} }) {
-    this.news = [];
-    return this.#go(() => ({ choices: new Map(Object.entries(choices)), maxPrice: max_price, limits, finish: null }));
-  }
+  /** It stays open if a choice has just been lost, so that nobody buys it without noticing. */
+  finish = (prefer) =>
+    this.#queue(async () => {
+      this.reminding = true;
+      const found = await this.#lookWithin({ ...this.wanted, finish: prefer });
+      if (!found.form.dropped.length) return this.#show(found);
+      const open = await this.#lookWithin({ ...found.wanted, wishes: new Map(), finish: null });
+      return this.#show({ ...open, news: [...found.news, ...open.news] });
+    });
 
   undo = () =>
     this.#queue(async () => {
-      if (!this.history.length) return;
-      const seen = await this.#lookWithin(this.history.at(-1));
+      const wanted = this.history.at(-1);
+      if (!wanted) return;
+      const found = await this.#lookAgain(wanted);
       this.history = this.history.slice(0, -1);
-      this.#show(seen, { step: false });
+      this.#showAgain(found, wanted, {});
     });
 
   dismiss(what) {

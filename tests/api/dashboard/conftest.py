@@ -1,9 +1,14 @@
 import os
 import re
 import shutil
+from http.server import ThreadingHTTPServer
+from threading import Thread
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from support.service import Api
+from support.storefront import KEY, SERVER_KEY, ShopPage, Shopper
 
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -52,3 +57,20 @@ def violations():
         ]
 
     return found
+
+
+@pytest.fixture(scope="module")
+def site(service, tmp_path_factory):
+    """A shop's page at another origin, and an API that lets it in with a public key."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), ShopPage) as server:
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        settings = {"keys": f"public:{KEY} sessions:{SERVER_KEY}", "cors_origins": server.url}
+        with Api(tmp_path_factory.mktemp("shop"), service.redis_url, **settings) as server.api:
+            Thread(target=server.serve_forever, daemon=True).start()
+            yield server
+            server.shutdown()
+
+
+@pytest.fixture
+def shopper(page, site, http):
+    return Shopper(page, site, http)

@@ -1,26 +1,23 @@
 """<surefoot-configurator> with a public key, on the example shop's page at another origin."""
 
-import html
 import json
 import re
 import secrets
 import signal
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
-from urllib.parse import parse_qsl, urlencode, urlsplit
+import socket
+from threading import Event
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from support import EXAMPLES, shared
-from support.service import Api, Http, descendants, kill_all
+from support.relay import forwarding
+from support.service import Api, Http, descendants, eventually, kill_all
+from support.storefront import KEY
 
-KEY = "public-key-0123456789"
 QUICK = {"max_bfrs": 1}  # a form needs only the any-order BFR
 MARKUP = "<img src=x onerror=alert(1)>"
-LISTEN = """window.heard = [];
-for (const type of ["surefoot-change", "surefoot-complete", "surefoot-error"])
-  addEventListener(type, ({ detail }) => heard.push({ type, ...detail }));"""
 TREE = """features
     PC
         mandatory
@@ -42,33 +39,6 @@ TREE = """features
 """
 
 
-class ShopPage(BaseHTTPRequestHandler):
-    """examples/shop.html, with the query as the element's attributes."""
-
-    def do_GET(self):
-        given = {"key": KEY} | dict(parse_qsl(urlsplit(self.path).query))
-        attributes = " ".join(f'{name}="{html.escape(value)}"' for name, value in given.items())
-        text = (EXAMPLES / "shop.html").read_text().replace("http://127.0.0.1:8000", self.server.api.http.url)
-        self.send_response(200)
-        self.send_header("Content-Type", "text/html")
-        self.end_headers()
-        self.wfile.write(text.replace('problem="window"', attributes).encode())
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(service, tmp_path_factory):
-    with ThreadingHTTPServer(("127.0.0.1", 0), ShopPage) as server:
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        settings = {"keys": f"public:{KEY}", "cors_origins": server.url}
-        with Api(tmp_path_factory.mktemp("shop"), service.redis_url, **settings) as server.api:
-            Thread(target=server.serve_forever, daemon=True).start()
-            yield server
-            server.shutdown()
-
-
 @pytest.fixture(scope="module")
 def products(service):
     files = {kind: (EXAMPLES / f"{kind}.yaml").read_bytes() for kind in ("window", "pc")} | {
@@ -82,62 +52,6 @@ def products(service):
     yield {kind: build["problem"] for kind, build in builds.items()}
     for build in builds.values():
         service.http.delete(f"/v1/problems/{build['problem']}")
-
-
-class Shopper:
-    def __init__(self, page, site, http):
-        self.page, self.site, self.http = page, site, http
-        self.dialog, self.notice = page.get_by_role("dialog"), page.get_by_role("alert")
-        self.price, self.parts = page.locator(".total p"), page.get_by_role("region", name="Parts list")
-        page.add_init_script(LISTEN)
-
-    def visit(self, problem, **attributes):
-        self.problem = problem
-        self.stock()
-        self.page.goto(f"{self.site.url}/?{urlencode({'problem': problem, **attributes})}")
-        self.wait()
-
-    def wait(self):
-        self.page.locator(".layout[aria-busy=false]").wait_for()
-
-    def stock(self, **unavailable):
-        path = f"/v1/problems/{self.problem}/availability"
-        assert self.http.put(path, json={"unavailable": unavailable}).is_success
-
-    def option(self, name):
-        return self.page.get_by_label(re.compile(f"^{re.escape(name)}")).and_(
-            self.page.locator(".option input")
-        )
-
-    def card(self, name):
-        return self.option(name).locator("..")
-
-    def pick(self, *names):
-        for name in names:
-            self.option(name).click()
-            self.wait()
-
-    def type(self, name, number):
-        field = self.page.get_by_role("spinbutton", name=name)
-        field.fill(str(number))
-        field.press("Enter")
-        self.wait()
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-        self.wait()
-
-    def heard(self, kind):
-        return [event for event in self.page.evaluate("heard") if event["type"] == f"surefoot-{kind}"]
-
-    @property
-    def choices(self):
-        return self.heard("change")[-1]["choices"]
-
-
-@pytest.fixture
-def shopper(page, site, http):
-    return Shopper(page, site, http)
 
 
 def test_the_window_is_sold_through_a_change_of_stock_and_a_reload(shopper, page, products, http):
@@ -312,6 +226,32 @@ def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, 
         kill_all(workers, signal.SIGCONT)
         site.api = usual
     page.faults.clear()
+
+
+def test_it_says_when_a_form_rests_on_what_was_last_seen(
+    shopper, page, products, service, site, tmp_path, monkeypatch
+):
+    def connect():
+        store = socket.socket(socket.AF_UNIX)
+        store.connect(urlsplit(service.redis_url).path)
+        return store
+
+    def is_told():
+        shopper.element.evaluate("element => element.refresh()")
+        return page.get_by_text("Prices and stock may be out of date").is_visible()
+
+    away, settings = Event(), {"keys": f"public:{KEY}", "cors_origins": site.url}
+    with forwarding(connect, lambda _: not away.is_set()) as url, Api(tmp_path, url, **settings) as api:
+        monkeypatch.setattr(site, "api", api)
+        shopper.visit(products["window"])
+        assert not is_told()
+        away.set()
+        eventually(is_told)
+        shopper.pick("Wood")
+        shopper.press("Finish")
+        assert shopper.heard("complete")[-1]["configuration"]["frame"] == "wood"
+        away.clear()
+        eventually(lambda: not is_told())
 
 
 def test_the_keyboard_alone_sells_a_window(shopper, page, products):

@@ -1,0 +1,142 @@
+"""The example shop's page, and a visitor who uses the element on it."""
+
+import html
+import re
+from decimal import Decimal
+from http.server import BaseHTTPRequestHandler
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from support import EXAMPLES
+
+KEY = "public-key-0123456789"
+SERVER_KEY = "server-key-0123456789"
+LISTEN = """window.heard = [];
+for (const type of ["surefoot-change", "surefoot-complete", "surefoot-error"])
+  addEventListener(type, ({ detail }) => heard.push({ ...detail, type }));"""
+BADLY_SET = r"""(element) => {
+  const faults = [], range = new Range(), words = /[+-]?[^\s-]+/g;
+  const walker = document.createTreeWalker(element.shadowRoot, NodeFilter.SHOW_TEXT);
+  while (walker.nextNode()) {
+    const node = walker.currentNode, parent = node.parentElement;
+    if (!parent.checkVisibility() || parent.closest(".unseen, .module .short .included, .part .short .excluded")) continue;
+    const frame = parent.closest(".option, .piece, button, .module, .card, .notice, dialog");
+    const box = frame.getBoundingClientRect();
+    for (const word of node.data.matchAll(words)) {
+      const hyphenated = word[0].startsWith("-") && /\S/.test(node.data[word.index - 1] ?? "");
+      range.setStart(node, word.index + hyphenated);
+      range.setEnd(node, word.index + word[0].length);
+      const pieces = [...range.getClientRects()];
+      if (pieces.some(({ top }) => top >= pieces[0].bottom - 2)) faults.push(`breaks: ${word}`);
+      const [left, right] = [Math.max(0, box.left), Math.min(innerWidth, box.right)];
+      if (pieces.some((piece) => piece.left < left || piece.right > right)) faults.push(`overflows: ${word}`);
+    }
+  }
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
+  return faults;
+}"""
+
+
+def amount(text):
+    """The number in a price as the page shows it, with its sign."""
+    return Decimal(re.sub(r"[^-\d.]", "", text))
+
+
+class ShopPage(BaseHTTPRequestHandler):
+    """examples/shop.html, with the query as the element's attributes."""
+
+    def do_GET(self):
+        given = {"key": KEY} | dict(parse_qsl(urlsplit(self.path).query))
+        attributes = " ".join(f'{name}="{html.escape(value)}"' for name, value in given.items())
+        text = (EXAMPLES / "shop.html").read_text().replace("http://127.0.0.1:8000", self.server.api.http.url)
+        self.send_response(200)
+        self.send_header("Content-Type", "text/html")
+        self.end_headers()
+        self.wfile.write(text.replace('problem="window"', attributes).encode())
+
+    def log_message(self, *_):
+        pass
+
+
+class Shopper:
+    def __init__(self, page, site, http):
+        self.page, self.site, self.http = page, site, http
+        self.dialog, self.notice = page.get_by_role("dialog"), page.get_by_role("alert")
+        self.price, self.parts = page.locator(".total p"), page.get_by_role("region", name="Parts list")
+        self.effects, self.calls = page.locator(".effects"), []
+        page.add_init_script(LISTEN)
+        page.on("request", lambda request: request.method != "OPTIONS" and self.calls.append(request.url))
+
+    def visit(self, problem, **attributes):
+        self.problem = problem
+        self.stock()
+        self.page.goto(f"{self.site.url}/?{urlencode({'problem': problem, **attributes})}")
+        self.wait()
+
+    def wait(self):
+        self.page.locator(".layout[aria-busy=false]").wait_for()
+
+    def stock(self, **unavailable):
+        path = f"/v1/problems/{self.problem}/availability"
+        assert self.http.put(path, json={"unavailable": unavailable}).is_success
+
+    def option(self, name):
+        return self.page.get_by_label(re.compile(f"^{re.escape(name)}")).and_(
+            self.page.locator(".option input")
+        )
+
+    def card(self, name):
+        return self.option(name).locator("..")
+
+    def pick(self, *names):
+        for name in names:
+            self.option(name).click()
+            self.wait()
+
+    def type(self, name, number):
+        field = self.page.get_by_role("spinbutton", name=name)
+        field.fill(str(number))
+        field.press("Enter")
+        self.wait()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        self.wait()
+
+    def heard(self, kind):
+        return [event for event in self.page.evaluate("heard") if event["type"] == f"surefoot-{kind}"]
+
+    @property
+    def choices(self):
+        return self.heard("change")[-1]["choices"]
+
+    @property
+    def element(self):
+        return self.page.locator("surefoot-configurator")
+
+    @property
+    def state(self):
+        return self.element.evaluate("element => element.state")
+
+    @property
+    def total(self):
+        return amount(self.price.locator("strong").inner_text())
+
+    def open(self, quote):
+        self.element.evaluate("(element, quote) => element.open(quote)", quote)
+
+    def write(self, name, text):
+        field = self.page.get_by_role("textbox", name=name)
+        field.fill(text)
+        field.press("Enter")
+        self.wait()
+
+    def question(self, variable):
+        return self.page.locator(f'fieldset[data-variable="{variable}"]')
+
+    def answer(self, variable, label):
+        self.question(variable).get_by_label(re.compile(f"^{re.escape(label)}")).click()
+        self.wait()
+
+    def badly_set(self):
+        """The words and prices that break across lines, or stick out of their frame or the screen."""
+        return self.element.evaluate(BADLY_SET)
