@@ -7,7 +7,7 @@ from itertools import islice
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.building import learning
+from surefoot.coverage.building import admission, learning
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.portfolio import union
@@ -113,7 +113,7 @@ def test_put_back_brings_the_loosest_dense_problems_over_nine_tenths():
 def test_when_learning_runs_away_the_budget_holds_and_every_value_is_covered(budget, monkeypatch):
     """Nogoods that the owner asked for are kept, however few levels they clear."""
     usual = learning.default_budget
-    monkeypatch.setattr(learning, "default_budget", lambda guard: usual(guard) // 200)
+    monkeypatch.setattr(admission, "default_budget", lambda guard: usual(guard) // 200)
     problem = random_problem(variables=16, values=5, constraints=50, tightness=0.24, seed=0)
     portfolio = build_portfolio(problem, Options(nogoods=budget, any_order=0))
     report = coverage_report(portfolio)
