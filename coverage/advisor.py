@@ -18,6 +18,7 @@ from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import leaving_out
 from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Possible, Reason, Wished
@@ -68,7 +69,7 @@ class Advisor:
             _ = self.solvers.oracle, self.solvers.propagator, self._pins and self.solvers.finder
 
     def answer(self, question: Question, clock: Clock = FOREVER) -> Answer:
-        with suppress(OutOfTime):
+        with suppress(OutOfTime), within(Effort()):  # here the clock bounds the work
             return self._answer(question, clock)
         return Undecided()
 

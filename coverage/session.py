@@ -11,6 +11,7 @@ from typing import Any
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
 from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.context import read_context
@@ -73,7 +74,7 @@ class Configurator:
         """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
         dialogue = self._dialogue(context)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
-        with _conflicts(dialogue):
+        with _request(dialogue):
             if lenient:
                 state, dropped = reopen(dialogue, edit)
                 return Session(dialogue, state, dropped=dropped_view(self._portfolio, dropped))
@@ -93,7 +94,7 @@ class Configurator:
         """Every question, each judged by the choices on the others. Raises Conflict."""
         dialogue = self._dialogue(context)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
-        with _conflicts(dialogue):
+        with _request(dialogue):
             state, members = dialogue.open(dialogue.read(edit), routed=False), Json()
             if click is not None:
                 state, members = after_click(dialogue, state, Edit.click(**click))
@@ -110,11 +111,13 @@ def _checked(max_price: float | None) -> float | None:
 
 
 @contextmanager
-def _conflicts(dialogue: Dialogue) -> Iterator[None]:
-    try:
-        yield
-    except Refused as refusal:
-        raise Conflict(conflict_view(dialogue.portfolio, dialogue.explained(refusal.reason))) from None
+def _request(dialogue: Dialogue) -> Iterator[None]:
+    """One call's budget of work, and its refusal as a Conflict."""
+    with within(Effort(*dialogue.engine.budget(trusted=True))):
+        try:
+            yield
+        except Refused as refusal:
+            raise Conflict(conflict_view(dialogue.portfolio, dialogue.explained(refusal.reason))) from None
 
 
 class Session:
@@ -126,13 +129,14 @@ class Session:
 
     @property
     def view(self) -> Json:
-        return state_view(self._dialogue, self._state) | self._opening
+        with _request(self._dialogue):
+            return state_view(self._dialogue, self._state) | self._opening
 
     def _apply(self, edit: Edit, dependents: bool = False) -> Json:
         change, members = self._dialogue.read(edit, self._state), {}
-        if dependents:
-            change, members["taken_back"] = as_click(self._dialogue, self._state, change)
-        with _conflicts(self._dialogue):
+        with _request(self._dialogue):
+            if dependents:
+                change, members["taken_back"] = as_click(self._dialogue, self._state, change)
             self._state, self._opening = self._dialogue.apply(self._state, change), {}
         return self.view | members
 
@@ -171,7 +175,8 @@ class Session:
         )
 
     def form(self) -> Json:
-        found: Json = json.loads(form_text(self._dialogue, self._state, {}))
+        with _request(self._dialogue):
+            found: Json = json.loads(form_text(self._dialogue, self._state, {}))
         return found
 
     def options(self, *, with_completion: bool = True) -> dict[str, list[Value]]:
@@ -181,11 +186,13 @@ class Session:
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:
-        reason = self._dialogue.why_named(self._state, variable, value)
+        with _request(self._dialogue):
+            reason = self._dialogue.why_named(self._state, variable, value)
         return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
     def complete(self, prefer: Prefer = "default", *, wishes: Mapping[str, Value] | None = None) -> Json:
         """Also "cheapest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
         state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
-        self._state = self._dialogue.complete(state, prefer)
+        with _request(self._dialogue):
+            self._state = self._dialogue.complete(state, prefer)
         return self.view

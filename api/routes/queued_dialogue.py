@@ -1,15 +1,17 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Literal, ParamSpec, TypeVar
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
 from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.judging.effort import Effort, current_effort
 from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
@@ -22,9 +24,26 @@ from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.connection import Full, StoreError
 from surefoot.storage.problems import ProblemEntry
 
+P = ParamSpec("P")
+T = TypeVar("T")
+
 
 class Waiting(Exception):
     """A worker has the question, and needs longer than the request waits."""
+
+
+def budgeted(route: Callable[P, T]) -> Callable[P, T]:
+    """Gives a route one budget of work for all that it does. Its dialogue tells how large that is."""
+
+    @wraps(route)
+    def counted(*args: P.args, **named: P.kwargs) -> T:
+        before = current_effort.set(Effort())
+        try:
+            return route(*args, **named)
+        finally:
+            current_effort.reset(before)
+
+    return counted
 
 
 class QueuedDialogue(Dialogue):
@@ -51,6 +70,8 @@ class QueuedDialogue(Dialogue):
         self._asked, self._may_ask = False, True
         in_service = entry.current and entry.current.portfolio == portfolio
         self._is_trial = bool(entry.held and entry.held.portfolio == portfolio and not in_service)
+        if effort := current_effort.get():
+            effort.spare, effort.most = engine.budget(trusted=not caller.is_public)
 
     @contextmanager
     def without_worker(self) -> Iterator[None]:

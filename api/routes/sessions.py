@@ -12,7 +12,7 @@ from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import json_reply, location, poll_again, reply, service
 from surefoot.api.routes import replies
-from surefoot.api.routes.queued_dialogue import Waiting
+from surefoot.api.routes.queued_dialogue import Waiting, budgeted
 from surefoot.api.routes.schemas import (
     Changes,
     Choice,
@@ -116,6 +116,7 @@ def _ask_again(_: Waiting) -> Response:
 
 @routes.post("/problems/<name>/sessions", responses={201: replies.Session, 202: replies.Routing})
 @allow("sessions")
+@budgeted
 def open_session(path: ProblemPath, body: Opening) -> Response:
     """Open a session, with or without opening choices
 
@@ -126,6 +127,7 @@ def open_session(path: ProblemPath, body: Opening) -> Response:
 
 @routes.get("/sessions/<id>", responses={200: replies.Session})
 @allow("sessions")
+@budgeted
 def get_session(path: IdPath) -> Response:
     """Read a session
 
@@ -136,6 +138,7 @@ def get_session(path: IdPath) -> Response:
 
 @routes.delete("/sessions/<id>", responses={204: None})
 @allow("sessions")
+@budgeted
 def delete_session(path: IdPath) -> Response:
     """End a session"""
     _flow().delete(path.id)
@@ -144,6 +147,7 @@ def delete_session(path: IdPath) -> Response:
 
 @routes.post("/sessions/<id>/choices", responses=_CHANGED)
 @allow("sessions")
+@budgeted
 def choose(path: IdPath, body: Choice) -> Response:
     """Make or change a choice, on any variable
 
@@ -154,6 +158,7 @@ def choose(path: IdPath, body: Choice) -> Response:
 
 @routes.delete("/sessions/<id>/choices/<path:variable>", responses=_CHANGED)
 @allow("sessions")
+@budgeted
 def take_back(path: ChoicePath) -> Response:
     """Take one choice back; the others stay"""
     return _session(_flow().change(path.id, Edit(drop=[path.variable])))
@@ -161,6 +166,7 @@ def take_back(path: ChoicePath) -> Response:
 
 @routes.post("/sessions/<id>/changes", responses=_CHANGED)
 @allow("sessions")
+@budgeted
 def change_session(path: IdPath, body: Changes) -> Response:
     """Make several choices, take some back, or set limits, all in one step"""
     return _session(_flow().change(path.id, body.edit(), body.dependents))
@@ -168,6 +174,7 @@ def change_session(path: IdPath, body: Changes) -> Response:
 
 @routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})
 @allow("sessions")
+@budgeted
 def upgrade_session(path: IdPath) -> Response:
     """Move a session to the version in service
 
@@ -178,6 +185,7 @@ def upgrade_session(path: IdPath) -> Response:
 
 @routes.get("/sessions/<id>/form", responses={200: replies.Form, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def get_form(path: IdPath, query: FormQuery) -> Response:
     """Read the session's form: every question, each judged by the choices on the others"""
     session = _settled(path.id, form=True)
@@ -186,6 +194,7 @@ def get_form(path: IdPath, query: FormQuery) -> Response:
 
 @routes.get("/sessions/<id>/options", responses={200: replies.PossibleValues, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def list_options(path: IdPath, query: OptionsQuery) -> Response:
     """List exactly the values still possible, for every asked variable"""
     session = _settled(path.id)
@@ -195,6 +204,7 @@ def list_options(path: IdPath, query: OptionsQuery) -> Response:
 
 @routes.get("/sessions/<id>/why", responses={200: replies.Why, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def explain_value(path: IdPath, query: WhyQuery) -> Response:
     """Ask why a value is excluded or implied, without choosing it"""
     session = _settled(path.id)
@@ -207,6 +217,7 @@ def explain_value(path: IdPath, query: WhyQuery) -> Response:
 
 @routes.post("/sessions/<id>/complete", responses={200: replies.Session, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def complete_session(path: IdPath, body: Finish) -> Response:
     """Finish the configuration, by defaults, as cheaply as possible, or to an output's least or most
 

@@ -10,7 +10,7 @@ from surefoot.api.plumbing.service import json_reply, reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.contexts import permitted
 from surefoot.api.routes.held import asked_version
-from surefoot.api.routes.queued_dialogue import QueuedDialogue
+from surefoot.api.routes.queued_dialogue import QueuedDialogue, budgeted
 from surefoot.api.routes.schemas import (
     FormRequest,
     Opening,
@@ -51,6 +51,7 @@ def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, A
 
 @routes.post("/<name>/form", responses={200: replies.Form, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Response:
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
     dialogue, version = _dialogue(path.name, query, body)
@@ -66,6 +67,7 @@ def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Resp
 
 @routes.post("/<name>/configure", responses={200: replies.Session, 202: replies.Waiting})
 @allow("sessions")
+@budgeted
 def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Response:
     """Get a session's view for a set of choices, without keeping a session"""
     dialogue, version = _dialogue(path.name, query, body)

@@ -15,9 +15,9 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import by_defaults, is_in_order, turns
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.reasons import minimal, repair_in_order, without
+from surefoot.coverage.judging.reasons import kept_in_order, minimal, repair_in_order, without
 from surefoot.coverage.judging.verdicts import Completion, Granted, Outlook, Repairs
-from surefoot.coverage.judging.wishes import cheapest_of, in_order
+from surefoot.coverage.judging.wishes import cheapest_of
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
@@ -87,13 +87,14 @@ class SolverJudge(Judge):
         if not self.fits(keep, bounds):
             return ()
         found, _ = self._repairs_in_time(others, keep, bounds, thresholds.MOST_REPAIRS)
-        return found or repair_in_order(self, others, keep, bounds)
+        return found or repair_in_order(self._hurried(thresholds.REPAIR_SECONDS), others, keep, bounds)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         most = None if self.portfolio.problem.priced else 1
         found, ended = self._repairs_in_time(wishes, choices, bounds, most)
         if not found:
-            return in_order(self, choices, wishes, bounds)
+            kept = kept_in_order(self._hurried(thresholds.REPAIR_SECONDS), wishes, choices, bounds)
+            return Granted(kept, self.least(choices + kept, bounds), proved=False)
         return replace(cheapest_of(self, choices, wishes, bounds, found), proved=ended)
 
     def _preferences(self) -> list[tuple[int, int]]:

@@ -440,16 +440,34 @@ CHEAPEST_SHARE = 0.5
 
 # ---- The work of one request, in steps of about a microsecond
 
-STEPS_PER_SUGGESTION = 1_000
+SPARE_FORMS = 50
+"""Ordinary forms' worth of steps that a visitor's request may spend on what its reply can do without."""
+
+TRUSTED_EFFORT = 20
+"""Times as much for a key that is not public."""
+
+STEPS_PER_FORM = 400
+"""Steps that any form costs, for its request and its reply."""
+
+STEPS_PER_COMPUTED_FORM = 6_000
+"""Further steps, at least, of a form whose numbers are computed, if only for a limit or for stock."""
+
+STEPS_PER_WORKER_FORM = 20_000
+"""The same where a worker has some components. Each question to it is charged as much."""
+
+WORKER_FORMS_PER_SEARCH = 5
+"""Times as much for a question on which the worker has to search, such as a "why"."""
+
+OPTIMUM_TRY_SHARE = 0.3
+"""Share of the spare steps left that one try at an output's least or most may take."""
+
+STEPS_PER_NAMING = 1_000
+"""Steps for asking a worker to name the rules behind a refusal."""
+
+STEPS_PER_SUGGESTION = 500
 """Steps for finding what an unknown name or value may have meant."""
 
 # ---- How much a reply or a report names
-
-OPTIMUM_SECONDS = 3.0
-"""Processor seconds in which a completion seeks an output's least or most. Then it takes the best so far."""
-
-NEAREST_OUTPUT_SECONDS = 0.5
-"""Processor seconds in which a refusal seeks how near the choices come to a limit. Then it does not say."""
 
 MOST_REPAIRS = 5
 """Repairs of one refusal: as many as a user will read."""

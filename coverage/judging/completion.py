@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.effort import spend
 from surefoot.model.masks import lowest
 from surefoot.model.problem import Problem
 from surefoot.model.product.defaults import DefaultFrom
@@ -95,7 +95,7 @@ class _Filling:
         """
         open_levels = [level for level in levels if level not in self.fixed]
         while open_levels:
-            give_way()
+            spend(len(open_levels) + len(self.fixed))
             given, masks, tries = tuple(self.fixed.items()), self.masks(), dict[int, int]()
             for level in open_levels:
                 if masks[level].bit_count() == 1:

@@ -8,7 +8,7 @@ Whatever works in proportion to the model calls `spend`. Work that a reply can d
 
 The block ends early once the request has used up its `spare` steps, and the code after it makes do with
 what it has. Outside such a block, work goes on up to the `most` steps, and then the request is refused.
-Where nobody has set a budget, as in the library, there is no end.
+Where nobody has set a budget, as in a build, there is no end.
 """
 
 import math
@@ -34,15 +34,15 @@ current_effort: ContextVar[Effort | None] = ContextVar("current_effort", default
 
 
 def spend(steps: int) -> None:
-    """Call it before the work, with no lock held and nothing shared half changed."""
+    """Call it with no lock held and nothing shared half changed."""
     give_way()
     if (effort := current_effort.get()) is None:
         return
-    if effort.spent + steps > effort.block_ends:
-        raise _Unaffordable
-    if effort.spent + steps > effort.most:
-        raise TooMuchWork("the request needs too much work; send fewer choices, wishes or limits", "")
     effort.spent += steps
+    if effort.spent > effort.block_ends:
+        raise _Unaffordable
+    if effort.spent > effort.most:
+        raise TooMuchWork("the request needs too much work; send fewer choices, wishes or limits", "")
 
 
 @contextmanager
@@ -60,6 +60,13 @@ def if_affordable(share: float = 1.0) -> Iterator[None]:
         pass
     finally:
         effort.block_ends = outer
+
+
+def affords(steps: int) -> None:
+    """Like `spend`, for work that cannot be broken off. If it is not begun, it is not charged."""
+    if (effort := current_effort.get()) and effort.spent + steps > effort.block_ends:
+        raise _Unaffordable
+    spend(steps)
 
 
 @contextmanager

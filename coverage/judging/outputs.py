@@ -1,19 +1,21 @@
 """What can be said of an output before all is chosen: its cheap bounds, and its least and greatest value."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.core.turn import give_way
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, steps_of
+from surefoot.coverage.judging.effort import if_affordable, spend
 from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.expression import CHAINS, DIVISIONS, apply
 from surefoot.model.language import nodes
@@ -52,11 +54,23 @@ def _extent(node: Node, possible: Callable[[int], Flags]) -> Node:
     return reduce(combined, args) if node.op in CHAINS else combined(*args)
 
 
+class Optimum(NamedTuple):
+    """The tightest `limit` that was met, and whether it is `proved` that no tighter one can be.
+
+    `pins` has what the output reads in a solution that meets it, if the judge gave one.
+    """
+
+    limit: OutputLimit
+    proved: bool
+    pins: Pins
+
+
 class Gauge:
     """One output that does not read the total. It is limited in `steps` to its unit."""
 
     def __init__(self, portfolio: Portfolio, index: int) -> None:
         self.index, self.output, self._guard = index, portfolio.problem.outputs[index], portfolio.guard
+        self._variables = portfolio.problem.variables
         formulas = self.output.top, self.output.bottom, self.output.when
         self._top, self._bottom, self._when = (Formula(f, portfolio.problem.variables).root for f in formulas)
         self.on_grid, self.steps = is_on_grid(self.output), steps_of(self.output)
@@ -91,40 +105,42 @@ class Gauge:
         return min(corners), max(corners)
 
     def best(
-        self,
-        fits_within: Callable[[Bounds], bool],
-        possible: Flags,
-        bounds: Bounds,
-        most: bool,
-        seconds: float,
-    ) -> tuple[OutputLimit, bool]:
-        """The tightest limit that choices still fit under, and whether it is proved that none is tighter.
+        self, witness: Callable[[Bounds], Pins | None], possible: Flags, bounds: Bounds, most: bool
+    ) -> Optimum:
+        """The output's least value, or its most, by bisection. `witness` is a judge's, for some choices.
 
-        That limit is the output's least value, or its most. It is found by bisection, until the `seconds` or
-        the judge's own work run out. The cheap bound is tried first, since a plain sum often reaches it.
+        The cheap bound is tried first, since a plain sum often reaches it. Each solution tightens the limit
+        to its own value. After a leap that may be the best already, so the next try is just past it.
+        Tries near the best are the hardest. One that is too much work counts as failed, without proof.
         """
-        deadline = time.thread_time() + seconds
-        sign = -1 if most else 1
+        sign, found = -1 if most else 1, Pins()
 
         def at_most(steps: int) -> OutputLimit:
             """On the output, or for the most on its negative."""
             end = Fraction(sign * steps, self.steps)
             return self.limit(least=end) if most else self.limit(most=end)
 
-        def fits(steps: int) -> bool:
-            give_way()
-            return fits_within(replace(bounds, outputs=(*bounds.outputs, at_most(steps))))
-
         far = Fraction(_FARTHEST, self.steps)
         low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
-        too_tight, enough = math.ceil(low), math.ceil(high)
-        with suppress(NoAnswer):
-            if fits(too_tight):
-                return at_most(too_tight), True
-            while enough - too_tight > 1 and time.thread_time() < deadline:
-                middle = (too_tight + enough) // 2
-                if fits(middle):
-                    enough = middle
-                else:
-                    too_tight = middle
-        return at_most(enough), enough - too_tight == 1
+        too_tight, enough = math.ceil(low) - 1, math.ceil(high)
+        tried, is_halving, proved = too_tight + 1, False, True
+        while enough - too_tight > 1:
+            solution, answered = None, False
+            with if_affordable(thresholds.OPTIMUM_TRY_SHARE), suppress(NoAnswer):
+                spend(1)
+                solution, answered = witness(replace(bounds, outputs=(*bounds.outputs, at_most(tried)))), True
+            proved &= answered
+            if solution is None:
+                too_tight = tried
+            else:
+                found, value = solution, self._value(solution)
+                enough = tried if value is None else min(tried, math.ceil(sign * value * self.steps))
+            has_leapt = tried - enough > (enough - too_tight) // 8 and enough < tried
+            is_halving = not (is_halving and has_leapt and proved)
+            tried = (too_tight + enough) // 2 if is_halving else enough - 1
+        scope = {self._guard.rank[index] for index in self.output.scope}
+        return Optimum(at_most(enough), proved, tuple(pin for pin in found if pin[0] in scope))
+
+    def _value(self, solution: Pins) -> Fraction | None:
+        positions = {self._guard.order[level]: position for level, position in solution}
+        return self.output.value(self._variables, positions, Fraction(0)) if positions else None

@@ -1,11 +1,12 @@
 """Why choices do not fit, and what would: worked out from any judge, by asking it about fewer choices."""
 
 from collections.abc import Callable, Container, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import OutOfTime
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, joined
 from surefoot.coverage.judging.effort import if_affordable, spend
@@ -99,17 +100,20 @@ def _nearest_to_refused(judge: "Judge", others: Pins, new: Pins, bounds: Bounds)
 
 
 def refusal(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> Reason:
-    """Why choices do not fit. It names no constraint."""
+    """Why choices do not fit. It names no constraint. As the work runs out, it blames more than it must."""
     cause = _first_cause(judge, others + new, bounds)
-    choices = minimal(others, lambda some: not judge.fits(some + new, cause)) + new
-    blamed = _to_blame(judge, choices, cause)
+    choices, blamed, close = others + new, cause, tuple[int, ...]()
+    with if_affordable(0.6):
+        choices = minimal(others, lambda some: not judge.fits(some + new, cause)) + new
+        close = _nearest_to_refused(judge, others, new, bounds)
+        blamed = _to_blame(judge, choices, cause)
     return Reason(
         "excluded",
         choices,
         repairs=judge.repairs(others, new, bounds),
         unavailable=blamed.unavailable,
         least=None if cause.limit is None else judge.least(choices, bounds),
-        nearest=_nearest_to_refused(judge, others, new, bounds),
+        nearest=close,
         excluded=blamed.excluded,
         outputs=blamed.outputs,
     )
@@ -135,7 +139,10 @@ def kept_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, whol
     end early, with those that it has.
     """
     kept, runs = Pins(), [others]
-    with nullcontext() if whole else if_affordable():
+    with ExitStack() as may_end:
+        if not whole:
+            may_end.enter_context(if_affordable())
+            may_end.enter_context(suppress(OutOfTime))
         while runs:
             run = runs.pop()
             if judge.fits(keep + kept + run, bounds):

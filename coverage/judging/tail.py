@@ -318,6 +318,16 @@ class TailJudge(Judge):
             return replace(found, prefer=prefer, proved=found.proved and self.outlook(choices, bounds).exact)
         return replace(found, proved=found.proved and (prefer == "default" or (rises and len(cases) == 1)))
 
+    def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
+        cases = self._open_cases(choices, bounds)
+        if bounds.limit is None:
+            return self._inner.witness(choices, bounds)
+        if any(case.curve.last_fall is not None for case in cases):
+            return super().witness(choices, bounds)
+        within = (case.bounds(bounds, self._ceiling(case.curve, bounds.limit)) for case in cases)
+        found = (self._inner.witness(choices, own) for own in within)
+        return next((solution for solution in found if solution is not None), None)
+
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         """The best that any case grants. Where a curve falls, a price limit is none on the subtotal."""
         found = [

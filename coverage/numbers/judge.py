@@ -14,7 +14,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.effort import affords, if_affordable
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.verdicts import Granted, Outlook, TooMuchWork
 from surefoot.coverage.judging.wishes import unchosen
@@ -37,6 +37,7 @@ class NumbersJudge(Judge):
         self.portfolio, self._order, self._clock = portfolio, portfolio.guard.order, clock
         self._steps = steps or thresholds.MOST_STEPS_PER_QUESTION
         self._plans = Bounded[_PlanKey, Plan | TooHard | None](thresholds.KEPT_PLANS)
+        self._plain: dict[_PlanKey, Plan | TooHard | None] = {}  # that for no limits, which nothing displaces
         self._planning = Lock()
         kept = min(
             thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
@@ -55,13 +56,27 @@ class NumbersJudge(Judge):
     def plan(self, limited: tuple[Limited, ...] = (), excluded: tuple[Cube, ...] = ()) -> Plan | None:
         """None if it is plain that there is no solution. Raises TooHard."""
         key = limited, excluded
-        found = self._plans.get(key, self)
+        found = self._plans.get(key, self) if limited or excluded else self._plain.get(key, self)
         if isinstance(found, NumbersJudge):
-            with aside(), self._planning:
-                found = self._plans[key] if key in self._plans else self._plans.keep(key, self._planned(key))
+            found = self._planned_for_request(key) if limited or excluded else self._planned_for_all(key)
         if isinstance(found, TooHard):
             raise TooHard(found.cause, found.title)
         return found
+
+    def _planned_for_all(self, key: _PlanKey) -> Plan | TooHard | None:
+        with aside(), self._planning:
+            if key not in self._plain:
+                self._plain[key] = self._planned(key)
+        return self._plain[key]
+
+    def _planned_for_request(self, key: _PlanKey) -> Plan | TooHard | None:
+        """Anybody can ask for a new one, so the request pays for it, and holds no lock meanwhile."""
+        problem = self.portfolio.problem
+        size = len(problem.constraints) + len(problem.variables) + len(problem.price_lines) + len(key[1])
+        affords(thresholds.STEPS_PER_PLANNED_RULE * size)
+        with aside():  # leaves the server's event loop
+            pass
+        return self._plans.keep(key, self._planned(key))
 
     def _planned(self, key: _PlanKey) -> Plan | TooHard | None:
         demands = demands_of(self.portfolio.problem, key[0], list(map(self._by_variable, key[1])))
@@ -87,7 +102,10 @@ class NumbersJudge(Judge):
                 return
             chosen, ruled_out, wished = map(self._by_variable, (choices, bounds.ruled_out, wishes))
             request = request_of(plan, chosen, ruled_out, wished, [limits[key] for key in limited])
-            yield plan, Inquiry(plan, request, Work(self._steps, self._clock))
+            work = Work(self._steps, self._clock)
+            work.spend(10 * len(plan.variables))
+            yield plan, Inquiry(plan, request, work)
+            work.settle()
         except TooHard as refusal:
             title = refusal.title or (plan.hardest if plan else "")
             raise TooMuchWork(refusal.cause, title) from None
@@ -132,6 +150,18 @@ class NumbersJudge(Judge):
                 return None
             positions = asked[1].positions(point)
             return {level: positions[index] for level, index in enumerate(self._order)}
+
+    def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
+        with self._inquiry(choices, bounds) as asked:
+            if asked is None:
+                return None
+            plan, inquiry = asked
+            ceiling = self._ceiling(plan, self._limit(bounds))
+            enough = plan.never - 1 if ceiling is None else ceiling
+            cost, point = inquiry.least(enough)
+            if point is None or cost > enough:
+                return None
+            return tuple(enumerate(map(inquiry.positions(point).__getitem__, self._order)))
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         kept, proved, unlimited = wishes, True, bounds.with_limit(None)

@@ -41,6 +41,10 @@ class AnyOrder(Judge):
     def _passes(self) -> Passes | None:
         return Passes(self._diagram, self.layout, self.pricing) if self._diagram else None
 
+    @property
+    def outlook_steps(self) -> int:
+        return 2 * self._passes.steps if self._passes else 0
+
     @cached_property
     def wide_values(self) -> Box:
         flags = np.zeros(self.layout.width, np.bool_)

@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
+from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.outputs import Flags
@@ -178,7 +178,7 @@ class Dialogue:
         blamed = Bounds(reason.unavailable, excluded=reason.excluded, context=self.context.ruled_out)
         if reason.status == "implied":
             blamed = leaving_out(blamed, subject, reason.position)
-        with suppress(*self.no_word):
+        with if_affordable(), suppress(*self.no_word):
             if len(reason.outputs) == 1 and reason.least is None:
                 return replace(reason, best=self._best_beyond(reason, blamed))
             if _needs_rules(reason):
@@ -192,9 +192,9 @@ class Dialogue:
         if not judge.fits(reason.choices, blamed):
             return None
         too_small = missed.least is not None
-        gauge, seconds = self.engine.gauges[missed.output], thresholds.NEAREST_OUTPUT_SECONDS
+        gauge = self.engine.gauges[missed.output]
         possible = self.portfolio.guard.layout.flags(judge.possible(reason.choices, blamed))
-        best, proved = gauge.best(partial(judge.fits, reason.choices), possible, blamed, too_small, seconds)
+        best, proved, _ = gauge.best(partial(judge.witness, reason.choices), possible, blamed, too_small)
         if not proved:
             return None
         return best.least if too_small else best.most
@@ -264,13 +264,19 @@ class Dialogue:
         gauge, bounds, choices = self.engine.gauges[output], state.bounds, state.choices
         judge = self.judge(replace(bounds, outputs=(*bounds.outputs, OutputLimit(output))))
 
+        doubts: list[bool] = []
+
         def possible() -> Flags:
             return self.portfolio.guard.layout.flags(judge.possible(choices, bounds))
 
-        def fits(tighter: Bounds) -> bool:
+        def witness(tighter: Bounds) -> Pins | None:
+            if not wishes:
+                return judge.witness(choices, tighter)
             if not judge.fits(choices, tighter):
-                return False
-            return not wishes or len(judge.grant(choices, wishes, tighter).kept) >= len(kept)
+                return None
+            granted = judge.grant(choices, wishes, tighter)
+            doubts.append(not granted.proved)
+            return judge.witness(choices + granted.kept, tighter) if len(granted.kept) >= len(kept) else None
 
         if len(kept) == len(wishes) or not gauge.applies(possible()):
             choices, wishes = choices + kept, ()
@@ -278,14 +284,24 @@ class Dialogue:
             raise InputError(
                 f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
             )
-        best, proved = gauge.best(fits, possible(), bounds, most, thresholds.OPTIMUM_SECONDS)
-        bounds = replace(bounds, outputs=(*bounds.outputs, best))
-        if not judge.fits(choices, bounds):
+        best = gauge.best(witness, possible(), bounds, most)
+        tightest = replace(bounds, outputs=(*bounds.outputs, best.limit))
+        if not best.pins and not judge.fits(choices, tightest):
             raise InputError(f"the output {gauge.output.name!r} has no value with these choices")
-        if wishes:
-            choices += judge.grant(choices, wishes, bounds).kept
-        solution = judge.completion(choices, bounds, "default").solution
-        return Completion(solution, "", proved and gauge.on_grid, gauge.output.name)
+
+        def finished(fixed: Pins, within: Bounds) -> Completion:
+            pins = choices + unchosen(fixed, choices)
+            pins += judge.grant(pins, unchosen(wishes, pins), within).kept if wishes else ()
+            solution = judge.completion(pins, within, "default").solution
+            return Completion(
+                solution, "", best.proved and gauge.on_grid and not any(doubts), gauge.output.name
+            )
+
+        # Few configurations meet so tight a limit, and to choose among them by defaults can be hard.
+        if best.pins and best.proved:
+            with if_affordable(), suppress(NoAnswer):
+                return finished((), tightest)
+        return finished(best.pins, bounds if best.pins else tightest)
 
     def _guessed(self, state: State, wishes: Pins, solution: Box) -> list[str]:
         """The required answers that the choices and the kept wishes leave open, and the unwritten texts."""

@@ -3,9 +3,12 @@
 from contextlib import suppress
 from functools import cached_property
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.dependents import Dependents
+from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.tail import Tail, TailJudge
@@ -76,6 +79,28 @@ class Engine:
     @cached_property
     def judges_quickly(self) -> bool:
         return self.judge(UNBOUNDED, _nobody).quick
+
+    @cached_property
+    def form_steps(self) -> int:
+        """About what an ordinary form costs. A request's budget of work is a multiple of it."""
+        portfolio = self.portfolio
+        steps = thresholds.STEPS_PER_FORM + len(portfolio.problem.asked)
+        if portfolio.computed:
+            # The first form has the most left open and finds nothing cached, so it costs about two others.
+            with aside(), within(Effort()) as first, suppress(NoAnswer):
+                self.numbers.outlook((), UNBOUNDED)
+            return steps + max(first.spent // 2, thresholds.STEPS_PER_COMPUTED_FORM)
+        if self.gauges or portfolio.problem.sku_tables:
+            steps += thresholds.STEPS_PER_COMPUTED_FORM
+        if self.any_order.too_wide:
+            steps += thresholds.STEPS_PER_WORKER_FORM
+        return steps + self.any_order.outlook_steps
+
+    def budget(self, trusted: bool) -> tuple[int, int]:
+        """A request's `spare` and `most` steps."""
+        factor = thresholds.TRUSTED_EFFORT if trusted else 1
+        spare = thresholds.SPARE_FORMS * self.form_steps
+        return factor * spare, factor * (spare + thresholds.MOST_STEPS_PER_QUESTION)
 
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""

@@ -5,9 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.effort import affords
 from surefoot.coverage.judging.judge import Judge, Tier
 from surefoot.coverage.judging.verdicts import (
     UNKNOWN,
@@ -25,6 +27,7 @@ from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.questions import Answer, Ask, Kind, LeastTotals, Question
 
 T = TypeVar("T")
+_SEARCHES = ("why", "refusal", "grant", "wished")
 
 
 def _question(kind: Kind, choices: Pins, bounds: Bounds, subject: Pins = ()) -> Question:
@@ -44,7 +47,16 @@ class GraphJudge(Judge):
     weighs_wishes = True
 
     def __init__(self, any_order: AnyOrder, ask: Ask) -> None:
-        self.portfolio, self._graph, self._ask = any_order.portfolio, any_order, ask
+        self.portfolio, self._graph, self._worker = any_order.portfolio, any_order, ask
+
+    def _ask(self, question: Question) -> Answer:
+        """It is charged even if its answer is cached, so that a repeated request asks for no more."""
+        if question.kind == "rules":
+            affords(thresholds.STEPS_PER_NAMING)
+        else:
+            forms = thresholds.WORKER_FORMS_PER_SEARCH if question.kind in _SEARCHES else 1
+            affords(forms * thresholds.STEPS_PER_WORKER_FORM)
+        return self._worker(question)
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
         return self._graph.fits(choices, bounds)

@@ -97,6 +97,7 @@ class Layers:
 
         branches = [branch for number in reached for branch in nodes[number - first]]
         self.branch_count = len(branches)
+        self.link_count = sum(map(len, branches))
         old_children = Lists.of(branches)
         self._children = Lists(new_numbers[old_children.items], old_children.edges)  # [branch]
         parents = self._children.inverted(self.size)  # [end or node] the branches that have it

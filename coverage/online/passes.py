@@ -29,10 +29,14 @@ from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Layout
 from surefoot.coverage.core.pricing import Pricing, Units
 from surefoot.coverage.core.recent import Recent
+from surefoot.coverage.judging.effort import spend
 from surefoot.coverage.online.layers import Indices, Layers, Lists
 from surefoot.coverage.online.measures import Measures, Penalties
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import Partition, flags_of
+
+_STEPS_PER_PASS = 20  # however small the diagram is
+_VALUES_PER_STEP = 100
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,14 @@ class Passes:
             levels: Recent(partial(self._measures_without, levels), thresholds.KEPT_STOCKS)
             for levels in self._blocks_on
         }
+        links = self.layers.link_count + thresholds.LAYER_COST * len(self.layers.layers)
+        links += thresholds.BRANCH_COST * (self.layers.branch_count + len(diagram.leaves))
+        links += (
+            sum(layout.sizes[level] for block in diagram.blocks for level in block.levels)
+            // thresholds.BLOCK_VALUES_PER_LINK
+        )
+        self.steps = _STEPS_PER_PASS + links * 10**6 // thresholds.LINKS_PER_SECOND // 2
+        """What a request is charged for one pass."""
         self._to_trace = Recent(self._priced_children, thresholds.KEPT_TRACES)
 
     def missed(self, cost: int) -> int:
@@ -151,6 +163,7 @@ class Passes:
 
     def ends(self, chosen: Penalties, unavailable: Cube) -> tuple[_Prices, Units, Units]:
         """The prices, the cost of each slot, and that of each end. A leaf costs its cheapest slot."""
+        spend(self.steps + len(chosen) // 2)
         prices, slots = self._prices[unavailable], self._slots
         costs = self._slot_costs(prices, chosen) if chosen else prices.slots
         ends = np.empty(self.layers.first, costs.dtype)
@@ -174,6 +187,7 @@ class Passes:
     def totals(self, up: Pass) -> Units:
         """For each value, by its bit. Above the pricing's bound where there is no solution, or no diagram."""
         slots, count = self._slots, self._own_values
+        spend(self.steps + count // _VALUES_PER_STEP)
         beside_end = self.layers.down(up.least, up.sums)  # [end] the least that all else costs
         beside_slot = np.empty_like(up.slots)  # [slot] the same, in the best leaf that has it
         beside_slot[0] = self.never

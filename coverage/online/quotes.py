@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.effort import if_affordable, spend
-from surefoot.coverage.judging.verdicts import Outlook, Reason, Refused
+from surefoot.coverage.judging.verdicts import NoAnswer, Outlook, Reason, Refused, Repairs
 from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.requests import Sorted, sort_out
@@ -74,12 +74,16 @@ def _at_a_glance(
 
 
 def _clashing(
-    dialogue: Dialogue, state: State, pins: Pins, values: Mapping[str, object]
+    dialogue: Dialogue,
+    state: State,
+    pins: Pins,
+    values: Mapping[str, object],
+    no_word: tuple[type[Exception], ...] = (NoAnswer,),
 ) -> dict[str, Dropped]:
-    """Of values that do not fit the state's choices. The first ones get their full reason."""
+    """Of values that do not fit the state's choices. The first get a full reason, until `no_word`."""
     found, outlook = dict[str, Dropped](), None
     names = [dialogue.variable(level).name for level, _ in pins]
-    with if_affordable(0.5), suppress(*dialogue.no_word):
+    with if_affordable(0.5), suppress(*no_word):
         if pins and state.bounds.limit is not None:
             outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
         for name, (level, position) in zip(names, pins, strict=True):
@@ -93,6 +97,26 @@ def _clashing(
     return found
 
 
+def _state_or_repairs(dialogue: Dialogue, wanted: State, routed: bool) -> State | Repairs:
+    """Raises Refused if there is no repair. A worker finds them with the refusal, in one question."""
+    bounds = dialogue.bounds(wanted)
+    judge, choices = dialogue.judge(bounds), wanted.choices
+    if judge.quick and not judge.outlook(choices, bounds).fits(bounds.limit):
+        if repairs := judge.repairs(choices, (), bounds):
+            return repairs
+    elif judge.quick and not routed:
+        wanted.bounds = bounds
+        return wanted
+    try:
+        return dialogue.judged(wanted, False, routed)
+    except Refused as refusal:
+        if refusal.reason.repairs:
+            return refusal.reason.repairs
+        if dialogue.judge(bounds).fits((), bounds):
+            raise NoAnswer from None  # an earlier release's worker has run out of time
+        raise
+
+
 def reopen(dialogue: Dialogue, saved: Edit, routed: bool = True) -> tuple[State, list[Dropped]]:
     """Of the smallest repairs, it takes the one that drops the latest choices.
 
@@ -100,13 +124,11 @@ def reopen(dialogue: Dialogue, saved: Edit, routed: bool = True) -> tuple[State,
     """
     given = sort_out(dialogue.portfolio, dialogue.context, saved.choices.items())
     wanted = START.changed(dialogue.change_of(given, saved))
-    state, lost = dialogue.locate(wanted, routed), Pins()
-    if state.conflict:
-        if not state.conflict.repairs:
-            raise Refused(state.conflict)
+    state, lost = _state_or_repairs(dialogue, wanted, routed), Pins()
+    if not isinstance(state, State):
         places = {level: place for place, (level, _) in enumerate(wanted.choices)}
-        gone = max(state.conflict.repairs, key=lambda levels: sorted(map(places.__getitem__, levels)))
-        state = dialogue.locate(wanted.changed(Change(drop=gone)), routed)
+        gone = max(state, key=lambda levels: sorted(map(places.__getitem__, levels)))
+        state = dialogue.judged(wanted.changed(Change(drop=gone)), False, routed)
         lost = unchosen(wanted.choices, state.choices)
     if not (lost or given.unknown):
         return state, []
@@ -129,5 +151,5 @@ def unmet(dialogue: Dialogue, state: State, wishes: Sorted, had: Mapping[int, in
             clashing.append((level, position))
     granted = replace(state, choices=state.choices + kept, texts=wishes.texts + state.texts)
     found |= _unknown(dialogue, granted, {k: v for k, v in wishes.unknown.items() if k not in chosen})
-    found |= _clashing(dialogue, granted, tuple(clashing), values)
+    found |= _clashing(dialogue, granted, tuple(clashing), values, dialogue.no_word)
     return [found[name] for name in values if name in found]

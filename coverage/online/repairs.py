@@ -8,6 +8,7 @@ from itertools import combinations
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.judging.effort import spend
 from surefoot.coverage.judging.verdicts import Repairs
 from surefoot.coverage.online.passes import Pass, Passes
 from surefoot.model.constraints import Cube
@@ -19,6 +20,7 @@ Front = dict[int, int]
 
 def _best(front: Front, most: int) -> Front:
     """The cheapest few of each size up to `most`."""
+    spend(2 + len(front) + most // 50)
     kept, counts = Front(), [0] * (most + 1)
     for dropped, price in sorted(front.items(), key=lambda entry: entry[::-1]):
         if (size := dropped.bit_count()) <= most and counts[size] < thresholds.MOST_REPAIRS:
@@ -48,6 +50,7 @@ class _Fronts:
 
     def of(self, number: int) -> Front:
         if number not in self.known:
+            spend(2)
             least = int(self._soft.least[number])
             if least == self._free.least[number] or (least <= self._bound and not self.slack):
                 self.known[number] = {0: least}
@@ -75,6 +78,7 @@ class _Fronts:
 
     def _of_node(self, number: int, most: int) -> Front:
         layers, found = self._passes.layers, Front()
+        spend(len(layers.branches_of(number)))
         for branch in layers.branches_of(number):
             if self._free.sums[branch] > self._bound or self._fewest(self._soft.sums[branch]) > most:
                 continue
@@ -124,6 +128,7 @@ def missed_levels(passes: Passes, up: Pass, unavailable: Cube) -> set[int]:
             missed.add(leaves[number][0])
         else:
             missed.update(_missed_in_block(passes, up, number, unavailable))
+    spend(10 * len(missed))
     return missed
 
 

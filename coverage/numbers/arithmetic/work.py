@@ -2,7 +2,7 @@
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
-from surefoot.coverage.core.turn import give_way
+from surefoot.coverage.judging import effort
 
 
 class TooHard(Exception):
@@ -17,13 +17,18 @@ class Work:
     """What one question may still spend. A step is about a microsecond."""
 
     def __init__(self, steps: int, clock: Clock = FOREVER) -> None:
-        self.left, self._next_pause, self._clock = steps, steps, clock
+        self.left, self._clock = steps, clock
+        self._charged_at = steps  # what was left when the request's budget was last charged
 
     def spend(self, steps: int) -> None:
         self.left -= steps
         if self.left < 0:
             raise TooHard("it has too many combinations of numbers to work through")
-        if self.left < self._next_pause:
-            self._next_pause = self.left - thresholds.STEPS_BETWEEN_PAUSES
-            self._clock.check()
-            give_way()
+        if self._charged_at - self.left > thresholds.STEPS_BETWEEN_PAUSES:
+            self.settle()
+
+    def settle(self) -> None:
+        """Charges the request for what has been spent since the last time."""
+        steps, self._charged_at = self._charged_at - self.left, self.left
+        self._clock.check()
+        effort.spend(steps)

@@ -121,8 +121,6 @@ class Visit:
 
 @pytest.mark.parametrize("seed", range(3))
 def test_requests_agree_with_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(thresholds, "OPTIMUM_SECONDS", 600)
-    monkeypatch.setattr(thresholds, "NEAREST_OUTPUT_SECONDS", 600)
     sign, rng, blamed, compared = Sign(seed), random.Random(seed), set(), 0
     portfolio = build_portfolio(sign.problem)
     engine, ask = Engine(portfolio), Advisor(portfolio).answer
@@ -217,8 +215,8 @@ def test_far_limits(signs):
         signs.open(limits={"weight": {"min": 1e300}})
 
 
-def test_an_optimum_that_ran_out_of_time_says_so(signs, monkeypatch):
-    monkeypatch.setattr(thresholds, "OPTIMUM_SECONDS", 0)
+def test_an_optimum_that_ran_out_of_work_says_so(signs, monkeypatch):
+    monkeypatch.setattr(thresholds, "SPARE_FORMS", 0)
     view = signs.open(max_price=70).complete({"most": "weight"})
     assert (view["completion"]["proved"], view["price"] <= 70) == (False, True)
 
