@@ -21,8 +21,10 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Possible, Reason, Wished
+from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Possible, Reason, TooMuchWork, Wished
 from surefoot.coverage.judging.wishes import fill_in
+from surefoot.coverage.numbers.judge import NumbersJudge
+from surefoot.coverage.numbers.triage import has_arithmetic
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.form import listed_bits
 from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
@@ -30,6 +32,12 @@ from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
 
 _BY_PRICE = ("totals", "cheapest", "grant", "wished")
+
+
+def _blamed(reason: Reason, bounds: Bounds, subject: int) -> Bounds:
+    """Under which the reason's choices have no solution. `subject` is the level of a "why"."""
+    blamed = Bounds(reason.unavailable, context=bounds.context)
+    return leaving_out(blamed, subject, reason.position) if reason.status == "implied" else blamed
 
 
 class Advisor:
@@ -62,6 +70,35 @@ class Advisor:
         diagram = compile_diagram(portfolio.guard, portfolio.pricing, budget, clock).diagram
         return None if diagram.too_wide else AnyOrder(portfolio, diagram)
 
+    @cached_property
+    def _numbers(self) -> NumbersJudge | None:
+        """Solvers are slow to prove that long, tied ranges have no solution. Arithmetic is quick at it."""
+        problem, order = self.portfolio.problem, self.portfolio.guard.order
+        wide = (problem.variables[order[level]] for level in self._stored.too_wide)
+        is_long = any(each.is_range and each.real_values > thresholds.LONG_DOMAIN for each in wide)
+        return NumbersJudge(self.portfolio) if is_long and has_arithmetic(problem) else None
+
+    def _by_numbers(self, numbers: NumbersJudge, question: Question) -> Answer | None:
+        """What does not depend on prices. None leaves the question to the solvers."""
+        kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
+        bounds = question.bounds
+        if bounds.limit is not None or kind == "wished":
+            return None
+        if kind == "totals":
+            return None if self.portfolio.problem.priced else self._totals(numbers, question)
+        if kind == "rules":
+            reason = Reason("excluded", given, unavailable=bounds.unavailable)
+        elif kind == "why" and question.subject:
+            reason = numbers.why(given, *question.subject, bounds)
+        elif numbers.fits(given + new, bounds):
+            return Possible(numbers.possible(given, bounds)) if kind == "options" else None
+        else:
+            reason = numbers.refusal(given, new, bounds)
+        if reason.status == "possible":
+            return reason
+        blamed = _blamed(reason, bounds, new[0][0] if new else -1)
+        return replace(reason, constraints=numbers.rules(reason.choices, blamed))
+
     def warm(self) -> None:
         """Makes the solvers, so that the first question does not wait for them."""
         _ = self.solvers.explainer
@@ -79,6 +116,9 @@ class Advisor:
         by_price = kind in _BY_PRICE or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(thresholds.ANSWER_SECONDS)
+        with suppress(TooMuchWork), within(Effort(most=thresholds.MOST_STEPS_PER_TRIAL)):
+            if not whole and self._numbers and (answer := self._by_numbers(self._numbers, question)):
+                return answer
         solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
         referee = whole or solving
         if kind == "rules":
@@ -123,9 +163,7 @@ class Advisor:
     def _named(self, reason: Reason, bounds: Bounds, clock: Clock, subject: int = -1) -> Reason:
         if reason.least is not None:
             return reason
-        blamed = Bounds(reason.unavailable, context=bounds.context)
-        if reason.status == "implied":
-            blamed = leaving_out(blamed, subject, reason.position)
+        blamed = _blamed(reason, bounds, subject)
         cube = allowed(self.solvers.guard, reason.choices, blamed.ruled_out)
         return replace(
             reason, constraints=self.solvers.explainer.clash(cube, clock.within(clock.left / 2)).constraints
@@ -143,7 +181,7 @@ class Advisor:
         limit, pins = clock.within(thresholds.PIN_SECONDS), tuple(sorted(given + new))
         return bfrb(self.solvers, solution, self._removal, limit, pins=pins, allowance=allowance)
 
-    def _totals(self, whole: AnyOrder, question: Question) -> LeastTotals:
+    def _totals(self, whole: Judge, question: Question) -> LeastTotals:
         """The question has nothing on the other components, so they add just their own least."""
         outlook, stored = whole.outlook(question.choices, question.bounds), self._stored
         flags, rest = (

@@ -167,20 +167,16 @@ class Variable:
         """The first and last value of each run in a mask."""
         return [[self.values[start], self.values[stop - 1]] for start, stop in runs(mask & self.present)]
 
-    def around(self, number: float | Fraction) -> tuple[int | None, int | None]:
-        """The positions of the nearest values at or below a number, and at or above it."""
-        if (target := exact(number)) is None:
+    def around(self, number: float | Fraction, among: int = -1) -> tuple[int | None, int | None]:
+        """The positions, `among` a mask, of the nearest values at or below a number, and at or above it."""
+        if (target := exact(number)) is None or not self.is_numeric:
             return None, None
-        if isinstance(values := self.values, Range):
-            below, above = floor(offset := values.offset(target)), ceil(offset)
-            return (
-                min(below, values.size - 1) if below >= 0 else None,
-                max(above, 0) if above < values.size else None,
-            )
-        numbers = self.numbers or ()
+        below, above = among & self.between(None, target), among & self.between(target, None)
+        if (numbers := self.numbers) is None:
+            return below.bit_length() - 1 if below else None, lowest(above) if above else None
         return (
-            max((p for p, n in enumerate(numbers) if n <= target), key=numbers.__getitem__, default=None),
-            min((p for p, n in enumerate(numbers) if n >= target), key=numbers.__getitem__, default=None),
+            max(bits(below), key=numbers.__getitem__, default=None),
+            min(bits(above), key=numbers.__getitem__, default=None),
         )
 
     def between(self, least: Fraction | None, most: Fraction | None) -> int:

@@ -464,7 +464,7 @@ OPTIMUM_TRY_SHARE = 0.3
 STEPS_PER_NAMING = 1_000
 """Steps for asking a worker to name the rules behind a refusal."""
 
-STEPS_PER_SUGGESTION = 500
+STEPS_PER_SUGGESTION = 1_000
 """Steps for finding what an unknown name or value may have meant."""
 
 # ---- How much a reply or a report names
@@ -543,6 +543,9 @@ KEPT_OUTLOOK_CELLS = 2_000_000
 
 KEPT_OUTLOOKS = 1024
 """Outlooks, however small they are."""
+
+KEPT_PASSES = 64
+"""Those of them that hold on to a pass, which takes 15 kB even for a small product."""
 
 KEPT_MEASURE_LINES = 64
 """Chosen values of a measure whose line across the blocks is kept."""

@@ -1,11 +1,11 @@
-"""The nearest number that fits: for a refusal, for a number off its range, and for a computed default."""
+"""The nearest number that fits: for a refusal, and for a number off its range."""
 
 from fractions import Fraction
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.verdicts import Outlook
-from surefoot.model.masks import lowest, mask_of
+from surefoot.model.masks import mask_of
 from surefoot.model.variables import Variable
 
 
@@ -19,9 +19,4 @@ def nearest(variable: Variable, fits: int, number: Fraction) -> tuple[int, ...]:
 
     If 300 to 600 and 900 to 1400 fit, then 700 gets 600 and 900, 3500 gets 1400, and 400 gets itself.
     """
-    below = fits & variable.between(None, number)
-    above = fits & variable.between(number, None)
-    positions = [below.bit_length() - 1] if below else []
-    if above and lowest(above) not in positions:
-        positions.append(lowest(above))
-    return tuple(positions)
+    return tuple(dict.fromkeys(at for at in variable.around(number, fits) if at is not None))

@@ -33,7 +33,7 @@ class AnyOrder(Judge):
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
         kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
-        self._outlooks = Recent(self._outlook, kept)
+        self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_PASSES))
         self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
 

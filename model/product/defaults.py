@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from surefoot.model.expression import Assignment, Expression, mentioned, quotient
-from surefoot.model.masks import bits, lowest, run
-from surefoot.model.ranges import Range
+from surefoot.model.ranges import exact
 from surefoot.model.variables import Variable
 
 
@@ -39,14 +38,7 @@ class DefaultFrom:
         fitting &= variable.present
         if wanted is None or not fitting:
             return None
-        if isinstance(variable.values, Range):
-            offset = variable.values.offset(wanted)
-            below = fitting & run(0, min(int(offset // 1) + 1, variable.values.size))
-            above = fitting ^ below
-            nearest = [below.bit_length() - 1] * bool(below) + [lowest(above)] * bool(above)
-            return min(nearest, key=lambda position: abs(position - offset))
-        if (numbers := variable.numbers) is not None:
-            return min(
-                bits(fitting), key=lambda position: (abs(numbers[position] - wanted), numbers[position])
-            )
+        if variable.is_numeric:
+            sides = (at for at in variable.around(wanted, fitting) if at is not None)
+            return min(sides, key=lambda at: abs((exact(variable.values[at]) or 0) - wanted))
         return int(wanted) if wanted >= 0 and fitting >> int(wanted) & 1 else None
