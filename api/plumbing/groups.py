@@ -1,7 +1,7 @@
 """Groups of routes. A route's arguments `path`, `query` and `body` are checked against their models."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any
 
 from flask import request
@@ -29,15 +29,21 @@ class _Group(APIBlueprint):
         if header or cookie or form:
             raise TypeError(f"{func.__name__} may take only a path, a query and a body")
 
+        no_query = cache(lambda: query.model_validate({}))
+
         @wraps(func)
         def checked(**arguments: Any) -> Any:
+            asked = request._get_current_object()  # type: ignore[attr-defined]
             try:
                 if path:
                     arguments = {"path": path.model_validate(arguments)}
                 if query:
-                    arguments["query"] = query.model_validate(request.args.to_dict())
+                    has_query = asked.environ.get("QUERY_STRING")
+                    arguments["query"] = (
+                        query.model_validate(asked.args.to_dict()) if has_query else no_query()
+                    )
                 if body:
-                    arguments["body"] = body.model_validate(request.get_json())
+                    arguments["body"] = body.model_validate(asked.get_json())
             except ValidationError as error:
                 return invalid_request(error)
             return func(**arguments)

@@ -25,6 +25,9 @@ from surefoot.coverage.core.lowering import depths_of, heights_of, lowered
 Indices = NDArray[np.intp]
 Costs = NDArray[np.int64]
 
+_sums, _minima = np.add.reduceat, np.minimum.reduceat
+"""They take the numbers, the starts, an axis, a type and the place for the result."""
+
 
 @dataclass(frozen=True)
 class Lists:
@@ -107,7 +110,7 @@ class Layers:
 
         # Python reads single entries faster from a list than from an array.
         self._child_edges: list[int] = self._children.edges.tolist()
-        self._branch_edges: list[int] = branch_edges.tolist()
+        self.branch_edges: list[int] = branch_edges.tolist()
 
         layer_sizes = np.bincount([heights[number] for number in reached]).tolist()  # [height]
         layer_sizes[0] = first
@@ -115,9 +118,10 @@ class Layers:
             self._layer(low, high, branch_edges, parents)
             for low, high in pairwise(_edges(layer_sizes).tolist())
         ]
+        self._upwards, self._downwards = self.layers[1:], self.layers[-2::-1]
 
     def _layer(self, low: int, high: int, branch_edges: Indices, all_parents: Lists) -> Layer:
-        start, stop = self._branch_edges[low], self._branch_edges[high]
+        start, stop = self.branch_edges[low], self.branch_edges[high]
         children = self._children.between(start, stop)
         parents = all_parents.between(low, high)
         return Layer(
@@ -132,7 +136,7 @@ class Layers:
         )
 
     def branches_of(self, node: int) -> range:
-        return range(self._branch_edges[node], self._branch_edges[node + 1])
+        return range(self.branch_edges[node], self.branch_edges[node + 1])
 
     def children_of(self, branch: int) -> list[int]:
         start, stop = self._child_edges[branch], self._child_edges[branch + 1]
@@ -144,10 +148,10 @@ class Layers:
         least = np.empty(self.size, ends.dtype)
         sums = np.empty(self.branch_count, ends.dtype)
         least[: self.first] = ends
-        for layer in self.layers[1:]:
+        for layer in self._upwards:
             own_sums = sums[layer.branches]
-            np.add.reduceat(least.take(layer.children), layer.child_starts, out=own_sums)
-            np.minimum.reduceat(own_sums, layer.branch_starts, out=least[layer.nodes])
+            _sums(least.take(layer.children), layer.child_starts, 0, None, own_sums)
+            _minima(own_sums, layer.branch_starts, 0, None, least[layer.nodes])
         return least, sums
 
     def down(self, least: Costs, sums: Costs) -> Costs:
@@ -160,9 +164,10 @@ class Layers:
         through_branch = sums - least.take(self.owners)  # [branch] at first only that surcharge
         top = self.layers[-1]
         through_branch[top.branches] = sums[top.branches]
-        for layer in reversed(self.layers[:-1]):
-            from_above = through_branch.take(layer.parents)
-            np.minimum.reduceat(from_above, layer.parent_starts, out=through_node[layer.nodes])
+        for layer in self._downwards:
+            _minima(
+                through_branch.take(layer.parents), layer.parent_starts, 0, None, through_node[layer.nodes]
+            )
             own = through_branch[layer.branches]  # a view, so the sum is made in place
             own += through_node.take(layer.owners)
         return through_node[: self.first] - least[: self.first]

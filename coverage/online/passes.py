@@ -150,6 +150,7 @@ class Passes:
         )
         self.steps = _STEPS_PER_PASS + links * 10**6 // thresholds.LINKS_PER_SECOND // 2
         """What a request is charged for one pass."""
+        self._branch_edges = self.layers.branch_edges
         self._to_trace = Recent(self._priced_children, thresholds.KEPT_TRACES)
 
     def missed(self, cost: int) -> int:
@@ -177,11 +178,11 @@ class Passes:
         """Each slot of a chosen level has the penalty, but the chosen value can be had at its own price."""
         offsets = self._layout.offsets
         penalties = np.zeros(len(offsets) + 1, prices.slots.dtype)  # [level], and none for slot 0
-        penalties.put(list(chosen), [penalty for _, penalty in chosen.values()])
+        penalties[list(chosen)] = [penalty for _, penalty in chosen.values()]
         costs: Units = prices.slots + penalties.take(self._slots.levels)
         values = np.array([offsets[level] + position for level, (position, _) in chosen.items()])
-        slots = self._slots.of_value.take(values)
-        costs[slots] = np.minimum(costs.take(slots), prices.values.take(values))
+        slots = self._slots.of_value[values]
+        costs[slots] = np.minimum(costs[slots], prices.values[values])
         return costs
 
     def totals(self, up: Pass) -> Units:
@@ -207,15 +208,15 @@ class Passes:
 
         It follows each node's cheapest branch, down from the root.
         """
-        layers, leaves, sums = self.layers, self.diagram.leaves, up.sums
+        leaves, first_node = self.diagram.leaves, self.layers.first
         positions: dict[int, int] = {}
-        stack = [layers.size - 1]
+        stack = [self.layers.size - 1]
         while stack:
             number = stack.pop()
-            if number >= layers.first:  # a node
-                branches = layers.branches_of(number)
-                best = 0 if len(branches) == 1 else sums[branches.start : branches.stop].argmin()
-                stack += self._to_trace[branches[best]]
+            if number >= first_node:
+                start, stop = self._branch_edges[number], self._branch_edges[number + 1]
+                best = start if stop - start == 1 else start + int(up.sums[start:stop].argmin())
+                stack += self._to_trace[best]
             elif number >= len(leaves):  # a block
                 levels = self.diagram.blocks[number - len(leaves)].levels
                 group = next(group for group in up.prices.measures if group.levels == levels)

@@ -20,11 +20,13 @@ def exchanged(price: float, shown: Shown) -> int | float:
 def _plain_lines(problem: Problem, positions: Mapping[int, int]) -> list[Json]:
     """What a quote gives for a total that is a plain sum, in whole units: fractions would slow each form."""
     lines: list[Json] = []
-    for index in sorted(positions):
-        variable, position = problem.variables[index], positions[index]
-        if variable.prices and (units := problem.units(index)[position]):
-            amount = money(units, problem.decimals)
-            lines.append({"name": variable.name, "value": variable.values[position], "amount": amount})
+    variables, decimals = problem.variables, problem.decimals
+    for index, position in sorted(positions.items()):
+        variable = variables[index]
+        if variable.prices and variable.prices[position] and (units := problem.units(index)[position]):
+            lines.append(
+                {"name": variable.name, "value": variable.values[position], "amount": money(units, decimals)}
+            )
     for line in problem.price_lines:
         if units := int(line.amounts(problem, positions)):
             lines.append({"name": line.name, "amount": money(units, problem.decimals)})

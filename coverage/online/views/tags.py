@@ -10,7 +10,7 @@ import zlib
 from dataclasses import replace
 
 from surefoot.coverage.core.layout import Layout, Pins
-from surefoot.coverage.judging.bounds import Bounds, OutputLimit
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.online.engine import Engine
 from surefoot.model.constraints import Cube
 
@@ -22,8 +22,11 @@ def _spelled(cube: Cube) -> str:
 
 
 def _check(text: str, portfolio_id: str, bounds: Bounds) -> int:
-    rest = "".join(f";{_spelled(cube)}" for cube in (*bounds.excluded, bounds.context) if cube)
-    return zlib.crc32(f"{text} {portfolio_id}{_spelled(bounds.unavailable)}{rest}".encode())
+    checked = f"{text} {portfolio_id}"
+    if bounds is not UNBOUNDED:
+        checked += _spelled(bounds.unavailable)
+        checked += "".join(f";{_spelled(cube)}" for cube in (*bounds.excluded, bounds.context) if cube)
+    return zlib.crc32(checked.encode())
 
 
 def _written(number: int | None) -> str:
@@ -35,7 +38,7 @@ def _number(text: str) -> int | None:
 
 
 def make_tag(layout: Layout, choices: Pins, bounds: Bounds, portfolio_id: str) -> str:
-    bits = (layout.offsets[level] + position for level, position in choices)
+    bits = [layout.offsets[level] + position for level, position in choices]
     packed = base64.urlsafe_b64encode(struct.pack(f"<{len(choices)}I", *bits)).decode().rstrip("=")
     outputs = "".join(
         f"~{each.output}_{_written(each.least)}_{_written(each.most)}" for each in bounds.outputs
