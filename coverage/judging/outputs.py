@@ -73,6 +73,7 @@ class Gauge:
         self._variables = portfolio.problem.variables
         formulas = self.output.top, self.output.bottom, self.output.when
         self._top, self._bottom, self._when = (Formula(f, portfolio.problem.variables).root for f in formulas)
+        self.levels = {self._guard.rank[index] for index in self.output.scope}
         self.on_grid, self.steps = is_on_grid(self.output), steps_of(self.output)
 
     def limit(self, least: Fraction | None = None, most: Fraction | None = None) -> OutputLimit:
@@ -111,7 +112,7 @@ class Gauge:
 
         The cheap bound is tried first, since a plain sum often reaches it. Each solution tightens the limit
         to its own value. After a leap that may be the best already, so the next try is just past it.
-        Tries near the best are the hardest. One that is too much work counts as failed, without proof.
+        Tries near the best are the hardest. One that is too much work ends the search, without proof.
         """
         sign, found = -1 if most else 1, Pins()
 
@@ -123,24 +124,27 @@ class Gauge:
         far = Fraction(_FARTHEST, self.steps)
         low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
         too_tight, enough = math.ceil(low) - 1, math.ceil(high)
-        tried, is_halving, proved = too_tight + 1, False, True
+        tried, is_halving = too_tight + 1, False
         while enough - too_tight > 1:
             solution, answered = None, False
             with if_affordable(thresholds.OPTIMUM_TRY_SHARE), suppress(NoAnswer):
                 spend(1)
                 solution, answered = witness(replace(bounds, outputs=(*bounds.outputs, at_most(tried)))), True
-            proved &= answered
+            if not answered:
+                break
             if solution is None:
                 too_tight = tried
             else:
-                found, value = solution, self._value(solution)
+                found, value = solution, self.value(solution)
                 enough = tried if value is None else min(tried, math.ceil(sign * value * self.steps))
             has_leapt = tried - enough > (enough - too_tight) // 8 and enough < tried
-            is_halving = not (is_halving and has_leapt and proved)
+            is_halving = not (is_halving and has_leapt)
             tried = (too_tight + enough) // 2 if is_halving else enough - 1
-        scope = {self._guard.rank[index] for index in self.output.scope}
-        return Optimum(at_most(enough), proved, tuple(pin for pin in found if pin[0] in scope))
+        return Optimum(
+            at_most(enough), enough - too_tight <= 1, tuple(pin for pin in found if pin[0] in self.levels)
+        )
 
-    def _value(self, solution: Pins) -> Fraction | None:
+    def value(self, solution: Pins) -> Fraction | None:
+        """None if there are no pins, or it has no value there."""
         positions = {self._guard.order[level]: position for level, position in solution}
         return self.output.value(self._variables, positions, Fraction(0)) if positions else None

@@ -75,7 +75,7 @@ def fill_in(
 ) -> None:
     """Works out those of these offered values that are unknown, one by one, as far as that is affordable."""
     layout = judge.portfolio.guard.layout
-    with if_affordable(0.8):
+    with if_affordable():
         for bit in bits:
             if wished.missed[bit] == UNKNOWN:
                 pin = layout.value(bit)

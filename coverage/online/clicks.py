@@ -10,7 +10,7 @@ import numpy as np
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.effort import if_affordable, spend
+from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.reasons import kept_in_order, without
 from surefoot.coverage.judging.verdicts import UNKNOWN, Outlook
 from surefoot.coverage.judging.wishes import fill_in, unchosen
@@ -82,7 +82,7 @@ class Prospects:
         self.conditions = dialogue.engine.dependents.among(dict(state.choices)) if clicks else {}
         if self.conditions:
             self.outlook = replace(outlook, totals=outlook.totals.copy())
-            with if_affordable(0.5):
+            with if_affordable(0.4):
                 for level, hanging in sorted(self.conditions.items()):
                     self._free(level, hanging)
                 for bit in self._freed if dialogue.portfolio.problem.priced else ():
@@ -117,13 +117,11 @@ class Prospects:
         plain = [bit for bit in offered if bit not in self._freed]
         shown = dict(wishes) if only_wished else range(len(layout.sizes))
         totals, open_wishes = dict[int, int](), unchosen(wishes, choices)
-        with if_affordable(0.9):
-            wished = judge.wished(choices, open_wishes, bounds)
-            spend(len(offered))
-            wanted = (bit for bit in plain if layout.level_of[bit] in shown)
-            fill_in(judge, wished, wanted, choices, open_wishes, bounds)
-            totals = {bit: int(wished.totals[bit]) for bit in plain if wished.missed[bit] != UNKNOWN}
+        wished = judge.wished(choices, open_wishes, bounds)
+        with if_affordable(0.6):
             for bit, after in self._freed.items():
                 if after and (granted := judge.grant(after, unchosen(wishes, after), bounds)).proved:
                     totals[bit] = granted.total
-        return totals
+        wanted = (bit for bit in plain if layout.level_of[bit] in shown)
+        fill_in(judge, wished, wanted, choices, open_wishes, bounds)
+        return totals | {bit: int(wished.totals[bit]) for bit in plain if wished.missed[bit] != UNKNOWN}

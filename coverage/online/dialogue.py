@@ -6,6 +6,7 @@ from functools import partial
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
+from surefoot.coverage.judging.climbing import Climb
 from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
@@ -285,6 +286,10 @@ class Dialogue:
                 f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
             )
         best = gauge.best(witness, possible(), bounds, most)
+        if not (best.proved or wishes):
+            start = best.pins or judge.witness(choices, bounds) or ()
+            if start := tuple(pin for pin in start if pin[0] in gauge.levels):
+                best = best._replace(pins=Climb(judge, gauge, choices, bounds, most).from_(start))
         tightest = replace(bounds, outputs=(*bounds.outputs, best.limit))
         if not best.pins and not judge.fits(choices, tightest):
             raise InputError(f"the output {gauge.output.name!r} has no value with these choices")

@@ -86,10 +86,10 @@ class Engine:
         portfolio = self.portfolio
         steps = thresholds.STEPS_PER_FORM + len(portfolio.problem.asked)
         if portfolio.computed:
-            # The first form has the most left open and finds nothing cached, so it costs about two others.
+            # The first form has the most left open and finds nothing cached, so it costs more than others.
             with aside(), within(Effort()) as first, suppress(NoAnswer):
                 self.numbers.outlook((), UNBOUNDED)
-            return steps + max(first.spent // 2, thresholds.STEPS_PER_COMPUTED_FORM)
+            return steps + max(2 * first.spent // 3, thresholds.STEPS_PER_COMPUTED_FORM)
         if self.gauges or portfolio.problem.sku_tables:
             steps += thresholds.STEPS_PER_COMPUTED_FORM
         if self.any_order.too_wide:

@@ -83,7 +83,8 @@ def _clashing(
     """Of values that do not fit the state's choices. The first get a full reason, until `no_word`."""
     found, outlook = dict[str, Dropped](), None
     names = [dialogue.variable(level).name for level, _ in pins]
-    with if_affordable(0.5), suppress(*no_word):
+    # With wishes, the options' totals are still to come.
+    with if_affordable(0.5 if state.wishes is None else 0.25), suppress(*no_word):
         if pins and state.bounds.limit is not None:
             outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
         for name, (level, position) in zip(names, pins, strict=True):

@@ -120,10 +120,10 @@ def form_text(
         view["context"] = context_view(dialogue)
     form = forms.fill(choices, outlook, bounds, state.texts)
     if complete or clicks or state.wishes is not None:
-        finish = _finish(dialogue, state, complete, clicks)
-        view |= finish.members
         prospects = Prospects(dialogue, state, outlook, clicks)
         forms.widen(form, prospects.outlook, bounds, prospects.conditions)
+        finish = _finish(dialogue, state, complete, clicks)
+        view |= finish.members
         if finish.wishes is not None and problem.priced:
             form.totals = prospects.totals(finish.wishes, only_wished="completed" in view and bool(complete))
     earlier = None

@@ -107,6 +107,12 @@ def test_without_a_limit_the_passes_give_all_totals(portfolio, counts):
     assert counts["up"] <= 3
 
 
+def test_totals_from_the_passes_need_no_spare_work(portfolio, monkeypatch):
+    monkeypatch.setattr(thresholds, "SPARE_FORMS", 0)
+    form = visit(portfolio, {"a0": True}, "default")
+    assert all("total" in option for option in form["questions"][5]["options"])
+
+
 def test_a_worker_out_of_time_for_the_smallest_repair_still_gives_one(monkeypatch, counts):
     monkeypatch.setattr(thresholds, "REPAIR_SECONDS", 0)
     document = pairs(30)
@@ -131,6 +137,17 @@ def test_a_worker_refuses_tied_ranges_without_a_solver(monkeypatch):
     cause = refusal.value.document["conflict"]
     assert cause["nearest"] == [max(w for w in fitting if w < 200), min(w for w in fitting if w > 200)]
     assert [rule["name"] for rule in cause["constraints"]] == ["area", "girth"]
+
+
+def test_an_optimum_that_is_too_hard_is_climbed_towards(monkeypatch):
+    monkeypatch.setattr(thresholds, "OPTIMUM_TRY_SHARE", 0)
+    document = {
+        "variables": [{"name": name, "range": {"min": 1, "max": 200}} for name in "wh"],
+        "outputs": [{"name": "area", "value": "w * h"}],
+        "prices": [{"name": "frame", "amount": "w + 2 * h"}],
+    }
+    view = Configurator(build_portfolio(problem_of(document))).open(max_price=200).complete({"most": "area"})
+    assert (view["outputs"]["area"]["value"], view["completion"]["proved"]) == (100 * 50, False)
 
 
 def test_a_refusal_makes_few_plans_however_many_limits_it_has(counts):
