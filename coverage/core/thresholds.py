@@ -449,6 +449,9 @@ TRUSTED_EFFORT = 20
 STEPS_PER_FORM = 400
 """Steps that any form costs, for its request and its reply."""
 
+STEPS_PER_PRICED_QUESTION = 3
+"""Further steps for each question, if its options have amounts to write. Any other takes one."""
+
 STEPS_PER_COMPUTED_FORM = 6_000
 """Further steps, at least, of a form whose numbers are computed, if only for a limit or for stock."""
 

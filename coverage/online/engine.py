@@ -84,7 +84,8 @@ class Engine:
     def form_steps(self) -> int:
         """About what an ordinary form costs. A request's budget of work is a multiple of it."""
         portfolio = self.portfolio
-        steps = thresholds.STEPS_PER_FORM + len(portfolio.problem.asked)
+        each = thresholds.STEPS_PER_PRICED_QUESTION if portfolio.problem.priced else 1
+        steps = thresholds.STEPS_PER_FORM + each * len(portfolio.problem.asked)
         if portfolio.computed:
             # The first form has the most left open and finds nothing cached, so it costs more than others.
             with aside(), within(Effort()) as first, suppress(NoAnswer):
