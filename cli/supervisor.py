@@ -31,7 +31,7 @@ def surefoot(*arguments: object) -> list[str]:
     return [sys.executable, "-P", "-m", "surefoot.cli", *map(str, arguments)]
 
 
-class Interrupted(Exception):
+class StopAsked(Exception):
     """Ctrl-C or SIGTERM came."""
 
 
@@ -71,7 +71,7 @@ class Supervisor:
                 with suppress(subprocess.TimeoutExpired):
                     child.process.wait(max(0, deadline - time.monotonic()))
                 _kill_group(child)
-        return kind is Interrupted
+        return kind is StopAsked
 
     def _interrupt(self, *_: object) -> None:
         self._interrupted = True
@@ -94,7 +94,7 @@ class Supervisor:
 
     def _dead(self) -> list[_Child]:
         if self._interrupted:
-            raise Interrupted
+            raise StopAsked
         return [child for group in self._groups for child in group if child.process.poll() is not None]
 
     def wait_until(self, ready: Callable[[], bool], hint: str = "its message is above") -> None:

@@ -34,7 +34,7 @@ _QUICK_SECONDS = 2.0  # for that try
 _WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
 
 
-class Work:
+class LeasedWork:
     """`builders` keeps warm solvers between the units that this process does, by build and checkpoint."""
 
     def __init__(self, store: Store, lease: Lease, keeper: Keeper, builders: Cache[Builder]) -> None:

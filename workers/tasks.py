@@ -15,7 +15,7 @@ from surefoot.storage.formats.records import NewerRecord
 from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease
-from surefoot.workers.building import Work
+from surefoot.workers.building import LeasedWork
 from surefoot.workers.comparing import make_diff
 from surefoot.workers.keeper import Keeper, Stopped
 from surefoot.workers.memory import own_megabytes
@@ -69,7 +69,7 @@ class Tasks:
         """Returns the number of new units."""
         try:
             with Keeper(self._store, lease, self._shutting_down, self._stand_in) as keeper:
-                work = Work(self._store, lease, keeper, self._builders)
+                work = LeasedWork(self._store, lease, keeper, self._builders)
                 outcome = work.outcome()
                 new_units = keeper.commit(outcome)
         except Stopped:

@@ -9,7 +9,7 @@ from pydantic import Field
 from surefoot.api.dashboard.bfr_table import bfr_table
 from surefoot.api.dashboard.exports import csv_reply
 from surefoot.api.dashboard.reach import value_map
-from surefoot.api.dashboard.sold_out import Verdicts, is_sold_out
+from surefoot.api.dashboard.sold_out import StockVerdicts, is_sold_out
 from surefoot.api.monitoring.status import Status, figures_of, status_of, visible_statuses
 from surefoot.api.plumbing.access import ANYONE, allow, caller
 from surefoot.api.plumbing.errors import ApiError
@@ -110,7 +110,7 @@ def list_workers() -> Response:
 @routes.get("/problems")
 @allow("monitor")
 def list_statuses(query: SpanQuery) -> Response:
-    statuses, verdicts = visible_statuses(service().store, caller()), Verdicts()
+    statuses, verdicts = visible_statuses(service().store, caller()), StockVerdicts()
     return reply([_status_view(status, query.span, verdicts.sold_out(status)) for status in statuses])
 
 

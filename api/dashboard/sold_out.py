@@ -26,7 +26,7 @@ def is_sold_out(entry: ProblemEntry) -> bool:
     return service().load(entry.name, identity).engine.is_sold_out(service().stock(entry, identity))
 
 
-class Verdicts:
+class StockVerdicts:
     """Those of one request."""
 
     def __init__(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from surefoot.coverage.changes.restating import Restating
 from surefoot.coverage.numbers.arithmetic.algebra import made, minus, normal
-from surefoot.coverage.numbers.planning.demands import Charge, _charge
+from surefoot.coverage.numbers.planning.demands import ChargeFormula, charge_of
 from surefoot.model.expression import Expression, evaluate
 from surefoot.model.pricing.lines import PriceLine
 from surefoot.model.problem import Problem
@@ -13,11 +13,11 @@ from surefoot.model.variables import Variable
 
 
 @dataclass(frozen=True)
-class Amount:
+class AmountFormula:
     """Units of money, said twice: `terms` add up to it, and so do the `charges`, which a plan takes."""
 
     terms: tuple[Expression, ...] = ()
-    charges: tuple[Charge, ...] = ()
+    charges: tuple[ChargeFormula, ...] = ()
 
     @property
     def expression(self) -> Expression:
@@ -26,42 +26,42 @@ class Amount:
     def at(self, variables: Sequence[Variable], assignment: Sequence[int]) -> int:
         return evaluate(self.expression, variables, assignment) or 0
 
-    def __neg__(self) -> "Amount":
+    def __neg__(self) -> "AmountFormula":
         charges = (replace(charge, top=minus(charge.top)) for charge in self.charges)
-        return Amount(tuple(map(minus, self.terms)), tuple(charges))
+        return AmountFormula(tuple(map(minus, self.terms)), tuple(charges))
 
-    def times(self, factor: int) -> "Amount":
+    def times(self, factor: int) -> "AmountFormula":
         """In units that are so much smaller."""
         terms = (made("mul", factor, term) for term in self.terms)
-        return Amount(tuple(terms), tuple(replace(it, unit=it.unit * factor) for it in self.charges))
+        return AmountFormula(tuple(terms), tuple(replace(it, unit=it.unit * factor) for it in self.charges))
 
-    def restated(self, restating: Restating) -> "Amount":
+    def restated(self, restating: Restating) -> "AmountFormula":
         say = restating.expression
         charges = (replace(c, top=say(c.top), bottom=say(c.bottom), when=say(c.when)) for c in self.charges)
-        return Amount(tuple(map(say, self.terms)), tuple(charges))
+        return AmountFormula(tuple(map(say, self.terms)), tuple(charges))
 
 
-def added(amounts: Iterable[Amount]) -> Amount:
+def added(amounts: Iterable[AmountFormula]) -> AmountFormula:
     amounts = list(amounts)
     terms = (term for amount in amounts for term in amount.terms)
-    return Amount(tuple(terms), tuple(charge for amount in amounts for charge in amount.charges))
+    return AmountFormula(tuple(terms), tuple(charge for amount in amounts for charge in amount.charges))
 
 
-def of_values(index: int, units: Sequence[int]) -> Amount:
+def of_values(index: int, units: Sequence[int]) -> AmountFormula:
     """So much for each position of a variable."""
     if not any(units):
-        return Amount()
+        return AmountFormula()
     term = ("of", index, tuple(units))
-    return Amount((term,), (Charge("a value's price", term),))
+    return AmountFormula((term,), (ChargeFormula("a value's price", term),))
 
 
-def of_line(problem: Problem, line: PriceLine) -> Amount:
+def of_line(problem: Problem, line: PriceLine) -> AmountFormula:
     """Of a line that does not read the subtotal."""
     term = normal(line.as_formula(problem.variables).in_units(problem))
-    return Amount((term,), tuple(_charge(problem, summand) for summand in line.summands(problem)))
+    return AmountFormula((term,), tuple(charge_of(problem, summand) for summand in line.summands(problem)))
 
 
-def subtotal(problem: Problem) -> Amount:
+def subtotal(problem: Problem) -> AmountFormula:
     """The values' own prices, and the lines above the first that reads the subtotal."""
     own = (of_values(index, problem.units(index)) for index in range(len(problem.variables)))
     return added((*own, *(of_line(problem, line) for line in problem.price_lines)))

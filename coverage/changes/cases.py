@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import Amount
-from surefoot.coverage.changes.solver import Breaking, Undecided
+from surefoot.coverage.changes.amounts import AmountFormula
+from surefoot.coverage.changes.solver import Breaking, LeftUndecided
 from surefoot.model.constraints import Cube
 from surefoot.model.language.arrays import Formula, labels_of
 from surefoot.model.masks import mask_of
@@ -21,7 +21,7 @@ _MOST_CASES = 1_024
 
 
 def cases_of(classes: Sequence[Mapping[int, NDArray[Any]]], within: Cube) -> list[Cube]:
-    """Each mix of classes that meets a cube. `classes` label positions, by variable. Raises Undecided."""
+    """Each mix of classes that meets a cube. `classes` label positions, by variable. Raises LeftUndecided."""
     tables, allowed = defaultdict[int, list[NDArray[Any]]](list), dict(within)
     for labelling in classes:
         for index, labels in labelling.items():
@@ -30,20 +30,20 @@ def cases_of(classes: Sequence[Mapping[int, NDArray[Any]]], within: Cube) -> lis
     for index, own in tables.items():
         labels = labels_of(own, len(own[0]))
         if labels.max() >= _MOST_CASES:
-            raise Undecided
+            raise LeftUndecided
         masks = (mask_of(labels == label) & allowed.get(index, -1) for label in np.unique(labels))
         choices.append([(index, mask) for mask in masks if mask])
     if prod(map(len, choices)) > _MOST_CASES:
-        raise Undecided
+        raise LeftUndecided
     return list(product(*choices))
 
 
-def reach_of(amount: Amount, variables: Sequence[Variable]) -> int:
+def reach_of(amount: AmountFormula, variables: Sequence[Variable]) -> int:
     """No value of the amount is further from 0."""
     formula = Formula(amount.expression, variables)
     return int(max(-formula.low, formula.high, 1))
 
 
-def between(amount: Amount, first: int, last: int) -> Breaking:
+def between(amount: AmountFormula, first: int, last: int) -> Breaking:
     """For a configuration whose amount lies from `first` to `last`."""
     return [Rule(("lt", amount.expression, first))], [Rule(("lt", last, amount.expression))]

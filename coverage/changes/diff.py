@@ -10,7 +10,7 @@ from surefoot.coverage.changes.losses import MOST_CAUSES, Losses, Version, stret
 from surefoot.coverage.changes.naming import Json, some_of
 from surefoot.coverage.changes.pairing import Side, paired
 from surefoot.coverage.changes.prices import PriceChanges
-from surefoot.coverage.changes.solver import Undecided
+from surefoot.coverage.changes.solver import LeftUndecided
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
@@ -52,7 +52,7 @@ def compare(
         try:
             if report[cause]["any"] is not False:
                 report[kind] = direction.dead_values(clock.within(clock.left / 2))
-        except Undecided:
+        except LeftUndecided:
             undecided.append(f"which values {words}")
     report["orders"] = (
         None if orders is None else losses.orders(orders, report["lost"]["any"] is not False, clock)

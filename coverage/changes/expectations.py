@@ -10,7 +10,7 @@ from surefoot.coverage.changes.amounts import subtotal
 from surefoot.coverage.changes.cases import between, cases_of, reach_of
 from surefoot.coverage.changes.extremes import least
 from surefoot.coverage.changes.naming import Json, example_of, example_text, money_text, rule_of, rule_text
-from surefoot.coverage.changes.solver import Assignment, Breaking, Solver, Undecided, rules_of
+from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.judging.curves import Curve, Stretch
@@ -65,7 +65,7 @@ def run_tests(problem: Problem, clock: Clock) -> Verdicts:
         try:
             if failure := tester.failure(test, clock.within(clock.left / min(2, len(problem.tests) - done))):
                 verdicts.failures.append({"name": test.name, "place": test.place} | failure)
-        except Undecided:
+        except LeftUndecided:
             verdicts.undecided.append(test.name)
     return verdicts
 
@@ -92,7 +92,7 @@ def failure_lines(failure: Json) -> Iterator[str]:
 
 
 @dataclass
-class _Cheapest:
+class _CheapestFound:
     """The cheapest configuration found, and its total in the units shown.
 
     A cheaper one can only have a subtotal in one of the `unsearched` stretches.
@@ -149,7 +149,7 @@ class _Tester:
     def _impossible(self, pins: Pins, clock: Clock) -> Json:
         problem, rules = self._problem, tuple[int, ...]()
         numbers = range(len(problem.constraints))
-        with suppress(Undecided):
+        with suppress(LeftUndecided):
             pins = minimal(pins, lambda some: not self._solver.solution(as_cube(some), clock))
             solver, chosen = Solver(self._rules, numbers, self._solver.computed), dict(pins).keys()
             nearest_first = sorted(numbers, key=lambda n: -len(chosen & problem.constraints[n].scope))
@@ -172,9 +172,9 @@ class _Tester:
         example = example_of(self._problem, ((index, found[index]) for index in shown))
         return example | {"lines": lines, "currency": quoted.shown.currency}
 
-    def _cheapest(self, within: Cube, clock: Clock, breaking: Breaking = ()) -> _Cheapest:
+    def _cheapest(self, within: Cube, clock: Clock, breaking: Breaking = ()) -> _CheapestFound:
         """In each case the least subtotal comes first. Where the total can fall, higher ones are searched."""
-        problem, best = self._problem, _Cheapest()
+        problem, best = self._problem, _CheapestFound()
         amount = subtotal(problem)
         reach = reach_of(amount, problem.variables)
         for case in cases_of([classes(problem)], within):
@@ -185,10 +185,10 @@ class _Tester:
                     break
                 try:
                     if tries == _MOST_STRETCHES:
-                        raise Undecided
+                        raise LeftUndecided
                     bounded = (*breaking, *between(amount, *stretch)) if tries else breaking
                     found = least(self._solver, amount, (*within, *case), clock, bounded)
-                except Undecided:
+                except LeftUndecided:
                     if not tries:
                         raise
                     best.unsearched.append((curve, (stretch[0], reach)))
@@ -206,7 +206,7 @@ class _Tester:
                 )
         return best
 
-    def _ties(self, test: Expectation, within: Cube, cheapest: _Cheapest, clock: Clock) -> bool:
+    def _ties(self, test: Expectation, within: Cube, cheapest: _CheapestFound, clock: Clock) -> bool:
         """Whether another configuration that is as cheap has the expected outputs."""
         problem, expected, breaking = self._problem, dict(test.outputs), []
         for output in (it for it in problem.outputs if it.name in expected and not it.only_shown):

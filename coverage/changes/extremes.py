@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import Amount
-from surefoot.coverage.changes.solver import Assignment, Breaking, Solver, Undecided, first_answer
+from surefoot.coverage.changes.amounts import AmountFormula
+from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, first_answer
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import whole
 from surefoot.coverage.core.guard import meet
@@ -33,7 +33,7 @@ _MOST_STRIKES = 300  # reasons for which cells are struck out
 _FEW_STRIKES = 3  # likewise in a first try, where each question to the solver is nearly as slow as a plan
 
 
-class Least(NamedTuple):
+class Minimum(NamedTuple):
     """A configuration, and the most by which another may have a lower amount, because of rounding."""
 
     assignment: Assignment
@@ -41,23 +41,23 @@ class Least(NamedTuple):
 
 
 def least(
-    solver: Solver, amount: Amount, within: Cube, clock: Clock, breaking: Breaking = ()
-) -> Least | None:
-    """None if there is no configuration. Raises Undecided."""
+    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking = ()
+) -> Minimum | None:
+    """None if there is no configuration. Raises LeftUndecided."""
     if (some := solver.solution(within, clock, breaking)) is None:
         return None
     if not mentioned(amount.expression):
-        return Least(some)
-    grid = Grid(solver, [amount], within)
+        return Minimum(some)
+    grid = AmountGrid(solver, [amount], within)
 
-    def on_grid(own: Clock, strikes: int = _MOST_STRIKES) -> Least | None:
+    def on_grid(own: Clock, strikes: int = _MOST_STRIKES) -> Minimum | None:
         found = grid.least(lambda units: units, own, breaking, strikes)
-        return None if found is None else Least(found)
+        return None if found is None else Minimum(found)
 
-    def by_plan(own: Clock) -> Least | None:
+    def by_plan(own: Clock) -> Minimum | None:
         return _by_plan(solver, amount, meet(within), own, breaking)
 
-    def by_max_sat(own: Clock) -> Least | None:
+    def by_max_sat(own: Clock) -> Minimum | None:
         return _by_max_sat(solver, amount, meet(within), own, breaking)
 
     if not solver.computed:
@@ -68,15 +68,19 @@ def least(
     return found
 
 
-def _by_plan(solver: Solver, amount: Amount, within: Cube, clock: Clock, breaking: Breaking) -> Least | None:
+def _by_plan(
+    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking
+) -> Minimum | None:
     asked = solver.computing.inquiry(within, clock, breaking, charges=amount.charges)
     if asked is None or (found := solver.computing.cheapest(asked)) is None:
         return None
     rounded = (charge.unit for charge in amount.charges if charge.bottom != 1)
-    return Least(found, 0 if asked[1].is_exact() else sum(rounded))
+    return Minimum(found, 0 if asked[1].is_exact() else sum(rounded))
 
 
-def _by_max_sat(solver: Solver, amount: Amount, within: Cube, clock: Clock, breaking: Breaking) -> Least:
+def _by_max_sat(
+    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking
+) -> Minimum:
     """Only for a cube that has a solution."""
     variables, prices = solver.problem.variables, dict[int, Any]()
     if breaking or any(len(mentioned(term)) > 1 for term in amount.terms):
@@ -87,14 +91,14 @@ def _by_max_sat(solver: Solver, amount: Amount, within: Cube, clock: Clock, brea
             units = np.broadcast_to(Formula(term, variables).at({index: positions}), positions.shape)
             prices[index] = prices.get(index, 0) + units.astype(object)
     guard = solver.listing.guard(clock)
-    return Least(guard.layout.positions(Optimiser(guard, whole(guard), prices).cheapest(within, clock)))
+    return Minimum(guard.layout.positions(Optimiser(guard, whole(guard), prices).cheapest(within, clock)))
 
 
-class Grid:
+class AmountGrid:
     """It has an axis for each variable that some amounts read, with one value of each class that they tell
     apart."""
 
-    def __init__(self, solver: Solver, amounts: Sequence[Amount], within: Cube) -> None:
+    def __init__(self, solver: Solver, amounts: Sequence[AmountFormula], within: Cube) -> None:
         variables, masks = solver.problem.variables, dict(meet(within))
         self._solver, self._within = solver, within
         self._formulas = [Formula(amount.expression, variables) for amount in amounts]
@@ -154,5 +158,5 @@ class Grid:
             cube.append((index, mask_of(labels == labels[self._firsts[index][place]])))
         try:
             return self._solver.solution((*self._within, *cube), clock, breaking)
-        except Undecided:
+        except LeftUndecided:
             raise TooHard("the solver gave up") from None

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import Amount, of_line, subtotal
+from surefoot.coverage.changes.amounts import AmountFormula, of_line, subtotal
 from surefoot.coverage.changes.cases import reach_of
 from surefoot.coverage.changes.extremes import least
 from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.restating import Restating, unordered
-from surefoot.coverage.changes.solver import Assignment, Solver, Undecided, rules_of
+from surefoot.coverage.changes.solver import Assignment, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.curves import Curve
 from surefoot.coverage.numbers.triage import is_better_computed
@@ -32,7 +32,7 @@ LineName = tuple[str, int]
 """A line's name, and how many lines above it have that name too."""
 
 
-class Priced:
+class VersionPrices:
     """One version's prices, on the joint problem's variables and in the units of both."""
 
     def __init__(self, problem: Problem, restating: Restating, decimals: int) -> None:
@@ -46,15 +46,15 @@ class Priced:
         names = list(self.lines)
         self.head, self.tail = names[: len(problem.price_lines)], names[len(problem.price_lines) :]
 
-    def _joint(self, amount: Amount) -> Amount:
+    def _joint(self, amount: AmountFormula) -> AmountFormula:
         return amount.restated(self.restating).times(self.scale)
 
     @cached_property
-    def subtotal(self) -> Amount:
+    def subtotal(self) -> AmountFormula:
         return self._joint(subtotal(self.problem))
 
     @cached_property
-    def amounts(self) -> dict[LineName, Amount]:
+    def amounts(self) -> dict[LineName, AmountFormula]:
         return {name: self._joint(of_line(self.problem, self.lines[name])) for name in self.head}
 
     @cached_property
@@ -108,8 +108,8 @@ class Joint:
         onto = old.onto(new)
         self.variables, self.common, self._changed = onto.target, new.common, changed
         self.decimals = max(old.problem.decimals, new.problem.decimals)
-        self.old = Priced(old.problem, onto, self.decimals)
-        self.new = Priced(new.problem, new.narrowing(onto.target), self.decimals)
+        self.old = VersionPrices(old.problem, onto, self.decimals)
+        self.new = VersionPrices(new.problem, new.narrowing(onto.target), self.decimals)
         self.found: list[Assignment] = []  # every configuration met so far in which some change is large
 
     @cached_property
@@ -124,7 +124,7 @@ class Joint:
     def has_same_tail(self) -> bool:
         """Whether equal subtotals plainly give equal totals."""
 
-        def essence(side: Priced) -> object:
+        def essence(side: VersionPrices) -> object:
             problem, exchange = side.problem, side.problem.exchange
             rate = exchange and side.restating.expression(
                 ("if", exchange.currency, exchange.top, exchange.bottom)
@@ -138,13 +138,13 @@ class Joint:
 
         return essence(self.old) == essence(self.new)
 
-    def extremes(self, amount: Amount, within: Cube, clock: Clock) -> tuple[list[Assignment], bool]:
+    def extremes(self, amount: AmountFormula, within: Cube, clock: Clock) -> tuple[list[Assignment], bool]:
         """Where an amount is least and greatest, and whether that is certain."""
         found, is_exact = [], True
         for signed, share in ((amount, 2), (-amount, 1)):
             try:
                 best = least(self.solver, signed, within, clock.within(clock.left / share))
-            except Undecided:
+            except LeftUndecided:
                 is_exact = False
                 continue
             if best:

@@ -18,7 +18,7 @@ from itertools import islice
 from surefoot.coverage.changes.naming import Json, example_of, rule_of
 from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.restating import essence
-from surefoot.coverage.changes.solver import TOO_HARD, Assignment, Solver, Undecided, rules_of
+from surefoot.coverage.changes.solver import TOO_HARD, Assignment, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import components
 from surefoot.coverage.core.layout import Pins, as_cube
@@ -81,7 +81,7 @@ class Version:
         def clash(some: Sequence[int]) -> bool:
             return not self.solver.solution(tuple(cube), clock, ignoring=set(self.changed).difference(some))
 
-        with suppress(Undecided):
+        with suppress(LeftUndecided):
             among = minimal(among, clash)
         return [rule_of(self.problem, number) for number in sorted(among)[:MOST_CAUSES]]
 
@@ -100,7 +100,7 @@ class Losses:
             variable = ours.problem.variables[index]
             try:
                 found = ours.solver.solution(((index, variable.full & ~common),), clock)
-            except Undecided:
+            except LeftUndecided:
                 self.undecided.append(f"the values of {variable.name}")
                 continue
             if found:
@@ -123,7 +123,7 @@ class Losses:
                 if found := self._breaking(group, restated, share):
                     named.add(place)
                     yield self._explained(found, group, clock.within(clock.left / 2))
-            except Undecided:
+            except LeftUndecided:
                 self.undecided.append(f"the rule {theirs.problem.title(group[0])!r}")
 
     def _across(self, pins: Sequence[tuple[int, int]]) -> Pins:
@@ -145,7 +145,7 @@ class Losses:
             if (way_out := theirs.solver.solution(as_cube(pins), clock, ignoring=others)) is None:
                 return found
             if len(tries) == _MOST_ROUNDS:
-                raise Undecided
+                raise LeftUndecided
             tries.append(list(map(theirs.side.onto(ours.side, way_out).constraint, rules)))
         return None
 
@@ -163,7 +163,7 @@ class Losses:
         pins = tuple(sorted(self._shared(found), key=plainness))
         try:
             pins = minimal(pins, lambda some: not theirs.allows(self._across(some), clock, others))
-        except Undecided:
+        except LeftUndecided:
             pins = tuple(pin for pin in pins if ours.side.partners[pin[0]] in read)
         rules = [rule_of(theirs.problem, group[0])]
         if len(group) > 1:
@@ -171,7 +171,7 @@ class Losses:
         return example_of(ours.problem, pins) | {"rules": rules}
 
     def dead_values(self, clock: Clock) -> Json:
-        """The values that both list, and that only we have a configuration with. Raises Undecided."""
+        """The values that both list, and that only we have a configuration with. Raises LeftUndecided."""
         ours, theirs = self._ours, self._theirs
         asked = [0] * len(theirs.solver.problem.variables)
         for index in theirs.side.partners:
@@ -200,7 +200,7 @@ class Losses:
             try:
                 if self._is_lost(choices, clock):
                     lost[choices] = self._why(choices, clock) if len(lost) < _MOST_ORDERS else {}
-            except Undecided:
+            except LeftUndecided:
                 undecided += times[choices]
         rows = (
             {"place": it.place} | lost[it.choices] for it in orders if not it.fault and lost.get(it.choices)

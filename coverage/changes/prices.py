@@ -12,11 +12,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from surefoot.coverage.changes.amounts import Amount, added, of_values
-from surefoot.coverage.changes.joint import Joint, LineName, Priced
+from surefoot.coverage.changes.amounts import AmountFormula, added, of_values
+from surefoot.coverage.changes.joint import Joint, LineName, VersionPrices
 from surefoot.coverage.changes.naming import Json, example_of, some_of
 from surefoot.coverage.changes.restating import unordered
-from surefoot.coverage.changes.solver import Assignment, Undecided
+from surefoot.coverage.changes.solver import Assignment, LeftUndecided
 from surefoot.coverage.changes.totals import TotalSearch
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.constraints import Cube
@@ -64,15 +64,15 @@ class PriceChanges:
                 steps[index] = [after - earlier for earlier, after in zip(before, now, strict=True)]
         return steps
 
-    def _own_prices(self, side: Priced, index: int) -> tuple[int, ...]:
+    def _own_prices(self, side: VersionPrices, index: int) -> tuple[int, ...]:
         return side.own_prices.get(index) or (0,) * len(self._variables[index].values)
 
     @cached_property
-    def _line_steps(self) -> dict[LineName, Amount]:
+    def _line_steps(self) -> dict[LineName, AmountFormula]:
         """How much dearer each line above the tail is, unless it is plainly the same."""
         steps = {}
         for name in dict.fromkeys((*self._new.head, *self._old.head)):
-            before, now = (side.amounts.get(name, Amount()) for side in (self._old, self._new))
+            before, now = (side.amounts.get(name, AmountFormula()) for side in (self._old, self._new))
             if unordered(before.expression) != unordered(now.expression):
                 steps[name] = added((now, -before))
         return steps
@@ -85,7 +85,7 @@ class PriceChanges:
         try:
             if not (some := self._joint.solver.solution((), clock)):
                 return nothing
-        except Undecided:
+        except LeftUndecided:
             self.undecided.append("whether any price changed")
             return nothing | {"exact": False}
         self._joint.found.append(some)
@@ -137,7 +137,7 @@ class PriceChanges:
             changes += ((-abs(step), index, position) for position, step in enumerate(steps) if step)
         for number, (_, index, position) in enumerate(sorted(changes)):
             if number < 2 * MOST_ITEMS:
-                with suppress(Undecided):
+                with suppress(LeftUndecided):
                     if not (found := self._joint.solver.solution(((index, 1 << position),), clock)):
                         self._value_steps[index][position] = 0
                         continue
@@ -151,16 +151,16 @@ class PriceChanges:
             change.entry["context" if variable.context else "choices"][name] = variable.values[position]
             yield change
 
-    def _line_changes(self, name: LineName, step: Amount, clock: Clock) -> tuple[list[_Change], bool]:
+    def _line_changes(self, name: LineName, step: AmountFormula, clock: Clock) -> tuple[list[_Change], bool]:
         """A line's largest rise and fall, and its changed rows. With that, whether nothing is larger."""
-        with suppress(Undecided):
+        with suppress(LeftUndecided):
             if not self._applies(name, clock.within(clock.left / 4)):
                 return [], True
         found, is_exact = self._joint.extremes(step, (), clock.within(clock.left * 3 / 4))
         if not is_exact:
             found = [*found, *self._joint.found[-_MOST_ROWS:]]
         for row in self._changed_rows(name):
-            with suppress(Undecided):
+            with suppress(LeftUndecided):
                 found += filter(None, [self._joint.solver.solution(row, clock)])
         changes: dict[tuple[Fraction, Fraction], _Change] = {}
         for assignment in found:

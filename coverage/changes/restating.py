@@ -130,8 +130,8 @@ class Restated(Constraint):
     def parts(self, variables: Sequence[Variable], rank: Sequence[int]) -> Iterator[Part]:
         restating = self.restating
         ranks = _Ranks(rank, restating.places)
-        for part in self.original.parts(restating.source, ranks):
-            yield self._machine(part) if isinstance(part, Machine) else restating.cube(part)
+        for piece in self.original.parts(restating.source, ranks):
+            yield self._machine(piece) if isinstance(piece, Machine) else restating.cube(piece)
 
     def _machine(self, machine: Machine) -> Machine:
         def arcs(depth: int, state: Hashable) -> Iterable[tuple[int, Hashable]]:

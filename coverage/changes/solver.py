@@ -17,7 +17,7 @@ from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.numbers.arithmetic.algebra import made, negation
 from surefoot.coverage.numbers.arithmetic.work import TooHard, Work
 from surefoot.coverage.numbers.plan import Plan, make_plan
-from surefoot.coverage.numbers.planning.demands import Charge, condition_of, demands_of
+from surefoot.coverage.numbers.planning.demands import ChargeFormula, condition_of, demands_of
 from surefoot.coverage.numbers.sharing import Inquiry, request_of
 from surefoot.coverage.numbers.triage import is_better_computed
 from surefoot.coverage.solving.encoding import Encoding
@@ -45,7 +45,7 @@ TOO_HARD = (TooHard, InputError, OutOfTime, RecursionError)
 """What a method raises if a question is beyond it."""
 
 
-class Undecided(Exception):
+class LeftUndecided(Exception):
     """No method could answer in time."""
 
 
@@ -55,17 +55,17 @@ def rules_of(variables: Iterable[Variable], constraints: Iterable[Constraint]) -
 
 
 def first_answer(methods: Sequence[Callable[[Clock], T]], clock: Clock) -> T:
-    """Each method but the last may take most of the time that is left. Raises Undecided."""
+    """Each method but the last may take most of the time that is left. Raises LeftUndecided."""
     for number, method in enumerate(methods, 1):
         try:
             return method(clock if number == len(methods) else clock.within(clock.left * 2 / 3))
         except TOO_HARD:
             continue
-    raise Undecided
+    raise LeftUndecided
 
 
 class Solver:
-    """A question may ignore any of the `optional` constraints. Each method may raise Undecided."""
+    """A question may ignore any of the `optional` constraints. Each method may raise LeftUndecided."""
 
     def __init__(self, problem: Problem, optional: Collection[int] = (), computed: bool = False) -> None:
         self.problem = problem
@@ -201,10 +201,10 @@ class Computing:
         if (condition := condition_of(constraint)) is not None:
             return negation(condition)
         ways = []
-        for part in constraint.parts(self._problem.variables, self._order):
-            if isinstance(part, Machine):
+        for piece in constraint.parts(self._problem.variables, self._order):
+            if isinstance(piece, Machine):
                 raise TooHard("it has no formula")
-            ways.append(made("and", *(("is", index, mask) for index, mask in part)))
+            ways.append(made("and", *(("is", index, mask) for index, mask in piece)))
         return made("or", *ways)
 
     def inquiry(
@@ -213,7 +213,7 @@ class Computing:
         clock: Clock,
         breaking: Breaking = (),
         ignoring: Collection[int] = (),
-        charges: tuple[Charge, ...] = (),
+        charges: tuple[ChargeFormula, ...] = (),
     ) -> tuple[Plan, Inquiry] | None:
         """None if it is plain that there is no solution."""
         clock.check()

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import Amount
+from surefoot.coverage.changes.amounts import AmountFormula
 from surefoot.coverage.changes.cases import between, cases_of, reach_of
-from surefoot.coverage.changes.extremes import Grid
+from surefoot.coverage.changes.extremes import AmountGrid
 from surefoot.coverage.changes.joint import Joint
-from surefoot.coverage.changes.solver import TOO_HARD, Undecided
+from surefoot.coverage.changes.solver import TOO_HARD, LeftUndecided
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.constraints import Cube
 
@@ -29,7 +29,7 @@ class TotalSearch:
         self._joint, self._old, self._new, self._variables = joint, joint.old, joint.new, joint.variables
         self.is_exact = True
 
-    def run(self, difference: Amount, clock: Clock) -> bool:
+    def run(self, difference: AmountFormula, clock: Clock) -> bool:
         """Gathers the configurations whose total changes most. Returns whether any change would be found."""
         if not any(side.tail or side.problem.exchange for side in (self._old, self._new)):
             self.is_exact = self._joint.extremes(difference, (), clock)[1]
@@ -40,7 +40,7 @@ class TotalSearch:
             return True
         try:
             cases = cases_of((self._old.classes, self._new.classes), self._joint.common)
-        except Undecided:
+        except LeftUndecided:
             self.is_exact = False
             return False
         is_decided = True
@@ -48,11 +48,11 @@ class TotalSearch:
             try:
                 share = clock.within(clock.left / min(4, len(cases) - done))
                 is_decided &= self._seek_in_case(case, difference, is_level, share)
-            except Undecided:
+            except LeftUndecided:
                 self.is_exact = is_decided = False
         return is_decided
 
-    def _seek_in_case(self, case: Cube, difference: Amount, is_level: bool, clock: Clock) -> bool:
+    def _seek_in_case(self, case: Cube, difference: AmountFormula, is_level: bool, clock: Clock) -> bool:
         """`is_level` says that no subtotal has changed."""
         if not (some := self._joint.solver.solution(case, clock)):
             return True
@@ -69,7 +69,7 @@ class TotalSearch:
 
         with suppress(*TOO_HARD):
             grid, share = (
-                Grid(self._joint.solver, (old.subtotal, new.subtotal), case),
+                AmountGrid(self._joint.solver, (old.subtotal, new.subtotal), case),
                 clock.within(clock.left / 2),
             )
             self._joint.found += filter(None, [grid.least(change, share)])
@@ -104,7 +104,7 @@ class TotalSearch:
                 first = below[below < peak].max(initial=-1) + 1
                 last = below[below > peak].min(initial=len(signed)) - 1
                 wanted = between(self._old.subtotal, int(subtotals[first]), int(subtotals[last]))
-                with suppress(Undecided):
+                with suppress(LeftUndecided):
                     if found := self._joint.solver.solution(case, clock.within(clock.left / 3), wanted):
                         self._joint.found.append(found)
                         break

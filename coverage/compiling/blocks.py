@@ -13,7 +13,7 @@ from surefoot.coverage.compiling.amounts import PricedGuard
 from surefoot.coverage.compiling.mdd import TRUE, Mdd
 from surefoot.coverage.compiling.search import Residual, Search
 from surefoot.coverage.compiling.space import Space
-from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.compiling.store import NodeStore, OverBudget
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Block, Charge, as_bytes
 from surefoot.coverage.core.partners import Partners
@@ -53,7 +53,7 @@ def _arcs(mdd: Mdd, first: int) -> list[tuple[int, int]]:
 
 
 class Blocks:
-    def __init__(self, priced: PricedGuard, pricing: Pricing, store: Store) -> None:
+    def __init__(self, priced: PricedGuard, pricing: Pricing, store: NodeStore) -> None:
         self._priced, self._pricing, self._store = priced, pricing, store
         self._cells = 0
         self._shapes: dict[object, int | None] = {}

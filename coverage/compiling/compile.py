@@ -11,7 +11,7 @@ from surefoot.coverage.compiling.blocks import Blocks
 from surefoot.coverage.compiling.branching import branching_order
 from surefoot.coverage.compiling.search import Search, Term
 from surefoot.coverage.compiling.space import Space
-from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.compiling.store import NodeStore, OverBudget
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import Component, components
@@ -57,7 +57,7 @@ def compile_diagram(
 ) -> Compiled:
     """Raises NoSolution, and InputError for a price line that is too large."""
     priced = with_amounts(guard, pricing, Clock(watch=clock.watch))
-    store, root, too_wide, late = Store(budget, most_steps), list[int](), list[tuple[int, ...]](), False
+    store, root, too_wide, late = NodeStore(budget, most_steps), list[int](), list[tuple[int, ...]](), False
     store.clock = clock
     for component, terms in components_of(priced, pricing):
         mark = store.mark()
@@ -111,7 +111,7 @@ def components_of(priced: PricedGuard, pricing: Pricing) -> Iterator[tuple[Compo
 
 
 def _compile(
-    component: Component, terms: list[int], priced: PricedGuard, pricing: Pricing, store: Store
+    component: Component, terms: list[int], priced: PricedGuard, pricing: Pricing, store: NodeStore
 ) -> list[int]:
     guard = priced.guard
     if not (component.cubes or component.automata or terms or priced.measures.intersection(component.levels)):

@@ -21,7 +21,7 @@ from typing import NamedTuple, TypeVar
 from surefoot.coverage.compiling.cubes import CubeIndex
 from surefoot.coverage.compiling.mdd import TRUE, Mdd, Mdds
 from surefoot.coverage.compiling.space import Space
-from surefoot.coverage.compiling.store import Store
+from surefoot.coverage.compiling.store import NodeStore
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton
 from surefoot.model.constraints import Cube
@@ -63,7 +63,7 @@ class Search:
         self,
         space: Space,
         cubes: Sequence[Cube],
-        store: Store,
+        store: NodeStore,
         block: Callable[["Search", Residual], int | None],
         block_size: int = 2,
     ) -> None:

@@ -16,7 +16,7 @@ class OverBudget(Exception):
     """A component is too wide."""
 
 
-class Store:
+class NodeStore:
     """Pieces are numbered as they come, and in the diagram's way only at the end."""
 
     def __init__(self, budget: int, most_steps: float | None = None) -> None:

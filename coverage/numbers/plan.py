@@ -16,7 +16,7 @@ from surefoot.coverage.numbers.arithmetic.fronts import Bound
 from surefoot.coverage.numbers.arithmetic.ledger import Frame, Ledger, Value
 from surefoot.coverage.numbers.arithmetic.program import Program
 from surefoot.coverage.numbers.kernels import Family, Offer
-from surefoot.coverage.numbers.planning.blocks import Block, Formulas, Grouping, group
+from surefoot.coverage.numbers.planning.blocks import Formulas, Grouping, TermBlock, group
 from surefoot.coverage.numbers.planning.circuit import Circuit
 from surefoot.coverage.numbers.planning.demands import Demands
 from surefoot.coverage.numbers.planning.skeleton import Shape, Skeleton, compile_skeleton
@@ -50,7 +50,7 @@ class Plan:
     """Costs are in units of money times `scale`. A `penalty` outweighs any difference in price."""
 
     def __init__(
-        self, grouping: Grouping, skeleton: Skeleton, blocks: list[Block], prices: Mapping[int, Any]
+        self, grouping: Grouping, skeleton: Skeleton, blocks: list[TermBlock], prices: Mapping[int, Any]
     ) -> None:
         self.variables, self.shared, self.parameters = (
             grouping.variables,
@@ -89,7 +89,7 @@ class Plan:
         self.leaf_flags = Recent(self._leaf_flags, thresholds.KEPT_FRONTS)
         self.cuts = self._cuts(blocks)
 
-    def _members(self, skeleton: Skeleton, blocks: list[Block]) -> list[Member]:
+    def _members(self, skeleton: Skeleton, blocks: list[TermBlock]) -> list[Member]:
         ends: list[dict[Shape, int]] = [{} for _ in blocks]
         for end, (number, shape) in enumerate(skeleton.ends, len(self.leaves)):
             ends[number][shape] = end
@@ -109,7 +109,7 @@ class Plan:
             )
         return members
 
-    def _cuts(self, blocks: list[Block]) -> dict[int, int]:
+    def _cuts(self, blocks: list[TermBlock]) -> dict[int, int]:
         """For each shared measure, the positions at which a rule begins or ceases to hold, if few."""
         cuts = dict.fromkeys(self.shared, 0)
         for leaf in (leaf for block in blocks for it in block.formulas.all for leaf in leaves(it)):
@@ -195,7 +195,7 @@ def make_plan(demands: Demands, clock: Clock, leaning: Leaning = "sums") -> Plan
     return Plan(grouping, skeleton, blocks, prices) if skeleton else None
 
 
-def _only_priced(block: Block, grouping: Grouping) -> int | None:
+def _only_priced(block: TermBlock, grouping: Grouping) -> int | None:
     """The one variable that a block prices, if it does no more. Such a price goes on its leaves."""
     formulas = block.formulas
     if block.measures or formulas.rule != 1 or any(amount != 0 for amount in formulas.amounts):

@@ -7,7 +7,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.components import components
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, made
 from surefoot.coverage.numbers.arithmetic.work import TooHard
-from surefoot.coverage.numbers.planning.blocks import Block, Grouping, group
+from surefoot.coverage.numbers.planning.blocks import Grouping, TermBlock, group
 from surefoot.coverage.numbers.planning.demands import demands_of
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.coverage.numbers.planning.sums import is_plain
@@ -39,7 +39,7 @@ def is_better_computed(problem: Problem) -> bool:
     return _links_of_sums(grouping, sizes) > thresholds.MOST_LISTED_SUM_LINKS
 
 
-def _is_large(block: Block, sizes: Sizes) -> bool:
+def _is_large(block: TermBlock, sizes: Sizes) -> bool:
     """The any-order BFR has a row of prices for each shape of a block, and takes two measures at most."""
     classes = sizes.classes(*block.formulas.all)
     values = sorted(classes.get(index, 1) for index in block.measures)

@@ -14,7 +14,7 @@ Ends = tuple[Any, Any]
 """The least and the greatest, as arrays with an entry for each box."""
 
 
-class Lookup:
+class LeafLookup:
     """A table with an entry for each position."""
 
     def __init__(self, variable: int, table: Any) -> None:
@@ -47,7 +47,7 @@ class Lookup:
         return positions
 
 
-class _Member(Lookup):
+class _Member(LeafLookup):
     """Whether the position is in a mask."""
 
     @cached_property
@@ -75,7 +75,7 @@ class _Member(Lookup):
         return np.where(wanted, next_member, first), np.where(wanted, last_member, last)
 
 
-class _Number(Lookup):
+class _Number(LeafLookup):
     """A range's number. No box has both real values and the position at which the range does not apply."""
 
     def __init__(self, variable: int, values: Range) -> None:
@@ -102,14 +102,14 @@ class _Number(Lookup):
         return low.astype(np.intp, copy=False), high.astype(np.intp, copy=False)
 
 
-def lookup_of(leaf: tuple[Any, ...], variables: Sequence[Variable]) -> Lookup:
+def lookup_of(leaf: tuple[Any, ...], variables: Sequence[Variable]) -> LeafLookup:
     kind, index = leaf[:2]
     variable = variables[index]
     if kind == "is":
         return _Member(index, flags_of(leaf[2] & variable.full, len(variable.values)))
     if kind == "var" and isinstance(variable.values, Range):
         return _Number(index, variable.values)
-    return Lookup(index, table_of(leaf, variable))
+    return LeafLookup(index, table_of(leaf, variable))
 
 
 def table_of(leaf: tuple[Any, ...], variable: Variable) -> Any:

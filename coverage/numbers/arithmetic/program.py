@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, is_condition, made, minus, operands_of
-from surefoot.coverage.numbers.arithmetic.lookups import Ends, Lookup, lookup_of
+from surefoot.coverage.numbers.arithmetic.lookups import Ends, LeafLookup, lookup_of
 from surefoot.model.expression import CHAINS, COMPARISONS, LEAVES, Expression, mentioned
 from surefoot.model.language.arrays import INT64, UFUNCS
 from surefoot.model.variables import Variable
@@ -38,7 +38,7 @@ class _Step(NamedTuple):
     op: str
     operands: tuple[int, ...]
     extent: tuple[int, int]
-    lookup: Lookup | None = None
+    lookup: LeafLookup | None = None
 
 
 class Program:

@@ -16,7 +16,7 @@ from surefoot.coverage.core.components import components
 from surefoot.coverage.core.portfolio import LEANINGS, Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import leaves, made, minus, rounded
 from surefoot.coverage.numbers.arithmetic.work import TooHard
-from surefoot.coverage.numbers.planning.demands import Charge, Demands, condition_of
+from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
 from surefoot.coverage.numbers.planning.sums import Condition, Splitter, Sum
 from surefoot.model.constraints import Constraint
 from surefoot.model.expression import LEAVES, Expression, mentioned
@@ -31,12 +31,12 @@ class Addend:
     amount: Expression
 
 
-Term = Condition | Charge | Addend
+Term = Condition | ChargeFormula | Addend
 
 
 def expression_of(term: Term) -> Expression:
     """One that reads all that the term does."""
-    if isinstance(term, Charge):
+    if isinstance(term, ChargeFormula):
         return ("add", term.top, term.bottom, term.when)
     return term.holds if isinstance(term, Condition) else term.amount
 
@@ -60,7 +60,7 @@ class Formulas:
 
 
 @dataclass(frozen=True)
-class Block:
+class TermBlock:
     """If it is `summed`, some sum reads the first of its measures. No sum reads another."""
 
     title: str
@@ -77,7 +77,7 @@ class Grouping:
     parameters: range
     shared: tuple[int, ...]
     graph: tuple[tuple[str, Constraint], ...]
-    blocks: tuple[Block, ...]
+    blocks: tuple[TermBlock, ...]
     sums: tuple[Sum, ...]
     scale: int
     unrounded: bool  # whether some line is charged in pieces, so that a total may be a little high
@@ -130,9 +130,9 @@ class _Grouper:
         ]
         groups = self._groups()
         smooth = [term for terms in groups if self._summed_in(terms) for term in terms]
-        pieces = [term for term in self._terms if isinstance(term, Charge) and not term.whole]
+        pieces = [term for term in self._terms if isinstance(term, ChargeFormula) and not term.whole]
         bottoms = [
-            t.bottom for t in (*smooth, *pieces) if isinstance(t, Charge) and isinstance(t.bottom, int)
+            t.bottom for t in (*smooth, *pieces) if isinstance(t, ChargeFormula) and isinstance(t.bottom, int)
         ]
         scale = lcm(*(2 * bottom for bottom in bottoms if bottom > 1))
         return Grouping(
@@ -272,10 +272,10 @@ class _Grouper:
                     )
         return found
 
-    def _block(self, terms: list[Term], scale: int, sums: int) -> Block:
+    def _block(self, terms: list[Term], scale: int, sums: int) -> TermBlock:
         summed = self._summed_in(terms)
         measures = summed + [index for index in self._measures_in(terms) if index not in summed]
-        charges = [term for term in terms if isinstance(term, Charge)]
+        charges = [term for term in terms if isinstance(term, ChargeFormula)]
         own = [term for term in terms if isinstance(term, Addend)]
         cost = self._splitter.tidy(made("add", *(_cost(charge, scale) for charge in charges)))
         smooth = self._splitter.tidy(made("add", *(_smooth(it, scale) for it in charges))) if summed else cost
@@ -286,7 +286,7 @@ class _Grouper:
             amounts=tuple(made("add", *(it.amount for it in own if it.sum == k)) for k in range(1, sums + 1)),
         )
         hardest = max(terms, key=lambda term: len(mentioned(expression_of(term))))
-        return Block(hardest.title, tuple(measures), bool(summed), formulas)
+        return TermBlock(hardest.title, tuple(measures), bool(summed), formulas)
 
 
 def _negated(addend: Expression) -> Expression:
@@ -295,13 +295,13 @@ def _negated(addend: Expression) -> Expression:
     return minus(addend)
 
 
-def _cost(charge: Charge, scale: int) -> Expression:
+def _cost(charge: ChargeFormula, scale: int) -> Expression:
     if charge.whole or not isinstance(charge.bottom, int):
         return made("mul", scale * charge.unit, charge.when, rounded(charge.top, charge.bottom))
     return made("mul", scale * charge.unit // charge.bottom, charge.when, charge.top)
 
 
-def _smooth(charge: Charge, scale: int) -> Expression:
+def _smooth(charge: ChargeFormula, scale: int) -> Expression:
     if not charge.whole or not isinstance(charge.bottom, int) or charge.bottom == 1:
         return _cost(charge, scale)
     unrounded = made("mul", scale * charge.unit // charge.bottom, charge.top)

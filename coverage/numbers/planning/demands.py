@@ -22,7 +22,7 @@ Limited = tuple[int, bool]
 
 
 @dataclass(frozen=True)
-class Charge:
+class ChargeFormula:
     """Costs `top / bottom` units of money where `when` holds. `title` names its line in a message.
 
     A `whole` line is rounded by itself. A piece of a line is not, since only their sum is.
@@ -42,7 +42,7 @@ class Demands:
 
     variables: tuple[Variable, ...]
     constraints: tuple[tuple[str, Constraint], ...]  # each with its title
-    charges: tuple[Charge, ...]
+    charges: tuple[ChargeFormula, ...]
     parameters: range
 
 
@@ -100,16 +100,16 @@ def _matches(columns: Sequence[int], row: Sequence[int]) -> Expression:
     return made("and", *(("is", index, mask) for index, mask in zip(columns, row, strict=True)))
 
 
-def _charges(problem: Problem) -> Iterator[Charge]:
+def _charges(problem: Problem) -> Iterator[ChargeFormula]:
     for index, variable in enumerate(problem.variables):
         if any(units := problem.units(index)):
-            yield Charge(f"the prices of {variable.name!r}", ("of", index, tuple(units)))
+            yield ChargeFormula(f"the prices of {variable.name!r}", ("of", index, tuple(units)))
     for line in problem.price_lines:
         for summand in line.summands(problem):
-            yield _charge(problem, summand)
+            yield charge_of(problem, summand)
 
 
-def _charge(problem: Problem, line: PriceLine) -> Charge:
+def charge_of(problem: Problem, line: PriceLine) -> ChargeFormula:
     """In the currency's smallest unit, to which a line is rounded."""
     scale = 10 ** places(problem.currency)
     top, bottom = _quotient(line)
@@ -119,7 +119,9 @@ def _charge(problem: Problem, line: PriceLine) -> Charge:
     else:
         bottom = made("max", 1, bottom)  # it is above 0 wherever the line holds
     unit = 10 ** (problem.decimals - places(problem.currency))
-    return Charge(f"price line {line.name!r}", made("mul", scale, top), bottom, normal(line.when), unit)
+    return ChargeFormula(
+        f"price line {line.name!r}", made("mul", scale, top), bottom, normal(line.when), unit
+    )
 
 
 def _quotient(line: PriceLine) -> tuple[Expression, Expression]:

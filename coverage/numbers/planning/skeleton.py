@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from surefoot.coverage.compiling.branching import branching_order
 from surefoot.coverage.compiling.search import Residual, Search, Term
 from surefoot.coverage.compiling.space import Space
-from surefoot.coverage.compiling.store import OverBudget, Store
+from surefoot.coverage.compiling.store import NodeStore, OverBudget
 from surefoot.coverage.core import diagram as stored
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.atoms import atoms_of
@@ -23,7 +23,7 @@ from surefoot.coverage.core.components import Component, components
 from surefoot.coverage.core.guard import Guard, compile_guard, restricted
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, in_order
 from surefoot.coverage.numbers.arithmetic.work import TooHard
-from surefoot.coverage.numbers.planning.blocks import Block, Grouping
+from surefoot.coverage.numbers.planning.blocks import Grouping, TermBlock
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression
@@ -51,7 +51,7 @@ class Skeleton:
     pinned: list[list[int]]
 
 
-def compile_skeleton(grouping: Grouping, blocks: list[Block], clock: Clock) -> Skeleton | None:
+def compile_skeleton(grouping: Grouping, blocks: list[TermBlock], clock: Clock) -> Skeleton | None:
     """None if the graph's own constraints have no solution. Raises TooHard."""
     return _Compiler(grouping, blocks, clock).skeleton()
 
@@ -59,7 +59,7 @@ def compile_skeleton(grouping: Grouping, blocks: list[Block], clock: Clock) -> S
 class _Compiler:
     """The search knows a block by its measures, so one that has none gets a stand-in with a single value."""
 
-    def __init__(self, grouping: Grouping, blocks: list[Block], clock: Clock) -> None:
+    def __init__(self, grouping: Grouping, blocks: list[TermBlock], clock: Clock) -> None:
         self._grouping, self._blocks = grouping, blocks
         self._outside = {*grouping.shared, *grouping.parameters}
         variables = [_NOTHING if i in self._outside else it for i, it in enumerate(grouping.variables)]
@@ -73,7 +73,7 @@ class _Compiler:
             self._classes.append({i: own for i, own in labels if i not in {*block.measures, *self._outside}})
         self._scopes = [(*own, *pinned) for own, pinned in zip(self._measures, self._classes, strict=True)]
         self._guard = _guard_of(grouping, variables, clock)
-        self._store = Store(
+        self._store = NodeStore(
             thresholds.BASE_SKELETON_LINKS + thresholds.LINKS_PER_SIZE * len(self._guard.cubes)
         )
         self._store.clock = clock

@@ -24,7 +24,7 @@ from surefoot.coverage.numbers.arithmetic.algebra import (
     operands_of,
 )
 from surefoot.coverage.numbers.arithmetic.work import TooHard
-from surefoot.coverage.numbers.planning.demands import Charge, Demands, condition_of
+from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.model.constraints import Constraint
 from surefoot.model.expression import COMPARISONS, LEAVES, Expression, mentioned, terms_of
@@ -73,7 +73,7 @@ class Splitter:
         self.graph: list[tuple[str, Constraint]] = []
         self.conditions: list[Condition] = []
         self.sums: list[Sum] = []
-        self.charges: list[Charge] = []
+        self.charges: list[ChargeFormula] = []
         self._title = ""  # of the demand at hand
         rules = [(title, it, self._arithmetic_in(it)) for title, it in demands.constraints]
         charges = list(map(self._tidied, demands.charges))
@@ -91,7 +91,7 @@ class Splitter:
     def tidy(self, expression: Expression) -> Expression:
         return self._extents.simplified(self.sizes.with_masks(expression))
 
-    def _tidied(self, charge: Charge) -> Charge:
+    def _tidied(self, charge: ChargeFormula) -> ChargeFormula:
         return replace(
             charge, top=self.tidy(charge.top), bottom=self.tidy(charge.bottom), when=self.tidy(charge.when)
         )
@@ -244,7 +244,7 @@ class Splitter:
                 self._require(made("or", *(made("le", *pair) for pair in pairs)))
         return name
 
-    def _charge(self, charge: Charge) -> None:
+    def _charge(self, charge: ChargeFormula) -> None:
         if not self._is_wide(made("add", charge.top, charge.bottom, charge.when)):
             self.charges.append(charge)
             return
