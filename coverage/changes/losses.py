@@ -20,7 +20,7 @@ from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.restating import essence
 from surefoot.coverage.changes.solver import TOO_HARD, Assignment, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.components import components
+from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.judging.reasons import minimal
 from surefoot.coverage.numbers.triage import is_better_computed
@@ -65,11 +65,10 @@ class Version:
         """The changed rules. Those that private variables tie together make one group."""
         private = set(self.side.private)
         scopes = {n: [i for i in self.problem.constraints[n].scope if i in private] for n in self.changed}
-        tied = components(len(self.problem.variables), (), (), list(filter(None, scopes.values())))
-        first_of = {index: component.levels[0] for component in tied for index in component.levels}
+        roots = roots_of(len(self.problem.variables), filter(None, scopes.values()))
         groups = defaultdict[int, list[int]](list)
         for number, scope in scopes.items():
-            groups[first_of[scope[0]] if scope else ~number].append(number)
+            groups[roots[scope[0]] if scope else ~number].append(number)
         return list(groups.values())
 
     def allows(self, pins: Pins, clock: Clock, ignoring: Collection[int] = ()) -> bool:

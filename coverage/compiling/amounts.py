@@ -14,6 +14,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.atoms import Atoms, atoms_of
 from surefoot.coverage.core.automaton import unfold
 from surefoot.coverage.core.clock import Clock
+from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.model.constraints import Machine
@@ -40,16 +41,9 @@ class PricedGuard:
 
 
 def _masks(guard: Guard) -> list[set[int]]:
-    masks: list[set[int]] = [set() for _ in guard.sizes]
-    for cube in guard.cubes:
-        for level, mask in cube:
-            if guard.sizes[level] > thresholds.FEW_VALUES:
-                masks[level].add(mask)
-    for automaton in guard.automata:
-        for level, layer in zip(automaton.levels, automaton.layers, strict=True):
-            if guard.sizes[level] > thresholds.FEW_VALUES:
-                masks[level].update(mask for state in layer for mask, _ in state)
-    return masks
+    """By level, the sets of values that the rules tell apart, over all values and not just the live ones."""
+    masks = Component(cubes=list(guard.cubes), automata=list(guard.automata)).masks()
+    return [masks[level] for level in range(len(guard.sizes))]
 
 
 def _measures(guard: Guard, pricing: Pricing) -> frozenset[int]:

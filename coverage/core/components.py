@@ -35,8 +35,8 @@ def whole(guard: Guard) -> Component:
     return Component(list(range(len(guard.order))), *guard.checks)
 
 
-def _roots(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
-    """Union-find: one level stands for all that the scopes connect."""
+def roots_of(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
+    """For each level, one that stands for all that the scopes connect it to. No scope may be empty."""
     parents = list(range(count))
 
     def find(level: int) -> int:
@@ -56,7 +56,7 @@ def components(
 ) -> list[Component]:
     """The smallest sets of levels that share no check, and that split none of the `ties`."""
     scopes = [[level for level, _ in cube] for cube in cubes if len(cube) > 1]
-    roots = _roots(count, (*scopes, *(automaton.levels for automaton in automata), *ties))
+    roots = roots_of(count, (*scopes, *(automaton.levels for automaton in automata), *ties))
     by_root: dict[int, Component] = defaultdict(Component)
     for level, root in enumerate(roots):
         by_root[root].levels.append(level)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import isqrt, prod
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.components import components
+from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, made
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.blocks import Grouping, TermBlock, group
@@ -60,11 +60,10 @@ def _links_of_sums(grouping: Grouping, sizes: Sizes) -> int:
     extents = Extents(grouping.variables)
     sums = [made("add", *it.addends) for it in grouping.sums if it.least is None]
     scopes = [list(mentioned(total)) for total in sums]
-    tied = components(len(grouping.variables), (), (), scopes)
-    first_of = {index: component.levels[0] for component in tied for index in component.levels}
+    roots = roots_of(len(grouping.variables), scopes)
     together = defaultdict(list)
     for total, scope in zip(sums, scopes, strict=True):
-        together[first_of[scope[0]]].append(total)
+        together[roots[scope[0]]].append(total)
     links = 0
     for totals in together.values():
         spreads = (

@@ -12,7 +12,7 @@ from itertools import combinations
 from math import lcm
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.components import components
+from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.core.portfolio import LEANINGS, Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import leaves, made, minus, rounded
 from surefoot.coverage.numbers.arithmetic.work import TooHard
@@ -204,11 +204,10 @@ class _Grouper:
         """The terms that measures tie together. Those with no measure go by the variables that they read."""
         terms = [*self._terms, *self._addends]
         measures = [self._measures_in([term]) for term in terms]
-        tied = components(len(self._variables), (), (), list(filter(None, measures)))
-        first_of = {index: component.levels[0] for component in tied for index in component.levels}
+        roots = roots_of(len(self._variables), filter(None, measures))
         groups = defaultdict[object, list[Term]](list)
         for term, own in zip(terms, measures, strict=True):
-            groups[first_of[own[0]] if own else frozenset(mentioned(expression_of(term)))].append(term)
+            groups[roots[own[0]] if own else frozenset(mentioned(expression_of(term)))].append(term)
         return list(groups.values())
 
     def _shapes(self, terms: list[Term]) -> int:
