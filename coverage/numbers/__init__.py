@@ -19,4 +19,14 @@ A question then goes from `judge` down this list:
   (`arithmetic/boxes.py`).
 
 `blame` names the rules behind a refusal, and `triage` tells a build whether to compute at all.
+
+Words that all these modules use:
+
+- A variable is known by its `index`, and a value by its *position* in the variable's list or range.
+- A *parameter* is a further variable, for a limit on an output. Each request fixes it.
+- A *shape* is what the graph's decisions leave of a block. An *end* of the graph is a block under one shape.
+- An *outcome* is a cost, and an amount for each sum. A `place` counts within it: 0 is the cost.
+- A *window* bounds each amount of an outcome.
+- `never` is a cost that no solution has, and so means "impossible".
+- `work.spend(n)` charges a question for about n microseconds.
 """

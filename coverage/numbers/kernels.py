@@ -3,13 +3,17 @@
 Blocks that differ only in their variables, as the modules of a wardrobe do, are one *family*. It numbers the
 variables afresh: the measures first, then those that a shape pins, then the shared ones and the parameters.
 A *kernel* is a family once those last are known, and it remembers its answers.
+
+Say that a module costs `width * height * price of its wood`. The family has one measure, the width, and a
+shape for each wood. At a height of 2,000 its kernel has `2000 * width * price of its wood`. A sum reads the
+width, so the kernel's front for oak is one segment, with an outcome for each width.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +23,7 @@ from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, Interval
 from surefoot.coverage.numbers.arithmetic.boxes import Boxes, BoxSearch
 from surefoot.coverage.numbers.arithmetic.fronts import Segment
-from surefoot.coverage.numbers.arithmetic.ledger import Ledger, Value
+from surefoot.coverage.numbers.arithmetic.ledger import Ledger, PricedFront
 from surefoot.coverage.numbers.arithmetic.program import Program
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.planning.blocks import Formulas
@@ -33,6 +37,8 @@ Offer = tuple[tuple[int, int], ...]
 
 Offers = tuple[Offer, ...]
 T = TypeVar("T")
+
+_ONE_VALUE = 1  # as a mask
 
 
 def stretches(variable: Variable, mask: int) -> Iterator[Interval]:
@@ -56,7 +62,17 @@ class Profile:
     lines: dict[int, list[tuple[int, Segment]]] = field(default_factory=dict)  # by row, once they are needed
 
 
+class _Cell(NamedTuple):
+    """One box on a family's measures, and what a point in it costs on top."""
+
+    first: tuple[int, ...]
+    last: tuple[int, ...]
+    extra: int
+
+
 class Family:
+    """If it is `summed`, some sum reads its first measure."""
+
     def __init__(
         self,
         formulas: Formulas,
@@ -66,60 +82,62 @@ class Family:
         ledger: Ledger,
     ) -> None:
         self.formulas, self.variables, self.shapes, self.summed = formulas, variables, shapes, summed
-        self.ledger, self.measures, self.pinned = ledger, len(shapes[0].masks), len(shapes[0].pins)
+        self.ledger = ledger
+        self.measure_count, self._pin_count = len(shapes[0].masks), len(shapes[0].pins)
         self.rounds = formulas.smooth != formulas.cost
         self._extents = Extents(variables)
         self._by_box = Bounded[tuple[tuple[Interval, ...], bool], Kernel](thresholds.KEPT_KERNELS)
         self._by_formulas = Bounded[Formulas, Kernel](thresholds.KEPT_KERNELS)
         views = [Shape(shape.masks[1:], shape.pins) for shape in shapes] if summed else []
         rows = {view: row for row, view in enumerate(dict.fromkeys(views))}
-        self.views = [Shape((variables[0].full, *view.masks), view.pins) for view in rows]
-        self.view_of = [rows[view] for view in views]
+        self.views = [Shape((variables[0].full, *view.masks), view.pins) for view in rows]  # see Profile
+        self.view_of = [rows[view] for view in views]  # by shape
 
     def kernel(self, box: tuple[Interval, ...], hopeful: bool, work: Work) -> "Kernel":
         """For the positions of its last variables. Over an interval, the best case or the worst."""
         if (found := self._by_box.get((box, hopeful))) is None:
             work.spend(thresholds.STEPS_PER_KERNEL)
-            given = dict(enumerate(box, self.measures + self.pinned))
-            rule, *numbers = (self._extents.enclosure(it, given) for it in self.formulas.all)
-            cost, smooth, *amounts = (low if hopeful else high for low, high in numbers)
-            formulas = Formulas(rule[1] if hopeful else rule[0], cost, smooth, tuple(amounts))
-            found = self._by_formulas.get(formulas) or self._by_formulas.keep(
-                formulas, Kernel(self, formulas)
-            )
+            formulas = self._formulas_over(box, hopeful)
+            if (found := self._by_formulas.get(formulas)) is None:
+                found = self._by_formulas.keep(formulas, Kernel(self, formulas))
             self._by_box.keep((box, hopeful), found)
         return found
 
+    def _formulas_over(self, box: tuple[Interval, ...], hopeful: bool) -> Formulas:
+        given = dict(enumerate(box, self.measure_count + self._pin_count))
+        (surely, maybe), *numbers = (self._extents.enclosure(it, given) for it in self.formulas.all)
+        cost, smooth, *amounts = (low if hopeful else high for low, high in numbers)
+        return Formulas(maybe if hopeful else surely, cost, smooth, tuple(amounts))
+
     def boxes(self, shapes: Sequence[Shape], offers: Offers, work: Work) -> Boxes:
-        """What the offers leave of some shapes. A box's owner is its shape's place among them."""
-        by_masks: dict[tuple[int, ...], list[tuple[tuple[int, ...], tuple[int, ...], int]]] = {}
+        """What the offers leave of some shapes. A box's owner says which of these shapes it belongs to."""
+        cells: dict[tuple[int, ...], list[_Cell]] = {}  # by masks, which many shapes have in common
         firsts, lasts, extras, owners = [], [], [], []
         for owner, (masks, pins) in enumerate(shapes):
-            if masks not in by_masks:
-                by_masks[masks] = list(self._cells(masks, offers, work))
-            work.spend(len(by_masks[masks]))
-            for first, last, extra in by_masks[masks]:
+            if masks not in cells:
+                cells[masks] = list(self._cells(masks, offers, work))
+            work.spend(len(cells[masks]))
+            for first, last, extra in cells[masks]:
                 firsts.append(first + pins)
                 lasts.append(last + pins)
                 extras.append(extra)
                 owners.append(owner)
-        size = len(owners), self.measures + self.pinned
+        size = len(owners), self.measure_count + self._pin_count
         first_rows, last_rows = (np.array(ends, np.intp).reshape(size).T for ends in (firsts, lasts))
         return Boxes(first_rows, last_rows, np.array(extras, self.ledger.dtype), np.array(owners, np.intp))
 
-    def _cells(
-        self, masks: tuple[int, ...], offers: Offers, work: Work
-    ) -> Iterator[tuple[tuple[int, ...], tuple[int, ...], int]]:
+    def _cells(self, masks: tuple[int, ...], offers: Offers, work: Work) -> Iterator[_Cell]:
+        """Each way to pick one run of offered values for every measure."""
         sides = [
             [(first, last, extra) for own, extra in offer for first, last in stretches(variable, own & mask)]
             for variable, mask, offer in zip(self.variables, masks, offers, strict=False)
         ]
         for cell in product(*sides):
             work.spend(2)
-            yield (
-                tuple(side[0] for side in cell),
-                tuple(side[1] for side in cell),
-                sum(side[2] for side in cell),
+            yield _Cell(
+                first=tuple(first for first, _, _ in cell),
+                last=tuple(last for _, last, _ in cell),
+                extra=sum(extra for _, _, extra in cell),
             )
 
 
@@ -152,10 +170,11 @@ class Kernel:
         return BoxSearch(program, self._ledger.never, work)
 
     def _least(self, program: Program, boxes: Boxes, owners: int, work: Work) -> tuple[Any, NDArray[np.intp]]:
+        """For each owner, the least cost in its boxes, and a column of the positions that cost so much."""
         best = np.full(owners, self._ledger.never, self._ledger.dtype)
         return best, self._search(program, work).least(boxes, best)
 
-    def values(self, offers: Offers, work: Work) -> list[Value]:
+    def fronts(self, offers: Offers, work: Work) -> list[PricedFront]:
         """For each shape, the front of what the block can do with these offers."""
         compute = self._segments if self.family.summed else self._single_outcomes
         return self._remembered(offers, lambda: compute(offers, work))
@@ -175,17 +194,18 @@ class Kernel:
     def fixed_amounts(self) -> list[tuple[int, ...]]:
         """For each shape, an outcome of no cost."""
         shapes = self.family.shapes
-        positions = np.array([(0,) * self.family.measures + shape.pins for shape in shapes], np.intp).T
-        amounts = [
-            np.broadcast_to(it, len(shapes)).tolist() for it in self._amounts.values(list(positions))[1]
-        ]
+        positions = np.array([(0,) * self.family.measure_count + shape.pins for shape in shapes], np.intp).T
+        _, numbers = self._amounts.values(list(positions))
+        amounts = [np.broadcast_to(own, len(shapes)).tolist() for own in numbers]
         return list(zip([0] * len(shapes), *amounts, strict=True))
 
-    def _single_outcomes(self, offers: Offers, work: Work) -> list[Value]:
-        costs, ledger = self.cheapest(offers, work)[0].tolist(), self._ledger
+    def _single_outcomes(self, offers: Offers, work: Work) -> list[PricedFront]:
+        ledger = self._ledger
+        costs, _ = self.cheapest(offers, work)
         fronts = self._remembered("fronts", lambda: [ledger.single(it) for it in self.fixed_amounts])
         return [
-            (cost, front) if cost < ledger.never else None for cost, front in zip(costs, fronts, strict=True)
+            (cost, front) if cost < ledger.never else None
+            for cost, front in zip(costs.tolist(), fronts, strict=True)
         ]
 
     # ---- A summed block has an outcome for each value of its first measure.
@@ -200,33 +220,38 @@ class Kernel:
         return self._remembered((program, others), lambda: self._profile(program, others, work))
 
     def exact_profile(self, others: Offers, work: Work) -> Profile:
-        return self.profile(others, 1, work)
+        return self.profile(others, _ONE_VALUE, work)
 
     def _profile(self, program: Program, others: Offers, work: Work) -> Profile:
         family = self.family
         rows, size = len(family.views), len(family.variables[0].values)
-        boxes = family.boxes(family.views, (((family.variables[0].full, 0),), *others), work).cut(0, size)
-        costs, points = self._least(
-            program, replace(boxes, owner=boxes.owner * size + boxes.first[0]), rows * size, work
+        every_value: Offer = ((family.variables[0].full, 0),)
+        boxes = family.boxes(family.views, (every_value, *others), work).cut(0, size)
+        by_view_and_value = replace(boxes, owner=boxes.owner * size + boxes.first[0])
+        costs, points = self._least(program, by_view_and_value, rows * size, work)
+        pins = np.array([view.pins for view in family.views], np.intp).T[:, :, None]  # each one a column
+        measures = [np.arange(size)] * family.measure_count  # no amount reads any but the first
+        _, amounts = self._amounts.values([*measures, *pins])
+        return Profile(
+            costs=costs.reshape(rows, size),
+            amounts=[np.broadcast_to(own, (rows, size)) for own in amounts],
+            points=points[: family.measure_count].reshape(-1, rows, size),
         )
-        pins = np.array([view.pins for view in family.views], np.intp).T[:, :, None]
-        positions = [np.arange(size)] * family.measures + list(pins)
-        amounts = [np.broadcast_to(it, (rows, size)) for it in self._amounts.values(positions)[1]]
-        return Profile(costs.reshape(rows, size), amounts, points[: family.measures].reshape(-1, rows, size))
 
-    def _segments(self, offers: Offers, work: Work) -> list[Value]:
-        family, values = self.family, list[Value]()
+    def _segments(self, offers: Offers, work: Work) -> list[PricedFront]:
+        family, fronts = self.family, list[PricedFront]()
         for shape, row in zip(family.shapes, family.view_of, strict=True):
             segments: list[Segment] = []
             for mask, extra in offers[0]:
                 for first, last in stretches(family.variables[0], mask & shape.masks[0]):
                     segments += self._between(offers[1:], mask, row, (first, last), extra, work)
-            values.append(self._ledger.value(segments, work))
-        return values
+            fronts.append(self._ledger.front_of(segments, work))
+        return fronts
 
     def _between(
         self, others: Offers, mask: int, row: int, run: Interval, extra: int, work: Work
     ) -> Iterator[Segment]:
+        """The outcomes of one view, along a run of the mask's values."""
         profile = self.profile(others, mask, work)
         if row not in profile.lines:
             profile.lines[row] = _lines(profile, row, self._ledger.never, work)
@@ -270,22 +295,26 @@ class Kernel:
         work: Work,
     ) -> None:
         """Flags the values of a measure that some point of these boxes has, within the limit."""
-        if limit is not None:
+        if limit is None:
+            fits |= self._valid_values(boxes, measure, len(fits), work)
+        else:
             self._search(program, work).reach(boxes, measure, limit, fits)
-            return
-        # With no limit only the rule counts, and many boxes are then the same.
+
+    def _valid_values(self, boxes: Boxes, measure: int, size: int, work: Work) -> NDArray[np.bool_]:
+        """With no limit only the rule counts, and many boxes are then the same."""
         unread = [i for i in range(len(boxes.first)) if i != measure and i not in self._read_by_rule]
         ends = np.stack([boxes.first, boxes.last])
         ends[:, unread] = 0
+        # Each box as one tuple: its first positions, and then its last.
         distinct = sorted(set(map(tuple, ends.reshape(-1, len(boxes)).T.tolist())))
 
         def compute() -> NDArray[np.bool_]:
             first, last = np.array(distinct, np.intp).T.reshape(2, -1, len(distinct))
-            nothing, found = np.zeros(len(distinct), np.intp), np.zeros(len(fits), np.bool_)
+            nothing, found = np.zeros(len(distinct), np.intp), np.zeros(size, np.bool_)
             self._search(self._unpriced, work).reach(Boxes(first, last, nothing, nothing), measure, 0, found)
             return found
 
-        fits |= self._remembered((measure, *distinct), compute)
+        return self._remembered((measure, *distinct), compute)
 
     @cached_property
     def _read_by_rule(self) -> dict[int, None]:
@@ -301,11 +330,13 @@ def _lines(profile: Profile, row: int, never: int, work: Work) -> list[tuple[int
     work.spend(10 * len(bends))
     valid = np.concatenate([[False], profile.costs[row] < never, [False]])
     lines = []
-    for first, stop in np.flatnonzero(valid[1:] != valid[:-1]).reshape(-1, 2).tolist():
+    valid_runs = np.flatnonzero(valid[1:] != valid[:-1]).reshape(-1, 2).tolist()
+    for first, stop in valid_runs:
         while first < stop:
-            last = (
-                first if first + 1 == stop else min(int(bends[bends.searchsorted(first, "right")]), stop - 1)
-            )
+            last = first
+            if first + 1 < stop:
+                next_bend = int(bends[bends.searchsorted(first, "right")])
+                last = min(next_bend, stop - 1)
             step = tuple(steps[first].tolist()) if last > first else ()
             lines.append((first, Segment(tuple(outcomes[first].tolist()), step, last - first)))
             first = last + 1

@@ -1,8 +1,9 @@
 """A problem made ready for sweeps: its circuit, the families of its blocks, and the bounds on its sums."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from surefoot.coverage.core.portfolio import Leaning
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, Interval, leaves, renamed
 from surefoot.coverage.numbers.arithmetic.fronts import Bound
-from surefoot.coverage.numbers.arithmetic.ledger import Frame, Ledger, Value
+from surefoot.coverage.numbers.arithmetic.ledger import Frame, Ledger, PricedFront
 from surefoot.coverage.numbers.arithmetic.program import Program
 from surefoot.coverage.numbers.kernels import Family, Offer
 from surefoot.coverage.numbers.planning.blocks import Formulas, Grouping, TermBlock, group
@@ -28,13 +29,13 @@ from surefoot.model.variables import Variable
 
 @dataclass(frozen=True)
 class Member:
-    """A block as one of its family. `ends` has the circuit's number for each of the family's shapes."""
+    """A block as one of its family."""
 
     title: str
     family: Family
     measures: tuple[int, ...]
     outer: tuple[int, ...]  # the shared measures and parameters that it reads
-    ends: tuple[int, ...]
+    ends: tuple[int, ...]  # for each of the family's shapes, its number in the circuit
 
 
 @dataclass(frozen=True)
@@ -47,87 +48,97 @@ class Frames:
 
 
 class Plan:
-    """Costs are in units of money times `scale`. A `penalty` outweighs any difference in price."""
+    """Costs are in units of money times `scale`. A `penalty` outweighs any difference in price, and `never`
+    outweighs a penalty on every variable.
+
+    `prices` has, by variable, what each of its values costs by itself.
+    """
 
     def __init__(
         self, grouping: Grouping, skeleton: Skeleton, blocks: list[TermBlock], prices: Mapping[int, Any]
     ) -> None:
-        self.variables, self.shared, self.parameters = (
-            grouping.variables,
-            grouping.shared,
-            grouping.parameters,
-        )
-        self.scale, self.unrounded, self._sums = grouping.scale, grouping.unrounded, grouping.sums
-        self._extents = extents = Extents(self.variables)
-        costs = (
-            extents.of(it) for block in grouping.blocks for it in (block.formulas.cost, block.formulas.smooth)
-        )
-        self.penalty = 2 * self.scale * (1 + sum(max(-low, high) for low, high in costs) // self.scale + 1)
-        self.never = never = self.penalty * (len(self.variables) + 2)
+        self.variables = grouping.variables
+        self.shared = grouping.shared
+        self.parameters = grouping.parameters
+        self.scale = grouping.scale
+        self.unrounded = grouping.unrounded
+        self._sums = grouping.sums
+
+        extents = Extents(self.variables)
+        costs = [cost for block in grouping.blocks for cost in (block.formulas.cost, block.formulas.smooth)]
+        dearest = _reach(map(extents.of, costs)) // self.scale + 2  # in units of money
+        self.penalty = 2 * dearest * self.scale
+        self.never = self.penalty * (len(self.variables) + 2)
+        # By block and by sum, the least and the most that it can add.
         self._amounts = [[extents.of(amount) for amount in block.formulas.amounts] for block in blocks]
-        largest = sum(max(-low, high) for own in self._amounts for low, high in own)
-        dtype = np.int64 if 8 * max(never, largest) < INT64 else object
-        strict = [place for place, it in enumerate(self._sums, 1) if it.least is not None]
-        self.ledger = Ledger(strict, len(self._sums) + 1, never, dtype)
-        self.prices = {index: np.asarray(own, dtype) for index, own in prices.items()}
-        self.leaves = skeleton.diagram.leaves
-        self.leaves_of: dict[int, list[int]] = defaultdict(list)
+        self.ledger = self._ledger()
+        self.prices = {index: np.asarray(own, self.ledger.dtype) for index, own in prices.items()}
+
+        self.circuit = _circuit(skeleton, blocks)
+        self.leaves = skeleton.diagram.leaves  # by number, a variable and a mask
+        self.leaves_of: dict[int, list[int]] = defaultdict(list)  # by variable, their numbers
         for number, (index, _) in enumerate(self.leaves):
             self.leaves_of[index].append(number)
         self.members = self._members(skeleton, blocks)
-        self.end_of = {
-            end: (m, shape) for m, it in enumerate(self.members) for shape, end in enumerate(it.ends)
+        self.end_of = {  # by number, which member it is, and under which of its shapes
+            end: (which, shape)
+            for which, member in enumerate(self.members)
+            for shape, end in enumerate(member.ends)
         }
-        sums = [
-            sum(1 << k for k, amount in enumerate(block.formulas.amounts) if amount != 0) for block in blocks
-        ]
-        own = [number for number, _ in skeleton.ends]
-        self.circuit = Circuit(skeleton.diagram, [bool(sums[n]) << n for n in own], [sums[n] for n in own])
-        self.frames = Recent(self._frames, thresholds.KEPT_KERNELS)
-        self.leaf_values = Recent(self._leaf_values, thresholds.KEPT_FRONTS)
-        self.offered_prices = Recent(self._offered_prices, 4 * len(self.variables))
-        self.leaf_flags = Recent(self._leaf_flags, thresholds.KEPT_FRONTS)
         self.cuts = self._cuts(blocks)
 
+        self.frames = Recent(self._frames, thresholds.KEPT_KERNELS)
+        self.leaf_fronts = Recent(self._leaf_fronts, thresholds.KEPT_FRONTS)
+        self.offered_prices = Recent(self._offered_prices, 4 * len(self.variables))
+        self.leaf_flags = Recent(self._leaf_flags, thresholds.KEPT_FRONTS)
+
+    def _ledger(self) -> Ledger:
+        largest = max(self.never, sum(map(_reach, self._amounts)))
+        dtype = np.int64 if 8 * largest < INT64 else object
+        strict = [place for place, it in enumerate(self._sums, 1) if it.least is not None]
+        return Ledger(strict, len(self._sums) + 1, self.never, dtype)
+
     def _members(self, skeleton: Skeleton, blocks: list[TermBlock]) -> list[Member]:
-        ends: list[dict[Shape, int]] = [{} for _ in blocks]
-        for end, (number, shape) in enumerate(skeleton.ends, len(self.leaves)):
-            ends[number][shape] = end
+        """Blocks that are equal once their variables are numbered afresh get the same family."""
+        ends: list[dict[Shape, int]] = [{} for _ in blocks]  # by block and shape, the number in the circuit
+        for number, (which, shape) in enumerate(skeleton.ends, len(self.leaves)):
+            ends[which][shape] = number
         families: dict[object, Family] = {}
         members = []
-        for block, pinned, own in zip(blocks, skeleton.pinned, ends, strict=True):
+        for block, pinned, own_ends in zip(blocks, skeleton.pinned, ends, strict=True):
             inner = (*block.measures, *pinned)
             outer = tuple(index for index in mentioned(("add", *block.formulas.all)) if index not in inner)
-            numbers = {index: number for number, index in enumerate((*inner, *outer))}
-            rule, cost, smooth, *amounts = (renamed(it, numbers) for it in block.formulas.all)
-            formulas, shapes = Formulas(rule, cost, smooth, tuple(amounts)), tuple(sorted(own))
-            variables = tuple(Variable("alike", self.variables[index].values) for index in numbers)
-            if (key := (formulas, variables, shapes, block.summed)) not in families:
-                families[key] = Family(formulas, variables, shapes, block.summed, self.ledger)
-            members.append(
-                Member(block.title, families[key], block.measures, outer, tuple(map(own.__getitem__, shapes)))
-            )
+            afresh = {index: new for new, index in enumerate((*inner, *outer))}
+            rule, cost, smooth, *amounts = (renamed(formula, afresh) for formula in block.formulas.all)
+            formulas = Formulas(rule, cost, smooth, tuple(amounts))
+            variables = tuple(Variable("alike", self.variables[index].values) for index in afresh)
+            shapes = tuple(sorted(own_ends))
+            key = formulas, variables, shapes, block.summed
+            if key not in families:
+                families[key] = Family(*key, self.ledger)
+            numbers = tuple(own_ends[shape] for shape in shapes)
+            members.append(Member(block.title, families[key], block.measures, outer, numbers))
         return members
 
     def _cuts(self, blocks: list[TermBlock]) -> dict[int, int]:
         """For each shared measure, the positions at which a rule begins or ceases to hold, if few."""
         cuts = dict.fromkeys(self.shared, 0)
-        for leaf in (leaf for block in blocks for it in block.formulas.all for leaf in leaves(it)):
-            if leaf[0] == "is" and leaf[1] in cuts:
-                cuts[leaf[1]] |= leaf[2] ^ leaf[2] << 1
-        return {
-            index: own if own.bit_count() <= thresholds.MOST_BRANCHED_ATOMS else 0
-            for index, own in cuts.items()
-        }
+        formulas = (formula for block in blocks for formula in block.formulas.all)
+        for leaf in chain.from_iterable(map(leaves, formulas)):
+            match leaf:
+                case ("is", index, mask) if index in cuts:
+                    cuts[index] |= mask ^ (mask << 1)  # the positions that differ from the one before
+        most = thresholds.MOST_BRANCHED_ATOMS
+        return {index: own if own.bit_count() <= most else 0 for index, own in cuts.items()}
 
     @property
     def hardest(self) -> str:
         """The title of what is likeliest to make a sweep slow."""
         if self._sums:
             return max(self._sums, key=lambda it: (it.least is not None, len(it.addends))).title
-        return (
-            max(self.members, key=lambda it: len(it.measures) + len(it.outer)).title if self.members else ""
-        )
+        if self.members:
+            return max(self.members, key=lambda it: len(it.measures) + len(it.outer)).title
+        return ""
 
     def _frames(self, limits: tuple[int, ...]) -> Frames:
         """For the positions of the parameters."""
@@ -136,23 +147,29 @@ class Plan:
         def number(bound: Any) -> Any:
             return None if bound is None else evaluate(bound, self.variables, given)
 
-        whole = [Bound(k, number(it.least), number(it.most)) for k, it in enumerate(self._sums, 1)]
-        everything = self.circuit.blocks[self.circuit.root]
-        sets = {everything, *self.circuit.blocks, *(everything ^ blocks for blocks in self.circuit.blocks)}
-        frames = {blocks: self._frame(whole, blocks, everything ^ blocks) for blocks in sets}
-        inside = [frames[blocks] for blocks in self.circuit.blocks]
-        outside = [frames[everything ^ blocks] for blocks in self.circuit.blocks]
+        whole = [Bound(place, number(it.least), number(it.most)) for place, it in enumerate(self._sums, 1)]
+        below = self.circuit.blocks_below
+        everything = below[self.circuit.root]
+        all_else = [everything ^ blocks for blocks in below]
+        frames = {blocks: self._frame(whole, blocks, everything ^ blocks) for blocks in {*below, *all_else}}
+        inside = [frames[blocks] for blocks in below]
+        outside = [frames[blocks] for blocks in all_else]
         return Frames(inside, outside, frames[everything])
 
     def _frame(self, whole: Sequence[Bound], added: int, to_come: int) -> Frame:
-        """The window for the outcomes of some blocks, to which the others are still to be added."""
+        """The window for the outcomes of some blocks, to which the others are still to be added.
+
+        If the weight is at most 100 and the others add 10 to 30, these may have 90, and 70 is harmless.
+        """
         window = []
         for place, least, most, _ in whole:
             low, high = self._extent(place, to_come)
             if least is None:
-                window.append(Bound(place, None, most - low, min(most - high, self._extent(place, added)[1])))
+                _, most_added = self._extent(place, added)
+                window.append(Bound(place, None, most - low, harmless=min(most - high, most_added)))
             else:
-                window.append(Bound(place, least - high, most - low, most if low == high == 0 else None))
+                is_final = low == high == 0
+                window.append(Bound(place, least - high, most - low, harmless=most if is_final else None))
         return self.ledger.frame(tuple(window))
 
     def _extent(self, place: int, blocks: int) -> Interval:
@@ -175,9 +192,25 @@ class Plan:
             prices[flags] = self.prices[index][flags] + extra if index in self.prices else extra
         return prices
 
-    def _leaf_values(self, key: tuple[int, Offer]) -> list[Value]:
-        least = np.where(self.leaf_flags[key[0]], self.offered_prices[key], self.never).min(axis=1)
+    def _leaf_fronts(self, key: tuple[int, Offer]) -> list[PricedFront]:
+        """For each leaf of a variable, the cost of its cheapest value on offer."""
+        index, _ = key
+        least = np.where(self.leaf_flags[index], self.offered_prices[key], self.never).min(axis=1)
         return [(cost, self.ledger.nothing) if cost < self.never else None for cost in least.tolist()]
+
+
+def _reach(extents: Iterable[Interval]) -> int:
+    """How far from 0 a sum of numbers can be, with one from each of these intervals."""
+    return sum(max(-low, high) for low, high in extents)
+
+
+def _circuit(skeleton: Skeleton, blocks: list[TermBlock]) -> Circuit:
+    sums_of = [  # by block, a bit for each sum that it adds to
+        sum(1 << bit for bit, amount in enumerate(block.formulas.amounts) if amount != 0) for block in blocks
+    ]
+    block_bits = [1 << which if sums_of[which] else 0 for which, _ in skeleton.ends]
+    sum_bits = [sums_of[which] for which, _ in skeleton.ends]
+    return Circuit(skeleton.diagram, block_bits, sum_bits)
 
 
 def make_plan(demands: Demands, clock: Clock, leaning: Leaning = "sums") -> Plan | None:
@@ -190,7 +223,7 @@ def make_plan(demands: Demands, clock: Clock, leaning: Leaning = "sums") -> Plan
         else:
             variable = grouping.variables[index]
             program = Program(1, [renamed(block.formulas.cost, {index: 0})], [variable])
-            prices[index] = program.values([np.arange(len(variable.values))])[1][0]
+            _, (prices[index],) = program.values([np.arange(len(variable.values))])
     skeleton = compile_skeleton(grouping, blocks, clock)
     return Plan(grouping, skeleton, blocks, prices) if skeleton else None
 

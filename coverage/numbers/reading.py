@@ -1,4 +1,8 @@
-"""Reads each value's least total off a sweep: what the value costs itself, plus the best of all else."""
+"""Reads each value's least total off a sweep: what the value costs itself, plus the best of all else.
+
+If oak costs 80 and the cheapest rest beside its leaf costs 200, its total is 280. A measure that a sum reads
+has another rest for each width: the cheapest outcome outside that brings the sum into its window.
+"""
 
 from typing import Any
 
@@ -36,15 +40,18 @@ class _Reading:
         return np.where((ours < self._never) & (theirs < self._never), ours + theirs, self._never)
 
     def _note(self, index: int, found: Any) -> None:
+        """`found` has a total for each of the variable's values."""
         totals = self._totals[index]
         if self._is_long(index):
-            totals[found <= (self._never - 1 if self._limit is None else self._limit)] = FITS
+            most = self._never - 1 if self._limit is None else self._limit
+            totals[found <= most] = FITS
         else:
             np.minimum(totals, found, out=totals)
 
     def read_leaves(self) -> None:
         plan = self._plan
         outsides = self._sweep.outside[: len(plan.leaves)]
+        # By leaf, the least cost of all else.
         rests = np.array([it[0] + self._extra if it else self._never for it in outsides], plan.ledger.dtype)
         for index, leaves in plan.leaves_of.items():
             if index in self._totals:
@@ -55,6 +62,7 @@ class _Reading:
     def read_block(self, member: Member, kernel: Kernel) -> None:
         ends = enumerate(self._sweep.outside[end] for end in member.ends)
         outsides = {shape: outside for shape, outside in ends if outside}
+        # A `measure` counts within the block. The summed one is 0.
         wanted = [measure for measure, index in enumerate(member.measures) if index in self._totals]
         if member.family.summed and 0 in wanted:
             self._read_summed(member, kernel, outsides)
@@ -81,7 +89,12 @@ class _Reading:
         family, index = member.family, member.measures[0]
         masks = {shape: family.shapes[shape].masks[0] for shape in outsides}
         unknown = self._unknown(index)
-        for shape in sorted(outsides, key=lambda it: (-masks[it].bit_count(), outsides[it][0])):
+
+        def promise(shape: int) -> tuple[int, int]:
+            cost, _ = outsides[shape]
+            return -masks[shape].bit_count(), cost
+
+        for shape in sorted(outsides, key=promise):
             if not masks[shape] & unknown:
                 continue
             profile = kernel.exact_profile(self._sweep.offers_to(member)[1:], self._work)

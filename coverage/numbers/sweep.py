@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.numbers.arithmetic.ledger import Frame, Front, Value
+from surefoot.coverage.numbers.arithmetic.ledger import Frame, Front, PricedFront, dearer
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.kernels import Kernel, Offer, Offers
 from surefoot.coverage.numbers.plan import Frames, Member, Plan
@@ -50,105 +50,113 @@ class Sweep:
         self.plan, self.request, self.kernels, self.work = plan, request, kernels, work
         self.frames: Frames = plan.frames[request.limits]
         self._ledger = plan.ledger
-        work.spend(200 + 2 * len(plan.circuit.blocks))
+        work.spend(200 + 2 * len(plan.circuit.blocks_below))
         self.inside = self._up()
-        root = self.inside[plan.circuit.root]
-        whole = root and self._ledger.sum(root[1], self._ledger.nothing, self.frames.whole, work)
-        self.cost: int = root[0] + whole[0] if root and whole else plan.never
+        whole = self._added(self.inside[plan.circuit.root], (0, self._ledger.nothing), self.frames.whole)
+        self.cost: int = whole[0] if whole else plan.never
 
     def offers_to(self, member: Member) -> Offers:
         return tuple([self.request.offers[index] for index in member.measures])
 
-    def _up(self) -> list[Value]:
+    def _up(self) -> list[PricedFront]:
         plan = self.plan
-        inside: list[Value] = [None] * plan.circuit.first
+        inside: list[PricedFront] = [None] * plan.circuit.first_gate
         for index, numbers in plan.leaves_of.items():
-            values = plan.leaf_values[index, self.request.offers[index]]
-            for number, value in zip(numbers, values, strict=True):
-                inside[number] = value
+            fronts = plan.leaf_fronts[index, self.request.offers[index]]
+            for number, front in zip(numbers, fronts, strict=True):
+                inside[number] = front
         for member, kernel in zip(plan.members, self.kernels, strict=True):
-            for end, value in zip(member.ends, kernel.values(self.offers_to(member), self.work), strict=True):
-                inside[end] = value
-        for gate, frame in zip(plan.circuit.gates, self.frames.inside[plan.circuit.first :], strict=True):
+            for end, front in zip(member.ends, kernel.fronts(self.offers_to(member), self.work), strict=True):
+                inside[end] = front
+        for gate, frame in zip(
+            plan.circuit.gates, self.frames.inside[plan.circuit.first_gate :], strict=True
+        ):
             combine = self._best_of if gate.is_choice else self._all_of
             inside.append(combine([inside[child] for child in gate.children], frame))
         return inside
 
-    def _best_of(self, values: list[Value], frame: Frame) -> Value:
+    def _best_of(self, options: list[PricedFront], frame: Frame) -> PricedFront:
         costs: dict[Front, int] = {}
-        for value in values:
-            if value and (value[1] not in costs or value[0] < costs[value[1]]):
-                costs[value[1]] = value[0]
+        for option in options:
+            if option:
+                cost, front = option
+                if front not in costs or cost < costs[front]:
+                    costs[front] = cost
         return self._ledger.union(costs, frame, self.work)
 
-    def _all_of(self, values: list[Value], frame: Frame) -> Value:
-        cost, fronts, nothing = 0, [], self._ledger.nothing
-        for value in values:
-            if value is None:
+    def _all_of(self, factors: list[PricedFront], frame: Frame) -> PricedFront:
+        """At most two of them add to a sum."""
+        total, fronts, nothing = 0, [], self._ledger.nothing
+        for factor in factors:
+            if factor is None:
                 return None
-            cost += value[0]
-            if value[1] is not nothing:
-                fronts.append(value[1])
+            cost, front = factor
+            total += cost
+            if front is not nothing:
+                fronts.append(front)
         if len(fronts) < 2:
-            return cost, fronts[0] if fronts else nothing
-        both = self._ledger.sum(fronts[0], fronts[1], frame, self.work)
-        return both and (cost + both[0], both[1])
+            return total, fronts[0] if fronts else nothing
+        return dearer(self._ledger.sum(fronts[0], fronts[1], frame, self.work), total)
 
-    def _added(self, ours: Value, theirs: Value, frame: Frame) -> Value:
+    def _added(self, ours: PricedFront, theirs: PricedFront, frame: Frame) -> PricedFront:
         if ours is None or theirs is None:
             return None
-        both = self._ledger.sum(ours[1], theirs[1], frame, self.work)
-        return both and (ours[0] + theirs[0] + both[0], both[1])
+        (our_cost, our_front), (their_cost, their_front) = ours, theirs
+        return dearer(self._ledger.sum(our_front, their_front, frame, self.work), our_cost + their_cost)
 
     @cached_property
-    def outside(self) -> list[Value]:
+    def outside(self) -> list[PricedFront]:
         """For each leaf and end, the front of all else. Where no sum is below, only its cost counts."""
         circuit, frames = self.plan.circuit, self.frames.outside
-        self.work.spend(3 * len(circuit.blocks))
-        from_parents: list[list[Value]] = [[] for _ in circuit.blocks]
+        self.work.spend(3 * len(circuit.blocks_below))
+        from_parents: list[list[PricedFront]] = [[] for _ in circuit.blocks_below]
         from_parents[circuit.root].append((0, self._ledger.nothing))
-        for number in range(circuit.root, circuit.first - 1, -1):
+        for number in range(circuit.root, circuit.first_gate - 1, -1):
             if not from_parents[number]:
                 continue
             if (outside := self._best_of(from_parents[number], frames[number])) is None:
                 continue
-            gate = circuit.gates[number - circuit.first]
+            gate = circuit.gates[number - circuit.first_gate]
             if gate.is_choice:
                 for child in gate.children:
                     from_parents[child].append(outside)
             else:
                 for child, beside in self._beside_each_child(number, outside):
                     from_parents[child].append(beside)
-        return list(map(self._best_of, from_parents[: circuit.first], frames))
+        return list(map(self._best_of, from_parents[: circuit.first_gate], frames))
 
-    def _beside_each_child(self, number: int, outside: tuple[int, Front]) -> Iterator[tuple[int, Value]]:
+    def _beside_each_child(
+        self, number: int, outside: tuple[int, Front]
+    ) -> Iterator[tuple[int, PricedFront]]:
         """What lies outside a product, together with its other children.
 
-        A child that the choices *block* has no outcome. It leaves its siblings nothing, but has an outside
-        itself.
+        A child that the choices leave no outcome is *empty*. It leaves its siblings nothing, but has an
+        outside itself.
         """
         circuit, frames = self.plan.circuit, self.frames
-        blocked: list[int] = []
-        summed: dict[int, Value] = {}
-        plain: dict[int, int] = {}  # the cost of each child that adds to no sum
-        for child in circuit.gates[number - circuit.first].children:
-            if (value := self.inside[child]) is None:
-                blocked.append(child)
-            if circuit.sums[child]:
-                summed[child] = value
+        empty: list[int] = []
+        summed: dict[int, PricedFront] = {}  # the children that add to a sum, which are two at most
+        plain: dict[int, int] = {}  # the cost of each other child
+        for child in circuit.gates[number - circuit.first_gate].children:
+            if (inside := self.inside[child]) is None:
+                empty.append(child)
+            if circuit.sums_below[child]:
+                summed[child] = inside
             else:
-                plain[child] = value[0] if value else 0
-        if len(blocked) > 1:
+                plain[child] = inside[0] if inside else 0
+        if len(empty) > 1:
             return
-        around: Value = outside[0] + sum(plain.values()), outside[1]
+        around = dearer(outside, sum(plain.values()))
         for child in summed:
-            if not blocked or child in blocked:
-                siblings = [value for other, value in summed.items() if other != child]
+            if not empty or child in empty:
+                siblings = [inside for other, inside in summed.items() if other != child]
                 yield child, self._added(around, siblings[0], frames.outside[child]) if siblings else around
         if plain and summed:
-            around = self._added(
-                around, self._all_of(list(summed.values()), frames.inside[number]), frames.whole
-            )
-        for child, own in plain.items():
-            if around and (not blocked or child in blocked):
-                yield child, (around[0] - own, self._ledger.nothing)
+            all_summed = self._all_of(list(summed.values()), frames.inside[number])
+            around = self._added(around, all_summed, frames.whole)
+        if around is None:
+            return
+        total, _ = around
+        for child, own_cost in plain.items():
+            if not empty or child in empty:
+                yield child, (total - own_cost, self._ledger.nothing)

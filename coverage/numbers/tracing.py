@@ -1,11 +1,18 @@
-"""Finds a cheapest solution, by walking down a sweep with the window that is left for each gate."""
+"""Finds a cheapest solution, by walking down a sweep with the window that is left for each gate.
 
+Two modules must fill 900 mm. Each outcome of the one with the smaller front is tried beside the other's
+front. Say that 500 mm is best. The other is then traced with the window "exactly 400", and the first with
+what that leaves.
+"""
+
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from surefoot.coverage.numbers.arithmetic.fronts import Bound, Outcome, Window, clipped
 from surefoot.coverage.numbers.arithmetic.ledger import Front
+from surefoot.coverage.numbers.kernels import Kernel, Offers
 from surefoot.coverage.numbers.sweep import Sweep
 from surefoot.model.masks import flags_of
 
@@ -31,38 +38,44 @@ class _Tracer:
         self.positions: dict[int, int] = {}
 
     def _front(self, number: int) -> Front:
-        value = self._sweep.inside[number]
-        return value[1] if value else Front(())
+        _, front = self._sweep.inside[number] or (0, Front(()))
+        return front
 
     def _cost(self, number: int, window: Window) -> int:
         """The least that lies below a number can cost within a window."""
-        if (value := self._sweep.inside[number]) is None:
+        if (inside := self._sweep.inside[number]) is None:
             return self._plan.never
-        if not self._plan.circuit.sums[number]:
-            return value[0]
-        ends = (clipped(segment, window) for segment in value[1].segments)
-        costs = (min(it.start[0], it.at(it.steps)[0]) + value[0] for it in ends if it)
-        return min(costs, default=self._plan.never)
+        cost, front = inside
+        if not self._plan.circuit.sums_below[number]:
+            return cost
+        pieces = (clipped(segment, window) for segment in front.segments)
+        return min((cost + piece.least_cost for piece in pieces if piece), default=self._plan.never)
 
-    def trace(self, number: int, window: Window) -> Outcome:
+    def trace(self, top: int, window: Window) -> Outcome:
         """Notes the positions below a number, and returns what they add to the sums."""
-        circuit, zero = self._plan.circuit, self._ledger.zero
-        taken, waiting = zero, [number]
-        while waiting:  # all but one of these add to no sum
-            if (number := waiting.pop()) < len(self._plan.leaves):
+        circuit, added = self._plan.circuit, self._ledger.zero
+        waiting = [top]  # at most one of these adds to a sum
+        while waiting:
+            number = waiting.pop()
+            if number < len(self._plan.leaves):
                 self._leaf(number)
-            elif number < circuit.first:
+            elif number < circuit.first_gate:
                 outcome = self._end(number, window)
-                taken = outcome if circuit.sums[number] else taken
-            elif (gate := circuit.gates[number - circuit.first]).is_choice:
-                waiting.append(min(gate.children, key=lambda child: self._cost(child, window)))
-            elif len(summed := [child for child in gate.children if circuit.sums[child]]) < 2:
-                waiting += gate.children
+                if circuit.sums_below[number]:
+                    added = outcome
             else:
-                waiting += (child for child in gate.children if child not in summed)
-                smaller, larger = sorted(summed, key=self._size)
-                taken = self._pair(smaller, larger, window)
-        return taken
+                gate = circuit.gates[number - circuit.first_gate]
+                if gate.is_choice:
+                    waiting.append(min(gate.children, key=lambda child: self._cost(child, window)))
+                    continue
+                summed = [child for child in gate.children if circuit.sums_below[child]]
+                if len(summed) < 2:
+                    waiting += gate.children
+                else:
+                    waiting += (child for child in gate.children if child not in summed)
+                    smaller, larger = sorted(summed, key=self._size)
+                    added = self._pair(smaller, larger, window)
+        return added
 
     def _size(self, number: int) -> int:
         return sum(segment.steps + 1 for segment in self._front(number).segments)
@@ -70,7 +83,7 @@ class _Tracer:
     def _pair(self, smaller: int, larger: int, window: Window) -> Outcome:
         """Tries each outcome of the smaller front beside the larger one."""
         dtype, zero = self._ledger.dtype, self._ledger.zero
-        outcomes = np.concatenate(
+        outcomes = np.concatenate(  # a row for each outcome, and a column for each place
             [
                 np.array(start, dtype) + np.arange(steps + 1)[:, None] * np.array(step or zero, dtype)
                 for start, step, steps in self._front(smaller).segments
@@ -90,29 +103,33 @@ class _Tracer:
         self.positions[index] = int(np.where(flags_of(mask, len(prices)), prices, self._plan.never).argmin())
 
     def _end(self, number: int, window: Window) -> Outcome:
-        place, shape = self._plan.end_of[number]
-        member, kernel, work = self._plan.members[place], self._sweep.kernels[place], self._sweep.work
+        which, shape = self._plan.end_of[number]
+        member, kernel = self._plan.members[which], self._sweep.kernels[which]
         offers = self._sweep.offers_to(member)
-        if not member.family.summed:
-            self._note(member.measures, kernel.cheapest(offers, work)[1][:, shape])
-            return kernel.fixed_amounts[shape]
-        row, candidates = member.family.view_of[shape], []
+        if member.family.summed:
+            _, outcome, point = min(self._candidates(kernel, shape, offers, window))
+            self._note(member.measures, point)
+            return outcome
+        _, points = kernel.cheapest(offers, self._sweep.work)
+        self._note(member.measures, points[:, shape])
+        return kernel.fixed_amounts[shape]
+
+    def _candidates(
+        self, kernel: Kernel, shape: int, offers: Offers, window: Window
+    ) -> Iterator[tuple[int, Outcome, list[int]]]:
+        """For each piece of the summed measure's offer, the cost, amounts and positions of its best point."""
+        family, never, work = kernel.family, self._plan.never, self._sweep.work
+        row, left_by_shape = family.view_of[shape], family.shapes[shape].masks[0]
         for mask, extra in offers[0]:
             profile = kernel.profile(offers[1:], mask, work)
-            costs, amounts = profile.costs[row], [own[row] for own in profile.amounts]
-            allowed = flags_of(mask & member.family.shapes[shape].masks[0], len(costs)) & (
-                costs < self._plan.never
-            )
-            allowed &= self._ledger.beside(self._ledger.nothing, amounts, window, work) == 0
+            costs = profile.costs[row]
+            amounts = [own[row] for own in profile.amounts]
+            is_in_window = self._ledger.beside(self._ledger.nothing, amounts, window, work) == 0
+            allowed = flags_of(mask & left_by_shape, len(costs)) & (costs < never) & is_in_window
             if allowed.any():
-                position = int(np.where(allowed, costs, self._plan.never).argmin())
+                position = int(np.where(allowed, costs, never).argmin())
                 outcome = (0, *(int(own[position]) for own in amounts))
-                candidates.append(
-                    (costs[position] + extra, outcome, profile.points[:, row, position].tolist())
-                )
-        _, outcome, point = min(candidates)
-        self._note(member.measures, point)
-        return outcome
+                yield costs[position] + extra, outcome, profile.points[:, row, position].tolist()
 
     def _note(self, measures: tuple[int, ...], point: Any) -> None:
         self.positions.update(zip(measures, map(int, point), strict=False))

@@ -7,6 +7,8 @@ the very same amount can beat another.
 
 A module from 300 to 1,000 mm has 701 outcomes, but they lie on a line. So a front is made of *segments*, each
 a start, a step and a count. Its size then depends on the bends in the prices, and not on the millimetres.
+
+A segment's *axis* is the first sum that changes along it, strict ones first. Its *stride* is its step there.
 """
 
 from collections import defaultdict
@@ -33,6 +35,10 @@ class Segment(NamedTuple):
     start: Outcome
     step: Outcome = ()
     steps: int = 0
+
+    @property
+    def least_cost(self) -> int:
+        return self.start[0] + min(0, self.steps * self.step[0]) if self.steps else self.start[0]
 
     def at(self, t: int) -> Outcome:
         return tuple([a + t * b for a, b in zip(self.start, self.step, strict=True)]) if t else self.start
@@ -61,7 +67,7 @@ class Bound(NamedTuple):
     alike, and count as that one.
     """
 
-    sum: int
+    place: int
     least: int | None
     most: int
     harmless: int | None = None
@@ -107,11 +113,8 @@ class Arithmetic:
     ) -> list[Segment]:
         """The front of all ways to add one outcome of each."""
         pairs = len(ours) * len(theirs)
-        if (
-            pairs > thresholds.FEW_OUTCOMES
-            and self._fits_64_bits
-            and not any(it.steps for it in (*ours, *theirs))
-        ):
+        is_large = pairs > thresholds.FEW_OUTCOMES and self._fits_64_bits
+        if is_large and not any(segment.steps for segment in (*ours, *theirs)):
             return self._sums_in_bulk(ours, theirs, window, work)
         found: list[Segment] = []
         for a, b in self._pairs(ours, theirs, work):
@@ -138,23 +141,27 @@ class Arithmetic:
         self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
     ) -> list[Segment]:
         work.spend(len(ours) * len(theirs) * len(self._loose) // 40)
-        outcomes = pareto.all_sums(
-            *(np.array([it.start for it in side], np.int64).T for side in (ours, theirs))
-        )
+        our_outcomes = np.array([segment.start for segment in ours], np.int64).T
+        their_outcomes = np.array([segment.start for segment in theirs], np.int64).T
+        outcomes = pareto.all_sums(our_outcomes, their_outcomes)
         inside = np.ones(outcomes.shape[1], np.bool_)
         for place, least, most, harmless in window:
             inside &= (outcomes[place] <= most) & (least is None or outcomes[place] >= least)
             if harmless is not None:
                 np.maximum(outcomes[place], harmless, out=outcomes[place])
-        return self._in_bulk(outcomes[:, inside], work)
+        return self._unbeaten_in_bulk(outcomes[:, inside], work)
 
-    def _in_bulk(self, outcomes: pareto.Outcomes, work: Work) -> list[Segment]:
+    def _unbeaten_in_bulk(self, outcomes: pareto.Outcomes, work: Work) -> list[Segment]:
         kept = pareto.unbeaten(outcomes, self._strict, work).T.tolist()
         work.spend(100 + 4 * len(kept))
         return [Segment(outcome) for outcome in sorted(map(tuple, kept))]
 
     def _sum_of_lines(self, a: Segment, b: Segment, window: Window, work: Work) -> list[Segment]:
-        """Two segments add up to a parallelogram, of which mostly two sides beat all the rest."""
+        """Two segments add up to a parallelogram, of which mostly two sides beat all the rest.
+
+        Else a target may leave just one line of it. Else the two are split into strands whose steps match.
+        If nothing helps, the longer one is copied for each outcome of the shorter.
+        """
         if all(a.step[place] == b.step[place] for place in self._strict):
             if all(map(le, b.step, a.step)):
                 a, b = b, a
@@ -181,7 +188,7 @@ class Arithmetic:
 
     def pruned(self, segments: Iterable[Segment], window: Window, work: Work) -> list[Segment]:
         """What lies within the window, without outcomes that others beat. It may miss a few of those."""
-        harmless = [(bound.sum, bound.harmless) for bound in window if bound.harmless is not None]
+        harmless = [(bound.place, bound.harmless) for bound in window if bound.harmless is not None]
         points, lines = set[Outcome](), set[Segment]()
         for whole in segments:
             if (segment := clipped(whole, window) if window else whole) is None:
@@ -194,7 +201,7 @@ class Arithmetic:
                 points.add(segment.start)
         work.spend(3 * len(points) + 12 * len(lines))
         if len(points) > thresholds.FEW_OUTCOMES and self._fits_64_bits:
-            best = self._in_bulk(np.array(list(points), np.int64).T, work)
+            best = self._unbeaten_in_bulk(np.array(list(points), np.int64).T, work)
         else:
             best = [Segment(point) for point in self._unbeaten(points, work)]
         return self._lowest(sorted(lines), best, work) if lines else best
@@ -235,12 +242,15 @@ class Arithmetic:
         for line in lines:
             axis = self._axis(line)
             tracks[self._track(line, axis, line.step[axis])].append(line)
-        kinds = {track[:2] for track in tracks}
+        kinds = {track[:2] for track in tracks}  # each an axis and a stride
         kept: list[Segment] = []
         for point in points:
             own = (self._track(point, axis, stride) for axis, stride in kinds)
             track = next((track for track in own if track in tracks), None)
-            (kept if track is None else tracks[track]).append(point)
+            if track is None:
+                kept.append(point)
+            else:
+                tracks[track].append(point)
         for (axis, stride, *_), segments in tracks.items():
             kept += _envelope(_joined(segments, axis), axis, stride, work)
         return sorted(kept)
@@ -261,24 +271,28 @@ def _along_one_sum(*sides: Sequence[Segment]) -> list[NDArray[np.int64]] | None:
 
     Segments that differ in another sum, or whose steps do not line up, are put on stretches far apart.
     """
-    directions = {it.step[1:] for side in sides for it in side if it.steps}
+    directions = {segment.step[1:] for side in sides for segment in side if segment.steps}
     moving = [(place, stride) for step in directions for place, stride in enumerate(step, 1) if stride]
     if len(moving) != 1:
         return None
     ((axis, stride),) = moving
+    # For each side: by place, then for the start and the end, then by segment.
     ends = [np.array([(it.start, it.at(it.steps)) for it in side], np.int64).T for side in sides]
-    digits = [
-        np.stack([own[axis] // stride, own[axis] % stride, *np.delete(own, [0, axis], 0)]) for own in ends
-    ]
-    digits = [own - own.min(axis=(1, 2), keepdims=True) for own in digits]
-    bases = (sum(own.max(axis=(1, 2)) for own in digits) + 1).tolist()
+    # All amounts of an outcome become the digits of one number. The lowest counts strides along the axis.
+    digits = []
+    for own in ends:
+        other_sums = np.delete(own, [0, axis], 0)
+        amounts = np.stack([own[axis] // stride, own[axis] % stride, *other_sums])
+        digits.append(amounts - amounts.min(axis=(1, 2), keepdims=True))
+    bases = (sum(own.max(axis=(1, 2)) for own in digits) + 1).tolist()  # so adding two never carries
     *weights, beyond = accumulate(bases, mul, initial=1)
     if beyond >= INT64:
         return None
-    places = [np.tensordot(weights, own, 1) for own in digits]
-    return [
-        np.vstack([at, own[0].min(axis=0), own[0].max(axis=0)]) for at, own in zip(places, ends, strict=True)
-    ]
+    rows = []
+    for own_digits, (costs, *_) in zip(digits, ends, strict=True):
+        first_and_last = np.tensordot(weights, own_digits, 1)
+        rows.append(np.vstack([first_and_last, costs.min(axis=0), costs.max(axis=0)]))
+    return rows
 
 
 def _meeting(a: Segment, b: Segment, place: int, target: int) -> list[Segment]:
@@ -305,11 +319,12 @@ def _raised(segment: Segment, amounts: list[tuple[int, int]]) -> Segment:
 def _joined(segments: list[Segment], axis: int) -> list[Segment]:
     """Of one track: segments that lie on one line, and touch, as one. The cheapest come first."""
     joined: list[Segment] = []
-    latest: dict[tuple[Outcome, Outcome], int] = {}  # for each line, the place of its last segment so far
+    latest: dict[tuple[Outcome, Outcome], int] = {}  # for each line, where its last segment is in `joined`
     for segment in sorted(segments, key=lambda it: it.start[axis]):
         if segment.steps:
             stride = segment.step[axis]
-            line = segment.step, segment.at(-(segment.start[axis] // stride))
+            origin = segment.at(-(segment.start[axis] // stride))  # where its line comes nearest to 0
+            line = segment.step, origin
             if line in latest:
                 before = joined[latest[line]]
                 gap = (segment.start[axis] - before.start[axis]) // stride
@@ -318,17 +333,25 @@ def _joined(segments: list[Segment], axis: int) -> list[Segment]:
                     continue
             latest[line] = len(joined)
         joined.append(segment)
-    return sorted(joined, key=lambda it: (it.start[0] + (it.steps and it.steps * it.step[0] // 2), -it.steps))
+    return sorted(joined, key=lambda segment: (_middle_cost(segment), -segment.steps))
+
+
+def _middle_cost(segment: Segment) -> int:
+    return segment.start[0] + (segment.steps * segment.step[0] // 2 if segment.steps else 0)
 
 
 def _envelope(segments: list[Segment], axis: int, stride: int, work: Work) -> list[Segment]:
+    """Of one track, the pieces that no other segment beats. Each is set against those that it overlaps."""
     kept: list[Segment] = []
     for segment in segments:
         first = segment.start[axis]
         last = first + segment.steps * stride
         rivals, apart = list[Segment](), list[Segment]()
         for other in kept:
-            (rivals if first - other.steps * stride <= other.start[axis] <= last else apart).append(other)
+            if first - other.steps * stride <= other.start[axis] <= last:
+                rivals.append(other)
+            else:
+                apart.append(other)
         work.spend(len(kept) // 8 + 3 * len(rivals))
         new = [segment]
         for rival in rivals:
@@ -342,14 +365,14 @@ def _envelope(segments: list[Segment], axis: int, stride: int, work: Work) -> li
 
 def _not_beaten(segment: Segment, rival: Segment, axis: int, stride: int) -> Sequence[Segment]:
     """Both are straight, so the rival beats one stretch of the segment. This is the rest."""
-    shift = (rival.start[axis] - segment.start[axis]) // stride
+    shift = (rival.start[axis] - segment.start[axis]) // stride  # the t at which the rival starts
     first, last = max(0, shift), min(segment.steps, shift + rival.steps)
     if first > last:
         return (segment,)
     for place, ours in enumerate(segment.start):
         our_step = segment.step[place] if segment.steps else 0
         their_step = rival.step[place] if rival.steps else 0
-        lead = rival.start[place] - shift * their_step - ours
+        lead = rival.start[place] - shift * their_step - ours  # by how much the rival is larger at t = 0
         first, last = _steps_within(lead, their_step - our_step, 0, first, last)
         if first > last:
             return (segment,)

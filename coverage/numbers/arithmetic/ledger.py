@@ -30,8 +30,15 @@ class Frame:
     window: Window
 
 
-Value = tuple[int, Front] | None
+PricedFront = tuple[int, Front] | None
 """A front and what each of its outcomes costs on top, or None where there is no outcome."""
+
+
+def dearer(priced: PricedFront, extra: int) -> PricedFront:
+    if priced is None:
+        return None
+    cost, front = priced
+    return cost + extra, front
 
 
 class Ledger:
@@ -39,19 +46,20 @@ class Ledger:
 
     def __init__(self, strict: Sequence[int], size: int, never: int, dtype: Any) -> None:
         self.never, self.dtype, self.zero = never, dtype, (0,) * size
-        self.nothing = Front((Segment(self.zero),))
+        self.nothing = Front((Segment(self.zero),))  # it costs nothing, and adds to no sum
         self._arithmetic = Arithmetic(strict, size, fits_64_bits=dtype is not object)
         self._fronts = Bounded[tuple[Segment, ...], Front](thresholds.KEPT_FRONTS)
         self._frames = Bounded[Window, Frame](thresholds.KEPT_FRONTS)
-        self._results = Bounded[object, Value](thresholds.KEPT_FRONTS)
+        self._results = Bounded[object, PricedFront](thresholds.KEPT_FRONTS)
 
     def frame(self, window: Window) -> Frame:
         return self._frames.get(window) or self._frames.keep(window, Frame(window))
 
-    def _kept(self, segments: list[Segment]) -> Value:
+    def _kept(self, segments: list[Segment]) -> PricedFront:
+        """Their least cost, and the one front that has them with that cost taken out."""
         if not segments:
             return None
-        least = min(min(segment.start[0], segment.at(segment.steps)[0]) for segment in segments)
+        least = min(segment.least_cost for segment in segments)
         lower = (-least, *self.zero[1:])
         key = tuple(segment.moved(lower) for segment in segments)
         if key == self.nothing.segments:
@@ -60,13 +68,14 @@ class Ledger:
 
     def single(self, outcome: Outcome) -> Front:
         """Of one outcome that costs nothing."""
-        value = self._kept([Segment(outcome)])
-        return value[1] if value else self.nothing
+        _, front = self._kept([Segment(outcome)]) or (0, self.nothing)
+        return front
 
-    def value(self, segments: Iterable[Segment], work: Work) -> Value:
+    def front_of(self, segments: Iterable[Segment], work: Work) -> PricedFront:
         return self._kept(self._arithmetic.pruned(segments, (), work))
 
-    def sum(self, ours: Front, theirs: Front, frame: Frame, work: Work) -> Value:
+    def sum(self, ours: Front, theirs: Front, frame: Frame, work: Work) -> PricedFront:
+        """The front of all ways to add one outcome of each, within a frame."""
         key = (ours, theirs, frame) if id(ours) < id(theirs) else (theirs, ours, frame)
         try:
             return self._results[key]
@@ -74,39 +83,51 @@ class Ledger:
             segments = self._arithmetic.sums(ours.segments, theirs.segments, frame.window, work)
             return self._results.keep(key, self._kept(segments))
 
-    def union(self, costs: Mapping[Front, int], frame: Frame, work: Work) -> Value:
+    def union(self, costs: Mapping[Front, int], frame: Frame, work: Work) -> PricedFront:
         """The best of several fronts, each with what it costs on top."""
         if len(costs) < 2:
             return next(((cost, front) for front, cost in costs.items()), None)
         least = min(costs.values())
-        key = frozenset([(front, cost - least) for front, cost in costs.items()]), frame
+        surcharges = frozenset([(front, cost - least) for front, cost in costs.items()])
+        key = surcharges, frame
         try:
             found = self._results[key]
         except KeyError:
             work.spend(3 * sum(len(front.segments) for front in costs))
-            moved = (s.moved((cost, *self.zero[1:])) for front, cost in key[0] for s in front.segments)
+            moved = (
+                segment.moved((surcharge, *self.zero[1:]))
+                for front, surcharge in surcharges
+                for segment in front.segments
+            )
             found = self._results.keep(key, self._kept(self._arithmetic.pruned(moved, frame.window, work)))
-        return found and (found[0] + least, found[1])
+        return dearer(found, least)
 
     def beside(self, front: Front, amounts: Sequence[Any], window: Window, work: Work) -> Any:
-        """For arrays of amounts, the least cost that brings each into the window, or `never`."""
+        """For many outcomes at once, the least cost in a front that brings each into the window, or `never`.
+
+        `amounts` has an array for each sum, with an entry for each outcome.
+        """
         least = np.full(len(amounts[0]), self.never, self.dtype)
         work.spend(len(front.segments) * len(window) * (15 + len(least) // 100))
         for start, step, steps in front.segments:
-            first: Any = 0
+            first: Any = 0  # by outcome, the segment's first and last point that keep to the window
             last: Any = steps
             for place, low, high, _ in window:
                 amount, stride = amounts[place - 1], step[place] if steps else 0
-                rooms = [(high - start[place] - amount, stride)]
-                rooms += [] if low is None else [(amount + (start[place] - low), -stride)]
-                for room, use in rooms:  # t * use <= room
-                    if use > 0:
-                        last = np.minimum(last, room // use)
-                    elif use < 0:
-                        first = np.maximum(first, -(room // -use))
-                    else:
-                        last = np.where(room < 0, -1, last)
+                first, last = _steps_within(stride, high - start[place] - amount, first, last)
+                if low is not None:
+                    first, last = _steps_within(-stride, amount + (start[place] - low), first, last)
             slope = step[0] if steps else 0
-            costs = start[0] + slope * np.asarray(np.clip(first if slope > 0 else last, 0, steps), self.dtype)
+            cheapest = np.clip(first if slope > 0 else last, 0, steps)
+            costs = start[0] + slope * np.asarray(cheapest, self.dtype)
             least = np.minimum(least, np.where(first <= last, costs, self.never))
         return least
+
+
+def _steps_within(stride: int, room: Any, first: Any, last: Any) -> tuple[Any, Any]:
+    """For each entry of the arrays, those t from first to last for which `t * stride <= room`."""
+    if stride > 0:
+        return first, np.minimum(last, room // stride)
+    if stride < 0:
+        return np.maximum(first, -(room // -stride)), last
+    return first, np.where(room < 0, -1, last)
