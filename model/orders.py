@@ -18,6 +18,8 @@ from surefoot.model.variables import ValueList, Variable
 _Reader = Callable[[str], list[tuple[int, int]]]
 """From a cell to its choices."""
 
+_DOES_NOT_APPLY = ("-", "n/a", "null")
+
 
 @dataclass(frozen=True)
 class Order:
@@ -51,11 +53,12 @@ def parse_orders(
                 continue
             numerals = grid.numerals()
             readers = columns.readers(grid, numerals, warnings)
+            width = max(n for n, heading in enumerate(grid.header.cells) if heading) + 1
             for row in grid.rows:
                 if not row.struck.isdisjoint(readers):
                     unused(warnings, grid.place(row), "the struck-through row")
                 elif row.cells != grid.header.cells:
-                    order = _order(grid, row, readers)
+                    order = _order(grid, row, readers, width)
                     numerals.report(warnings, order.place)
                     if order.choices or order.fault:
                         orders.append(order)
@@ -117,10 +120,14 @@ class _Columns:
         variables = self._problem.variables
         if isinstance(meaning, int):
             positions = Positions(variables[meaning], numerals)
-            gone = ("-", "n/a", "null") if variables[meaning].absent is not None else ()
-            return lambda text: (
-                [] if folded(text) in gone and positions.find(text) is None else [(meaning, positions[text])]
-            )
+            conditional = variables[meaning].absent is not None
+
+            def read_one(text: str) -> list[tuple[int, int]]:
+                if conditional and folded(text) in _DOES_NOT_APPLY and positions.find(text) is None:
+                    return []
+                return [(meaning, positions[text])]
+
+            return read_one
         members = [variables[index] for index in meaning.members]
         values = tuple(member.name[len(meaning.name) + 1 : -1] for member in members)
         skus = tuple(member.skus[1] if member.skus else "" for member in members)
@@ -153,14 +160,16 @@ def _check_no_slip(grid: Grid, column: int, missing: dict[str, Variable]) -> Non
             raise InputError(f"unknown variable {heading!r}; {hint}", grid.place(grid.header, column))
 
 
-def _order(grid: Grid, row: Row, readers: dict[int, _Reader]) -> Order:
-    place, width = grid.place(row), max(n for n, heading in enumerate(grid.header.cells) if heading) + 1
+def _order(grid: Grid, row: Row, readers: dict[int, _Reader], width: int) -> Order:
+    """`width` counts the columns up to the last heading."""
+    place = grid.place(row)
     if grid.sheet.is_text and (any(row.cells[width:]) or len(row.cells) < width):
         return Order(place, (), f"the row has {len(row.cells)} cells, but the header has {width}")
+    choices: dict[int, int] = {}
     try:
-        cells = ((grid.cell(row, column), read) for column, read in readers.items())
-        return Order(
-            place, tuple(dict(choice for cell, read in cells if cell for choice in read(cell)).items())
-        )
+        for column, read in readers.items():
+            if cell := grid.cell(row, column):
+                choices.update(read(cell))
     except InputError as error:
         return Order(place, (), error.cause)
+    return Order(place, tuple(choices.items()))

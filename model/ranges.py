@@ -107,6 +107,9 @@ class Range(Sequence[Any]):
 
     def find(self, value: object) -> int | None:
         number = None if isinstance(value, str) else exact(value)
-        if number is None or (offset := self.offset(number)).denominator > 1:
+        if number is None:
             return None
-        return int(offset) if 0 <= offset < self.size else None
+        # The `offset`, in integers, since fractions are slow.
+        from_start = number.numerator * 10**self.places - self.start * number.denominator
+        position, rest = divmod(from_start, self.step * number.denominator)
+        return position if not rest and 0 <= position < self.size else None

@@ -32,7 +32,9 @@ BY_VALUE: dict[str, Any] = {
 
 def spell(value: Value) -> str:
     """A value as bare text, as in a JSON key, a spreadsheet cell or a command line."""
-    return value if isinstance(value, str) else json.dumps(value)
+    if isinstance(value, str):
+        return value
+    return str(value) if type(value) is int else json.dumps(value)  # `str` is many times quicker
 
 
 def quote(value: object) -> str:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from surefoot.model import limits
 from surefoot.model.errors import InputError, shortened
@@ -32,8 +33,10 @@ class Record:
     row: Row
 
     def __getitem__(self, key: str) -> str:
-        text = self.grid.cell(self.row, self.columns.get(key))
-        return text[1:] if _ESCAPE.match(text) else text
+        if key not in self.columns:
+            return ""
+        text = self.grid.cell(self.row, self.columns[key])
+        return text[1:] if "'" in text and _ESCAPE.match(text) else text
 
     def whole(self, key: str) -> str:
         """A cell of whole numbers, without the .0 that some programs add."""
@@ -42,14 +45,18 @@ class Record:
     def place(self, key: str = "") -> str:
         return self.grid.sheet.place(self.row.number, self.columns.get(key))
 
-    def numbers(self, key: str) -> list[int]:
+    def numbers(self, key: str) -> tuple[int, ...]:
         """Those of a key such as "name #"."""
-        start = key.removesuffix("#")
-        return sorted(int(own.removeprefix(start)) for own in self.columns if own.startswith(start))
+        return _numbers_after(key.removesuffix("#"), tuple(self.columns))
+
+
+@lru_cache(maxsize=16)  # each row of a sheet asks the same
+def _numbers_after(start: str, keys: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(sorted(int(key.removeprefix(start)) for key in keys if key.startswith(start)))
 
 
 def whole(text: str) -> str:
-    found = _WHOLE.fullmatch(text)
+    found = text and _WHOLE.fullmatch(text)
     return found[1] if found else str(text)
 
 

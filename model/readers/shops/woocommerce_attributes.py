@@ -3,7 +3,6 @@
 import html
 import re
 import unicodedata
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -19,7 +18,9 @@ _COMMA = re.compile(r"(?<!\\),")
 
 def shown(text: str) -> str:
     """A text as the shop shows it. The exporter leaves &amp; in some columns, and not in others."""
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text).replace("\\,", ",")
+    if "&" in text:
+        text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    return str(text).replace("\\,", ",")
 
 
 def _slug(text: str) -> str:
@@ -40,14 +41,16 @@ class Entry(NamedTuple):
 
 def entries(record: Record) -> list[Entry]:
     """One attribute may have other numbers in other rows."""
-    found, seen = [], Counter[str]()
+    found = []
+    seen: dict[str, int] = {}
     for number in record.numbers("values #"):
         label, text = shown(record[f"name {number}"]), str(record[f"values {number}"])
         if text and not label:
             raise InputError(f"attribute {number} has a value, but no name", record.place(f"values {number}"))
         if label:
-            found.append(Entry(label, text, number, record.whole(f"global {number}"), seen[label.casefold()]))
-            seen[label.casefold()] += 1
+            rank = seen.get(label.casefold(), 0)
+            seen[label.casefold()] = rank + 1
+            found.append(Entry(label, text, number, record.whole(f"global {number}"), rank))
     return found
 
 
@@ -127,7 +130,7 @@ class Attributes:
 
         label = entry.label.casefold()
         free = [one for one in self._all if one.entry.label.casefold() == label and one not in taken]
-        return max(free, key=likeness, default=None)
+        return free[0] if len(free) == 1 else max(free, key=likeness, default=None)
 
     def _tell_apart(self) -> None:
         labels, names = {option.name for option in self.options}, set[str]()

@@ -5,6 +5,7 @@ The exporter translates the headings, but not the order of the columns, and not 
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from surefoot.model.errors import InputError
 from surefoot.model.readers.common.notes import guessed
@@ -62,6 +63,7 @@ def types(text: str) -> set[str]:
     return set(re.split(r"\s*,\s*", text.lower()))
 
 
+@lru_cache(maxsize=64)  # an export has few types, in very many rows
 def is_variation(text: str) -> bool:
     return bool(types(text) & {"variation", "subscription_variation"})
 
