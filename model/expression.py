@@ -109,6 +109,11 @@ def quotient(
     return Fraction(above, below) if above is not None and below else None
 
 
+def just_when(first: Expression, second: Expression) -> Expression:
+    """That two conditions both hold, or neither does."""
+    return ("and", ("or", ("not", first), second), ("or", first, ("not", second)))
+
+
 def terms_of(expression: Expression) -> Iterator[tuple[Any, ...]]:
     """The expression and all within it, but for plain integers."""
     pending = [expression]

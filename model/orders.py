@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from surefoot.model.errors import InputError, closest, suggestion
 from surefoot.model.problem import Problem
-from surefoot.model.readers.common.cells import Headings, Positions, folded
+from surefoot.model.readers.common.cells import Headings, Positions, folded, several
 from surefoot.model.readers.common.notes import unused
 from surefoot.model.readers.common.numerals import Numerals
 from surefoot.model.readers.common.packing import is_zip, unpack
@@ -129,14 +129,14 @@ class _Columns:
 
             return read_one
         members = [variables[index] for index in meaning.members]
-        values = tuple(member.name[len(meaning.name) + 1 : -1] for member in members)
+        values = tuple(member.member_value for member in members)
         skus = tuple(member.skus[1] if member.skus else "" for member in members)
         positions = Positions(
             Variable(meaning.name, values, labels=tuple(m.label for m in members), skus=skus)
         )
 
         def read(text: str) -> list[tuple[int, int]]:
-            words = [text] if positions.find(text) is not None else re.split(r"\s*[;,|\n]\s*", text)
+            words = [text] if positions.find(text) is not None else several(text)
             picked = {
                 positions[w]
                 for w in words

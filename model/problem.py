@@ -188,6 +188,11 @@ class Problem:
     def taxed(self) -> bool:
         return any(line.tax for line in (*self.price_lines, *self.tail_lines))
 
+    def with_lines(self, lines: Sequence[PriceLine]) -> "Problem":
+        """With these price lines. The tail starts at the first that reads the subtotal."""
+        head = next((number for number, line in enumerate(lines) if line.reads_subtotal), len(lines))
+        return replace(self, price_lines=tuple(lines[:head]), tail_lines=tuple(lines[head:]))
+
     def payable(self) -> "Problem":
         """With the values' own prices rounded as lines are, if it has a currency or lines."""
         least = places(self.currency)

@@ -119,6 +119,16 @@ class Variable:
         )
 
     @property
+    def short_name(self) -> str:
+        """What it is called inside its part: `width` for `module[2].width`."""
+        return self.name.removeprefix(f"{self.copy}.") if self.copy else self.name
+
+    @property
+    def member_value(self) -> str:
+        """The value that a member of a list stands for: `wifi` for `cards[wifi]`."""
+        return self.name[len(self.member_of) + 1 : -1]
+
+    @property
     def is_range(self) -> bool:
         return type(self.values) is Range
 

@@ -172,14 +172,14 @@ class Checker:
     def types(self, term: _Term) -> set[type]:
         it = self.resolved(term)
         if isinstance(it, Several):
-            first = it.members[0].variable.name[len(it.name) + 1 : -1]
+            first = it.members[0].variable.member_value
             hint = f"write '{first}' in {it.name}, count({it.name}) or sum({it.name}.ATTRIBUTE)"
             raise error_at(f"{it} takes several values; {hint}", term.column)
         if isinstance(it, Span):
             raise error_at("an interval can only follow 'in'", term.column)
         if isinstance(it, Column):
             if it.variable.text:
-                name = it.variable.name.removeprefix(f"{it.variable.copy}.")
+                name = it.variable.short_name
                 raise error_at(f"{it} is free text, of which only length({name}) can be read", term.column)
             return it.types
         return {type(it.value) if isinstance(it, Literal) else bool if isinstance(it, Truth) else Fraction}

@@ -127,7 +127,7 @@ class Lookup:
                 yield from (f"{name}.{own}" for own in self._own_names(part.copies[0]))
 
     def _own_names(self, copy: Copy) -> list[str]:
-        return [self.variables[index].name.removeprefix(f"{copy.name}.") for index in copy.variables]
+        return [self.variables[index].short_name for index in copy.variables]
 
     def _present(self) -> list[Copy]:
         return [*self._scope.needed, *self._bound.values()]

@@ -55,6 +55,12 @@ class Copy:
         if self.part:
             yield from self.part.within.lineage()
 
+    def neighbour(self, step: int) -> "Copy | None":
+        """None beyond the first or last copy."""
+        copies = self.part.copies if self.part else []
+        number = self.number + step
+        return copies[number - 1] if 1 <= number <= len(copies) else None
+
     def there(self, mentions: Collection[int]) -> Cube:
         """What says that it is there: if possible one of the variables `mentions`, and one of few values."""
         if self.part is None or self.counts is None:
@@ -100,7 +106,7 @@ class Route(NamedTuple):
     step: int = 0
 
 
-_STEPS = {"next": 1, "previous": -1}
+STEPS = {"next": 1, "previous": -1}
 
 
 class Scope:
@@ -123,8 +129,8 @@ class Scope:
                 if found := self._within(copy, name, bound, loose):
                     return found
             word, _, rest = name.partition(".")
-            if self.copy.part and rest and (step := _STEPS.get(word.lower())):
-                neighbour = self._neighbour(step) or self.copy
+            if self.copy.part and rest and (step := STEPS.get(word.lower())):
+                neighbour = self.copy.neighbour(step) or self.copy
                 if found := self._within(neighbour, rest, bound, loose) or _index(neighbour, rest):
                     return found._replace(step=step)
         return _index(self.copy, name) if loosely else None
@@ -132,7 +138,7 @@ class Scope:
     def follow(self, route: Route) -> None:
         """Notes that a route is really used."""
         if route.step:
-            neighbour = self._neighbour(route.step)
+            neighbour = self.copy.neighbour(route.step)
             self.lacking |= neighbour is None
             self.needed.append(neighbour or self.copy)
 
@@ -143,11 +149,6 @@ class Scope:
     def when(self, condition: Expression, *others: Expression) -> Expression:
         """A condition that also asks for the `guard`. `others` are what goes with it, such as an amount."""
         return 0 if self.lacking else both(self.guard(mentioned(("and", condition, *others))), condition)
-
-    def _neighbour(self, step: int) -> Copy | None:
-        copies = self.copy.part.copies if self.copy.part else []
-        number = self.copy.number + step
-        return copies[number - 1] if 1 <= number <= len(copies) else None
 
     def _within(self, copy: Copy, name: str, bound: Bound, loosely: bool) -> Route | None:
         full = copy.full_name(name)

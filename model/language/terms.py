@@ -176,10 +176,7 @@ class Several:
     def mask_by_member(self, literal: Literal) -> list[int]:
         """The members that have a written value."""
         first = self.members[0]
-        values = [
-            m.entries[1] if first.attribute else m.variable.name[len(self.name) + 1 : -1]
-            for m in self.members
-        ]
+        values = [m.entries[1] if first.attribute else m.variable.member_value for m in self.members]
         listed = Variable(self.name, tuple(dict.fromkeys(values)))
         mask = Column(0, listed).mask(literal)
         return [

@@ -6,7 +6,7 @@ fixed in a request, and adds none.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from math import prod
@@ -24,13 +24,14 @@ from surefoot.model.expression import (
     SUBTOTAL,
     Expression,
     checked_size,
+    just_when,
     mentioned,
     reads,
     replaced,
 )
 from surefoot.model.language.arrays import Formula, labels_of
 from surefoot.model.language.ratios import addends, times
-from surefoot.model.pricing.lines import FormulaLine, PriceLine
+from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.problem import Problem
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
@@ -122,8 +123,7 @@ def _conditions_named(problem: Problem) -> Problem:
         if term not in known:
             known[term] = len(variables)
             variables.append(Variable(f"(condition {len(known)} of {line})", (False, True), hidden=True))
-            holds = ("is", known[term], 2)
-            tie = ("and", ("or", ("not", holds), term), ("or", holds, ("not", term)))
+            tie = just_when(("is", known[term], 2), term)
             rules.append(Rule(tie, name=f"price {line!r}"))
         return ("is", known[term], 2)
 
@@ -152,14 +152,7 @@ def _first_written_out(problem: Problem) -> Problem:
     except InputError as error:
         advice = "move the lines that do not read the subtotal above those that do"
         raise InputError(f"{error.cause}; {advice}", f"price {line.name!r}") from None
-    return _with_lines(
-        problem, [*problem.price_lines, replace(line, top=top, bottom=bottom, when=when), *rest]
-    )
-
-
-def _with_lines(problem: Problem, lines: Sequence[PriceLine]) -> Problem:
-    head = next((number for number, line in enumerate(lines) if line.reads_subtotal), len(lines))
-    return replace(problem, price_lines=tuple(lines[:head]), tail_lines=tuple(lines[head:]))
+    return problem.with_lines([*problem.price_lines, replace(line, top=top, bottom=bottom, when=when), *rest])
 
 
 def _share_as_subtotal(problem: Problem) -> Problem | None:
@@ -190,4 +183,4 @@ def _share_as_subtotal(problem: Problem) -> Problem | None:
     share /= MONEY_SCALE // 10**problem.decimals
     top = ("add", times(share.numerator, SUBTOTAL), *(times(term, share.denominator) for term in terms[()]))
     moved = replace(line, top=top, bottom=line.bottom * share.denominator)
-    return _with_lines(problem, [moved, *problem.price_lines[1:], *problem.tail_lines])
+    return problem.with_lines([moved, *problem.price_lines[1:], *problem.tail_lines])

@@ -111,11 +111,11 @@ def add_test(
 def _chosen(draft: Draft, name: str, value: object) -> list[tuple[str, Value]]:
     variables = draft.names.variables
     if listed := draft.names.lists.get(name):
-        members = [variables[index].name for index in listed.members]
-        offered = Positions(Variable(name, tuple(member[len(name) + 1 : -1] for member in members)))
+        members = [variables[index] for index in listed.members]
+        offered = Positions(Variable(name, tuple(member.member_value for member in members)))
         items = value if isinstance(value, list) else [value]
         taken = {offered[item if isinstance(item, str) else quote(item)] for item in items}
-        return [(member, position in taken) for position, member in enumerate(members)]
+        return [(member.name, position in taken) for position, member in enumerate(members)]
     variable = variables[draft.names.index(name)]
     if variable.context:
         raise InputError(f"{name!r} is set by the shop, so it belongs under 'context'")

@@ -27,6 +27,15 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def several(text: str) -> list[str]:
+    """The values of a list that stand in one cell."""
+    return re.split(r"\s*[;,|\n]\s*", text)
+
+
+def without_unit(text: str, unit: str) -> str:
+    return text.removesuffix(unit).strip() if unit and text.endswith(unit) else text
+
+
 def _loosely(text: str) -> str | Decimal:
     """A key that is equal for texts that differ in letter case, in spacing, or as 1 and 1.0 do."""
     return Decimal(text.replace(",", ".")) if _DECIMAL.fullmatch(text) else folded(text)
@@ -81,8 +90,7 @@ class Positions(dict[str, int]):
         """The number that a text is, with or without the unit."""
         if not self.variable.is_numeric:
             return None
-        unit = self.variable.unit
-        bare = text.removesuffix(unit).strip() if unit and text.endswith(unit) else text
+        bare = without_unit(text, self.variable.unit)
         values = [number for number in meanings(bare) if self.variable.find(number) is not None]
         if not values:
             return next((n for n in meanings(bare) if self._scale.fits(n)), None)

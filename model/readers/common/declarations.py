@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, shortened
-from surefoot.model.expression import TOTAL, Expression, mentioned
+from surefoot.model.expression import TOTAL, Expression, just_when, mentioned
 from surefoot.model.language import ratios
 from surefoot.model.language.lookup import Declared, Definition, NotYetRead
 from surefoot.model.language.meaning import Language
@@ -246,8 +246,8 @@ class Declarations:
         for index in self._conditions[condition]:
             variable = self.names.variables[index]
             there = ("is", index, variable.present)
-            self._applies[index] = ("and", ("or", ("not", there), holds), ("or", there, ("not", holds)))
-            subject = variable.label or variable.name.removeprefix(f"{copy.name}.")
+            self._applies[index] = just_when(there, holds)
+            subject = variable.label or variable.short_name
             subject += f" of {copy.label}" if copy.part else ""
             message = f"{subject} applies just when {shortened(variable.when)}."
             name = f"when {variable.name} applies"

@@ -32,10 +32,8 @@ from surefoot.model.product.bill import BillLine
 from surefoot.model.product.expectations import Expectation
 from surefoot.model.readers.common.copies import described
 from surefoot.model.readers.common.declarations import Declarations
-from surefoot.model.readers.common.declarations import counts as counts
 from surefoot.model.readers.common.divisions import never_zero
 from surefoot.model.readers.common.guards import ALWAYS, Dates, only_where, periods
-from surefoot.model.readers.common.lists import Select as Select
 from surefoot.model.readers.common.money import Money, is_money
 from surefoot.model.readers.common.notes import kept, note
 from surefoot.model.rule import Rule
@@ -69,16 +67,13 @@ class Draft(Declarations):
             for number, dates in self._dated_lines.items():
                 guard = ((calendar.variable, dates.mask(calendar)),)
                 lines[number] = replace(lines[number], when=both(guard, lines[number].when))
-        head = next((number for number, line in enumerate(lines) if line.reads_subtotal), len(lines))
         return Problem(
             tuple(variables),
             tuple(constraints),
             warnings=kept(self.warnings),
             lists=tuple(self.names.lists.values()),
             currency=self.money.currency,
-            price_lines=tuple(lines[:head]),
             sku_tables=tuple(self.sku_tables),
-            tail_lines=tuple(lines[head:]),
             parts=tuple(described(part, variables) for part in self.declared.parts.values()),
             outputs=tuple(self._outputs.values()),
             bill_lines=tuple(self.bill),
@@ -87,7 +82,7 @@ class Draft(Declarations):
             calendar=calendar,
             time_zone=self.time_zone,
             tests=tuple(self.tests),
-        )
+        ).with_lines(lines)
 
     # Constraints
 

@@ -10,7 +10,9 @@ from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.product.texts import FreeText
 from surefoot.model.ranges import Range
 from surefoot.model.readers.common.cells import Positions, attribute, typed
-from surefoot.model.readers.common.draft import Draft, Select, counts
+from surefoot.model.readers.common.declarations import counts
+from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of, typed_as

@@ -14,9 +14,19 @@ from surefoot.model.language.scope import Copy
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.product.texts import FreeText
 from surefoot.model.ranges import Range, exact, plain
-from surefoot.model.readers.common.cells import Positions, attribute, flag, folded, is_flag, typed
-from surefoot.model.readers.common.draft import Draft, Select, counts
+from surefoot.model.readers.common.cells import (
+    Positions,
+    attribute,
+    flag,
+    folded,
+    is_flag,
+    typed,
+    without_unit,
+)
+from surefoot.model.readers.common.declarations import counts
+from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.intervals import Interval, interval
+from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Scale, any_meaning, meanings
@@ -281,7 +291,7 @@ class EntryReader:
         if not (text := row[key]):
             return None
         with at(row.place(key)):
-            if (number := self._numerals.read(_without(unit, text), scale)) is None:
+            if (number := self._numerals.read(without_unit(text, unit), scale)) is None:
                 raise InputError(f"expected a number, found {quote(text)}")
         self._numerals.report(self._warnings, row.place(key))
         return number
@@ -424,13 +434,9 @@ def _column(rows: list[SheetRecord], key: str, read: Callable[[str], T]) -> dict
     return _cells(rows, key, lambda row: read(row[key]))
 
 
-def _without(unit: str, text: str) -> str:
-    return text.removesuffix(unit).strip() if unit and text.endswith(unit) else text
-
-
 def _scale_of_range(row: SheetRecord, unit: str) -> Scale:
     """What those numbers of a range that leave no doubt tell of its others."""
-    least, most, step = (meanings(_without(unit, row[key])) for key in ("min", "max", "step"))
+    least, most, step = (meanings(without_unit(row[key], unit)) for key in ("min", "max", "step"))
     step = step or [Fraction(1)]
     sure = [own[0] for own in (least, most, step) if len(own) == 1]
     whole = bool(sure) and all(number.denominator == 1 for number in sure)

@@ -8,7 +8,7 @@ from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.product.dates import zone_of
 from surefoot.model.ranges import plain
 from surefoot.model.readers.common.additions import add_test, set_exchange
-from surefoot.model.readers.common.cells import Headings, Positions, flag, folded
+from surefoot.model.readers.common.cells import Headings, Positions, flag, folded, several
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import note, unused
@@ -182,7 +182,7 @@ class TestSheet:
             test.outputs[name] = plain(number)
         elif kind == "list":
             none = folded(text) in ("-", "none") and f"{name}[{text}]" not in names.indices
-            words = [text] if f"{name}[{text}]" in names.indices else re.split(r"\s*[;,|\n]\s*", text)
+            words = [text] if f"{name}[{text}]" in names.indices else several(text)
             test.choices[name] = [] if none else [str(word) for word in words if word]
         else:
             variable = names.variables[names.indices[name]]

@@ -18,7 +18,7 @@ from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import is_remark, may_head, report_column
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.tables import add_named
-from surefoot.model.readers.sheets.vocabulary import Values, short_name
+from surefoot.model.readers.sheets.vocabulary import Values
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable, quote, spell
 
@@ -245,8 +245,7 @@ class _Marks:
                 note(
                     draft.warnings,
                     place,
-                    f"{short_name(variable)!r} has one default for every {short_name(trim)}, "
-                    f"which is {taken}",
+                    f"{variable.short_name!r} has one default for every {trim.short_name}, which is {taken}",
                 )
         headed = set(self._trims.columns.values())
         if lacking := [_label(trim, p) for p in range(trim.real_values) if p not in headed]:
@@ -262,7 +261,7 @@ def _label(variable: Variable, position: int) -> str:
 
 
 def _shown(variable: Variable, position: int) -> str:
-    name = variable.label or short_name(variable)
+    name = variable.label or variable.short_name
     return name if variable.values[position] is True else f"{name} {_label(variable, position)}"
 
 

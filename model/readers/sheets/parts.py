@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from surefoot.model.errors import InputError, at, suggestion
-from surefoot.model.language.scope import Copy
+from surefoot.model.language.scope import STEPS, Copy
 from surefoot.model.limits import MAX_NESTING
 from surefoot.model.readers.common.cells import Headings, folded
 from surefoot.model.readers.common.draft import Draft
@@ -112,12 +112,12 @@ class Parts:
         names = self._draft.names
         if not copy.part:
             return Headings(names)
-        own = {names.variables[index].name.removeprefix(f"{copy.name}."): index for index in copy.variables}
+        own = {names.variables[index].short_name: index for index in copy.variables}
         path = re.sub(r"\[\d+\]", "", copy.name).split(".")
         starts = [".".join(path[n:]) for n in range(len(path))]
         aliases = {f"{start}.{name}": index for start in starts for name, index in own.items()}
-        for word, number in (("next", copy.number + 1), ("previous", copy.number - 1)):
-            other = copy.part.copies[number - 1] if 1 <= number <= len(copy.part.copies) else copy
+        for word, step in STEPS.items():
+            other = copy.neighbour(step) or copy
             aliases |= {f"{word}.{name}": index for name, index in zip(own, other.variables, strict=True)}
         return Headings(names, own, aliases, self.headings(copy.part.within))
 

@@ -18,7 +18,7 @@ from surefoot.model.readers.common.numerals import Number, Numerals, Scale, any_
 from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.tables import add_named
-from surefoot.model.readers.sheets.vocabulary import Found, Values, short_name
+from surefoot.model.readers.sheets.vocabulary import Found, Values
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable, quote
 
@@ -153,7 +153,7 @@ class SizeGrids:
         found, text = {}, folded(text).replace("_", " ")
         initials = re.fullmatch(r"(\w)\s*[\\/x\u00d7]\s*(\w)(\s*\(.*)?", text)
         for index in self._measures:
-            for word in filter(None, (short_name(self._variables[index]), self._variables[index].label)):
+            for word in filter(None, (self._variables[index].short_name, self._variables[index].label)):
                 word = folded(word).replace("_", " ")
                 if at := re.search(rf"(?<!\w){re.escape(word)}s?(?!\w)", text):
                     found[index] = at.start()
@@ -197,13 +197,13 @@ class SizeGrids:
             return pairs[0]
         pairs = [*pairs, pairs[0][::-1]] if len(pairs) == 1 else pairs or list(permutations(pool, 2))
         best = [pair for pair in pairs if fit(pair) == max(map(fit, pairs))]
-        usual = [pair for pair in best if folded(short_name(self._variables[pair[1]])) in _ACROSS]
+        usual = [pair for pair in best if folded(self._variables[pair[1]].short_name) in _ACROSS]
         if len(best) > 1 and len(usual) != 1 and len(corner) != 2:
             raise InputError(
                 "the grid does not name its sizes; write SIDE \\ TOP in its corner, as height \\ width"
             )
         chosen = (usual or best)[0]
-        side, top = (short_name(self._variables[index]) for index in chosen)
+        side, top = (self._variables[index].short_name for index in chosen)
         meaning, advice = (
             f"{top} along the top and {side} down the side",
             f"write {side} \\ {top} in its corner",
@@ -256,7 +256,7 @@ class SizeGrids:
             guessed(
                 self._draft.warnings,
                 place,
-                f"each {short_name(variable)} of the grid",
+                f"each {variable.short_name} of the grid",
                 f"{word} that size",
                 advice,
             )

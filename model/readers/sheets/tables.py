@@ -28,7 +28,6 @@ from surefoot.model.readers.sheets.columns import (
 from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Grid, Row
 from surefoot.model.readers.sheets.masks import Masks
-from surefoot.model.readers.sheets.vocabulary import short_name
 
 _DATES = ("from", "until")
 _KEYS = {
@@ -99,7 +98,7 @@ def _beside_neighbours(grid: Grid, draft: Draft, headings: Headings) -> Iterator
     with draft.inside(draft.copy):
         for heading in grid.header.cells if draft.copy.part else ():
             if (word := _NEIGHBOUR.match(heading)) and headings.known(heading):
-                name = short_name(draft.names.variables[headings.index(heading)])
+                name = draft.names.variables[headings.index(heading)].short_name
                 draft.language.variable(word[0].lower() + name)
         yield
 
@@ -249,7 +248,7 @@ def _check_not_a_variable(grid: Grid, column: int, draft: Draft, lacking: list[i
     heading, names = grid.header.cells[column], draft.names
     texts = {text for row in grid.rows[:50] for text in row.cells[column : column + 1] if text} - {"*"}
     missing = [
-        replace(v, name=short_name(v)) if v.copy else v
+        replace(v, name=v.short_name) if v.copy else v
         for v in map(names.variables.__getitem__, lacking[:5000])
     ]
     with grid.at(grid.header, column):

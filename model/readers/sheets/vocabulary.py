@@ -8,15 +8,10 @@ from itertools import pairwise
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.problem import Names
 from surefoot.model.readers.common.cells import Headings, Positions, folded
-from surefoot.model.variables import Variable, quote, spell
+from surefoot.model.variables import quote, spell
 
 Found = tuple[int, int]
 """A variable and a position."""
-
-
-def short_name(variable: Variable) -> str:
-    """What it is called inside its part."""
-    return variable.name.removeprefix(f"{variable.copy}.") if variable.copy else variable.name
 
 
 class Values:
@@ -37,7 +32,7 @@ class Values:
                     }:
                         found[text].append((index, position))
             if variable.member_of:
-                found[folded(variable.name[len(variable.member_of) + 1 : -1])].append((index, 1))
+                found[folded(variable.member_value)].append((index, 1))
         return found
 
     def named(self, text: str) -> list[Found]:
