@@ -19,7 +19,7 @@ from surefoot.model.expression import DIVISIONS, SUBTOTAL, TOTAL, Expression, me
 from surefoot.model.language import openness, ratios
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import Ratio
-from surefoot.model.language.scope import Bound, Copy, Repeat, Route, all_there, both
+from surefoot.model.language.scope import Bound, Copy, NameRoute, Repeat, all_there, both
 from surefoot.model.language.terms import Truth
 from surefoot.model.variables import Variable
 
@@ -45,7 +45,9 @@ class Binder:
     the fullest module. `is_plural` tells a list or a part, which is an innermost level of its own.
     """
 
-    def __init__(self, route: Callable[[str, Bound], Route | None], is_plural: Callable[[str], bool]) -> None:
+    def __init__(
+        self, route: Callable[[str, Bound], NameRoute | None], is_plural: Callable[[str], bool]
+    ) -> None:
         self._route, self._is_plural = route, is_plural
 
     def bindings(self, argument: Tree[Token], bound: Bound) -> Iterator[tuple[Bound, tuple[Copy, ...]]]:

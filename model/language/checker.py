@@ -12,7 +12,7 @@ from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression
 from surefoot.model.language import aggregates, openness, ratios
 from surefoot.model.language.aggregates import Each
-from surefoot.model.language.lookup import Lookup
+from surefoot.model.language.lookup import NameLookup
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.language.scope import Copy, all_there, both
 from surefoot.model.language.syntax import error_at
@@ -43,7 +43,7 @@ def _at(column: int) -> Iterator[None]:
 class Checker:
     """Reads one text. If it is `exact`, no `/` rounds down. `zeros` gathers where it divides by zero."""
 
-    def __init__(self, lookup: Lookup, warnings: list[str], exact: bool) -> None:
+    def __init__(self, lookup: NameLookup, warnings: list[str], exact: bool) -> None:
         self.lookup, self.warnings, self.exact, self.zeros = lookup, warnings, exact, lookup.zeros
         self.opens = 0  # how many open conditions stand in numbers
 

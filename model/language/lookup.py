@@ -46,7 +46,7 @@ class Declared:
     outputs: dict[str, Definition | None] = field(default_factory=dict)
 
 
-class Lookup:
+class NameLookup:
     """`money` is the one of `SUBTOTAL` and `TOTAL` that the text may read, if any."""
 
     def __init__(

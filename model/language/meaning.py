@@ -9,7 +9,7 @@ from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression, checked_size
 from surefoot.model.language import openness
 from surefoot.model.language.checker import Checker
-from surefoot.model.language.lookup import Declared, Lookup
+from surefoot.model.language.lookup import Declared, NameLookup
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.language.scope import Copy, Scope
 from surefoot.model.language.syntax import parse
@@ -21,7 +21,7 @@ from surefoot.model.variables import Value, spell
 _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are written out
 
 
-class Amount(NamedTuple):
+class ReadAmount(NamedTuple):
     """`zeros` has a condition for each division, which holds where it divides by zero."""
 
     value: Ratio
@@ -52,11 +52,11 @@ class Language:
         checker, tree = self._parsed(text, warnings, False, money)
         return self._checked(checker.truth(checker.term(tree, 0)).surely)
 
-    def amount(self, text: str, warnings: list[str], money: Expression | None = None) -> Amount:
+    def amount(self, text: str, warnings: list[str], money: Expression | None = None) -> ReadAmount:
         """In an amount, every division with `/` is exact."""
         checker, tree = self._parsed(text, warnings, True, money)
         number = checker.number(checker.term(tree, 0))
-        return Amount(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
+        return ReadAmount(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
 
     def choice(self, text: str, warnings: list[str], code: Callable[[Value, bool], int]) -> Expression:
         """See `Checker.choice`."""
@@ -99,8 +99,8 @@ class Language:
             raise InputError(f"{name!r} is not a variable of each copy")
         return [column.index for column in columns]
 
-    def _lookup(self, money: Expression | None = None) -> Lookup:
-        return Lookup(self._declared, self._vocabulary, self.scope, money)
+    def _lookup(self, money: Expression | None = None) -> NameLookup:
+        return NameLookup(self._declared, self._vocabulary, self.scope, money)
 
     def _parsed(
         self, text: str, warnings: list[str], exact: bool, money: Expression | None = None

@@ -94,7 +94,7 @@ def both(cube: Cube, condition: Expression = 1) -> Expression:
 Bound = Mapping[Repeat, Copy]
 
 
-class Route(NamedTuple):
+class NameRoute(NamedTuple):
     """A name in full, and the parts that it goes `through` without naming a copy.
 
     `index` is no variable: its route has a `number`. `step` is 1 for `next`, and -1 for `previous`.
@@ -120,10 +120,10 @@ class Scope:
         self._vocabulary, self.copy = vocabulary, copy
         self.needed, self.lacking = [copy], False
 
-    def route(self, name: str, bound: Bound, loosely: bool = True) -> Route | None:
+    def route(self, name: str, bound: Bound, loosely: bool = True) -> NameRoute | None:
         """A part that is not bound is entered at its first copy."""
         if self._vocabulary.declared(full := self.copy.full_name(name), False):  # as most names are
-            return Route(full)
+            return NameRoute(full)
         for loose in (False, True) if loosely else (False,):
             for copy in self.copy.lineage():
                 if found := self._within(copy, name, bound, loose):
@@ -135,7 +135,7 @@ class Scope:
                     return found._replace(step=step)
         return _index(self.copy, name) if loosely else None
 
-    def follow(self, route: Route) -> None:
+    def follow(self, route: NameRoute) -> None:
         """Notes that a route is really used."""
         if route.step:
             neighbour = self.copy.neighbour(route.step)
@@ -150,7 +150,7 @@ class Scope:
         """A condition that also asks for the `guard`. `others` are what goes with it, such as an amount."""
         return 0 if self.lacking else both(self.guard(mentioned(("and", condition, *others))), condition)
 
-    def _within(self, copy: Copy, name: str, bound: Bound, loosely: bool) -> Route | None:
+    def _within(self, copy: Copy, name: str, bound: Bound, loosely: bool) -> NameRoute | None:
         full = copy.full_name(name)
         word, _, rest = name.partition(".")
         part = copy.parts.get(word)
@@ -164,8 +164,8 @@ class Scope:
                 return found._replace(through=(part, *found.through))
             if not self._vocabulary.has_attribute(part.count, rest):
                 return None
-        return Route(full) if self._vocabulary.split(full, loosely) else None
+        return NameRoute(full) if self._vocabulary.split(full, loosely) else None
 
 
-def _index(copy: Copy, name: str) -> Route | None:
-    return Route(name, number=copy.number) if copy.part and name.lower() == "index" else None
+def _index(copy: Copy, name: str) -> NameRoute | None:
+    return NameRoute(name, number=copy.number) if copy.part and name.lower() == "index" else None

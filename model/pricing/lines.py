@@ -30,7 +30,7 @@ Positions = Mapping[int, Any]
 """For each variable of a scope, a position or an array of them. The arrays broadcast against each other."""
 
 
-class Priced(Protocol):
+class LineOwner(Protocol):
     """What a line needs of its problem."""
 
     @property
@@ -41,12 +41,12 @@ class Priced(Protocol):
     def decimals(self) -> int: ...
 
 
-def _unit(problem: Priced) -> int:
+def _unit(problem: LineOwner) -> int:
     """The units in the currency's smallest one."""
     return int(10 ** (problem.decimals - places(problem.currency)))
 
 
-def _rounded(problem: Priced, amount: Fraction) -> int:
+def _rounded(problem: LineOwner, amount: Fraction) -> int:
     return nearest(amount.numerator * 10 ** places(problem.currency), amount.denominator) * _unit(problem)
 
 
@@ -71,13 +71,13 @@ class PriceLine(ABC):
     def reads_subtotal(self) -> bool:
         return reads(self.when, SUBTOTAL)
 
-    def amount(self, problem: Priced, assignment: Assignment) -> int:
+    def amount(self, problem: LineOwner, assignment: Assignment) -> int:
         """The units for one position of each variable, from the definition."""
         if not evaluate(self.when, problem.variables, assignment):
             return 0
         return _rounded(problem, self._exact(problem.variables, assignment))
 
-    def amounts(self, problem: Priced, positions: Positions) -> NDArray[Any]:
+    def amounts(self, problem: LineOwner, positions: Positions) -> NDArray[Any]:
         """The units for many positions at once, in their common shape. The result may be a read-only view."""
         found = np.asarray(self._prepared(problem).amounts(positions))
         if found.dtype != object:
@@ -86,17 +86,17 @@ class PriceLine(ABC):
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes[0] if shapes else ()
         return found if found.shape == shape else np.broadcast_to(found, shape)
 
-    def classes(self, problem: Priced, variable: int) -> NDArray[Any] | None:
+    def classes(self, problem: LineOwner, variable: int) -> NDArray[Any] | None:
         """A label for each position, from 0 up, such that equal labels cost the same. None if all differ."""
         size = len(problem.variables[variable].values)
         labels = labels_of(self._prepared(problem).tables(variable), size)
         return None if labels.max() + 1 == size else labels
 
-    def bound(self, problem: Priced) -> int:
+    def bound(self, problem: LineOwner) -> int:
         """No amount is further from zero."""
         return self._prepared(problem).bound
 
-    def summands(self, problem: Priced) -> Sequence["PriceLine"]:
+    def summands(self, problem: LineOwner) -> Sequence["PriceLine"]:
         """Lines with smaller scopes that add up to exactly this one, or else just itself."""
         return (self,)
 
@@ -108,9 +108,9 @@ class PriceLine(ABC):
     def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction: ...
 
     @abstractmethod
-    def _prepare(self, problem: Priced) -> "_Quotient | _Lookup": ...
+    def _prepare(self, problem: LineOwner) -> "_Quotient | _Lookup": ...
 
-    def _prepared(self, problem: Priced) -> "_Quotient | _Lookup":
+    def _prepared(self, problem: LineOwner) -> "_Quotient | _Lookup":
         """Made once, and again only if the line is put into another problem."""
         key = problem.variables, problem.currency, problem.decimals
         known: tuple[Any, _Quotient | _Lookup] | None = self.__dict__.get("_known")
@@ -147,12 +147,12 @@ class FormulaLine(PriceLine):
     def as_formula(self, variables: Sequence[Variable]) -> "FormulaLine":
         return self
 
-    def in_units(self, problem: Priced) -> Expression:
+    def in_units(self, problem: LineOwner) -> Expression:
         """Its amount as one expression over integers, with its rounding."""
         units = self._whole_units(problem)
         return ("if", ("eq", units, units), units, 0) if Formula(units, problem.variables).partial else units
 
-    def _whole_units(self, problem: Priced) -> Expression:
+    def _whole_units(self, problem: LineOwner) -> Expression:
         """Likewise, but undefined where it divides by zero."""
         scale, bottom = 10 ** places(problem.currency), self.bottom
         if isinstance(bottom, int):
@@ -168,10 +168,10 @@ class FormulaLine(PriceLine):
             whole = ("mul", size, ("max", -1, ("min", 1, top)))
         return times(whole, _unit(problem))
 
-    def _prepare(self, problem: Priced) -> "_Quotient":
+    def _prepare(self, problem: LineOwner) -> "_Quotient":
         return _Quotient(Formula(self._whole_units(problem), problem.variables))
 
-    def summands(self, problem: Priced) -> Sequence[PriceLine]:
+    def summands(self, problem: LineOwner) -> Sequence[PriceLine]:
         """Terms that need no rounding can leave the sum, unless they may carry the rest across zero."""
         if not isinstance(self.bottom, int) or Formula(self.top, problem.variables).partial:
             return (self,)
@@ -225,7 +225,7 @@ class TableLine(PriceLine):
                 return Fraction(str(price))
         return Fraction(0)
 
-    def _prepare(self, problem: Priced) -> "_Lookup":
+    def _prepare(self, problem: LineOwner) -> "_Lookup":
         return _Lookup(self, problem)
 
     def matches(self, row: int, variables: Sequence[Variable]) -> Expression:
@@ -277,7 +277,7 @@ def _index(table: "TableLine | SkuTable", variables: Sequence[Variable]) -> RowI
 
 
 class _Lookup:
-    def __init__(self, line: TableLine, problem: Priced) -> None:
+    def __init__(self, line: TableLine, problem: LineOwner) -> None:
         self._columns, self._index = line.columns, _index(line, problem.variables)
         self._when = None if line.when == 1 else Formula(line.when, problem.variables)
         units = {price: _rounded(problem, Fraction(str(price))) for price in set(line.prices)}

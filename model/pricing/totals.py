@@ -59,7 +59,7 @@ class Exchange:
         return Shown(currency, places(currency), rate or Fraction(1))
 
 
-class Charge(NamedTuple):
+class QuoteLine(NamedTuple):
     """One line of a quote. A value's own price has its variable's name and that `value`; a line has None."""
 
     name: str
@@ -71,7 +71,7 @@ class Charge(NamedTuple):
 class Quote(NamedTuple):
     """The `lines` that cost something. They add up to `total`, and without those of tax to `net`."""
 
-    lines: list[Charge]
+    lines: list[QuoteLine]
     shown: Shown
 
     @property
@@ -82,7 +82,7 @@ class Quote(NamedTuple):
     def net(self) -> Fraction:
         return self._sum([line for line in self.lines if not line.tax])
 
-    def _sum(self, lines: list[Charge]) -> Fraction:
+    def _sum(self, lines: list[QuoteLine]) -> Fraction:
         """In whole units, since every form has a quote and fractions add up slowly."""
         scale = 10**self.shown.decimals
         return Fraction(
@@ -97,7 +97,7 @@ def quote_of(problem: "Problem", chosen: Mapping[int, int]) -> Quote:
     for index, position in chosen.items():
         if (own := problem.units(index)) and (units := own[position]):
             charges.append(
-                Charge(variables[index].name, variables[index].values[position], Fraction(units, scale))
+                QuoteLine(variables[index].name, variables[index].values[position], Fraction(units, scale))
             )
             subtotal += units
     for line in (*problem.price_lines, *problem.tail_lines):
@@ -107,7 +107,7 @@ def quote_of(problem: "Problem", chosen: Mapping[int, int]) -> Quote:
             with_money(chosen, SUBTOTAL, subtotal * MONEY_SCALE // scale) if line.reads_subtotal else chosen
         )
         if units := line.amount(problem, given):
-            charges.append(Charge(line.name, None, Fraction(units, scale), line.tax))
+            charges.append(QuoteLine(line.name, None, Fraction(units, scale), line.tax))
             subtotal += units
     if problem.exchange is None or not all(index in chosen for index in problem.exchange.scope):
         return Quote(charges, Shown(problem.currency, problem.decimals))
@@ -115,7 +115,7 @@ def quote_of(problem: "Problem", chosen: Mapping[int, int]) -> Quote:
     return Quote(_exchanged(charges, shown), shown)
 
 
-def _exchanged(charges: list[Charge], shown: Shown) -> list[Charge]:
+def _exchanged(charges: list[QuoteLine], shown: Shown) -> list[QuoteLine]:
     """The running sums are converted and rounded, and a line is the step between two, so the lines add up.
 
     Tax is summed last, which makes the net a rounded sum too.

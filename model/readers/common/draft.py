@@ -23,7 +23,7 @@ from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError
 from surefoot.model.expression import SUBTOTAL, Expression
 from surefoot.model.language import ratios
-from surefoot.model.language.meaning import Amount
+from surefoot.model.language.meaning import ReadAmount
 from surefoot.model.language.scope import both
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine
 from surefoot.model.pricing.totals import Exchange
@@ -134,10 +134,10 @@ class Draft(Declarations):
     def _is_known(self, word: str) -> bool:
         return self.language.scope.route(word, {}, loosely=False) is not None
 
-    def amount(self, amount: str | float, place: str) -> Amount:
+    def amount(self, amount: str | float, place: str) -> ReadAmount:
         """Money or a formula."""
         if not self.is_formula(amount):
-            return Amount(ratios.constant(Fraction(str(self.money.read(amount, place)))), [])
+            return ReadAmount(ratios.constant(Fraction(str(self.money.read(amount, place)))), [])
         with self.slips(place) as slips:
             return self.language.amount(str(amount), slips, SUBTOTAL)
 
@@ -161,7 +161,7 @@ class Draft(Declarations):
         line: TableLine,
         place_of: Callable[[int], str],
         *,
-        amounts: Sequence[Amount] = (),
+        amounts: Sequence[ReadAmount] = (),
         dates: Dates = ALWAYS,
     ) -> None:
         """`place_of` gives the place of the row at an index, for an InputError.

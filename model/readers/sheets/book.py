@@ -20,7 +20,7 @@ from surefoot.model.readers.sheets.columns import (
     may_head,
 )
 from surefoot.model.readers.sheets.entries import limit_values, rule_out_struck
-from surefoot.model.readers.sheets.extras import Settings, TestSheet
+from surefoot.model.readers.sheets.extras import SettingSheets, TestSheet
 from surefoot.model.readers.sheets.grid import Grid, Sheet, find_grid, text_sheet
 from surefoot.model.readers.sheets.lists import RowList
 from surefoot.model.readers.sheets.matrix import (
@@ -33,7 +33,7 @@ from surefoot.model.readers.sheets.matrix import (
 )
 from surefoot.model.readers.sheets.mentions import Mentions
 from surefoot.model.readers.sheets.options import OptionSheet, open_options
-from surefoot.model.readers.sheets.parts import Part, Parts
+from surefoot.model.readers.sheets.parts import Parts, SheetPart
 from surefoot.model.readers.sheets.roles import COMMON_ROLES, NEEDED_HEADINGS, ROLES, Tab, with_roles
 from surefoot.model.readers.sheets.size_grid import SizeGrids
 from surefoot.model.readers.sheets.tables import read_table
@@ -88,7 +88,7 @@ class _Book:
         self._tabs, self._warnings, self._draft = tabs, warnings, Draft(warnings, Money(warnings))
         self._listings = [tab for tab in tabs if tab.role == "prices" and tab.headed == "options"]
         self._lists: dict[str, RowList] = {}  # these two by the sheet's name
-        self._about: dict[str, Part] = {}
+        self._about: dict[str, SheetPart] = {}
         self._placed: dict[str, Tab] = {}
 
     def _having(self, *roles: str) -> list[Tab]:
@@ -96,7 +96,7 @@ class _Book:
 
     def problem(self, keep_struck: bool) -> Problem:
         draft = self._draft
-        settings = Settings([tab.sheet for tab in self._having("settings")], draft)
+        settings = SettingSheets([tab.sheet for tab in self._having("settings")], draft)
         options = self._declare(keep_struck)
         parts = self._parts
         self._add_rows("outputs", [parts.product, *parts.all[:-1]])
@@ -163,7 +163,7 @@ class _Book:
         table = replace(table, others=[n for n in table.others if n not in of_matrix])
         table.report(CONTEXT_COLUMNS if options.role == "context" else OPTION_COLUMNS, self._warnings)
 
-    def _add_rows(self, role: str, parts: list[Part]) -> None:
+    def _add_rows(self, role: str, parts: list[SheetPart]) -> None:
         lists = [RowList(tab.sheet, role, self._draft, self._parts) for tab in self._having(role)]
         for part in parts:
             for copy, rows in product(part.copies, lists):
@@ -211,7 +211,7 @@ class _Book:
                 self._placed[name] = table._replace(title=str(record["name"]) or table.title)
                 del self._about[table.sheet.name]
 
-    def _add(self, tab: Tab, part: Part) -> None:
+    def _add(self, tab: Tab, part: SheetPart) -> None:
         """What a sheet says of the copy that the draft is in."""
         if rows := self._lists.get(tab.sheet.name):
             for record in rows.rows[part]:

@@ -22,7 +22,7 @@ from surefoot.model.variables import quote
 _IMPOSSIBLE = ("impossible", "not possible", "not available")
 
 
-class Settings:
+class SettingSheets:
     """Each row has the name of a setting, and then its value. Read them before any price."""
 
     def __init__(self, sheets: list[Sheet], draft: Draft) -> None:

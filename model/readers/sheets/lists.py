@@ -27,7 +27,7 @@ from surefoot.model.readers.sheets.columns import (
 )
 from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Sheet
-from surefoot.model.readers.sheets.parts import Part, Parts
+from surefoot.model.readers.sheets.parts import Parts, SheetPart
 from surefoot.model.variables import quote
 
 
@@ -126,7 +126,7 @@ class RowList:
 
     def __init__(self, sheet: Sheet, role: str, draft: Draft, parts: Parts) -> None:
         self._role, self._kind, self._draft = role, _KINDS[role], draft
-        self.rows: dict[Part, list[SheetRecord]] = defaultdict(list)
+        self.rows: dict[SheetPart, list[SheetRecord]] = defaultdict(list)
         keys = tuple(key for key in self._kind.columns if key != "part" or len(parts.all) > 1)
         self._table = records(sheet, keys, self._kind.required, draft.warnings)
         if self._table:

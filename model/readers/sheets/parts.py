@@ -21,7 +21,7 @@ _SAMPLE = 30  # rows of a matrix or a grid in which names are looked for
 
 
 @dataclass(eq=False)
-class Part:
+class SheetPart:
     """A repeated part with all its copies, or with an empty `path` the product, which has one."""
 
     path: tuple[str, ...]
@@ -37,13 +37,13 @@ class Parts:
     """Declares the entries of the sheets of options. `all` has the parts, and last the product."""
 
     def __init__(self, entries: Sequence[Entry], draft: Draft) -> None:
-        self._draft, self.product = draft, Part((), copies=[draft.copy])
-        self._repeated = {entry: Part(()) for entry in entries if entry.repeated}
+        self._draft, self.product = draft, SheetPart((), copies=[draft.copy])
+        self._repeated = {entry: SheetPart(()) for entry in entries if entry.repeated}
         self._set_paths()
         for entry in entries:
             with at(entry.first.place("part")):
                 self.named(entry.part).entries.append(entry)
-        self.all: list[Part] = []
+        self.all: list[SheetPart] = []
         self._declare(self.product, draft.copy)
         self.all.append(self.product)
         self.headings = cache(self._headings)
@@ -64,13 +64,13 @@ class Parts:
             with at(entry.first.place("part")):
                 self.named(entry.part)
 
-    def _matching(self, text: str) -> list[Part]:
+    def _matching(self, text: str) -> list[SheetPart]:
         words = [folded(word) for word in text.split(".")]
         paths = {part: [folded(word) for word in part.path] for part in self._repeated.values()}
         exact = [part for part, path in paths.items() if path == words]
         return exact or [part for part, path in paths.items() if path[-len(words) :] == words]
 
-    def named(self, text: str) -> Part:
+    def named(self, text: str) -> SheetPart:
         """By its name, such as drawer, or its path, such as module.drawer. No text is the product."""
         if not text:
             return self.product
@@ -82,11 +82,11 @@ class Parts:
             raise InputError(f"unknown part {text!r}{hint or '; a part is a row of options with a repeat'}")
         return found[0]
 
-    def of(self, record: SheetRecord) -> Part:
+    def of(self, record: SheetRecord) -> SheetPart:
         with at(record.place("part")):
             return self.named(record["part"])
 
-    def _declare(self, part: Part, copy: Copy) -> None:
+    def _declare(self, part: SheetPart, copy: Copy) -> None:
         for entry in part.entries:
             name = entry.variable.name
             word, dot, rest = name.partition(".")
@@ -104,7 +104,7 @@ class Parts:
                 for one in copies:
                     self._declare(inner, one)
 
-    def each_copy(self) -> Iterator[tuple[Part, Copy]]:
+    def each_copy(self) -> Iterator[tuple[SheetPart, Copy]]:
         return ((part, copy) for part in self.all for copy in part.copies)
 
     def _headings(self, copy: Copy) -> Headings:
@@ -121,7 +121,7 @@ class Parts:
             aliases |= {f"{word}.{name}": index for name, index in zip(own, other.variables, strict=True)}
         return Headings(names, own, aliases, self.headings(copy.part.within))
 
-    def about(self, sheet: Sheet) -> Part:
+    def about(self, sheet: Sheet) -> SheetPart:
         """The part that a table, matrix or grid is for: the outermost in which all of its names are known."""
         if not self._repeated:
             return self.product
@@ -132,7 +132,7 @@ class Parts:
         fullest = max(samples.values(), key=lambda sample: sample.headed)
         if fullest.grid and fullest.names_a_variable and (said := self._said(fullest.grid)):
             return said
-        scores: dict[int, list[Part]] = defaultdict(list)
+        scores: dict[int, list[SheetPart]] = defaultdict(list)
         for part, sample in samples.items():
             scores[sample.headed if fullest.headed > 1 else sample.named].append(part)
         best, *others = sorted(scores[max(scores)], key=lambda part: len(part.path))
@@ -141,7 +141,7 @@ class Parts:
             raise InputError(f"{cause}; start a heading with the part's name and a dot", sheet.place())
         return best
 
-    def _said(self, grid: Grid) -> Part | None:
+    def _said(self, grid: Grid) -> SheetPart | None:
         """The part that a table's column `part` names."""
         headings = self.headings(self.product.copies[0])
         for column, heading in enumerate(grid.header.cells):

@@ -32,7 +32,7 @@ _NO_STOCK = (
 )
 
 
-class Stock(NamedTuple):
+class StockList(NamedTuple):
     """The SKUs of all the shop's products, in the file's order."""
 
     sold_out: tuple[str, ...]
@@ -46,7 +46,7 @@ class _Item(NamedTuple):
     record: Record
 
 
-def read_stock(content: bytes, *, source: str = "") -> Stock:
+def read_stock(content: bytes, *, source: str = "") -> StockList:
     """What a Shopify or WooCommerce export says can be bought. Raises InputError, which names `source`."""
     try:
         items, warnings = _items(unpack(content))
@@ -59,7 +59,7 @@ def read_stock(content: bytes, *, source: str = "") -> Stock:
             note(warnings, record.place(), f"this variant is sold out, but {cause}, so it is still offered")
     skus = dict.fromkeys(item.sku for item in items if item.sku)
     sold_out = tuple(sku for sku in skus if sku not in on_sale)
-    return Stock(sold_out, tuple(sku for sku in skus if sku in on_sale), kept(warnings))
+    return StockList(sold_out, tuple(sku for sku in skus if sku in on_sale), kept(warnings))
 
 
 def _items(content: bytes) -> tuple[list[_Item], list[str]]:

@@ -29,7 +29,7 @@ def _slug(text: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
 
 
-class Entry(NamedTuple):
+class Stated(NamedTuple):
     """An attribute in one row. `rank` counts those before it that have the same label."""
 
     label: str
@@ -39,7 +39,7 @@ class Entry(NamedTuple):
     rank: int
 
 
-def entries(record: Record) -> list[Entry]:
+def entries(record: Record) -> list[Stated]:
     """One attribute may have other numbers in other rows."""
     found = []
     seen: dict[str, int] = {}
@@ -50,13 +50,13 @@ def entries(record: Record) -> list[Entry]:
         if label:
             rank = seen.get(label.casefold(), 0)
             seen[label.casefold()] = rank + 1
-            found.append(Entry(label, text, number, record.whole(f"global {number}"), rank))
+            found.append(Stated(label, text, number, record.whole(f"global {number}"), rank))
     return found
 
 
 @dataclass(eq=False)
 class _Attribute:
-    entry: Entry
+    entry: Stated
     option: Option
     varied: bool = False
     slugs: dict[str, list[str]] = field(default_factory=dict)  # of the values that the parent lists
@@ -92,7 +92,7 @@ class Attributes:
         """For each option the variation's value, which is empty for any."""
         return tuple(self._values[id(variation)].get(attribute, "") for attribute in self._asked)
 
-    def _of_parent(self, parent: Record, entry: Entry) -> _Attribute:
+    def _of_parent(self, parent: Record, entry: Stated) -> _Attribute:
         attribute = _Attribute(entry, Option(entry.label, parent.place(f"name {entry.number}")))
         for text in filter(None, map(str.strip, _COMMA.split(entry.text))):
             attribute.option.add(shown(text))
@@ -121,7 +121,7 @@ class Attributes:
             values[attribute] = value
         return values
 
-    def _meant(self, entry: Entry, taken: dict[_Attribute, str]) -> _Attribute | None:
+    def _meant(self, entry: Stated, taken: dict[_Attribute, str]) -> _Attribute | None:
         """A global attribute and one of the product's own, or two global ones, may share a label."""
 
         def likeness(attribute: _Attribute) -> tuple[bool, bool, bool]:

@@ -20,7 +20,7 @@ from surefoot.model.readers.xcsp.markup import (
 )
 from surefoot.model.readers.xcsp.xcsp2_intension import global_constraint, predicate
 from surefoot.model.readers.xcsp.xcsp3_terms import Terms
-from surefoot.model.readers.xcsp.xcsp3_variables import Declarations
+from surefoot.model.readers.xcsp.xcsp3_variables import XcspVariables
 from surefoot.model.rule import Rule
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable
@@ -41,7 +41,7 @@ def read_xcsp2(content: bytes) -> Problem:
     _check_sections(root)
     domains = _by_name(root, "domains/domain")
     definitions = _by_name(root, "relations/relation", "predicates/predicate")
-    declared = Declarations()
+    declared = XcspVariables()
     names = declared.names
     for element in root.iterfind("variables/variable"):
         with inside(element):

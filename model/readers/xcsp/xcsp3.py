@@ -12,10 +12,10 @@ from surefoot.model.problem import Problem
 from surefoot.model.readers.xcsp.expansion import Tally, expanded
 from surefoot.model.readers.xcsp.markup import Element, inside, integer, parse_xml, place_of
 from surefoot.model.readers.xcsp.xcsp3_globals import CONDITIONS, all_different
-from surefoot.model.readers.xcsp.xcsp3_node import PARAMETER, Node, check, choice
+from surefoot.model.readers.xcsp.xcsp3_node import PARAMETER, StrictElement, check, choice
 from surefoot.model.readers.xcsp.xcsp3_tables import Tables
 from surefoot.model.readers.xcsp.xcsp3_terms import Terms
-from surefoot.model.readers.xcsp.xcsp3_variables import Declarations
+from surefoot.model.readers.xcsp.xcsp3_variables import XcspVariables
 from surefoot.model.rule import Rule
 
 _TAGS = (*CONDITIONS, "allDifferent", "extension", "regular", "mdd", "block", "group", "slide")
@@ -27,7 +27,7 @@ def read_xcsp3(content: bytes) -> Problem:
     check(root, ("format", "type"), ("variables", "constraints", "annotations"))
     choice(root, "format", "XCSP3")
     choice(root, "type", "CSP")
-    declared = Declarations()
+    declared = XcspVariables()
     for section in root.iterfind("variables"):
         check(section, (), ("var", "array"))
         for element in section:
@@ -53,7 +53,7 @@ def _parameters(template: Element) -> tuple[int, bool]:
 
 
 class _Reader:
-    def __init__(self, declared: Declarations) -> None:
+    def __init__(self, declared: XcspVariables) -> None:
         self._declared, self._terms, self._tables = declared, Terms(declared), Tables(declared)
 
     def block(self, block: Element) -> Iterator[Constraint]:
@@ -137,7 +137,7 @@ class _Reader:
     def _constraints(
         self, element: Element, arguments: Sequence[str], named: int, name: str, place: str
     ) -> Iterator[Constraint]:
-        node = Node(element, self._declared.budget, arguments, named)
+        node = StrictElement(element, self._declared.budget, arguments, named)
         found: Sequence[Constraint | Expression]
         if element.tag in CONDITIONS:
             found = [CONDITIONS[element.tag](node, self._terms)]

@@ -14,7 +14,7 @@ from surefoot.model.errors import InputError, unknown
 from surefoot.model.expression import Expression
 from surefoot.model.readers.xcsp.markup import integer, interval
 from surefoot.model.readers.xcsp.xcsp3_lists import channel, lex, matrix, related_lists
-from surefoot.model.readers.xcsp.xcsp3_node import Node, choice
+from surefoot.model.readers.xcsp.xcsp3_node import StrictElement, choice
 from surefoot.model.readers.xcsp.xcsp3_terms import ORDERINGS, Term, Terms, check_pairs
 
 _RELATIONS = (*ORDERINGS, "eq", "ne", "in", "notin")
@@ -28,7 +28,7 @@ def _within(term: Expression, span: range) -> Expression:
     return "and", ("le", span.start, term), ("le", term, span.stop - 1)
 
 
-def _condition(node: Node, terms: Terms) -> Callable[[Term], Expression]:
+def _condition(node: StrictElement, terms: Terms) -> Callable[[Term], Expression]:
     """The test that a <condition> such as (le,10) or (in,1..3) makes."""
     text = node.text("condition")
     found = re.fullmatch(r"\(\s*(\w+)\s*,(.*)\)", text, re.DOTALL)
@@ -57,7 +57,7 @@ def _compared(op: str, term: Term, other: Term, terms: Terms) -> Expression:
     return terms.compare(op, term, other)
 
 
-def all_different(node: Node, terms: Terms) -> Iterator[AllDifferent | Expression]:
+def all_different(node: StrictElement, terms: Terms) -> Iterator[AllDifferent | Expression]:
     if len(node.element.findall("list")) > 1:
         yield related_lists(node, terms, equal=False)
         return
@@ -80,12 +80,12 @@ def all_different(node: Node, terms: Terms) -> Iterator[AllDifferent | Expressio
             yield _all(("or", free, terms.compare("ne", a, b)) for (a, free), (b, _) in pairs)
 
 
-def _intension(node: Node, terms: Terms) -> Expression:
+def _intension(node: StrictElement, terms: Terms) -> Expression:
     node.allow("function")
     return terms.condition(terms.parse(node.text("function", implicit=True)))
 
 
-def _all_equal(node: Node, terms: Terms) -> Expression:
+def _all_equal(node: StrictElement, terms: Terms) -> Expression:
     if len(node.element.findall("list")) > 1:
         return related_lists(node, terms, equal=True)
     node.allow("list", "except")
@@ -98,14 +98,14 @@ def _all_equal(node: Node, terms: Terms) -> Expression:
     return _all(("or", a_free, b_free, terms.equal(a, b)) for (a, a_free), (b, b_free) in pairs)
 
 
-def _extremum(node: Node, terms: Terms) -> Expression:
+def _extremum(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list", "condition")
     if not (numbers := list(map(terms.number, terms.listed(node.text("list"))))):
         raise InputError(f"the <list> of <{node.element.tag}> is empty")
     return _condition(node, terms)((node.element.tag[:3], *numbers))
 
 
-def _ordered(node: Node, terms: Terms) -> Expression:
+def _ordered(node: StrictElement, terms: Terms) -> Expression:
     if node.element.get("case") is None:
         node.allow("list", "lengths", "operator")
         if (op := node.text("operator")) not in ORDERINGS:
@@ -127,7 +127,7 @@ def _ordered(node: Node, terms: Terms) -> Expression:
     )
 
 
-def _sum(node: Node, terms: Terms) -> Expression:
+def _sum(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list", "coeffs", "condition")
     addends = list(map(terms.number, terms.listed(node.text("list"))))
     if node.has("coeffs"):
@@ -143,14 +143,14 @@ def _occurrences(items: list[Term], values: list[Term], terms: Terms) -> Express
     return ("add", 0, *(terms.among(item, values) for item in items))
 
 
-def _count(node: Node, terms: Terms) -> Expression:
+def _count(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list", "values", "condition")
     items, values = terms.listed(node.text("list")), terms.listed(node.text("values"))
     check_pairs(len(items) * len(values))
     return _condition(node, terms)(_occurrences(items, values, terms))
 
 
-def _cardinality(node: Node, terms: Terms) -> Expression:
+def _cardinality(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list", "values", "occurs", inner=("values closed",))
     items, values = terms.listed(node.text("list")), terms.listed(node.text("values"))
     occurs, conditions = terms.declared.words(node.text("occurs")), []
@@ -167,7 +167,7 @@ def _cardinality(node: Node, terms: Terms) -> Expression:
     return _all(conditions)
 
 
-def _element(node: Node, terms: Terms) -> Expression:
+def _element(node: StrictElement, terms: Terms) -> Expression:
     """Stated for each index apart: as one condition, it would have to remember the whole list."""
     source, target = (
         "matrix" if node.has("matrix") else "list",
@@ -196,7 +196,7 @@ def _element(node: Node, terms: Terms) -> Expression:
     return _all([("or", 0, *in_row), ("or", 0, *in_column), *cases])
 
 
-def _instantiation(node: Node, terms: Terms) -> Expression:
+def _instantiation(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list", "values")
     items, values = terms.listed(node.text("list")), terms.declared.words(node.text("values"))
     node.check_length("values", len(values), len(items))
@@ -205,12 +205,12 @@ def _instantiation(node: Node, terms: Terms) -> Expression:
     )
 
 
-def _clause(node: Node, terms: Terms) -> Expression:
+def _clause(node: StrictElement, terms: Terms) -> Expression:
     node.allow("list")
     return ("or", 0, *map(terms.condition, terms.listed(node.text("list", implicit=True))))
 
 
-CONDITIONS: dict[str, Callable[[Node, Terms], Expression]] = {
+CONDITIONS: dict[str, Callable[[StrictElement, Terms], Expression]] = {
     "intension": _intension,
     "allEqual": _all_equal,
     "ordered": _ordered,

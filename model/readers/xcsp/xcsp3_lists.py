@@ -7,11 +7,11 @@ from math import comb
 from surefoot.model.errors import InputError, unknown
 from surefoot.model.expression import Expression
 from surefoot.model.readers.xcsp.markup import integer
-from surefoot.model.readers.xcsp.xcsp3_node import Node, tuples
+from surefoot.model.readers.xcsp.xcsp3_node import StrictElement, tuples
 from surefoot.model.readers.xcsp.xcsp3_terms import ORDERINGS, Term, Terms, check_pairs
 
 
-def matrix(node: Node, terms: Terms) -> list[list[Term]]:
+def matrix(node: StrictElement, terms: Terms) -> list[list[Term]]:
     text = node.text("matrix")
     rows = [row.split(",") for row in tuples(text)] if "(" in text else terms.declared.matrix_slice(text)
     for row in rows:
@@ -19,7 +19,7 @@ def matrix(node: Node, terms: Terms) -> list[list[Term]]:
     return [list(map(terms.parse, row)) for row in rows]
 
 
-def _lists(node: Node, terms: Terms) -> list[list[Term]]:
+def _lists(node: StrictElement, terms: Terms) -> list[list[Term]]:
     """Two or more lists of one length."""
     lists = list(map(terms.listed, node.texts("list")))
     if len(lists) < 2 or not lists[0]:
@@ -33,7 +33,7 @@ def _differ(left: Sequence[Term], right: Sequence[Term], terms: Terms) -> Expres
     return ("or", 0, *(terms.compare("ne", a, b) for a, b in zip(left, right, strict=True)))
 
 
-def related_lists(node: Node, terms: Terms, *, equal: bool) -> Expression:
+def related_lists(node: StrictElement, terms: Terms, *, equal: bool) -> Expression:
     """Any two lists are equal, or differ, unless one of them is a tuple of <except>."""
     node.allow("list", "except", several="list")
     lists = _lists(node, terms)
@@ -59,7 +59,7 @@ def _in_order(op: str, left: Sequence[Term], right: Sequence[Term], terms: Terms
     return "and", first, ("or", _differ(left[:half], right[:half], terms), second)
 
 
-def lex(node: Node, terms: Terms) -> Expression:
+def lex(node: StrictElement, terms: Terms) -> Expression:
     node.allow("matrix" if node.has("matrix") else "list", "operator", several="list")
     if (op := node.text("operator")) not in ORDERINGS:
         raise unknown("operator", op, ORDERINGS)
@@ -72,7 +72,7 @@ def lex(node: Node, terms: Terms) -> Expression:
     return ("and", 1, *(_in_order(op, left, right, terms) for left, right in pairs))
 
 
-def channel(node: Node, terms: Terms) -> Expression:
+def channel(node: StrictElement, terms: Terms) -> Expression:
     """Each item of the first list is an index of the second, whose item there points back.
 
     One list is its own second. With <value>, the list has a 1 at that index, and at no other.

@@ -39,7 +39,7 @@ def choice(element: Element, key: str, *allowed: str) -> str:
 
 
 @dataclass(frozen=True)
-class Node:
+class StrictElement:
     """A constraint's element. In a group or slide, %i is `arguments[i]`, and %... those from `named` on."""
 
     element: Element

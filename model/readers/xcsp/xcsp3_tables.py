@@ -4,8 +4,8 @@ import re
 
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.readers.xcsp.markup import integer, interval
-from surefoot.model.readers.xcsp.xcsp3_node import Node, choice, tuples
-from surefoot.model.readers.xcsp.xcsp3_variables import Declarations
+from surefoot.model.readers.xcsp.xcsp3_node import StrictElement, choice, tuples
+from surefoot.model.readers.xcsp.xcsp3_variables import XcspVariables
 from surefoot.model.regular import Regular
 from surefoot.model.table import Row, Table
 from surefoot.model.variables import Value, Variable
@@ -42,12 +42,12 @@ class _Masks(dict[str, int]):
 
 
 class Tables:
-    def __init__(self, declared: Declarations) -> None:
+    def __init__(self, declared: XcspVariables) -> None:
         self._declared = declared
         self._masks: dict[tuple[Value, ...], _Masks] = {}
         self._last: tuple[str, list[int], tuple[Row, ...]] = ("", [], ())
 
-    def _scope(self, node: Node) -> tuple[tuple[int, ...], list[_Masks]]:
+    def _scope(self, node: StrictElement) -> tuple[tuple[int, ...], list[_Masks]]:
         names = self._declared.names
         scope = tuple(map(names.index, self._declared.words(node.text("list"))))
         if not scope:
@@ -57,7 +57,7 @@ class Tables:
             self._masks.setdefault(tuple(v.values), _Masks(v, self._declared.symbols)) for v in variables
         ]
 
-    def extension(self, node: Node) -> Table:
+    def extension(self, node: StrictElement) -> Table:
         allowed = not node.has("conflicts")
         tag = "supports" if allowed else "conflicts"
         node.allow("list", tag, attributes=("type",))
@@ -79,7 +79,7 @@ class Tables:
             rows.append(tuple(map(_Masks.__getitem__, masks, cells)))
         return tuple(rows)
 
-    def automaton(self, node: Node) -> Regular:
+    def automaton(self, node: StrictElement) -> Regular:
         regular = node.element.tag == "regular"
         node.allow("list", "transitions", *(("start", "final") if regular else ()))
         scope, masks = self._scope(node)

@@ -9,7 +9,7 @@ from surefoot.model.errors import InputError, suggestion
 from surefoot.model.expression import COMPARISONS, Expression
 from surefoot.model.limits import MAX_NESTING, MAX_TERMS
 from surefoot.model.readers.xcsp.markup import INTEGER
-from surefoot.model.readers.xcsp.xcsp3_variables import Declarations
+from surefoot.model.readers.xcsp.xcsp3_variables import XcspVariables
 
 Term = Expression | str
 """A string is a symbol."""
@@ -37,7 +37,7 @@ def check_pairs(count: int) -> None:
 
 
 class Terms:
-    def __init__(self, declared: Declarations) -> None:
+    def __init__(self, declared: XcspVariables) -> None:
         self.declared, self.variables = declared, declared.names.variables
         self._words: dict[str, Term] = {}
 

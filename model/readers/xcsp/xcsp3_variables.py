@@ -18,7 +18,7 @@ _SLICE = re.compile(r"([^\[\]()]+)((?:\[[-0-9.]*\])+)")
 _REPEAT = re.compile(r"([-+]?[0-9]+|\*)x([0-9]{1,18})")
 
 
-class Declarations:
+class XcspVariables:
     def __init__(self) -> None:
         self.names, self.budget = Names(), Tally()
         self.symbols: set[str] = set()
