@@ -68,6 +68,15 @@ def at(place: str) -> Iterator[None]:
         raise (error if error.place else error.within(place)) from None
 
 
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Puts this place before the one that an InputError has, such as a column of a rule."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None
+
+
 def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     """The work does not grow with the number of known words.
 

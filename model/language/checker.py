@@ -188,13 +188,9 @@ class Checker:
         it = self.resolved(term)
         if isinstance(it, Literal):
             return quote(plain(it.value) if isinstance(it.value, Fraction) else it.value)
-        return (
-            "a condition"
-            if isinstance(it, Truth)
-            else "a number"
-            if isinstance(it, Ratio | Derived)
-            else str(it)
-        )
+        if isinstance(it, Truth):
+            return "a condition"
+        return "a number" if isinstance(it, Ratio | Derived) else str(it)
 
     def number(self, term: _Term) -> Ratio:
         """True counts as 1 and false as 0, so that conditions can be added up."""
@@ -332,12 +328,16 @@ class Checker:
             return test.branching(*map(self.truth, terms[1:]))
         if len(terms) < 3 and not self.exact:
             self.truth(terms[1])
-        tops, bottom = ratios.alike([*map(self.number, terms[1:]), Ratio(0)][:2])
+        tops, bottom = ratios.alike(self.both_branches(terms))
         holds = self.counted(test)
         if isinstance(bottom, int):
             return Ratio(("if", holds, *tops), bottom)
-        yes, no = [*map(self.number, terms[1:]), Ratio(0)][:2]
+        yes, no = self.both_branches(terms)
         return Ratio(("if", holds, yes.top, no.top), ("if", holds, yes.bottom, no.bottom))
+
+    def both_branches(self, terms: list[_Term]) -> tuple[Ratio, Ratio]:
+        """The numbers after `then` and `else`. Without an `else` it is 0."""
+        return self.number(terms[1]), self.number(terms[2]) if len(terms) > 2 else Ratio(0)
 
     def gone(self, *sides: _Term) -> list[Expression]:
         """For each that may not apply, the condition that it does not."""

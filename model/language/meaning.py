@@ -21,7 +21,7 @@ from surefoot.model.variables import Value, spell
 _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are written out
 
 
-class ReadAmount(NamedTuple):
+class AmountFormula(NamedTuple):
     """`zeros` has a condition for each division, which holds where it divides by zero."""
 
     value: Ratio
@@ -52,11 +52,11 @@ class Language:
         checker, tree = self._parsed(text, warnings, False, money)
         return self._checked(checker.truth(checker.term(tree, 0)).surely)
 
-    def amount(self, text: str, warnings: list[str], money: Expression | None = None) -> ReadAmount:
+    def amount(self, text: str, warnings: list[str], money: Expression | None = None) -> AmountFormula:
         """In an amount, every division with `/` is exact."""
         checker, tree = self._parsed(text, warnings, True, money)
         number = checker.number(checker.term(tree, 0))
-        return ReadAmount(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
+        return AmountFormula(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
 
     def choice(self, text: str, warnings: list[str], code: Callable[[Value, bool], int]) -> Expression:
         """See `Checker.choice`."""

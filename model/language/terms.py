@@ -186,7 +186,9 @@ class Several:
 
 def _attributes(variable: Variable) -> dict[str, Sequence[Value]]:
     """A value's own price can be read as an attribute."""
-    return dict((("price", variable.prices),) * bool(variable.prices) + variable.attributes)
+    found: dict[str, Sequence[Value]] = {"price": variable.prices} if variable.prices else {}
+    found.update(variable.attributes)
+    return found
 
 
 def loose_spelling(name: str) -> str:

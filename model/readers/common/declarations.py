@@ -12,7 +12,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, shortened
+from surefoot.model.errors import InputError, shortened, within
 from surefoot.model.expression import TOTAL, Expression, just_when, mentioned
 from surefoot.model.language import ratios
 from surefoot.model.language.lookup import Declared, Definition, NotYetRead
@@ -25,10 +25,10 @@ from surefoot.model.product.outputs import Output
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.copies import new_part
-from surefoot.model.readers.common.lists import Select, count_rule, members_of
+from surefoot.model.readers.common.lists import Select, count_rule, list_of, members_of
 from surefoot.model.readers.common.notes import note
 from surefoot.model.rule import Rule
-from surefoot.model.variables import Value, ValueList, Variable, spell
+from surefoot.model.variables import Value, Variable, spell
 
 _MOST_DECIMALS = 12  # of an output
 
@@ -114,16 +114,8 @@ class Declarations:
             if not when:
                 copy.markers |= {index: self.names.variables[index].present for index in indices}
         if select:
-            most = len(made) if select.most is None else min(select.most, len(made))
-            if not 0 <= select.least <= most:
-                raise InputError(
-                    f"no choice of its {len(made)} values has from {select.least} to {most} of them"
-                )
-            shown = variable.label, variable.group, variable.description
-            listed = self.names.lists[variable.name] = ValueList(
-                variable.name, select.least, most, indices, *shown
-            )
-            if select.least or most < len(made):
+            listed = self.names.lists[variable.name] = list_of(variable, select, indices)
+            if listed.least or listed.most < len(indices):
                 self.constraints.append(count_rule(listed, bool(applies), place))
 
     def declare_context(self, variable: Variable) -> None:
@@ -208,11 +200,8 @@ class Declarations:
 
     @contextmanager
     def _reading(self, text: _Text) -> Iterator[list[str]]:
-        try:
-            with self.inside(text.copy), self.slips(text.place) as slips:
-                yield slips
-        except InputError as error:
-            raise error.within(text.place) from None
+        with within(text.place), self.inside(text.copy), self.slips(text.place) as slips:
+            yield slips
 
     def _read_output(self, name: str) -> None:
         """And first those that it reads."""
@@ -229,11 +218,10 @@ class Declarations:
                     raise InputError(f"a cycle of outputs: {text.name!r} reads {chain}", text.place) from None
                 waiting.append(other)
                 continue
-            self.declared.outputs[text.name] = Definition(
-                value, zeros, None if scope.lacking else scope.needed
-            )
-            read = {"top": value.top, "bottom": value.bottom, "when": scope.when(1, *value)}
-            self._outputs[text.name] = replace(self._outputs[waiting.pop()], **read)  # type: ignore[arg-type]
+            name = waiting.pop()
+            self.declared.outputs[name] = Definition(value, zeros, None if scope.lacking else scope.needed)
+            when = scope.when(1, *value)
+            self._outputs[name] = replace(self._outputs[name], top=value.top, bottom=value.bottom, when=when)
 
     def _tie(self, condition: _Text) -> Expression:
         """Adds a rule for each of its variables, and returns what makes them apply."""

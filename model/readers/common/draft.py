@@ -20,10 +20,10 @@ from fractions import Fraction
 from typing import Any
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError
+from surefoot.model.errors import InputError, within
 from surefoot.model.expression import SUBTOTAL, Expression
 from surefoot.model.language import ratios
-from surefoot.model.language.meaning import ReadAmount
+from surefoot.model.language.meaning import AmountFormula
 from surefoot.model.language.scope import both
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine
 from surefoot.model.pricing.totals import Exchange
@@ -134,10 +134,10 @@ class Draft(Declarations):
     def _is_known(self, word: str) -> bool:
         return self.language.scope.route(word, {}, loosely=False) is not None
 
-    def amount(self, amount: str | float, place: str) -> ReadAmount:
+    def amount(self, amount: str | float, place: str) -> AmountFormula:
         """Money or a formula."""
         if not self.is_formula(amount):
-            return ReadAmount(ratios.constant(Fraction(str(self.money.read(amount, place)))), [])
+            return AmountFormula(ratios.constant(Fraction(str(self.money.read(amount, place)))), [])
         with self.slips(place) as slips:
             return self.language.amount(str(amount), slips, SUBTOTAL)
 
@@ -161,7 +161,7 @@ class Draft(Declarations):
         line: TableLine,
         place_of: Callable[[int], str],
         *,
-        amounts: Sequence[ReadAmount] = (),
+        amounts: Sequence[AmountFormula] = (),
         dates: Dates = ALWAYS,
     ) -> None:
         """`place_of` gives the place of the row at an index, for an InputError.
@@ -176,10 +176,8 @@ class Draft(Declarations):
             return
         for row, amount in enumerate(amounts):
             when = ("and", line.matches(row, self.names.variables), self.language.scope.when(line.when))
-            try:
+            with within(place_of(row)):
                 self.check_divisions(amount.zeros, when, place_of(row))
-            except InputError as error:
-                raise error.within(place_of(row)) from None
         self._add_line(line.with_formulas([amount.value for amount in amounts], self.names.variables), dates)
 
     def check_divisions(self, zeros: Sequence[Expression], when: Expression, place: str) -> None:

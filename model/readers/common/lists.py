@@ -8,6 +8,8 @@ from surefoot.model.expression import Expression
 from surefoot.model.rule import Rule
 from surefoot.model.variables import BY_VALUE, ValueList, Variable, spell
 
+_DOES_NOT_APPLY = 0b100  # the mask of a member's third position, after false and true
+
 
 class Select(NamedTuple):
     """How many values a list takes. `defaults` is the mask of those that it has by default."""
@@ -42,13 +44,24 @@ def members_of(variable: Variable, select: Select) -> list[Variable]:
     return members
 
 
+def list_of(variable: Variable, select: Select, members: tuple[int, ...]) -> ValueList:
+    size = len(members)
+    most = size if select.most is None else min(select.most, size)
+    if not 0 <= select.least <= most:
+        raise InputError(f"no choice of its {size} values has from {select.least} to {most} of them")
+    shown = variable.label, variable.group, variable.description
+    return ValueList(variable.name, select.least, most, members, *shown)
+
+
 def count_rule(listed: ValueList, conditional: bool, place: str) -> Rule:
     least, most = listed.least, listed.most
     count = ("add", *(("var", index) for index in listed.members))
     enough: Expression = ("le", least, count)
     if conditional:
-        enough = ("or", ("is", listed.members[0], 4), enough)
-    limits = [enough] * (least > 0) + [("le", count, most)] * (most < len(listed.members))
+        enough = ("or", ("is", listed.members[0], _DOES_NOT_APPLY), enough)
+    limits = [enough] if least > 0 else []
+    if most < len(listed.members):
+        limits.append(("le", count, most))
     if least == most or len(limits) == 2:
         words = f"exactly {least}" if least == most else f"from {least} to {most}"
     else:

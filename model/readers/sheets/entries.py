@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from surefoot.model.constraints import Clause
-from surefoot.model.errors import InputError, at
+from surefoot.model.errors import InputError, at, within
 from surefoot.model.language.scope import Copy
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.product.texts import FreeText
@@ -124,11 +124,8 @@ def limit_values(entry: Entry, draft: Draft) -> None:
             place, shown = row.place("when"), f"{name} {row['value']}"
             guessed(draft.warnings, place, "'when'", f"that only {shown} needs this, not the question")
             with draft.inside(draft.copy):
-                try:
-                    with draft.slips(place) as slips:
-                        holds = draft.language.condition(text, slips)
-                except InputError as error:
-                    raise error.within(place) from None
+                with within(place), draft.slips(place) as slips:
+                    holds = draft.language.condition(text, slips)
                 index, own = draft.locate(name, position)
                 rule = ("or", ("not", ("is", index, 1 << own)), holds)
                 message = f"{shown} is offered only when {text}."

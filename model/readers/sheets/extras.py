@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from surefoot.model.errors import InputError, at, suggestion, unknown
+from surefoot.model.errors import InputError, at, suggestion, unknown, within
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.product.dates import zone_of
 from surefoot.model.ranges import plain
@@ -64,12 +64,10 @@ class SettingSheets:
         if currency and rate:
             number = any_meaning(rate[0])
             place = f"{currency[1]} and {rate[1].rpartition(', ')[2] if 'cell' in rate[1] else rate[1]}"
-            try:
+            with within(place):
                 set_exchange(
                     self._draft, currency[0], rate[0] if number is None else str(plain(number)), place
                 )
-            except InputError as error:
-                raise error.within(place) from None
         elif given := currency or rate:
             raise InputError("an exchange needs both an 'exchange currency' and an 'exchange rate'", given[1])
 

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from surefoot.model.errors import InputError, at
+from surefoot.model.errors import InputError, at, within
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.readers.common.additions import add_bill_line
 from surefoot.model.readers.common.cells import flag
@@ -42,31 +43,39 @@ def _add_rule(record: SheetRecord, draft: Draft) -> None:
     if key == "rule" and record["then"]:
         unused(draft.warnings, record.place("then"), "the cell", "its row has a rule")
     place = record.place(key) + (f", rule {name!r}" if name else "")
-    try:
+    with within(place):
         rule = draft.rule(text, place)
-    except InputError as error:
-        raise error.within(place) from None
     dates = read_dates(record.grid, record.row, record.columns)
     with at(record.place("name")):
         draft.add(replace(rule, name=name, message=str(record["message"]), place=record.place()), dates)
 
 
 def _add_line(record: SheetRecord, draft: Draft) -> None:
-    name, key = str(record["name"]), "name"
+    name = str(record["name"])
     dates = read_dates(record.grid, record.row, record.columns)
-    try:
-        if not name:
-            raise InputError("a price line needs a name")
-        if text := record[key := "currency"]:
+    if not name:
+        raise InputError("a price line needs a name", record.place("name"))
+    with _in_line(record, "currency"):
+        if text := record["currency"]:
             draft.money.shows(sign_in(text) or checked_currency(text))
-        tax = flag(record[key := "tax"])
-        when = draft.condition(record.formula(key := "when", draft), record.place(key))
-        amount = as_amount(record[key := "amount"], draft, record.place(key))
-        draft.add_formula(name, amount, when, record.place(key), tax=tax, dates=dates)
+    with _in_line(record, "tax"):
+        tax = flag(record["tax"])
+    with _in_line(record, "when"):
+        when = draft.condition(record.formula("when", draft), record.place("when"))
+    with _in_line(record, "amount"):
+        place = record.place("amount")
+        draft.add_formula(name, as_amount(record["amount"], draft, place), when, place, tax=tax, dates=dates)
+
+
+@contextmanager
+def _in_line(record: SheetRecord, key: str) -> Iterator[None]:
+    """An InputError gets the place of a price line's cell, unless it already names the sheet."""
+    try:
+        yield
     except InputError as error:
         if error.place.startswith(record.grid.sheet.place()):
             raise
-        raise error.within(record.place(key) + (f", price {name!r}" if name else "")) from None
+        raise error.within(f"{record.place(key)}, price {str(record['name'])!r}") from None
 
 
 def _number_or_formula(record: SheetRecord, key: str, draft: Draft) -> str:
@@ -86,10 +95,8 @@ def _declare_output(record: SheetRecord, draft: Draft) -> None:
         raise InputError(
             f"expected a whole number, found {quote(record['decimal'])}", record.place("decimal")
         )
-    formula, place = (
-        _number_or_formula(record, "formula", draft),
-        f"{record.place('formula')}, output {name!r}",
-    )
+    formula = _number_or_formula(record, "formula", draft)
+    place = f"{record.place('formula')}, output {name!r}"
     shown = str(record["label"]), str(record["unit"])
     with at(record.place()):
         draft.declare_output(name, formula, place, *shown, None if decimals is None else int(decimals))
@@ -99,10 +106,8 @@ def _add_to_bill(record: SheetRecord, draft: Draft) -> None:
     sku, label = str(record["sku"]), str(record["label"])
     quantity, when = _number_or_formula(record, "quantity", draft), record.formula("when", draft)
     place = f"{record.place()}, bill line {sku!r}"
-    try:
+    with within(place):
         add_bill_line(draft, sku, quantity, label, when, place)
-    except InputError as error:
-        raise error.within(place) from None
 
 
 class _Kind(NamedTuple):

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from surefoot.model.constraints import Constraint
-from surefoot.model.errors import InputError, at, suggestion
+from surefoot.model.errors import InputError, at, suggestion, within
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.readers.common.cells import Headings, flag
 from surefoot.model.readers.common.draft import Draft
@@ -161,24 +161,20 @@ def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax
     """One line. Its rows have the same `when`."""
     grid, column, first = table.grid, table.keyed["price"], rows[0][0]
     place = grid.place(first, table.keyed.get("when"))
-    try:
+    with within(place):
         when = draft.condition(as_formula(table.text(first, "when"), draft, place), place)
-    except InputError as error:
-        raise error.within(place) from None
     price_column(grid, column, draft.money)
     cells = {(type(text := grid.cell(row, column)), text): row for row, _ in reversed(rows)}
     formulas = any(_is_formula(text, draft) for _, text in cells)
     known: dict[tuple[type, str], Any] = {}
     for (kind, text), row in sorted(cells.items(), key=lambda cell: cell[1].number):
         place = grid.place(row, column)
-        try:
+        with within(place):
             if _is_formula(text, draft):
                 known[kind, text] = draft.amount(as_amount(text, draft, place), place)
             else:
                 price = draft.money.read(text, place)
                 known[kind, text] = draft.amount(price, place) if formulas else price
-        except InputError as error:
-            raise error.within(place) from None
     read = [known[type(row.cells[column]), row.cells[column]] for row, _ in rows]
     line = TableLine(
         name=title,
