@@ -124,6 +124,10 @@ class Checker:
             case "product":
                 if depth + len(words) > MAX_NESTING and set(words) != {"*"}:
                     raise InputError(f"the rule is nested more than {MAX_NESTING} deep")
+                for sign, left in zip(words, terms, strict=False):
+                    if sign == "%" and self.exact and isinstance(left.it, Literal):
+                        advice = "for a percentage, multiply, as in 0.05 * subtotal"
+                        self.warn(f"the % after {left.it.text} is taken to be a remainder; {advice}")
                 return self.product(words, list(map(self.number, terms)))
             case "call":
                 return self.call(words[0].lower(), terms)

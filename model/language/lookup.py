@@ -114,6 +114,10 @@ class NameLookup:
                     return InputError(
                         f"the copies of {part.name!r} are numbered from 1 to {len(part.copies)}"
                     )
+        for copy in self._scope.copy.lineage():
+            for own, part in copy.parts.items():
+                if name in self._own_names(part.copies[0]):
+                    return InputError(f"unknown variable {name!r}; did you mean {f'{own}.{name}'!r}?")
         return unknown_name(name, self._declared.names, self._short_names())
 
     def _short_names(self) -> Iterator[str]:

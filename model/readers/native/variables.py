@@ -15,6 +15,7 @@ from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import note
+from surefoot.model.readers.common.numerals import DOUBTFUL
 from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of, typed_as
 from surefoot.model.variables import BY_VALUE, Value, Variable, quote
 
@@ -159,6 +160,8 @@ def _values(entry: dict[str, Any], walk: Walk, draft: Draft) -> Sequence[Value]:
             if least is None or most is None:
                 raise InputError("a range needs a min and a max")
             found = Range.of(least, most, 1 if step is None else step)
+            if not found.step % 10**found.places:
+                _note_thousands(ends, walk, draft)
             if most not in found:
                 note(
                     draft.warnings, walk.place(), f"no step lands on {most}, so the range ends at {found[-1]}"
@@ -175,6 +178,13 @@ def _values(entry: dict[str, Any], walk: Walk, draft: Draft) -> Sequence[Value]:
         walk.path += ("values", len(values))
         raise
     return tuple(values)
+
+
+def _note_thousands(ends: dict[str, Any], walk: Walk, draft: Draft) -> None:
+    """In a range with whole steps, an end such as 100.000 may well be meant as thousands."""
+    for key in ("min", "max"):
+        if isinstance(text := ends[key], str) and DOUBTFUL.fullmatch(text):
+            note(draft.warnings, walk.place(key), f"the point in {text} is taken to be a decimal point")
 
 
 def _select(entry: dict[str, Any], walk: Walk) -> Select | None:

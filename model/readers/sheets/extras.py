@@ -12,7 +12,7 @@ from surefoot.model.readers.common.cells import Headings, Positions, flag, folde
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import note, unused
-from surefoot.model.readers.common.numerals import Scale, any_meaning
+from surefoot.model.readers.common.numerals import Numerals, Scale, any_meaning, meanings
 from surefoot.model.readers.sheets.asides import is_footnote, is_only_total
 from surefoot.model.readers.sheets.columns import SETTINGS, TEST_COLUMNS, is_remark, setting_of, test_key
 from surefoot.model.readers.sheets.dates import read_day
@@ -38,11 +38,11 @@ class SettingSheets:
         if found := self._found.get("time zone"):
             with at(found[1]):
                 zone_of(found[0])
-            draft.time_zone = found[0]
+            draft.time_zone = str(found[0])
 
     def _read(self, grid: Grid, row: Row) -> None:
         column = next((n for n, text in enumerate(row.cells) if text), 0)
-        name, text = grid.cell(row, column), str(grid.cell(row, column + 1))
+        name, text = grid.cell(row, column), grid.cell(row, column + 1)
         key, place = setting_of(name), grid.place(row, column + 1)
         if row.struck:
             unused(self._draft.warnings, grid.place(row), "the struck-through row")
@@ -63,6 +63,10 @@ class SettingSheets:
         currency, rate = (self._found.get(key) for key in ("exchange currency", "exchange rate"))
         if currency and rate:
             number = any_meaning(rate[0])
+            if number is not None and len(meanings(rate[0])) > 1:
+                numerals = Numerals()
+                numerals.guess(rate[0], number)
+                numerals.report(self._draft.warnings, rate[1])
             place = f"{currency[1]} and {rate[1].rpartition(', ')[2] if 'cell' in rate[1] else rate[1]}"
             with within(place):
                 set_exchange(
