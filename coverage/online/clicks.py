@@ -82,7 +82,7 @@ class Prospects:
         self.conditions = dialogue.engine.dependents.among(dict(state.choices)) if clicks else {}
         if self.conditions:
             self.outlook = replace(outlook, totals=outlook.totals.copy())
-            with if_affordable(0.4):
+            with if_affordable(0.6):
                 for level, hanging in sorted(self.conditions.items()):
                     self._free(level, hanging)
                 for bit in self._freed if dialogue.portfolio.problem.priced else ():
