@@ -13,6 +13,7 @@ from surefoot.client.transport import Transport, segment
 from surefoot.client.types import (
     Availability,
     Build,
+    Click,
     Coverage,
     Form,
     Interval,
@@ -211,9 +212,15 @@ class Client:
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
         held: bool = False,
+        click: Click | None = None,
+        complete: Prefer | None = None,
     ) -> Form:
-        """Every question, each judged by the choices on the others, with no session. Raises Conflict."""
+        """Every question, each judged by the choices on the others, with no session. Raises Conflict.
+
+        `click` is made on top of the choices. With `complete`, the form has the `completed` product.
+        """
         path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, wishes, context, lenient)
+        body |= {key: it for key, it in (("click", click), ("complete", complete)) if it is not None}
         if held:
             return cast(Form, self._transport.settled("POST", path, json=body, params=_version(held)))
         return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))

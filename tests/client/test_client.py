@@ -8,7 +8,7 @@ from typing import is_typeddict
 
 import pytest
 
-from surefoot.api.routes import replies, stock_schemas
+from surefoot.api.routes import replies, schemas, stock_schemas
 from surefoot.client import Client, Conflict, ServiceError, types
 
 from support import EXAMPLES
@@ -62,7 +62,11 @@ def code_of(call, *arguments, **keywords):
 
 @pytest.mark.parametrize("shape", [shape for shape in vars(types).values() if is_typeddict(shape)])
 def test_the_types_have_the_keys_that_the_service_describes(shape):
-    model = replies.Session if shape is types.View else (vars(stock_schemas) | vars(replies))[shape.__name__]
+    model = (
+        replies.Session
+        if shape is types.View
+        else (vars(schemas) | vars(stock_schemas) | vars(replies))[shape.__name__]
+    )
     hidden = {types.View: {"pending", "rejected", "changes_only", "form"}, types.Form: {"changes_only"}}
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     assert set(shape.__annotations__) == set(fields) - hidden.get(shape, set())
@@ -211,3 +215,13 @@ def test_the_manuals_example_runs(http, monkeypatch, capsys):
     exec((EXAMPLES.parent / "docs/clients.md").read_text().split("```python")[1].split("```")[0], {})
     refusal, result = capsys.readouterr().out.splitlines()
     assert ("cannot go together" in refusal, "'season': 'winter'" in result) == (True, True)
+
+
+def test_a_click_costs_what_its_option_said(client, http, name):
+    http.build(name, BLIND)
+    choices = {"motor": True, "control": "app"}
+    form = client.form(name, choices, click={}, complete="default")
+    (motor,) = (question for question in form["questions"] if question["variable"] == "motor")
+    click, wishes = {"variable": "motor", "value": False}, form["completed"]["wishes"]
+    after = client.form(name, choices, click=click, wishes=wishes, complete="cheapest")
+    assert (after["taken_back"], after["completed"]["price"]) == (["control"], motor["options"][0]["total"])

@@ -53,6 +53,9 @@ export class Catalogue {
   /** The features that a question picks from. */
   members = (name) => this.picked.get(name) ?? [];
 
+  /** Whether it is an unticked box, or picks none of a question's features. */
+  isNone = (name, value) => value === false || (typeof value === "string" && this.members(name).length > 0 && !this.members(name).some((member) => member.name === value));
+
   /** A variable's question and the features above it, nearest first. */
   ancestors(name) {
     const { parent, asked_by } = this.variables.get(name) ?? {};

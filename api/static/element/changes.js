@@ -12,7 +12,7 @@ export function switched(catalogue, before, { configuration }) {
 
 /** As `switched`, and also what is gone, with no `to`, and what is new, with no `from`. */
 export function differences(catalogue, before, result) {
-  const gone = [...before].filter(([name, value]) => value !== false && (own(result.configuration, name) ?? null) === null);
+  const gone = [...before].filter(([name, value]) => !catalogue.isNone(name, value) && (own(result.configuration, name) ?? null) === null);
   const added = result.parts.filter(({ variable }) => catalogue.isAsked.has(variable) && !before.has(variable));
   return [
     ...switched(catalogue, before, result),
@@ -22,8 +22,8 @@ export function differences(catalogue, before, result) {
 }
 
 function sentence({ catalogue, text }, { name, from, to }) {
-  if (from === undefined || from === false) return text.say("added", { choice: text.choice(name, to) });
-  if (to === undefined || to === false) return text.say("gone", { choice: text.choice(name, from) });
+  if (from === undefined || catalogue.isNone(name, from)) return text.say("added", { choice: text.choice(name, to) });
+  if (to === undefined || catalogue.isNone(name, to)) return text.say("gone", { choice: text.choice(name, from) });
   const variable = catalogue.variables.get(name);
   return text.say("switched", { question: text.placed(name, text.title(variable)), from: text.value(variable, from), to: text.value(variable, to) });
 }
@@ -49,7 +49,7 @@ export function Changes({ shop, changes: { entries, was, now }, most = Infinity 
 
 /** What the visitor's last step changed besides. The region is always there, so that a screen reader hears it. */
 export function SideEffects({ shop, shop: { visit, text } }) {
-  return html`<div class="effects" part="changes" role="status">
+  return html`<div class="effects" part="changes" aria-live="polite">
     ${visit.effects && html`<strong>${text.say("alsoChanged")}</strong><${Changes} shop=${shop} changes=${visit.effects} most=${MOST_TOLD} />`}
   </div>`;
 }

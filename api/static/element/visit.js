@@ -15,6 +15,7 @@ const TRIES = 3; // to get a form and the text of the same version
 
 const without = (answers, names) => new Map([...answers].filter(([name]) => !names.includes(name)));
 const namesOf = (entries) => entries.map((entry) => entry.variable);
+const madeRoom = (choices, names) => (names.length ? [{ word: "madeRoom", choices: names.map((name) => [name, choices.get(name)]) }] : []);
 const spelt = ({ choices, wishes, ...rest }) => toJson([[...choices], [...wishes], rest]);
 
 /** A configuration's answers. A name that the product lacks stays, so that its loss is told. */
@@ -124,7 +125,10 @@ export class Visit {
     const choices = without(wanted.choices, [...namesOf(form.dropped), ...(form.taken_back ?? []), ...drop, variable]);
     if (value !== undefined) choices.set(variable, value);
     const wishes = wanted.finish && form.completed ? new Map(Object.entries(form.completed.wishes)) : wanted.wishes;
-    return { wanted: { ...wanted, choices, wishes }, form, catalogue, news: form.dropped };
+    // It is no news that an answer went with its question. It is if the question stays.
+    const stays = (name) => catalogue.variables.get(name).depends_on && form.questions.get(name)?.applies !== false && !form.questions.get(name)?.undecided;
+    const cleared = value === undefined ? [] : (form.taken_back ?? []).filter(stays);
+    return { wanted: { ...wanted, choices, wishes }, form, catalogue, news: [...form.dropped, ...madeRoom(wanted.choices, cleared)] };
   }
 
   /** As `#look`, but a limit that nothing meets any more is lifted, and so is one in another currency. */
@@ -152,7 +156,8 @@ export class Visit {
     const [detail, { version, price: was }] = [this.form && toJson(this.detail), this.#seen];
     const updated = version && version !== form.version && (this.form || this.touched);
     if (undoable && spelt(wanted) !== spelt(this.wanted)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
-    const all = [...(updated ? [{ word: "updated" }] : []), ...this.news.filter((entry) => !wanted.choices.has(entry.variable)), ...news];
+    const stillHolds = (entry) => !wanted.choices.has(entry.variable) && !(entry.word === "madeRoom" && spelt(wanted) !== spelt(this.wanted));
+    const all = [...(updated ? [{ word: "updated" }] : []), ...this.news.filter(stillHolds), ...news];
     this.news = [...new Map(all.map((entry) => [toJson([entry.word, entry.variable]), entry])).values()];
     Object.assign(this, { wanted, form, catalogue });
     this.reminding &&= this.missing.length > 0;
@@ -198,6 +203,13 @@ export class Visit {
       this.#showAgain(await this.#lookAgain(wanted), wanted, { price, currency: currency ?? this.currency }, { undoable: true, word: "reopened" });
     });
 
+  /** A click on a question that a new version lacks is an error. That version is then shown in its place. */
+  async #afterUnknown(error) {
+    const found = error.problem?.code === "bad_input" && (await this.#lookAgain(this.wanted));
+    if (!found || found.form.version === this.form.version) throw error;
+    this.#showAgain(found, this.wanted, this.#seen);
+  }
+
   /** The measures that fill a sum are shared out anew when its total is typed. */
   #refilled = (name) => this.catalogue.sums.filter(({ total }) => total === name).flatMap(({ terms }) => terms);
 
@@ -210,7 +222,8 @@ export class Visit {
       const isOption = value !== undefined && this.catalogue.hasOptions(variable);
       const wishes = isOption ? this.wanted.wishes : without(this.wanted.wishes, [variable, ...this.#refilled(variable)]);
       const step = { click: { variable, value, drop }, ...(isOption && { prefer: "cheapest" }) };
-      const found = await this.#lookWithin({ ...this.wanted, ...lift, wishes }, step);
+      const found = await this.#lookWithin({ ...this.wanted, ...lift, wishes }, step).catch((error) => this.#afterUnknown(error));
+      if (!found) return undefined;
       const { refused } = found.form;
       if (!refused) return this.#show(found, { before: without(this.wanted.wishes, [variable]) });
       // The reply is the form without the click. It may have news, such as of the stock that refused it.
@@ -239,7 +252,7 @@ export class Visit {
       const crowded = found.form.refused || namesOf(found.form.dropped).some((name) => !this.catalogue.copyOf(name) || typed.includes(name));
       if (crowded && typed.length) {
         found = await attempt(typed);
-        found.news = [{ word: "madeRoom", choices: typed.map((name) => [name, choices.get(name)]) }, ...found.news];
+        found.news = [...found.form.dropped, ...madeRoom(choices, [...typed, ...(found.form.taken_back ?? [])])];
       }
       if (found.form.refused) this.refusal = { ...found.form.refused, drop, shape, choices };
       else this.#show(found, { before });

@@ -101,7 +101,7 @@ export const WORDS = {
   madeRoom: "To make it fit, we cleared {choices}.",
   offline: "Prices and stock may be out of date just now. You can go on.",
   updated: "This product has been updated. Please check your choices and the price.",
-  refilled: "Availability has changed. Please check the parts list and the price.",
+  refilled: "Availability or prices have changed. Please check the parts list.",
   reopened: "This quote is not quite as it was saved.",
   alsoChanged: "This changed too",
   switched: "{question}: {to} in place of {from}",

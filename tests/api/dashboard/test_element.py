@@ -165,6 +165,8 @@ def test_a_feature_model_is_a_tree_of_questions(shopper, page, products):
     assert shopper.choices == {"Processor choice": "Large", "Large choice": "L2"}
     shopper.press("Finish")
     expect(shopper.parts.get_by_role("listitem")).to_have_text(["Processor L2 200.00"])
+    shopper.pick("Extras", "Mouse", "Extras", "Small")
+    expect(shopper.parts.get_by_role("listitem")).to_have_text(["Processor S1 10.00"])
 
 
 def test_pc_richmond_asks_about_twenty_questions(shopper, page, http, name):
@@ -196,6 +198,26 @@ def test_a_new_version_keeps_what_it_can(shopper, http, name):
     )
     shopper.pick("green")
     assert shopper.heard("complete")[-1]["configuration"] == {"paint": "green", "size": 9, "lace": "flat"}
+
+
+def test_a_held_version_is_tried_and_a_click_outlives_its_question(shopper, page, http, name):
+    def model(question):
+        return {"variables": [{"name": question, "values": ["flat", "round"]}], "constraints": []}
+
+    http.build(name, model("lace"))
+    http.build(name, model("toe"), hold=True)
+    page.goto(f"/#/try/{name}")
+    expect(page.locator("legend")).to_have_text(["Lace"])
+    shopper.element.evaluate("element => element.setAttribute('version', 'held')")
+    expect(page.locator("legend")).to_have_text(["Toe"])
+
+    shopper.visit(name)
+    http.post(f"/v1/problems/{name}/publish").raise_for_status()
+    shopper.pick("flat")
+    expect(shopper.notice).to_contain_text("has been updated")
+    expect(page.locator("legend")).to_have_text(["Toe"])
+    assert ["422" in fault for fault in page.faults] == [True]
+    page.faults.clear()
 
 
 def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, http, name, tmp_path, site):

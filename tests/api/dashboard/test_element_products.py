@@ -181,6 +181,9 @@ def test_the_bar_shows_what_is_left_and_a_copy_gives_way(shopper, page, products
     shopper.answer("module[4].door", "left")
     shopper.answer("module", "3")
     assert (shopper.choices["module"], "module[4].door" in shopper.choices) == (3, False)
+    shopper.press("OK")
+    shopper.answer("module", "6")
+    expect(shopper.notice).to_contain_text("we cleared Module 2, Width: 700 mm")
 
 
 def test_the_keyboard_alone_sells_a_wardrobe(shopper, page, products):
@@ -223,7 +226,7 @@ def test_parts_within_parts_with_outputs_and_a_required_text(shopper, page, http
     shopper.write("Sign", "AB")
     shopper.press("Add Bay 1")
     shopper.press("Add Bay 1, Shelf 1")
-    shopper.pick("20", "Lamp")
+    shopper.pick("20", "lamp")
     shopper.press("Copy Bay 1")
     shopper.press("Copy Bay 2, Shelf 1")
     expect(page.locator(".module .readings dd")).to_have_text(["20 kg", "40 kg"])
