@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import secrets
 
 import mcp
 import pytest
@@ -10,9 +9,9 @@ import pytest
 from surefoot.client import Client
 from surefoot.client.mcp_server import make_server
 
-from support import EXAMPLES
 from support.service import SUREFOOT, free_port
 from support.shop_models import BLIND, LAMP
+from support.storefront import built_examples
 
 
 def converse(server, script):
@@ -199,12 +198,7 @@ def test_a_feature_model_unfolds_and_ends_in_its_parts(http, name):
 @pytest.fixture(scope="module")
 def products(service):
     """The names of the example pens and wardrobe."""
-    names = {kind: f"{kind}-{secrets.token_hex(4)}" for kind in ("pens", "wardrobe")}
-    for kind, name in names.items():
-        service.http.build(name, (EXAMPLES / f"{kind}.yaml").read_bytes(), max_bfrs=1)
-    yield names
-    for name in names.values():
-        service.http.delete(f"/v1/problems/{name}")
+    yield from built_examples(service.http, "pens", "wardrobe")
 
 
 def test_an_unknown_argument_is_an_error_and_changes_nothing(http):

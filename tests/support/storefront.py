@@ -2,6 +2,7 @@
 
 import html
 import re
+import secrets
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -16,9 +17,10 @@ for (const type of ["surefoot-change", "surefoot-complete", "surefoot-error"])
 BADLY_SET = r"""(element) => {
   const faults = [], range = new Range(), words = /[+-]?[^\s-]+/g;
   const walker = document.createTreeWalker(element.shadowRoot, NodeFilter.SHOW_TEXT);
+  const unseen = ".unseen, .module .short .included, .part .short .excluded";
   while (walker.nextNode()) {
     const node = walker.currentNode, parent = node.parentElement;
-    if (!parent.checkVisibility() || parent.closest(".unseen, .module .short .included, .part .short .excluded")) continue;
+    if (!parent.checkVisibility() || parent.closest(unseen)) continue;
     const frame = parent.closest(".option, .piece, button, .module, .card, .notice, dialog");
     const box = frame.getBoundingClientRect();
     for (const word of node.data.matchAll(words)) {
@@ -34,6 +36,16 @@ BADLY_SET = r"""(element) => {
   if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
   return faults;
 }"""
+
+
+def built_examples(http, *kinds):
+    """For a fixture: yields the name that each example is in service under, and deletes them afterwards."""
+    names = {kind: f"{kind}-{secrets.token_hex(4)}" for kind in kinds}
+    for kind, name in names.items():
+        http.build(name, (EXAMPLES / f"{kind}.yaml").read_bytes(), max_bfrs=1)
+    yield names
+    for name in names.values():
+        http.delete(f"/v1/problems/{name}")
 
 
 def amount(text):

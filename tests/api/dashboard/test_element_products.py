@@ -3,7 +3,6 @@
 import json
 import random
 import re
-import secrets
 from decimal import Decimal
 
 import pytest
@@ -11,8 +10,7 @@ from playwright.sync_api import expect
 
 from surefoot.client import Client
 
-from support import EXAMPLES
-from support.storefront import SERVER_KEY, amount
+from support.storefront import SERVER_KEY, amount, built_examples
 
 LOOKS = [
     (1280, "light", "mouse"),
@@ -25,12 +23,7 @@ CLICKABLE = ".option:not(.on, .off)"
 
 @pytest.fixture(scope="module")
 def products(service):
-    names = {kind: f"{kind}-{secrets.token_hex(4)}" for kind in ("pens", "wardrobe")}
-    for kind, name in names.items():
-        service.http.build(name, (EXAMPLES / f"{kind}.yaml").read_bytes(), max_bfrs=1)
-    yield names
-    for name in names.values():
-        service.http.delete(f"/v1/problems/{name}")
+    yield from built_examples(service.http, "pens", "wardrobe")
 
 
 def look(page, width, scheme):
