@@ -23,12 +23,8 @@ _COMMANDS = {
     "export": "backup.export",
     "import": "backup.import_",
 }
-_JUDGES = (
-    "build",
-    "check",
-    "diff",
-    "verify",
-)  # their exit code 1 is a verdict, and click would give it to Ctrl-C
+# The exit code 1 of these commands is a verdict, and click would give it to Ctrl-C.
+_WITH_VERDICT = ("build", "check", "diff", "verify")
 
 
 class BadInput(click.ClickException):
@@ -56,7 +52,7 @@ class _Commands(click.Group):
         except InputError as error:
             raise BadInput(str(error)) from None
         except KeyboardInterrupt:
-            if ctx.invoked_subcommand not in _JUDGES:
+            if ctx.invoked_subcommand not in _WITH_VERDICT:
                 raise
             click.echo("Interrupted.", err=True)
             raise click.exceptions.Exit(130) from None
