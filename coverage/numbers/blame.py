@@ -18,7 +18,7 @@ from surefoot.model.problem import Problem
 def rules_in_the_way(
     problem: Problem, choices: Pins, ruled_out: Cube, excluded: Sequence[Cube], work: Work
 ) -> tuple[int, ...]:
-    """Constraints that leave the choices no solution, of which each is needed. None if that is too much work.
+    """Constraints that leave the choices no solution, each of them needed. Empty if that is too much work.
 
     All is by variable. The rules that only say when a question applies are named just if no other is to
     blame.
@@ -34,7 +34,8 @@ def rules_in_the_way(
         work.spend(thresholds.STEPS_PER_PLANNED_RULE * (len(some) + len(problem.variables)))
         if (plan := make_plan(rules_alone(problem, some, excluded), FOREVER)) is None:
             return True
-        return Inquiry(plan, request_of(plan, choices, ruled_out), work).least(plan.never - 1)[1] is None
+        _, point = Inquiry(plan, request_of(plan, choices, ruled_out), work).least(enough=plan.never - 1)
+        return point is None
 
     nearest_first = sorted(numbers, key=lambda number: -len(scopes[number] & chosen.keys()))
     conditions = {

@@ -66,8 +66,10 @@ def _links_of_sums(grouping: Grouping, sizes: Sizes) -> int:
         together[roots[scope[0]]].append(total)
     links = 0
     for totals in together.values():
-        spreads = (
-            (extents.of(it)[1] - extents.of(it)[0]) // common_factor(it, grouping.variables) for it in totals
-        )
-        links += len(sizes.classes(*totals)) * min(prod(spreads), isqrt(sizes.shapes(*totals, without=())))
+        mixes = 1
+        for total in totals:
+            least, most = extents.of(total)
+            mixes *= (most - least) // common_factor(total, grouping.variables)
+        reached_halfway = isqrt(sizes.shapes(*totals, without=()))
+        links += len(sizes.classes(*totals)) * min(mixes, reached_halfway)
     return links

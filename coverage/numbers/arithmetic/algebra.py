@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, LEAVES, Expression, apply
+from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, LEAVES, Expression, apply, terms_of
 from surefoot.model.language.nodes import Node, bounds
 from surefoot.model.masks import run
 from surefoot.model.ranges import Range
@@ -34,7 +34,9 @@ def made(op: str, *operands: Expression) -> Expression:
     constant = CHAINS[op](constants) if constants else _NEUTRAL.get(op)
     if constant is not None and (not rest or constant == _ABSORBING.get(op)):
         return constant
-    kept: list[Expression] = [*rest] if constant in (None, _NEUTRAL.get(op)) else [constant or 0, *rest]
+    kept: list[Expression] = [*rest]
+    if constant is not None and constant != _NEUTRAL.get(op):
+        kept.insert(0, constant)
     return kept[0] if len(kept) == 1 else (op, *kept)
 
 
@@ -84,14 +86,17 @@ def _normal(expression: Expression) -> tuple[Expression, Expression]:
     operands, defined = map(list, zip(*map(_normal, expression[1:]), strict=True))
     if op == "if":
         test = made("and", defined[0], operands[0])
-        return made("if", test, *operands[1:]), 1 if defined[1:] == [1, 1] else made("if", test, *defined[1:])
+        taken_is_defined = 1 if defined[1:] == [1, 1] else made("if", test, *defined[1:])
+        return made("if", test, *operands[1:]), taken_is_defined
     if op in COMPARISONS:
         return made("and", *defined, made(op, *operands)), 1
     if op in DIVISIONS:
         defined.append(made("ne", operands[1], 0))
         operands[1] = made("if", defined[-1], operands[1], 1)
-    if op in ("not", "neg"):
-        return (negation if op == "not" else minus)(operands[0]), defined[0]
+    if op == "not":
+        return negation(operands[0]), defined[0]
+    if op == "neg":
+        return minus(operands[0]), defined[0]
     return made(op, *operands), made("and", *defined)
 
 
@@ -131,6 +136,11 @@ def renamed(expression: Expression, numbers: Mapping[int, int]) -> Expression:
     if expression[0] in LEAVES:
         return (expression[0], numbers[expression[1]], *expression[2:])
     return (expression[0], *(renamed(operand, numbers) for operand in expression[1:]))
+
+
+def compared_sides(expression: Expression) -> list[Expression]:
+    """Both sides of each comparison in it."""
+    return [side for term in terms_of(expression) if term[0] in COMPARISONS for side in term[1:]]
 
 
 def in_order(expression: Expression) -> Expression:
@@ -242,11 +252,9 @@ class Extents:
         if op == "mul":
             return self._multiplied(pairs)
         if op == "div" and self.of(lows[1])[0] > 0:
-            return (
-                (made(op, lows[0], lows[1]), made(op, highs[0], lows[1]))
-                if lows[1] == highs[1]
-                else _corners(op, *pairs)
-            )
+            if lows[1] == highs[1]:
+                return made(op, lows[0], lows[1]), made(op, highs[0], lows[1])
+            return _corners(op, *pairs)
         return self.of(expression)
 
     def _multiplied(self, factors: Sequence[Enclosure]) -> Enclosure:
@@ -267,7 +275,8 @@ class Extents:
         low, high = enclosure
         if self.of(low)[0] >= 0:
             return enclosure, 1
-        return (minus(high), minus(low)), -1 if self.of(high)[1] <= 0 else 0
+        sign = -1 if self.of(high)[1] <= 0 else 0
+        return (minus(high), minus(low)), sign
 
 
 def _compared(op: str, left: Enclosure, right: Enclosure) -> Enclosure:

@@ -59,16 +59,18 @@ class Boxes:
         """Each box in up to so many pieces along one variable."""
         sizes = self.last[variable] - self.first[variable] + 1
         counts = np.minimum(sizes, most)
-        source = np.repeat(np.arange(len(self)), counts)
-        piece = np.arange(len(source)) - (np.cumsum(counts) - counts)[source]
+        source = np.repeat(np.arange(len(self)), counts)  # for each piece, its box
+        piece = np.arange(len(source)) - (np.cumsum(counts) - counts)[source]  # and its number there
         start, size, count = self.first[variable, source], sizes[source], counts[source]
-        ends = start + piece * size // count, start + (piece + 1) * size // count - 1
-        return self[source].with_run(variable, *ends)
+        first = start + piece * size // count
+        last = start + (piece + 1) * size // count - 1
+        return self[source].with_run(variable, first, last)
 
     def halved(self, preferred: NDArray[np.bool_]) -> "Boxes":
         """Each box in two, across the longest of its preferred sides, or of all if those are points."""
         lengths = self.last - self.first
-        side = np.where(preferred & (lengths > 0), lengths + lengths.max(initial=0), lengths).argmax(axis=0)
+        head_start = lengths.max(initial=0)
+        side = np.where(preferred & (lengths > 0), lengths + head_start, lengths).argmax(axis=0)  # by box
         column = np.arange(len(self))
         middle = (self.first[side, column] + self.last[side, column]) // 2
         lower, upper = self.last.copy(), self.first.copy()
@@ -77,8 +79,12 @@ class Boxes:
 
 
 def joined(some: Sequence[Boxes]) -> Boxes:
-    fields = ([getattr(boxes, name) for boxes in some] for name in ("first", "last", "extra", "owner"))
-    return Boxes(*(np.concatenate(arrays, axis=-1) for arrays in fields))
+    return Boxes(
+        first=np.concatenate([boxes.first for boxes in some], axis=1),
+        last=np.concatenate([boxes.last for boxes in some], axis=1),
+        extra=np.concatenate([boxes.extra for boxes in some]),
+        owner=np.concatenate([boxes.owner for boxes in some]),
+    )
 
 
 class BoxSearch:
@@ -87,10 +93,10 @@ class BoxSearch:
     def __init__(self, program: Program, never: int, work: Work) -> None:
         self._program, self._never, self._work = program, never, work
 
-    def _spend(self, boxes: Boxes, sweeps: int) -> None:
+    def _spend(self, boxes: Boxes, steps_per_operation: int) -> None:
         slowness = 1 if self._program.dtype is not object else thresholds.HUGE_NUMBER_SLOWNESS
         calls = 1 + slowness * len(boxes) / thresholds.BOXES_PER_CALL
-        self._work.spend(int(sweeps * len(self._program) * calls))
+        self._work.spend(int(steps_per_operation * len(self._program) * calls))
 
     def _narrowed(self, boxes: Boxes, ceiling: Any) -> tuple[Boxes, Any]:
         """What is left of the boxes under each owner's ceiling on cost, and a floor under their costs."""
@@ -102,7 +108,8 @@ class BoxSearch:
             first, last = (np.array(side) for side in zip(*ends, strict=True))
             alive = np.broadcast_to(alive, len(boxes))
             before, after = (boxes.last - boxes.first)[:, alive], (last - first)[:, alive]
-            boxes, floor = replace(boxes, first=first, last=last)[alive], (floor + boxes.extra)[alive]
+            floor = (floor + boxes.extra)[alive]
+            boxes = replace(boxes, first=first, last=last)[alive]
             if (before == after).all():
                 break
         return boxes, floor
@@ -150,12 +157,14 @@ class BoxSearch:
             boxes, floor = self._narrowed(boxes, best - 1)
             note(boxes)
             kept = is_open(boxes, floor)
-            boxes, floor, upwards = boxes[kept], floor[kept], not upwards
+            boxes, floor = boxes[kept], floor[kept]
+            upwards = not upwards
             if len(boxes):
                 by_promise = np.argsort(floor, kind="stable")
-                one_for_each_owner = by_promise[np.unique(boxes.owner[by_promise], return_index=True)[1]]
-                note(self._dived(boxes[one_for_each_owner], best, upwards))
-                waiting.append(self._finer(boxes[by_promise[is_open(boxes, floor)[by_promise]]]))
+                _, first_of_each_owner = np.unique(boxes.owner[by_promise], return_index=True)
+                note(self._dived(boxes[by_promise[first_of_each_owner]], best, upwards))
+                still_open = is_open(boxes, floor)[by_promise]
+                waiting.append(self._finer(boxes[by_promise[still_open]]))
         return points
 
     def _finer(self, boxes: Boxes) -> Boxes:
@@ -175,12 +184,15 @@ class BoxSearch:
         A long run of values is proved at one stroke, if the rule holds all along one edge of its box. The
         boxes that may prove the most go first, since they often leave nothing to do for the others.
         """
-        wave, boxes = 1, replace(boxes, owner=np.zeros(len(boxes), np.intp))
+        wave = 1  # how many boxes are taken at once
+        boxes = replace(boxes, owner=np.zeros(len(boxes), np.intp))
         while len(boxes := _trimmed(boxes, variable, fits)):
             boxes, floor = self._narrowed(boxes, np.array([limit], boxes.extra.dtype))
             self._prove_edges(boxes, variable, limit, fits)
-            unknown = _unknown_in(boxes, variable, fits)
-            order = np.lexsort((np.argsort(np.argsort(floor)), -unknown))[: np.count_nonzero(unknown)]
+            _, start, stop = _unknown_in(boxes, variable, fits)
+            unknown = stop - start  # by box, how many values
+            cheapness = np.argsort(np.argsort(floor))  # a rank, since lexsort takes no huge numbers
+            order = np.lexsort((cheapness, -unknown))[: np.count_nonzero(unknown)]
             if not len(order):
                 return
             taken = boxes[order[:wave]]
@@ -189,14 +201,17 @@ class BoxSearch:
                 taken = _trimmed(taken, variable, fits)
             pieces = taken.cut(variable, max(2, thresholds.BOXES_PER_WAVE // max(1, len(taken))))
             is_single = pieces.first[variable] == pieces.last[variable]
-            singles = pieces[is_single & ~fits[pieces.first[variable]]]
-            if len(singles):
-                values, owner = np.unique(singles.first[variable], return_inverse=True)
-                best = np.full(len(values), limit + 1, boxes.extra.dtype)
-                self.least(replace(singles, owner=owner), best, enough=limit)
-                fits[values[best <= limit]] = True
+            self._prove_singles(pieces[is_single & ~fits[pieces.first[variable]]], variable, limit, fits)
             boxes = joined([pieces[~is_single], boxes[order[wave:]]])
             wave = min(8 * wave, thresholds.BOXES_AT_ONCE)
+
+    def _prove_singles(self, boxes: Boxes, variable: int, limit: int, fits: NDArray[np.bool_]) -> None:
+        """Searches boxes that each have one value of the variable."""
+        if len(boxes):
+            values, owner = np.unique(boxes.first[variable], return_inverse=True)
+            best = np.full(len(values), limit + 1, boxes.extra.dtype)
+            self.least(replace(boxes, owner=owner), best, enough=limit)
+            fits[values[best <= limit]] = True
 
     def _prove_diagonal(self, box: Boxes, variable: int, limit: int, fits: NDArray[np.bool_]) -> None:
         """Tries a point for each value, on the line from one box's lowest corner to its highest."""
@@ -214,23 +229,24 @@ class BoxSearch:
         self._spend(edges, 4)
         valid, most = self._program.worst(edges.ends())
         proved = edges[valid & (most + edges.extra <= limit)]
+        # A value fits if more proved runs have opened up to it than have closed.
         opened = np.bincount(proved.first[variable], minlength=len(fits) + 1)
         closed = np.bincount(proved.last[variable] + 1, minlength=len(fits) + 1)
         fits |= np.cumsum(opened - closed)[:-1] > 0
 
 
-def _unknown_in(boxes: Boxes, variable: int, fits: NDArray[np.bool_]) -> Positions:
-    """How many of each box's values are not yet known to fit."""
+def _unknown_in(
+    boxes: Boxes, variable: int, fits: NDArray[np.bool_]
+) -> tuple[Positions, Positions, Positions]:
+    """The values that are not yet known to fit, and where each box's own start and stop among them."""
     unknown = np.flatnonzero(~fits)
-    start: Positions = unknown.searchsorted(boxes.first[variable])
-    stop: Positions = unknown.searchsorted(boxes.last[variable], "right")
-    return stop - start
+    start = unknown.searchsorted(boxes.first[variable])
+    stop = unknown.searchsorted(boxes.last[variable], "right")
+    return unknown, start, stop
 
 
 def _trimmed(boxes: Boxes, variable: int, fits: NDArray[np.bool_]) -> Boxes:
     """Each box from its first to its last value that is not yet known to fit, if it has any."""
-    unknown = np.flatnonzero(~fits)
-    start = unknown.searchsorted(boxes.first[variable])
-    stop = unknown.searchsorted(boxes.last[variable], "right")
+    unknown, start, stop = _unknown_in(boxes, variable, fits)
     kept = start < stop
     return boxes[kept].with_run(variable, unknown[start[kept]], unknown[stop[kept] - 1])

@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from surefoot.model.language.arrays import INT64
 from surefoot.model.masks import flags_of
 from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
 
 Ends = tuple[Any, Any]
 """The least and the greatest, as arrays with an entry for each box."""
+
+
+def floor_log2(lengths: Any) -> Any:
+    return np.frexp(lengths)[1] - 1
 
 
 class LeafLookup:
@@ -25,16 +30,16 @@ class LeafLookup:
         if first is last:
             value = self._table[first].astype(dtype, copy=False)
             return value, value
-        # Two windows, whose width is a power of two, cover any run.
-        power = np.frexp(last - first + 1)[1] - 1
+        # Two runs whose length is a power of two cover any run: 3 to 9 is 3 to 6 with 6 to 9.
+        power = floor_log2(last - first + 1)
         second = last + 1 - np.left_shift(1, power)
-        least, most = self._windows
+        least, most = self._runs
         low = np.minimum(least[power, first], least[power, second])
         high = np.maximum(most[power, first], most[power, second])
         return low.astype(dtype, copy=False), high.astype(dtype, copy=False)
 
     @cached_property
-    def _windows(self) -> tuple[Any, Any]:
+    def _runs(self) -> tuple[Any, Any]:
         """Row k has, for each position, the least or the greatest of the 2**k entries from there on."""
         least, most = [self._table], [self._table]
         for power in range(len(self._table).bit_length() - 1):
@@ -47,7 +52,7 @@ class LeafLookup:
         return positions
 
 
-class _Member(LeafLookup):
+class _InMask(LeafLookup):
     """Whether the position is in a mask."""
 
     @cached_property
@@ -82,20 +87,23 @@ class _Number(LeafLookup):
         super().__init__(variable, None)
         self._range = values
 
-    def _at(self, positions: Any, dtype: Any) -> Any:
+    def at(self, positions: Any, dtype: Any) -> Any:
         values = self._range
         found = positions.astype(dtype, copy=False) * values.step + values.start
         return np.where(positions < values.size, found, 0) if values.optional else found
 
     def ends(self, positions: Ends, dtype: Any) -> Ends:
         first, last = positions
-        low = self._at(first, dtype)
-        return low, low if first is last else self._at(last, dtype)
+        low = self.at(first, dtype)
+        return low, low if first is last else self.at(last, dtype)
 
     def narrowed(self, positions: Ends, wanted: Any) -> Ends:
         (first, last), values = positions, self._range
-        low = np.maximum(first, np.minimum(-((values.start - wanted[0]) // values.step), values.size))
-        high = np.minimum(last, np.maximum((wanted[1] - values.start) // values.step, -1))
+        least, most = wanted
+        first_wanted = -((values.start - least) // values.step)  # rounded up
+        last_wanted = (most - values.start) // values.step
+        low = np.maximum(first, np.minimum(first_wanted, values.size))
+        high = np.minimum(last, np.maximum(last_wanted, -1))
         is_real = first < values.size
         low = np.where(high < 0, 1, low)  # an empty run, whose ends are still positions
         low, high = np.where(is_real, low, first), np.where(is_real, np.maximum(high, 0), last)
@@ -106,7 +114,7 @@ def lookup_of(leaf: tuple[Any, ...], variables: Sequence[Variable]) -> LeafLooku
     kind, index = leaf[:2]
     variable = variables[index]
     if kind == "is":
-        return _Member(index, flags_of(leaf[2] & variable.full, len(variable.values)))
+        return _InMask(index, flags_of(leaf[2] & variable.full, len(variable.values)))
     if kind == "var" and isinstance(variable.values, Range):
         return _Number(index, variable.values)
     return LeafLookup(index, table_of(leaf, variable))
@@ -118,6 +126,6 @@ def table_of(leaf: tuple[Any, ...], variable: Variable) -> Any:
     if leaf[0] == "is":
         return flags_of(leaf[2] & variable.full, size)
     if leaf[0] == "var" and isinstance(variable.values, Range):
-        return _Number(leaf[1], variable.values).ends((np.arange(size),) * 2, np.int64)[0]
+        return _Number(leaf[1], variable.values).at(np.arange(size), np.int64)
     entries = leaf[2] if leaf[0] == "of" else [int(value or 0) for value in variable.values]
-    return np.array(entries, np.int64 if max(map(abs, entries)) < 1 << 62 else object)
+    return np.array(entries, np.int64 if max(map(abs, entries)) < INT64 else object)

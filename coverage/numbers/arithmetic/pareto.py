@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.numbers.arithmetic.lookups import floor_log2
 from surefoot.coverage.numbers.arithmetic.work import Work
 
 Outcomes = NDArray[np.int64]
@@ -48,6 +49,7 @@ def _beaten_on_a_grid(outcomes: Outcomes, loose: list[int]) -> NDArray[np.bool_]
         width = int(offsets.max()) // side + 1
         cells.append(offsets // width + 1)
         lower_cells.append((offsets + 1) // width)  # the last cell with no larger amount
+    # For each cell its least cost, and then the least in all cells up to it.
     cheapest = np.full([int(own.max()) + 1 for own in cells], np.iinfo(np.int64).max)
     np.minimum.at(cheapest.reshape(-1), np.ravel_multi_index(cells, cheapest.shape), outcomes[0])
     for axis in range(len(loose)):
@@ -78,11 +80,12 @@ def worth_adding(ours: NDArray[np.int64], theirs: NDArray[np.int64]) -> list[lis
     less at their dearest than it does at its cheapest.
     """
     first, last, least, most = all_sums(ours, theirs)
-    edges, places = np.unique(np.concatenate([first, last + 1]), return_inverse=True)
-    start, stop = places[: len(first)], places[len(first) :]
-    # Each stretch between edges is covered by two runs whose length is a power of two.
-    power = np.frexp(stop - start)[1] - 1
+    edges, numbers = np.unique(np.concatenate([first, last + 1]), return_inverse=True)
+    start, stop = numbers[: len(first)], numbers[len(first) :]  # by pair, its stretches between edges
+    # The stretches of a pair are covered by two runs whose length is a power of two.
+    power = floor_log2(stop - start)
     second = stop - np.left_shift(1, power)
+    # By power of two and first stretch, a cost at which some pair has all amounts of that run.
     sure = np.full((int(power.max()) + 1, len(edges)), np.iinfo(np.int64).max)
     for begin in (start, second):
         np.minimum.at(sure.reshape(-1), power * len(edges) + begin, most)

@@ -32,70 +32,82 @@ _EXACT: dict[str, Callable[..., Any]] = {
 _RISING = ("add", "min", "max", "and", "or")  # operators whose value never falls as an operand rises
 
 
-class _Step(NamedTuple):
-    """`operands` number earlier steps. `extent` holds in any box, and `lookup` belongs to a leaf."""
+class _Operation(NamedTuple):
+    """`op` is an expression's operator, a "leaf", a "constant", a constant "truth", or a condition's "count".
+
+    That last is 1 where the condition holds, and else 0.
+    """
 
     op: str
-    operands: tuple[int, ...]
-    extent: tuple[int, int]
-    lookup: LeafLookup | None = None
+    operands: tuple[int, ...]  # the rows of earlier operations
+    extent: tuple[int, int]  # the least and the greatest value in any box
+    lookup: LeafLookup | None = None  # of a leaf
 
 
 class Program:
-    """Some normal expressions, as a list of steps that they share. The first of them is a condition."""
+    """Some normal expressions, as a list of operations that they share, each in a *row* of its own.
+
+    A condition's ends are booleans: whether it surely holds in a box, and whether it may.
+    """
 
     def __init__(
         self, rule: Expression, numbers: Sequence[Expression], variables: Sequence[Variable]
     ) -> None:
-        self._extents, self._steps = Extents(variables), list[_Step]()
-        self._places: dict[tuple[Expression, bool], int] = {}
-        self._rule = self._step(rule, condition=True)
-        self._numbers = [self._step(number, condition=False) for number in numbers]
+        self._extents = Extents(variables)
+        self._operations: list[_Operation] = []
+        self._rows: dict[tuple[Expression, bool], int] = {}
+        self._rule = self._row(rule, condition=True)
+        self._numbers = [self._row(number, condition=False) for number in numbers]
         conjuncts = operands_of("and", rule)
-        self._conjuncts = [(self._step(it, condition=True), list(mentioned(it))) for it in conjuncts]
+        self._conjuncts = [(self._row(it, condition=True), list(mentioned(it))) for it in conjuncts]
         self._read_by_first = list(mentioned(numbers[0])) if numbers else []
-        largest = max(abs(end) for step in self._steps for end in step.extent)
+        largest = max(abs(end) for operation in self._operations for end in operation.extent)
         self.dtype = np.int64 if largest < INT64 // 4 else object
 
     def __len__(self) -> int:
-        return len(self._steps)
+        return len(self._operations)
 
-    def _step(self, expression: Expression, condition: bool) -> int:
-        """The place of the step that gives an expression, as booleans or as integers."""
-        if (expression, condition) not in self._places:
-            self._steps.append(self._new_step(expression, condition))
-            self._places[expression, condition] = len(self._steps) - 1
-        return self._places[expression, condition]
+    def _row(self, expression: Expression, condition: bool) -> int:
+        """The row of the operation that gives an expression, as booleans or as integers."""
+        if (expression, condition) not in self._rows:
+            self._operations.append(self._new_operation(expression, condition))
+            self._rows[expression, condition] = len(self._operations) - 1
+        return self._rows[expression, condition]
 
-    def _new_step(self, expression: Expression, condition: bool) -> _Step:
+    def _new_operation(self, expression: Expression, condition: bool) -> _Operation:
         extent = self._extents.of(expression)
         if isinstance(expression, int):
-            return _Step("truth" if condition else "constant", (), extent)
+            return _Operation("truth" if condition else "constant", (), extent)
         if is_condition(expression) and not condition:
-            return _Step("count", (self._step(expression, True),), extent)
+            return _Operation("count", (self._row(expression, True),), extent)
         if condition and not is_condition(expression):
-            return self._new_step(("lt", 0, expression), True)
+            return self._new_operation(("lt", 0, expression), True)
         op, *operands = expression
         if op in LEAVES:
-            return _Step("leaf", (), extent, lookup_of(expression, self._extents.variables))
+            return _Operation("leaf", (), extent, lookup_of(expression, self._extents.variables))
         if op == "mul" and isinstance(operands[0], int) and operands[0] < 0:
             op, operands = "neg", [minus(expression)]
         elif op == "mul":
             operands = [operands[0], made("mul", *operands[1:])]
-        logical = op in ("and", "or", "not")
-        kinds = [logical or (op == "if" and not place) for place in range(len(operands))]
-        return _Step(op, tuple(map(self._step, operands, kinds)), extent)
+        is_logical = op in ("and", "or", "not")
+        are_conditions = [is_logical] * len(operands)
+        if op == "if":
+            are_conditions[0] = True
+        return _Operation(op, tuple(map(self._row, operands, are_conditions)), extent)
 
     def values(self, positions: Sequence[Any]) -> tuple[Any, list[Any]]:
         """Whether the rule holds, and each number, at arrays of positions."""
         ends = self._forward([(position, position) for position in positions])
-        return ends[self._rule][0], [ends[place][0] for place in self._numbers]
+        return ends[self._rule][0], [ends[row][0] for row in self._numbers]
 
     def at_fault(self, points: Any) -> Any:
         """By variable and point, whether a conjunct that fails reads it, or else the first number."""
-        ends, flags = self._forward([(row, row) for row in points]), np.zeros(points.shape, np.bool_)
-        for place, scope in self._conjuncts:
-            flags[scope] |= ~ends[place][0]
+        ends, flags = (
+            self._forward([(positions, positions) for positions in points]),
+            np.zeros(points.shape, np.bool_),
+        )
+        for row, scope in self._conjuncts:
+            flags[scope] |= ~ends[row][0]
         flags[self._read_by_first] |= ends[self._rule][0]
         return flags
 
@@ -112,36 +124,36 @@ class Program:
         ends, box = self._forward(box), list(box)
         floor, most = ends[self._numbers[0]]
         alive = ends[self._rule][1] & (floor <= ceiling)
-        wanted: dict[int, Any] = {self._rule: True}
+        wanted: dict[int, Any] = {self._rule: True}  # by row; see `_backward`
         if np.any(most > ceiling):
             wanted[self._numbers[0]] = floor, np.maximum(floor, np.minimum(most, ceiling))
-        for place in range(len(ends) - 1, -1, -1):
-            if place not in wanted or ends[place][0] is ends[place][1]:
+        for row in range(len(ends) - 1, -1, -1):
+            if row not in wanted or ends[row][0] is ends[row][1]:
                 continue
-            step = self._steps[place]
-            if step.lookup:
-                variable = step.lookup.variable
-                box[variable] = step.lookup.narrowed(box[variable], wanted[place])
-                alive = alive & (box[variable][0] <= box[variable][1])
-                box[variable] = np.minimum(*box[variable]), box[variable][1]
+            operation = self._operations[row]
+            if operation.lookup:
+                variable = operation.lookup.variable
+                first, last = operation.lookup.narrowed(box[variable], wanted[row])
+                alive = alive & (first <= last)
+                box[variable] = np.minimum(first, last), last  # an empty run must still have positions
             else:
-                self._backward(step, ends, wanted[place], wanted)
+                self._backward(operation, ends, wanted[row], wanted)
         return box, alive, floor
 
     def _forward(self, box: Sequence[Ends]) -> list[Ends]:
         ends: list[Ends] = []
-        for step in self._steps:
-            operands = [ends[place] for place in step.operands]
-            if step.lookup:
-                ends.append(step.lookup.ends(box[step.lookup.variable], self.dtype))
+        for operation in self._operations:
+            operands = [ends[row] for row in operation.operands]
+            if operation.lookup:
+                ends.append(operation.lookup.ends(box[operation.lookup.variable], self.dtype))
             elif not operands:
-                value = np.array([step.extent[0]], np.bool_ if step.op == "truth" else self.dtype)
+                value = np.array([operation.extent[0]], np.bool_ if operation.op == "truth" else self.dtype)
                 ends.append((value, value))
             elif all(low is high for low, high in operands):
-                value = self._exact(step.op, [low for low, _ in operands])
+                value = self._exact(operation.op, [low for low, _ in operands])
                 ends.append((value, value))
             else:
-                ends.append(self._enclosed(step, operands))
+                ends.append(self._enclosed(operation, operands))
         return ends
 
     def _exact(self, op: str, operands: list[Any]) -> Any:
@@ -151,13 +163,13 @@ class Program:
             return np.where(*operands)
         return reduce(_EXACT[op], operands) if op in CHAINS else _EXACT[op](*operands)
 
-    def _is_unsigned(self, step: _Step) -> bool:
-        return all(self._steps[place].extent[0] >= 0 for place in step.operands)
+    def _is_unsigned(self, operation: _Operation) -> bool:
+        return all(self._operations[row].extent[0] >= 0 for row in operation.operands)
 
-    def _enclosed(self, step: _Step, operands: list[Ends]) -> Ends:
-        op = step.op
+    def _enclosed(self, operation: _Operation, operands: list[Ends]) -> Ends:
+        op = operation.op
         lows, highs = [low for low, _ in operands], [high for _, high in operands]
-        if op in _RISING or op == "count" or (op == "mul" and self._is_unsigned(step)):
+        if op in _RISING or op == "count" or (op == "mul" and self._is_unsigned(operation)):
             return self._exact(op, lows), self._exact(op, highs)
         if op in ("neg", "not"):
             return self._exact(op, highs), self._exact(op, lows)
@@ -168,26 +180,28 @@ class Program:
             maybe = (lows[0] <= highs[1]) & (lows[1] <= highs[0])
             return (surely, maybe) if op == "eq" else (~maybe, ~surely)
         if op == "if":
-            low = np.where(lows[0], lows[1], np.where(highs[0], np.minimum(*lows[1:]), lows[2]))
-            return low, np.where(lows[0], highs[1], np.where(highs[0], np.maximum(*highs[1:]), highs[2]))
+            (surely, maybe), (yes_low, yes_high), (no_low, no_high) = operands
+            low = np.where(surely, yes_low, np.where(maybe, np.minimum(yes_low, no_low), no_low))
+            high = np.where(surely, yes_high, np.where(maybe, np.maximum(yes_high, no_high), no_high))
+            return low, high
         if op == "abs":
             return np.maximum(0, np.maximum(lows[0], -highs[0])), np.maximum(highs[0], -lows[0])
-        if op == "div" and self._is_unsigned(step):
+        if op == "div" and self._is_unsigned(operation):
             return lows[0] // np.maximum(highs[1], 1), highs[0] // np.maximum(lows[1], 1)
-        if op == "mul" or (op in ("div", "quot") and self._steps[step.operands[1]].extent[0] > 0):
+        if op == "mul" or (op in ("div", "quot") and self._operations[operation.operands[1]].extent[0] > 0):
             corners = [_EXACT[op](a, b) for a in operands[0] for b in operands[1]]
             return reduce(np.minimum, corners), reduce(np.maximum, corners)
-        return self._known_at_points(step, lows, highs)
+        return self._known_at_points(operation, lows, highs)
 
-    def _known_at_points(self, step: _Step, lows: list[Any], highs: list[Any]) -> Ends:
+    def _known_at_points(self, operation: _Operation, lows: list[Any], highs: list[Any]) -> Ends:
         """For remainders, powers and signed divisors, which follow no simple law within a box."""
         is_point = (lows[0] == highs[0]) & (lows[1] == highs[1])
-        value = self._exact(step.op, [lows[0], np.where(is_point, lows[1], 1)])
-        least, most = (np.array([end], self.dtype) for end in step.extent)
+        value = self._exact(operation.op, [lows[0], np.where(is_point, lows[1], 1)])
+        least, most = (np.array([end], self.dtype) for end in operation.extent)
         return np.where(is_point, value, least), np.where(is_point, value, most)
 
-    def _backward(self, step: _Step, ends: list[Ends], want: Any, wanted: dict[int, Any]) -> None:
-        """Hands what is wanted of a step on to its operands.
+    def _backward(self, operation: _Operation, ends: list[Ends], want: Any, wanted: dict[int, Any]) -> None:
+        """Hands what is wanted of an operation on to its operands.
 
         Of a condition that is the boxes in which it must hold. Of a number it is an interval.
         """
@@ -204,13 +218,13 @@ class Program:
                     most = _where(where, np.minimum(most, high), most)
                 wanted[operand] = least, most
 
-        op, first, last = step.op, step.operands[0], step.operands[-1]
+        op, first, last = operation.op, operation.operands[0], operation.operands[-1]
         if op == "and":
-            for operand in step.operands:
+            for operand in operation.operands:
                 hold(operand, want)
         elif op == "or":
-            only_one_may = sum(ends[operand][1].astype(np.int64) for operand in step.operands) == 1
-            for operand in step.operands:
+            only_one_may = sum(ends[operand][1].astype(np.int64) for operand in operation.operands) == 1
+            for operand in operation.operands:
                 hold(operand, want & only_one_may & ends[operand][1])
         elif op in ("le", "lt", "eq"):
             gap = int(op == "lt")
@@ -218,25 +232,30 @@ class Program:
                 within(smaller, high=ends[larger][1] - gap, where=want)
                 within(larger, low=ends[smaller][0] + gap, where=want)
         elif op == "add":
-            room_below = sum(ends[operand][1] for operand in step.operands) - want[0]
-            room_above = want[1] - sum(ends[operand][0] for operand in step.operands)
-            for operand in step.operands:
+            room_below = sum(ends[operand][1] for operand in operation.operands) - want[0]
+            room_above = want[1] - sum(ends[operand][0] for operand in operation.operands)
+            for operand in operation.operands:
                 within(operand, ends[operand][1] - room_below, ends[operand][0] + room_above)
         elif op == "neg":
             within(first, -want[1], -want[0])
-        elif op == "mul" and self._is_unsigned(step):
+        elif op == "mul" and self._is_unsigned(operation):
             for operand, (least, most) in ((first, ends[last]), (last, ends[first])):
                 if ends[operand][0] is not ends[operand][1]:
                     within(operand, low=-(-want[0] // np.maximum(most, 1)))
                     within(operand, high=want[1] // np.maximum(least, 1), where=least > 0)
-        elif op == "div" and ends[last][0] is ends[last][1] and self._steps[last].extent[0] > 0:
+        elif op == "div" and ends[last][0] is ends[last][1] and self._operations[last].extent[0] > 0:
             within(first, want[0] * ends[last][0], (want[1] + 1) * ends[last][0] - 1)
-        elif op in ("min", "max"):
-            for operand in step.operands:
-                within(operand, *((want[0], None) if op == "min" else (None, want[1])))
+        elif op == "min":
+            for operand in operation.operands:
+                within(operand, low=want[0])
+        elif op == "max":
+            for operand in operation.operands:
+                within(operand, high=want[1])
         elif op == "if":
-            within(step.operands[1], want[0], want[1], where=ends[first][0])
-            within(last, want[0], want[1], where=~ends[first][1])
+            test, yes, no = operation.operands
+            surely, maybe = ends[test]
+            within(yes, want[0], want[1], where=surely)
+            within(no, want[0], want[1], where=~maybe)
 
 
 def _where(flags: Any, yes: Any, no: Any) -> Any:

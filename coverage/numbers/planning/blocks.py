@@ -17,7 +17,7 @@ from surefoot.coverage.core.portfolio import LEANINGS, Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import leaves, made, minus, rounded
 from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
-from surefoot.coverage.numbers.planning.sums import Condition, Splitter, Sum
+from surefoot.coverage.numbers.planning.sums import TRUE, Condition, Splitter, Sum
 from surefoot.model.constraints import Constraint
 from surefoot.model.expression import LEAVES, Expression, mentioned
 from surefoot.model.rule import Rule
@@ -27,7 +27,7 @@ from surefoot.model.variables import Variable
 @dataclass(frozen=True)
 class Addend:
     title: str
-    sum: int  # its place in an outcome, which starts with the cost
+    place: int  # of its sum in an outcome, which starts with the cost
     amount: Expression
 
 
@@ -101,8 +101,9 @@ def group_by(demands: Demands, leaning: Leaning) -> Grouping:
 class _Grouper:
     def __init__(self, splitter: Splitter) -> None:
         self._splitter, self._sizes, self._variables = splitter, splitter.sizes, splitter.variables
-        self._graph = [(title, it) for title, it in splitter.graph]
+        self._graph = list(splitter.graph)
         self._terms: list[Term] = [*splitter.conditions, *splitter.charges]
+        # They get their places once the sums are merged.
         self._addends = [Addend(it.title, 0, amount) for it in splitter.sums for amount in it.addends]
         self._shared: list[int] = []
         boxed = splitter.leaning == "boxes"
@@ -126,15 +127,14 @@ class _Grouper:
         sums = self._merged_sums()
         sums += self._differences(sums)
         self._addends = [
-            Addend(it.title, k, a) for k, it in enumerate(sums, 1) for a in sorted(it.addends, key=repr)
+            Addend(total.title, place, amount)
+            for place, total in enumerate(sums, 1)
+            for amount in sorted(total.addends, key=repr)
         ]
         groups = self._groups()
         smooth = [term for terms in groups if self._summed_in(terms) for term in terms]
         pieces = [term for term in self._terms if isinstance(term, ChargeFormula) and not term.whole]
-        bottoms = [
-            t.bottom for t in (*smooth, *pieces) if isinstance(t, ChargeFormula) and isinstance(t.bottom, int)
-        ]
-        scale = lcm(*(2 * bottom for bottom in bottoms if bottom > 1))
+        scale = _scale_for((*smooth, *pieces))
         return Grouping(
             variables=tuple(self._variables),
             parameters=self._splitter.parameters,
@@ -173,7 +173,7 @@ class _Grouper:
                 self._graph.append((title, constraint))
                 continue
             condition = self._splitter.tidy(condition_of(constraint) or 0)
-            apart = scope & self._measures & self._summed
+            apart = scope & self._measures & self._summed  # the measures that it must not tie
             if self._sizes.is_wide(condition):
                 apart = scope & {*self._measures, *self._shared}
             elif len(apart) < 2:
@@ -197,7 +197,7 @@ class _Grouper:
         if condition[0] != "is" or condition[1] not in measures:
             return condition
         if condition not in flags:
-            flags[condition] = ("is", self._splitter.new_variable((False, True)), 2)
+            flags[condition] = ("is", self._splitter.new_variable((False, True)), TRUE)
         return flags[condition]
 
     def _groups(self) -> list[list[Term]]:
@@ -232,9 +232,8 @@ class _Grouper:
         """A short range in a sum is one segment as a measure, where its values would be many outcomes."""
         scopes = [set(it.scope) for _, it in self._graph]
         scopes += (set(mentioned(expression_of(term))) for term in (*self._terms, *self._addends))
-        for index in sorted(
-            self._summed - self._measures - self._stuck - {*self._shared, *self._splitter.parameters}
-        ):
+        outside = {*self._shared, *self._splitter.parameters}
+        for index in sorted(self._summed - self._measures - self._stuck - outside):
             variable = self._variables[index]
             is_alone = all(self._measures.isdisjoint(scope) for scope in scopes if index in scope)
             if variable.is_range and len(variable.values) > thresholds.FEW_STEPS and is_alone:
@@ -251,7 +250,8 @@ class _Grouper:
             if opposite in merged and merged[opposite].least is None and not reads_shared:
                 merged[opposite] = replace(merged[opposite], least=minus(found.most))
             else:
-                merged[number if found.addends in merged else found.addends] = found
+                key = number if found.addends in merged else found.addends  # a second limit stays apart
+                merged[key] = found
         return list(merged.values())
 
     def _differences(self, sums: list[Sum]) -> list[Sum]:
@@ -265,10 +265,9 @@ class _Grouper:
             for addends, target in ((theirs.addends, theirs.most), (opposite, minus(theirs.most))):
                 if any(self._measures.intersection(mentioned(it)) for it in ours.addends & addends):
                     rest = [*(ours.addends - addends), *map(_negated, addends - ours.addends)]
-                    most = made("add", ours.most, minus(target))
-                    found += [Sum(ours.title, frozenset(rest), most, most)] * (
-                        0 < len(rest) == len(set(rest))
-                    )
+                    target_of_rest = made("add", ours.most, minus(target))
+                    if rest and len(rest) == len(set(rest)):
+                        found.append(Sum(ours.title, frozenset(rest), target_of_rest, target_of_rest))
         return found
 
     def _block(self, terms: list[Term], scale: int, sums: int) -> TermBlock:
@@ -278,14 +277,21 @@ class _Grouper:
         own = [term for term in terms if isinstance(term, Addend)]
         cost = self._splitter.tidy(made("add", *(_cost(charge, scale) for charge in charges)))
         smooth = self._splitter.tidy(made("add", *(_smooth(it, scale) for it in charges))) if summed else cost
+        amounts = ([it.amount for it in own if it.place == place] for place in range(1, sums + 1))
         formulas = Formulas(
             rule=made("and", *(term.holds for term in terms if isinstance(term, Condition))),
             cost=cost,
             smooth=smooth,
-            amounts=tuple(made("add", *(it.amount for it in own if it.sum == k)) for k in range(1, sums + 1)),
+            amounts=tuple(made("add", *addends) for addends in amounts),
         )
         hardest = max(terms, key=lambda term: len(mentioned(expression_of(term))))
         return TermBlock(hardest.title, tuple(measures), bool(summed), formulas)
+
+
+def _scale_for(unrounded: Iterable[Term]) -> int:
+    """The least factor that makes these terms' prices whole numbers, and half a unit too."""
+    bottoms = (term.bottom for term in unrounded if isinstance(term, ChargeFormula))
+    return lcm(*(2 * bottom for bottom in bottoms if isinstance(bottom, int) and bottom > 1))
 
 
 def _negated(addend: Expression) -> Expression:

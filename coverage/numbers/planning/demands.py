@@ -80,9 +80,9 @@ def condition_of(constraint: Constraint) -> Expression | None:
     """None for a kind of constraint that only the graph can take."""
     match constraint:
         case Rule():
-            return normal(
-                ("if", constraint.condition, 1, 0) if _may_be_undefined(constraint) else constraint.condition
-            )
+            if _may_be_undefined(constraint):
+                return normal(("if", constraint.condition, 1, 0))
+            return normal(constraint.condition)
         case Clause():
             return made("or", *(("is", index, mask) for index, mask in constraint.literals))
         case Table():
@@ -132,6 +132,5 @@ def _quotient(line: PriceLine) -> tuple[Expression, Expression]:
     prices = [Fraction(str(price)) for price in line.prices]
     bottom = lcm(*(price.denominator for price in prices))
     rows = zip(line.rows, prices, strict=True)
-    return made(
-        "add", *(made("mul", int(price * bottom), _matches(line.columns, row)) for row, price in rows)
-    ), bottom
+    top = made("add", *(made("mul", int(price * bottom), _matches(line.columns, row)) for row, price in rows))
+    return top, bottom

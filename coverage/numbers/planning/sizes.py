@@ -10,10 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.numbers.arithmetic.algebra import addends, is_condition, leaves, made, renamed
+from surefoot.coverage.numbers.arithmetic.algebra import (
+    addends,
+    compared_sides,
+    is_condition,
+    leaves,
+    made,
+    renamed,
+)
 from surefoot.coverage.numbers.arithmetic.lookups import table_of
 from surefoot.coverage.numbers.arithmetic.program import Program
-from surefoot.model.expression import COMPARISONS, LEAVES, Expression, mentioned, terms_of
+from surefoot.model.expression import LEAVES, Expression, mentioned
 from surefoot.model.language.arrays import labels_of
 from surefoot.model.masks import mask_of
 from surefoot.model.variables import Variable
@@ -68,8 +75,7 @@ class Sizes:
 
     def note_ties(self, expression: Expression) -> None:
         """Two fine variables are *tied* if they stand in one addend, as in a product."""
-        sides = [side for term in terms_of(expression) if term[0] in COMPARISONS for side in term[1:]]
-        for side in sides if is_condition(expression) else [expression]:
+        for side in compared_sides(expression) if is_condition(expression) else [expression]:
             for addend in addends(side):
                 self._ties.update(map(frozenset, combinations(self.fine(addend), 2)))
 

@@ -67,8 +67,11 @@ class _Compiler:
         self._measures: list[tuple[int, ...]] = []
         self._classes: list[dict[int, NDArray[np.intp]]] = []  # of each block's pinned variables
         for block in blocks:
-            self._measures.append(block.measures or (len(variables),))
-            variables += [] if block.measures else [_NOTHING]
+            if block.measures:
+                self._measures.append(block.measures)
+            else:
+                self._measures.append((len(variables),))
+                variables.append(_NOTHING)
             labels = sizes.labels(block.formulas.all).items()
             self._classes.append({i: own for i, own in labels if i not in {*block.measures, *self._outside}})
         self._scopes = [(*own, *pinned) for own, pinned in zip(self._measures, self._classes, strict=True)]
@@ -79,8 +82,9 @@ class _Compiler:
         self._store.clock = clock
         self._extents = Extents(grouping.variables)
         self._meanings: dict[tuple[int, tuple[int, ...]], tuple[Expression, ...]] = {}
+        # By block and meaning, the first pins that had it.
         self._first_alike: list[dict[tuple[Expression, ...], tuple[int, ...]]] = [{} for _ in blocks]
-        self._ends: dict[tuple[int, Shape], int] = {}
+        self._ends: dict[tuple[int, Shape], int] = {}  # by block and shape, a number
 
     def skeleton(self) -> Skeleton | None:
         guard, root = self._guard, list[int]()
@@ -148,9 +152,7 @@ class _Compiler:
         if not all(masks):
             return None
         classes = self._classes[number].items()
-        pins = tuple(
-            int(np.argmax(labels == labels[lowest(values_left(index))])) for index, labels in classes
-        )
+        pins = tuple(_first_in_class(labels, lowest(values_left(index))) for index, labels in classes)
         pins = self._first_alike[number].setdefault(self._meaning(number, pins), pins)
         end = self._ends.setdefault((number, Shape(masks, pins)), len(self._ends))
         return self._store.block(stored.Block(self._measures[number], end), 1)
@@ -167,6 +169,10 @@ class _Compiler:
             )
             self._meanings[number, pins] = tuple(map(in_order, left))
         return self._meanings[number, pins]
+
+
+def _first_in_class(labels: NDArray[np.intp], position: int) -> int:
+    return int(np.argmax(labels == labels[position]))
 
 
 def _guard_of(grouping: Grouping, variables: list[Variable], clock: Clock) -> Guard:

@@ -17,6 +17,7 @@ from surefoot.coverage.core.portfolio import Leaning
 from surefoot.coverage.numbers.arithmetic.algebra import (
     Extents,
     addends,
+    compared_sides,
     is_condition,
     made,
     minus,
@@ -27,12 +28,14 @@ from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.model.constraints import Constraint
-from surefoot.model.expression import COMPARISONS, LEAVES, Expression, mentioned, terms_of
+from surefoot.model.expression import LEAVES, Expression, mentioned, terms_of
 from surefoot.model.language.ratios import common_factor
 from surefoot.model.limits import MAX_STEPS
 from surefoot.model.ranges import Range
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
+
+FALSE, TRUE = 0b01, 0b10  # as masks of a new variable for a condition
 
 
 class Harm(IntEnum):
@@ -79,9 +82,10 @@ class Splitter:
         charges = list(map(self._tidied, demands.charges))
         for expression in (*(condition or 0 for *_, condition in rules), *(charge.top for charge in charges)):
             self.sizes.note_ties(expression)
-        for self._title, constraint, condition in rules:
+        for title, constraint, condition in rules:
+            self._title = title
             if condition is None:
-                self.graph.append((self._title, constraint))
+                self.graph.append((title, constraint))
             else:
                 self._require(condition)
         for charge in charges:
@@ -110,8 +114,7 @@ class Splitter:
             return False
         if not self.sizes.is_wide(condition):
             return True
-        sides = [side for term in terms_of(condition) if term[0] in COMPARISONS for side in term[1:]]
-        spread = sum(most - least for least, most in map(self._extents.of, sides))
+        spread = sum(most - least for least, most in map(self._extents.of, compared_sides(condition)))
         return spread <= thresholds.MOST_LISTED_COUNT
 
     def _is_wide(self, expression: Expression) -> bool:
@@ -134,6 +137,7 @@ class Splitter:
                 self.conditions.append(Condition(self._title, conjunct))
 
     def _require_wide(self, condition: Expression) -> None:
+        """Brings it into the form `excuse or left <= right`, where the *excuse* needs no arithmetic."""
         options = operands_of("or", condition)
         hard = [option for option in options if not is_plain(option)]
         plain = [option for option in options if is_plain(option)]
@@ -175,14 +179,17 @@ class Splitter:
     def _carry(self, terms: list[Expression]) -> None:
         """The terms come to at most 0."""
         by_scope = defaultdict(list)
+        fixed = []  # the terms that a request settles
         for term in terms:
             scope = frozenset(mentioned(term))
-            by_scope[scope if any(index not in self.parameters for index in scope) else None].append(term)
-        most = minus(made("add", *by_scope.pop(None, [])))
+            if all(index in self.parameters for index in scope):
+                fixed.append(term)
+            else:
+                by_scope[scope].append(term)
+        most = minus(made("add", *fixed))
         if by_scope:
-            self.sums.append(
-                Sum(self._title, frozenset(made("add", *own) for own in by_scope.values()), most)
-            )
+            one_for_each_scope = frozenset(made("add", *own) for own in by_scope.values())
+            self.sums.append(Sum(self._title, one_for_each_scope, most))
         else:
             self._require(made("le", 0, most))
 
@@ -218,8 +225,9 @@ class Splitter:
         return 1 if least >= 0 else -1 if most <= 0 else 0
 
     def _named_condition(self, condition: Expression, harm: Harm) -> Expression:
+        """A new variable that stands for it. It is tied to the condition only in the way that can harm."""
         index = self.new_variable((False, True))
-        no, yes = ("is", index, 1), ("is", index, 2)
+        no, yes = ("is", index, FALSE), ("is", index, TRUE)
         if harm != Harm.IF_LARGER:
             self._require(made("or", no, condition))
         if harm != Harm.IF_SMALLER:
@@ -227,17 +235,21 @@ class Splitter:
         return yes
 
     def _named_number(self, expression: tuple[Any, ...], harm: Harm) -> Expression:
+        """Likewise a new range, for a sum, a minimum or a maximum."""
         least, most = self._extents.of(expression)
         step = gcd(common_factor(expression, self.variables), least) or 1
         if (most - least) // step > MAX_STEPS:
             raise TooHard(f"a formula in it reads a sum that has over {MAX_STEPS:,} values", self._title)
         name = ("var", self.new_variable(Range(least, step, (most - least) // step + 1)))
         op, *operands = expression
-        sides = [(expression, name)] * (harm != Harm.IF_SMALLER) + [(name, expression)] * (
-            harm != Harm.IF_LARGER
-        )
+        sides: list[tuple[Expression, Expression]] = []
+        if harm != Harm.IF_SMALLER:
+            sides.append((expression, name))
+        if harm != Harm.IF_LARGER:
+            sides.append((name, expression))
         for smaller, larger in sides:
-            if op == "add" or (op == "max") == (smaller is expression):
+            binds_each_operand = op == ("max" if smaller is expression else "min")
+            if op == "add" or binds_each_operand:
                 self._require_at_most(smaller, larger)
             else:  # one of the operands is enough
                 pairs = ((name, operand) if op == "max" else (operand, name) for operand in operands)
@@ -251,10 +263,8 @@ class Splitter:
         when = self._narrow(charge.when, Harm(self._sign(charge.top)))
         pieces = addends(charge.top)
         if len(pieces) == 1 or not isinstance(charge.bottom, int):
-            top, bottom = (
-                self._narrow(charge.top, Harm.IF_LARGER),
-                self._narrow(charge.bottom, Harm.EITHER_WAY),
-            )
+            top = self._narrow(charge.top, Harm.IF_LARGER)
+            bottom = self._narrow(charge.bottom, Harm.EITHER_WAY)
             self.charges.append(replace(charge, top=top, bottom=bottom, when=when))
             return
         line = replace(charge, when=when, whole=False)
