@@ -9,6 +9,7 @@ from dataclasses import replace
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.changes.expectations import FailedTests
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.trial import trial_worker
 from surefoot.model import InputError, parse_problem
@@ -28,7 +29,6 @@ log = logging.getLogger(__name__)
 _MOST_CHUNKS = 64
 _MOST_FAILURES = 50  # of a model's tests, that a build's error lists
 _LEAST_CHUNK = 24  # values
-_REPORT_SECONDS = 0.5
 _SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
 _QUICK_SECONDS = 2.0  # for that try
 _WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
@@ -94,7 +94,7 @@ class LeasedWork:
         if upload is None:
             raise Stopped
         limit = upload.options.time_limit or self._store.settings.max_build_seconds
-        self._keeper.overdue = began + limit + _REPORT_SECONDS
+        self._keeper.overdue = began + limit + thresholds.REPORT_SECONDS
         problem = parse_problem(
             upload.content, source=upload.source, format=upload.format, product=upload.product
         )
@@ -121,7 +121,7 @@ class LeasedWork:
         ends = time.monotonic() + self._store.settings.slice_seconds
         while (stage := builder.draft.stage) != "done" and not builder.fans_out:
             self._keeper.stage, self._keeper.progress = stage, builder.draft.progress
-            builder.advance(self._clock.pausing(min(_REPORT_SECONDS, ends - time.monotonic())))
+            builder.advance(self._clock.pausing(min(thresholds.REPORT_SECONDS, ends - time.monotonic())))
             if builder.draft.stage != stage and self._publishes_early(builder):
                 return self._checkpoint(builder, publish=True)
             if time.monotonic() >= ends:

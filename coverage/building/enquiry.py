@@ -6,6 +6,7 @@ from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.reasons import minimal
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.coverage.solving.reasons import Clash
@@ -58,11 +59,7 @@ class _Computing:
         return None if found is None else self._layout.solution([found[level] for level in sorted(found)])
 
     def fewest(self, choices: Pins, clock: Clock) -> Pins:
-        for choice in reversed(choices):
-            others = tuple(other for other in choices if other != choice)
-            if self.solution(others, clock) is None:
-                choices = others
-        return choices
+        return minimal(choices, lambda some: self.solution(some, clock) is None)
 
     def clash(self, cube: Cube, clock: Clock) -> Clash:
         outside = tuple((level, self._layout.full[level] & ~mask) for level, mask in cube)
