@@ -269,6 +269,7 @@ class Cause(TypedDict):
     constraints: list[ConstraintInfo]
     unavailable: NotRequired[Listing]
     least_price: NotRequired[float]
+    exact: NotRequired[bool]
     nearest: NotRequired[list[float]]
     nearest_lengths: NotRequired[list[int]]
     unavailable_skus: NotRequired[list[str]]

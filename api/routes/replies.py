@@ -30,6 +30,7 @@ class Cause(Strict):
     least_price: float | None = Field(
         None, description="If the price limit is: what the choices cost at least."
     )
+    exact: bool = Field(True, description="False if a discount may bring it below `least_price`.")
     nearest: list[float] | None = Field(None, description="For a refused number: the closest that fit.")
     nearest_lengths: list[int] | None = Field(None, description="For a refused text: the closest that fit.")
     unavailable_skus: list[str] | None = Field(None, description="If sold-out SKUs are the cause.")

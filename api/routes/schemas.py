@@ -4,7 +4,16 @@ import math
 from dataclasses import fields
 from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictFloat, StrictInt, create_model
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StrictFloat,
+    StrictInt,
+    create_model,
+    model_validator,
+)
 
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.online.state import Edit, NamedLimits
@@ -52,6 +61,13 @@ class Ends(Strict):
 
     min: float | None = Field(None, strict=True, allow_inf_nan=False)
     max: float | None = Field(None, strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_object(cls, given: object) -> object:
+        if not isinstance(given, dict | Ends):
+            raise ValueError("expected 'min', 'max' or both, as in {\"max\": 18}")
+        return given
 
 
 Limits = Annotated[

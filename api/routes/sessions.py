@@ -42,6 +42,9 @@ def _form_query() -> tuple[bool, str | None]:
     time."""
     if not request.environ.get("QUERY_STRING"):
         return False, None
+    if "version" in request.args:
+        detail = "version: a session cannot choose one; try a held version with the form or configure"
+        raise ApiError(422, "invalid_request", detail)
     if (wanted := request.args.get("form", "false").lower()) not in ("true", "false", "1", "0"):
         raise ApiError(422, "invalid_request", "form: expected true or false")
     return wanted in ("true", "1"), request.args.get("since")

@@ -81,6 +81,10 @@ class Judge(ABC):
             bounds = bounds.with_limit(self.least(choices, bounds))
         return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
 
+    def may_fall(self, choices: Pins, bounds: Bounds) -> bool:
+        """Whether a discount on the subtotal may let some solution cost well below its `least`."""
+        return False
+
     def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
         """None if the choices do not fit. Else a whole solution, or no pins if none comes at that price."""
         return () if self.fits(choices, bounds) else None

@@ -25,7 +25,7 @@ from surefoot.model.language.nodes import Node
 Flags = NDArray[np.bool_]
 """By bit, the values that are still possible."""
 
-_FARTHEST = 1 << 61  # a limit's end, so that it stays a machine integer
+FARTHEST = 1 << 61  # a limit's end, so that it stays a machine integer
 
 
 def _extent(node: Node, possible: Callable[[int], Flags]) -> Node:
@@ -80,7 +80,7 @@ class Gauge:
         """Rounded inwards, so that whatever keeps to it keeps to the numbers given."""
 
         def held(steps: int) -> int:
-            return max(-_FARTHEST, min(steps, _FARTHEST))
+            return max(-FARTHEST, min(steps, FARTHEST))
 
         return OutputLimit(
             self.index,
@@ -121,7 +121,7 @@ class Gauge:
             end = Fraction(sign * steps, self.steps)
             return self.limit(least=end) if most else self.limit(most=end)
 
-        far = Fraction(_FARTHEST, self.steps)
+        far = Fraction(FARTHEST, self.steps)
         low, high = sorted(sign * end * self.steps for end in self.ends(possible) or (-far, far))
         too_tight, enough = math.ceil(low) - 1, math.ceil(high)
         tried, is_halving = too_tight + 1, False

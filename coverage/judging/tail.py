@@ -318,6 +318,10 @@ class TailJudge(Judge):
             return replace(found, prefer=prefer, proved=found.proved and self.outlook(choices, bounds).exact)
         return replace(found, proved=found.proved and (prefer == "default" or (rises and len(cases) == 1)))
 
+    def may_fall(self, choices: Pins, bounds: Bounds) -> bool:
+        falls = any(case.curve.last_fall is not None for case in self._tail.cases[bounds.context])
+        return falls and not self.outlook(choices, bounds).exact
+
     def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
         cases = self._open_cases(choices, bounds)
         if bounds.limit is None:

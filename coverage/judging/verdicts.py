@@ -102,6 +102,8 @@ class Reason:
     # No judge sets the rest. The dialogue adds it, for the reason's words.
     best: int | None = None
     """If one limit on an output is to blame: the nearest that the choices come to it, in steps."""
+    may_fall: bool = False
+    """Whether further choices may earn a discount, and so cost less than `least`."""
     skus: tuple[str, ...] = ()
     texts: Texts = ()
     context: tuple[tuple[int, int], ...] = ()

@@ -180,7 +180,10 @@ class Dialogue:
         if reason.status == "implied":
             blamed = leaving_out(blamed, subject, reason.position)
         with if_affordable(), suppress(*self.no_word):
-            if len(reason.outputs) == 1 and reason.least is None:
+            if reason.least is not None:
+                blamed = replace(blamed, outputs=reason.outputs)
+                return replace(reason, may_fall=self.judge(blamed).may_fall(reason.choices, blamed))
+            if len(reason.outputs) == 1:
                 return replace(reason, best=self._best_beyond(reason, blamed))
             if _needs_rules(reason):
                 return replace(reason, constraints=self.judge(blamed).rules(reason.choices, blamed))
@@ -247,8 +250,11 @@ class Dialogue:
             completion = self._by_defaults(kept)
         if guessed := self._guessed(state, wishes, completion.solution):
             raise Missing(guessed)
-        completion = replace(completion, prefer=word, proved=completion.proved and granted.proved)
-        return replace(state, completion=completion)
+        by_price = word == "cheapest" or bounds.limit is not None
+        proved = (
+            completion.proved and granted.proved and not (by_price and judge.may_fall(state.choices, bounds))
+        )
+        return replace(state, completion=replace(completion, prefer=word, proved=proved))
 
     def _by_defaults(self, state: State) -> Completion:
         judge = self.judge(state.bounds)

@@ -1,5 +1,6 @@
 """What is out of stock. It is listed by names and SKUs, so that the list outlives a version of the model."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ Listing = Mapping[str, Sequence[object]]
 """By variable or list: values, and for numbers also pairs of a first and a last one."""
 Unknown = tuple[str, object, InputError]
 """A variable's name and its entry, or no name and a SKU, with what is wrong."""
+
+_NOT_THE_BILL = "; stock goes by the SKUs of values and table rows, not by those of the bill of materials"
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,16 @@ def _mask(problem: Problem, name: str, entry: object) -> tuple[int, int]:
     return index, variable.between(first, last)
 
 
+def _in_each_copy(problem: Problem, name: str) -> list[str]:
+    """`seat.kind` stands for `seat[1].kind`, `seat[2].kind` and so on. Any other name stands for itself."""
+    path, dot, inner = name.rpartition(".")
+    if not dot or name in problem.names.indices or name in problem.names.lists:
+        return [name]
+    parts = (each for each in problem.parts if re.sub(r"\[\d+\]", "", each.name) == path)
+    names = (f"{each.name}[{number}].{inner}" for each in parts for number in range(1, each.most + 1))
+    return [each for each in names if each in problem.names.indices or each in problem.names.lists] or [name]
+
+
 def _by_sku(portfolio: Portfolio) -> dict[str, list[Cube]]:
     """The values and the tables' rows that have each SKU. Columns that take any value are left out."""
     problem, rank = portfolio.problem, portfolio.guard.rank
@@ -94,15 +107,17 @@ def read_stock(
     values: list[tuple[int, int]] = []
     unknown: list[Unknown] = []
     for name, entries in listing.items():
+        names = _in_each_copy(portfolio.problem, name)
         for entry in entries:
             try:
-                index, mask = _mask(portfolio.problem, name, entry)
-                values += [(portfolio.guard.rank[index], mask)] if mask else []
+                masks = [_mask(portfolio.problem, each, entry) for each in names]
+                values += [(portfolio.guard.rank[index], mask) for index, mask in masks if mask]
             except InputError as error:
                 unknown.append((name, entry, error))
     listed = list(dict.fromkeys(skus))
     known = _by_sku(portfolio) if listed else {}
-    unknown += [("", sku, InputError(f"unknown SKU {sku!r}")) for sku in listed if sku not in known]
+    hint = _NOT_THE_BILL if portfolio.problem.bill_lines else ""
+    unknown += [("", sku, InputError(f"unknown SKU {sku!r}{hint}")) for sku in listed if sku not in known]
     sold_out = tuple((sku, cube) for sku in listed for cube in known.get(sku, ()))
     values += [cube[0] for _, cube in sold_out if len(cube) == 1]
     combinations = sorted({cube for _, cube in sold_out if len(cube) > 1})

@@ -107,6 +107,24 @@ def test_a_session_takes_back_dependents_if_asked(http, post):
     assert (after["choices"], after["taken_back"]) == ({"opening": "fixed"}, ["handle"])
 
 
+def test_stock_can_name_every_copy_but_not_the_bill(http, post):
+    path = "/v1/problems/wished-wardrobe/availability"
+    assert "not by those of the bill" in http.put(path, json={"unavailable_skus": ["HINGE"]}).json()["detail"]
+    assert http.put(path, json={"unavailable": {"module.door": ["double"]}}).is_success
+    form = post("wardrobe")
+    http.put(path, json={"unavailable": {}})
+    assert {option(form, f"module[{n}].door", "double")["status"] for n in range(1, 9)} == {"unavailable"}
+
+
+def test_mistakes_in_a_request_are_named(http, examples):
+    path = "/v1/problems/wished-window"
+    assert http.post(f"{path}/sessions?version=held").status_code == 422
+    assert '{"max": 18}' in http.post(f"{path}/form", json={"limits": {"weight": 18}}).json()["detail"]
+    http.build("wished-area", free_choices(2) | {"outputs": [{"name": "sum", "value": "v0 + v1"}]})
+    far = http.post("/v1/problems/wished-area/form", json={"limits": {"sum": {"min": 1e300}}})
+    assert (far.status_code, "out of all reach" in far.json()["detail"]) == (409, True)
+
+
 def test_a_session_stores_little_of_what_its_model_lacks(rig):
     rig.build("small", free_choices(3))
     unknown = {f"{number}{'x' * 1000}": "y" * 1000 for number in range(200)}

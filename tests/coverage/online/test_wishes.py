@@ -18,6 +18,7 @@ from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import Edit
 from surefoot.coverage.online.stock import read_stock
 from surefoot.coverage.online.views import after_click, form_text
+from surefoot.coverage.session import Configurator, Conflict
 
 from support import problem_of
 from support.checkout import Checkout
@@ -223,6 +224,29 @@ def test_lines_on_the_subtotal(judge, request):
             2
         )
     assert seen["totals"] > 30
+
+
+def test_nothing_is_called_proved_or_least_where_a_discount_may_beat_it():
+    size = {
+        "name": "size",
+        "values": ["s", "l"],
+        "prices": {"s": 85, "l": 95},
+        "attributes": {"kg": {"s": 1, "l": 2}},
+    }
+    document = {
+        "variables": [size, {"name": "box", "values": [False, True], "prices": {"true": 8}}],
+        "outputs": [{"name": "kg", "value": "size.kg"}],
+        "prices": [{"name": "big", "amount": "-0.2 * subtotal", "when": "subtotal >= 100"}],
+    }
+    form = Configurator(build_portfolio(problem_of(document))).form
+    assert not form(wishes={"size": "l"}, complete="cheapest")["completed"]["proved"]
+    assert not form(max_price=90, complete={"most": "kg"})["completed"]["proved"]
+    assert not form(max_price=90, wishes={"size": "l"}, complete="default")["completed"]["proved"]
+    assert form(wishes={"size": "l"}, complete="default")["completed"]["proved"]
+    with pytest.raises(Conflict, match=r"may be over the price limit.*discount") as refusal:
+        form({"size": "l"}, max_price=90)
+    assert refusal.value.document["conflict"]["exact"] is False
+    assert form({"size": "l", "box": True}, max_price=90)["price"]["from"] == 82.4
 
 
 def test_limits_on_outputs_and_the_lightest_with_most_wishes():
