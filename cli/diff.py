@@ -60,6 +60,10 @@ def report_lines(report: _Json) -> Iterator[str]:
     if report["same"] is not False:
         yield "Both mean the same." if report["same"] else "No change was found."
     yield from _prices(report["prices"])
+    if report["settings"]:
+        yield "Settings changed:"
+    for it in report["settings"]:
+        yield f"  {it['name']}, {it['setting']}: {quote(it['old'])} -> {quote(it['new'])}"
     for kind, lacks in (("lost", "the value is gone"), ("gained", "the value is new")):
         if report[kind]["any"]:
             yield f"Configurations were {kind}:"

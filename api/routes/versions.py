@@ -35,6 +35,9 @@ class Diff(BaseModel):
     prices: dict[str, Any] = Field(
         description="The `items` that changed, and the largest changes of `totals`."
     )
+    settings: list[dict[str, Any]] = Field(
+        description="Changes of a context variable's `default` or `public`, and of a line's `tax`."
+    )
     lost: dict[str, Any] = Field(description="Whether `any` configurations were lost, with `examples`.")
     gained: dict[str, Any]
     died: dict[str, Any] = Field(description="The `count` of such values, and the first `values`.")

@@ -10,6 +10,7 @@ from surefoot.coverage.changes.losses import MOST_CAUSES, Losses, Version, stret
 from surefoot.coverage.changes.naming import Json, some_of
 from surefoot.coverage.changes.pairing import Side, paired
 from surefoot.coverage.changes.prices import PriceChanges
+from surefoot.coverage.changes.settings import changed_settings
 from surefoot.coverage.changes.solver import LeftUndecided
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.model.orders import Order
@@ -41,7 +42,9 @@ def compare(
         report[kind] = {"any": verdict, "examples": causes[:MOST_CAUSES], "more": len(causes) > MOST_CAUSES}
         if direction.undecided:
             undecided.append(f"whether configurations were {kind} through {some_of(direction.undecided)}")
-    prices = PriceChanges(Joint(before, after, versions[0].changed))
+    joint = Joint(before, after, versions[0].changed)
+    report["settings"] = changed_settings(before, after, joint)
+    prices = PriceChanges(joint)
     report["prices"] = prices.report(clock.within(clock.left * 2 / 3))
     undecided += prices.undecided
     for kind, cause, direction, words in (
@@ -60,7 +63,7 @@ def compare(
     if report["orders"] and (left := report["orders"]["undecided"]):
         undecided.append(f"whether {left:,} past orders are still possible")
     differs = report["lost"]["any"] or report["gained"]["any"] or report["prices"]["totals"]
-    differs = differs or report["renamed"] or any(report["variables"].values())
+    differs = differs or report["settings"] or report["renamed"] or any(report["variables"].values())
     return {"same": False if differs else None if undecided else True, **report, "undecided": undecided}
 
 

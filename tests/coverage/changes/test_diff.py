@@ -74,6 +74,42 @@ def test_what_is_no_change(edits):
     assert diff(BIKE, *edits)["same"] is True
 
 
+SHOP = (
+    BIKE
+    + """- {name: trade, amount: -0.25 * subtotal, when: customer == 'dealer'}
+- {name: VAT, amount: 0.19 * subtotal, tax: true}
+context:
+- {name: customer, values: [retail, dealer], default: retail}
+"""
+)
+
+
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [
+        ([("default: retail", "default: dealer")], [("customer", "default", "retail", "dealer")]),
+        ([("default: retail", "default: retail, public: true")], [("customer", "public", False, True)]),
+        ([(", tax: true", "")], [("VAT", "tax", True, False)]),
+        ([(", tax: true", ""), ("VAT", "levy")], [("levy", "tax", True, False)]),
+        ([("VAT", "levy")], []),
+        ([("[retail, dealer]", "[dealer, retail]")], []),
+    ],
+)
+def test_a_setting_that_changes_what_visitors_are_quoted(edits, expected):
+    report = diff(SHOP, *edits)
+    assert [(it["name"], it["setting"], it["old"], it["new"]) for it in report["settings"]] == expected
+    assert report["same"] is (not expected)
+
+
+def test_the_command_shows_a_changed_setting(tmp_path):
+    old, new = tmp_path / "old.yaml", tmp_path / "new.yaml"
+    old.write_text(SHOP)
+    new.write_text(edited(SHOP, ("default: retail", "default: dealer")))
+    result = run("diff", old, new)
+    assert result.exit_code == 1
+    assert result.output == 'Settings changed:\n  customer, default: "retail" -> "dealer"\n'
+
+
 def test_a_stricter_rule_is_named_with_a_small_example():
     report = diff(BIKE, ("constraints:", "constraints:\n- {name: simple, rule: gears < 22}"))
     ((example,), (died,)) = report["lost"]["examples"], report["died"]["values"]

@@ -89,6 +89,12 @@ function Names({ variables, renamed }) {
   <//>`;
 }
 
+const Settings = ({ settings }) =>
+  settings.length > 0 &&
+  html`<${Section} label="Settings" tone="warn">
+    <ul>${settings.map((each) => html`<li>${`${each.name}, ${each.setting}: ${each.old} → ${each.new}`}</li>`)}</ul>
+  <//>`;
+
 const Orders = ({ orders }) =>
   orders &&
   html`<${Section} label="Past orders" tone=${orders.impossible ? "bad" : "good"}
@@ -100,6 +106,7 @@ const Orders = ({ orders }) =>
 export const Diff = ({ report }) => html`<div class="stack">
   ${report.same && html`<${Empty} title="Both mean the same">They have the same configurations, at the same prices.<//>`}
   <${Prices} prices=${report.prices} />
+  <${Settings} settings=${report.settings} />
   ${["lost", "gained"].map((kind) => html`<${Configurations} kind=${kind} change=${report[kind]} />`)}
   ${Object.keys(VALUES).map((kind) => html`<${Values} kind=${kind} change=${report[kind]} />`)}
   <${Names} variables=${report.variables} renamed=${report.renamed} />
