@@ -19,6 +19,7 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.order import variable_order
 from surefoot.coverage.core.portfolio import LEANINGS, Bfr, Portfolio, Solutions, n_times_d
 from surefoot.coverage.counting.count import count_solutions
+from surefoot.coverage.judging import effort
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit, in_steps
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.numbers.arithmetic.work import TooHard
@@ -64,14 +65,19 @@ def _finished(portfolio: Portfolio, clock: Clock) -> Portfolio:
         )
     guard = replace(guard, live=mask_of(first_form.within(None)))
     witnesses = tuple(_witnesses(judge, guard))
-    _try_clicks(judge, witnesses)
+    warnings = list(problem.warnings)
+    with effort.within(effort.Effort(spare=thresholds.MOST_STEPS_OF_ALL_TRIALS)):
+        with effort.if_affordable(share=0.5):
+            _try_clicks(judge, witnesses)
+        with effort.if_affordable():
+            warnings += _slow_limits(judge, witnesses)
     return replace(
         portfolio,
         guard=guard,
         witnesses=witnesses,
         bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[: portfolio.bfr_limit]),
         solutions=Solutions(_count(problem, guard, clock), 1.0, "proved"),
-        warnings=(*problem.warnings, *_slow_limits(judge, witnesses)),
+        warnings=tuple(warnings),
     )
 
 
@@ -122,14 +128,18 @@ def _try_clicks(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> None:
 
 
 def _slow_limits(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> Iterator[str]:
-    """A warning for each output on which a limit would be refused."""
+    """A warning for each limit on an output that would be refused."""
     problem, guard = judge.portfolio.problem, judge.portfolio.guard
     positions = guard.layout.positions(witnesses[len(witnesses) // 2])
     assignment = [positions[level] for level in guard.rank]
     outputs = [(number, it) for number, it in enumerate(problem.outputs) if not it.only_shown]
     for number, output in outputs[: thresholds.MOST_TRIED_LIMITS]:
         top = evaluate(in_steps(output, rounded_up=True), problem.variables, assignment) or 0
-        try:
-            judge.outlook((), Bounds(outputs=(OutputLimit(number, most=top),)))
-        except TooMuchWork as refusal:
-            yield f"a limit on {output.name!r} may be refused, as {refusal.cause}; {_WAY_OUT}"
+        for kind, limit in (
+            ("max", OutputLimit(number, most=top)),
+            ("min", OutputLimit(number, least=top + 1)),
+        ):
+            try:
+                judge.outlook((), Bounds(outputs=(limit,)))
+            except TooMuchWork as refusal:
+                yield f"a {kind} on {output.name!r} may be refused, as {refusal.cause}; {_WAY_OUT}"

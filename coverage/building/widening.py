@@ -43,8 +43,11 @@ def _tried(draft: Draft, tools: Tools, clock: Clock) -> Draft:
     portfolio, needed = draft.portfolio, thresholds.ANSWER_SECONDS
     if portfolio.needs_worker_for_prices:
         needed += thresholds.WORKER_COMPILE_SECONDS
-    if tools.worker is None or clock.left < needed:
+    if tools.worker is None:
         return draft
+    if clock.left < needed:
+        warning = "the time limit left no form tried on a worker; if none comes, build with no limit"
+        return draft.having(portfolio.warning(warning))
     forms = tools.worker(portfolio)
     if not forms((), clock):
         return replace(draft, portfolio=replace(portfolio, formless=True), form_seconds=needed)

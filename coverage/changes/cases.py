@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import AmountFormula
+from surefoot.coverage.changes.amounts import LineAmount
 from surefoot.coverage.changes.solver import Breaking, LeftUndecided
 from surefoot.model.constraints import Cube
 from surefoot.model.language.arrays import Formula, labels_of
@@ -38,12 +38,12 @@ def cases_of(classes: Sequence[Mapping[int, NDArray[Any]]], within: Cube) -> lis
     return list(product(*choices))
 
 
-def reach_of(amount: AmountFormula, variables: Sequence[Variable]) -> int:
+def reach_of(amount: LineAmount, variables: Sequence[Variable]) -> int:
     """No value of the amount is further from 0."""
     formula = Formula(amount.expression, variables)
     return int(max(-formula.low, formula.high, 1))
 
 
-def between(amount: AmountFormula, first: int, last: int) -> Breaking:
+def between(amount: LineAmount, first: int, last: int) -> Breaking:
     """For a configuration whose amount lies from `first` to `last`."""
     return [Rule(("lt", amount.expression, first))], [Rule(("lt", last, amount.expression))]

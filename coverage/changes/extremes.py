@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import AmountFormula
+from surefoot.coverage.changes.amounts import LineAmount
 from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, first_answer
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import whole
@@ -41,7 +41,7 @@ class Minimum(NamedTuple):
 
 
 def least(
-    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking = ()
+    solver: Solver, amount: LineAmount, within: Cube, clock: Clock, breaking: Breaking = ()
 ) -> Minimum | None:
     """None if there is no configuration. Raises LeftUndecided."""
     if (some := solver.solution(within, clock, breaking)) is None:
@@ -69,7 +69,7 @@ def least(
 
 
 def _by_plan(
-    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking
+    solver: Solver, amount: LineAmount, within: Cube, clock: Clock, breaking: Breaking
 ) -> Minimum | None:
     asked = solver.computing.inquiry(within, clock, breaking, charges=amount.charges)
     if asked is None or (found := solver.computing.cheapest(asked)) is None:
@@ -79,7 +79,7 @@ def _by_plan(
 
 
 def _by_max_sat(
-    solver: Solver, amount: AmountFormula, within: Cube, clock: Clock, breaking: Breaking
+    solver: Solver, amount: LineAmount, within: Cube, clock: Clock, breaking: Breaking
 ) -> Minimum:
     """Only for a cube that has a solution."""
     variables, prices = solver.problem.variables, dict[int, Any]()
@@ -98,7 +98,7 @@ class AmountGrid:
     """It has an axis for each variable that some amounts read, with one value of each class that they tell
     apart."""
 
-    def __init__(self, solver: Solver, amounts: Sequence[AmountFormula], within: Cube) -> None:
+    def __init__(self, solver: Solver, amounts: Sequence[LineAmount], within: Cube) -> None:
         variables, masks = solver.problem.variables, dict(meet(within))
         self._solver, self._within = solver, within
         self._formulas = [Formula(amount.expression, variables) for amount in amounts]

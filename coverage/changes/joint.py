@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import AmountFormula, of_line, subtotal
+from surefoot.coverage.changes.amounts import LineAmount, of_line, subtotal
 from surefoot.coverage.changes.cases import reach_of
 from surefoot.coverage.changes.extremes import least
 from surefoot.coverage.changes.pairing import Side
@@ -46,15 +46,15 @@ class VersionPrices:
         names = list(self.lines)
         self.head, self.tail = names[: len(problem.price_lines)], names[len(problem.price_lines) :]
 
-    def _joint(self, amount: AmountFormula) -> AmountFormula:
+    def _joint(self, amount: LineAmount) -> LineAmount:
         return amount.restated(self.restating).times(self.scale)
 
     @cached_property
-    def subtotal(self) -> AmountFormula:
+    def subtotal(self) -> LineAmount:
         return self._joint(subtotal(self.problem))
 
     @cached_property
-    def amounts(self) -> dict[LineName, AmountFormula]:
+    def amounts(self) -> dict[LineName, LineAmount]:
         return {name: self._joint(of_line(self.problem, self.lines[name])) for name in self.head}
 
     @cached_property
@@ -138,7 +138,7 @@ class Joint:
 
         return essence(self.old) == essence(self.new)
 
-    def extremes(self, amount: AmountFormula, within: Cube, clock: Clock) -> tuple[list[Assignment], bool]:
+    def extremes(self, amount: LineAmount, within: Cube, clock: Clock) -> tuple[list[Assignment], bool]:
         """Where an amount is least and greatest, and whether that is certain."""
         found, is_exact = [], True
         for signed, share in ((amount, 2), (-amount, 1)):

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from surefoot.coverage.changes.amounts import AmountFormula, added, of_values
+from surefoot.coverage.changes.amounts import LineAmount, added, of_values
 from surefoot.coverage.changes.joint import Joint, LineName, VersionPrices
 from surefoot.coverage.changes.naming import Json, example_of, some_of
 from surefoot.coverage.changes.restating import unordered
@@ -68,11 +68,11 @@ class PriceChanges:
         return side.own_prices.get(index) or (0,) * len(self._variables[index].values)
 
     @cached_property
-    def _line_steps(self) -> dict[LineName, AmountFormula]:
+    def _line_steps(self) -> dict[LineName, LineAmount]:
         """How much dearer each line above the tail is, unless it is plainly the same."""
         steps = {}
         for name in dict.fromkeys((*self._new.head, *self._old.head)):
-            before, now = (side.amounts.get(name, AmountFormula()) for side in (self._old, self._new))
+            before, now = (side.amounts.get(name, LineAmount()) for side in (self._old, self._new))
             if unordered(before.expression) != unordered(now.expression):
                 steps[name] = added((now, -before))
         return steps
@@ -151,7 +151,7 @@ class PriceChanges:
             change.entry["context" if variable.context else "choices"][name] = variable.values[position]
             yield change
 
-    def _line_changes(self, name: LineName, step: AmountFormula, clock: Clock) -> tuple[list[_Change], bool]:
+    def _line_changes(self, name: LineName, step: LineAmount, clock: Clock) -> tuple[list[_Change], bool]:
         """A line's largest rise and fall, and its changed rows. With that, whether nothing is larger."""
         with suppress(LeftUndecided):
             if not self._applies(name, clock.within(clock.left / 4)):

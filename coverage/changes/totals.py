@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.coverage.changes.amounts import AmountFormula
+from surefoot.coverage.changes.amounts import LineAmount
 from surefoot.coverage.changes.cases import between, cases_of, reach_of
 from surefoot.coverage.changes.extremes import AmountGrid
 from surefoot.coverage.changes.joint import Joint
@@ -29,7 +29,7 @@ class TotalSearch:
         self._joint, self._old, self._new, self._variables = joint, joint.old, joint.new, joint.variables
         self.is_exact = True
 
-    def run(self, difference: AmountFormula, clock: Clock) -> bool:
+    def run(self, difference: LineAmount, clock: Clock) -> bool:
         """Gathers the configurations whose total changes most. Returns whether any change would be found."""
         if not any(side.tail or side.problem.exchange for side in (self._old, self._new)):
             self.is_exact = self._joint.extremes(difference, (), clock)[1]
@@ -52,7 +52,7 @@ class TotalSearch:
                 self.is_exact = is_decided = False
         return is_decided
 
-    def _seek_in_case(self, case: Cube, difference: AmountFormula, is_level: bool, clock: Clock) -> bool:
+    def _seek_in_case(self, case: Cube, difference: LineAmount, is_level: bool, clock: Clock) -> bool:
         """`is_level` says that no subtotal has changed."""
         if not (some := self._joint.solver.solution(case, clock)):
             return True

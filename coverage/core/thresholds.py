@@ -294,6 +294,9 @@ MOST_BOXED_MEASURES = 32
 MOST_SHARED_MEASURES = 3
 """Measures that are tried from outside. Each multiplies the sweeps of a question."""
 
+MOST_NAMED_SUM_VALUES = 2_000
+"""Values of a sum of attributes that several rules or prices read, up to which it is carried just once."""
+
 MOST_LISTED_COUNT = 64
 """Values of a wide sum, up to which the graph keeps its running total, as it does for "at most three"."""
 
@@ -324,6 +327,9 @@ BOXES_AT_ONCE = 8_192
 FEW_OUTCOMES = 60
 """Outcomes. Up to here Python prunes them sooner than numpy does."""
 
+MOST_SPELT_OUT_PAIRS = 3_000_000
+"""Pairs of outcomes, up to which segments may be added outcome by outcome: 100 MB for a moment."""
+
 FEW_PAIRS = 24
 """Pairs of segments. Up to here adding them all is quicker than finding out which matter."""
 
@@ -344,6 +350,9 @@ MOST_STEPS_PER_QUESTION = 8_000_000
 
 MOST_STEPS_PER_TRIAL = 3_000_000
 """Steps for the first form, when a build tries it. The rest is left for questions that are harder."""
+
+MOST_STEPS_OF_ALL_TRIALS = 12_000_000
+"""Steps for all clicks and limits that a build tries. Those that are left then go untried."""
 
 STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""

@@ -134,6 +134,8 @@ class Plan:
     @property
     def hardest(self) -> str:
         """The title of what is likeliest to make a sweep slow."""
+        if self.parameters:
+            return self.variables[self.parameters[0]].name
         if self._sums:
             return max(self._sums, key=lambda it: (it.least is not None, len(it.addends))).title
         if self.members:

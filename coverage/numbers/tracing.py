@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot.coverage.numbers.arithmetic.fronts import Bound, Outcome, Window, clipped
+from surefoot.coverage.numbers.arithmetic.fronts import Bound, Outcome, Window, clipped, spelt_out
 from surefoot.coverage.numbers.arithmetic.ledger import Front
 from surefoot.coverage.numbers.kernels import Kernel, Offers
 from surefoot.coverage.numbers.sweep import Sweep
@@ -82,13 +82,7 @@ class _Tracer:
 
     def _pair(self, smaller: int, larger: int, window: Window) -> Outcome:
         """Tries each outcome of the smaller front beside the larger one."""
-        dtype, zero = self._ledger.dtype, self._ledger.zero
-        outcomes = np.concatenate(  # a row for each outcome, and a column for each place
-            [
-                np.array(start, dtype) + np.arange(steps + 1)[:, None] * np.array(step or zero, dtype)
-                for start, step, steps in self._front(smaller).segments
-            ]
-        )
+        outcomes = spelt_out(self._front(smaller).segments, self._ledger.dtype)
         best = 0
         if len(outcomes) > 1:
             rest = self._ledger.beside(self._front(larger), list(outcomes.T[1:]), window, self._sweep.work)

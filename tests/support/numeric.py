@@ -90,11 +90,13 @@ def parts_document(rng):
         "max(m.w) <= wall - h",
         "any(m.w > h)",
     ]
+    rebate = {"name": "b", "amount": "-0.15 * sum(m.w)", "when": "sum(m.w) >= 6"}
     outputs = ["sum(m.w * m.x.k) + h", "sum(m.x.k)", "sum(m.w)", "max(m.w)"]
     return {
         "variables": [_range(rng, "wall", 7), _range(rng, "h", 3), part],
         "constraints": [{"rule": rule} for rule in rng.sample(sums, rng.randint(1, 2))],
         "outputs": [{"name": f"o{n}", "value": it} for n, it in enumerate(rng.sample(outputs, 2))],
+        "prices": rng.choice(([], [], [{"name": "a", "amount": "0.5 * h * ceil(sum(m.w) / 4)"}, rebate])),
     }
 
 

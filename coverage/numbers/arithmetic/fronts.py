@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, product
 from math import lcm
 from operator import add, le, mul, sub
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,7 +114,7 @@ class Arithmetic:
         """The front of all ways to add one outcome of each."""
         pairs = len(ours) * len(theirs)
         is_large = pairs > thresholds.FEW_OUTCOMES and self._fits_64_bits
-        if is_large and not any(segment.steps for segment in (*ours, *theirs)):
+        if is_large and self._is_better_spelt_out(ours, theirs):
             return self._sums_in_bulk(ours, theirs, window, work)
         found: list[Segment] = []
         for a, b in self._pairs(ours, theirs, work):
@@ -123,6 +123,14 @@ class Arithmetic:
             else:
                 found.append(a.moved(b.start) if a.steps else b.moved(a.start))
         return self.pruned(found, window, work)
+
+    def _is_better_spelt_out(self, ours: Sequence[Segment], theirs: Sequence[Segment]) -> bool:
+        """With no strict sum, short segments that go different ways are best pruned as single outcomes."""
+        directions = {segment.step[1:] for segment in (*ours, *theirs) if segment.steps}
+        if not directions:
+            return True
+        pairs = _size(ours) * _size(theirs)
+        return not self._strict and len(directions) > 1 and pairs <= thresholds.MOST_SPELT_OUT_PAIRS
 
     def _pairs(
         self, ours: Sequence[Segment], theirs: Sequence[Segment], work: Work
@@ -140,10 +148,8 @@ class Arithmetic:
     def _sums_in_bulk(
         self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
     ) -> list[Segment]:
-        work.spend(len(ours) * len(theirs) * len(self._loose) // 40)
-        our_outcomes = np.array([segment.start for segment in ours], np.int64).T
-        their_outcomes = np.array([segment.start for segment in theirs], np.int64).T
-        outcomes = pareto.all_sums(our_outcomes, their_outcomes)
+        work.spend(_size(ours) * _size(theirs) * len(self._loose) // 40)
+        outcomes = pareto.all_sums(spelt_out(ours, np.int64).T, spelt_out(theirs, np.int64).T)
         inside = np.ones(outcomes.shape[1], np.bool_)
         for place, least, most, harmless in window:
             inside &= (outcomes[place] <= most) & (least is None or outcomes[place] >= least)
@@ -266,6 +272,20 @@ class Arithmetic:
         return tuple(track)
 
 
+def _size(segments: Sequence[Segment]) -> int:
+    return sum(segment.steps + 1 for segment in segments)
+
+
+def spelt_out(segments: Sequence[Segment], dtype: Any) -> NDArray[Any]:
+    """A row for each outcome, and a column for each of its places."""
+    counts = np.array([segment.steps + 1 for segment in segments])
+    starts = np.array([segment.start for segment in segments], dtype)
+    steps = np.array([segment.step or (0,) * len(segment.start) for segment in segments], dtype)
+    t = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    outcomes: NDArray[Any] = np.repeat(starts, counts, axis=0) + t[:, None] * np.repeat(steps, counts, axis=0)
+    return outcomes
+
+
 def _along_one_sum(*sides: Sequence[Segment]) -> list[NDArray[np.int64]] | None:
     """The rows that `pareto.worth_adding` takes, if all segments go along one sum, and in equal steps.
 
@@ -352,12 +372,14 @@ def _envelope(segments: list[Segment], axis: int, stride: int, work: Work) -> li
                 rivals.append(other)
             else:
                 apart.append(other)
-        work.spend(len(kept) // 8 + 3 * len(rivals))
+        work.spend(len(kept) // 8)
         new = [segment]
         for rival in rivals:
+            work.spend(len(new))
             if not (new := [rest for piece in new for rest in _not_beaten(piece, rival, axis, stride)]):
                 break
         for winner in new:
+            work.spend(len(rivals))
             rivals = [rest for piece in rivals for rest in _not_beaten(piece, winner, axis, stride)]
         kept = apart + rivals + new
     return kept

@@ -6,6 +6,7 @@ worked out before. To find more of them, a front is kept with its least cost tak
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,14 @@ class Front:
     """Its cheapest outcome costs 0."""
 
     segments: tuple[Segment, ...]
+
+    @cached_property
+    def points(self) -> list[Outcome]:
+        return [segment.start for segment in self.segments if not segment.steps]
+
+    @cached_property
+    def lines(self) -> list[Segment]:
+        return [segment for segment in self.segments if segment.steps]
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,16 +117,25 @@ class Ledger:
         `amounts` has an array for each sum, with an entry for each outcome.
         """
         least = np.full(len(amounts[0]), self.never, self.dtype)
-        work.spend(len(front.segments) * len(window) * (15 + len(least) // 100))
-        for start, step, steps in front.segments:
+        work.spend((1 + len(front.lines)) * len(window) * (15 + len(least) // 100))
+        work.spend(len(front.points) * len(window) * len(least) // 500)
+        at_once = 1 + thresholds.PRICE_CELLS_AT_ONCE // len(least)
+        for at in range(0, len(front.points), at_once):
+            points = np.array(front.points[at : at + at_once], self.dtype).T[:, :, None]
+            inside = np.ones((points.shape[1], len(least)), np.bool_)  # by point and outcome
+            for place, low, high, _ in window:
+                total = points[place] + amounts[place - 1]
+                inside &= (total <= high) & (low is None or total >= low)
+            least = np.minimum(least, np.where(inside, points[0], self.never).min(axis=0))
+        for start, step, steps in front.lines:
             first: Any = 0  # by outcome, the segment's first and last point that keep to the window
             last: Any = steps
             for place, low, high, _ in window:
-                amount, stride = amounts[place - 1], step[place] if steps else 0
+                amount, stride = amounts[place - 1], step[place]
                 first, last = _steps_within(stride, high - start[place] - amount, first, last)
                 if low is not None:
                     first, last = _steps_within(-stride, amount + (start[place] - low), first, last)
-            slope = step[0] if steps else 0
+            slope = step[0]
             cheapest = np.clip(first if slope > 0 else last, 0, steps)
             costs = start[0] + slope * np.asarray(cheapest, self.dtype)
             least = np.minimum(least, np.where(first <= last, costs, self.never))

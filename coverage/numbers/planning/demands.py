@@ -55,12 +55,13 @@ def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequ
         constraints.append(("the stock", Clause(escapes)))
     for number, is_most in limited:
         output = problem.outputs[number]
+        title = f"the limit on {output.name!r}"
         steps = in_steps(output, rounded_up=is_most)
         least, most = Extents(problem.variables).of(normal(steps))
         limit = ("var", len(variables))
-        variables.append(Variable(f"limit {len(variables)}", Range(least - 1, 1, most - least + 3)))
+        variables.append(Variable(title, Range(least - 1, 1, most - least + 3)))
         within = ("le", steps, limit) if is_most else ("le", limit, steps)
-        constraints.append((f"the limit on {output.name!r}", Rule(("or", ("not", output.when), within))))
+        constraints.append((title, Rule(("or", ("not", output.when), within))))
     parameters = range(len(problem.variables), len(variables))
     return Demands(tuple(variables), tuple(constraints), tuple(_charges(problem)), parameters)
 

@@ -9,6 +9,7 @@ s <= 0`. That need not be an equality, since no price gains by a larger s.
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 from math import gcd
 from typing import Any
 
@@ -28,7 +29,7 @@ from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
 from surefoot.coverage.numbers.planning.sizes import Sizes
 from surefoot.model.constraints import Constraint
-from surefoot.model.expression import LEAVES, Expression, mentioned, terms_of
+from surefoot.model.expression import LEAVES, Expression, mentioned, replaced, terms_of
 from surefoot.model.language.ratios import common_factor
 from surefoot.model.limits import MAX_STEPS
 from surefoot.model.ranges import Range
@@ -36,6 +37,10 @@ from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
 
 FALSE, TRUE = 0b01, 0b10  # as masks of a new variable for a condition
+
+
+_Demanded = tuple[str, Constraint, Expression | None]
+"""A constraint with its title, and its condition unless the graph can take it as it is."""
 
 
 class Harm(IntEnum):
@@ -80,6 +85,7 @@ class Splitter:
         self._title = ""  # of the demand at hand
         rules = [(title, it, self._arithmetic_in(it)) for title, it in demands.constraints]
         charges = list(map(self._tidied, demands.charges))
+        rules, charges = self._with_common_sums_named(rules, charges)
         for expression in (*(condition or 0 for *_, condition in rules), *(charge.top for charge in charges)):
             self.sizes.note_ties(expression)
         for title, constraint, condition in rules:
@@ -91,6 +97,41 @@ class Splitter:
         for charge in charges:
             self._title = charge.title
             self._charge(charge)
+
+    def _with_common_sums_named(
+        self, rules: list[_Demanded], charges: list[ChargeFormula]
+    ) -> tuple[list[_Demanded], list[ChargeFormula]]:
+        """The number of cards decides both discount and postage. With a name, it is carried once."""
+        for title, total in self._common_sums(rules, charges):
+            self._title = title
+            named = partial(self._with_name, total, self._named_number(total, Harm.EITHER_WAY))
+            rules = [(title, it, condition and named(condition)) for title, it, condition in rules]
+            charges = [replace(it, top=named(it.top), when=named(it.when)) for it in charges]
+        return rules, charges
+
+    def _common_sums(
+        self, rules: list[_Demanded], charges: list[ChargeFormula]
+    ) -> list[tuple[str, tuple[Any, ...]]]:
+        """The wide sums that several rules or prices read, each with the title of one of them."""
+        demands = [(title, it) for title, _, it in rules if it and not self.sizes.reads_parameter(it)]
+        demands += ((it.title, ("mul", it.top, it.when)) for it in charges)
+        readers = defaultdict(list)
+        for title, expression in demands:
+            for total in dict.fromkeys(term for term in terms_of(expression) if term[0] == "add"):
+                readers[total].append(title)
+        common = (total for total, titles in readers.items() if len(titles) > 1 and self._is_wide(total))
+        return [(readers[total][0], total) for total in common if self._suits_a_name(total)]
+
+    def _suits_a_name(self, total: tuple[Any, ...]) -> bool:
+        """A named sum is strict, so it has an outcome for each value, unless measures make segments."""
+        least, most = self._extents.of(total)
+        values = (most - least) // (common_factor(total, self.variables) or 1)
+        is_of_measures = all(isinstance(term, tuple) and term[0] == "var" for term in total[1:])
+        return values <= (MAX_STEPS if is_of_measures else thresholds.MOST_NAMED_SUM_VALUES)
+
+    def _with_name(self, total: Expression, name: Expression, expression: Expression) -> Expression:
+        named = replaced(expression, total, name)
+        return expression if named == expression else self.tidy(named)
 
     def tidy(self, expression: Expression) -> Expression:
         return self._extents.simplified(self.sizes.with_masks(expression))
@@ -110,8 +151,11 @@ class Splitter:
     def _suits_graph(self, condition: Expression) -> bool:
         if is_plain(condition):
             return True
-        if self.sizes.fine(condition) or self.sizes.reads_parameter(condition):
+        if self.sizes.reads_parameter(condition):
             return False
+        if fine := self.sizes.fine(condition):
+            # `panes * 800 <= width` cuts the widths in only a few places.
+            return len(fine) == 1 and self.sizes.shapes(condition) <= thresholds.MOST_BRANCHED_ATOMS
         if not self.sizes.is_wide(condition):
             return True
         spread = sum(most - least for least, most in map(self._extents.of, compared_sides(condition)))
