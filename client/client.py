@@ -9,6 +9,7 @@ from typing import Any, Self, cast
 from surefoot.client.errors import ServiceError
 from surefoot.client.forms import LastForm
 from surefoot.client.session import Session
+from surefoot.client.stock import StockList, Unavailable, members
 from surefoot.client.transport import Transport, segment
 from surefoot.client.types import (
     Availability,
@@ -16,7 +17,6 @@ from surefoot.client.types import (
     Click,
     Coverage,
     Form,
-    Interval,
     Limits,
     Prefer,
     Problem,
@@ -185,16 +185,45 @@ class Client:
         """Deletes a problem, if there is one, with its builds and sessions."""
         self._transport.delete(_problem(name))
 
+    def _stock(self, name: str) -> StockList:
+        return StockList(self._transport, f"{_problem(name)}/availability")
+
     def availability(self, name: str) -> Availability:
         """What is out of stock."""
-        return cast(Availability, self._transport.call("GET", f"{_problem(name)}/availability"))
+        return self._stock(name).read()[0]
+
+    def tagged_availability(self, name: str) -> tuple[Availability, str]:
+        """What is out of stock, and the tag of that list, for `if_match`."""
+        return self._stock(name).read()
 
     def set_availability(
-        self, name: str, unavailable: Mapping[str, Sequence[Value | Interval]]
+        self,
+        name: str,
+        unavailable: Unavailable | None = None,
+        *,
+        skus: Sequence[str] | None = None,
+        if_match: str | None = None,
     ) -> Availability:
-        """Replaces the list of what is out of stock. It holds at once, for open sessions too."""
-        body = {"unavailable": dict(unavailable)}
-        return cast(Availability, self._transport.call("PUT", f"{_problem(name)}/availability", json=body))
+        """Replaces the values that are out of stock, the SKUs, or both. What is not given stays.
+
+        It holds at once, for open sessions too. With `if_match`, it raises `stale_revision` if the list no
+        longer has that tag.
+        """
+        return self._stock(name).replace(members(unavailable, skus), if_match)
+
+    def change_availability(
+        self,
+        name: str,
+        *,
+        add: Unavailable | None = None,
+        remove: Unavailable | None = None,
+        add_skus: Sequence[str] | None = None,
+        remove_skus: Sequence[str] | None = None,
+        if_match: str | None = None,
+    ) -> Availability:
+        """Takes some entries off the list and then puts some on, all or nothing. The others stay."""
+        body = {"add": members(add, add_skus), "remove": members(remove, remove_skus)}
+        return self._stock(name).write("PATCH", body, if_match)
 
     def token(self, name: str, context: Mapping[str, Value], *, seconds: int = 3600) -> str:
         """For a shop's page: it acts as a public key for this problem and context until it expires."""

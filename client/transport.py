@@ -48,8 +48,8 @@ class Transport:
 
     def send(self, method: str, path: str, *, repeatable: bool = True, **request: Any) -> httpx.Response:
         """A call that is not `repeatable` is sent again only when it is sure to have changed nothing."""
-        headers, deadline = {"Idempotency-Key": secrets.token_hex(16)}, time.monotonic() + self._patience
-        backoff = _FIRST_PAUSE
+        headers = {"Idempotency-Key": secrets.token_hex(16), **request.pop("headers", {})}
+        deadline, backoff = time.monotonic() + self._patience, _FIRST_PAUSE
         while True:
             try:
                 response = self._http.request(method, path, headers=headers, **request)
@@ -69,7 +69,7 @@ class Transport:
             backoff = min(2 * backoff, _LONGEST_PAUSE)
 
     def call(self, method: str, path: str, **request: Any) -> Any:
-        return _content(self.send(method, path, **request))
+        return content_of(self.send(method, path, **request))
 
     def delete(self, path: str) -> None:
         """Gone is as good as deleted: an earlier try, whose reply was lost, may have done it."""
@@ -87,7 +87,7 @@ class Transport:
         deadline = time.monotonic() + max(self._patience, _ROUTING_SECONDS)
         while True:
             soonest, response = time.monotonic() + _POLL_SECONDS, self.send(method, path, **request)
-            if (found := _content(response)).get("state") != "routing" or (or_session and "id" in found):
+            if (found := content_of(response)).get("state") != "routing" or (or_session and "id" in found):
                 return found
             pause = max(_retry_after(response), soonest - time.monotonic()) * random.uniform(1, 1.25)
             if time.monotonic() + pause > deadline:
@@ -100,7 +100,7 @@ def _retry_after(response: httpx.Response) -> int:
     return int(after) if after.isdecimal() else 0
 
 
-def _content(response: httpx.Response) -> Any:
+def content_of(response: httpx.Response) -> Any:
     try:
         return response.json()
     except ValueError:

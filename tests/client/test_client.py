@@ -10,6 +10,7 @@ import pytest
 
 from surefoot.api.routes import replies, schemas, stock_schemas
 from surefoot.client import Client, Conflict, ServiceError, types
+from surefoot.client.stock import StockList
 
 from support import EXAMPLES
 from support.problems import pigeons
@@ -195,6 +196,53 @@ def test_a_lost_reply_does_not_repeat_a_change(lossy, http, name):
     proxy.lose = 1
     session.delete()
     assert code_of(client.resume, session.id) == "unknown_session"
+
+
+SHIRT = {
+    "variables": [{"name": "colour", "values": ["red", "moss"]}, {"name": "size", "values": ["S", "M"]}],
+    "skus": [{"variables": ["colour", "size"], "table": [["red", "S", "RS"], ["red", "M", "RM"]]}],
+}
+
+
+def listed(stock):
+    return stock["unavailable"], stock["unavailable_skus"]
+
+
+def test_stock_that_is_not_named_stays(client, http, name):
+    http.build(name, SHIRT)
+    moss, small = {"colour": ["moss"]}, {"size": ["S"]}
+    assert listed(client.set_availability(name, skus=["RM"])) == ({}, ["RM"])
+    assert listed(client.set_availability(name, moss)) == (moss, ["RM"])
+    assert listed(client.set_availability(name, skus=[])) == (moss, [])
+    assert listed(client.set_availability(name, small, skus=["RS"])) == (small, ["RS"])
+    assert listed(client.set_availability(name, unavailable={})) == ({}, ["RS"])
+    assert listed(client.change_availability(name, add=moss, add_skus=["RM"])) == (moss, ["RS", "RM"])
+    assert listed(client.change_availability(name, remove=moss, remove_skus=["RS"])) == ({}, ["RM"])
+    for slip in ({}, {"skus": "RM"}):
+        with pytest.raises(TypeError):
+            client.set_availability(name, **slip)
+
+    stock, tag = client.tagged_availability(name)
+    assert stock == client.availability(name)
+    client.change_availability(name, add=small, if_match=tag)
+    assert code_of(client.change_availability, name, add=moss, if_match=tag) == "stale_revision"
+    assert code_of(client.set_availability, name, moss, if_match=tag) == "stale_revision"
+    assert code_of(client.set_availability, name, moss, skus=[], if_match=tag) == "stale_revision"
+    tag = client.tagged_availability(name)[1]
+    assert listed(client.set_availability(name, moss, if_match=tag)) == (moss, ["RM"])
+
+
+def test_a_sku_that_sells_out_during_a_replacement_stays(client, http, name, monkeypatch):
+    http.build(name, SHIRT)
+    read = StockList.read
+
+    def read_and_sell(self):
+        found = read(self)
+        client.change_availability(name, add_skus=["RS"])
+        return found
+
+    monkeypatch.setattr(StockList, "read", read_and_sell)
+    assert listed(client.set_availability(name, {"size": ["M"]})) == ({"size": ["M"]}, ["RS"])
 
 
 def test_any_name_can_be_taken_back(client, http, name):
