@@ -75,10 +75,11 @@ class NameLookup:
         return any(index in around.markers for copy in self._present() for around in copy.lineage())
 
     def find(self, name: str, loosely: bool = True) -> Column | Several | Derived | Ratio | None:
-        route = self._scope.route(name, self._bound, loosely)
+        bound = {**self._scope.enclosing, **self._bound}
+        route = self._scope.route(name, bound, loosely)
         if route is None:
             return self._amount(name.lower()) if loosely and name.lower() in _MONEY else None
-        if not all(part in self._bound for part in route.through):
+        if not all(part in bound for part in route.through):
             raise InputError(
                 f"each copy has its own {name!r}; write sum({name}), or use min, max, count, all or any, "
                 f"or name one copy, as in {route.name}"

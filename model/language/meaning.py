@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from lark import Token, Tree
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import Expression, checked_size
+from surefoot.model.expression import SUBTOTAL, Expression, checked_size
 from surefoot.model.language import openness
 from surefoot.model.language.checker import Checker
 from surefoot.model.language.lookup import Declared, NameLookup
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.language.scope import Copy, Scope
 from surefoot.model.language.syntax import parse
-from surefoot.model.language.terms import Column, Vocabulary
+from surefoot.model.language.terms import Column, Derived, Vocabulary
 from surefoot.model.limits import MAX_NESTING
 from surefoot.model.problem import Names
 from surefoot.model.variables import Value, spell
@@ -26,6 +26,13 @@ class AmountFormula(NamedTuple):
 
     value: Ratio
     zeros: list[Expression]
+
+
+def only_for_prices(name: str) -> InputError:
+    advice = (
+        f"to limit it, write a rule such as {name} <= 5" if name != "subtotal" else "no constraint reads it"
+    )
+    return InputError(f"{name!r} is worked out, so only a table of prices can have it as a column; {advice}")
 
 
 class Language:
@@ -76,8 +83,25 @@ class Language:
     def knows(self, name: str) -> bool:
         return self._lookup().knows(name, loosely=True)
 
+    def is_worked_out(self, name: str) -> bool:
+        """Whether a name is that of an output, the subtotal or a copy's number."""
+        if route := self.scope.route(name, self.scope.enclosing):
+            return route.number is not None or route.name in self._declared.outputs
+        return name == "subtotal"
+
+    def worked_out(self, name: str) -> Derived:
+        """The number that such a name stands for in a price line."""
+        found = self._lookup(SUBTOTAL).find(name)
+        if isinstance(found, Ratio):
+            return Derived(found, 1)
+        if not isinstance(found, Derived):
+            raise InputError(f"{name!r} is not a single number")
+        return found
+
     def variable(self, name: str) -> int:
         """The variable that a table's column names."""
+        if name not in self._declared.names.indices and self.is_worked_out(name):
+            raise only_for_prices(name)
         if not self._declared.parts or (name in self._declared.names.lists and not self.scope.copy.part):
             return self._declared.names.index(name)
         lookup = self._lookup()

@@ -7,6 +7,8 @@ its names are translated first. In the second copy of `module`:
     next.door      is  module[3].door, and the rule then holds only where that copy is there
     wall           is  wall, since the copy has no such variable
     module.width   is  module[n].width, for the copy n that a `sum` or the like has *bound* the part to
+
+In a part within `module`, where nothing has bound it, `module.width` is that of the enclosing copy.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -119,6 +121,9 @@ class Scope:
     def __init__(self, vocabulary: Vocabulary, copy: Copy) -> None:
         self._vocabulary, self.copy = vocabulary, copy
         self.needed, self.lacking = [copy], False
+        self.enclosing: Bound = {
+            outer.part: outer for outer in copy.lineage() if outer.part and outer is not copy
+        }
 
     def route(self, name: str, bound: Bound, loosely: bool = True) -> NameRoute | None:
         """A part that is not bound is entered at its first copy."""

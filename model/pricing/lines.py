@@ -238,13 +238,8 @@ class TableLine(PriceLine):
         return self.with_formulas([constant(Fraction(str(price))) for price in self.prices], variables)
 
     def with_formulas(self, amounts: Sequence[Ratio], variables: Sequence[Variable]) -> FormulaLine:
-        """The same table with these amounts for its rows: a sum in which only the matching row counts."""
-        terms = []
-        for row, (top, bottom) in enumerate(amounts):
-            test = self.matches(row, variables)
-            terms.append(Ratio(top, bottom if isinstance(bottom, int) else ("if", test, bottom, 1)))
-        tops, bottom = alike(terms)
-        top = ("add", 0, *(("if", self.matches(row, variables), own, 0) for row, own in enumerate(tops)))
+        """The same table with these amounts for its rows."""
+        top, bottom = matching_amount([self.matches(row, variables) for row in range(len(amounts))], amounts)
         return FormulaLine(
             name=self.name,
             when=self.when,
@@ -262,6 +257,16 @@ class TableLine(PriceLine):
             shown = example(variables, {column: lowest(a & b) for column, a, b in cells})
             earlier, later = place_of(first), place_of(second)
             raise InputError(f"two rows of the price table match {shown}: this one, and {earlier}", later)
+
+
+def matching_amount(tests: Sequence[Expression], amounts: Sequence[Ratio]) -> Ratio:
+    """A sum in which only the amount counts whose test holds. No two tests hold at once."""
+    terms = [
+        Ratio(top, bottom if isinstance(bottom, int) else ("if", test, bottom, 1))
+        for test, (top, bottom) in zip(tests, amounts, strict=True)
+    ]
+    tops, bottom = alike(terms)
+    return Ratio(("add", 0, *(("if", test, top, 0) for test, top in zip(tests, tops, strict=True))), bottom)
 
 
 def example(variables: Sequence[Variable], positions: Mapping[int, int]) -> str:

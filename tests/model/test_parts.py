@@ -240,3 +240,40 @@ def test_the_catalogues_complete_configurations(name):
     assert not problem.broken(row) and float(problem.quote(row).total) == case["price"]
     assert problem.output_values(row) == case.get("outputs", {})
     assert {item.sku: item.quantity for item in problem.bill(row)} == case.get("bill", {})
+
+
+def nested(**inner):
+    box = {"name": "b", "repeat": {"max": 1}, "variables": [{"name": "w", "values": [1, 2, 3]}], **inner}
+    shelf = {"name": "s", "repeat": {"min": 1, "max": 2}, "variables": [{"name": "w", "values": [1, 2]}, box]}
+    return problem_of({"variables": [shelf]})
+
+
+@pytest.mark.parametrize(
+    ("constraint", "holds"),
+    [
+        ({"rule": "w <= s.w"}, lambda w, number, widths: w <= widths[number - 1]),
+        ({"rule": "w == s.index"}, lambda w, number, widths: w == number),
+        ({"rule": "w == max(s.w, s.index)"}, lambda w, number, widths: w == max(widths[number - 1], number)),
+        ({"rule": "w == sum(s.w) - s.w + 1"}, lambda w, n, widths: w == sum(widths) - widths[n - 1] + 1),
+        (
+            {"variables": ["w", "s.w"], "forbidden": [[3, 1]]},
+            lambda w, n, widths: (w, widths[n - 1]) != (3, 1),
+        ),
+    ],
+)
+def test_a_nested_part_names_its_enclosing_copy(constraint, holds):
+    def fits(values):
+        widths = [values[f"s[{n}].w"] for n in range(1, values["s"] + 1)]
+        return all(holds(w, n, widths) for n in (1, 2) if (w := values[f"s[{n}].b[1].w"]))
+
+    free = nested()
+    expected = [row for row in all_solutions(free) if fits(free.named(enumerate(row)))]
+    assert all_solutions(nested(constraints=[constraint])) == expected
+
+
+def test_the_enclosing_copy_in_a_bill():
+    problem = nested(bill=[{"sku": "B{s.index}-{index}-{s.w}"}])
+    skus = {item.sku for row in all_solutions(problem) for item in problem.bill(row)}
+    assert skus == {"B1-1-1", "B1-1-2", "B2-1-1", "B2-1-2"}
+    with pytest.raises(InputError, match="each copy has its own"):
+        nested(constraints=[{"rule": "w <= s.b.w"}])

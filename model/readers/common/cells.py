@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -20,6 +20,7 @@ _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,17})([.,]([0-9]{1,2}|[0-9]{4,18}))?")
 _YES = "true yes y on x 1 \u2713 \u2714 \u2611 \u2705"
 _YES += " ja j wahr oui vrai s\u00ed s\u00ec si vero verdadero sim waar tak"
 _NO = "false no n off 0 \u2610 nein nee nej falsch non faux falso n\u00e3o onwaar nie"
+_UNIT = re.compile(r" (\(.*\)|\[.*\])$")  # after a heading
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(("", *_NO.split()), False)
 
 
@@ -139,8 +140,9 @@ class Headings:
         own: Mapping[str, int] | None = None,
         aliases: Mapping[str, int] | None = None,
         outer: "Headings | None" = None,
+        is_worked_out: Callable[[str], bool] = lambda name: False,
     ) -> None:
-        self._names, self._outer = names, outer
+        self._names, self._outer, self._is_worked_out = names, outer, is_worked_out
         self._exact = names.indices if own is None else {**(aliases or {}), **own}
         near = (
             [n for n, one in enumerate(names.variables) if not one.copy] if own is None else [*own.values()]
@@ -159,11 +161,18 @@ class Headings:
         if heading in self._exact:
             return self._exact[heading]
         key = folded(heading).replace("_", " ")
-        found = self._loose.get(key, self._loose.get(re.sub(r" (\(.*\)|\[.*\])$", "", key)))
+        found = self._loose.get(key, self._loose.get(_UNIT.sub("", key)))
         return self._outer._find(heading) if found is None and self._outer else found
 
     def known(self, heading: str) -> bool:
         return self._find(heading) is not None
+
+    def worked_out(self, heading: str) -> str | None:
+        """The name of the output, or the subtotal, that a heading stands for."""
+        if self.known(heading):
+            return None
+        bare = _UNIT.sub("", heading)
+        return next(filter(self._is_worked_out, (str(heading), bare, folded(bare))), None)
 
     def index(self, heading: str) -> int:
         found = self._find(heading)

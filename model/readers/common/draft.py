@@ -21,11 +21,12 @@ from typing import Any
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, within
-from surefoot.model.expression import SUBTOTAL, Expression
+from surefoot.model.expression import SUBTOTAL, Expression, checked_size
 from surefoot.model.language import ratios
 from surefoot.model.language.meaning import AmountFormula
 from surefoot.model.language.scope import both
-from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine
+from surefoot.model.limits import MAX_NESTING
+from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine, matching_amount
 from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
 from surefoot.model.product.bill import BillLine
@@ -36,6 +37,7 @@ from surefoot.model.readers.common.divisions import never_zero
 from surefoot.model.readers.common.guards import ALWAYS, Dates, only_where, periods
 from surefoot.model.readers.common.money import Money, is_money
 from surefoot.model.readers.common.notes import kept, note
+from surefoot.model.readers.common.tiers import Tiers, check_overlaps, first_gap
 from surefoot.model.rule import Rule
 from surefoot.model.table import Row, Table
 
@@ -156,29 +158,79 @@ class Draft(Declarations):
         self.check_divisions(zeros, self.language.scope.when(when, top, bottom), place)
         self._add_line(FormulaLine(name=name, top=top, bottom=bottom, when=when, tax=tax), dates)
 
+    def unit_of(self, name: str) -> str:
+        """What may follow the numbers in the cells of an output, or of the subtotal."""
+        route = self.language.scope.route(name, self.language.scope.enclosing)
+        output = self._outputs.get(route.name) if route else None
+        return output.unit if output else self.money.currency
+
     def add_price_table(
         self,
         line: TableLine,
         place_of: Callable[[int], str],
         *,
         amounts: Sequence[AmountFormula] = (),
+        tiers: Sequence[Tiers] = (),
         dates: Dates = ALWAYS,
     ) -> None:
         """`place_of` gives the place of the row at an index, for an InputError.
 
         If some rows have formulas, `amounts` has each row's `amount`, and the line's `prices` are not read.
+        `tiers` are further columns, for numbers that are worked out.
         """
         if self.language.scope.lacking:
             return
-        line.check(self.names.variables, place_of)
+        variables = self.names.variables
+        if tiers:
+            self._add_line(self._with_tiers(line, tiers, amounts, place_of), dates)
+            return
+        line.check(variables, place_of)
         if not amounts:
             self._add_line(line, dates)
             return
-        for row, amount in enumerate(amounts):
-            when = ("and", line.matches(row, self.names.variables), self.language.scope.when(line.when))
+        self._check_rows(
+            line, [line.matches(row, variables) for row in range(len(amounts))], amounts, place_of
+        )
+        self._add_line(line.with_formulas([amount.value for amount in amounts], variables), dates)
+
+    def _with_tiers(
+        self,
+        line: TableLine,
+        tiers: Sequence[Tiers],
+        amounts: Sequence[AmountFormula],
+        place_of: Callable[[int], str],
+    ) -> FormulaLine:
+        variables = self.names.variables
+        # Each interval adds values to a stand-in, and a copy of the number's formula to the line.
+        for own in tiers:
+            intervals = sum(map(len, own.cells))
+            size = checked_size(("add", *own.value.number), 3 * MAX_NESTING)
+            self.budget.spend(intervals * (2 * size + intervals // 16))
+        check_overlaps(line, tiers, variables, place_of)
+        if gap := first_gap(line, tiers, variables, self.money.currency):
+            cause = f"no row matches {gap}, so the line costs nothing there"
+            note(self.warnings, place_of(0), cause, "write tiers that meet, such as 'up to 5' and 'over 5'")
+        tests: list[Expression] = [
+            ("and", line.matches(row, variables), *(own.matches(row) for own in tiers))
+            for row in range(len(line.rows))
+        ]
+        amounts = amounts or [self.amount(price, "") for price in line.prices]
+        self._check_rows(line, tests, amounts, place_of)
+        top, bottom = matching_amount(tests, [amount.value for amount in amounts])
+        return FormulaLine(name=line.name, when=line.when, tax=line.tax, top=top, bottom=bottom)
+
+    def _check_rows(
+        self,
+        line: TableLine,
+        tests: Sequence[Expression],
+        amounts: Sequence[AmountFormula],
+        place_of: Callable[[int], str],
+    ) -> None:
+        """No row's amount may divide by zero where its test holds."""
+        for row, (test, amount) in enumerate(zip(tests, amounts, strict=True)):
+            when = ("and", test, self.language.scope.when(line.when))
             with within(place_of(row)):
                 self.check_divisions(amount.zeros, when, place_of(row))
-        self._add_line(line.with_formulas([amount.value for amount in amounts], self.names.variables), dates)
 
     def check_divisions(self, zeros: Sequence[Expression], when: Expression, place: str) -> None:
         """Raises InputError if a formula can divide by zero where `when` holds."""

@@ -31,9 +31,13 @@ class Interval(NamedTuple):
     most: Fraction | None
     without: tuple[Fraction, ...] = ()
 
-    def mask(self, variable: Variable) -> int:
+    def checked(self) -> "Interval":
         if self.least is not None and self.most is not None and self.least > self.most:
             raise InputError(f"the interval starts at {plain(self.least)}, which is above its end")
+        return self
+
+    def mask(self, variable: Variable) -> int:
+        self.checked()
         return variable.between(self.least, self.most) & ~sum(variable.between(n, n) for n in self.without)
 
 

@@ -1,6 +1,6 @@
 """Surefoot's own form, from a document that was parsed from JSON or YAML."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product as product_of
@@ -13,7 +13,6 @@ from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.problem import Problem
 from surefoot.model.product.dates import zone_of
-from surefoot.model.ranges import exact
 from surefoot.model.readers.common.additions import add_bill_line, add_test, set_exchange
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.draft import Draft
@@ -21,6 +20,7 @@ from surefoot.model.readers.common.guards import Dates
 from surefoot.model.readers.common.intervals import Interval
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import guessed, unused
+from surefoot.model.readers.native.intervals import interval_by_ends, read_tiers
 from surefoot.model.readers.native.variables import read_amount, read_context, read_count, read_variable
 from surefoot.model.readers.native.walk import Path, Walk, position_of, typed_as
 from surefoot.model.table import Row
@@ -256,19 +256,31 @@ class _Reader:
                     name, self._amount(entry["amount"]), when, walk.place(), tax=tax, dates=dates
                 )
             return
-        columns = self._members(entry, "variables")
-        rows, prices, amounts = self._rows(entry, "table", columns, "an amount"), [], []
+        worked_out = self._worked_out(entry)
+        columns = self._members(entry, "variables", without=worked_out)
+        rows, prices, amounts = self._rows(entry, "table", columns, "an amount", without=worked_out), [], []
+        tiers = [read_tiers(entry["table"], column, key, walk, draft) for column, key in worked_out.items()]
         formulas = any(draft.is_formula(row[-1]) for row in entry["table"])
         for number, row in enumerate(entry["table"]):
-            with walk.at("table", number, len(columns)):
+            with walk.at("table", number, len(row) - 1):
                 if formulas:
                     amounts.append(draft.amount(self._amount(row[-1]), walk.place()))
                 else:
                     prices.append(read_amount(row[-1], draft.money, walk))
         line = TableLine(name=name, when=when, tax=tax, columns=columns, rows=rows, prices=tuple(prices))
-        _placed(
-            lambda: draft.add_price_table(line, partial(walk.place, "table"), amounts=amounts, dates=dates)
-        )
+        place_of = partial(walk.place, "table")
+        _placed(lambda: draft.add_price_table(line, place_of, amounts=amounts, tiers=tiers, dates=dates))
+
+    def _worked_out(self, entry: dict[str, Any]) -> dict[int, str]:
+        """The names in a price table's `variables` that are no variable's, by their column."""
+        found: dict[int, str] = {}
+        for column, name in enumerate(self._walk.field(entry, "variables", list, [])):
+            with self._walk.at("variables", column):
+                if self._draft.language.is_worked_out(name := typed_as(name, str)):
+                    if name in found.values():
+                        raise InputError(f"{name!r} is listed twice")
+                    found[column] = name
+        return found
 
     def _amount(self, item: object) -> str | float:
         return str(item) if isinstance(item, str) else read_amount(item, self._draft.money, self._walk)
@@ -283,25 +295,34 @@ class _Reader:
         self._draft.sku_tables.append(SkuTable(columns, rows, tuple(skus)))
 
     def _rows(
-        self, entry: dict[str, Any], key: str, columns: tuple[int, ...], last: str = ""
+        self,
+        entry: dict[str, Any],
+        key: str,
+        columns: tuple[int, ...],
+        last: str = "",
+        without: Collection[int] = (),
     ) -> tuple[Row, ...]:
-        """The masks of a table. `last` says what each row has after its cells."""
+        """The masks of a table. `last` says what each row has after its cells.
+
+        The cells at the places `without` are no variable's, and are passed over.
+        """
         walk, rows = self._walk, []
+        width = len(columns) + len(without)
+        places = [place for place in range(width) if place not in without]
         items = walk.required(entry, key, list)
         self._draft.pay_for_rows(columns, len(items))
         known: list[dict[object, int]] = [{} for _ in columns]
         for number, row in enumerate(items):
             walk.path += (key, number)
-            if len(typed_as(row, list)) != len(columns) + bool(last):
+            if len(typed_as(row, list)) != width + bool(last):
                 more = f" and {last}" if last else ""
-                raise InputError(
-                    f"the row has {len(row)} values, but the table has {len(columns)} variables{more}"
-                )
+                raise InputError(f"the row has {len(row)} values, but the table has {width} variables{more}")
             masks: list[int] = []
-            for cell, index, own in zip(row, columns, known, strict=False):
+            for place, index, own in zip(places, columns, known, strict=True):
+                cell = row[place]
                 shape = (type(cell), repr(cell) if isinstance(cell, list | dict) else cell)
                 if (mask := own.get(shape)) is None:
-                    with walk.at(len(masks)):
+                    with walk.at(place):
                         mask = own[shape] = self._cell(cell, index)
                 masks.append(mask)
             rows.append(tuple(masks))
@@ -331,18 +352,19 @@ class _Reader:
         return mask
 
     def _interval(self, item: object, positions: Positions) -> Interval | None:
-        if isinstance(item, dict):
-            ends = self._walk.entry(item, ("min", "max"))
-            return Interval(exact(self._walk.number(ends, "min")), exact(self._walk.number(ends, "max")))
-        if isinstance(item, list) and len(item) == 2 and None not in map(exact, item):
-            return Interval(exact(item[0]), exact(item[1]))
+        if (found := interval_by_ends(item, self._walk)) is not None:
+            return found
         if isinstance(item, str) and positions.variable.is_numeric and positions.find(item) is None:
             return positions.interval(item)
         return None
 
-    def _members(self, entry: dict[str, Any], key: str, of_all_copies: bool = False) -> tuple[int, ...]:
+    def _members(
+        self, entry: dict[str, Any], key: str, of_all_copies: bool = False, without: Collection[int] = ()
+    ) -> tuple[int, ...]:
         language, members, seen = self._draft.language, list[int](), set[int]()
         for number, name in enumerate(self._walk.field(entry, key, list, [])):
+            if number in without:
+                continue
             with self._walk.at(key, number):
                 name = typed_as(name, str)
                 found = language.variables(name) if of_all_copies else [language.variable(name)]
@@ -350,6 +372,6 @@ class _Reader:
                     raise InputError(f"variable {name!r} is listed twice")
             members += found
             seen.update(found)
-        if not members:
+        if not members and not without:
             raise InputError(f"{key!r} must list at least one variable")
         return tuple(members)

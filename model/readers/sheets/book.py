@@ -8,7 +8,7 @@ from itertools import product
 from surefoot.model.errors import InputError, at, suggestion
 from surefoot.model.language.meaning import Language
 from surefoot.model.problem import Problem
-from surefoot.model.readers.common.cells import Headings, folded
+from surefoot.model.readers.common.cells import folded
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import guessed, note, unused
@@ -21,7 +21,7 @@ from surefoot.model.readers.sheets.columns import (
 )
 from surefoot.model.readers.sheets.entries import limit_values, rule_out_struck
 from surefoot.model.readers.sheets.extras import SettingSheets, TestSheet
-from surefoot.model.readers.sheets.grid import Grid, Sheet, find_grid, text_sheet
+from surefoot.model.readers.sheets.grid import Sheet, text_sheet
 from surefoot.model.readers.sheets.lists import RowList
 from surefoot.model.readers.sheets.matrix import (
     add_matrix,
@@ -33,7 +33,7 @@ from surefoot.model.readers.sheets.matrix import (
 )
 from surefoot.model.readers.sheets.mentions import Mentions
 from surefoot.model.readers.sheets.options import OptionSheet, open_options
-from surefoot.model.readers.sheets.parts import Parts, SheetPart
+from surefoot.model.readers.sheets.parts import Parts, SheetPart, find_table
 from surefoot.model.readers.sheets.roles import COMMON_ROLES, NEEDED_HEADINGS, ROLES, Tab, with_roles
 from surefoot.model.readers.sheets.size_grid import SizeGrids
 from surefoot.model.readers.sheets.tables import read_table
@@ -224,7 +224,7 @@ class _Book:
 
     def _has_lines(self, sheet: Sheet) -> bool:
         headings = self._parts.headings(self._draft.copy)
-        cells = grid.header.cells if (grid := _find_table(sheet, headings, [])) else []
+        cells = grid.header.cells if (grid := find_table(sheet, headings, [])) else []
         keys = {may_head(text, LINE_COLUMNS) for text in cells}
         return {"name", "amount"} <= keys and not any(map(headings.known, cells))
 
@@ -239,7 +239,7 @@ class _Book:
         sheet, role, title, draft = tab.sheet, tab.role, tab.title, self._draft
         headings, values = self._parts.headings(draft.copy), self._parts.values(draft.copy)
         notes: list[str] = []
-        grid = _find_table(sheet, headings, notes)
+        grid = find_table(sheet, headings, notes)
         if not grid:
             if role != "notes":
                 note(self._warnings, sheet.place(), "the sheet is empty")
@@ -251,7 +251,8 @@ class _Book:
                 what = "this table" if named > 1 else "a rule in it"
                 unused(self._warnings, sheet.place(), what, "the sheet's name marks it as notes")
             return None
-        is_table = named > 1 or (named and "amount" in keys)
+        has_tiers = any(map(headings.worked_out, grid.header.cells))
+        is_table = named > 1 or ((named or has_tiers) and "amount" in keys)
         if role in ("prices", "") and not (is_table and "amount" in keys):
             grids = SizeGrids(sheet, draft, values)
             if (grids.found and role == "prices") or (not role and grids.named):
@@ -277,7 +278,3 @@ class _Book:
         if is_table or hint:
             raise InputError(cause, sheet.place())
         return unused(self._warnings, sheet.place(), "the sheet", cause)
-
-
-def _find_table(sheet: Sheet, headings: Headings, warnings: list[str]) -> Grid | None:
-    return find_grid(sheet, lambda text: headings.known(text) or bool(may_head(text, LINE_COLUMNS)), warnings)

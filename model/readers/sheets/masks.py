@@ -7,10 +7,22 @@ from surefoot.model.errors import InputError
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.intervals import interval
 from surefoot.model.readers.common.numerals import DOUBTFUL, Number, Numerals, Scale, any_meaning, meanings
+from surefoot.model.readers.common.tiers import ANY, Cell, text_interval
 from surefoot.model.variables import Variable, quote, spell
 
 _ANY = ("*", "any", "all")
 _BUT = re.compile(r"(?:(?:all |any )?(?:but|except)\s|not\s|!=|<>|\u2260)\s*(.+)", re.IGNORECASE | re.DOTALL)
+_EMPTY = "the cell is empty; write * for any value"
+
+
+def intervals_of(text: str, unit: str, numerals: Numerals) -> Cell:
+    """What a cell says of a number that is worked out, and so has no mask."""
+    if not text:
+        raise InputError(_EMPTY)
+    if text.casefold() in _ANY:
+        return ANY
+    words = [text] if isinstance(text, Number) else re.split(r"\s*[;|\n]\s*", text)
+    return tuple(text_interval(word, unit, numerals) for word in words)
 
 
 class Masks(dict[str, int]):
@@ -36,7 +48,7 @@ class Masks(dict[str, int]):
         positions, variable = self._positions, self.variable
         whole = positions.find(text)
         if not text:
-            raise InputError("the cell is empty; write * for any value")
+            raise InputError(_EMPTY)
         if text.casefold() in _ANY:
             if whole is None:
                 return variable.full

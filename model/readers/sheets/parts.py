@@ -110,8 +110,16 @@ class Parts:
     def _headings(self, copy: Copy) -> Headings:
         """In a copy, its variables have short names, and the neighbours' follow next or previous."""
         names = self._draft.names
+
+        @cache
+        def is_worked_out(name: str) -> bool:
+            """A column `index` is more likely to number the rows, and `total` to hold their prices."""
+            with self._draft.inside(copy):
+                taken = folded(name) == "index" or (may_head(name, LINE_COLUMNS) and name != "subtotal")
+                return not taken and self._draft.language.is_worked_out(name)
+
         if not copy.part:
-            return Headings(names)
+            return Headings(names, is_worked_out=is_worked_out)
         own = {names.variables[index].short_name: index for index in copy.variables}
         path = re.sub(r"\[\d+\]", "", copy.name).split(".")
         starts = [".".join(path[n:]) for n in range(len(path))]
@@ -119,7 +127,7 @@ class Parts:
         for word, step in STEPS.items():
             other = copy.neighbour(step) or copy
             aliases |= {f"{word}.{name}": index for name, index in zip(own, other.variables, strict=True)}
-        return Headings(names, own, aliases, self.headings(copy.part.within))
+        return Headings(names, own, aliases, self.headings(copy.part.within), is_worked_out)
 
     def about(self, sheet: Sheet) -> SheetPart:
         """The part that a table, matrix or grid is for: the outermost in which all of its names are known."""
@@ -157,12 +165,20 @@ class Parts:
         return None
 
 
+def _may_head_table(text: str, headings: Headings) -> bool:
+    return headings.known(text) or bool(may_head(text, LINE_COLUMNS) or headings.worked_out(text))
+
+
+def find_table(sheet: Sheet, headings: Headings, warnings: list[str]) -> Grid | None:
+    return find_grid(sheet, lambda text: _may_head_table(text, headings), warnings)
+
+
 class _Sample:
     """How much of a sheet is understood inside one part."""
 
     def __init__(self, sheet: Sheet, headings: Headings, values: Values) -> None:
         self._headings, self._values = headings, values
-        self.grid = find_grid(sheet, self._heads, [])
+        self.grid = find_table(sheet, headings, [])
         self.headed = sum(map(self._heads, self.grid.header.cells)) if self.grid else 0
 
     @property
@@ -170,7 +186,7 @@ class _Sample:
         return any(map(self._headings.known, self.grid.header.cells if self.grid else ()))
 
     def _heads(self, text: str) -> bool:
-        return self._headings.known(text) or bool(may_head(text, LINE_COLUMNS))
+        return _may_head_table(text, self._headings)
 
     @cached_property
     def named(self) -> int:

@@ -10,12 +10,14 @@ from typing import Any
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, at, suggestion, within
+from surefoot.model.language.meaning import only_for_prices
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.readers.common.cells import Headings, flag
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.guards import ALWAYS, Dates
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, meanings
+from surefoot.model.readers.common.tiers import Tiers
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import (
     as_amount,
@@ -27,7 +29,7 @@ from surefoot.model.readers.sheets.columns import (
 )
 from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Grid, Row
-from surefoot.model.readers.sheets.masks import Masks
+from surefoot.model.readers.sheets.masks import Masks, intervals_of
 
 _DATES = ("from", "until")
 _KEYS = {
@@ -52,12 +54,16 @@ def add_named(draft: Draft, constraint: Constraint, dates: Dates = ALWAYS) -> No
 
 @dataclass(frozen=True)
 class _Rows:
-    """The rows that count, and the masks of each. `keyed` has the columns that are no variable's."""
+    """The rows that count, and the masks of each. `keyed` has the columns that are no variable's.
+
+    `worked_out` has the columns of outputs and of the subtotal, with their names.
+    """
 
     grid: Grid
     variables: tuple[int, ...]
     keyed: dict[str, int]
     rows: list[_Masked]
+    worked_out: dict[int, str]
 
     def text(self, row: Row, key: str) -> str:
         return self.grid.cell(row, self.keyed.get(key))
@@ -184,9 +190,22 @@ def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax
         rows=tuple(masks for _, masks in rows),
         prices=() if formulas else tuple(read),
     )
+    tiers = [_tiers(grid, rows, column, name, draft) for column, name in table.worked_out.items()]
     draft.add_price_table(
-        line, lambda n: grid.place(rows[n][0]), amounts=read if formulas else (), dates=dates
+        line, lambda n: grid.place(rows[n][0]), amounts=read if formulas else (), tiers=tiers, dates=dates
     )
+
+
+def _tiers(grid: Grid, rows: list[_Masked], column: int, name: str, draft: Draft) -> Tiers:
+    with grid.at(grid.header, column):
+        value = draft.language.worked_out(name)
+    cells, unit, numerals = [], draft.unit_of(name), grid.numerals(draft.money.marks)
+    for row, _ in rows:
+        with grid.at(row, column):
+            cells.append(intervals_of(grid.cell(row, column), unit, numerals))
+        if numerals.slips:
+            numerals.report(draft.warnings, grid.place(row, column))
+    return Tiers(name, value, cells)
 
 
 def _is_formula(text: str, draft: Draft) -> bool:
@@ -196,8 +215,15 @@ def _is_formula(text: str, draft: Draft) -> bool:
 
 def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows:
     warnings, scope, others = draft.warnings, dict[int, int](), []
+    worked_out: dict[int, str] = {}
     for column in grid.headed(warnings):
-        if not headings.known(heading := grid.header.cells[column]):
+        if name := headings.worked_out(heading := grid.header.cells[column]):
+            if role != "prices":
+                raise only_for_prices(name).within(grid.place(grid.header, column))
+            if name in worked_out.values():
+                raise InputError(f"{heading!r} heads two columns", grid.place(grid.header, column))
+            worked_out[column] = name
+        elif not headings.known(heading):
             others += [] if is_remark(heading) else [column]
         elif (index := headings.index(heading)) in scope.values():
             raise InputError(f"{heading!r} heads two columns", grid.place(grid.header, column))
@@ -208,12 +234,15 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
     for column in (column for column in others if column not in keyed.values()):
         _check_not_a_variable(grid, column, draft, [n for n in headings.in_view if n not in scope.values()])
         report_column(grid, column, list(keys), warnings)
-    if not scope:
+    if worked_out and "sku" in keyed:
+        cause = "a SKU cannot depend on an output or the subtotal; give the SKUs a sheet of their own"
+        raise InputError(cause, grid.place(grid.header, keyed["sku"]))
+    if not scope and not worked_out:
         raise InputError("the header names no variable", grid.place(grid.header))
     draft.pay_for_rows(list(scope.values()), grid.sheet.lines or len(grid.rows))
     numerals = grid.numerals(draft.money.marks)
     masks = {column: Masks(draft.names.variables[index], numerals) for column, index in scope.items()}
-    rows, last = [], max(scope)
+    rows, last = [], max(scope, default=0)
     for row in grid.rows:
         grid.check_headed(row, warnings)
         if grid.sheet.is_text and len(row.cells) > last and (found := _known(row, masks)):
@@ -222,15 +251,15 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
         texts = [grid.cell(row, column) for column in scope]
         if row.cells == grid.header.cells:
             continue
-        if row.struck and not row.struck.isdisjoint(scope):
+        if row.struck and not row.struck.isdisjoint([*scope, *worked_out]):
             unused(warnings, grid.place(row), "the struck-through row")
-        elif not any(texts):
+        elif not any(texts) and not any(grid.cell(row, column) for column in worked_out):
             if any(any(row.cells[column : column + 1]) for column in keyed.values()):
                 unused(warnings, grid.place(row), "the row", "it has no values")
         elif (found := _row(grid, row, texts, masks, numerals, warnings)) is not None:
             grid.report_struck(row, warnings)
             rows.append((row, found))
-    return _Rows(grid, tuple(scope.values()), keyed, rows)
+    return _Rows(grid, tuple(scope.values()), keyed, rows, worked_out)
 
 
 def _known(row: Row, masks: dict[int, Masks]) -> tuple[int, ...] | None:
@@ -275,6 +304,8 @@ def _row(
             found.append(mask_of[text])
         except InputError as error:
             filled = [(text, own) for text, own in zip(texts, masks.values(), strict=True) if text]
+            if not filled:
+                raise error.within(grid.place(row, column)) from None
             word, own = filled[0]
             sums = is_total(word) and all(meanings(text) for text, _ in filled[1:])
             if own.find(word) is None and (sums or (len(filled) == 1 and is_footnote(word))):
