@@ -293,7 +293,6 @@ class Client:
         *,
         complete: Prefer | None = None,
         options: bool = False,
-        with_completion: bool = True,
         max_price: float | None = None,
         limits: Limits | None = None,
         wishes: Mapping[str, Value] | None = None,
@@ -301,14 +300,10 @@ class Client:
         lenient: bool = False,
         held: bool = False,
     ) -> View:
-        """What a session with these choices would show, without keeping one.
-
-        `with_completion` is as for `Session.options`.
-        """
+        """What a session with these choices would show, without keeping one."""
         body = _opening(choices, max_price, limits, wishes, context, lenient) | {
             "complete": complete,
             "options": options,
-            **({} if with_completion else {"with_completion": False}),
         }
         return cast(
             View,

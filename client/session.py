@@ -86,13 +86,12 @@ class Session:
             lambda since: self._transport.settled("GET", f"{self._path}/form", params=since)
         )
 
-    def options(self, *, with_completion: bool = True) -> dict[str, list[Value]]:
+    def options(self) -> dict[str, list[Value]]:
         """Exactly the values still possible, for every asked variable. A long range is in the form alone.
 
-        After `complete` these are the completion's. Without `with_completion`, only the choices count.
+        Only the choices count, not what `complete` has filled in.
         """
-        query = {} if with_completion else {"with_completion": False}
-        return dict(self._transport.settled("GET", f"{self._path}/options", params=query)["options"])
+        return dict(self._transport.settled("GET", f"{self._path}/options")["options"])
 
     def why(self, variable: str, value: Value | None = None) -> Why:
         """Why a value is excluded or implied. By default, the variable's chosen or implied value."""

@@ -179,10 +179,10 @@ class Session:
             found: Json = json.loads(form_text(self._dialogue, self._state, {}))
         return found
 
-    def options(self, *, with_completion: bool = True) -> dict[str, list[Value]]:
+    def options(self) -> dict[str, list[Value]]:
         """A range of many values is left out: the form has its intervals."""
         found: dict[str, list[Value]]
-        found = options_view(self._portfolio, self._dialogue.options(self._state, with_completion))["options"]
+        found = options_view(self._portfolio, self._dialogue.options(self._state))["options"]
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:

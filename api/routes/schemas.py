@@ -135,13 +135,6 @@ class BuildsQuery(Strict):
     )
 
 
-_WITH_COMPLETION = "If false, the options go by the choices alone, and not by what a completion filled in."
-
-
-class OptionsQuery(BaseModel):
-    with_completion: bool = Field(True, description=_WITH_COMPLETION)
-
-
 class WhyQuery(Strict):
     variable: str = Field(json_schema_extra={"example": "season"})
     value: str | None = Field(None, description="As text. By default, the chosen or implied value.")
@@ -225,4 +218,3 @@ class Stateless(Opening):
     options: bool = Field(
         False, strict=True, description="Also list the values still possible for every asked variable."
     )
-    with_completion: bool = Field(True, strict=True, description=_WITH_COMPLETION)

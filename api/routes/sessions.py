@@ -21,7 +21,6 @@ from surefoot.api.routes.schemas import (
     FormQuery,
     IdPath,
     Opening,
-    OptionsQuery,
     ProblemPath,
     WhyQuery,
     plain_prefer,
@@ -198,10 +197,10 @@ def get_form(path: IdPath, query: FormQuery) -> Response:
 @routes.get("/sessions/<id>/options", responses={200: replies.PossibleValues, 202: replies.Waiting})
 @allow("sessions")
 @budgeted
-def list_options(path: IdPath, query: OptionsQuery) -> Response:
+def list_options(path: IdPath) -> Response:
     """List exactly the values still possible, for every asked variable"""
     session = _settled(path.id)
-    possible = session.dialogue.options(session.state, query.with_completion)
+    possible = session.dialogue.options(session.state)
     return reply(options_view(session.dialogue.portfolio, possible))
 
 

@@ -77,6 +77,6 @@ def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Respon
     view = {"id": None, "problem": path.name, "version": version, "revision": None}
     view |= state_view(dialogue, state) | members
     if body.options:
-        view |= options_view(dialogue.portfolio, dialogue.options(state, body.with_completion))
+        view |= options_view(dialogue.portfolio, dialogue.options(state))
     dialogue.count(state)
     return reply(view)

@@ -203,13 +203,11 @@ class Dialogue:
             return None
         return best.least if too_small else best.most
 
-    def options(self, state: State, with_completion: bool = True) -> Box:
-        """The values that are still possible, at least for the asked variables."""
+    def options(self, state: State) -> Box:
+        """The values that are still possible with the choices, at least for the asked variables."""
         portfolio = self.portfolio
         if state.conflict:
             return 0
-        if state.completion and with_completion:
-            return state.completion.solution
         if state.route.complete:
             return portfolio.guard.layout.solution(state.route.prefix)
         untouched = not state.choices and state.bounds is UNBOUNDED and self.engine.router.knows_all_rules
@@ -322,7 +320,7 @@ class Dialogue:
         chosen = dict(state.choices)
         levels = [level for level in self.engine.never_guessed if level not in chosen]
         levels = [k for k in levels if layout.mask(solution, k) & self.variable(k).present]
-        possible = self.options(state, False) if any(self.variable(level).required for level in levels) else 0
+        possible = self.options(state) if any(self.variable(level).required for level in levels) else 0
         for level in levels:
             variable, position = self.variable(level), layout.mask(solution, level).bit_length() - 1
             is_open = (layout.mask(possible, level) & variable.present).bit_count() > 1

@@ -290,8 +290,6 @@ def test_wishes_limits_and_an_objective_are_one_call(http, products):
 
     session = on_service(http, script)
     with Client(http.url) as client:
-        assert client.resume(session).options(with_completion=False)["pen"] == ["bamboo", "metal"]
-        view = client.configure(
-            pens["problem"], pens["choices"], complete="default", options=True, with_completion=False
-        )
+        assert client.resume(session).options()["pen"] == ["bamboo", "metal"]
+        view = client.configure(pens["problem"], pens["choices"], complete="default", options=True)
         assert view["options"]["pen"] == ["bamboo", "metal"]

@@ -140,7 +140,12 @@ def test_finish_for_me(http):
     assert http.choose(session, "paint", "moss")["state"] == "open"
     body = {"choices": session["choices"], "complete": "cheapest", "options": True}
     stateless = http.repeat("POST", "/v1/problems/camper/configure", json=body).json()
-    assert (stateless["configuration"], stateless["options"]["bed"]) == (cheapest["configuration"], ["bunks"])
+    unfinished = http.repeat("POST", "/v1/problems/camper/configure", json=body | {"complete": None}).json()
+    assert (stateless["configuration"], stateless["options"]) == (
+        cheapest["configuration"],
+        unfinished["options"],
+    )
+    assert len(stateless["options"]["bed"]) > 1
 
 
 def test_brief_replies_add_up_to_the_session(http):

@@ -97,7 +97,7 @@ def test_a_session_keeps_its_wishes(http, post):
     assert "wishes" not in http.post(f"{path}/changes", json={"wishes": None}).json()
     done = http.repeat("POST", f"{path}/complete", json={"wishes": {"frame": "aluminium"}}).json()
     assert (done["configuration"]["frame"], done["unmet"]) == ("aluminium", [])
-    assert len(http.get(f"{path}/options?with_completion=false").json()["options"]["frame"]) == 3
+    assert len(http.get(f"{path}/options").json()["options"]["frame"]) == 3
 
 
 def test_a_session_takes_back_dependents_if_asked(http, post):

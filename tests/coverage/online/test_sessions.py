@@ -32,7 +32,6 @@ class Judge:
         if view["state"] == "complete":
             assert view["configuration"] in fitting
             assert self.completed or view["choices"].keys() | view["implied"].keys() >= set(self.asked)
-            fitting = [view["configuration"]]
         else:
             name = view["next"]["variable"]
             assert name == next(n for n in self.asked if n not in view["choices"] | view["implied"])
