@@ -7,6 +7,8 @@ from itertools import product
 import pytest
 import yaml
 
+from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.session import Configurator
 from surefoot.model import InputError, parse_problem
 
 from support import problem_of
@@ -67,6 +69,17 @@ def test_every_format_charges_the_matching_row():
     ):
         assert shipping(problem) == {key: expected(*key) for key in shipping(problem)}
         assert stored(problem) == problem and not problem.warnings
+
+
+@pytest.mark.parametrize("keys", [["kg", "zone", "subtotal"], ["kg", "zone", "goods"]])
+def test_a_session_finds_the_cheapest_by_the_tiers(keys):
+    whole = document(keys, ROWS)
+    whole["outputs"].append({"name": "goods", "value": "q * 1.5"})
+    problem = problem_of(whole)
+    configurator = Configurator(build_portfolio(problem))
+    for q in (5, 6, 15, 16, 19, 20):
+        least = min(problem.quote((q - 1, zone)).total for zone in range(2))
+        assert configurator.open({"q": q}).complete("cheapest")["price"] == float(least)
 
 
 def test_a_table_needs_no_variable():
