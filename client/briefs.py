@@ -1,7 +1,7 @@
 """Replies for an agent: short at any size of model, and with the next thing to do."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from itertools import islice
 from typing import Any
 
@@ -40,16 +40,9 @@ def currency_of(catalogue: Catalogue, view: View, form: Form | None = None) -> s
     return view.get("currency", catalogue.currency)
 
 
-def _outputs(catalogue: Catalogue, view: View, form: Form | None) -> Brief:
-    """Each with its unit, as a number once it is settled and as bounds until then."""
-    told = {}
-    for name, found in (form or view).get("outputs", {}).items():
-        unit = catalogue.outputs[name].get("unit", "") if name in catalogue.outputs else ""
-        if found.get("value") is not None:
-            told[name] = f"{found['value']} {unit}".rstrip()
-        elif "min" in found:
-            told[name] = f"{found['min']} to {found['max']} {unit}".rstrip()
-    return _table("outputs", told)
+def next_offset(entries: Sized, offset: int) -> int | None:
+    """Where the page after the one at `offset` starts, if there is one."""
+    return offset + MOST if len(entries) > offset + MOST else None
 
 
 def _text(variable: VariableInfo, lengths: list[Interval]) -> Brief:
@@ -143,7 +136,7 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
     return {
         **_list("unmet", unmet),
         "parts": [_part(catalogue, part, currency) for part in parts[offset : offset + MOST]],
-        "next_offset": offset + MOST if parts[offset + MOST :] else None,
+        "next_offset": next_offset(parts, offset),
         **_list(
             "charges", [{"name": line["name"], "price": money(line["amount"], currency)} for line in lines]
         ),
@@ -183,7 +176,7 @@ def session_brief(
         state=view["state"],
         **_list("taken_back", view.get("taken_back", [])),
         **body,
-        **_outputs(catalogue, view, form),
+        **_table("outputs", catalogue.readings(form or view)),
         price=view["price"],
         max_price=view.get("max_price"),
         limits=view.get("limits"),

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from surefoot.client.errors import ServiceError
-from surefoot.client.types import Form, FormQuestion, ListInfo, Problem, Value, VariableInfo
+from surefoot.client.types import Form, FormQuestion, ListInfo, Problem, Value, VariableInfo, View
 
 Wish = Value | list[Value] | None
 
@@ -152,6 +152,19 @@ class Catalogue:
         if name in self._picks and isinstance(value, str):
             return self[value].get("asked_by") == name
         return value is not False and name not in self._parents and "asked_by" not in self[name]
+
+    def output_unit(self, name: str) -> str:
+        return self.outputs[name].get("unit", "") if name in self.outputs else ""
+
+    def readings(self, reply: View | Form) -> dict[str, str]:
+        """Each output with its unit, as a number once it is settled and as bounds until then."""
+        numbers = {}
+        for name, known in reply.get("outputs", {}).items():
+            if known.get("value") is not None:
+                numbers[name] = str(known["value"])
+            elif "min" in known:
+                numbers[name] = f"{known['min']} to {known['max']}"
+        return {name: f"{number} {self.output_unit(name)}".rstrip() for name, number in numbers.items()}
 
     def group(self, name: str) -> str | None:
         """Its own, or in a feature model the branch below the root that it is on."""

@@ -19,6 +19,7 @@ from surefoot.client.briefs import (
     currency_of,
     dropped_brief,
     filled,
+    next_offset,
     session_brief,
     variable_brief,
 )
@@ -195,7 +196,7 @@ class _Tools:
             for question in wanted[offset : offset + MOST]
         ]
         return {"variables": page} | filled(
-            next_offset=offset + MOST if wanted[offset + MOST :] else None,
+            next_offset=next_offset(wanted, offset),
             folded=None if search else len(form["questions"]) - len(wanted) or None,
             **(conflict_brief(found.view) if found.view["state"] == "conflict" else {}),
         )

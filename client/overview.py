@@ -1,6 +1,6 @@
 """What an agent must know of a product to ask for one: the names and values, with no session."""
 
-from surefoot.client.briefs import MOST, Brief, compact, filled
+from surefoot.client.briefs import MOST, Brief, compact, filled, next_offset
 from surefoot.client.catalogue import Catalogue, spell
 from surefoot.client.types import Problem, VariableInfo
 
@@ -33,7 +33,7 @@ def overview(problem: Problem, search: str, offset: int) -> Brief:
         brief for brief in briefs if any(search.casefold() in compact(it).casefold() for it in brief.values())
     ]
     page = {"variables": wanted[offset : offset + MOST]}
-    page |= filled(next_offset=offset + MOST if wanted[offset + MOST :] else None)
+    page |= filled(next_offset=next_offset(wanted, offset))
     if offset:
         return page
     parts = [
@@ -41,11 +41,8 @@ def overview(problem: Problem, search: str, offset: int) -> Brief:
         for part in problem["parts"]
         if not part["name"].startswith(inside_later)
     ]
+    outputs = [output for output in problem["outputs"] if not output["name"].startswith(inside_later)]
+    context = [_variable(catalogue, each) for each in problem["variables"] if each.get("context")]
     return page | filled(
-        repeated=parts[:MOST],
-        outputs=[output for output in problem["outputs"] if not output["name"].startswith(inside_later)][
-            :MOST
-        ],
-        context=[_variable(catalogue, each) for each in problem["variables"] if each.get("context")][:MOST],
-        currency=problem["currency"],
+        repeated=parts[:MOST], outputs=outputs[:MOST], context=context[:MOST], currency=problem["currency"]
     )

@@ -57,15 +57,9 @@ def _lengths(lengths: Sequence[Interval]) -> str:
 
 def output_lines(catalogue: Catalogue, view: View) -> Iterator[str]:
     """Each output that has a value or bounds."""
-    for name, known in view.get("outputs", {}).items():
+    for name, reading in catalogue.readings(view).items():
         output = catalogue.outputs.get(name) or {"name": name}
-        if known.get("value") is not None:
-            number = spell(known["value"])
-        elif "min" in known:
-            number = f"{known['min']} to {known['max']}"
-        else:
-            continue
-        yield f"  {output.get('label', name)}: {number} {output.get('unit', '')}".rstrip()
+        yield f"  {output.get('label', name)}: {reading}"
 
 
 def _judged(form: Form | None) -> dict[str, FormQuestion]:
@@ -80,11 +74,8 @@ def question_lines(
         name + (f": {question['label']}" if "label" in question else ""), _totals(catalogue, view, form)
     )
     if "lengths" in question:
-        default = (
-            f"(default {json.dumps(question['default'], ensure_ascii=False)})"
-            if "default" in question
-            else ""
-        )
+        quoted = json.dumps(question.get("default"), ensure_ascii=False)
+        default = f"(default {quoted})" if "default" in question else ""
         yield "  " + _joined(_lengths(question["lengths"]), default)
         return
     if "ranges" in question:

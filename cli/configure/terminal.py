@@ -251,8 +251,7 @@ class Terminal:
         """The limits on outputs, with one end set, or both lifted."""
         name, ends = typed["name"], {}
         if typed["sign"]:
-            unit = self._catalogue.outputs[name].get("unit", "") if name in self._catalogue.outputs else ""
-            if (number := number_in(typed["number"], unit)) is None:
+            if (number := number_in(typed["number"], self._catalogue.output_unit(name))) is None:
                 raise InputError("write a number, as in 'limit weight <= 18', or 'limit weight none'")
             ends = limits.get(name, {}) | {"max" if typed["sign"] == "<=" else "min": number}
         return limits | {name: ends}

@@ -5,6 +5,18 @@ import { offers, within } from "./forms.js";
 
 const MOST_INTERVALS = 6; // that a hint lists
 
+/** What is being typed, and what is wrong with it. A faulty draft is forgotten once the `answer` changes. */
+function useDraft(answer) {
+  const [draft, setDraft] = useState(null);
+  const [fault, setFault] = useState(null);
+  useEffect(() => {
+    if (!fault) return;
+    setDraft(null);
+    setFault(null);
+  }, [answer]);
+  return { draft, setDraft, fault, setFault };
+}
+
 /** The nearest number of a range, which is the number itself if it is on a step. */
 function onStep({ min, max, step }, number) {
   const places = Math.max(...[min, step].map((each) => each.toLocaleString("en", { maximumFractionDigits: 15 }).split(".")[1]?.length ?? 0));
@@ -22,10 +34,8 @@ export function Measure({ shop, variable }) {
   const { name, range } = variable;
   const question = visit.form.questions.get(name);
   const { value, chosen } = answerOf(shop, name);
-  const [draft, setDraft] = useState(null);
-  const [fault, setFault] = useState(null);
+  const { draft, setDraft, fault, setFault } = useDraft(value);
   const id = `measure-${encodeURIComponent(name)}`;
-  useEffect(() => void (fault && (setDraft(null), setFault(null))), [value]);
   function choose(number) {
     setFault(null);
     setDraft(null);
@@ -67,11 +77,8 @@ export function FreeText({ shop, variable }) {
   const { name, text: rules } = variable;
   const { lengths } = visit.form.questions.get(name);
   const { value, chosen } = answerOf(shop, name);
-  const [draft, setDraft] = useState(null);
-  const [fault, setFault] = useState(null);
+  const { draft, setDraft, fault, setFault } = useDraft(visit.wanted.choices.get(name));
   const id = `text-${encodeURIComponent(name)}`;
-  const accepted = visit.wanted.choices.get(name);
-  useEffect(() => void (fault && (setDraft(null), setFault(null))), [accepted]);
   async function commit({ target }) {
     const typed = target.value.normalize("NFC");
     const length = lengthOf(typed);

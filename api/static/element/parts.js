@@ -23,9 +23,9 @@ function answerRow({ catalogue, text }, name, value) {
 
 /** The service names a copy's line as in "carcass (module[2])". */
 function lineRow({ catalogue, text }, { name, amount, tax }) {
-  const [, bare, copyName] = name.match(/^(.*) \((.*)\)$/) ?? [];
+  const [, ownName, copyName] = name.match(/^(.*) \((.*)\)$/) ?? [];
   const place = catalogue.copies.get(copyName);
-  return { place, value: text.title({ name: place ? bare : name }), price: amount, amount: text.money(amount), tax };
+  return { place, value: text.title({ name: place ? ownName : name }), price: amount, amount: text.money(amount), tax };
 }
 
 function sections({ text }, rows) {

@@ -153,10 +153,12 @@ export class Visit {
 
   /** `before` has the answers to compare the product with, if the step may have changed some besides. */
   #show({ wanted, form, catalogue, news }, { undoable = true, before = new Map() } = {}) {
-    const [detail, { version, price: was }] = [this.form && toJson(this.detail), this.#seen];
+    const detail = this.form && toJson(this.detail);
+    const { version, price: was } = this.#seen;
     const updated = version && version !== form.version && (this.form || this.touched);
-    if (undoable && spelt(wanted) !== spelt(this.wanted)) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
-    const stillHolds = (entry) => !wanted.choices.has(entry.variable) && !(entry.word === "madeRoom" && spelt(wanted) !== spelt(this.wanted));
+    const moved = spelt(wanted) !== spelt(this.wanted);
+    if (undoable && moved) this.history = [...this.history.slice(1 - UNDO_STEPS), this.wanted];
+    const stillHolds = (entry) => !wanted.choices.has(entry.variable) && !(entry.word === "madeRoom" && moved);
     const all = [...(updated ? [{ word: "updated" }] : []), ...this.news.filter(stillHolds), ...news];
     this.news = [...new Map(all.map((entry) => [toJson([entry.word, entry.variable]), entry])).values()];
     Object.assign(this, { wanted, form, catalogue });

@@ -2,9 +2,9 @@
 import { headline } from "../figures.js";
 import { count, huge } from "../format.js";
 import { useData } from "../hooks.js";
-import { Card, Empty, Loaded } from "../parts.js";
+import { Card, Empty } from "../parts.js";
 import { html } from "../ui.js";
-import { Diff } from "./diff.js";
+import { LoadedDiff } from "./diff.js";
 
 const measures = (figures) => [
   ["Variables", count(figures.variables)],
@@ -24,10 +24,9 @@ function BeforeAndNow({ before, figures }) {
 }
 
 function Comparison({ path, status: { name, previous, figures } }) {
-  const report = useData(`v1/problems/${name}/diff`);
   const earlier = useData(`${path}/changes`, { version: previous.portfolio }).data;
   return html`
-    <${Loaded} source=${report} waiting="A build worker is comparing the versions…">${(found) => html`<${Diff} report=${found} />`}<//>
+    <${LoadedDiff} path="v1/problems/${name}/diff" />
     ${earlier && html`<${BeforeAndNow} before=${earlier.before} figures=${figures} />`}`;
 }
 

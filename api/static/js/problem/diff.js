@@ -1,6 +1,7 @@
 // A report on what changed in meaning between two versions.
 import { count, plural, spell, spellRun, sum } from "../format.js";
-import { Badge, Choices, Empty, Notice } from "../parts.js";
+import { useData } from "../hooks.js";
+import { Badge, Choices, Empty, Loaded, Notice } from "../parts.js";
 import { html } from "../ui.js";
 
 const VALUES = { died: ["bad", "died"], revived: ["good", "came alive"], added: ["plain", "added"], removed: ["plain", "removed"] };
@@ -103,7 +104,7 @@ const Orders = ({ orders }) =>
     <${More} number=${orders.impossible - orders.rows.length} />
   <//>`;
 
-export const Diff = ({ report }) => html`<div class="stack">
+const Diff = ({ report }) => html`<div class="stack">
   ${report.same && html`<${Empty} title="Both mean the same">They have the same configurations, at the same prices.<//>`}
   <${Prices} prices=${report.prices} />
   <${Settings} settings=${report.settings} />
@@ -113,3 +114,8 @@ export const Diff = ({ report }) => html`<div class="stack">
   <${Orders} orders=${report.orders} />
   ${report.undecided.map((question) => html`<${Notice} tone="warn">Left undecided: ${question}.<//>`)}
 </div>`;
+
+/** Fetches the report at `path`. */
+export function LoadedDiff({ path }) {
+  return html`<${Loaded} source=${useData(path)} waiting="A build worker is comparing the versions…">${(report) => html`<${Diff} report=${report} />`}<//>`;
+}

@@ -2,15 +2,10 @@
 import "../../element/element.js";
 import { call, currentKey } from "../api.js";
 import { Build } from "../builds/build.js";
-import { useAction, useData } from "../hooks.js";
-import { Card, Empty, Failure, Loaded } from "../parts.js";
+import { useAction } from "../hooks.js";
+import { Card, Empty, Failure } from "../parts.js";
 import { html, useState } from "../ui.js";
-import { Diff } from "./diff.js";
-
-function Comparison({ name }) {
-  const source = useData(`v1/problems/${name}/diff?version=held`);
-  return html`<${Loaded} source=${source} waiting="A build worker is comparing the versions…">${(report) => html`<${Diff} report=${report} />`}<//>`;
-}
+import { LoadedDiff } from "./diff.js";
 
 function Version({ status: { name, current, held }, onChange }) {
   const [trying, setTrying] = useState(false);
@@ -25,7 +20,7 @@ function Version({ status: { name, current, held }, onChange }) {
     about=${html`Version <code>${held.version}</code> is built, and no customer sees it.${current && " This is what it would change."}`}>
     <${Failure} error=${error} />
     ${current
-      ? html`<${Comparison} key=${current.version} name=${name} />`
+      ? html`<${LoadedDiff} key=${current.version} path="v1/problems/${name}/diff?version=held" />`
       : html`<${Empty} title="This is the first version">There is none in service to compare it with.<//>`}
     ${trying && html`<surefoot-configurator problem=${name} version="held" api-key=${currentKey()} />`}
   <//>`;
