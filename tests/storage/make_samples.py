@@ -23,6 +23,10 @@ XCSP3 = b"""<instance format="XCSP3" type="CSP"><variables><array id="x" size="[
 <constraints><allDifferent>x[]</allDifferent><regular><list>x[0..1]</list><start>a</start><final>c</final>
 <transitions>(a,0,b)(a,1,b)(b,2,c)</transitions></regular></constraints></instance>"""
 WINDOW = (EXAMPLES / "window.yaml").read_bytes().replace(b"min: 400,", b"min: 400, step: 20,")
+DATED = b"""time_zone: Europe/Berlin
+prices: [{name: offer, amount: -20, from: 2031-03-01, until: 2031-03-31}]
+"""
+WARDROBE = (EXAMPLES / "wardrobe.yaml").read_bytes().replace(b"max: 8}", b"max: 3}") + DATED
 VARIANTS = b"""Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,Variant Price
 cap,Cap,Size,S,Colour,red,CAP-SR,10.00
 cap,,,M,,red,CAP-MR,12.50
@@ -49,15 +53,41 @@ def fill(rig):
     )
     quote = {"choices": {"height": 1780, "colour": "red"}, "max_price": 400.5, "lenient": True}
     saved = http.post("/v1/problems/window/sessions", json=quote).json()
-    build = http.upload("unfinished", "camper")
+    pens, held = priced_and_held(rig)
+    build = http.upload("unfinished", "camper", any_order=40)  # with a whole graph, anchors do not fan out
     while not rig.store.units.parts(build["id"]):
         rig.tasks.work()
     return {
         "sessions": [stepped, done],
         "quote": http.get(f"/v1/sessions/{saved['id']}", params={"form": "true"}).json(),
+        "pens": pens,
+        "held": held,
         "build": build,
         "report": http.get("/v1/problems/camper/coverage").json(),
     }
+
+
+def priced_and_held(rig):
+    """A session on a computed product, sold-out SKUs, and a held version with its diff."""
+    http = rig.http
+    rig.build("pens", (EXAMPLES / "pens.yaml").read_bytes())
+    request = {
+        "choices": {"imprint": "Sürefoot"},
+        "wishes": {"pen": "plastic", "method": "laser"},
+        "limits": {"days": {"max": 9}},
+        "context": {"market": "ch", "date": "2031-01-01"},
+    }
+    session = http.post("/v1/problems/pens/sessions", json=request).json()
+    rig.build("caps", VARIANTS)
+    http.put("/v1/problems/caps/availability", json={"unavailable_skus": ["CAP-MR"]}).raise_for_status()
+    rig.build("caps", VARIANTS.replace(b"13.00", b"1.30"), hold=True)
+    http.get("/v1/problems/caps/diff?version=held")
+    rig.work()
+    held = {
+        "diff": http.get("/v1/problems/caps/diff?version=held").json(),
+        "form": http.post("/v1/problems/caps/form?version=held", json={"choices": {"Size": "M"}}).json(),
+    }
+    return http.get(f"/v1/sessions/{session['id']}", params={"form": "true"}).json(), held
 
 
 def commands(redis, name):
@@ -80,11 +110,12 @@ def commands(redis, name):
 
 if __name__ == "__main__":
     (folder := Path(__file__).parent / "samples" / f"format-{FORMAT}").mkdir()
-    for name in ("camper.json", "coffee-machine.uvl", "pc.yaml", "blind.xlsx"):
+    for name in ("camper.json", "coffee-machine.uvl", "pc.yaml", "blind.xlsx", "pens.yaml"):
         save_portfolio(
             build_portfolio(read_problem(EXAMPLES / name), Options(max_bfrs=20)),
             folder / f"{Path(name).stem}.portfolio",
         )
+    save_portfolio(build_portfolio(parse_problem(WARDROBE)), folder / "wardrobe.portfolio")
     save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
     save_portfolio(build_portfolio(parse_problem(WINDOW), Options(max_bfrs=3)), folder / "window.portfolio")
     save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")

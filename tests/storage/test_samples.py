@@ -22,9 +22,8 @@ from support.rig import finish
 SAMPLES = sorted((Path(__file__).parent / "samples").glob("format-*"))
 
 
-def test_every_earlier_format_has_its_samples():
-    """The current one gets them when it is released."""
-    assert {folder.name for folder in SAMPLES} >= {f"format-{version}" for version in range(1, FORMAT)}
+def test_every_format_has_its_samples():
+    assert [folder.name for folder in SAMPLES] == [f"format-{version}" for version in range(1, FORMAT + 1)]
 
 
 def test_portfolio_files_with_every_kind_of_constraint():
@@ -32,7 +31,17 @@ def test_portfolio_files_with_every_kind_of_constraint():
     assert [verify_portfolio(portfolio) for portfolio in portfolios] == [[]] * len(portfolios)
     assert {c.kind for portfolio in portfolios for c in portfolio.problem.constraints} == set(KINDS)
     assert {line.kind for portfolio in portfolios for line in portfolio.problem.price_lines} == set(LINES)
-    assert any(portfolio.problem.sku_tables for portfolio in portfolios)
+    for member in (
+        "sku_tables",
+        "parts",
+        "outputs",
+        "bill_lines",
+        "tail_lines",
+        "exchange",
+        "calendar",
+        "tests",
+    ):
+        assert any(getattr(portfolio.problem, member) for portfolio in portfolios), member
 
 
 @pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
@@ -54,10 +63,15 @@ def test_a_store(rig, folder):
     for session in expected["sessions"]:
         assert rig.session(session).json().items() >= session.items()
         assert finish(http, session)["state"] == "complete"
-    if quote := expected.get("quote"):
+    for session in filter(None, map(expected.get, ("quote", "pens"))):
         assert (
-            http.get(f"/v1/sessions/{quote['id']}", params={"form": "true"}).json().items() >= quote.items()
+            http.get(f"/v1/sessions/{session['id']}", params={"form": "true"}).json().items()
+            >= session.items()
         )
+    if held := expected.get("held"):
+        assert http.get("/v1/problems/caps/diff?version=held").json().items() >= held["diff"].items()
+        form = http.post("/v1/problems/caps/form?version=held", json={"choices": {"Size": "M"}})
+        assert form.json().items() >= held["form"].items()
     assert http.open("camper", sleeps=4, paint="moss")["routed"] == "on_demand"  # a cached answer
     rebuild = http.post("/v1/problems/camper/builds").json()
     rig.work()
