@@ -8,7 +8,7 @@ import numpy as np
 
 from surefoot.coverage.advising.solver_judge import SolverJudge
 from surefoot.coverage.advising.step import Stepper
-from surefoot.coverage.advising.wide import WideParts, allowed, possible
+from surefoot.coverage.advising.wide import WideComponents, allowed, possible
 from surefoot.coverage.bfr.bfrb import bfrb
 from surefoot.coverage.bfr.removal import Guided, vendor_weights
 from surefoot.coverage.bfr.targets import Targets
@@ -45,7 +45,8 @@ class Advisor:
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
         self.solvers = Solvers(portfolio.guard, portfolio.witnesses)
         self._stored = AnyOrder(portfolio, portfolio.diagram)
-        self._wide, self._stepper = WideParts(self._stored, self.solvers), Stepper(portfolio, self.solvers)
+        self._wide = WideComponents(self._stored, self.solvers)
+        self._stepper = Stepper(portfolio, self.solvers)
         self._pins = portfolio.guard.suits_removal
 
     @cached_property
@@ -119,21 +120,16 @@ class Advisor:
         with suppress(TooMuchWork), within(Effort(most=thresholds.MOST_STEPS_PER_TRIAL)):
             if not whole and self._numbers and (answer := self._by_numbers(self._numbers, question)):
                 return answer
-        solving = SolverJudge(self._stored, self.solvers, self._wide, clock)
-        referee = whole or solving
+        referee = whole or SolverJudge(self._stored, self.solvers, self._wide, clock)
         if kind == "rules":
             return self._named(Reason("excluded", given, unavailable=bounds.unavailable), bounds, clock)
         if kind == "totals":
-            return (
-                self._totals(whole, question) if whole else self._wide.totals(given, bounds.ruled_out, clock)
-            )
+            if whole:
+                return self._totals(whole, question)
+            return self._wide.totals(given, bounds.ruled_out, clock)
         if kind == "why" and question.subject:
             reason = referee.why(given, *question.subject, bounds)
-            return (
-                reason
-                if reason.status == "possible"
-                else self._named(reason, bounds, clock, question.subject[0])
-            )
+            return self._named(reason, bounds, clock, question.subject[0])
         if kind == "wished":
             return self._wished(referee, question)
         if not referee.fits(given + new, bounds):
@@ -161,13 +157,13 @@ class Advisor:
         return LeastTotals(None, mask_of(known), totals, missed=missed)
 
     def _named(self, reason: Reason, bounds: Bounds, clock: Clock, subject: int = -1) -> Reason:
-        if reason.least is not None:
+        """With the constraints to blame, if any are."""
+        if reason.status == "possible" or reason.least is not None:
             return reason
         blamed = _blamed(reason, bounds, subject)
         cube = allowed(self.solvers.guard, reason.choices, blamed.ruled_out)
-        return replace(
-            reason, constraints=self.solvers.explainer.clash(cube, clock.within(clock.left / 2)).constraints
-        )
+        clash = self.solvers.explainer.clash(cube, clock.within(clock.left / 2))
+        return replace(reason, constraints=clash.constraints)
 
     def _route(self, given: Pins, new: Pins, solution: Box, clock: Clock) -> Answer:
         if not self._pins:
@@ -184,10 +180,8 @@ class Advisor:
     def _totals(self, whole: Judge, question: Question) -> LeastTotals:
         """The question has nothing on the other components, so they add just their own least."""
         outlook, stored = whole.outlook(question.choices, question.bounds), self._stored
-        flags, rest = (
-            outlook.within(None) & self.layout.flags(stored.wide_values),
-            stored.least((), UNBOUNDED),
-        )
+        flags = outlook.within(None) & self.layout.flags(stored.wide_values)
+        rest = stored.least((), UNBOUNDED)
         totals = tuple(np.asarray(outlook.totals[flags] - rest).tolist())
         if not outlook.fits(None):
             return LeastTotals(None, mask_of(flags), totals)

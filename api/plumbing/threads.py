@@ -19,7 +19,8 @@ class Threads:
         try:
             inbox = self._idle.pop()
         except IndexError:
-            threading.Thread(target=self._serve, args=[inbox := SimpleQueue()], daemon=True).start()
+            inbox = SimpleQueue()
+            threading.Thread(target=self._serve, args=[inbox], daemon=True).start()
         inbox.put(job)
 
     def _serve(self, inbox: SimpleQueue[Job]) -> None:

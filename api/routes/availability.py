@@ -106,7 +106,7 @@ def _without(name: str, listed: Sequence[object], removed: Sequence[object]) -> 
 def _patched(stock: StockList, add: StockList, remove: StockList) -> StockList:
     values = {}
     for name in {**stock.values, **add.values}:
-        entries = [*_without(name, stock.values.get(name, ()), remove.values.get(name, ()))]
+        entries = _without(name, stock.values.get(name, ()), remove.values.get(name, ()))
         entries += add.values.get(name, ())
         if entries:
             values[name] = list({entry_key(name, entry): entry for entry in entries}.values())

@@ -1,4 +1,4 @@
-"""Which version a request means. Only an admin may mean the held one, or learn that there is one."""
+"""Which version a request means. Only an admin may mean the held one."""
 
 from surefoot.api.plumbing.access import caller
 from surefoot.api.plumbing.errors import ApiError

@@ -11,7 +11,7 @@ from surefoot.api.plumbing.keys import Caller
 from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.judging.effort import Effort, current_effort
+from surefoot.coverage.judging.effort import Effort, current_effort, within
 from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
@@ -19,7 +19,7 @@ from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.requests import Prefer
 from surefoot.coverage.online.state import Change, State
 from surefoot.coverage.online.views import conflict_view, form_text
-from surefoot.model.variables import lowest
+from surefoot.model.masks import lowest
 from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.connection import Full, StoreError
 from surefoot.storage.problems import ProblemEntry
@@ -37,11 +37,8 @@ def budgeted(route: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(route)
     def counted(*args: P.args, **named: P.kwargs) -> T:
-        before = current_effort.set(Effort())
-        try:
+        with within(Effort()):
             return route(*args, **named)
-        finally:
-            current_effort.reset(before)
 
     return counted
 
@@ -107,11 +104,10 @@ class QueuedDialogue(Dialogue):
     def refused(self, reason: Reason, *, tally: bool = True) -> ApiError:
         """Counts a refusal, and gives its 409."""
         view = conflict_view(self.portfolio, self.explained(reason))
-        if self._is_trial:
-            return ApiError(409, "conflict", **view)
-        if tally:
-            self._tally("refusals", reason.choices)
-        meter().routed(self.entry.name, "refused", self._id)
+        if not self._is_trial:
+            if tally:
+                self._tally("refusals", reason.choices)
+            meter().routed(self.entry.name, "refused", self._id)
         return ApiError(409, "conflict", **view)
 
     def move(self, before: State | None, change: Change) -> State:

@@ -64,7 +64,7 @@ def _flow(form: bool = False) -> SessionFlow:
 
 def _session(session: LiveSession, status: int = 200) -> Response:
     record, dialogue, (with_form, since) = session.record, session.dialogue, _form_query()
-    portfolio, current, routing, form = dialogue.portfolio, dialogue.entry.current, session.routing, None
+    portfolio, current = dialogue.portfolio, dialogue.entry.current
     view = {
         "id": record.id,
         "problem": record.problem,
@@ -89,6 +89,7 @@ def _session(session: LiveSession, status: int = 200) -> Response:
         view["taken_back"] = session.taken_back
     if status == 201:
         headers["Location"] = location(f"/v1/sessions/{record.id}")
+    routing, form = session.routing, None
     if with_form and not routing:
         try:
             form = dialogue.form(session.state, record.version, since)
@@ -99,9 +100,10 @@ def _session(session: LiveSession, status: int = 200) -> Response:
         view |= {"state": "routing", "next": None, "configuration": None, "pending": pending}
         headers |= poll_again()
         status = status if request.method == "GET" else 202
-    return json_reply(
-        b'%b,"form":%b}' % (to_json(view)[:-1], form) if form else to_json(view), status, headers
-    )
+    text = to_json(view)
+    if form:
+        text = b'%b,"form":%b}' % (text[:-1], form)
+    return json_reply(text, status, headers)
 
 
 def _settled(session_id: str, form: bool = False) -> LiveSession:

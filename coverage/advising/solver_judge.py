@@ -8,7 +8,7 @@ from itertools import islice
 
 from pysat.examples.hitman import Hitman
 
-from surefoot.coverage.advising.wide import WideParts, allowed
+from surefoot.coverage.advising.wide import WideComponents, allowed
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
@@ -21,13 +21,13 @@ from surefoot.coverage.judging.wishes import cheapest_of
 from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits
+from surefoot.model.masks import bits
 
 
 class SolverJudge(Judge):
     """Lives for one question. Its methods raise OutOfTime."""
 
-    def __init__(self, any_order: AnyOrder, solvers: Solvers, wide: WideParts, clock: Clock) -> None:
+    def __init__(self, any_order: AnyOrder, solvers: Solvers, wide: WideComponents, clock: Clock) -> None:
         self.portfolio, self._any_order = any_order.portfolio, any_order
         self._solvers, self._wide, self._clock = solvers, wide, clock
 
@@ -38,10 +38,8 @@ class SolverJudge(Judge):
         return allowed(self._solvers.guard, self._own(choices), self._own(bounds.ruled_out))
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
-        if (
-            self._solvers.oracle.solve(allowed(self._solvers.guard, choices, bounds.ruled_out), self._clock)
-            is None
-        ):
+        cube = allowed(self._solvers.guard, choices, bounds.ruled_out)
+        if self._solvers.oracle.solve(cube, self._clock) is None:
             return False
         return bounds.limit is None or self.least(choices, bounds) <= bounds.limit
 
@@ -108,10 +106,8 @@ class SolverJudge(Judge):
 
     def _whole(self, wide: Box, choices: Pins, bounds: Bounds, by_price: bool) -> Box:
         """A solution of the wide components, with the best of the others."""
-        layout, limit = (
-            self._solvers.layout,
-            self._any_order.least(choices, bounds) if by_price else None,
-        )
+        layout = self._solvers.layout
+        limit = self._any_order.least(choices, bounds) if by_price else None
         fixed = tuple(map(layout.value, layout.indices(wide)))
         return by_defaults(self._any_order, choices + fixed, bounds.with_limit(limit))
 

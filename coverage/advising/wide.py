@@ -1,4 +1,4 @@
-"""Possible values and least totals, by solvers, for the parts that an any-order BFR lacks."""
+"""Possible values and least totals, by solvers, for the components that an any-order BFR lacks."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -46,18 +46,16 @@ def possible(solvers: Solvers, cube: Cube, among: Box, clock: Clock) -> Box:
     if not among or oracle.solve(cube, clock) is None:
         return 0
     if (level := layout.level_of[lowest(among)]) == layout.level_of[among.bit_length() - 1]:
-        return (
-            oracle.possible(level, layout.mask(among & solvers.guard.live, level), cube, clock)
-            << layout.offsets[level]
-        )
+        live = layout.mask(among & solvers.guard.live, level)
+        return oracle.possible(level, live, cube, clock) << layout.offsets[level]
     unsure, known = layout.box(solvers.propagated(cube)) & among, oracle.known_values(cube)
-    return unsure & (
-        known | union(box for box, solved in oracle.sweep(unsure & ~known, cube, clock) if solved)
-    )
+    found = union(box for box, solved in oracle.sweep(unsure & ~known, cube, clock) if solved)
+    return unsure & (known | found)
 
 
-class WideParts:
-    """Its cubes have only their levels. Price terms are levels too, so a box may be the longer."""
+class WideComponents:
+    """A cube that it is given has only these components' levels. Price terms get levels of their own, after
+    those of the variables."""
 
     def __init__(self, any_order: AnyOrder, solvers: Solvers) -> None:
         self._any_order, self._plain, self._pricing = any_order, solvers, any_order.pricing
@@ -74,7 +72,7 @@ class WideParts:
         return Solvers(self._priced.guard) if self._pricing.terms else self._plain
 
     @cached_property
-    def _part(self) -> Component:
+    def _component(self) -> Component:
         guard, levels = self._solvers.guard, set(self._any_order.too_wide)
         levels.update(automaton.levels[-1] for automaton in guard.automata if automaton.levels[0] in levels)
         cubes, automata = guard.checks
@@ -89,23 +87,19 @@ class WideParts:
         """Of each level that has any but 0."""
         if not self._any_order.too_wide & self._pricing.levels:
             return {}
-        count = len(self._plain.guard.order)
-        levels = (
-            (
-                k,
-                self._pricing.of(k)
-                if k < count
-                else np.array(self._priced.amounts[k - count], self._pricing.dtype),
-            )
-            for k in self._part.levels
-        )
-        return {level: prices for level, prices in levels if prices.any()}
+        return {level: prices for level in self._component.levels if (prices := self._prices_of(level)).any()}
+
+    def _prices_of(self, level: int) -> Units:
+        term = level - len(self._plain.guard.order)
+        if term < 0:
+            return self._pricing.of(level)
+        return np.array(self._priced.amounts[term], self._pricing.dtype)
 
     @cached_property
     def _optimiser(self) -> Optimiser | None:
         if all(prices.min() == prices.max() for prices in self.prices.values()):
             return None
-        return Optimiser(self._solvers.guard, self._part, self.prices)
+        return Optimiser(self._solvers.guard, self._component, self.prices)
 
     def cheapest(self, cube: Cube, clock: Clock, among: Box = 0) -> tuple[int, Cube]:
         """The least price in a cube that has a solution, and a cube of solutions that cost just so much."""
@@ -138,10 +132,8 @@ class WideParts:
 
     def totals(self, choices: Pins, unavailable: Cube, clock: Clock) -> LeastTotals:
         guard, layout = self._plain.guard, self._plain.layout
-        cube, judged = (
-            allowed(guard, choices, unavailable),
-            beside_the_others(guard, choices, unavailable, self._any_order.wide_values),
-        )
+        cube = allowed(guard, choices, unavailable)
+        judged = beside_the_others(guard, choices, unavailable, self._any_order.wide_values)
         groups = [group for within, among in judged for group in self._by_price(within, among, clock)]
         found, least, cheapest = union(box for _, box in groups), None, Pins()
         if self._plain.oracle.solve(cube, clock) is not None:

@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import Literal
 
-import numpy as np
-
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.coverage.judging import completion, reasons
 from surefoot.coverage.judging import wishes as wishing
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.flags import narrow
 from surefoot.coverage.judging.verdicts import (
     Completion,
     Granted,
@@ -99,10 +98,8 @@ class Judge(ABC):
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         """The values that some solution with all the choices has, at least of the asked variables."""
-        layout = self.portfolio.guard.layout
         flags = self.outlook(choices, bounds).within(bounds.limit)
-        for level, position in choices:
-            flags[layout.slice_of(level)] = np.arange(layout.sizes[level]) == position
+        narrow(self.portfolio.guard.layout, flags, choices)
         return mask_of(flags)
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:

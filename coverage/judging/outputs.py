@@ -8,22 +8,17 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, steps_of
 from surefoot.coverage.judging.effort import if_affordable, spend
+from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.expression import CHAINS, DIVISIONS, apply
 from surefoot.model.language import nodes
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.nodes import Node
-
-Flags = NDArray[np.bool_]
-"""By bit, the values that are still possible."""
 
 FARTHEST = 1 << 61  # a limit's end, so that it stays a machine integer
 

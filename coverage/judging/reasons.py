@@ -126,10 +126,10 @@ def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds)
         position = lowest(left) if left else 0
     if not judge.fits((*others, (level, position)), bounds):
         return replace(refusal(judge, others, ((level, position),), bounds), position=position)
-    without = leaving_out(bounds, level, position)
-    if judge.fits(others, without):
+    otherwise = leaving_out(bounds, level, position)
+    if judge.fits(others, otherwise):
         return Reason("possible", position=position)
-    return replace(refusal(judge, others, (), without), status="implied", position=position)
+    return replace(refusal(judge, others, (), otherwise), status="implied", position=position)
 
 
 def kept_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, whole: bool = False) -> Pins:

@@ -76,10 +76,8 @@ class Tail:
         )
         self.outlooks = Bounded[tuple[Pins, Bounds], Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
 
-        layout, variables = (
-            self._guard.layout,
-            [self._problem.variables[index] for index in self._guard.order],
-        )
+        layout = self._guard.layout
+        variables = [self._problem.variables[index] for index in self._guard.order]
         long = [
             k for k, v in enumerate(variables) if v.is_range and v.real_values > thresholds.MOST_LISTED_VALUES
         ]
@@ -262,11 +260,10 @@ class TailJudge(Judge):
         """Whether all that a price depends on is chosen, does not apply, or is hidden and implied."""
         guard, variables = self.portfolio.guard, self.portfolio.problem.variables
         for level in self.portfolio.pricing.levels - dict(choices).keys():
-            variable, left = (
-                variables[guard.order[level]],
-                inner.totals[guard.layout.slice_of(level)] <= inner.bound,
-            )
-            if np.count_nonzero(left[: None if variable.hidden else variable.real_values]) > variable.hidden:
+            variable = variables[guard.order[level]]
+            left = inner.totals[guard.layout.slice_of(level)] <= inner.bound
+            is_open = np.count_nonzero(left) > 1 if variable.hidden else left[: variable.real_values].any()
+            if is_open:
                 return False
         return True
 

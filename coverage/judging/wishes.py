@@ -15,6 +15,7 @@ import numpy as np
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.flags import sole_values
 from surefoot.coverage.judging.reasons import kept_in_order, smallest_repairs, without
 from surefoot.coverage.judging.verdicts import UNKNOWN, Granted, Outlook, Wished
 
@@ -55,8 +56,7 @@ def by_search(judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds) -> Gr
 def _not_applying(judge: "Judge", outlook: Outlook, given: Pins) -> Pins:
     """The variables that cannot apply, each at its position for that."""
     guard, variables = judge.portfolio.guard, judge.portfolio.problem.variables
-    counts, firsts = guard.layout.tally(outlook.within(None))
-    implied = ((level, int(firsts[level])) for level in np.flatnonzero(counts == 1).tolist())
+    implied = sole_values(guard.layout, outlook.within(None))
     return unchosen(tuple(pin for pin in implied if pin[1] == variables[guard.order[pin[0]]].absent), given)
 
 

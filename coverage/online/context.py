@@ -14,7 +14,6 @@ Given = tuple[tuple[str, object], ...]
 
 @dataclass(frozen=True)
 class Context:
-    given: Given = ()
     day: str = ""
     """The date that holds, given or not. Empty if the model has no dates."""
     positions: Mapping[int, int] = field(default_factory=dict)
@@ -41,7 +40,7 @@ def read_context(portfolio: Portfolio, given: Mapping[str, object], day: str = "
         positions[problem.calendar.variable] = problem.calendar.position(read_date(day))
     others = ((index, problem.variables[index].full & ~(1 << at)) for index, at in positions.items())
     ruled_out = tuple(sorted((portfolio.guard.rank[index], mask) for index, mask in others if mask))
-    return Context(tuple(given.items()), day if problem.calendar else "", positions, ruled_out)
+    return Context(day if problem.calendar else "", positions, ruled_out)
 
 
 def is_variable(portfolio: Portfolio, name: str) -> bool:

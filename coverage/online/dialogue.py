@@ -8,9 +8,9 @@ from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.judging.climbing import Climb
 from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
-from surefoot.coverage.judging.outputs import Flags
 from surefoot.coverage.judging.reasons import leaving_out
 from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver, Reason, Refused
 from surefoot.coverage.judging.wishes import unchosen
@@ -159,7 +159,7 @@ class Dialogue:
         return self.judged(START.changed(change), len(change.choose) == 1, routed)
 
     def apply(self, before: State, change: Change) -> State:
-        """The state after a change. Any completion is undone. Raises Refused, but never for a take-back."""
+        """The state after a change. Any completion is undone. Raises Refused."""
         if before.route.tier == "ordered" and before.is_answered_by(change):
             route = self.engine.router.answer(before.route, change.choose[0][1])
             if stands(self.engine.router, route, self.engine.judges_quickly):
@@ -249,9 +249,9 @@ class Dialogue:
         if guessed := self._guessed(state, wishes, completion.solution):
             raise Missing(guessed)
         by_price = word == "cheapest" or bounds.limit is not None
-        proved = (
-            completion.proved and granted.proved and not (by_price and judge.may_fall(state.choices, bounds))
-        )
+        proved = completion.proved and granted.proved
+        if proved and by_price:
+            proved = not judge.may_fall(state.choices, bounds)
         return replace(state, completion=replace(completion, prefer=word, proved=proved))
 
     def _by_defaults(self, state: State) -> Completion:
@@ -285,11 +285,12 @@ class Dialogue:
 
         if len(kept) == len(wishes) or not gauge.applies(possible()):
             choices, wishes = choices + kept, ()
-        if not gauge.applies(possible()):
+        left = possible()
+        if not gauge.applies(left):
             raise InputError(
                 f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
             )
-        best = gauge.best(witness, possible(), bounds, most)
+        best = gauge.best(witness, left, bounds, most)
         if not (best.proved or wishes):
             start = best.pins or judge.witness(choices, bounds) or ()
             if start := tuple(pin for pin in start if pin[0] in gauge.levels):
@@ -302,9 +303,8 @@ class Dialogue:
             pins = choices + unchosen(fixed, choices)
             pins += judge.grant(pins, unchosen(wishes, pins), within).kept if wishes else ()
             solution = judge.completion(pins, within, "default").solution
-            return Completion(
-                solution, "", best.proved and gauge.on_grid and not any(doubts), gauge.output.name
-            )
+            proved = best.proved and gauge.on_grid and not any(doubts)
+            return Completion(solution, "", proved, gauge.output.name)
 
         # Few configurations meet so tight a limit, and to choose among them by defaults can be hard.
         if best.pins and best.proved:

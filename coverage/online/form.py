@@ -27,6 +27,7 @@ from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import computed_default
+from surefoot.coverage.judging.flags import sole_values
 from surefoot.coverage.judging.verdicts import Outlook, Texts
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import Variable
@@ -149,8 +150,7 @@ class Forms:
     def _defaults(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> dict[int, int]:
         """A formula gives a default once each variable that it reads has one value left."""
         portfolio, offered = self._portfolio, outlook.within(bounds.limit)
-        counts, firsts = self._layout.tally(offered)
-        implied = [(level, int(firsts[level])) for level in np.flatnonzero(counts == 1).tolist()]
+        implied = sole_values(self._layout, offered)
         settled, defaults = dict(portfolio.choices((*implied, *choices))), {}
         for level in self._computed:
             index, fitting = portfolio.guard.order[level], mask_of(offered[self._layout.slice_of(level)])
@@ -213,7 +213,6 @@ class Forms:
         if level in form.defaults:
             members["default"] = variable.values[form.defaults[level]]
         if variable.is_range:
-            members["lengths" if variable.text else "ranges"] = variable.intervals(
-                mask_of(statuses == OFFERED)
-            )
+            offered = mask_of(statuses == OFFERED)
+            members["lengths" if variable.text else "ranges"] = variable.intervals(offered)
         return _head(variable, b"," + dumped(members)[1:-1] if members else b"")

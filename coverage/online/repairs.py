@@ -4,15 +4,13 @@ Each node gets a *front*: for each number of dropped choices, the cheapest few s
 nodes that a dropped choice can help are visited, and only sizes near the least, until one fits the limit.
 """
 
-from itertools import combinations
-
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.effort import spend
 from surefoot.coverage.judging.verdicts import Repairs
 from surefoot.coverage.online.passes import Pass, Passes
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import bits
+from surefoot.model.masks import bits
 
 Front = dict[int, int]
 """The least price for each set of dropped choices, which has a bit for each."""
@@ -71,7 +69,7 @@ class _Fronts:
             0: int(self._soft.least[number]),
             sum(map(self._bits.__getitem__, chosen)): int(self._free.least[number]),
         }
-        for (level,) in combinations(chosen, 1) if len(chosen) == 2 else ():
+        for level in chosen if len(chosen) == 2 else ():
             rest = {at: pair for at, pair in self._firm.items() if at != level}
             front[self._bits[level]] = int(self._passes.ends(rest, self._unavailable)[2][number])
         return {dropped: price for dropped, price in front.items() if price <= self._bound}

@@ -65,11 +65,8 @@ def _position(variable: Variable, value: object) -> int | None:
 
 def sort_out(portfolio: Portfolio, context: Context, entries: Iterable[tuple[str, object]]) -> Sorted:
     """An entry that repeats the context, as a saved configuration does, is passed over."""
-    indices, variables, rank = (
-        portfolio.problem.names.indices,
-        portfolio.problem.variables,
-        portfolio.guard.rank,
-    )
+    problem, rank = portfolio.problem, portfolio.guard.rank
+    indices, variables = problem.names.indices, problem.variables
     pins, texts, unknown = [], [], {}
     for name, value in entries:
         index = indices.get(name)

@@ -17,7 +17,7 @@ from surefoot.coverage.judging.completion import is_in_order
 from surefoot.coverage.judging.judge import Tier
 from surefoot.coverage.online.slices import BFRS, PRIVATE, Cursor, slice_levels
 from surefoot.model.constraints import Cube
-from surefoot.model.variables import lowest
+from surefoot.model.masks import lowest
 
 PUT_OFF = -1
 """In a trail: a question that waits, since it may turn out not to apply."""

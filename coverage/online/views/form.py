@@ -21,7 +21,10 @@ from surefoot.model.errors import InputError
 
 
 def after_click(dialogue: Dialogue, state: State, click: Edit) -> tuple[State, Json]:
-    """The state to show, and the reply's `taken_back`. If the click is `refused`, it is the same state."""
+    """The state to show, and the reply's `taken_back`. If the click is `refused`, it is the same state.
+
+    Raises Refused for a take-back that loses a discount, and so breaks the price limit.
+    """
     if not (click.choices or click.drop):
         return state, {"taken_back": []}
     for name in (*click.choices, *click.drop):

@@ -3,9 +3,8 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
-from surefoot.coverage.judging.outputs import Flags, Gauge
+from surefoot.coverage.judging.flags import Flags, narrow, sole_values
+from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.verdicts import Outlook
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.state import State
@@ -21,16 +20,14 @@ def still_possible(dialogue: Dialogue, state: State, outlook: Outlook | None) ->
     guard = dialogue.portfolio.guard
     flags = outlook.within(state.bounds.limit) if outlook else guard.layout.flags(guard.live).copy()
     context = dialogue.portfolio.pins(dialogue.context.positions.items())
-    for level, position in (*state.choices, *context):
-        flags[guard.layout.slice_of(level)] = np.arange(guard.sizes[level]) == position
+    narrow(guard.layout, flags, (*state.choices, *context))
     return flags
 
 
 def settled_positions(dialogue: Dialogue, possible: Flags) -> dict[int, int]:
     """By variable index, of those that have one value left."""
     guard = dialogue.portfolio.guard
-    counts, firsts = guard.layout.tally(possible)
-    return {guard.order[level]: int(firsts[level]) for level in np.flatnonzero(counts == 1).tolist()}
+    return {guard.order[level]: position for level, position in sole_values(guard.layout, possible)}
 
 
 def _exactly(output: Output, value: Fraction | None) -> Json:

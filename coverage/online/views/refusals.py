@@ -10,9 +10,10 @@ from surefoot.coverage.judging.verdicts import Reason
 from surefoot.coverage.online.quotes import Dropped
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.model.constraints import Cube
+from surefoot.model.masks import bits
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import plain, rounded
-from surefoot.model.variables import bits, quote
+from surefoot.model.variables import quote
 
 _MOST_IN_WORDS = 5  # rules, values or SKUs that one sentence names
 _DECIMALS = 6  # of a limit; an output's own could make a miss look like a hit

@@ -18,8 +18,8 @@ from surefoot.coverage.online.views.outputs import outputs_view, settled_positio
 from surefoot.coverage.online.views.parts import finished_view
 from surefoot.coverage.online.views.prices import exchanged
 from surefoot.coverage.online.views.refusals import conflict_view, dropped_view
+from surefoot.model.masks import bits, lowest
 from surefoot.model.ranges import plain
-from surefoot.model.variables import bits, lowest
 
 
 def _options(dialogue: Dialogue, state: State) -> list[Json]:
