@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from http import HTTPStatus
 from time import perf_counter_ns
-from typing import Any
+from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
 from flask import Response, request
@@ -54,6 +54,14 @@ class Loaded:
         return total
 
 
+class SeenSession(NamedTuple):
+    """A session as this process last saw it, and the problem's entry by which its state was judged."""
+
+    record: SessionRecord
+    state: State
+    entry: ProblemEntry
+
+
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store, self.queue = settings, Store(settings), Queue(make_app(settings))
@@ -61,7 +69,7 @@ class Service:
             settings.cached_portfolios, settings.cache_megabytes
         )
         self._entries = Entries(self.store.problems, settings.offline_seconds)
-        self.sessions: Cache[tuple[SessionRecord, State, ProblemEntry]] = Cache(_CACHED_SESSIONS)
+        self.sessions: Cache[SeenSession] = Cache(_CACHED_SESSIONS)
         self.availability = Availability(self.store.connection)
         self.tokens = Tokens(read_keys(settings), self._salt)
 

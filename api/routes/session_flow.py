@@ -11,7 +11,7 @@ from itertools import accumulate, takewhile
 
 from surefoot.api.plumbing.errors import ApiError, explain, not_found
 from surefoot.api.plumbing.keys import Caller
-from surefoot.api.plumbing.service import Service
+from surefoot.api.plumbing.service import SeenSession, Service
 from surefoot.api.routes.contexts import check_session, permitted
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
@@ -117,7 +117,8 @@ class SessionFlow:
         return record
 
     def _cached(self, session: LiveSession) -> LiveSession:
-        self._service.sessions.put(session.record.id, (session.record, session.state, session.dialogue.entry))
+        seen = SeenSession(session.record, session.state, session.dialogue.entry)
+        self._service.sessions.put(session.record.id, seen)
         return session
 
     def _save(self, session: LiveSession, leaves: str = "", same_stock: bool = False) -> LiveSession | None:
@@ -155,9 +156,9 @@ class SessionFlow:
             ):
                 return moved
             dialogue = self._dialogue(entry, record)
-            known = cached and (cached[0].stamp, cached[2].stock) == (record.stamp, entry.stock)
+            known = cached and cached.record.stamp == record.stamp and cached.entry.stock == entry.stock
             try:
-                state = cached[1] if cached and known else dialogue.locate(record.state)
+                state = cached.state if cached and known else dialogue.locate(record.state)
             except Waiting:
                 return LiveSession(record, record.state.changed(Change()), dialogue)
             if not record.pending:
@@ -241,9 +242,9 @@ class SessionFlow:
             moved = replace(record, version=published.version, portfolio=published.portfolio)
             with suppress(Gone):
                 dialogue = self._dialogue(entry, moved)
-                upgraded = self._reopened(
-                    replace(moved, day=dialogue.context.day or moved.day), dialogue, saved
-                )
+                self._check_access(moved)  # the new version may have closed the session's context
+                moved = replace(moved, day=dialogue.context.day or moved.day)
+                upgraded = self._reopened(moved, dialogue, saved)
                 return self._counted(self._save(upgraded, record.portfolio))
             return None
 

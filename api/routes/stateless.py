@@ -32,9 +32,8 @@ def _dialogue(name: str, query: VersionQuery, body: Opening) -> tuple[QueuedDial
     entry, published = asked_version(name, query)
     context = permitted(service().load(name, published.portfolio).engine.portfolio, caller(), body.context)
     for_form = isinstance(body, FormRequest)
-    return QueuedDialogue(
-        service(), entry, published.portfolio, caller(), for_form, context
-    ), published.version
+    dialogue = QueuedDialogue(service(), entry, published.portfolio, caller(), for_form, context)
+    return dialogue, published.version
 
 
 def _opened(dialogue: QueuedDialogue, body: Opening) -> tuple[State, dict[str, Any]]:
@@ -57,7 +56,10 @@ def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Resp
     dialogue, version = _dialogue(path.name, query, body)
     state, members = _opened(dialogue, body)
     if body.click:
-        state, clicked = after_click(dialogue, state, body.click.edit())
+        try:
+            state, clicked = after_click(dialogue, state, body.click.edit())
+        except Refused as refusal:
+            raise dialogue.refused(refusal.reason, tally=False) from None
         members |= clicked
     complete = plain_prefer(body.complete) if body.complete else None
     form = dialogue.form(state, version, body.since, complete, body.click is not None, **members)

@@ -119,3 +119,29 @@ def test_the_new_members_are_as_described(http, name):
     )
     refused = http.post(f"{path}/form", json={"choices": {"size": 1, "screw[2].head": 2}}).json()
     assert "screw[2]" in refused["detail"]
+
+
+def test_no_upgrade_brings_a_public_key_into_a_context_that_is_no_longer_public(rig, url):
+    shop, page = Http(url, SHOP), Http(url, PAGE)
+    swiss, german = (
+        page.post("/v1/problems/p/sessions", json={"context": {"market": market}}).headers["Location"]
+        for market in ("ch", "de")
+    )
+    closed = Sign(seed=1).document
+    closed["context"][1]["public"] = False
+    rig.build("p", closed)
+    assert refusal(page.post(f"{swiss}/upgrade?form=true")) == (403, "forbidden")
+    assert page.get(swiss).json()["stale"]
+    assert not page.post(f"{german}/upgrade").json()["stale"]
+    assert not shop.post(f"{swiss}/upgrade").json()["stale"]
+
+
+def test_a_take_back_that_loses_a_discount_is_a_conflict_with_the_price_limit(http, name):
+    size = {"name": "size", "values": ["small", "large"], "prices": {"small": 95, "large": 100}}
+    discount = {"name": "discount", "amount": -10, "when": "subtotal >= 100"}
+    http.build(name, {"variables": [size], "prices": [discount]})
+    path, body = f"/v1/problems/{name}/form", {"choices": {"size": "large"}, "max_price": 92}
+    assert http.post(path, json=body).json()["price"]["from"] == 90
+    reply = http.post(path, json=body | {"click": {"variable": "size"}})
+    assert refusal(reply) == (409, "conflict")
+    assert (reply.json()["conflict"]["least_price"], reply.json()["conflict"]["exact"]) == (95, False)
