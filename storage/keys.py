@@ -8,7 +8,7 @@ TEMPLATES = {
     "problems": "problems",  # set of names
     "problem": "problem:%s",  # hash: what is published, and the latest build
     "source": "problem:%s:source:%s",  # the upload record of the current, previous or held version
-    "portfolios": "problem:%s:portfolios",  # set of the ids still stored
+    "portfolios": "problem:%s:portfolios",  # set of the ids still stored, apart from a held one
     "portfolio": "problem:%s:portfolio:%s",  # a portfolio record
     "users": "problem:%s:portfolio:%s:sessions",  # sorted set: a portfolio's sessions, by expiry
     "availability": "problem:%s:availability",  # the record of what is out of stock

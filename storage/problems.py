@@ -101,7 +101,8 @@ class Problems:
         """Raises Gone, or BadRecord if the bytes are not those that were published."""
         record: bytes | None = self._redis.get(key("portfolio", name, portfolio))
         if record is None:
-            if self._redis.sismember(key("portfolios", name), portfolio):
+            is_held = self._redis.hget(key("problem", name), "held_portfolio") == portfolio.encode()
+            if is_held or self._redis.sismember(key("portfolios", name), portfolio):
                 raise BadRecord("the portfolio is missing from the store")
             raise Gone(name)
         if portfolio_id(record) != portfolio:

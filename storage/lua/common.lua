@@ -30,6 +30,16 @@ local function finish(build, state, failure)
   redis.call('HINCRBYFLOAT', key('stats', name), 'build_seconds', now - (started or now))
 end
 
+-- The ids of all portfolios that are stored: the listed ones, and the held one.
+local function stored_portfolios(name)
+  local ids = redis.call('SMEMBERS', key('portfolios', name))
+  local held = redis.call('HGET', key('problem', name), 'held_portfolio')
+  if held and redis.call('SISMEMBER', key('portfolios', name), held) == 0 then
+    ids[#ids + 1] = held
+  end
+  return ids
+end
+
 -- Forgets some expired sessions, and frees the portfolios that are neither current, previous, held nor in use.
 local function prune(name)
   local current, previous, held =

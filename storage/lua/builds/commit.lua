@@ -40,12 +40,12 @@ if portfolio ~= '' and (not is_held or outcome.state == 'done') then
     return 0
   end
   redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)
-  redis.call('SADD', key('portfolios', name), outcome.portfolio)
   redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
   if is_held then
-    local replaced = redis.call('HGET', problem, 'held_version')
+    local old_portfolio, old_version = unpack(redis.call('HMGET', problem, 'held_portfolio', 'held_version'))
     redis.call('HSET', problem, 'held_portfolio', outcome.portfolio, 'held_version', version, 'held_build', build, 'held_number', number)
-    drop_source(name, replaced)
+    list_portfolio(name, old_portfolio)
+    drop_source(name, old_version)
   else
     put_into_service(name, outcome.portfolio, version, build, number)
     redis.call('HSET', record, 'servable', 1)

@@ -34,7 +34,7 @@ local function drop_problem(name)
     drop_build(name, build)
   end
   repeat until drain(name, 1000) == 0
-  for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
+  for _, id in ipairs(stored_portfolios(name)) do
     redis.call('DEL', key('portfolio', name, id))
   end
   for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version', 'held_version')) do

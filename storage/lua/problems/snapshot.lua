@@ -20,7 +20,7 @@ end
 for _, version in ipairs(redis.call('HMGET', key('problem', name), 'version', 'previous_version', 'held_version')) do
   add('source', name, version or '')
 end
-for _, id in ipairs(redis.call('SMEMBERS', key('portfolios', name))) do
+for _, id in ipairs(stored_portfolios(name)) do
   add('portfolio', name, id)
 end
 for _, build in ipairs(redis.call('ZRANGE', key('history', name), 0, -1)) do

@@ -3,7 +3,7 @@
 -- include common
 -- include in_service
 local name = ARGV[1]
-local version = redis.call('HGET', key('problem', name), 'held_version')
+local portfolio, version = unpack(redis.call('HMGET', key('problem', name), 'held_portfolio', 'held_version'))
 local found = redis.call('HDEL', key('problem', name), 'held_portfolio', 'held_version', 'held_build', 'latest_held_build')
 for _, build in ipairs(redis.call('ZRANGE', key('history', name), 0, -1)) do
   if is_active(build) and redis.call('HEXISTS', key('build', build), 'held') == 1 then
@@ -11,6 +11,7 @@ for _, build in ipairs(redis.call('ZRANGE', key('history', name), 0, -1)) do
     found = found + 1
   end
 end
+list_portfolio(name, portfolio)
 drop_source(name, version)
 prune(name)
 return found

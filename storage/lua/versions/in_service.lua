@@ -12,6 +12,14 @@ local function drop_source(name, version)
   end
 end
 
+-- Enters a portfolio among those that `prune` looks at. A held one is entered only when its hold ends, since
+-- workers from before format 3 prune too, and know nothing of holds.
+local function list_portfolio(name, portfolio)
+  if portfolio then
+    redis.call('SADD', key('portfolios', name), portfolio)
+  end
+end
+
 -- Puts a stored portfolio into service. If its version is another, the one that it replaces becomes the previous.
 local function put_into_service(name, portfolio, version, build, number)
   local problem = key('problem', name)
@@ -21,6 +29,7 @@ local function put_into_service(name, portfolio, version, build, number)
     redis.call('HSET', problem, 'previous_portfolio', old, 'previous_version', old_version, 'previous_build', old_build)
   end
   redis.call('HSET', problem, 'portfolio', portfolio, 'version', version, 'build', build, 'number', number, 'published', now)
+  list_portfolio(name, portfolio)
   raise_format(problem, FORMAT)
   drop_source(name, older_version)
 end

@@ -4,6 +4,7 @@ import json
 
 from surefoot.client import Client
 from surefoot.storage.backup import decode_backup, encode_backup, put_snapshot, take_snapshot
+from surefoot.storage.keys import key
 
 from support.commands import run
 from support.rig import refusal
@@ -56,6 +57,19 @@ def test_discarding_a_copy_of_the_version_in_service_keeps_that_one(rig):
     rig.http.delete(f"{PATH}/held")
     assert rig.http.post(f"{PATH}/builds").status_code == 202
     assert price(rig.http) == 1590
+
+
+def test_a_worker_that_knows_no_holds_prunes_no_held_version(rig):
+    rig.build("p", bike(1590))
+    rig.build("p", bike(159), hold=True)
+    # To its `prune`, the problem's hash looks as it would without this field.
+    held = rig.redis.hget(key("problem", "p"), "held_portfolio")
+    rig.redis.hdel(key("problem", "p"), "held_portfolio")
+    rig.store.problems.prune()
+    rig.redis.hset(key("problem", "p"), "held_portfolio", held)
+    rig.http.post(f"{PATH}/publish")
+    assert not rig.store.problems.is_damaged("p")
+    assert price(rig.http) == 159
 
 
 def test_no_other_upload_publishes_a_held_model(rig):
