@@ -154,15 +154,25 @@ class Problem:
         return positions
 
     @cached_property
+    def when_rules(self) -> dict[int, int]:
+        """For each conditional variable, the number of the constraint that says when it applies."""
+        numbers: dict[str, int] = {}
+        for number, constraint in enumerate(self.constraints):
+            numbers.setdefault(constraint.name, number)
+        return {
+            index: numbers[variable.when_rule_name]
+            for index, variable in enumerate(self.variables)
+            if variable.when and variable.when_rule_name in numbers
+        }
+
+    @cached_property
     def depends_on(self) -> dict[int, tuple[int, ...]]:
         """For each conditional variable, those that its `when` reads. In a copy, the part's count is one."""
-        ties = {c.name: c for c in reversed(self.constraints) if c.name.startswith("when ")}
         counts = {index: part.count for part in self.parts for copy in part.copies for index in copy}
         found = {}
-        for index, variable in enumerate(self.variables):
-            if variable.when and (tie := ties.get(f"when {variable.name} applies")):
-                reads = (*tie.scope, counts.get(index, index))
-                found[index] = tuple(other for other in dict.fromkeys(reads) if other != index)
+        for index, number in self.when_rules.items():
+            reads = (*self.constraints[number].scope, counts.get(index, index))
+            found[index] = tuple(other for other in dict.fromkeys(reads) if other != index)
         return found
 
     @cached_property

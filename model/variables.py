@@ -124,6 +124,11 @@ class Variable:
         return self.name.removeprefix(f"{self.copy}.") if self.copy else self.name
 
     @property
+    def when_rule_name(self) -> str:
+        """Of the rule that says when it applies. Stored problems have it, so it cannot change."""
+        return f"when {self.name} applies"
+
+    @property
     def member_value(self) -> str:
         """The value that a member of a list stands for: `wifi` for `cards[wifi]`."""
         return self.name[len(self.member_of) + 1 : -1]

@@ -238,7 +238,7 @@ class Declarations:
             subject = variable.label or variable.short_name
             subject += f" of {copy.label}" if copy.part else ""
             message = f"{subject} applies just when {shortened(variable.when)}."
-            name = f"when {variable.name} applies"
+            name = variable.when_rule_name
             self.constraints.append(
                 Rule(self._applies[index], name=name, message=message, place=condition.place)
             )
