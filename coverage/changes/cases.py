@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.changes.amounts import LineAmount
 from surefoot.coverage.changes.solver import Breaking, LeftUndecided
+from surefoot.coverage.core import thresholds
 from surefoot.model.constraints import Cube
 from surefoot.model.language.arrays import Formula, labels_of
 from surefoot.model.masks import mask_of
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
-
-_MOST_CASES = 1_024
 
 
 def cases_of(classes: Sequence[Mapping[int, NDArray[Any]]], within: Cube) -> list[Cube]:
@@ -29,11 +28,11 @@ def cases_of(classes: Sequence[Mapping[int, NDArray[Any]]], within: Cube) -> lis
     choices = []
     for index, own in tables.items():
         labels = labels_of(own, len(own[0]))
-        if labels.max() >= _MOST_CASES:
+        if labels.max() >= thresholds.MOST_TAIL_CASES:
             raise LeftUndecided
         masks = (mask_of(labels == label) & allowed.get(index, -1) for label in np.unique(labels))
         choices.append([(index, mask) for mask in masks if mask])
-    if prod(map(len, choices)) > _MOST_CASES:
+    if prod(map(len, choices)) > thresholds.MOST_TAIL_CASES:
         raise LeftUndecided
     return list(product(*choices))
 

@@ -6,17 +6,16 @@ from itertools import islice
 import numpy as np
 
 from surefoot.coverage.changes.joint import Joint
-from surefoot.coverage.changes.losses import MOST_CAUSES, Losses, Version, stretch_of, stretches
+from surefoot.coverage.changes.losses import Losses, Version, stretch_of, stretches
 from surefoot.coverage.changes.naming import Json, some_of
 from surefoot.coverage.changes.pairing import Side, paired
 from surefoot.coverage.changes.prices import PriceChanges
 from surefoot.coverage.changes.settings import changed_settings
 from surefoot.coverage.changes.solver import LeftUndecided
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
-
-_MOST_LISTED = 200  # of the values that were added, or removed
 
 
 def compare(
@@ -37,9 +36,7 @@ def compare(
     }
     undecided: list[str] = []
     for kind, direction, share in (("lost", losses, 4), ("gained", gains, 3)):
-        causes = list(islice(direction.causes(clock.within(clock.left / share)), MOST_CAUSES + 1))
-        verdict = True if causes else None if direction.undecided else False
-        report[kind] = {"any": verdict, "examples": causes[:MOST_CAUSES], "more": len(causes) > MOST_CAUSES}
+        report[kind] = _causes(direction, clock.within(clock.left / share))
         if direction.undecided:
             undecided.append(f"whether configurations were {kind} through {some_of(direction.undecided)}")
     joint = Joint(before, after, versions[0].changed)
@@ -57,14 +54,34 @@ def compare(
                 report[kind] = direction.dead_values(clock.within(clock.left / 2))
         except LeftUndecided:
             undecided.append(f"which values {words}")
-    report["orders"] = (
-        None if orders is None else losses.orders(orders, report["lost"]["any"] is not False, clock)
+    report["orders"] = None
+    if orders is not None:
+        report["orders"] = losses.orders(orders, report["lost"]["any"] is not False, clock)
+        if left := report["orders"]["undecided"]:
+            undecided.append(f"whether {left:,} past orders are still possible")
+    return {"same": _is_same(report, undecided), **report, "undecided": undecided}
+
+
+def _causes(losses: Losses, clock: Clock) -> Json:
+    """`any` is None if no cause was found, but something is undecided."""
+    most = thresholds.MOST_NAMED_CAUSES
+    causes = list(islice(losses.causes(clock), most + 1))
+    verdict = None if losses.undecided and not causes else bool(causes)
+    return {"any": verdict, "examples": causes[:most], "more": len(causes) > most}
+
+
+def _is_same(report: Json, undecided: Sequence[str]) -> bool | None:
+    changes = (
+        report["lost"]["any"],
+        report["gained"]["any"],
+        report["prices"]["totals"],
+        report["settings"],
+        report["renamed"],
+        *report["variables"].values(),
     )
-    if report["orders"] and (left := report["orders"]["undecided"]):
-        undecided.append(f"whether {left:,} past orders are still possible")
-    differs = report["lost"]["any"] or report["gained"]["any"] or report["prices"]["totals"]
-    differs = differs or report["settings"] or report["renamed"] or any(report["variables"].values())
-    return {"same": False if differs else None if undecided else True, **report, "undecided": undecided}
+    if any(changes):
+        return False
+    return None if undecided else True
 
 
 def _variables(before: Side, after: Side) -> Json:
@@ -98,9 +115,8 @@ def _unmatched(side: Side) -> Json:
         variable = side.problem.variables[index]
         lacking = variable.present & ~common
         count += lacking.bit_count()
-        listed += (
-            stretch_of(variable, it) for it in stretches(variable, lacking)[: _MOST_LISTED - len(listed)]
-        )
+        room = thresholds.MOST_NAMED_CHANGED_VALUES - len(listed)
+        listed += (stretch_of(variable, mask) for mask in stretches(variable, lacking)[:room])
     return {"count": count, "values": listed}
 
 

@@ -9,8 +9,17 @@ from functools import cached_property
 from surefoot.coverage.changes.amounts import subtotal
 from surefoot.coverage.changes.cases import between, cases_of, reach_of
 from surefoot.coverage.changes.extremes import least
-from surefoot.coverage.changes.naming import Json, example_of, example_text, money_text, rule_of, rule_text
+from surefoot.coverage.changes.naming import (
+    Json,
+    example_of,
+    example_text,
+    money_text,
+    rule_of,
+    rule_text,
+    with_place,
+)
 from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, rules_of
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.judging.curves import Curve, Stretch
@@ -24,9 +33,6 @@ from surefoot.model.product.expectations import Expectation
 from surefoot.model.ranges import plain
 from surefoot.model.rule import Rule
 from surefoot.model.variables import quote
-
-_MOST_STRETCHES = 40  # of subtotals that are searched for a lower total, in one case
-_MOST_IN_A_MESSAGE = 10  # failures
 
 
 @dataclass(frozen=True)
@@ -43,8 +49,9 @@ class FailedTests(Exception):
     def __init__(self, verdicts: Verdicts, total: int) -> None:
         self.failures, self.undecided = verdicts.failures, verdicts.undecided
         lines = [f"tests failed: {len(self.failures) + len(self.undecided):,} of {total:,}"]
-        lines += (line for failure in self.failures[:_MOST_IN_A_MESSAGE] for line in failure_lines(failure))
-        lines += map(undecided_line, self.undecided[:_MOST_IN_A_MESSAGE])
+        for failure in self.failures[: thresholds.MOST_NAMED_TESTS]:
+            lines += failure_lines(failure)
+        lines += map(undecided_line, self.undecided[: thresholds.MOST_NAMED_TESTS])
         super().__init__("\n".join(lines))
 
 
@@ -71,18 +78,18 @@ def run_tests(problem: Problem, clock: Clock) -> Verdicts:
 
 
 def failure_lines(failure: Json) -> Iterator[str]:
-    place = f" ({failure['place']})" if failure["place"] not in ("", failure["name"]) else ""
+    title = with_place(failure)
     what, currency, example = failure["what"], failure.get("currency", ""), example_text(failure)
     expected, found = failure["expected"], failure["found"]
     if what == "possible":
         words = "possible, but they are not" if expected else "impossible, but they are possible"
-        yield f"  {failure['name']}{place}: expected the choices to be {words}"
+        yield f"  {title}: expected the choices to be {words}"
     elif what == "price":
         expected, found = money_text(expected, currency), money_text(found, currency)
-        yield f"  {failure['name']}{place}: expected {expected}, found {found}"
+        yield f"  {title}: expected {expected}, found {found}"
     else:
         found = "no value" if found is None else found
-        yield f"  {failure['name']}{place}: expected {failure['output']} = {expected}, found {found}"
+        yield f"  {title}: expected {failure['output']} = {expected}, found {found}"
     if example:
         yield f"    {'with' if 'lines' in failure else 'in conflict:'} {example}"
     yield from (f"    ruled out by {rule_text(rule)}" for rule in failure.get("rules", ()))
@@ -180,11 +187,11 @@ class _Tester:
         for case in cases_of([classes(problem)], within):
             curve = Curve(problem, {index: lowest(mask) for index, mask in case}, reach)
             stretch: Stretch | None = (-reach, reach)
-            for tries in range(_MOST_STRETCHES + 1):
+            for tries in range(thresholds.MOST_TESTED_STRETCHES + 1):
                 if stretch is None:
                     break
                 try:
-                    if tries == _MOST_STRETCHES:
+                    if tries == thresholds.MOST_TESTED_STRETCHES:
                         raise LeftUndecided
                     bounded = (*breaking, *between(amount, *stretch)) if tries else breaking
                     found = least(self._solver, amount, (*within, *case), clock, bounded)

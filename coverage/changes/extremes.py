@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.changes.amounts import LineAmount
 from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, first_answer
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import whole
 from surefoot.coverage.core.guard import meet
@@ -27,10 +28,7 @@ from surefoot.model.expression import mentioned
 from surefoot.model.language.arrays import Formula, labels_of
 from surefoot.model.masks import flags_of, mask_of
 
-_MOST_CELLS = 4_000_000  # of a grid
 _MOST_AXES = 30  # of a grid; numpy has a limit
-_MOST_STRIKES = 300  # reasons for which cells are struck out
-_FEW_STRIKES = 3  # likewise in a first try, where each question to the solver is nearly as slow as a plan
 
 
 class Minimum(NamedTuple):
@@ -50,7 +48,7 @@ def least(
         return Minimum(some)
     grid = AmountGrid(solver, [amount], within)
 
-    def on_grid(own: Clock, strikes: int = _MOST_STRIKES) -> Minimum | None:
+    def on_grid(own: Clock, strikes: int | None = None) -> Minimum | None:
         found = grid.least(lambda units: units, own, breaking, strikes)
         return None if found is None else Minimum(found)
 
@@ -62,8 +60,8 @@ def least(
 
     if not solver.computed:
         return first_answer((on_grid, by_plan, by_max_sat), clock)
-    found = first_answer((lambda own: on_grid(own, _FEW_STRIKES), by_plan, on_grid), clock)
-    if found and found.slack and grid.cells <= _MOST_CELLS:
+    found = first_answer((lambda own: on_grid(own, thresholds.FEW_STRIKES), by_plan, on_grid), clock)
+    if found and found.slack and grid.cells <= thresholds.MOST_AMOUNT_CELLS:
         return first_answer((on_grid, lambda _: found), clock)
     return found
 
@@ -128,19 +126,20 @@ class AmountGrid:
         cost: Callable[..., NDArray[Any]],
         clock: Clock,
         breaking: Breaking = (),
-        strikes: int = _MOST_STRIKES,
+        strikes: int | None = None,
     ) -> Assignment | None:
         """`cost` gets an array for each amount. Raises TooHard."""
-        if self.cells > _MOST_CELLS or len(self._axes) > _MOST_AXES:
+        if self.cells > thresholds.MOST_AMOUNT_CELLS or len(self._axes) > _MOST_AXES:
             raise TooHard("the grid is too large")
         if not self.cells:
             return None
         costs = cost(*map(self._values, self._formulas))
         is_open = np.ones(self._shape, np.bool_)
-        for _ in range(strikes):
+        for _ in range(thresholds.MOST_STRIKES if strikes is None else strikes):
             if not len(cells := np.flatnonzero(is_open)):
                 return None
-            cell = tuple(enumerate(map(int, np.unravel_index(cells[costs[cells].argmin()], self._shape))))
+            places = np.unravel_index(cells[costs[cells].argmin()], self._shape)
+            cell = tuple(enumerate(map(int, places)))
             if found := self._solution(cell, clock, breaking):
                 return found
             reason = dict(minimal(cell, lambda some: not self._solution(some, clock, breaking)))

@@ -19,6 +19,7 @@ from surefoot.coverage.changes.naming import Json, example_of, rule_of
 from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.restating import essence
 from surefoot.coverage.changes.solver import TOO_HARD, Assignment, LeftUndecided, Solver, rules_of
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.core.layout import Pins, as_cube
@@ -28,12 +29,6 @@ from surefoot.model.constraints import Constraint
 from surefoot.model.masks import bits, lowest, run, runs
 from surefoot.model.orders import Order
 from surefoot.model.variables import Variable
-
-MOST_CAUSES = 20  # that are looked for, and listed with an example each
-_MOST_VALUES = 200  # runs of values that are listed with their rules
-_MOST_RUNS = 20  # of one range, that are listed one by one
-_MOST_ORDERS = 10  # that are listed
-_MOST_ROUNDS = 300  # of values for private variables
 
 
 class Version:
@@ -82,7 +77,7 @@ class Version:
 
         with suppress(LeftUndecided):
             among = minimal(among, clash)
-        return [rule_of(self.problem, number) for number in sorted(among)[:MOST_CAUSES]]
+        return [rule_of(self.problem, number) for number in sorted(among)[: thresholds.MOST_NAMED_CAUSES]]
 
 
 class Losses:
@@ -143,7 +138,7 @@ class Losses:
             pins = self._across(self._shared(found))
             if (way_out := theirs.solver.solution(as_cube(pins), clock, ignoring=others)) is None:
                 return found
-            if len(tries) == _MOST_ROUNDS:
+            if len(tries) == thresholds.MOST_PRIVATE_ROUNDS:
                 raise LeftUndecided
             tries.append(list(map(theirs.side.onto(ours.side, way_out).constraint, rules)))
         return None
@@ -185,7 +180,8 @@ class Losses:
             dead = ours.solver.possible(dead, clock)
         listed, back = list[Json](), ours.side.onto(theirs.side)
         for index, variable in enumerate(ours.problem.variables):
-            for mask in stretches(variable, dead[index])[: _MOST_VALUES - len(listed)]:
+            room = thresholds.MOST_NAMED_CHANGED_VALUES - len(listed)
+            for mask in stretches(variable, dead[index])[:room]:
                 cube = back.cube(((index, mask),))
                 rules = theirs.blamed(cube, theirs.changed, clock) if clock.left > 0 else []
                 listed.append(stretch_of(variable, mask) | {"rules": rules})
@@ -198,14 +194,15 @@ class Losses:
         for choices in times if is_any_lost else ():
             try:
                 if self._is_lost(choices, clock):
-                    lost[choices] = self._why(choices, clock) if len(lost) < _MOST_ORDERS else {}
+                    is_listed = len(lost) < thresholds.MOST_NAMED_LOST_ORDERS
+                    lost[choices] = self._why(choices, clock) if is_listed else {}
             except LeftUndecided:
                 undecided += times[choices]
         rows = (
             {"place": it.place} | lost[it.choices] for it in orders if not it.fault and lost.get(it.choices)
         )
         impossible = sum(map(times.__getitem__, lost))
-        listed = list(islice(rows, _MOST_ORDERS))
+        listed = list(islice(rows, thresholds.MOST_NAMED_LOST_ORDERS))
         return {"orders": len(orders), "impossible": impossible, "undecided": undecided, "rows": listed}
 
     def _known_to_them(self, choices: Pins) -> Pins:
@@ -229,8 +226,8 @@ class Losses:
 def stretches(variable: Variable, mask: int) -> list[int]:
     """A mask for each listed value, or for each run of a range's values. Many runs stay together."""
     if variable.is_range:
-        spans = list(islice(runs(mask), _MOST_RUNS + 1))
-        return [mask] if len(spans) > _MOST_RUNS else [run(*span) for span in spans]
+        spans = list(islice(runs(mask), thresholds.MOST_NAMED_RUNS + 1))
+        return [mask] if len(spans) > thresholds.MOST_NAMED_RUNS else [run(*span) for span in spans]
     return [1 << position for position in bits(mask)]
 
 

@@ -38,13 +38,21 @@ def example_text(example: Mapping[str, Any]) -> str:
     return ", ".join(said)
 
 
+def with_place(entry: Mapping[str, Any]) -> str:
+    """The `name` of a rule or a test, and its `place` if that says more."""
+    name, place = entry["name"], entry["place"]
+    return f"{name}" if place in ("", name) else f"{name} ({place})"
+
+
 def rule_text(rule: Mapping[str, Any]) -> str:
-    place = f" ({rule['place']})" if rule["place"] not in ("", rule["name"]) else ""
-    return f"{rule['name']}{place}" + (f": {rule['message']}" if rule["message"] else "")
+    return with_place(rule) + (f": {rule['message']}" if rule["message"] else "")
 
 
 def money_text(amount: float, currency: str = "", sign: str = "") -> str:
-    digits = f"{amount:{sign},.0f}" if amount == int(amount) else f"{amount:{sign},.2f}"
-    if amount != round(amount, 2):
+    if amount == int(amount):
+        digits = f"{amount:{sign},.0f}"
+    elif amount == round(amount, 2):
+        digits = f"{amount:{sign},.2f}"
+    else:
         digits = f"{amount:{sign},}"
     return f"{digits} {currency}".rstrip()

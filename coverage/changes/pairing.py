@@ -85,7 +85,7 @@ def paired(old: Problem, new: Problem) -> tuple[Side, Side]:
     """The sides' problems keep their variables' indices, and may have further context variables."""
     old, new = _without_named_conditions(old), _without_named_conditions(new)
     partners = _partners(old, new)
-    old, new = _with_context_of(old, new, partners), new
+    old = _with_context_of(old, new, partners)
     backwards = {theirs: ours for ours, theirs in partners.items()}
     new = _with_context_of(new, old, backwards)
     partners = {ours: theirs for theirs, ours in backwards.items()}

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from surefoot.coverage.changes.amounts import LineAmount, added, of_values
 from surefoot.coverage.changes.joint import Joint, LineName, VersionPrices
@@ -18,6 +18,7 @@ from surefoot.coverage.changes.naming import Json, example_of, some_of
 from surefoot.coverage.changes.restating import unordered
 from surefoot.coverage.changes.solver import Assignment, LeftUndecided
 from surefoot.coverage.changes.totals import TotalSearch
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.constraints import Cube
 from surefoot.model.expression import evaluate, mentioned
@@ -25,9 +26,6 @@ from surefoot.model.pricing.lines import TableLine
 from surefoot.model.pricing.totals import Quote, Shown
 from surefoot.model.ranges import plain
 from surefoot.model.rule import Rule
-
-MOST_ITEMS = 50  # that are listed
-_MOST_ROWS = 20  # of one price table, that are looked at one by one
 
 
 class _Change(NamedTuple):
@@ -114,12 +112,14 @@ class PriceChanges:
         entries = _without_copies([change.entry for change in items])
         return {
             "totals": totals,
-            "items": entries[:MOST_ITEMS],
+            "items": entries[: thresholds.MOST_NAMED_PRICES],
             "count": len(entries),
             "exact": search.is_exact,
         }
 
-    def _entry(self, kind: str, name: str, before: Fraction, now: Fraction, pins: Any) -> _Change:
+    def _entry(
+        self, kind: str, name: str, before: Fraction, now: Fraction, pins: Sequence[tuple[int, int]]
+    ) -> _Change:
         amounts = {"old": plain(before), "new": plain(now), "change": plain(now - before)}
         entry = {"kind": kind, "name": name, **amounts, "currency": self._named.currency}
         return _Change(abs(now - before), entry | self._example(pins))
@@ -136,7 +136,7 @@ class PriceChanges:
         for index, steps in self._value_steps.items():
             changes += ((-abs(step), index, position) for position, step in enumerate(steps) if step)
         for number, (_, index, position) in enumerate(sorted(changes)):
-            if number < 2 * MOST_ITEMS:
+            if number < 2 * thresholds.MOST_NAMED_PRICES:
                 with suppress(LeftUndecided):
                     if not (found := self._joint.solver.solution(((index, 1 << position),), clock)):
                         self._value_steps[index][position] = 0
@@ -158,7 +158,7 @@ class PriceChanges:
                 return [], True
         found, is_exact = self._joint.extremes(step, (), clock.within(clock.left * 3 / 4))
         if not is_exact:
-            found = [*found, *self._joint.found[-_MOST_ROWS:]]
+            found = [*found, *self._joint.found[-thresholds.MOST_COMPARED_ROWS :]]
         for row in self._changed_rows(name):
             with suppress(LeftUndecided):
                 found += filter(None, [self._joint.solver.solution(row, clock)])
@@ -190,7 +190,9 @@ class PriceChanges:
             cubes = (side.restating.cube(tuple(zip(line.columns, row, strict=True))) for row in line.rows)
             prices.append({tuple(sorted(cube)): it for cube, it in zip(cubes, line.prices, strict=True)})
         sizes = {row: abs(price - prices[0][row]) for row, price in prices[1].items() if row in prices[0]}
-        return sorted(filter(sizes.__getitem__, sizes), key=lambda row: -sizes[row])[:_MOST_ROWS]
+        return sorted(filter(sizes.__getitem__, sizes), key=lambda row: -sizes[row])[
+            : thresholds.MOST_COMPARED_ROWS
+        ]
 
     @cached_property
     def _quotes(self) -> list[tuple[Assignment, Quote, Quote]]:
@@ -205,8 +207,8 @@ class PriceChanges:
             if not step and currencies[0] == currencies[1]:
                 continue
             if (key := (currencies, step > 0)) not in largest or abs(step) > largest[key][0]:
-                entry = {"old": plain(before.total), "new": plain(now.total), "change": plain(step)}
-                entry |= {"currency": currencies[1], "old_currency": currencies[0]}  # type: ignore[dict-item]
+                entry: Json = {"old": plain(before.total), "new": plain(now.total), "change": plain(step)}
+                entry |= {"currency": currencies[1], "old_currency": currencies[0]}
                 example = self._example([(index, found[index]) for index in read])
                 largest[key] = abs(step), _Change(abs(step) / now.shown.rate, entry | example)
         return [change.entry for _, change in sorted(largest.values(), key=lambda it: -it[1].size)]
@@ -220,12 +222,12 @@ class PriceChanges:
         for name in names:
             formulas = (side.formula(name) for side in (old, new))
             read, zero = mentioned(("add", *formulas)), Fraction(0)
-            changes = (
-                self._entry(
-                    "line", name[0], a.get(name, zero), b.get(name, zero), [(i, found[i]) for i in read]
+            changes = []
+            for found, before, now in charged:
+                pins = [(index, found[index]) for index in read]
+                changes.append(
+                    self._entry("line", name[0], before.get(name, zero), now.get(name, zero), pins)
                 )
-                for found, a, b in charged
-            )
             if (change := max(changes, key=lambda it: it.size)).size:
                 yield change
         yield from self._rate_changes()
@@ -240,9 +242,8 @@ class PriceChanges:
             key = then, shown = before.shown, now.shown
             if (then.currency, then.rate) == (shown.currency, shown.rate):
                 continue
-            entry = self._entry(
-                "rate", "exchange", then.rate, shown.rate, [(i, found[i]) for i in read]
-            ).entry
+            pins = [(index, found[index]) for index in read]
+            entry = self._entry("rate", "exchange", then.rate, shown.rate, pins).entry
             entry |= {"currency": shown.currency, "old_currency": then.currency}
             size = abs(now.total * (shown.rate - then.rate)) / shown.rate**2
             if key not in changes or size > changes[key].size:

@@ -34,7 +34,6 @@ from surefoot.model.variables import Variable
 
 T = TypeVar("T")
 
-_KEPT_SOLUTIONS = 32
 
 Assignment = list[int]
 """A position for each variable."""
@@ -71,7 +70,7 @@ class Solver:
         self.problem = problem
         self.computed = computed or is_better_computed(problem)
         self.listing, self.computing = Listing(problem, optional), Computing(problem)
-        self._known = deque[Assignment](maxlen=_KEPT_SOLUTIONS)
+        self._known = deque[Assignment](maxlen=thresholds.KEPT_CONFIGURATIONS)
 
     def _either(
         self, by_listing: Callable[[Clock], T], by_computing: Callable[[Clock], T], clock: Clock

@@ -16,10 +16,9 @@ from surefoot.coverage.changes.cases import between, cases_of, reach_of
 from surefoot.coverage.changes.extremes import AmountGrid
 from surefoot.coverage.changes.joint import Joint
 from surefoot.coverage.changes.solver import TOO_HARD, LeftUndecided
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.model.constraints import Cube
-
-_MOST_SUBTOTALS = 2_000_000  # at which two tails are compared, in one case
 
 
 class TotalSearch:
@@ -68,10 +67,8 @@ class TotalSearch:
             return later - earlier  # type: ignore[no-any-return]
 
         with suppress(*TOO_HARD):
-            grid, share = (
-                AmountGrid(self._joint.solver, (old.subtotal, new.subtotal), case),
-                clock.within(clock.left / 2),
-            )
+            grid = AmountGrid(self._joint.solver, (old.subtotal, new.subtotal), case)
+            share = clock.within(clock.left / 2)
             self._joint.found += filter(None, [grid.least(change, share)])
             self._joint.found += filter(None, [grid.least(lambda before, now: -change(before, now), share)])
             return True
@@ -81,7 +78,7 @@ class TotalSearch:
         low, high = (
             (old.subtotal.at(self._variables, it) for it in ends) if has_exact_ends else (-reach, reach)
         )
-        stride = (high - low) // _MOST_SUBTOTALS + 1
+        stride = (high - low) // thresholds.MOST_COMPARED_SUBTOTALS + 1
         subtotals = np.arange((high - low) // stride + 1).astype(curves[0].dtype) * stride + low
         is_same = is_level and stride == 1
         for step in {difference.at(self._variables, found) for found in likely}:

@@ -430,6 +430,35 @@ ALL_REASONS_SECONDS = 30.0
 ONE_REASON_SECONDS = 2.0
 """Seconds for one, so that a hard reason does not take the time of all others."""
 
+# ---- A model's tests, and the diff of two versions
+
+MOST_TAIL_CASES = 1_024
+"""Cases of the lines on the subtotal. Each is a search of its own, so with more the answer is undecided."""
+
+MOST_TESTED_STRETCHES = 40
+"""Stretches of subtotals that a test searches for a lower total, in one case."""
+
+MOST_AMOUNT_CELLS = 4_000_000
+"""Cells of a grid on which an amount is worked out: 32 MB."""
+
+MOST_STRIKES = 300
+"""Reasons for which impossible cells of that grid are struck out, before another method gets its turn."""
+
+FEW_STRIKES = 3
+"""The same in a first try where numbers are computed, since each question is nearly as slow as a plan."""
+
+MOST_PRIVATE_ROUNDS = 300
+"""Rounds of values for the variables that only one version has, before a changed rule is left undecided."""
+
+MOST_COMPARED_ROWS = 20
+"""Changed rows of one price table that are looked at one by one. Each costs a solver call."""
+
+MOST_COMPARED_SUBTOTALS = 2_000_000
+"""Subtotals at which two versions' totals are compared, in one case. With more, they are spaced out."""
+
+KEPT_CONFIGURATIONS = 32
+"""Configurations that are kept to answer later questions without a solver."""
+
 # ---- A worker's answers
 
 ANSWER_SECONDS = 10.0
@@ -498,6 +527,24 @@ MOST_NAMED_ORDERS = 100
 
 MOST_NAMED_FAULTS = 20
 """Faults after which a verification stops, and values that one fault names."""
+
+MOST_NAMED_TESTS = 10
+"""Failed tests that a build's error describes, and undecided ones."""
+
+MOST_NAMED_CAUSES = 20
+"""Causes of lost or gained configurations that a diff looks for, and rules that it blames for one."""
+
+MOST_NAMED_CHANGED_VALUES = 200
+"""Values, or runs of them, that a diff lists as added, removed, dead or revived."""
+
+MOST_NAMED_RUNS = 20
+"""Runs of one range that a diff lists one by one. More become one scattered entry."""
+
+MOST_NAMED_LOST_ORDERS = 10
+"""Past orders that a diff lists as no longer possible. Each reason costs solver calls."""
+
+MOST_NAMED_PRICES = 50
+"""Changed prices that a diff lists."""
 
 # ---- Lines on the subtotal
 

@@ -5,8 +5,8 @@ import json
 import pytest
 import yaml
 
-from surefoot.coverage.changes import extremes
 from surefoot.coverage.changes.diff import compare
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.model import parse_problem
 
@@ -172,7 +172,7 @@ def test_lines_on_the_subtotal_and_the_exchange():
 
 
 def test_a_threshold_between_the_cheapest_and_the_dearest_is_found(monkeypatch):
-    monkeypatch.setattr(extremes, "_MOST_CELLS", 1)
+    monkeypatch.setattr(thresholds, "MOST_AMOUNT_CELLS", 1)
     shipping = BIKE + "- {name: shipping, amount: 49, when: subtotal < 500}\n"
     assert [it["change"] for it in diff(shipping, ("< 500", "< 620"))["prices"]["totals"]] == [49]
 

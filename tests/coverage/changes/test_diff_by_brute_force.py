@@ -10,8 +10,9 @@ from itertools import product
 
 import pytest
 
-from surefoot.coverage.changes import extremes, solver
+from surefoot.coverage.changes import solver
 from surefoot.coverage.changes.diff import compare
+from surefoot.coverage.core import thresholds
 from surefoot.model import InputError
 from surefoot.model.orders import Order
 
@@ -211,5 +212,5 @@ def test_the_diff_agrees_with_brute_force(start):
 
 def test_so_it_does_by_computing_alone(monkeypatch):
     monkeypatch.setattr(solver, "is_better_computed", lambda problem: True)
-    monkeypatch.setattr(extremes, "_FEW_STRIKES", 0)
+    monkeypatch.setattr(thresholds, "FEW_STRIKES", 0)
     assert sum(map(_judge, range(160, 220))) >= 30

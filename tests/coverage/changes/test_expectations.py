@@ -8,8 +8,9 @@ import pytest
 import yaml
 
 from surefoot.coverage.build import FailedTests, Unsatisfiable, build_portfolio
-from surefoot.coverage.changes import extremes, solver
+from surefoot.coverage.changes import solver
 from surefoot.coverage.changes.expectations import run_tests
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.model.product.expectations import Expectation
 
@@ -48,7 +49,7 @@ def catalogue(name):
 def method(request, monkeypatch):
     if request.param == "computing":
         monkeypatch.setattr(solver, "is_better_computed", lambda problem: True)
-        monkeypatch.setattr(extremes, "_FEW_STRIKES", 0)
+        monkeypatch.setattr(thresholds, "FEW_STRIKES", 0)
 
 
 def judge(problem, priced, rng, context=()):
