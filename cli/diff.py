@@ -64,25 +64,8 @@ def report_lines(report: _Json) -> Iterator[str]:
         yield "Settings changed:"
     for it in report["settings"]:
         yield f"  {it['name']}, {it['setting']}: {quote(it['old'])} -> {quote(it['new'])}"
-    for kind, lacks in (("lost", "the value is gone"), ("gained", "the value is new")):
-        if report[kind]["any"]:
-            yield f"Configurations were {kind}:"
-            for example in report[kind]["examples"]:
-                yield f"  {example_text(example) or 'all of them'}"
-                yield from (
-                    _because(example["rules"], kind == "gained") if example["rules"] else [f"    {lacks}"]
-                )
-            yield from ["  and more"] * report[kind]["more"]
-    titles = {"died": "died", "revived": "came alive", "added": "were added", "removed": "were removed"}
-    for kind, title in titles.items():
-        if count := report[kind]["count"]:
-            yield f"Values that {title}: {count:,}"
-            for entry in (listed := report[kind]["values"][:_SHOWN]):
-                last = f" to {entry['to']}" if "to" in entry else ""
-                last += f" ({entry['count']:,} of them)" if entry.get("scattered") else ""
-                yield f"  {entry['variable']} = {quote(entry['value'])}{last}"
-                yield from _because(entry.get("rules", ()), kind == "revived")
-            yield from _more(count - sum(entry["count"] for entry in listed))
+    yield from _configurations(report)
+    yield from _values(report)
     yield from _names(report)
     if orders := report["orders"]:
         yield f"Past orders that are no longer possible: {orders['impossible']:,} of {orders['orders']:,}"
@@ -93,12 +76,43 @@ def report_lines(report: _Json) -> Iterator[str]:
         yield from (f"  {question}" for question in report["undecided"])
 
 
+def _configurations(report: _Json) -> Iterator[str]:
+    for kind, lacks in (("lost", "the value is gone"), ("gained", "the value is new")):
+        if not report[kind]["any"]:
+            continue
+        yield f"Configurations were {kind}:"
+        for example in report[kind]["examples"]:
+            yield f"  {example_text(example) or 'all of them'}"
+            if example["rules"]:
+                yield from _because(example["rules"], in_the_past=kind == "gained")
+            else:
+                yield f"    {lacks}"
+        if report[kind]["more"]:
+            yield "  and more"
+
+
+def _values(report: _Json) -> Iterator[str]:
+    titles = {"died": "died", "revived": "came alive", "added": "were added", "removed": "were removed"}
+    for kind, title in titles.items():
+        count, listed = report[kind]["count"], report[kind]["values"][:_SHOWN]
+        if not count:
+            continue
+        yield f"Values that {title}: {count:,}"
+        for entry in listed:
+            last = f" to {entry['to']}" if "to" in entry else ""
+            last += f" ({entry['count']:,} of them)" if entry.get("scattered") else ""
+            yield f"  {entry['variable']} = {quote(entry['value'])}{last}"
+            yield from _because(entry.get("rules", ()), in_the_past=kind == "revived")
+        yield from _more(count - sum(entry["count"] for entry in listed))
+
+
 def _more(count: int) -> list[str]:
     return [f"  and {count:,} more"] if count > 0 else []
 
 
 def _because(rules: Sequence[_Json], in_the_past: bool) -> Iterator[str]:
-    return (f"    {'was ' * in_the_past}ruled out by {rule_text(rule)}" for rule in rules)
+    verb = "was ruled out" if in_the_past else "ruled out"
+    return (f"    {verb} by {rule_text(rule)}" for rule in rules)
 
 
 def _step(entry: _Json) -> str:

@@ -127,9 +127,8 @@ class Chooser:
         """First what unreached targets lack, the most gain first; then each other value that has a chance."""
         gains = Counter[Box]()
         for solution in self.targets.unreached():
-            if (
-                missing := solution & ~box
-            ).bit_count() <= thresholds.MOST_PUT_BACK_TOGETHER and not missing & ~removed:
+            missing = solution & ~box
+            if missing.bit_count() <= thresholds.MOST_PUT_BACK_TOGETHER and not missing & ~removed:
                 gains[missing] += self.targets.weights[solution]
         gains.pop(0, None)
         yield from sorted(gains, key=lambda missing: (missing.bit_count(), -gains[missing]))

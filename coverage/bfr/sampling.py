@@ -33,9 +33,8 @@ def sample_solutions(solvers: Solvers, clock: Clock) -> tuple[Box, ...]:
     encoding = encode(solvers.guard)
     sat, found = Sat(encoding), list[Box]()
     with suppress(OutOfTime):
-        while len(found) < min(
-            thresholds.MOST_SAMPLED_SOLUTIONS, thresholds.MOST_SAMPLED_BITS // layout.width
-        ):
+        most = min(thresholds.MOST_SAMPLED_SOLUTIONS, thresholds.MOST_SAMPLED_BITS // layout.width)
+        while len(found) < most:
             start = layout.solution([rng.randrange(size) for size in layout.sizes])
             sat.prefer([-literal for literal in encoding.of(layout.everything & ~start)] + encoding.of(start))
             if not sat.solve([], clock):

@@ -39,12 +39,11 @@ def study_orders(
             else:
                 wanted.append(Wanted(pins, times, solution))
     invalid = [(order, pins) for order, pins in keyed if order.fault or pins in reasons]
-    for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]:
+    named = invalid[: thresholds.MOST_NAMED_ORDERS]
+    for order, pins in named:
         if not order.fault and not reasons[pins]:
             reasons[pins] = _reason(portfolio, judge, pins, clock)
-    faults = tuple(
-        (order.place, order.fault or reasons[pins]) for order, pins in invalid[: thresholds.MOST_NAMED_ORDERS]
-    )
+    faults = tuple((order.place, order.fault or reasons[pins]) for order, pins in named)
     valid = sum(order.times for order in wanted)
     return tuple(wanted), DemandCoverage(len(orders), valid, None, len(orders) - valid - len(invalid), faults)
 

@@ -119,9 +119,9 @@ class Learner:
         limit = clock.within(allowed - in_hand.seconds) if self.gives_up else clock
         try:
             for dead_end in finder.dead_ends(level, self.solvers.guard.domains, limit):
-                if len(nogoods) >= self.budget and self.gives_up:
-                    raise OutOfTime
                 if len(nogoods) >= self.budget:
+                    if self.gives_up:
+                        raise OutOfTime
                     return False
                 nogoods.append(self.solvers.oracle.nogood(dead_end, (), limit))
                 finder.learn(nogoods[-1])

@@ -24,9 +24,9 @@ def settle_values(draft: Draft, tools: Tools, clock: Clock) -> Step:
             )
         # A step of its own, so that an interrupt from now on has a portfolio to save.
         return Step(draft.having(replace(portfolio, witnesses=(first,))), paused=True)
-    next_look = (
-        thresholds.FIRST_WITNESSES << (len(portfolio.witnesses) // thresholds.FIRST_WITNESSES).bit_length()
-    )
+    next_look = thresholds.FIRST_WITNESSES
+    while next_look <= len(portfolio.witnesses):
+        next_look *= 2
     portfolio, paused = settle(portfolio, solvers, share, next_look)
     if portfolio.guard.live != draft.portfolio.guard.live:
         portfolio = replace(portfolio, diagram=None)  # without the dead values, more may compile
@@ -42,9 +42,11 @@ def settle_values(draft: Draft, tools: Tools, clock: Clock) -> Step:
 
 def keep_witness(layout: Layout, found: Box, witnesses: list[Box], spans: list[Box]) -> None:
     """`found` is a solution or a span."""
-    is_span = found.bit_count() > len(layout.sizes)
-    witnesses.append(layout.corner(found) if is_span else found)
-    spans += [found] * is_span
+    if found.bit_count() > len(layout.sizes):
+        spans.append(found)
+        witnesses.append(layout.corner(found))
+    else:
+        witnesses.append(found)
 
 
 def settle(

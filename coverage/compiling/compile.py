@@ -57,8 +57,11 @@ def compile_diagram(
 ) -> Compiled:
     """Raises NoSolution, and InputError for a price line that is too large."""
     priced = with_amounts(guard, pricing, Clock(watch=clock.watch))
-    store, root, too_wide, late = NodeStore(budget, most_steps), list[int](), list[tuple[int, ...]](), False
+    store = NodeStore(budget, most_steps)
     store.clock = clock
+    root: list[int] = []
+    too_wide: list[tuple[int, ...]] = []
+    late = False
     for component, terms in components_of(priced, pricing):
         mark = store.mark()
         try:
@@ -117,9 +120,8 @@ def _compile(
     if not (component.cubes or component.automata or terms or priced.measures.intersection(component.levels)):
         return [store.leaf(level, guard.domains[level]) for level in component.levels]
     long_cubes = sum(len(cube) > 2 or any(guard.sizes[k] > 2 for k, _ in cube) for cube in component.cubes)
-    if (long_cubes + len(component.levels)) * sum(
-        min(guard.sizes[k], 64) for k in component.levels
-    ) > thresholds.MOST_SEARCH_TABLE_BITS:
+    atom_count = sum(min(guard.sizes[k], 64) for k in component.levels)  # a guess
+    if (long_cubes + len(component.levels)) * atom_count > thresholds.MOST_SEARCH_TABLE_BITS:
         raise OverBudget
     scopes = {tuple(level for level, _ in cube) for cube in component.cubes}
     scopes |= {
@@ -132,9 +134,8 @@ def _compile(
     others = branching_order([k for k in component.levels if k not in priced.measures], scopes, store.clock)
     space = Space([*measures, *others], len(measures), priced.atoms, guard.domains)
     holders = [Term(t, sum(space.fields[space.variable_of[k]] for k in pricing.scopes[t])) for t in terms]
-    children = Search(space, component.cubes, store, Blocks(priced, pricing, store)).run(
-        component.automata, holders
-    )
+    search = Search(space, component.cubes, store, Blocks(priced, pricing, store))
+    children = search.run(component.automata, holders)
     if children is None:
         raise NoSolution
     return children

@@ -41,7 +41,8 @@ def roots_of(count: int, scopes: Iterable[Sequence[int]]) -> list[int]:
 
     def find(level: int) -> int:
         while parents[level] != level:
-            parents[level] = level = parents[parents[level]]
+            parents[level] = parents[parents[level]]  # halves the way for the next time
+            level = parents[level]
         return level
 
     for scope in scopes:

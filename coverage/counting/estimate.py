@@ -63,9 +63,8 @@ def _survivors(branches: list[_Branch], pairs: Pairs | None, width: int, rng: ra
     ]
     kept = []
     for (domains, guess), promise in thinned(promises, width, rng):
-        weight = (
-            promise + rng.randrange(guess)
-        ) // guess  # rounded at random, so that it is right on average
+        # Rounded at random, so that it is right on average.
+        weight = (promise + rng.randrange(guess)) // guess
         kept.append((domains, weight))
     return kept
 

@@ -94,12 +94,11 @@ class Tiers:
         position = {number: at for at, number in enumerate(self._samples)}
 
         def mask(found: Interval) -> int:
-            first = 0 if found.least is None else position[found.least] + (found.least in found.without)
-            last = (
-                len(position) - 1
-                if found.most is None
-                else position[found.most] - (found.most in found.without)
-            )
+            first, last = 0, len(position) - 1
+            if found.least is not None:
+                first = position[found.least] + (found.least in found.without)
+            if found.most is not None:
+                last = position[found.most] - (found.most in found.without)
             return run(first, last + 1)
 
         return [reduce(or_, map(mask, cell), 0) for cell in self.cells]
@@ -149,6 +148,6 @@ def first_gap(line: TableLine, tiers: Sequence[Tiers], variables: Sequence[Varia
         others = [row[:column] + row[column + 1 :] for row in rows]
         for cells in dict.fromkeys(others):
             agreeing = [row for row, theirs in enumerate(others) if all(map(and_, cells, theirs))]
-            for gap in own.gaps(agreeing, step):
+            if gap := next(own.gaps(agreeing, step), ""):
                 return f"{own.name} {gap}"
     return ""

@@ -50,9 +50,7 @@ class FeatureConditions:
             if copy is instances.product
         }
         self._has_values = any(instance.value is not None for instance in instances.found.values())
-        self._picked: dict[
-            Feature, Copy | None
-        ] = {}  # the copy of each cardinality, or None where it has none
+        self._picked: dict[Feature, Copy | None] = {}  # by cardinality: its copy, or None if it has none
         self._met = False  # whether a feature was found that is there
         self._aggregates: dict[tuple[Instance, str], tuple[Ratio, Expression]] = {}
 
@@ -110,9 +108,8 @@ class FeatureConditions:
         ((feature, valued),) = features
         if not valued or feature.type == "Boolean" or feature.copies:
             return formula
-        if (
-            instance := self._instances.found.get((feature, self._instances.product))
-        ) and not instance.always:
+        instance = self._instances.found.get((feature, self._instances.product))
+        if instance and not instance.always:
             text = f"this bounds {feature.name!r} where it is selected, and does not make it mandatory"
             self._remarks.add(statement.place, text, "bound")
         return "or", ("not", feature), formula

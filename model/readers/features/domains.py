@@ -250,15 +250,15 @@ class _Intervals:
         )
 
     def meet(self, intervals: list[_Interval]) -> _Interval:
-        return max((low for low, _ in intervals), default=-inf), min(
-            (high for _, high in intervals), default=inf
-        )
+        least = max((low for low, _ in intervals), default=-inf)
+        most = min((high for _, high in intervals), default=inf)
+        return least, most
 
     def join(self, intervals: list[_Interval]) -> _Interval:
         intervals = [(low, high) for low, high in intervals if low <= high]
-        return min((low for low, _ in intervals), default=inf), max(
-            (high for _, high in intervals), default=-inf
-        )
+        least = min((low for low, _ in intervals), default=inf)
+        most = max((high for _, high in intervals), default=-inf)
+        return least, most
 
     def stated(self) -> _Interval:
         least, most = _stated(self._feature, "min"), _stated(self._feature, "max")

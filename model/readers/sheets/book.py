@@ -146,7 +146,7 @@ class _Book:
     def _limit(self, options: OptionSheet) -> None:
         """By each value's `when`, and by a matrix that stands in the columns beside the options."""
         table, grid, draft = options.table, options.table.grid, self._draft
-        body = [row for row in grid.rows if row.cells != grid.header.cells] if table.others else []
+        body = grid.body() if table.others else []
         cells = {n: [text for row in body for text in row.cells[n : n + 1] if text] for n in table.others}
         marked = [n for n, own in cells.items() if own and sum(map(is_mark, own)) * 2 > len(own)]
         of_matrix: set[int] = set()

@@ -109,8 +109,9 @@ def setting_of(text: str) -> str | None:
 
 
 def _fits(grid: Grid, column: int, key: str) -> bool:
-    rows = (row for row in grid.rows if row.cells != grid.header.cells)
-    texts = [text for row in rows for text in row.cells[column : column + 1] if text] if key in _FITS else []
+    if key not in _FITS:
+        return True
+    texts = [text for row in grid.body() for text in row.cells[column : column + 1] if text]
     return not texts or any(isinstance(text, Day) or _FITS[key](text) for text in texts)
 
 
@@ -222,11 +223,11 @@ class Records:
         grid = self.grid
         for row in grid.rows:
             grid.check_headed(row, warnings)
-            if row.cells != grid.header.cells and any(
-                any(row.cells[n : n + 1]) for n in self.columns.values()
-            ):
+            if row.cells == grid.header.cells:
+                continue
+            if any(any(row.cells[n : n + 1]) for n in self.columns.values()):
                 yield SheetRecord(grid, row, self.columns)
-            elif row.cells != grid.header.cells and any(any(row.cells[n : n + 1]) for n in self.others):
+            elif any(any(row.cells[n : n + 1]) for n in self.others):
                 unused(warnings, grid.place(row), "the row", "it has nothing in a known column")
 
     def report(self, keys: tuple[str, ...], warnings: list[str]) -> None:

@@ -55,7 +55,8 @@ def _numbers(text: str, grid: Grid) -> tuple[int, int, int]:
     if not (found := _EITHER_ORDER.fullmatch(text)):
         raise InputError(f"expected a date such as 2031-01-31, found {quote(text)}")
     first, second, year = map(int, found.groups())
-    day_first = {first > 12} if max(first, second) > 12 or first == second else _day_first(grid)
+    is_plain = max(first, second) > 12 or first == second
+    day_first = {first > 12} if is_plain else _day_first(grid)
     if len(day_first) != 1:
         either = f"{year}-{second:02}-{first:02} or {year}-{first:02}-{second:02}"
         raise InputError(f"{text!r} may mean {either}; write one of these")

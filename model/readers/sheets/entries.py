@@ -30,10 +30,7 @@ from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Scale, any_meaning, meanings
-from surefoot.model.readers.sheets.columns import (
-    SheetRecord,
-    share,
-)
+from surefoot.model.readers.sheets.columns import SheetRecord, share
 from surefoot.model.readers.sheets.grid import Grid
 from surefoot.model.readers.sheets.tables import add_named
 from surefoot.model.rule import Rule
@@ -168,11 +165,8 @@ class EntryReader:
             group=texts.get("group", ""),
             description=texts.get("help", variable.description),
         )
-        marked = (
-            [n for n, on in _column(rows, "default", flag).items() if on]
-            if _is_listed(variable, rows)
-            else []
-        )
+        defaults = _column(rows, "default", flag) if _is_listed(variable, rows) else {}
+        marked = [position for position, is_default in defaults.items() if is_default]
         if len(marked) > 1 and not select:
             raise InputError(
                 "an earlier row of this variable is the default", rows[marked[1]].place("default")
@@ -230,16 +224,16 @@ class EntryReader:
     def _agreed(self, rows: list[SheetRecord], key: str) -> SheetRecord | None:
         """The first row that says something of the whole variable. The others must say the same."""
         found = _column(rows, key, flag if key in _FLAGS else str)
-        first = min(found, default=None)
+        if not found:
+            return None
+        first = min(found)
         for position, item in found.items():
-            if item != found[first or 0] and key in ("unit", "group", "help"):
-                unused(
-                    self._warnings, rows[position].place(key), repr(item), f"an earlier row gives the {key}"
-                )
-            elif item != found[first or 0]:
-                raise InputError(
-                    f"an earlier row of this variable gives another {key}", rows[position].place(key)
-                )
+            if item == found[first]:
+                continue
+            place = rows[position].place(key)
+            if key not in ("unit", "group", "help"):
+                raise InputError(f"an earlier row of this variable gives another {key}", place)
+            unused(self._warnings, place, repr(item), f"an earlier row gives the {key}")
         if first and found[first] and key in (*_FLAGS, "select"):
             advice = "write it in the variable's first row; a rule can keep one value from being offered"
             guessed(
@@ -249,7 +243,7 @@ class EntryReader:
                 "the whole question, not this value",
                 advice,
             )
-        return None if first is None else rows[first]
+        return rows[first]
 
     def _range(self, rows: list[SheetRecord], unit: str) -> Range | None:
         row = rows[0]

@@ -126,7 +126,7 @@ class TestSheet:
         self._numerals = grid.numerals(self._draft.money.marks)
         priced = [column for column, meaning in columns.items() if meaning == ("key", "price")]
         self._prices = [text for row in grid.rows for n in priced for text in row.cells[n : n + 1]]
-        for row in (row for row in grid.rows if row.cells != grid.header.cells):
+        for row in grid.body():
             grid.check_headed(row, warnings)
             filled = [n for n in headed if n in columns and any(row.cells[n : n + 1])]
             if not row.struck.isdisjoint(filled):

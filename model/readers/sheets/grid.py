@@ -145,6 +145,10 @@ class Grid:
     def rows(self) -> list[Row]:
         return list(self.stream())
 
+    def body(self) -> list[Row]:
+        """The rows, without those that repeat the header, as a printed sheet's do on each page."""
+        return [row for row in self.rows if row.cells != self.header.cells]
+
     def numerals(self, elsewhere: Set[str] = frozenset()) -> Numerals:
         """The reader of its numbers. The decimal marks that are shown `elsewhere` count if it shows none."""
 

@@ -53,14 +53,18 @@ class OptionSheet:
             free = column in table.others or keys.get(column) in _GIVE_WAY
             if name and free and (said or mentions.attribute(name)):
                 self._attributes[name if said else folded(name).replace(" ", "_")] = column
-                table.columns.pop(keys[column]) if column in keys else table.others.remove(column)
+                if column in keys:
+                    del table.columns[keys[column]]
+                else:
+                    table.others.remove(column)
         _check_size(table)
 
     @property
     def has_parts(self) -> bool:
         grid, columns = self.table.grid, self.table.columns
-        rows = (row for row in (grid.rows if "repeat" in columns else ()) if row.cells != grid.header.cells)
-        return any(says(SheetRecord(grid, row, columns), "repeat") for row in rows)
+        return "repeat" in columns and any(
+            says(SheetRecord(grid, row, columns), "repeat") for row in grid.body()
+        )
 
     def without_parts(self) -> None:
         """In a model that has none, a column `part` is about something else."""

@@ -154,7 +154,7 @@ class Parts:
         headings = self.headings(self.product.copies[0])
         for column, heading in enumerate(grid.header.cells):
             if may_head(heading, ("part",)) and not headings.known(heading):
-                rows = [row for row in grid.rows if grid.cell(row, column) and row.cells != grid.header.cells]
+                rows = [row for row in grid.body() if grid.cell(row, column)]
                 parts = [self.of(SheetRecord(grid, row, {"part": column})) for row in rows]
                 for row, part in zip(rows, parts, strict=True):
                     if part is not parts[0]:
