@@ -81,8 +81,8 @@ def priced_and_held(rig):
     rig.build("caps", VARIANTS)
     http.put("/v1/problems/caps/availability", json={"unavailable_skus": ["CAP-MR"]}).raise_for_status()
     rig.build("caps", VARIANTS.replace(b"13.00", b"1.30"), hold=True)
-    http.get("/v1/problems/caps/diff?version=held")
-    rig.work()
+    with Worker(rig.folder, rig.server.url, "builds"):
+        eventually(lambda: http.get("/v1/problems/caps/diff?version=held").status_code == 200)
     held = {
         "diff": http.get("/v1/problems/caps/diff?version=held").json(),
         "form": http.post("/v1/problems/caps/form?version=held", json={"choices": {"Size": "M"}}).json(),
