@@ -38,10 +38,8 @@ def rules_in_the_way(
         return point is None
 
     nearest_first = sorted(numbers, key=lambda number: -len(scopes[number] & chosen.keys()))
-    conditions = {
-        f"when {variable.name} applies" for variable in problem.variables if variable.absent is not None
-    }
-    given = tuple(number for number in nearest_first if problem.constraints[number].name in conditions)
+    conditions = set(problem.when_rules.values())
+    given = tuple(number for number in nearest_first if number in conditions)
     others = [number for number in nearest_first if number not in given]
     with suppress(TooHard):
         return tuple(sorted(minimal(others, lambda some: clash(given + some)) or minimal(given, clash)))
