@@ -45,9 +45,8 @@ class Curve:
     """
 
     def __init__(self, problem: Problem, positions: Mapping[int, int], reach: int) -> None:
-        self._steps = _steps_of(
-            problem, positions
-        )  # each leads from one running sum, `SUBTOTAL`, to the next
+        # Each step leads from one running sum, `SUBTOTAL`, to the next.
+        self._steps = _steps_of(problem, positions)
         self._functions = list(map(_on_arrays, self._steps))
         self.reach, sizes = reach, [reach]
         low, high = -reach, reach
@@ -72,7 +71,8 @@ class Curve:
         pending, halvings = [(-self.reach, self.reach)], 0
         while pending:
             low, high = pending.pop()
-            if self._over(low, high)[2]:
+            _, _, rises = self._over(low, high)
+            if rises:
                 continue
             if high - low <= thresholds.SHORT_STRETCH:
                 totals = self._all(low, high)
@@ -283,7 +283,8 @@ def _trend(expression: Expression, low: int, high: int, sizes: list[int]) -> _Tr
         elif op == "abs":
             trend = _greater(_greater(trend, trend.negated()), _Trend.between(0, 0))
         else:
-            trend = _of_two("add", trend.negated(), _Trend.between(int(op == "not"), int(op == "not")))
+            start = 1 if op == "not" else 0  # `not a` is 1 - a, and `neg a` is 0 - a
+            trend = _of_two("add", trend.negated(), _Trend.between(start, start))
     sizes.append(max(-trend.low, trend.high))
     return trend
 

@@ -107,7 +107,11 @@ export function Tick({ shop, variable }) {
   const option = optionOf(visit.form.questions.get(name), true);
   const { value, chosen } = answerOf(shop, name);
   const { description, image } = catalogue.about(variable, true);
-  const toggle = () => visit.choose(name, value !== true ? true : chosen && variable.default !== true && !visit.wanted.finish ? undefined : false);
+  function toggle() {
+    if (value !== true) return visit.choose(name, true);
+    const takesBack = chosen && variable.default !== true && !visit.wanted.finish;
+    return takesBack ? visit.choose(name) : visit.choose(name, false);
+  }
   return html`<${Card} type="checkbox" data-variable=${name} checked=${value === true} off=${option.status !== "offered"} onClick=${toggle}
     label=${text.title(variable)} description=${text.model(description ?? variable.description)} image=${image}
     ...${notes(shop, variable, option, { value, chosen })} />`;

@@ -10,7 +10,8 @@ const PAGE = 150; // questions at the top level
 
 const isSwitch = ({ values }) => values?.length === 2 && values.every((value) => typeof value === "boolean");
 const isOn = (shop, { name }) => answerOf(shop, name).value === true;
-const isRequired = ({ visit: { form, pending } }, { name }) =>
+/** A feature that is on though the visitor has not chosen it. */
+const isMandatory = ({ visit: { form, pending } }, { name }) =>
   !pending.has(name) && form.questions.get(name).chosen === undefined && settled(form.questions.get(name)) === true;
 
 /** A question that may not apply waits for those that decide it, unless none of them is asked. */
@@ -44,16 +45,16 @@ function Picker({ shop, variable, alone }) {
   <//>`;
 }
 
-/** A feature with others under it: one question if that is all it holds, a heading if it is required, else a box that opens. */
+/** A feature with others under it: one question if that is all it holds, a heading if it is mandatory, else a box that opens. */
 function Feature({ shop, variable, top }) {
   const children = shop.catalogue.children(variable.name);
-  const required = variable.asked_by || isRequired(shop, variable);
+  const mandatory = variable.asked_by || isMandatory(shop, variable);
   const [first] = children;
   const plain = !variable.asked_by && children.length === 1 && shop.catalogue.members(first.name).length > 0 && typeof first.values[0] === "string";
-  if (plain && (top || required) && !answerOf(shop, variable.name).chosen) {
+  if (plain && (top || mandatory) && !answerOf(shop, variable.name).chosen) {
     return html`<${Picker} shop=${shop} variable=${{ description: variable.description, ...first }} alone=${top} />`;
   }
-  if (required) return html`<${Frame} shop=${shop} variable=${variable}><${Nodes} shop=${shop} variables=${children} /><//>`;
+  if (mandatory) return html`<${Frame} shop=${shop} variable=${variable}><${Nodes} shop=${shop} variables=${children} /><//>`;
   const open = isOn(shop, variable) && !shop.visit.pending.has(variable.name);
   return html`<${Tick} shop=${shop} variable=${variable} />${open && html`<${Branch} shop=${shop} variables=${children} />`}`;
 }
@@ -98,7 +99,7 @@ export function Questions({ shop }) {
   const { catalogue, text } = shop;
   const [most, setMost] = useState(PAGE);
   // The root of a feature model is the product itself, and no question.
-  const tops = catalogue.children(undefined).flatMap((variable) => (catalogue.children(variable.name).length && isRequired(shop, variable) ? catalogue.children(variable.name) : variable));
+  const tops = catalogue.children(undefined).flatMap((variable) => (catalogue.children(variable.name).length && isMandatory(shop, variable) ? catalogue.children(variable.name) : variable));
   const outside = tops.filter((variable) => !catalogue.copyOf(variable.name) && applies(shop, variable));
   // A repeated part has a card to itself.
   const groups = Map.groupBy(outside.slice(0, most), (variable) => catalogue.parts.get(variable.name) ?? variable.group ?? "");

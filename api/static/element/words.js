@@ -182,7 +182,8 @@ export function phrases(words, language, catalogue, currencyCode) {
 
   function choice(name, given) {
     const [question, answer] = pair(name, given);
-    return placed(name, answer === say("yes") ? question : catalogue.parts.has(name) ? `${question} ${answer}` : say("choice", { question, value: answer }));
+    if (answer === say("yes")) return placed(name, question);
+    return placed(name, catalogue.parts.has(name) ? `${question} ${answer}` : say("choice", { question, value: answer }));
   }
 
   return {
