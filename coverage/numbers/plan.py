@@ -86,6 +86,9 @@ class Plan:
             for shape, end in enumerate(member.ends)
         }
         self.cuts = self._cuts(blocks)
+        unpriced = (it for block in blocks for it in (block.formulas.rule, *block.formulas.amounts))
+        self.only_in_prices = set(self.shared).difference(*map(mentioned, unpriced))
+        """The shared measures that no rule and no sum reads."""
 
         self.frames = Recent(self._frames, thresholds.KEPT_KERNELS)
         self.leaf_fronts = Recent(self._leaf_fronts, thresholds.KEPT_FRONTS)

@@ -22,7 +22,7 @@ from surefoot.coverage.numbers.plan import Plan
 from surefoot.coverage.numbers.reading import lower_totals
 from surefoot.coverage.numbers.sweep import FITS, Request, Sweep, Totals, is_long
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import bits, run
+from surefoot.model.masks import bits, flags_of, run
 
 _LOWEST, _HIGHEST = 0, 1  # the ends of an interval
 
@@ -193,13 +193,18 @@ class Inquiry:
         index = plan.shared[axis]
         offers[index] = self._request.free[index]
         regions = list(self._regions(offers))
-        if is_long(plan.variables[index]):
+        is_free = limit is None and index in plan.only_in_prices
+        if is_long(plan.variables[index]) and is_free and self.least(plan.never - 1)[1]:
+            # What fits at one of its values fits at all, so no further sweep is needed.
+            for mask, _ in offers[index]:
+                totals[flags_of(mask, len(totals))] = FITS
+        elif is_long(plan.variables[index]):
             self._reach(axis, regions, totals, plan.never - 1 if limit is None else limit)
-            return
-        for position in range(len(totals)):
-            own = [it for it in regions if it.sides[axis][0] <= position <= it.sides[axis][1]]
-            pinned = [region.with_side(axis, (position, position)) for region in own]
-            totals[position], _ = self._least(pinned, None)
+        else:
+            for position in range(len(totals)):
+                own = [it for it in regions if it.sides[axis][0] <= position <= it.sides[axis][1]]
+                pinned = [region.with_side(axis, (position, position)) for region in own]
+                totals[position], _ = self._least(pinned, None)
 
     def _reach(self, axis: int, regions: list[Region], totals: np.ndarray, limit: int) -> None:
         """Marks the values of one shared measure that fit within the limit.
