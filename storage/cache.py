@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 _SHARED = (ModuleType, type)
 _FIRST_USES, _MORE_USES = 16, 4
+_MOST_OF_ONE_OWNER = 8  # or a product that is often rebuilt would fill the cache with its old versions
 
 
 class Cache(Generic[T]):
@@ -56,6 +57,11 @@ class Cache(Generic[T]):
     def pop(self, key: Hashable) -> T | None:
         with self._lock:
             return self._remove(key)
+
+    def items(self) -> list[tuple[Hashable, T]]:
+        """The one that was used last comes last."""
+        with self._lock:
+            return [(key, entry) for key, (entry, _) in self._entries.items()]
 
     def _remove(self, key: Hashable) -> T | None:
         entry, weight = self._entries.pop(key, (None, 0))
@@ -102,6 +108,7 @@ def _peak_bytes() -> int:
 class _Weighed(Generic[T]):
     entry: T
     weight: int
+    owner: str
     uses: int = 0
     due: int = _FIRST_USES
 
@@ -140,10 +147,15 @@ class MemoryCache(Generic[T]):
         finally:
             self._weighing.release()
 
-    def fetch(self, key: Hashable, make: Callable[[], T]) -> T:
+    def fetch(self, key: Hashable, make: Callable[[], T], owner: str = "") -> T:
+        """Of the entries that have one `owner`, only the latest few are kept."""
         if (entry := self.get(key)) is not None:
             return entry
-        return self._cache.fetch(key, lambda: _Weighed(made := make(), self._weigh(made))).entry
+        entry = self._cache.fetch(key, lambda: _Weighed(made := make(), self._weigh(made), owner)).entry
+        owned = [other for other, found in self._cache.items() if owner and found.owner == owner]
+        for other in owned[:-_MOST_OF_ONE_OWNER]:
+            self._cache.pop(other)
+        return entry
 
     def pop(self, key: Hashable) -> None:
         self._cache.pop(key)

@@ -95,7 +95,7 @@ class Tasks:
         def load() -> Advisor:
             return Advisor(decode_portfolio(self._store.problems.portfolio_record(problem, portfolio)))
 
-        return self._advisors.fetch(portfolio, load)
+        return self._advisors.fetch(portfolio, load, owner=problem)
 
     def answer(self, problem: str, portfolio: str, record: bytes) -> None:
         answers, question = self._store.answers, question_id(portfolio, record)

@@ -85,7 +85,7 @@ class Service:
         if found := self._portfolios.get(portfolio):
             return found
         with aside():
-            return self._portfolios.fetch(portfolio, lambda: self._decode(problem, portfolio))
+            return self._portfolios.fetch(portfolio, lambda: self._decode(problem, portfolio), owner=problem)
 
     def _decode(self, problem: str, portfolio: str) -> Loaded:
         record = self.store.problems.portfolio_record(problem, portfolio)

@@ -49,3 +49,13 @@ def test_many_small_products_are_each_read_once(rig):
     for number in [*range(20)] * 3:
         rig.http.post(f"/v1/problems/p{number}/form").raise_for_status()
     assert reads() - before == 20
+
+
+def test_a_product_that_is_often_rebuilt_keeps_only_the_versions_last_used():
+    cache = MemoryCache(10_000, 512)
+    cache.fetch("other", lambda: "other", owner="bike")
+    for version in range(30):
+        cache.fetch(version, lambda: "camper", owner="camper")
+        cache.get(0)  # a session stays on the first version
+    assert [version for version in range(30) if cache.get(version)] == [0, *range(23, 30)]
+    assert cache.get("other")
