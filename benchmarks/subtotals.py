@@ -18,7 +18,7 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.state import Edit
-from surefoot.coverage.online.views.session import form_text
+from surefoot.coverage.online.views.form import form_text
 from surefoot.model import parse_problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

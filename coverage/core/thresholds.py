@@ -505,7 +505,7 @@ OPTIMUM_TRY_SHARE = 0.3
 STEPS_PER_NAMING = 1_000
 """Steps for asking a worker to name the rules behind a refusal."""
 
-STEPS_PER_SUGGESTION = 1_000
+STEPS_PER_SUGGESTION = 2_000
 """Steps for finding what an unknown name or value may have meant."""
 
 # ---- How much a reply or a report names
