@@ -2,8 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from types import EllipsisType
@@ -11,7 +10,7 @@ from typing import Any
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.judging.effort import Effort, within
+from surefoot.coverage.judging.effort import Effort, current_effort
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
 from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.context import read_context
@@ -74,7 +73,7 @@ class Configurator:
         """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
         dialogue = self._dialogue(context)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
-        with _request(dialogue):
+        with _Call(dialogue):
             if lenient:
                 state, dropped = reopen(dialogue, edit)
                 return Session(dialogue, state, dropped=dropped_view(self._portfolio, dropped))
@@ -94,7 +93,7 @@ class Configurator:
         """Every question, each judged by the choices on the others. Raises Conflict."""
         dialogue = self._dialogue(context)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
-        with _request(dialogue):
+        with _Call(dialogue):
             state, members = dialogue.open(dialogue.read(edit), routed=False), Json()
             if click is not None:
                 state, members = after_click(dialogue, state, Edit.click(**click))
@@ -110,14 +109,22 @@ def _checked(max_price: float | None) -> float | None:
     return None if max_price is None else float(max_price)
 
 
-@contextmanager
-def _request(dialogue: Dialogue) -> Iterator[None]:
-    """One call's budget of work, and its refusal as a Conflict."""
-    with within(Effort(*dialogue.engine.budget(trusted=True))):
+class _Call:
+    """One call's budget of work, and its refusal as a Conflict. A generator would slow each step."""
+
+    def __init__(self, dialogue: Dialogue) -> None:
+        self._dialogue = dialogue
+
+    def __enter__(self) -> None:
+        self._before = current_effort.set(Effort(*self._dialogue.engine.budget(trusted=True)))
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         try:
-            yield
-        except Refused as refusal:
-            raise Conflict(conflict_view(dialogue.portfolio, dialogue.explained(refusal.reason))) from None
+            if isinstance(error, Refused):
+                reason = self._dialogue.explained(error.reason)
+                raise Conflict(conflict_view(self._dialogue.portfolio, reason)) from None
+        finally:
+            current_effort.reset(self._before)
 
 
 class Session:
@@ -129,16 +136,16 @@ class Session:
 
     @property
     def view(self) -> Json:
-        with _request(self._dialogue):
+        with _Call(self._dialogue):
             return state_view(self._dialogue, self._state) | self._opening
 
     def _apply(self, edit: Edit, dependents: bool = False) -> Json:
         change, members = self._dialogue.read(edit, self._state), {}
-        with _request(self._dialogue):
+        with _Call(self._dialogue):
             if dependents:
                 change, members["taken_back"] = as_click(self._dialogue, self._state, change)
             self._state, self._opening = self._dialogue.apply(self._state, change), {}
-        return self.view | members
+            return state_view(self._dialogue, self._state) | members
 
     def choose(
         self, variable: str, value: Value, drop: Iterable[str] = (), *, dependents: bool = False
@@ -175,7 +182,7 @@ class Session:
         )
 
     def form(self) -> Json:
-        with _request(self._dialogue):
+        with _Call(self._dialogue):
             found: Json = json.loads(form_text(self._dialogue, self._state, {}))
         return found
 
@@ -186,13 +193,13 @@ class Session:
         return found
 
     def why(self, variable: str, value: Value | None = None) -> Json:
-        with _request(self._dialogue):
+        with _Call(self._dialogue):
             reason = self._dialogue.why_named(self._state, variable, value)
         return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
     def complete(self, prefer: Prefer = "default", *, wishes: Mapping[str, Value] | None = None) -> Json:
         """Also "cheapest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
         state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
-        with _request(self._dialogue):
+        with _Call(self._dialogue):
             self._state = self._dialogue.complete(state, prefer)
         return self.view

@@ -234,7 +234,9 @@ class Problem:
 
     def money(self, units: int) -> int | float:
         """Units as the number that JSON shows."""
-        return plain(Fraction(int(units), 10**self.decimals))
+        scale: int = 10**self.decimals
+        whole, rest = divmod(int(units), scale)
+        return int(units) / scale if rest else whole
 
     def price(self, choices: Iterable[tuple[int, int]]) -> float:
         """The sum of the values' prices, and of the lines whose variables are all among the choices.
