@@ -64,7 +64,8 @@ def get_diff(path: ProblemPath, query: VersionQuery) -> Response:
     if isinstance(found, bool):
         if found:
             service().queue.diff(path.name, old.version, new.version)
-        return reply({"state": "routing"}, 202, {"Retry-After": "1"})
+        waiting = {"state": "routing", "detail": "a worker is comparing them; repeat the call"}
+        return reply(waiting, 202, {"Retry-After": "1"})
     if "error" in found:
         raise ApiError(500, "internal_error", f"the versions could not be compared: {found['error']}")
     return reply({"old": old.version, "new": new.version} | found)

@@ -143,7 +143,8 @@ def test_a_build_whose_tests_fail_is_never_published(rig):
 
 def test_the_api_leaves_the_diff_to_one_worker(rig):
     old, new = (rig.build("p", bike(price))["version"] for price in (1590, 159))
-    assert rig.http.get(f"{PATH}/diff").status_code == 202
+    waiting = rig.http.get(f"{PATH}/diff")
+    assert (waiting.status_code, set(waiting.json())) == (202, {"state", "detail"})
     assert rig.store.versions.ask_diff("p", old, new) is False
     rig.tasks.diff("p", old, new)
     assert rig.http.get(f"{PATH}/diff").json()["prices"]["items"][0]["change"] == -1431
