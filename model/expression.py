@@ -12,6 +12,10 @@ only shown. `evaluate` takes them from an assignment that `with_money` has made.
 
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
 `div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
+
+The `ROUNDED` operators take fractions, and give millionths (see `language/rounded.py`). They are written
+`("sqrt", top, bottom)` and `("power", top, bottom, exponent_top, exponent_bottom)`. Outside their domain they
+are undefined.
 """
 
 import math
@@ -21,6 +25,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from surefoot.model.errors import InputError
+from surefoot.model.language import rounded
 from surefoot.model.limits import MAX_TERMS
 from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
@@ -62,9 +67,13 @@ FUNCTIONS: dict[str, Callable[..., int | None]] = {
     "quot": lambda a, b: abs(a) // abs(b) * (1 if a * b > 0 else -1) if b else None,
     "rem": lambda a, b: abs(a) % abs(b) * (1 if a > 0 else -1) if b else None,
     "pow": pow,
+    **rounded.DEFINITIONS,
 }
 
 DIVISIONS = ("div", "mod", "quot", "rem")
+
+ROUNDED = tuple(rounded.DEFINITIONS)
+ROUNDED_SCALE = rounded.SCALE
 
 
 def apply(op: str, operands: Sequence[int | None]) -> int | None:

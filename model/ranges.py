@@ -1,6 +1,7 @@
 """Exact decimals, and the evenly spaced numbers of a range."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,6 +15,8 @@ from surefoot.model.limits import MAX_STEPS
 _DIGITS = 15  # a float prints a decimal of this many digits exactly
 # A leading zero makes a code, and three digits after a comma may be a group of thousands.
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]{1,18}|,[0-9]{1,2}|,[0-9]{4,18})?|-?0,[0-9]{3}")
+_FRACTION = re.compile(r"(-?)(?:([0-9]{1,9})[ -])?([0-9]{1,6}) ?[/\u2044] ?([1-9][0-9]{0,5})")
+_FRACTION_SIGN = re.compile(r"(?<=[0-9])(?=[\u00bc-\u00be\u2150-\u215e])")  # its place after a whole number
 
 
 def exact(value: object) -> Fraction | None:
@@ -23,6 +26,24 @@ def exact(value: object) -> Fraction | None:
     if isinstance(value, float):
         return Fraction(Decimal(str(value))) if isfinite(value) else None
     return Fraction(value) if isinstance(value, int | Fraction) and not isinstance(value, bool) else None
+
+
+def fraction(text: str) -> Fraction | None:
+    """The number that a text such as 1/16, 47 5/8 or 47-5/8 shows."""
+    spelt = unicodedata.normalize("NFKC", _FRACTION_SIGN.sub(" ", text)) if len(text) < 40 else ""
+    if not (found := _FRACTION.fullmatch(" ".join(spelt.split()))):
+        return None
+    sign, whole, top, bottom = found.groups()
+    size = int(whole or 0) + Fraction(int(top), int(bottom))
+    return -size if sign else size
+
+
+def decimal_fraction(text: str) -> Fraction | None:
+    """Likewise, but raises InputError for one such as 1/3, which a range cannot have."""
+    number = fraction(text)
+    if number is not None and 10**_DIGITS % number.denominator:
+        raise InputError(f"{text} has no exact decimal, which a range needs; count in a smaller unit")
+    return number
 
 
 def plain(number: Fraction) -> int | float:

@@ -14,7 +14,7 @@ from surefoot.model.masks import bits as bits
 from surefoot.model.masks import lowest as lowest
 from surefoot.model.masks import run, runs
 from surefoot.model.product.texts import FreeText
-from surefoot.model.ranges import Range, exact, plain
+from surefoot.model.ranges import Range, exact, fraction, plain
 
 Value = str | int | bool | float | None
 """None is the value of a variable that does not apply."""
@@ -54,7 +54,7 @@ class Variable:
 
     `copy` names the copy of a repeated part that it belongs to. A completion does not guess one that is
     `required`. The shop sets one that is `context`, and a public key may too if it is `public`. The values of
-    a free `text` are its lengths.
+    a free `text` are its lengths. One that is `firm` is a fact, which the nearest product never moves.
     """
 
     name: str
@@ -81,6 +81,7 @@ class Variable:
     context: bool = False
     public: bool = False
     text: FreeText | None = None
+    firm: bool = False
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -262,7 +263,9 @@ class Variable:
         return found
 
     def _number_in(self, text: str) -> Fraction | None:
-        return exact(text.removesuffix(self.unit).strip())
+        bare = text.removesuffix(self.unit).strip()
+        number = fraction(bare) if self.is_range else None
+        return exact(bare) if number is None else number
 
     @cached_property
     def _spellings(self) -> dict[str, int]:

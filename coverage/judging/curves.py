@@ -23,12 +23,16 @@ from surefoot.model.expression import (
     CHAINS,
     COMPARISONS,
     MONEY_SCALE,
+    ROUNDED,
     SUBTOTAL,
     Expression,
     apply,
     evaluate,
 )
+from surefoot.model.language import rounded
 from surefoot.model.language.arrays import INT64
+from surefoot.model.language.nodes import Node, bounds, may_be_undefined
+from surefoot.model.language.powers import outside_domain
 from surefoot.model.language.ratios import common_factor
 from surefoot.model.pricing.currencies import places
 from surefoot.model.problem import Problem
@@ -184,7 +188,17 @@ def _given(
     if op in ("div", "mod"):
         defined.append(_folded("ne", values[1], 0))
         values[1] = _folded("if", defined[-1], values[1], 1)
+    if op in ROUNDED:
+        defined.append(_has_value(op, values))
     return _folded(op, *values), _folded("and", *defined)
+
+
+def _has_value(op: str, operands: Sequence[Expression]) -> Expression:
+    """The condition that the operands of a rounded function lie in its domain. Elsewhere it counts as 0."""
+    constants = [operand for operand in operands if isinstance(operand, int)]
+    if len(constants) == len(operands):
+        return int(apply(op, constants) is not None)
+    return _given(("not", outside_domain(op, *operands)), (), {}, SUBTOTAL)[0]
 
 
 _NEUTRAL = {"add": 0, "mul": 1, "and": 1, "or": 0}
@@ -221,6 +235,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "or": np.maximum,
     "div": operator.floordiv,
     "mod": operator.mod,
+    "pow": operator.pow,
     "neg": operator.neg,
     "abs": abs,
     "not": lambda a: 1 - a,
@@ -240,6 +255,8 @@ def _on_arrays(expression: Expression) -> Callable[[Units], Any]:
     if op in COMPARISONS:
         compare: Callable[[Any, Any], Any] = COMPARISONS[op]
         return lambda sums: compare(first(sums), last(sums)).astype(np.int64).astype(sums.dtype, copy=False)
+    if op in ROUNDED:
+        return lambda sums: rounded.on_arrays(op, [operand(sums) for operand in operands], sums.dtype)[0]
     function = _OPERATORS[op]
     if len(operands) == 1:
         return lambda sums: function(first(sums))
@@ -276,6 +293,8 @@ def _trend(expression: Expression, low: int, high: int, sizes: list[int]) -> _Tr
             yes, no = others
             either = _Trend.between(min(yes.low, no.low), max(yes.high, no.high))
             trend = yes if trend.low else either if trend.high else no
+        elif op in (*ROUNDED, "pow"):
+            trend = _of_function(op, trend, others)
         elif others:
             for other in others:
                 trend = _of_two(op, trend, other)
@@ -287,6 +306,17 @@ def _trend(expression: Expression, low: int, high: int, sizes: list[int]) -> _Tr
             trend = _of_two("add", trend.negated(), _Trend.between(start, start))
     sizes.append(max(-trend.low, trend.high))
     return trend
+
+
+def _of_function(op: str, first: _Trend, others: Sequence[_Trend]) -> _Trend:
+    """A root or a power rises with its first operand, if that is not negative and the others are fixed."""
+    args = [Node("trend", (), 0, it.low, it.high) for it in (first, *others)]
+    low, high = bounds(op, args)
+    if may_be_undefined(op, args):
+        return _Trend.between(min(low, 0), max(high, 0))
+    fixed = all(0 < it.low == it.high for it in others)
+    rises = op in ("sqrt", "power", "pow", "atan") and fixed and min(first.low, first.least_step) >= 0
+    return _Trend(low, high, 0, high - low) if rises else _Trend.between(low, high)
 
 
 def _of_two(op: str, a: _Trend, b: _Trend) -> _Trend:

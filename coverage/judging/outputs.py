@@ -15,7 +15,7 @@ from surefoot.coverage.judging.bounds import Bounds, OutputLimit, is_on_grid, st
 from surefoot.coverage.judging.effort import if_affordable, spend
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.verdicts import NoAnswer
-from surefoot.model.expression import CHAINS, DIVISIONS, apply
+from surefoot.model.expression import CHAINS, apply
 from surefoot.model.language import nodes
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.nodes import Node
@@ -37,8 +37,7 @@ def _extent(node: Node, possible: Callable[[int], Flags]) -> Node:
     def combined(*args: Node) -> Node:
         if node.op == "if" and args[0].low == args[0].high and not args[0].partial:
             return args[1] if args[0].low else args[2]
-        may_divide_by_zero = node.op in DIVISIONS and args[1].low <= 0 <= args[1].high
-        partial = may_divide_by_zero or any(arg.partial for arg in args)
+        partial = nodes.may_be_undefined(node.op, args) or any(arg.partial for arg in args)
         if not partial and all(arg.low == arg.high for arg in args):
             low = high = apply(node.op, [arg.low for arg in args]) or 0
         else:

@@ -15,7 +15,16 @@ from typing import Any, NamedTuple
 from lark import Token, Tree
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import DIVISIONS, SUBTOTAL, TOTAL, Expression, mentioned, reads, terms_of
+from surefoot.model.expression import (
+    DIVISIONS,
+    ROUNDED,
+    SUBTOTAL,
+    TOTAL,
+    Expression,
+    mentioned,
+    reads,
+    terms_of,
+)
 from surefoot.model.language import openness, ratios
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import Ratio
@@ -104,14 +113,15 @@ def _names(argument: Tree[Token]) -> tuple[list[str], list[Tree[Token]]]:
 
 
 class Each(NamedTuple):
-    """A number that counts only where some copies are there."""
+    """A number that counts only where some copies are there, and where it is `chosen` from a list."""
 
     number: Ratio
     copies: Sequence[Copy]
+    chosen: Expression = 1
 
     @property
     def there(self) -> Expression:
-        return both(all_there(self.copies, mentioned(("add", *self.number))))
+        return both(all_there(self.copies, mentioned(("add", *self.number))), self.chosen)
 
     def or_zero(self) -> Ratio:
         top, bottom = self.number
@@ -134,8 +144,8 @@ class Each(NamedTuple):
             case ("add" | "neg", *terms):
                 return all(map(self._vanishes, terms))
             case ("mul", *factors):
-                divides = any(term[0] in DIVISIONS for term in terms_of(top))
-                return not divides and any(map(self._vanishes, factors))
+                partial = any(term[0] in (*DIVISIONS, *ROUNDED) for term in terms_of(top))
+                return not partial and any(map(self._vanishes, factors))
         return False
 
 
@@ -145,7 +155,7 @@ def total(items: Sequence[Each]) -> Ratio:
 
 
 def extreme(function: str, items: Sequence[Each], variables: Sequence[Variable]) -> Ratio:
-    """The "min" or "max". An absent copy stands in with a number that cannot win. Of no copies it is 0."""
+    """The "min" or "max". An absent copy stands in with a number that cannot win. Of none it is 0."""
     theres = [item.there for item in items]
     tops, bottom = ratios.alike(
         [i.number if isinstance(i.number.bottom, int) else i.or_zero() for i in items]
@@ -161,7 +171,7 @@ def extreme(function: str, items: Sequence[Each], variables: Sequence[Variable])
     )
     if 1 in theres:
         return Ratio((function, *terms), bottom)
-    firsts = (there for item, there in zip(items, theres, strict=True) if item.copies[-1].number == 1)
+    firsts = (item.there for item in items if item.chosen != 1 or item.copies[-1].number == 1)
     return Ratio(("if", ("or", *firsts), (function, *terms), 0), bottom)
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, LEAVES, Expression
+from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, LEAVES, ROUNDED, Expression
+from surefoot.model.language import rounded
 from surefoot.model.language.nodes import NEVER, UNDEFINED, Node, Nodes, inside, operands
 from surefoot.model.masks import flags_of
 from surefoot.model.ranges import Range
@@ -162,6 +163,11 @@ def _values(node: Node, positions: Mapping[int, Any], huge: bool) -> tuple[Any, 
         known.append(np.not_equal(args[1], 0))
         args[1] = np.where(known[-1], args[1], 1)
     defined = reduce(np.logical_and, known) if known else None
+    if op in (*ROUNDED, "pow") and defined is not None:  # what stands in for no value may be of any size
+        args = [np.where(defined, arg, 1) for arg in args]
+    if op in ROUNDED:
+        found, within_domain = rounded.on_arrays(op, args, object if huge else np.int64)
+        return found, within_domain if defined is None else np.logical_and(defined, within_domain)
     if op in COMPARISONS:
         found = COMPARISONS[op](*args)
         return (found if defined is None else np.logical_and(found, defined)), None

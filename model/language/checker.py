@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from lark import Token, Tree
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import Expression
-from surefoot.model.language import aggregates, openness, ratios
+from surefoot.model.expression import ROUNDED, Expression
+from surefoot.model.language import aggregates, openness, powers, ratios
 from surefoot.model.language.aggregates import Each
 from surefoot.model.language.lookup import NameLookup
 from surefoot.model.language.ratios import Ratio
@@ -21,7 +21,8 @@ from surefoot.model.limits import MAX_NESTING
 from surefoot.model.ranges import exact, plain
 from surefoot.model.variables import Value, quote
 
-_OF_ONE = ("abs", "floor", "ceil", "round", "length")
+_ROUNDED = tuple(op for op in ROUNDED if op != "power")
+_OF_ONE = ("abs", "floor", "ceil", "round", "length", *_ROUNDED)
 _FUNCTIONS = (*_OF_ONE, "min", "max", "count", "sum", "all", "any")
 
 
@@ -41,7 +42,10 @@ def _at(column: int) -> Iterator[None]:
 
 
 class Checker:
-    """Reads one text. If it is `exact`, no `/` rounds down. `zeros` gathers where it divides by zero."""
+    """Reads one text. If it is `exact`, no `/` rounds down.
+
+    `zeros` gathers where it divides by zero, or leaves the domain of a function.
+    """
 
     def __init__(self, lookup: NameLookup, warnings: list[str], exact: bool) -> None:
         self.lookup, self.warnings, self.exact, self.zeros = lookup, warnings, exact, lookup.zeros
@@ -65,11 +69,13 @@ class Checker:
             items = last.children if rule == "call" else map(self.dashed, last.children)
             children = [*children[:-1], *items]
         words = [str(child) for child in children if isinstance(child, Token)]
-        terms, starts = [], []
+        terms, starts, was_exact = [], [], self.exact
+        self.exact |= rule == "power" or (rule == "call" and words[0].lower() in _ROUNDED)
         for child in children:
             if isinstance(child, Tree):
                 starts.append(len(self.zeros))
                 terms.append(self.term(child, depth + 1))
+        self.exact = was_exact
         column = (children[0].column or 1) if isinstance(children[0], Token) else terms[0].column
         try:
             if rule in ("member", "outside") and last.data == "name":
@@ -129,6 +135,9 @@ class Checker:
                         advice = "for a percentage, multiply, as in 0.05 * subtotal"
                         self.warn(f"the % after {left.it.text} is taken to be a remainder; {advice}")
                 return self.product(words, list(map(self.number, terms)))
+            case "power":
+                base, exponent = map(self.number, terms)
+                return self.noted(powers.power(base, exponent, self.lookup.variables))
             case "call":
                 return self.call(words[0].lower(), terms)
             case "comparison":
@@ -152,12 +161,14 @@ class Checker:
         return Truth.joined("or" if rule == "any" else "and", [first, *rest])
 
     def resolved(self, term: _Term) -> Any:
-        """What a term stands for, where a word can only be a variable."""
+        """What a term stands for, where a word can only be a variable or `pi`."""
         if not isinstance(term.it, Word):
             return term.it
         with _at(term.column):
             if found := self.lookup.find(term.it.text):
                 return found
+            if term.it.text.lower() in ("pi", "\u03c0"):
+                return powers.PI
             raise self.lookup.unknown(term.it.text)
 
     def beside(self, term: _Term, other: Column | Several) -> _Term:
@@ -262,8 +273,16 @@ class Checker:
         numbers = list(map(self.number, terms))
         if function in ("min", "max"):
             return ratios.combined(function, numbers)
+        if function in _ROUNDED:
+            return self.noted(powers.function_of(function, numbers[0]))
         top, bottom = numbers[0]
         return Ratio(("abs", top), bottom) if function == "abs" else ratios.whole(function, numbers[0])
+
+    def noted(self, partial: powers.Partial) -> Ratio:
+        """The number, once `zeros` has where it is undefined."""
+        if partial.undefined != 0:
+            self.zeros.append(partial.undefined)
+        return partial.number
 
     def aggregate(self, function: str, arguments: list[Tree[Token]], depth: int) -> Ratio | Truth:
         if not arguments:
@@ -272,7 +291,7 @@ class Checker:
         if function in ("all", "any"):
             return aggregates.quantified(function, [(self.truth(term), copies) for term, copies in terms])
         if function in ("min", "max"):
-            numbers = [Each(self.number(term), copies) for term, copies in terms]
+            numbers = [each for term, copies in terms for each in self.compared(term, copies)]
             return aggregates.extreme(function, numbers, self.lookup.variables)
         return aggregates.total(
             [Each(n, copies) for term, copies in terms for n in self.summed(function, term)]
@@ -286,6 +305,20 @@ class Checker:
             term = _Term(self.resolved(term), term.column)
             self.zeros[start:] = [both(all_there(copies, ()), zero) for zero in self.zeros[start:]]
             yield term, copies
+
+    def compared(self, term: _Term, copies: tuple[Copy, ...]) -> Iterator[Each]:
+        """The numbers that `min` or `max` runs over. A list has one for each value that is chosen."""
+        if not isinstance(it := self.resolved(term), Several):
+            yield Each(self.number(term), copies)
+            return
+        for member in it.members:
+            if member.attribute:
+                number = self.number(_Term(member, term.column))
+            elif (value := exact(member.variable.member_value)) is not None:
+                number = ratios.constant(value)
+            else:
+                raise InputError(f"{it} holds text; name an attribute, as in min({it.name}.price)")
+            yield Each(number, copies, ("is", member.index, 2))
 
     def summed(self, function: str, term: _Term) -> list[Ratio]:
         it = self.resolved(term)

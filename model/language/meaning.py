@@ -22,7 +22,7 @@ _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are wr
 
 
 class AmountFormula(NamedTuple):
-    """`zeros` has a condition for each division, which holds where it divides by zero."""
+    """`zeros` has a condition for each division or function, which holds where that has no value."""
 
     value: Ratio
     zeros: list[Expression]

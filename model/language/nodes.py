@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, apply
+from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, ROUNDED, apply
+from surefoot.model.language import rounded
 
 NEVER = 1 << 62
 _NEUTRAL = {"add": 0, "mul": 1, "and": 1, "or": 0}
@@ -76,10 +77,28 @@ def bounds(op: str, args: Sequence[Node]) -> tuple[int, int]:
     if op == "div" and b.low >= 0:
         corners = [x // max(y, 1) for x in (a.low, a.high) for y in (b.low, b.high)]
         return min(corners), max(corners)
-    reach = max(abs(a.low), abs(a.high), abs(b.low), abs(b.high))
+    if op in ROUNDED:
+        return rounded.ends(op, [(arg.low, arg.high) for arg in args])
     if op == "pow":
-        reach = max(reach, 1) ** b.high
+        return _power_bounds(a, b)
+    reach = max(abs(a.low), abs(a.high), abs(b.low), abs(b.high))
     return (0 if op == "abs" else -reach), reach
+
+
+def _power_bounds(base: Node, exponent: Node) -> tuple[int, int]:
+    """A negative base changes sign with each step of the exponent, so two steps count at each end."""
+    least, most = max(exponent.low, 0), max(exponent.high, 0)
+    exponents = {least, min(least + 1, most), max(most - 1, least), most}
+    bases = {base.low, base.high, min(max(base.low, 0), base.high)}
+    corners = [x**y for x in bases for y in exponents]
+    return min(corners), max(corners)
+
+
+def may_be_undefined(op: str, args: Sequence[Node]) -> bool:
+    """Whether the operator itself may have no value, though its operands have."""
+    if op in ROUNDED:
+        return rounded.may_be_undefined(op, [(arg.low, arg.high) for arg in args])
+    return op in DIVISIONS and args[1].low <= 0 <= args[1].high
 
 
 class Nodes:
@@ -103,8 +122,8 @@ class Nodes:
                 found = self.constant(apply(op, [None if arg is UNDEFINED else arg.low for arg in args]))
             else:
                 low, high = bounds(op, args)
-                by_zero = op in DIVISIONS and args[1].low <= 0 <= args[1].high
-                partial = op not in COMPARISONS and (by_zero or any(a.partial for a in args))
+                doubtful = may_be_undefined(op, args) or any(a.partial for a in args)
+                partial = doubtful and op not in COMPARISONS
                 settled = low == high and not partial
                 found = self.constant(low) if settled else Node(op, args, first, low, high, partial)
             self.known[op, args] = found

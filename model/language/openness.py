@@ -9,7 +9,15 @@ from collections.abc import Collection, Sequence
 from itertools import product
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import COMPARISONS, DIVISIONS, LEAVES, Expression, checked_size, terms_of
+from surefoot.model.expression import (
+    COMPARISONS,
+    DIVISIONS,
+    LEAVES,
+    ROUNDED,
+    Expression,
+    checked_size,
+    terms_of,
+)
 from surefoot.model.language.ratios import addends
 from surefoot.model.language.terms import Truth
 
@@ -100,5 +108,7 @@ def _weight(term: Expression) -> int | None:
 
 
 def _may_be_undefined(expression: Expression) -> bool:
+    if any(term[0] in ROUNDED for term in terms_of(expression)):
+        return True
     divisors = (term[2] for term in terms_of(expression) if term[0] in DIVISIONS)
     return any(not isinstance(divisor, int) or not divisor for divisor in divisors)

@@ -27,10 +27,12 @@ items: (item (_COMMA item)* _COMMA?)?
 ?item: choice | sum _TO sum -> span
 ?sum: product ((PLUS | MINUS) product)*
 ?product: signed (TIMES signed)*
-?signed: MINUS signed -> minus | PLUS signed -> plus | atom
+?signed: MINUS signed -> minus | PLUS signed -> plus | power
+?power: atom (_POWER signed)?
 ?atom: NUMBER -> number | STRING -> string | TRUE -> true | FALSE -> false
      | NAME -> name | NAME _LPAR items _RPAR -> call | _LPAR choice _RPAR
 %declare IF _THEN _ELSE _IFF _IMPLIES _EXCLUDES _OR _AND NOT _IN _TO COMPARE PLUS MINUS TIMES
+%declare _POWER
 %declare _BETWEEN _XOR NUMBER STRING TRUE FALSE NAME _COMMA _LPAR _RPAR _LSQB _RSQB _LBRACE _RBRACE
 """
 
@@ -50,6 +52,7 @@ _SPELLINGS = {
     ("MINUS", "-"): "- \u2212 \u2013",
     ("TIMES", "*"): "* \u00d7 \u00b7",
     ("TIMES", "/"): "/ \u00f7",
+    ("_POWER", ""): "^ **",
     ("_COMMA", ""): ", ;",
 }
 _ALONE = {"<": "COMPARE", ">": "COMPARE", "+": "PLUS", "//": "TIMES", "%": "TIMES"}

@@ -100,6 +100,8 @@ def _power(expression: Expression) -> int:
             return 1
         case ("max", int(), ("min", int(), _)):  # as the sign in a rounding
             return 0
+        case ("pow", base, int() as exponent):
+            return _power(base) * exponent
         case ("mul", *factors):
             return sum(map(_power, factors))
         case (op, *operands) if op not in (*LEAVES, *_CONDITIONS):

@@ -4,8 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, LEAVES, Expression, apply, terms_of
+from surefoot.model.expression import (
+    CHAINS,
+    COMPARISONS,
+    DIVISIONS,
+    LEAVES,
+    ROUNDED,
+    Expression,
+    apply,
+    terms_of,
+)
 from surefoot.model.language.nodes import Node, bounds
+from surefoot.model.language.powers import outside_domain
 from surefoot.model.masks import run
 from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
@@ -93,6 +103,9 @@ def _normal(expression: Expression) -> tuple[Expression, Expression]:
     if op in DIVISIONS:
         defined.append(made("ne", operands[1], 0))
         operands[1] = made("if", defined[-1], operands[1], 1)
+    if op in ROUNDED:
+        defined.append(negation(normal(outside_domain(op, *operands))))
+        operands = [made("if", made("and", *defined), operand, 1) for operand in operands]
     if op == "not":
         return negation(operands[0]), defined[0]
     if op == "neg":

@@ -19,7 +19,7 @@ from surefoot.coverage.numbers.arithmetic.work import TooHard
 from surefoot.coverage.numbers.planning.demands import ChargeFormula, Demands, condition_of
 from surefoot.coverage.numbers.planning.sums import TRUE, Condition, Splitter, Sum
 from surefoot.model.constraints import Constraint
-from surefoot.model.expression import LEAVES, Expression, mentioned
+from surefoot.model.expression import LEAVES, ROUNDED, Expression, mentioned, terms_of
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
 
@@ -95,7 +95,17 @@ def group(demands: Demands, leaning: Leaning = "sums") -> Grouping:
 
 
 def group_by(demands: Demands, leaning: Leaning) -> Grouping:
+    _decline_rounded_functions(demands)
     return _Grouper(Splitter(demands, leaning)).grouping()
+
+
+def _decline_rounded_functions(demands: Demands) -> None:
+    """The sweeps have no arithmetic for roots, angles and fractional powers."""
+    formulas = [(title, it.condition) for title, it in demands.constraints if isinstance(it, Rule)]
+    formulas += ((it.title, ("add", it.top, it.bottom, it.when)) for it in demands.charges)
+    for title, formula in formulas:
+        if any(term[0] in ROUNDED for term in terms_of(formula)):
+            raise TooHard("it takes a root, a power or an angle of too many numbers", title)
 
 
 class _Grouper:

@@ -1,4 +1,4 @@
-"""Whether an amount can divide by zero."""
+"""Whether an amount can divide by zero, or leave the domain of a function."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -9,6 +9,8 @@ from surefoot.model.language.arrays import Formula
 from surefoot.model.language.machine import find_example
 from surefoot.model.pricing.lines import example
 from surefoot.model.variables import Variable
+
+DIVIDES = "divides by zero"
 
 _WIDE = 64  # values
 _MOST_WIDE = 2  # wide ranges in one divisor, past which no zero is looked for
@@ -39,9 +41,19 @@ def never_zero(
                 found, told = find_example(("and", case, when, *facts.values()), variables), True
         if found is not None:
             where = f" for {example(variables, found)}; rule that out with 'when'" if found else ""
-            raise InputError(f"the amount divides by zero{where}")
+            raise InputError(f"the amount {fault_of(zero)}{where}")
         sure &= told
     return sure
+
+
+def fault_of(zero: Expression) -> str:
+    """What an amount does where this condition holds."""
+    match zero:
+        case ("and", *_, last):
+            return fault_of(last)
+        case ("eq", _, 0):
+            return DIVIDES
+    return "takes a root, a power or an angle that does not exist"
 
 
 def _by_factor(zero: Expression) -> Iterator[Expression]:

@@ -33,7 +33,7 @@ from surefoot.model.product.bill import BillLine
 from surefoot.model.product.expectations import Expectation
 from surefoot.model.readers.common.copies import described
 from surefoot.model.readers.common.declarations import Declarations
-from surefoot.model.readers.common.divisions import never_zero
+from surefoot.model.readers.common.divisions import DIVIDES, fault_of, never_zero
 from surefoot.model.readers.common.guards import ALWAYS, Dates, only_where, periods
 from surefoot.model.readers.common.money import Money, is_money
 from surefoot.model.readers.common.notes import kept, note
@@ -233,10 +233,14 @@ class Draft(Declarations):
                 self.check_divisions(amount.zeros, when, place_of(row))
 
     def check_divisions(self, zeros: Sequence[Expression], when: Expression, place: str) -> None:
-        """Raises InputError if a formula can divide by zero where `when` holds."""
-        told = [when == 0 or never_zero(zero, when, self.names.variables, self._applies) for zero in zeros]
-        if not all(told):
-            note(self.warnings, place, "the amount may divide by zero", "wherever it does, it counts as 0")
+        """Raises InputError if a formula can be without a value where `when` holds."""
+        variables = self.names.variables
+        doubts = [
+            zero for zero in zeros if when != 0 and not never_zero(zero, when, variables, self._applies)
+        ]
+        if doubts:
+            fault = "divide by zero" if fault_of(doubts[0]) == DIVIDES else "leave the domain of a function"
+            note(self.warnings, place, f"the amount may {fault}", "wherever it does, it counts as 0")
 
     def _add_line(self, line: PriceLine, dates: Dates) -> None:
         scope = self.language.scope

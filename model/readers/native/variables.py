@@ -20,8 +20,9 @@ from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of
 from surefoot.model.variables import BY_VALUE, Value, Variable, quote
 
 _TEXTS = ("label", "unit", "group", "description")
+_FLAGS = ("hidden", "required", "public", "firm")
 _SHOWN = ("name", "default", "attributes", *_TEXTS, *BY_VALUE)
-_ASKED = (*_SHOWN, "hidden", "when", "default_from", "required")
+_ASKED = (*_SHOWN, "hidden", "when", "default_from", "required", "firm")
 VARIABLE_KEYS = (*_ASKED, "values", "range", "text", "select", "repeat")
 PART_KEYS = (*_ASKED, "repeat", "variables", "constraints", "outputs", "bill")
 CONTEXT_KEYS = (*_SHOWN, "values", "range", "public")
@@ -142,7 +143,7 @@ def _described(
                 fields["default"] = position_of(default, positions)
     if positions.numerals.slips:
         positions.numerals.report(draft.warnings, walk.place())
-    fields |= {key: True for key in ("hidden", "required", "public") if walk.field(entry, key, bool, False)}
+    fields |= {key: True for key in _FLAGS if walk.field(entry, key, bool, False)}
     if "required" in fields and "hidden" in fields:
         raise InputError("a hidden variable is never asked, so it cannot be required")
     if "required" in fields and select:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from surefoot.model.errors import InputError, unknown
-from surefoot.model.ranges import exact, plain
+from surefoot.model.ranges import decimal_fraction, exact, fraction, plain
 from surefoot.model.readers.common.cells import Positions, flag
 from surefoot.model.variables import Value, quote
 
@@ -72,7 +72,8 @@ class Walk:
         if (item := entry.get(key)) is None:
             return None
         with self.at(key):
-            if (number := exact(item)) is None:
+            number = decimal_fraction(item) if isinstance(item, str) else None
+            if number is None and (number := exact(item)) is None:
                 raise InputError(f"expected a number, found {quote(item)}")
             return plain(number)
 
@@ -112,4 +113,8 @@ def as_value(item: object) -> Value:
 
 
 def position_of(item: object, positions: Positions) -> int:
-    return positions[item] if isinstance(item, Bare) else positions.variable.position(as_value(item))
+    if isinstance(item, Bare):
+        return positions[item]
+    if isinstance(item, str) and positions.variable.is_range and fraction(item) is not None:
+        return positions[item]
+    return positions.variable.position(as_value(item))

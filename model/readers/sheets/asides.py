@@ -17,7 +17,7 @@ _WORD = (
 )
 _TOTAL = re.compile(rf"{_WORD}\b.{{0,30}}", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_WORD}\s*(\(.*\))?:?", re.IGNORECASE)
-_OF_A_QUESTION = ("question", "unit", "help", "when", "hidden", "part", "required")
+_OF_A_QUESTION = ("question", "unit", "help", "when", "hidden", "part", "required", "firm")
 _FOOTNOTE = re.compile(
     r"([*\u2020\u2021\u00b9\u00b2\u00b3]+|\(?\d\)\s|#\s|//)\s*\S+\s+\S.*|(notes?|n\.?b\.?|source|hinweis|stand)\s*:.+"
     r"|((all )?prices|alle preise|subject to|valid (from|until)|last updated|as of|\u00a9)\s.+",

@@ -22,6 +22,7 @@ _OF_ANY_VARIABLE = (
 OPTION_COLUMNS = (
     *_OF_ANY_VARIABLE,
     *("hidden", "when", "select", "part", "repeat", "required", "default from", "text", "character"),
+    "firm",
 )
 CONTEXT_COLUMNS = (*_OF_ANY_VARIABLE, "public")
 RULE_COLUMNS = ("rule", "name", "message", "if", "then", "part", "from", "until")
@@ -52,7 +53,7 @@ _OTHER_WORDS = {
 _SAME = ({"price", "amount"}, {"formula", "value"}, {"quantity", "qty"})  # no guess, outside the options
 # These headings are everyday words. A column in which no cell fits is about something else.
 _FITS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("required", "public", "tax"), is_flag),
+    **dict.fromkeys(("required", "public", "tax", "firm"), is_flag),
     **dict.fromkeys(("from", "until"), lambda text: re.search("[0-9]", text)),
     **dict.fromkeys(
         ("repeat", "text"), lambda text: is_flag(text) or re.fullmatch(r"\D{0,9}\d.{0,12}", text)
@@ -62,6 +63,7 @@ _EXPECTED = {
     "part": "no row of options has a 'repeat'",
     "tax": "'tax' takes yes or no, on a price line such as 19% of subtotal",
     "required": "'required' takes yes or no",
+    "firm": "'firm' takes yes or no",
 }
 _SHARE = re.compile(rf"\+?({NUMERAL}) ?%(?: of (.+))?", re.IGNORECASE | re.DOTALL)
 _PLAIN_PRICE = re.compile(

@@ -13,7 +13,7 @@ from surefoot.model.errors import InputError, at, within
 from surefoot.model.language.scope import Copy
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.product.texts import FreeText
-from surefoot.model.ranges import Range, exact, plain
+from surefoot.model.ranges import Range, decimal_fraction, exact, fraction, plain
 from surefoot.model.readers.common.cells import (
     Positions,
     attribute,
@@ -41,9 +41,9 @@ T = TypeVar("T")
 _MANGLED = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+|\d\d?[-. ]+(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)")
 _OF_VARIABLE = (
     *("question", "hidden", "unit", "group", "help", "when", "select"),
-    *("required", "public", "default from"),
+    *("required", "public", "firm", "default from"),
 )
-_FLAGS = ("hidden", "required", "public")
+_FLAGS = ("hidden", "required", "public", "firm")
 _BY_VALUE = {"label": "labels", "description": "descriptions", "image": "images", "sku": "skus"}
 
 
@@ -161,6 +161,7 @@ class EntryReader:
             hidden=flag(texts.get("hidden", "")),
             required=variable.required or flag(texts.get("required", "")),
             public=flag(texts.get("public", "")),
+            firm=flag(texts.get("firm", "")),
             label=texts.get("question", variable.label),
             group=texts.get("group", ""),
             description=texts.get("help", variable.description),
@@ -282,7 +283,9 @@ class EntryReader:
         if not (text := row[key]):
             return None
         with at(row.place(key)):
-            if (number := self._numerals.read(without_unit(text, unit), scale)) is None:
+            bare = without_unit(text, unit)
+            number = decimal_fraction(bare)
+            if number is None and (number := self._numerals.read(bare, scale)) is None:
                 raise InputError(f"expected a number, found {quote(text)}")
         self._numerals.report(self._warnings, row.place(key))
         return number
@@ -427,7 +430,8 @@ def _column(rows: list[SheetRecord], key: str, read: Callable[[str], T]) -> dict
 
 def _scale_of_range(row: SheetRecord, unit: str) -> Scale:
     """What those numbers of a range that leave no doubt tell of its others."""
-    least, most, step = (meanings(without_unit(row[key], unit)) for key in ("min", "max", "step"))
+    texts = (without_unit(row[key], unit) for key in ("min", "max", "step"))
+    least, most, step = ([part] if (part := fraction(text)) else meanings(text) for text in texts)
     step = step or [Fraction(1)]
     sure = [own[0] for own in (least, most, step) if len(own) == 1]
     whole = bool(sure) and all(number.denominator == 1 for number in sure)

@@ -25,7 +25,7 @@ from surefoot.model.readers.sheets.roles import Tab
 
 _ATTRIBUTE = re.compile(r"(?:attribute\b[\s:.]*|\.)(.+)", re.IGNORECASE)
 # The columns that a rule can take for an attribute, as cpu.weight takes Weight.
-_GIVE_WAY = ("weight", "part", "repeat", "required", "text", "character")
+_GIVE_WAY = ("weight", "part", "repeat", "required", "firm", "text", "character")
 
 _Key = tuple[str, str]
 """A variable's part and name."""
