@@ -1,5 +1,8 @@
 """The `surefoot` command."""
 
+import _thread
+import sys
+import threading
 from importlib import import_module
 from typing import Any
 
@@ -25,6 +28,7 @@ _COMMANDS = {
 }
 # The exit code 1 of these commands is a verdict, and click would give it to Ctrl-C.
 _WITH_VERDICT = ("build", "check", "diff", "verify")
+_REPEAT_SECONDS = 0.01
 
 
 class BadInput(click.ClickException):
@@ -33,6 +37,14 @@ class BadInput(click.ClickException):
 
 class OutOfMemory(click.ClickException):
     exit_code = 4
+
+
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that comes during a `__del__`, as when a solver is freed. It is sent again."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        threading.Timer(_REPEAT_SECONDS, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 class _Commands(click.Group):
@@ -47,6 +59,8 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        if sys.unraisablehook is sys.__unraisablehook__:
+            sys.unraisablehook = _repeat_lost_interrupt
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -55,9 +55,6 @@ class LeasedWork:
             return self._run(self._lease.unit)
         except (Stopped, StoreError, NewerRecord):
             raise
-        except KeyboardInterrupt:  # Ctrl-C reaches a pool's process only through a SAT call
-            self._store.units.release(self._lease)
-            raise Stopped from None
         except Unsatisfiable as error:
             return failure("unsatisfiable", str(error), constraints=error.constraints)
         except FailedTests as error:

@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from pysat.examples.hitman import Hitman
-
 from surefoot.coverage.advising.wide import WideComponents, allowed
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
@@ -19,6 +17,7 @@ from surefoot.coverage.judging.reasons import kept_in_order, minimal, repair_in_
 from surefoot.coverage.judging.verdicts import Completion, Granted, Outlook, Repairs
 from surefoot.coverage.judging.wishes import cheapest_of
 from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.solving.maxsat import HittingSets
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
@@ -55,7 +54,7 @@ class SolverJudge(Judge):
         """A repair must hit every conflict. So take a smallest set that hits the conflicts known so far: it
         is either a repair, or what remains holds a new conflict."""
         fewest = len(others)
-        with Hitman(htype="sorted") as hitman:
+        with HittingSets(self._clock) as hitman:
             drop: list[int] | None = []
             while drop is not None and len(drop) <= fewest:
                 rest = without(others, set(drop))

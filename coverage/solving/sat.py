@@ -1,40 +1,29 @@
-"""An incremental SAT solver that heeds a clock."""
+"""An incremental SAT solver that heeds a clock, and leaves Ctrl-C to Python.
 
-import signal
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+On the main thread PySAT would catch Ctrl-C itself, and jump out of the solver from its handler. If the solver
+is inside `realloc` just then, the heap stays locked and the process hangs for good. So importing this module
+tells PySAT that no thread is the main one, and it installs no handler. Python's own handler runs when a call
+returns, which is soon, since every call is bounded by conflicts.
+"""
 
-import pysolvers  # type: ignore[import-not-found]
-from pysat.solvers import Solver
+from collections.abc import Sequence
+
+from pysat.solvers import MainThread, Solver
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.automaton import Automaton, accepted
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.solving.encoding import Encoding
 
-
-def _resume_interrupt(error: Exception) -> None:
-    """If the error stands for Ctrl-C, hands that to the program's own handler.
-
-    During a call PySAT catches the signal itself, and jumps out of its handler. That leaves its handler in
-    place and the signal blocked, so both are put right first. The solver is of no more use.
-    """
-    if "keyboard interrupt" not in str(error).lower():
-        return
-    signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-    signal.raise_signal(signal.SIGINT)
-    raise KeyboardInterrupt from None  # the handler only took note, but the call cannot go on
+MainThread.check = staticmethod(lambda: False)
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """Around a call of PySAT, so that Ctrl-C in it raises KeyboardInterrupt as it does elsewhere."""
-    try:
-        yield
-    except pysolvers.error as error:
-        _resume_interrupt(error)
-        raise
+def short_call(solver: Solver, assumptions: Sequence[int], clock: Clock) -> bool | None:
+    """Asks one of PySAT's solvers, after a look at the clock. None means that the call was not enough."""
+    clock.check()
+    solver.conf_budget(thresholds.CONFLICTS_PER_CALL)
+    answer: bool | None = solver.solve_limited(assumptions)
+    return answer
 
 
 class Sat:
@@ -59,15 +48,8 @@ class Sat:
 
     def attempt(self, assumptions: Sequence[int], clock: Clock) -> bool | None:
         """One short call. None means that it was not enough."""
-        clock.check()
         self._load()
-        self._solver.conf_budget(thresholds.CONFLICTS_PER_CALL)
-        try:  # as `interruptible`, which would cost as much as a short call
-            answer: bool | None = self._solver.solve_limited(assumptions)
-        except pysolvers.error as error:
-            _resume_interrupt(error)
-            raise
-        return answer
+        return short_call(self._solver, assumptions, clock)
 
     def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
         while (answer := self.attempt(assumptions, clock)) is None:

@@ -183,12 +183,10 @@ def test_a_short_build_does_not_wait_for_a_long_ones_reading(rig, tmp_path):
 
 
 ENDLESS_CALLS = """
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.solving.sat import Sat
 import pathlib, time
 attempt = Sat.attempt
 def endless(self, assumptions, clock):
-    thresholds.CONFLICTS_PER_CALL = 10**9
     self._load()
     pathlib.Path({sign!r}).touch()
     return attempt(self, assumptions, clock)

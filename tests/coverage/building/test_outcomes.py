@@ -146,14 +146,13 @@ def test_an_early_try_that_failed_is_not_repeated(monkeypatch, compiles):
 CTRL_C_IN_SAT = """
 import os, signal, subprocess, sys
 from surefoot.cli.main import main
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.solving.sat import Sat
 
 attempt = Sat.attempt
 def interrupted(self, assumptions, clock):
     if (answer := attempt(self, assumptions, clock)) is not None:
         return answer
-    thresholds.CONFLICTS_PER_CALL = 10**9  # so the next call ends only by the signal
+    Sat.attempt = attempt  # such calls follow each other for hours, so the signal comes during one
     subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])
     return attempt(self, assumptions, clock)
 Sat.attempt = interrupted
