@@ -62,7 +62,10 @@ def parse_problem(
         format, sure = (format, True) if format else detect(content)
         try:
             if format is None:
-                raise InputError(f"the format is not recognised; the formats are {', '.join(FORMATS)}")
+                advice = "of WooCommerce in another language, export all columns"
+                raise InputError(
+                    f"the format is not recognised; the formats are {', '.join(FORMATS)}; {advice}"
+                )
             with nullcontext() if format == "xlsx" else _no_collection():  # openpyxl makes cycles
                 return arranged(_read(format, content, _Picker(product)).payable())
         except InputError as error:

@@ -27,6 +27,8 @@ _WOOCOMMERCE_WORDS = (
     ("variable", "variation(?:, virtual|, downloadable)*"),
     ("simple", "visible", "taxable"),
 )
+# An export of only some columns still starts its rows with the ID and the type, or with the type.
+_WOOCOMMERCE_ROW = r'^(?:"?[0-9]+(?:\.0)?"?[,;\t])?"?(?:simple|variable|variation|grouped|external)"?[,;\t]'
 _OPTIONS = _CELL.format("values?|min")
 
 # The first sign that the text shows names its format.
@@ -115,8 +117,12 @@ def detect(content: bytes) -> tuple[str | None, bool]:
     unquoted = re.sub(r'(?<=[,;\t])"[^"]*(?:"|\Z)', "", head)  # a description may hold any sign
     if not text.startswith(("{", "[", "<")) and not _first(_SIGNS, unquoted) and (shop := _shop(head, text)):
         return shop, True
-    sure = _first(_SIGNS, text)
-    return sure or _first(_WEAK_SIGNS, text), bool(sure)
+    if sure := _first(_SIGNS, text):
+        return sure, True
+    is_export = not re.search(_OPTIONS, head, re.MULTILINE) and re.search(
+        _WOOCOMMERCE_ROW, head.partition("\n")[2], re.MULTILINE
+    )
+    return "woocommerce" if is_export else _first(_WEAK_SIGNS, text), False
 
 
 def _first(signs: tuple[tuple[str, str], ...], text: str) -> str | None:

@@ -71,7 +71,9 @@ def read_records(
 
     A sheet of products has one of the `needed` keys, if there are any.
     """
-    keys = {spelling: key for key, spellings in headings.items() for spelling in spellings.split("|")}
+    keys = {
+        spelling: key for key, spellings in headings.items() for spelling in spellings.split("|") if spelling
+    }
 
     def key_of(heading: str) -> str | None:
         plain = " ".join(heading.casefold().replace("\u2019", "'").split())

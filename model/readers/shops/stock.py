@@ -7,17 +7,19 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from surefoot.model.errors import InputError, at
-from surefoot.model.readers.common.cells import flag
+from surefoot.model.readers.common.cells import flag, folded
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import kept, note
 from surefoot.model.readers.common.packing import unpack
 from surefoot.model.readers.sheets.asides import is_only_total
-from surefoot.model.readers.shops.export import Record, read_records
-from surefoot.model.readers.shops.woocommerce import products_of
+from surefoot.model.readers.sheets.columns import is_remark
+from surefoot.model.readers.sheets.grid import Grid, Sheet
+from surefoot.model.readers.shops.export import Columns, Record, read_records
+from surefoot.model.readers.shops.woocommerce import is_unpublished, products_of
 from surefoot.model.readers.shops.woocommerce_columns import HEADINGS, STOCK_HEADINGS, by_order, types
 from surefoot.model.variables import quote
 
-# Of Shopify's export of products, and of its export of the inventory, which has a row for each location.
+# Of Shopify's export of products, and of its inventory, which has a row or a column for each location.
 _SHOPIFY = {
     "sku": "variant sku|sku",
     "quantity": "variant inventory qty|inventory quantity|available|available (not editable)",
@@ -25,10 +27,13 @@ _SHOPIFY = {
     "tracker": "variant inventory tracker|inventory tracker",
     "policy": "variant inventory policy|continue selling when out of stock",
     "location": "location",
+    "at #": "",  # a location's own column, which has the location's name as its heading
 }
+_DESCRIBES_VARIANT = re.compile(r"handle|title|option ?[0-9] (name|value)|sku|hs code|coo|bin name")
 _NO_STOCK = (
     "this is no stock list; expected a column of SKUs beside WooCommerce's 'In stock?' or 'Stock', or beside "
-    "Shopify's 'Variant Inventory Qty' or 'Available' (with several locations, export Shopify's inventory)"
+    "Shopify's 'Variant Inventory Qty' or 'Available' (with several locations, export Shopify's inventory); "
+    "of WooCommerce in another language, export all columns"
 )
 
 
@@ -64,14 +69,35 @@ def read_stock(content: bytes, *, source: str = "") -> StockList:
 
 def _items(content: bytes) -> tuple[list[_Item], list[str]]:
     warnings: list[str] = []
-    records = read_records(content, _SHOPIFY, "", warnings)
-    if found := _with_stock(records, "quantity", "on hand"):
+    records = read_records(content, _SHOPIFY, "", warnings, _with_locations)
+    if found := _with_stock(records, "quantity", "on hand", "at 1"):
         return list(_of_shopify(found)), warnings
     warnings = []
     records = read_records(content, HEADINGS | STOCK_HEADINGS, "", warnings, by_order)
     if found := _with_stock(records, "available", "quantity"):
         return list(_of_woocommerce(found)), warnings
     raise InputError(_NO_STOCK)
+
+
+def _with_locations(sheet: Sheet, grid: Grid, headed: Columns, warnings: list[str]) -> tuple[Grid, Columns]:
+    """A `Layout`. In Shopify's inventory, each further column of quantities is a location."""
+    headings = list(map(folded, grid.header.cells))
+    is_inventory = "sku" in headings and ("hs code" in headings or "coo" in headings or "handle" in headings)
+    if not is_inventory or headed.keys() != {"sku"} or any("price" in heading for heading in headings):
+        return grid, headed
+
+    def is_location(column: int) -> bool:
+        if (
+            not headings[column]
+            or is_remark(headings[column])
+            or _DESCRIBES_VARIANT.fullmatch(headings[column])
+        ):
+            return False
+        cells = (folded(text) for row in grid.body() for text in row.cells[column : column + 1])
+        return any(re.fullmatch(r"'?-?[0-9][0-9.,]*|not stocked", text) for text in cells)
+
+    locations = filter(is_location, range(len(headings)))
+    return grid, headed | {f"at {number}": column for number, column in enumerate(locations, 1)}
 
 
 def _with_stock(records: list[Record], *keys: str) -> list[Record]:
@@ -101,15 +127,18 @@ def _of_shopify(records: list[Record]) -> Iterator[_Item]:
     variants = []
     for record in records:
         record.grid.check_headed(record.row)
-        key = "quantity" if "quantity" in record.columns else "on hand"
-        if record["sku"] or record[key]:  # not a picture
-            variants.append((record, key))
-            quantities[record["sku"]] += _quantity(record, key)
-    for record, key in variants:
-        tracked = bool(record["tracker"] if "tracker" in record.columns else record[key])
+        keys = [f"at {number}" for number in record.numbers("at #")]
+        keys = keys or ["quantity" if "quantity" in record.columns else "on hand"]
+        is_counted = any(record[key] for key in keys)
+        if record["sku"] or is_counted:  # not a picture
+            own = sum(_quantity(record, key) for key in keys)
+            variants.append((record, is_counted, own))
+            quantities[record["sku"]] += own
+    for record, is_counted, own in variants:
+        tracked = bool(record["tracker"]) if "tracker" in record.columns else is_counted
         oversold = record["policy"].casefold() in ("continue", "true")
         at_locations = "location" in record.columns and record["sku"]
-        quantity = quantities[record["sku"]] if at_locations else _quantity(record, key)
+        quantity = quantities[record["sku"]] if at_locations else own
         yield _Item(str(record["sku"]), not tracked or oversold or quantity > 0, record)
 
 
@@ -128,7 +157,12 @@ def _of_woocommerce(records: list[Record]) -> Iterator[_Item]:
 
 
 def _in_stock(record: Record, parent: Record | None) -> bool:
-    """The shop's own word for it, else the quantity, else the parent's. A backorder can be bought."""
+    """The shop's own word for it, else the quantity, else the parent's. A backorder can be bought.
+
+    What is not published cannot be bought, whatever its stock.
+    """
+    if is_unpublished(record) or (parent and is_unpublished(parent)):
+        return False
     if status := record.whole("available").casefold():
         with at(record.place("available")):
             return status in ("backorder", "onbackorder", "instock") or (

@@ -11,7 +11,7 @@ from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.shops.export import Pick, Record, check_columns, read_records
 from surefoot.model.readers.shops.variants import Variant, product_problem, sole_option
 from surefoot.model.readers.shops.woocommerce_attributes import Attributes, entries, shown
-from surefoot.model.readers.shops.woocommerce_columns import HEADINGS, by_order, is_variation, types
+from surefoot.model.readers.shops.woocommerce_columns import HEADINGS, is_variation, of_products, types
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Product:
 
 def read_woocommerce(content: bytes, pick: Pick) -> Problem:
     warnings: list[str] = []
-    records = read_records(content, HEADINGS, "type|title", warnings, by_order)
+    records = read_records(content, HEADINGS, "type|title", warnings, of_products)
     products = products_of(records)
     product = products[pick([product.names for product in products])]
     parent, title = product.record, product.title
@@ -110,10 +110,15 @@ def _check_parent(product: Product, warnings: list[str]) -> None:
         guessed(warnings, first.place("parent"), f"the parent {key!r}", "the product with that ID", advice)
 
 
+def is_unpublished(record: Record) -> bool:
+    """Whether a product or a variation is private, a draft or pending."""
+    return record.whole("published").lower() in ("0", "-1", "2", "false")
+
+
 def _on_sale(variations: list[Record], warnings: list[str]) -> list[Record]:
     """Those that the shop offers, in the order in which it looks for a match. A draft's all count."""
     faults: dict[str, Callable[[Record], bool]] = {
-        "is not published": lambda record: record.whole("published").lower() in ("0", "-1", "2", "false"),
+        "is not published": is_unpublished,
         "has no price": lambda record: not record["price"],
     }
     for fault, lacks in faults.items():

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from surefoot.model.errors import InputError
-from surefoot.model.readers.common.notes import guessed
+from surefoot.model.readers.common.notes import guessed, note
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.shops.export import Columns, whole
 
@@ -92,6 +92,19 @@ def by_order(sheet: Sheet, grid: Grid, headed: Columns, warnings: list[str]) -> 
         columns["id"] = cells.type - 1
     taken = set(headed.values())
     return grid, {key: column for key, column in columns.items() if column not in taken} | headed
+
+
+def of_products(sheet: Sheet, grid: Grid, headed: Columns, warnings: list[str]) -> tuple[Grid, Columns]:
+    """A `Layout` like `by_order`, which says what to do if the types or the prices cannot be found."""
+    grid, columns = by_order(sheet, grid, headed, warnings)
+    place = grid.place(grid.header)
+    if columns.keys().isdisjoint(("type", "title")) and _above_the_types(sheet):
+        raise InputError(f"the headings of this WooCommerce export are not known; {_ADVICE}", place)
+    if "type" in columns and columns.keys().isdisjoint(("price", "sale")):
+        unknown = (n for n in range(len(grid.header.cells)) if n not in columns.values())
+        if any(re.fullmatch(_PRICE, text) for n in unknown for text in _filled(grid.rows, n)):
+            note(warnings, place, "no heading of this WooCommerce export is known as the price", _ADVICE)
+    return grid, columns
 
 
 def _above_the_types(sheet: Sheet) -> Grid | None:
