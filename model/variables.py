@@ -13,7 +13,7 @@ from surefoot.model.limits import MAX_DOMAIN
 from surefoot.model.masks import bits as bits
 from surefoot.model.masks import lowest as lowest
 from surefoot.model.masks import run, runs
-from surefoot.model.product.texts import FreeText
+from surefoot.model.product.texts import FreeText, is_blank
 from surefoot.model.ranges import Range, exact, fraction, plain
 
 Value = str | int | bool | float | None
@@ -242,9 +242,12 @@ class Variable:
             if not isinstance(value, str):
                 raise InputError(f"variable {self.name!r} takes text, found {quote(value)}")
             try:
-                return self.text.length(value) - self.text.least
+                length = self.text.length(value)
             except InputError as error:
                 raise InputError(f"the text for {self.name!r} {error.cause}") from None
+            if length and (self.text.least or self.required) and is_blank(value):
+                raise InputError(f"the text for {self.name!r} is blank, and needs a visible character")
+            return length - self.text.least
         found = self.find(value)
         if found is None:
             raise self._unknown(value)

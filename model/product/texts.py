@@ -3,14 +3,18 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 
 from surefoot.model.errors import InputError
 from surefoot.model.limits import MAX_TEXT
+from surefoot.model.masks import runs
 
 _ITEM = re.compile(r"(\\[dws])|\\?(.)(?:-\\?(.))?", re.DOTALL)
 _UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")  # control characters, halves of a character, and line ends
 _TURNS_DIRECTION = re.compile("[\u202a-\u202e\u2066-\u2069]")
+_JOINERS = "\u200c\u200d"  # they stand within words of Persian and of the Indic scripts
+_FILLERS = "\u115f\u1160\u2800\u3164\uffa0"  # letters and signs that show nothing
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,17 @@ class FreeText:
             if last and last < first:
                 raise InputError(f"the characters {first}-{last} run backwards; put a plain - last")
             items.append(kind or "-".join(map(_escaped, first + last)))
-        return f"[{''.join(items)}]" if items else ""
+        if "\\w" not in items:
+            return f"[{''.join(items)}]" if items else ""
+        others = "".join(item for item in items if item != "\\w")
+        return f"(?:[^\\W_]|[{others}{_marks()}{_JOINERS}])"
 
     def length(self, text: str) -> int:
-        """A letter with its accent is one character. Raises InputError for a text that is not allowed."""
-        text = unicodedata.normalize("NFC", text)
+        """A letter with its accent is one character, and so is CRLF.
+
+        Raises InputError for a text that is not allowed.
+        """
+        text = unicodedata.normalize("NFC", text).replace("\r\n", "\n")
         if len(text) > self.most:
             raise InputError(f"has {len(text):,} characters, and may have at most {self.most:,}")
         if len(text) < self.least:
@@ -56,6 +66,20 @@ class FreeText:
             if hidden and character not in self.characters:
                 raise InputError(f"has the character {character!r}, which cannot be printed")
         return len(text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether a text has nothing but spaces, line ends, lone accents and invisible characters."""
+    kinds = (unicodedata.category(character) for character in text if character not in _FILLERS)
+    return all(kind[0] in "ZM" or kind in ("Cc", "Cf") for kind in kinds)
+
+
+@cache
+def _marks() -> str:
+    """The vowel marks and accents of all scripts, as runs within a class of a regular expression."""
+    codes = chain(range(0x20000), range(0xE0100, 0xE01F0))  # Unicode has no marks elsewhere
+    mask = sum(1 << code for code in codes if unicodedata.category(chr(code)) in ("Mn", "Mc"))
+    return "".join(f"{chr(start)}-{chr(stop - 1)}" for start, stop in runs(mask))
 
 
 def _escaped(character: str) -> str:
