@@ -1,6 +1,6 @@
 """The door of the rule language: texts to expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from lark import Token, Tree
@@ -19,6 +19,8 @@ from surefoot.model.problem import Names
 from surefoot.model.variables import Value, spell
 
 _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are written out
+_ARITHMETIC = ("sum", "product", "minus", "plus", "power", "call", "items")
+_OF_SEVERAL = ("sum", "count", "all", "any", "min", "max")
 
 
 class AmountFormula(NamedTuple):
@@ -33,6 +35,15 @@ def only_for_prices(name: str) -> InputError:
         f"to limit it, write a rule such as {name} <= 5" if name != "subtotal" else "no constraint reads it"
     )
     return InputError(f"{name!r} is worked out, so only a table of prices can have it as a column; {advice}")
+
+
+def _operand_names(tree: Tree[Token]) -> Iterator[Tree[Token]]:
+    """The names in plain arithmetic. A condition, a sum over copies, `min` and `max` can do without one."""
+    if tree.data == "name":
+        yield tree
+    elif tree.data in _ARITHMETIC and str(tree.children[0]).lower() not in _OF_SEVERAL:
+        for child in tree.children:
+            yield from _operand_names(child) if isinstance(child, Tree) else ()
 
 
 class Language:
@@ -79,6 +90,14 @@ class Language:
         if not it.attribute:
             return ("value", it.index)
         return ("entry", it.index, tuple("" if entry is None else spell(entry) for entry in it.entries))
+
+    def gap_is_filled(self, text: str) -> list[Expression]:
+        """The conditions under which such a gap has a value: what it names applies, and it is defined."""
+        checker, tree = self._parsed(f"`{text}`" if self.knows(text) else text, [], True)
+        checker.term(tree, 0)
+        zeros = list(map(self._settled, checker.zeros))
+        gone = checker.gone(*(checker.term(name, 0) for name in _operand_names(tree)))
+        return [("not", fault) for fault in (*gone, *zeros)]
 
     def knows(self, name: str) -> bool:
         return self._lookup().knows(name, loosely=True)

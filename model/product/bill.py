@@ -36,20 +36,30 @@ class BillItem(NamedTuple):
 def bill_of(
     lines: Sequence[BillLine], variables: Sequence[Variable], assignment: Assignment, texts: Mapping[int, str]
 ) -> list[BillItem]:
-    """Equal SKUs are added up under the first label, and one of which there is none is left out."""
+    """Lines with the same SKU and label are added up, and an item of which there is none is left out.
+
+    A line without a label, or one that takes some away, counts towards the SKU's first label.
+    """
 
     def filled(template: Template) -> str:
         return "".join(_piece(piece, variables, assignment, texts) for piece in template)
 
-    quantities, labels = dict[str, Fraction](), dict[str, str]()
+    counted, labels = list[tuple[str, str, Fraction]](), dict[str, dict[str, None]]()
     for line in lines:
         if quantity := quotient(line.top, line.bottom, line.when, variables, assignment):
-            sku = filled(line.sku)
-            quantities[sku] = quantities.get(sku, 0) + quantity
-            labels[sku] = labels.get(sku) or filled(line.label)
+            sku, label = filled(line.sku), filled(line.label)
+            counted.append((sku, label, quantity))
+    for sku, label, quantity in sorted(counted, key=lambda entry: entry[2] < 0):
+        if label and (quantity > 0 or sku not in labels):
+            labels.setdefault(sku, {})[label] = None
+    quantities = dict[tuple[str, str], Fraction]()
+    for sku, label, quantity in counted:
+        known = labels.get(sku, {})
+        item = sku, label if label in known else next(iter(known), "")
+        quantities[item] = quantities.get(item, 0) + quantity
     return [
-        BillItem(sku, plain(rounded(quantity, _DECIMALS)), labels[sku])
-        for sku, quantity in quantities.items()
+        BillItem(sku, plain(rounded(quantity, _DECIMALS)), label)
+        for (sku, label), quantity in quantities.items()
         if quantity
     ]
 

@@ -24,14 +24,20 @@ _MOST_CONTEXTS = 1_000_000  # that an exchange tells apart
 
 
 def add_bill_line(draft: Draft, sku: str, quantity: str, label: str, when: str, place: str) -> None:
-    """Each is text. `quantity` is a formula, and all but the SKU may be empty."""
+    """Each is text. `quantity` is a formula, and all but the SKU may be empty.
+
+    The line counts only where each gap of its SKU can be filled.
+    """
     if not sku.strip():
         raise InputError("a line of the bill needs a SKU")
     language = draft.language
     with draft.slips(place) as slips:
         pieces, shown = _template(draft, sku, slips), _template(draft, label, slips)
         (top, bottom), zeros = language.amount(quantity or "1", slips)
-        holds = language.scope.when(language.condition(when, slips) if when else 1, top, bottom)
+        wanted = language.condition(when, slips) if when else 1
+        gaps = (found[1].strip() for found in _GAP.finditer(sku) if found[1])
+        filled = [condition for gap in gaps for condition in language.gap_is_filled(gap)]
+        holds = language.scope.when(("and", wanted, *filled) if filled else wanted, top, bottom)
     if holds != 0:
         draft.check_divisions(zeros, holds, place)
         draft.bill.append(BillLine(pieces, top, bottom, holds, shown))
