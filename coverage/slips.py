@@ -1,6 +1,6 @@
-"""Likely slips in a model's prices. `model/lint.py` suspects them, and a judge confirms them."""
+"""Likely slips in a model's prices. The model suspects them, and a judge confirms them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,25 +12,45 @@ from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.numbers.judge import NumbersJudge
-from surefoot.model.lint import may_be_negative, negative_total, tier_gaps
+from surefoot.model.lint import may_be_negative, negative_total
+from surefoot.model.pricing.gaps import Gap, main_price_gaps, table_gaps
 from surefoot.model.problem import Problem
 
 
 def price_slips(problem: Problem, clock: Clock) -> Iterator[str]:
-    """A warning for each gap between tiers, and for a total below 0. What is too hard to tell is left out."""
-    gaps, negative = list(tier_gaps(problem)), may_be_negative(problem)
+    """A warning for each gap in a table, and for a total below 0."""
+    gaps, negative = list(table_gaps(problem)), may_be_negative(problem)
     if not gaps and not negative:
         return
-    guard = compile_guard(replace(problem, constraints=()))  # the judge needs only its levels
-    portfolio = Portfolio(problem, guard, 0, 1, computed=True)
-    judge = NumbersJudge(portfolio, clock=clock)
+    judge = _judge(problem, clock)
+    yield from _confirmed(gaps, judge)
     with suppress(TooMuchWork, OutOfTime):
-        for gap in gaps:
-            outside = tuple((guard.rank[i], problem.variables[i].full & ~mask) for i, mask in gap.cube)
-            if judge.fits((), Bounds(joined(outside))):
-                yield gap.warning
         if negative:
-            yield from _below_zero(TailJudge(judge, Tail(portfolio)))
+            yield from _below_zero(TailJudge(judge, Tail(judge.portfolio)))
+
+
+def unpriced_products(problem: Problem, clock: Clock) -> Iterator[str]:
+    """A warning for each configuration that lacks its main price, since it falls outside that table."""
+    if gaps := list(main_price_gaps(problem)):
+        yield from _confirmed(gaps, _judge(problem, clock))
+
+
+def _judge(problem: Problem, clock: Clock) -> Judge:
+    guard = compile_guard(replace(problem, constraints=()))  # the judge needs only its levels
+    return NumbersJudge(Portfolio(problem, guard, 0, 1, computed=True), clock=clock)
+
+
+def _confirmed(gaps: Sequence[Gap], judge: Judge) -> Iterator[str]:
+    """The warnings of the gaps in which a solution lies, or may lie."""
+    problem, rank = judge.portfolio.problem, judge.portfolio.guard.rank
+    for gap in gaps:
+        outside = tuple((rank[i], problem.variables[i].full & ~mask) for i, mask in gap.cube)
+        try:
+            if judge.fits((), Bounds(joined(outside), gap.ceiling)):
+                yield gap.warning
+        except (TooMuchWork, OutOfTime):
+            if gap.ceiling is None and gap.warning not in problem.warnings:
+                yield f"{gap.warning} (the rules may forbid these values, which was too hard to tell)"
 
 
 def _below_zero(judge: Judge) -> Iterator[str]:

@@ -111,15 +111,16 @@ class _Columns:
             raise InputError(f"no heading names a variable{hint}", grid.place(grid.header))
         for column in others:
             unused(warnings, grid.place(grid.header, column), f"the column {header[column]!r}")
-        return {
-            column: self._reader(meaning, numerals)
-            for meaning, column in sorted(found.items(), key=lambda p: p[1])
-        }
+        readers = {}
+        for meaning, column in sorted(found.items(), key=lambda p: p[1]):
+            with grid.at(grid.header, column):
+                readers[column] = self._reader(meaning, numerals, header[column])
+        return readers
 
-    def _reader(self, meaning: int | ValueList, numerals: Numerals) -> _Reader:
+    def _reader(self, meaning: int | ValueList, numerals: Numerals, heading: str) -> _Reader:
         variables = self._problem.variables
         if isinstance(meaning, int):
-            positions = Positions(variables[meaning], numerals)
+            positions = Positions(variables[meaning], numerals, heading)
             conditional = variables[meaning].absent is not None
 
             def read_one(text: str) -> list[tuple[int, int]]:

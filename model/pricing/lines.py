@@ -208,12 +208,16 @@ class _Quotient:
 
 @dataclass(frozen=True, kw_only=True)
 class TableLine(PriceLine):
-    """Costs the entry of `prices` for the row that matches, or nothing. Each cell of a row is a mask."""
+    """Costs the entry of `prices` for the row that matches, or nothing. Each cell of a row is a mask.
+
+    If it is known to hold only `surcharges`, no gap in it is a slip.
+    """
 
     kind = "table"
     columns: tuple[int, ...]
     rows: tuple[tuple[int, ...], ...]
     prices: tuple[float, ...]
+    surcharges: bool = False
 
     @cached_property
     def scope(self) -> tuple[int, ...]:

@@ -24,7 +24,8 @@ class Calendar:
 
 def read_date(text: object) -> date:
     if not isinstance(text, str) or not re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        raise InputError(f"expected a date such as 2031-01-31, found {quote(text)}")
+        hint = "; dates count in whole days, with no time" if re.search("[0-9]:[0-9]", str(text)) else ""
+        raise InputError(f"expected a date such as 2031-01-31, found {quote(text)}{hint}")
     try:
         return date.fromisoformat(text)
     except ValueError:

@@ -9,9 +9,10 @@ from functools import cached_property
 
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Names
-from surefoot.model.ranges import exact, plain
+from surefoot.model.ranges import exact, fraction, plain
 from surefoot.model.readers.common.intervals import Interval, interval
 from surefoot.model.readers.common.numerals import DOUBTFUL, Numerals, Scale, meanings, with_points
+from surefoot.model.readers.common.units import factor, headed_unit, stated, unit_called, unit_of
 from surefoot.model.variables import Value, Variable, quote, spell
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -58,13 +59,17 @@ def typed(texts: Sequence[str]) -> list[Value]:
 class Positions(dict[str, int]):
     """The position of the value that a text names: by its exact spelling, a loose one, or its label.
 
-    `numerals` reads the numbers of the sheet that the texts are from, and gathers the guesses.
+    `numerals` reads the numbers of the sheet that the texts are from, and gathers the guesses. Numbers are
+    converted from the unit that follows them, or else from the one that their `heading` names.
     """
 
-    def __init__(self, variable: Variable, numerals: Numerals | None = None) -> None:
+    def __init__(self, variable: Variable, numerals: Numerals | None = None, heading: str = "") -> None:
         self.variable, self.numerals = variable, numerals or with_points()
+        self._unit = unit_of(variable)
+        self._headed = headed_unit(heading, variable)
+        self._factor = factor(self._headed, self._unit)
         self._listed = () if variable.is_range else variable.values[: variable.absent]
-        for position, value in enumerate(self._listed):
+        for position, value in enumerate(self._listed if self._factor == 1 else ()):
             if spell(value) not in self or isinstance(value, str):
                 self[spell(value)] = position
 
@@ -87,11 +92,30 @@ class Positions(dict[str, int]):
     def _scale(self) -> Scale:
         return Scale.of(self.variable)
 
+    @cached_property
+    def _has_unit(self) -> bool:
+        return bool(self._headed or unit_called(self._unit)) and self.variable.is_numeric
+
+    def _converted(self, text: str) -> tuple[str, Fraction]:
+        """A text without its unit, and what turns its numbers into the variable's unit."""
+        bare, own = stated(text) if self._has_unit else (text, None)
+        if own is None or (not self._unit and own != self._headed):
+            return text, self._factor
+        return bare, factor(own, self._unit)
+
+    def _in_own_unit(self, text: str) -> Fraction | None:
+        """The number that a text in another unit stands for. None for any other text."""
+        bare, scale = self._converted(text)
+        if scale == 1:
+            return None
+        number = fraction(bare) or self.numerals.read(bare, Scale.of(self.variable, scale))
+        return None if number is None else number * scale
+
     def _number(self, text: str) -> Fraction | None:
         """The number that a text is, with or without the unit."""
         if not self.variable.is_numeric:
             return None
-        bare = without_unit(text, self.variable.unit)
+        bare = without_unit(self._converted(text)[0], self.variable.unit)
         values = [number for number in meanings(bare) if self.variable.find(number) is not None]
         if not values:
             return next((n for n in meanings(bare) if self._scale.fits(n)), None)
@@ -100,13 +124,18 @@ class Positions(dict[str, int]):
     def interval(self, text: str) -> Interval | None:
         if not self.variable.is_numeric:
             return None
-        return interval(text, self.variable.unit, lambda end: self.numerals.read(end, self._scale))
+        bare, by = self._converted(text)
+        scale = self._scale if by == 1 else Scale.of(self.variable, by)
+        found = interval(bare, self.variable.unit, lambda end: self.numerals.read(end, scale))
+        return found and found.times(by)
 
     def find(self, text: str) -> int | None:
-        """Raises InputError only for a number that may be either of two values."""
+        """Raises InputError only for a number that may be either of two values, or has an unfit unit."""
         if self.variable.text:
             return None  # so that `position_of_text` checks it, and takes its length
         if text not in self:
+            if (converted := self._in_own_unit(text)) is not None:
+                return self.variable.find(converted)
             close = self._loose.get(_loosely(text), ())
             if len(close) == 1:
                 found: int | None = close[0]
@@ -122,6 +151,8 @@ class Positions(dict[str, int]):
     def __missing__(self, text: str) -> int:
         if (found := self.find(text)) is not None:
             return found
+        if not self.variable.text and (converted := self._in_own_unit(text)) is not None:
+            return self.variable.position(plain(converted))
         if DOUBTFUL.search(text) and not self.variable.text and (number := self._number(text)) is not None:
             return self.variable.position(plain(number))
         return self.variable.position_of_text(str(text))

@@ -26,6 +26,7 @@ from surefoot.model.language import ratios
 from surefoot.model.language.meaning import AmountFormula
 from surefoot.model.language.scope import both
 from surefoot.model.limits import MAX_NESTING
+from surefoot.model.pricing.gaps import sure_gaps
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine, matching_amount
 from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
@@ -37,7 +38,7 @@ from surefoot.model.readers.common.divisions import DIVIDES, fault_of, never_zer
 from surefoot.model.readers.common.guards import ALWAYS, Dates, only_where, periods
 from surefoot.model.readers.common.money import Money, is_money
 from surefoot.model.readers.common.notes import kept, note
-from surefoot.model.readers.common.tiers import Tiers, check_overlaps, first_gap
+from surefoot.model.readers.common.tiers import Tiers, above_the_tiers, check_overlaps, first_gap
 from surefoot.model.rule import Rule
 from surefoot.model.table import Row, Table
 
@@ -69,10 +70,9 @@ class Draft(Declarations):
             for number, dates in self._dated_lines.items():
                 guard = ((calendar.variable, dates.mask(calendar)),)
                 lines[number] = replace(lines[number], when=both(guard, lines[number].when))
-        return Problem(
+        problem = Problem(
             tuple(variables),
             tuple(constraints),
-            warnings=kept(self.warnings),
             lists=tuple(self.names.lists.values()),
             currency=self.money.currency,
             sku_tables=tuple(self.sku_tables),
@@ -85,6 +85,7 @@ class Draft(Declarations):
             time_zone=self.time_zone,
             tests=tuple(self.tests),
         ).with_lines(lines)
+        return replace(problem, warnings=kept([*self.warnings, *sure_gaps(problem)]))
 
     # Constraints
 
@@ -210,6 +211,9 @@ class Draft(Declarations):
         if gap := first_gap(line, tiers, variables, self.money.currency):
             cause = f"no row matches {gap}, so the line costs nothing there"
             note(self.warnings, place_of(0), cause, "write tiers that meet, such as 'up to 5' and 'over 5'")
+        elif gap := above_the_tiers(line, tiers, variables):
+            cause = f"no row matches {gap}, so the line costs nothing there"
+            note(self.warnings, place_of(0), cause, "leave the last tier open, or add a row with 0")
         tests: list[Expression] = [
             ("and", line.matches(row, variables), *(own.matches(row) for own in tiers))
             for row in range(len(line.rows))

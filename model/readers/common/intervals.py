@@ -36,6 +36,11 @@ class Interval(NamedTuple):
             raise InputError(f"the interval starts at {plain(self.least)}, which is above its end")
         return self
 
+    def times(self, factor: Fraction) -> "Interval":
+        """The same interval in another unit."""
+        least, most = (None if end is None else end * factor for end in (self.least, self.most))
+        return Interval(least, most, tuple(end * factor for end in self.without))
+
     def mask(self, variable: Variable) -> int:
         self.checked()
         return variable.between(self.least, self.most) & ~sum(variable.between(n, n) for n in self.without)

@@ -19,8 +19,10 @@ from math import ceil
 from operator import and_, or_
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import SUBTOTAL, Expression
+from surefoot.model.expression import SUBTOTAL, Expression, reads
+from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import alike, common_factor, constant
+from surefoot.model.language.rounded import fraction_ends
 from surefoot.model.language.terms import Derived
 from surefoot.model.masks import run, runs
 from surefoot.model.pricing.currencies import places
@@ -29,6 +31,7 @@ from surefoot.model.ranges import plain
 from surefoot.model.readers.common.cells import without_unit
 from surefoot.model.readers.common.intervals import Interval, interval
 from surefoot.model.readers.common.numerals import Numerals, Scale
+from surefoot.model.readers.common.units import Unit, factor, stated, unit_called
 from surefoot.model.variables import Variable, quote
 
 Cell = tuple[Interval, ...]
@@ -38,14 +41,16 @@ ANY: Cell = (Interval(None, None),)
 _MOST_ROWS = 300  # of a table in which gaps are looked for
 
 
-def text_interval(text: str, unit: str, numerals: Numerals) -> Interval:
-    """From a number or an interval, as people write them."""
+def text_interval(text: str, unit: str, numerals: Numerals, headed: Unit | None = None) -> Interval:
+    """From a number or an interval, as people write them. `headed` is the unit that the heading names."""
+    text, own = stated(text) if unit_called(unit) or headed else (text, None)
+    scale = factor(own or headed, unit)
     found = interval(text, unit, lambda end: numerals.read(end, Scale()))
     if found is not None:
-        return found.checked()
+        return found.checked().times(scale)
     if (number := numerals.read(without_unit(text, unit), Scale())) is None:
         raise no_interval(text)
-    return Interval(number, number)
+    return Interval(number, number).times(scale)
 
 
 def no_interval(item: object) -> InputError:
@@ -116,6 +121,17 @@ class Tiers:
                     continue
             yield f"= {plain(low)}" if low == high else f"between {plain(low)} and {plain(high)}"
 
+    def last_end(self, rows: Sequence[int], variables: Sequence[Variable]) -> Fraction | None:
+        """Where the cells of some rows end, if the number may go on beyond that."""
+        ends = [found.most for row in rows for found in self.cells[row]]
+        if None in ends:
+            return None
+        last = max(end for end in ends if end is not None)
+        if reads(("add", *self.value.number), SUBTOTAL):
+            return last
+        top, bottom = (Formula(side, variables) for side in self.value.number)
+        return last if fraction_ends((top.low, top.high), (bottom.low, bottom.high))[1] > last else None
+
     def step(self, variables: Sequence[Variable], currency: str) -> Fraction:
         """A number of which all its values are multiples, or 0 if none is known."""
         top, bottom = self.value.number
@@ -140,14 +156,30 @@ def check_overlaps(
 
 def first_gap(line: TableLine, tiers: Sequence[Tiers], variables: Sequence[Variable], currency: str) -> str:
     """Numbers that match no row, between two rows that agree in the other columns, if there are any."""
+    for own, rows in _ladders(line, tiers, len(variables)):
+        if gap := next(own.gaps(rows, own.step(variables, currency)), ""):
+            return f"{own.name} {gap}"
+    return ""
+
+
+def above_the_tiers(line: TableLine, tiers: Sequence[Tiers], variables: Sequence[Variable]) -> str:
+    """Numbers above the last of several tiers, if there are any. Shrinking amounts may end in 0."""
+    for own, rows in _ladders(line, tiers, len(variables)):
+        rising = sorted(rows, key=own.masks.__getitem__)
+        shrinks = bool(line.prices) and abs(line.prices[rising[-1]]) < abs(line.prices[rising[0]])
+        if len(rows) > 1 and not shrinks and (last := own.last_end(rows, variables)) is not None:
+            return f"{own.name} above {plain(last)}"
+    return ""
+
+
+def _ladders(line: TableLine, tiers: Sequence[Tiers], first_index: int) -> Iterator[tuple[Tiers, list[int]]]:
+    """Each column of tiers, with each set of rows that agree in the other columns."""
     if len(line.rows) > _MOST_ROWS:
-        return ""
-    rows = _widened(line, tiers, len(variables)).rows
+        return
+    rows = _widened(line, tiers, first_index).rows
     for column, own in enumerate(tiers, len(line.columns)):
-        step = own.step(variables, currency)
         others = [row[:column] + row[column + 1 :] for row in rows]
         for cells in dict.fromkeys(others):
             agreeing = [row for row, theirs in enumerate(others) if all(map(and_, cells, theirs))]
-            if gap := next(own.gaps(agreeing, step), ""):
-                return f"{own.name} {gap}"
-    return ""
+            if agreeing:
+                yield own, agreeing

@@ -208,6 +208,9 @@ class SheetRecord:
     def place(self, key: str = "") -> str:
         return self.grid.place(self.row, self.columns.get(key))
 
+    def heading(self, key: str) -> str:
+        return self.grid.cell(self.grid.header, self.columns.get(key))
+
     def formula(self, key: str, draft: Draft) -> str:
         return as_formula(self[key], draft, self.place(key))
 

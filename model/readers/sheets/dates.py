@@ -5,11 +5,17 @@ from datetime import date
 
 from surefoot.model.errors import InputError, at
 from surefoot.model.readers.common.guards import Dates
+from surefoot.model.readers.common.notes import unused
 from surefoot.model.readers.sheets.grid import Day, Grid, Row
 from surefoot.model.variables import quote
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.0+)?)?(?: ?[ap]m)?z?)?"
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?:\.0+)?(?: ?[ap]m)?", re.IGNORECASE)
+_WHOLE_DAY = {  # the times that say no more than the day does
+    "from": re.compile(r"0?0:00(:00)?(\.0+)?|12:00(:00)? ?am", re.IGNORECASE),
+    "until": re.compile(r"(0?0|24):00(:00)?(\.0+)?|23:59.*|12:00(:00)? ?am|11:59.*pm", re.IGNORECASE),
+}
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 _SHAPES = [
     re.compile(shape + _TIME, re.IGNORECASE | re.ASCII)
@@ -38,11 +44,22 @@ def read_day(grid: Grid, row: Row, column: int | None) -> date | None:
             raise InputError(f"there is no day {text}") from None
 
 
-def read_dates(grid: Grid, row: Row, columns: dict[str, int]) -> Dates:
+def read_dates(grid: Grid, row: Row, columns: dict[str, int], warnings: list[str]) -> Dates:
     """From the columns `from` and `until`."""
     days = [read_day(grid, row, columns.get(key)) for key in ("from", "until")]
+    for (key, whole_day), day in zip(_WHOLE_DAY.items(), days, strict=True):
+        if day and (hour := _hour(row.cells[columns[key]])) and not whole_day.fullmatch(hour):
+            advice = f"dates count in whole days, so the row holds for all of {day}"
+            unused(warnings, grid.place(row, columns[key]), f"the time {hour}", advice)
     with at(grid.place(row, columns.get("from"))):
         return Dates.of(*(day.isoformat() if day else None for day in days))
+
+
+def _hour(cell: str) -> str:
+    """The time of day that stands beside a date, if any."""
+    if isinstance(cell, Day):
+        return cell.hour.isoformat("minutes")
+    return found[0] if (found := _CLOCK.search(" ".join(cell.split()))) else ""
 
 
 def _numbers(text: str, grid: Grid) -> tuple[int, int, int]:

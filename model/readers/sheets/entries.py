@@ -30,6 +30,7 @@ from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Scale, any_meaning, meanings
+from surefoot.model.readers.common.units import check_unconverted, unit_in, unit_of
 from surefoot.model.readers.sheets.columns import SheetRecord, share
 from surefoot.model.readers.sheets.grid import Grid
 from surefoot.model.readers.sheets.tables import add_named
@@ -156,6 +157,7 @@ class EntryReader:
             with at(row.place("select")):
                 select = _select(row["select"])
         variable = self._variable(name, rows, texts.get("unit", ""))
+        _check_units(variable, rows[0])
         variable = replace(
             variable,
             hidden=flag(texts.get("hidden", "")),
@@ -412,6 +414,16 @@ def _check(entry: Entry) -> None:
     for key, faulty, cause in faults:
         if faulty:
             raise InputError(cause, entry.said[key].place(key))
+
+
+def _check_units(variable: Variable, row: SheetRecord) -> None:
+    """These columns are shared by variables of many units, so the unit in a heading converts nothing."""
+    unit = unit_of(variable)
+    for key in ("min", "max", "step", "default") if variable.is_range else ("value",):
+        if row[key] and (headed := unit_in(row.heading(key))) and variable.is_numeric:
+            unit = unit or headed.name
+            with at(row.place(key)):
+                check_unconverted(row.heading(key), unit)
 
 
 def _cells(rows: list[SheetRecord], key: str, read: Callable[[SheetRecord], T]) -> dict[int, T]:

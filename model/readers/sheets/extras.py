@@ -13,6 +13,7 @@ from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, Scale, any_meaning, meanings
+from surefoot.model.readers.common.units import factor, unit_in
 from surefoot.model.readers.sheets.asides import is_footnote, is_only_total
 from surefoot.model.readers.sheets.columns import SETTINGS, TEST_COLUMNS, is_remark, setting_of, test_key
 from surefoot.model.readers.sheets.dates import read_day
@@ -149,7 +150,7 @@ class TestSheet:
                 elif kind == "key":
                     self._set(test, name, grid.cell(row, column), grid.place(row, column))
                 else:
-                    self._expect(test, kind, name, grid.cell(row, column))
+                    self._expect(test, kind, name, grid.cell(row, column), grid.header.cells[column])
             self._numerals.report(self._draft.warnings, grid.place(row, column))
         with at(grid.place(row)):
             add_test(
@@ -176,17 +177,18 @@ class TestSheet:
         elif text != "-":
             raise InputError(f"expected a price or 'impossible', found {quote(text)}")
 
-    def _expect(self, test: _Test, kind: str, name: str, text: str) -> None:
+    def _expect(self, test: _Test, kind: str, name: str, text: str, heading: str) -> None:
         names = self._draft.names
         if kind == "output":
             if (number := self._numerals.read(text, Scale())) is None:
                 raise InputError(f"expected a number, found {quote(text)}")
-            test.outputs[name] = plain(number)
+            test.outputs[name] = plain(number * factor(unit_in(heading), self._draft.unit_of(name)))
         elif kind == "list":
             none = folded(text) in ("-", "none") and f"{name}[{text}]" not in names.indices
             words = [text] if f"{name}[{text}]" in names.indices else several(text)
             test.choices[name] = [] if none else [str(word) for word in words if word]
         else:
             variable = names.variables[names.indices[name]]
-            value = str(text) if variable.text else variable.values[Positions(variable, self._numerals)[text]]
+            positions = Positions(variable, self._numerals, heading)
+            value = str(text) if variable.text else variable.values[positions[text]]
             (test.context if variable.context else test.choices)[name] = value

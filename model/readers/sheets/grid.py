@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Set
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -30,11 +30,13 @@ class Day(Unusable):
     """A date cell. Outside a column of dates, it is most often what a spreadsheet made of 1-8."""
 
     day: date
+    hour: time
 
     @classmethod
     def of(cls, day: date) -> "Day":
         cell = cls("the cell holds a date or time; format it as text and type it again")
         cell.day = date(day.year, day.month, day.day)
+        cell.hour = day.time() if isinstance(day, datetime) else time()
         return cell
 
 

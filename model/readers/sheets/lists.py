@@ -45,14 +45,14 @@ def _add_rule(record: SheetRecord, draft: Draft) -> None:
     place = record.place(key) + (f", rule {name!r}" if name else "")
     with within(place):
         rule = draft.rule(text, place)
-    dates = read_dates(record.grid, record.row, record.columns)
+    dates = read_dates(record.grid, record.row, record.columns, draft.warnings)
     with at(record.place("name")):
         draft.add(replace(rule, name=name, message=str(record["message"]), place=record.place()), dates)
 
 
 def _add_line(record: SheetRecord, draft: Draft) -> None:
     name = str(record["name"])
-    dates = read_dates(record.grid, record.row, record.columns)
+    dates = read_dates(record.grid, record.row, record.columns, draft.warnings)
     if not name:
         raise InputError("a price line needs a name", record.place("name"))
     with _in_line(record, "currency"):

@@ -8,6 +8,7 @@ from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.intervals import interval
 from surefoot.model.readers.common.numerals import DOUBTFUL, Number, Numerals, Scale, any_meaning, meanings
 from surefoot.model.readers.common.tiers import ANY, Cell, text_interval
+from surefoot.model.readers.common.units import stated, unit_in
 from surefoot.model.variables import Variable, quote, spell
 
 _ANY = ("*", "any", "all")
@@ -15,22 +16,23 @@ _BUT = re.compile(r"(?:(?:all |any )?(?:but|except)\s|not\s|!=|<>|\u2260)\s*(.+)
 _EMPTY = "the cell is empty; write * for any value"
 
 
-def intervals_of(text: str, unit: str, numerals: Numerals) -> Cell:
+def intervals_of(text: str, unit: str, numerals: Numerals, heading: str) -> Cell:
     """What a cell says of a number that is worked out, and so has no mask."""
     if not text:
         raise InputError(_EMPTY)
     if text.casefold() in _ANY:
         return ANY
     words = [text] if isinstance(text, Number) else re.split(r"\s*[;|\n]\s*", text)
-    return tuple(text_interval(word, unit, numerals) for word in words)
+    return tuple(text_interval(word, unit, numerals, unit_in(heading)) for word in words)
 
 
 class Masks(dict[str, int]):
     """The mask of each text. A text that is read on a guess adds to the slips of `numerals`."""
 
-    def __init__(self, variable: Variable, numerals: Numerals) -> None:
+    def __init__(self, variable: Variable, numerals: Numerals, heading: str = "") -> None:
         variable = replace(variable, text=None) if variable.text else variable  # a cell is about its length
-        self.variable, self._slips, self._positions = variable, numerals.slips, Positions(variable, numerals)
+        self.variable, self._slips = variable, numerals.slips
+        self._positions = Positions(variable, numerals, heading)
 
     def find(self, text: str) -> int | None:
         try:
@@ -76,7 +78,7 @@ class Masks(dict[str, int]):
 
     def _is_one_interval(self, text: str, words: list[str]) -> bool:
         """In 400-600,800 the comma parts a list, unless the variable goes up to 600,800."""
-        if not self.variable.is_numeric or not interval(text, self.variable.unit, any_meaning):
+        if not self.variable.is_numeric or not interval(stated(text)[0], self.variable.unit, any_meaning):
             return False
         if not DOUBTFUL.search(text) or None in map(self.find, words):
             return True

@@ -7,13 +7,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from surefoot.model.errors import InputError
+from surefoot.model.errors import InputError, at
 from surefoot.model.pricing.lines import TableLine
 from surefoot.model.ranges import plain
 from surefoot.model.readers.common.cells import Headings, flag, folded, is_flag
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import is_money
 from surefoot.model.readers.common.notes import guessed, note, unused
+from surefoot.model.readers.common.units import check_unconverted, unit_of
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import is_remark, may_head, report_column
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
@@ -118,6 +119,9 @@ def read_matrix(
     corner = [
         word for text in header[:first] for word in re.split(r"\s*[\\/]\s*", text) if headings.known(word)
     ]
+    for word in corner:
+        with at(grid.place(grid.header)):
+            check_unconverted(word, unit_of(draft.names.variables[headings.index(word)]))
     owner = next((i for i in map(headings.index, corner) if i != trims.variable), None)
     lines, above = [], ""
     for row in grid.rows:
@@ -229,7 +233,9 @@ class _Marks:
                 note(
                     draft.warnings, place, f"the price {own} is not charged where the matrix has S or a price"
                 )
-            priced = TableLine(name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()))
+            priced = TableLine(
+                name=name, columns=columns, rows=tuple(prices), prices=tuple(prices.values()), surcharges=True
+            )
             draft.add_price_table(priced, lambda _: place)
 
     def finish(self) -> None:

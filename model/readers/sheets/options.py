@@ -114,7 +114,8 @@ class OptionSheet:
                 member = f"{name}[{row['value']}]"
                 index = draft.names.index(member if name in draft.names.lists else name)
                 variable = draft.names.variables[index]
-                position = 1 if variable.member_of == name else Positions(variable, numerals)[row["value"]]
+                positions = Positions(variable, numerals, row.heading("value"))
+                position = 1 if variable.member_of == name else positions[row["value"]]
                 prices = list(variable.prices or [0] * len(variable.values))
                 if variable.is_range or prices[position]:
                     raise InputError(

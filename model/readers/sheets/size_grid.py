@@ -1,9 +1,10 @@
 """Price grids as makers keep them: widths along the top, heights down the side, and a price in each cell."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import permutations
 
 from surefoot.model.errors import InputError
@@ -15,6 +16,7 @@ from surefoot.model.readers.common.intervals import Interval, interval
 from surefoot.model.readers.common.money import is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Numerals, Scale, any_meaning
+from surefoot.model.readers.common.units import Unit, factor, stated, unit_called, unit_of, units_in
 from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.tables import add_named
@@ -23,19 +25,17 @@ from surefoot.model.table import Table
 from surefoot.model.variables import Variable, quote
 
 _Size = Fraction | Interval
-_UNIT = re.compile(r"(?<=[0-9])\s*(mm|cm|m|inch|in|ft|kg|\"|\u2033)(?!\w)", re.IGNORECASE)
 _NOT_MADE = re.compile(r"[-\u2013\u2014/x]*|n/?a|n\.a\.|not available", re.IGNORECASE)
 _ON_REQUEST = re.compile(
     r"poa|p\.o\.a\.|(price )?on (request|application)|a\. ?a\.|auf anfrage", re.IGNORECASE
 )
 _ACROSS = ("width", "breite", "largeur", "breedte")
-_MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000}
 
 
 def _size(text: str, read: Callable[[str], Fraction | None] = any_meaning) -> _Size | None:
     if isinstance(text, Number):
         return Fraction(text)
-    text = _UNIT.sub("", text)
+    text, _ = stated(text)
     number = read(text)
     return interval(text, read=read) if number is None else number
 
@@ -168,6 +168,12 @@ class SizeGrids:
         left |= {text for row in block.titles[-1:] if any(above) for text in row.cells[: block.side + 1]}
         return " ".join(block.header.cells[: block.side + 1]).strip(), " ".join(above), " ".join(left)
 
+    def _captions(self, block: _Block) -> list[str]:
+        """The texts that may name a unit: its margins, or else the titles, or else the sheet's name."""
+        titles = [[text for row in it.titles for text in row.cells] for it in (block, self._blocks[0])]
+        places = [list(self._margins(block)), *titles, [self._sheet.name]]
+        return next((texts for texts in places if any(map(units_in, texts))), places[0])
+
     def _axes(self, block: _Block, sizes: tuple[list[str], list[str]], title: str) -> tuple[int, int]:
         """The variable down the side, and the one along the top."""
         texts = self._margins(block)
@@ -187,9 +193,12 @@ class SizeGrids:
             else list(dict.fromkeys(named + (ranges if len(ranges) > 1 else self._measures)))[:30]
         )
 
+        captions = self._captions(block)
+
         def fit(pair: tuple[int, int]) -> int:
             return sum(
-                self._fit(self._variables[index], own, texts) for index, own in zip(pair, sizes, strict=True)
+                self._fit(self._variables[index], own, captions)
+                for index, own in zip(pair, sizes, strict=True)
             )
 
         pairs = [p for p in permutations(pool, 2) if p[0] in (down or p) and p[1] in (across or p)]
@@ -211,11 +220,11 @@ class SizeGrids:
         guessed(self._draft.warnings, self._grid.place(block.header), "the grid", meaning, advice)
         return chosen
 
-    def _fit(self, variable: Variable, texts: list[str], margins: tuple[str, ...]) -> int:
+    def _fit(self, variable: Variable, texts: list[str], captions: Sequence[str]) -> int:
         """2 if the sizes end where the variable does, and 1 if they lie within it."""
         least, most = _ends(variable)
         try:
-            sizes = _sizes(variable, texts, margins, Numerals(lambda: {self._numerals.mark} - {""}))
+            sizes = _sizes(variable, texts, captions, Numerals(lambda: {self._numerals.mark} - {""}))
         except InputError:
             return 0
         ends = [
@@ -226,7 +235,7 @@ class SizeGrids:
     def _bands(self, index: int, texts: list[str], block: _Block) -> list[int]:
         """The mask of each size. A size between two of the grid takes the price of the next one up."""
         variable, place = self._variables[index], self._grid.place(block.header)
-        sizes, (least, most) = _sizes(variable, texts, self._margins(block), self._numerals), _ends(variable)
+        sizes, (least, most) = _sizes(variable, texts, self._captions(block), self._numerals), _ends(variable)
         self._numerals.report(self._draft.warnings, place)
         numbers = [size for size in sizes if not isinstance(size, Interval)]
         if len(set(sizes)) < len(sizes):
@@ -341,20 +350,32 @@ def _ends(variable: Variable) -> tuple[Fraction, Fraction]:
     return min(numbers), max(numbers)
 
 
-def _sizes(variable: Variable, texts: list[str], margins: tuple[str, ...], numerals: Numerals) -> list[_Size]:
-    """In the variable's unit, where the grid is in another of mm, cm and m."""
-    units = set(re.findall(r"(?<![a-z/])(mm|cm|m)(?!\w)", " ".join((*margins, *texts)).lower()))
-    factor = Fraction(1)
-    if len(units) == 1 and variable.unit in _MILLIMETRES:
-        factor = Fraction(_MILLIMETRES[units.pop()], _MILLIMETRES[variable.unit])
-    scale = Scale.of(variable, factor)
-    found = (_size(text, lambda number: numerals.read(number, scale)) for text in texts)
-    sizes = [size for size in found if size is not None]
-    return [
-        Interval(
-            s.least and s.least * factor, s.most and s.most * factor, tuple(n * factor for n in s.without)
-        )
-        if isinstance(s, Interval)
-        else s * factor
-        for s in sizes
-    ]
+def _headed_unit(variable: Variable, captions: Sequence[str]) -> Unit | None:
+    """The unit that follows the variable's name, or else the only one of its kind that the captions name."""
+    names = "|".join(re.escape(word) for word in (variable.short_name, variable.label) if word)
+    for caption in captions:
+        after = re.search(rf"(?<!\w)(?:{names})s?\s*([(\[].*?[)\]]|in \S+|/?\s*\w+)", caption, re.IGNORECASE)
+        if after and len(own := units_in(after[1].lstrip("/"))) == 1:
+            return own.pop()
+    wanted = unit_called(unit_of(variable))
+    units = {unit for text in captions for unit in units_in(text) if wanted and unit.kind == wanted.kind}
+    if len(units) > 1:
+        example = f"{variable.short_name} ({unit_of(variable)})"
+        raise InputError(f"the grid names several units; write each after its measure, as in '{example}'")
+    return units.pop() if units else None
+
+
+def _sizes(variable: Variable, texts: list[str], captions: Sequence[str], numerals: Numerals) -> list[_Size]:
+    """In the variable's unit. A size without a unit has that of the other sizes, or else the captions'."""
+    written = [stated(text)[1] for text in texts]
+    units = set(filter(None, written))
+    if len(units) > 1 and None in written:
+        raise InputError(f"the sizes of {variable.name!r} have several units, so give each size its own")
+    common = units.pop() if units else _headed_unit(variable, captions)
+    sizes: list[_Size] = []
+    for text, own in zip(texts, written, strict=True):
+        by = factor(own or common, unit_of(variable))
+        size = _size(text, partial(numerals.read, scale=Scale.of(variable, by)))
+        if size is not None:
+            sizes.append(size.times(by) if isinstance(size, Interval) else size * by)
+    return sizes

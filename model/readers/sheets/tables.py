@@ -18,6 +18,7 @@ from surefoot.model.readers.common.guards import ALWAYS, Dates
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, meanings
 from surefoot.model.readers.common.tiers import Tiers
+from surefoot.model.readers.common.units import headed_unit, unit_of
 from surefoot.model.readers.sheets.asides import is_footnote, is_total
 from surefoot.model.readers.sheets.columns import (
     as_amount,
@@ -81,11 +82,11 @@ class _Rows:
                 found[self.text(row, "when"), flag(self.text(row, "tax"))].append((row, masks))
         return found
 
-    def by_period(self, rows: list[_Masked]) -> dict[Dates, list[_Masked]]:
+    def by_period(self, rows: list[_Masked], warnings: list[str]) -> dict[Dates, list[_Masked]]:
         """The rows that hold in each stretch between the table's dates, where any do."""
         if self.keyed.keys().isdisjoint(_DATES) or not rows:
             return {ALWAYS: rows}
-        dates = [read_dates(self.grid, row, self.keyed) for row, _ in rows]
+        dates = [read_dates(self.grid, row, self.keyed, warnings) for row, _ in rows]
         after = {last + timedelta(1) for _, last in dates if last < date.max}
         starts = sorted({first for first, _ in dates} | after)
         ends = [start - timedelta(1) for start in starts[1:]] + [date.max]
@@ -121,7 +122,7 @@ def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headin
             _add_constraints(table, title, role == "allowed", draft)
         _add_skus(table, draft)
     for (_, tax), rows in table.lines().items():
-        for dates, own in table.by_period(rows).items():
+        for dates, own in table.by_period(rows, draft.warnings).items():
             with _beside_neighbours(grid, draft, headings):
                 _add_prices(table, own, title, draft, tax, dates)
 
@@ -144,7 +145,7 @@ def _add_constraints(table: _Rows, title: str, allowed: bool, draft: Draft) -> N
         numbered = enumerate(groups.items(), 1)
         tables = [(f"{title} {n}", message, grid.place(own[0][0]), own) for n, (message, own) in numbered]
     for name, message, place, rows in tables:
-        for dates, own in table.by_period(rows).items():
+        for dates, own in table.by_period(rows, draft.warnings).items():
             shown = {"name": name, "message": message, "place": place}
             add_named(
                 draft, draft.table(table.variables, [masks for _, masks in own], allowed, **shown), dates
@@ -202,7 +203,7 @@ def _tiers(grid: Grid, rows: list[_Masked], column: int, name: str, draft: Draft
     cells, unit, numerals = [], draft.unit_of(name), grid.numerals(draft.money.marks)
     for row, _ in rows:
         with grid.at(row, column):
-            cells.append(intervals_of(grid.cell(row, column), unit, numerals))
+            cells.append(intervals_of(grid.cell(row, column), unit, numerals, grid.header.cells[column]))
         if numerals.slips:
             numerals.report(draft.warnings, grid.place(row, column))
     return Tiers(name, value, cells)
@@ -241,7 +242,11 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
         raise InputError("the header names no variable", grid.place(grid.header))
     draft.pay_for_rows(list(scope.values()), grid.sheet.lines or len(grid.rows))
     numerals = grid.numerals(draft.money.marks)
-    masks = {column: Masks(draft.names.variables[index], numerals) for column, index in scope.items()}
+    masks = {}
+    for column, index in scope.items():
+        with grid.at(grid.header, column):
+            masks[column] = Masks(draft.names.variables[index], numerals, grid.header.cells[column])
+    _report_unknown_units(grid, scope, draft)
     rows, last = [], max(scope, default=0)
     for row in grid.rows:
         grid.check_headed(row, warnings)
@@ -260,6 +265,15 @@ def _read_rows(grid: Grid, role: str, draft: Draft, headings: Headings) -> _Rows
             grid.report_struck(row, warnings)
             rows.append((row, found))
     return _Rows(grid, tuple(scope.values()), keyed, rows, worked_out)
+
+
+def _report_unknown_units(grid: Grid, scope: dict[int, int], draft: Draft) -> None:
+    """A heading's unit can be converted only if the variable has one too."""
+    for column, index in scope.items():
+        variable = draft.names.variables[index]
+        if (unit := headed_unit(grid.header.cells[column], variable)) and not unit_of(variable):
+            place, what = grid.place(grid.header, column), f"the unit {unit.name}"
+            unused(draft.warnings, place, what, f"give {variable.short_name!r} a unit to convert it to")
 
 
 def _known(row: Row, masks: dict[int, Masks]) -> tuple[int, ...] | None:

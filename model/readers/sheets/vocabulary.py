@@ -51,7 +51,7 @@ class Values:
             )
         if not self._headings.known(name):
             return None
-        position = Positions(self.variables[index := self._headings.index(name)]).find(text)
+        position = Positions(self.variables[index := self._headings.index(name)], heading=name).find(text)
         return None if position is None else (index, position)
 
     def _yes(self, text: str) -> list[Found]:
