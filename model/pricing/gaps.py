@@ -158,6 +158,8 @@ def _missing_values(line: _Line, rows: _Rows, problem: Problem) -> Iterator[Gap]
     A table by sizes does so if it is a grid, or names several combinations. Any other does so if it has most
     combinations. A variable's default, or else its first value, is its standard one. That needs no surcharge
     if no row names it, and nor does the combination of all standard values.
+
+    A yes/no extra costs nothing where it is left out, and may be included in some trims.
     """
     variables = problem.variables
     places = [n for n, index in enumerate(line.columns) if not variables[index].is_range]
@@ -166,8 +168,12 @@ def _missing_values(line: _Line, rows: _Rows, problem: Problem) -> Iterator[Gap]
     wanted = [variables[index].present for index in columns]
     by_sizes = len(places) < len(line.columns)
     is_grid = sum(variables[index].is_numeric for index in line.columns) > 1 and by_sizes
-    if len(named) < 2 and not is_grid:
+    extras = [n for n, index in enumerate(columns) if isinstance(variables[index].values[0], bool)]
+    if (len(named) < 2 and not is_grid) or (extras and not by_sizes):
         return
+    for place in extras:
+        if (without := variables[columns[place]].find(False)) is not None:
+            wanted[place] &= ~(1 << without)
     standards = () if by_sizes else tuple(1 << (variables[index].default or 0) for index in columns)
     for place, standard in enumerate(standards):
         if not any(row[place] & standard for row in named):

@@ -93,6 +93,16 @@ def test_sizes_that_the_rules_forbid_need_no_price(rule, gaps, check):
     assert check(BLIND % (0, table)).stderr.count("no row matches") == gaps
 
 
+def test_a_row_without_a_price_is_told():
+    problem = read({"options": "variable,value\nsize,S\n,L", "prices": "size,price\nS,\nL,9"})
+    assert "cell B2: the row has no price" in told(problem)
+
+
+def test_an_extra_may_be_included_in_a_trim():
+    options = "variable,value\ntrim,base\n,mid\n,top\nroof,false\n,true"
+    assert not read({"options": options, "prices": "roof,trim,price\ntrue,base,19\ntrue,mid,9"}).warnings
+
+
 def test_a_matrix_has_no_gaps():
     options = "variable,value\ntrim,base\n,mid\n,top\nroof,false\n,true"
     problem = read({"options": options, "matrix": "option,base,mid,top\nroof,19,9,S"})

@@ -118,6 +118,8 @@ def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headin
         table = _read_rows(grid, role, draft, headings)
         if role == "prices" and not {"price", "sku"} & table.keyed.keys():
             raise InputError("the header has no column 'price'", grid.place(grid.header))
+        if role == "prices" and "price" in table.keyed:
+            _report_unpriced(table, draft)
         if role != "prices":
             _add_constraints(table, title, role == "allowed", draft)
         _add_skus(table, draft)
@@ -125,6 +127,18 @@ def read_table(grid: Grid, title: str, role: str, draft: Draft, headings: Headin
         for dates, own in table.by_period(rows, draft.warnings).items():
             with _beside_neighbours(grid, draft, headings):
                 _add_prices(table, own, title, draft, tax, dates)
+
+
+def _report_unpriced(table: _Rows, draft: Draft) -> None:
+    for row, _ in table.rows:
+        if not table.text(row, "price"):
+            place = table.grid.place(row, table.keyed["price"])
+            note(
+                draft.warnings,
+                place,
+                "the row has no price, so it costs nothing",
+                "if that is meant, write 0",
+            )
 
 
 def _add_constraints(table: _Rows, title: str, allowed: bool, draft: Draft) -> None:

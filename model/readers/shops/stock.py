@@ -94,7 +94,7 @@ def _with_locations(sheet: Sheet, grid: Grid, headed: Columns, warnings: list[st
         ):
             return False
         cells = (folded(text) for row in grid.body() for text in row.cells[column : column + 1])
-        return any(re.fullmatch(r"'?-?[0-9][0-9.,]*|not stocked", text) for text in cells)
+        return any(re.fullmatch(r"'?-?[0-9][0-9.,e+]*|not stocked", text) for text in cells)
 
     locations = filter(is_location, range(len(headings)))
     return grid, headed | {f"at {number}": column for number, column in enumerate(locations, 1)}
