@@ -1,6 +1,7 @@
 """Builds a portfolio. Public: `build_portfolio`, `Options`, and the exceptions in `__all__`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
@@ -9,11 +10,15 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.slips import price_slips
 from surefoot.coverage.trial import trial_worker
+from surefoot.model.errors import InputError
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
 __all__ = ["FailedTests", "Interrupted", "Options", "OutOfTime", "Unsatisfiable", "build_portfolio"]
+
+_SLIP_SECONDS = 5
 
 
 class Interrupted(KeyboardInterrupt):
@@ -41,12 +46,21 @@ def build_portfolio(
     builder = Builder.start(problem, options or Options(), FOREVER, orders, worker=trial_worker)
     try:
         _run(builder, report)
+        portfolio = with_slips(builder.draft.best, FOREVER.within(builder.draft.time_left))
     except KeyboardInterrupt:
         if not builder.draft.portfolio.witnesses:
             raise
         raise Interrupted(builder.interrupted()) from None
     report("done", 1)
-    return builder.draft.best
+    return portfolio
+
+
+def with_slips(portfolio: Portfolio, clock: Clock) -> Portfolio:
+    """With a warning for each likely slip in its prices. A build looks for them last, and only briefly."""
+    with suppress(OutOfTime, InputError):  # a model that is too large for this search is no worse for it
+        for slip in price_slips(portfolio.problem, clock.within(_SLIP_SECONDS)):
+            portfolio = portfolio.warning(slip)
+    return portfolio
 
 
 def _run(builder: Builder, report: Callable[[str, float], None]) -> None:

@@ -15,7 +15,7 @@ from surefoot.storage.connection import Connection, script_source
 from surefoot.storage.formats.records import check_format, seal, unsealed
 from surefoot.storage.keys import NAME_PATTERN, key
 from surefoot.storage.problems import portfolio_id
-from surefoot.storage.units import Unit, encode_unit
+from surefoot.storage.units import START_RECORD
 
 _BATCH = 1_000  # sessions read in one round trip
 
@@ -119,7 +119,7 @@ def put_snapshot(connection: Connection, snapshot: Snapshot, *, replace: bool) -
             pipeline.eval(script_source("delete"), 0, name)
             for command in _commands(snapshot):
                 pipeline.execute_command(*command)
-            pipeline.eval(script_source("enlist"), 0, name, encode_unit(Unit("start")))
+            pipeline.eval(script_source("enlist"), 0, name, START_RECORD)
             pipeline.execute()
         except WatchError:
             raise InputError(f"the problem {name!r} changed during the import; run it again") from None

@@ -1,23 +1,22 @@
 """Builds, as their users see them. Owns `builds`, `build:ID` and its upload."""
 
-import itertools
+import hashlib
 import json
 import secrets
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from surefoot.storage.connection import Connection, Full, text_fields
 from surefoot.storage.formats.records import BadRecord, NewerRecord
+from surefoot.storage.history.old_orders import adopt_orders
+from surefoot.storage.history.orders import encode_orders
 from surefoot.storage.keys import key
 from surefoot.storage.problems import Problems
 from surefoot.storage.settings import Settings
-from surefoot.storage.units import Lease, Unit, encode_unit
+from surefoot.storage.units import START_RECORD
 from surefoot.storage.uploads import Upload, decode_upload, encode_upload
 
-_KEPT = 20  # finished builds of one problem
 _TRIES = 20
-_ANY_BASIS, _OF_A_BUILD = b"*", key("build", "").encode()
 
 
 class NoUpload(Exception):
@@ -43,78 +42,67 @@ class Build:
     held: bool = False  # whether its version is kept out of service
 
 
+def new_build_id() -> str:
+    return secrets.token_hex(8)
+
+
 class Builds:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection, self._redis, self._settings = connection, connection.redis, settings
 
-    def submit(self, name: str, upload: Upload, *, forced: bool = False) -> str:
-        """The id of the upload's build, which is new unless the same upload was the last. Raises Full."""
-        return str(self._submit(name, upload, forced, _ANY_BASIS, always_new=False, hold=False).decode())
-
-    def amend(
+    def submit(
         self,
         name: str,
-        change: Callable[[Upload | None], Upload],
+        model: Upload | None = None,
         *,
+        orders: bytes | None = None,
+        forgets_orders: bool = False,
+        wishes: tuple[str, ...] = (),
         forced: bool = False,
         hold: bool = False,
     ) -> str:
-        """Like `submit`, for an upload that keeps the model or the orders of the newest one, atomically.
+        """The id of a build, which is new unless the latest does the same. Raises Full.
 
-        That is the upload of the last build that may yet publish, else the one in service. `change` gets
-        None if there is neither. A damaged one raises BadRecord, unless `change` can do without it.
-        Only an upload that is itself to `hold` builds on a held one.
+        With no `model`, it is a build of the newest one: that of the last build that may yet publish, else
+        the one in service. If that is absent or damaged, this raises NoUpload or BadRecord. Only a build
+        that is itself to `hold` goes on from a held one. The newest model keeps its version.
         """
+        adopt_orders(self._connection, name)
+        asked = {
+            "forced": forced or Problems(self._connection).is_damaged(name),
+            "hold": hold,
+            "forgets_orders": forgets_orders,
+            "wishes": hashlib.sha256(json.dumps(wishes).encode()).hexdigest()[:20],
+            "most_active": self._settings.max_builds,
+            "build": new_build_id(),
+            "salt": secrets.token_hex(16),
+        }
+        new_orders = b"" if orders is None else encode_orders(orders)
         for _ in range(_TRIES):
-            basis, record = self._connection.run("basis", name, int(hold))
-            try:
-                newest = decode_upload(record) if record else None
-            except NewerRecord:
-                raise
-            except BadRecord as damage:
-                try:
-                    newest, upload = None, change(None)
-                except NoUpload:
-                    raise damage from None
-            else:
-                upload = change(newest)
-            # A build of new orders fails if they are bad. One that only inherits them must not fail with it.
-            on_trial = bool(newest and newest.orders_are_new and basis.startswith(_OF_A_BUILD))
-            always_new = on_trial and not upload.orders_are_new
-            if build := self._submit(name, upload, forced, basis, always_new=always_new, hold=hold):
+            basis, newest = self._newest(name, hold, is_needed=model is None)
+            if (upload := model or newest) is None:
+                raise NoUpload
+            version = basis if newest and newest.model == upload.model else upload.version
+            record = encode_upload(replace(upload.model, source=upload.source, wishes=wishes))
+            facts = json.dumps(asked | {"basis": basis, "version": version})
+            build = self._connection.run("submit", name, facts, record, START_RECORD, new_orders)
+            if build is None:
+                raise Full(
+                    f"{asked['most_active']} builds are queued already; try again when some have ended"
+                )
+            if build:
                 return str(build.decode())
         raise Full(f"too many uploads of {name!r} are coming in at once; send this one again")
 
-    def _submit(
-        self, name: str, upload: Upload, forced: bool, basis: bytes, *, always_new: bool, hold: bool
-    ) -> Any:
-        forced = forced or Problems(self._connection).is_damaged(name)
-        identity = secrets.token_hex(8), upload.fingerprint, upload.version
-        records = encode_upload(upload), encode_unit(Unit("start"))
-        limits, join = (self._settings.max_builds, _KEPT), (basis, int(always_new), int(hold))
-        build = self._connection.run(
-            "submit", name, *identity, *records, int(forced), *limits, secrets.token_hex(16), *join
-        )
-        if build is None:
-            raise Full(f"{limits[0]} builds are queued already; try again when some have ended")
-        return build
-
-    def earlier_orders(self, build: str) -> Iterator[bytes | None]:
-        """The orders of the builds under way before this one, the newest first, and then those in service."""
-        for places in itertools.count(1):
-            if (record := self._connection.run("earlier", build, places)) is None:
-                return
-            try:
-                yield decode_upload(record).orders if record else None
-            except NewerRecord:
+    def _newest(self, name: str, hold: bool, *, is_needed: bool) -> tuple[str, Upload | None]:
+        """The newest model's version and its upload. Damage raises BadRecord only if that `is_needed`."""
+        version, record = self._connection.run("basis", name, int(hold))
+        try:
+            return version.decode(), decode_upload(record) if record else None
+        except BadRecord as damage:
+            if is_needed or isinstance(damage, NewerRecord):
                 raise
-            except BadRecord:
-                continue
-
-    def rejoin(self, lease: Lease, upload: Upload) -> None:
-        """Replaces the upload, and so the version, of a build that has published nothing."""
-        identity = upload.fingerprint, upload.version
-        self._connection.run("rejoin", lease.build, lease.name, lease.token, *identity, encode_upload(upload))
+            return version.decode(), None
 
     def get(self, build: str) -> Build | None:
         return _build(build, self._redis.hgetall(key("build", build)))
@@ -142,7 +130,7 @@ class Builds:
         return sorted(found, key=lambda build: -build.created)
 
     def cancel(self, build: str) -> None:
-        """What the build has already published stays in service."""
+        """What the build has already published stays in service. Otherwise its new orders go with it."""
         self._connection.run("cancel", build)
 
     def upload(self, build: str) -> Upload | None:

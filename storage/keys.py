@@ -12,6 +12,8 @@ TEMPLATES = {
     "portfolio": "problem:%s:portfolio:%s",  # a portfolio record
     "users": "problem:%s:portfolio:%s:sessions",  # sorted set: a portfolio's sessions, by expiry
     "availability": "problem:%s:availability",  # the record of what is out of stock
+    "orders": "problem:%s:orders",  # hash: the record of each upload of past orders, by its build's number
+    "held_orders": "problem:%s:orders:held",  # the same, of those that wait for a held version
     "diffs": "problem:%s:diffs",  # hash: by pair of versions, the record of what changed
     "history": "problem:%s:builds",  # sorted set: build ids, by upload number
     "wishes": "problem:%s:wishes",  # sorted set: choices that needed a worker, by count
@@ -44,6 +46,8 @@ OF_A_PROBLEM = (
     "problem",
     "portfolios",
     "availability",
+    "orders",
+    "held_orders",
     "diffs",
     "history",
     "wishes",

@@ -3,7 +3,10 @@
 from surefoot.storage.answers import Answers
 from surefoot.storage.builds import Builds
 from surefoot.storage.connection import Connection
-from surefoot.storage.problems import Problems, Versions
+from surefoot.storage.history.diffs import Diffs
+from surefoot.storage.history.orders import Orders
+from surefoot.storage.history.versions import Versions
+from surefoot.storage.problems import Problems
 from surefoot.storage.sessions import Sessions
 from surefoot.storage.settings import Settings
 from surefoot.storage.units import Units
@@ -16,6 +19,8 @@ class Store:
         self.connection = connection = Connection(settings.redis_url, settings.wait_seconds)
         self.problems = Problems(connection)
         self.versions = Versions(connection)
+        self.orders = Orders(connection)
+        self.diffs = Diffs(connection)
         self.builds = Builds(connection, settings)
         self.units = Units(connection, settings)
         self.sessions = Sessions(connection, settings)

@@ -11,7 +11,7 @@ from surefoot.storage.formats.records import seal, unsealed
 class Upload:
     """`wishes` are sets of choices, as JSON, that often needed a worker.
 
-    `orders_are_new` is false for an order history that was carried over from an earlier version.
+    Only releases before format 4 set `orders` and `orders_are_new`, for `history/old_orders.py` to read.
     """
 
     content: bytes
@@ -24,17 +24,15 @@ class Upload:
     wishes: tuple[str, ...] = ()
     product: str | None = None  # of a file that holds several
 
-    def _digest(self) -> str:
-        return hashlib.sha256(seal("upload", replace(self, source="", orders_are_new=False))).hexdigest()
-
     @property
-    def fingerprint(self) -> str:
-        """Equal for two uploads of the same files and options."""
-        return replace(self, wishes=())._digest()
+    def model(self) -> "Upload":
+        """Without what only names it, or steers its build."""
+        return replace(self, source="", orders=None, orders_are_new=False, wishes=())
 
     @property
     def version(self) -> str:
-        return self._digest()[:12]
+        """Equal for two uploads of the same file and options, within one format."""
+        return hashlib.sha256(seal("upload", self.model)).hexdigest()[:12]
 
 
 def encode_upload(upload: Upload) -> bytes:

@@ -6,6 +6,7 @@ import math
 import time
 from dataclasses import replace
 
+from surefoot.coverage.build import with_slips
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.changes.expectations import FailedTests
@@ -18,11 +19,12 @@ from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.draft import decode_draft, decode_part, encode_draft, encode_part
 from surefoot.storage.formats.portfolio import encode_portfolio
 from surefoot.storage.formats.records import BadRecord, NewerRecord
+from surefoot.storage.history.old_orders import adopt_orders
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
 from surefoot.workers.keeper import Keeper, Stopped, failure
 from surefoot.workers.memory import own_megabytes
-from surefoot.workers.orders import with_orders
+from surefoot.workers.orders import BadOrders, readable_orders
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +34,7 @@ _LEAST_CHUNK = 24  # values
 _SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
 _QUICK_SECONDS = 2.0  # for that try
 _WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
+_NO_FORM = "this version can give no form, so the one in service stays; the warnings say what to change"
 
 
 class LeasedWork:
@@ -41,6 +44,7 @@ class LeasedWork:
         self._store, self._lease, self._keeper, self._builders = store, lease, keeper, builders
         self._clock = Clock(watch=self._watch)
         self.builder: Builder | None = None
+        self._fields: dict[str, str] = {}  # of the build, to be stored with its checkpoint
 
     def _watch(self) -> None:
         """A second try at the graph ends before the memory limit would fail the whole build."""
@@ -65,6 +69,8 @@ class LeasedWork:
             )
         except BadRecord as error:
             return failure("damaged_record", f"{error}; upload the problem again")
+        except BadOrders as bad:
+            return replace(failure("bad_input", str(bad.error), place=bad.error.place), has_bad_orders=True)
         except InputError as error:
             return failure("bad_input", str(error), place=error.place)
         except MemoryError:
@@ -78,6 +84,8 @@ class LeasedWork:
             )
 
     def _run(self, unit: Unit) -> Outcome:
+        if build := self._store.builds.get(self._lease.build):
+            adopt_orders(self._store.connection, build.problem)
         builder = self.builder = self._start() if unit.kind == "start" else self._resume()
         self._keeper.overdue = math.inf  # from here on, the clock keeps the time limit
         if unit.kind == "anchor":
@@ -96,12 +104,13 @@ class LeasedWork:
             upload.content, source=upload.source, format=upload.format, product=upload.product
         )
         try:
-            problem, orders = with_orders(
-                problem.asking(upload.ask) if upload.ask else problem, upload, self._store.builds, self._lease
-            )
+            problem = problem.asking(upload.ask) if upload.ask else problem
+            orders = readable_orders(problem, self._store.orders.of_build(self._lease.build))
+            self._fields["orders"] = str(orders.number)
+            problem = replace(problem, warnings=(*problem.warnings, *orders.warnings))
             options, wishes = replace(upload.options, time_limit=limit), map(json.loads, upload.wishes)
             spent = time.monotonic() - began
-            return Builder.start(problem, options, self._clock, orders, wishes, spent, trial_worker)
+            return Builder.start(problem, options, self._clock, orders.rows, wishes, spent, trial_worker)
         except InputError as error:
             raise error.within(source=upload.source) from None
 
@@ -153,10 +162,14 @@ class LeasedWork:
     def _checkpoint(self, builder: Builder, publish: bool) -> Outcome:
         draft = builder.draft
         portfolio = draft.best if publish else draft.portfolio
+        if draft.stage == "done":
+            portfolio = with_slips(portfolio, self._clock.within(draft.time_left))
         warnings = json.dumps(portfolio.warnings)
         outcome = Outcome(
-            fields={"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
+            fields=self._fields
+            | {"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
             portfolio=encode_portfolio(portfolio) if publish else b"",
+            formless=_NO_FORM if portfolio.formless else "",
         )
         if draft.stage == "done":
             return replace(outcome, state="done")

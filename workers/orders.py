@@ -1,46 +1,45 @@
 """Which past orders a build uses."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from surefoot.model import InputError, Problem
 from surefoot.model.orders import Order, parse_orders
-from surefoot.storage.builds import Builds
-from surefoot.storage.units import Lease
-from surefoot.storage.uploads import Upload
+from surefoot.storage.formats.records import NewerRecord
+from surefoot.storage.history.orders import NO_ORDERS, StoredOrders
 
 
-def with_orders(
-    problem: Problem, upload: Upload, builds: Builds, lease: Lease
-) -> tuple[Problem, list[Order] | None]:
-    """New orders that cannot be read fail their build. Inherited ones never block a model.
+class BadOrders(Exception):
+    """The orders that came with a build cannot be read, for the reason that `error` gives."""
 
-    They may be those of a build that is about to fail. So they give way to the latest earlier ones that
-    can be read, or else to those in service, which are then kept but not used.
+    def __init__(self, error: InputError) -> None:
+        self.error = error
+
+
+@dataclass(frozen=True)
+class UsedOrders:
+    number: int
+    rows: list[Order] | None
+    warnings: tuple[str, ...]
+
+
+def readable_orders(problem: Problem, newest_first: Iterable[StoredOrders]) -> UsedOrders:
+    """Orders that cannot be read fail the build that came with them, and never block another.
+
+    For any other they give way to earlier ones, since they may be those of a build that is about to fail.
     """
-
-    notes: list[str] = []
-
-    def read(orders: bytes | None) -> list[Order] | None:
-        notes.clear()
-        return None if orders is None else parse_orders(orders, problem, source="orders", warnings=notes)
-
-    def noted(*more: str) -> Problem:
-        return replace(problem, warnings=(*problem.warnings, *(f"orders, {note}" for note in notes), *more))
-
-    try:
-        rows = read(upload.orders)
-        return noted(), rows
-    except InputError as error:
-        if upload.orders_are_new:
+    cause = None
+    for stored in newest_first:
+        notes: list[str] = []
+        try:
+            rows = parse_orders(stored.content, problem, source="orders", warnings=notes)
+        except NewerRecord:
             raise
-        cause = str(error)
-    kept, rows = upload.orders, None
-    for kept in builds.earlier_orders(lease.build):
-        with suppress(InputError):
-            rows = read(kept)
-            break
-    if kept != upload.orders:
-        builds.rejoin(lease, replace(upload, orders=kept))
-    which = "stored orders were not used" if rows is None else "latest orders gave way to earlier ones"
-    return noted(f"the {which}: {cause}"), rows
+        except InputError as error:
+            if stored.on_trial:
+                raise BadOrders(error) from None
+            cause = cause or error
+            continue
+        gave_way = [f"the latest orders gave way to earlier ones: {cause}"] if cause else []
+        return UsedOrders(stored.number, rows, (*(f"orders, {note}" for note in notes), *gave_way))
+    return UsedOrders(NO_ORDERS, None, (f"the stored orders were not used: {cause}",) if cause else ())

@@ -12,6 +12,7 @@ from surefoot.storage.cache import Cache, MemoryCache, bytes_held
 from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.portfolio import decode_portfolio
 from surefoot.storage.formats.records import NewerRecord
+from surefoot.storage.history.diffs import Pair
 from surefoot.storage.problems import Gone, portfolio_id
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease
@@ -89,7 +90,7 @@ class Tasks:
         return new_units
 
     def diff(self, problem: str, old: str, new: str) -> None:
-        make_diff(self._store, problem, old, new)
+        make_diff(self._store, Pair(problem, old, new), self._shutting_down)
 
     def _advisor(self, problem: str, portfolio: str) -> Advisor:
         def load() -> Advisor:

@@ -7,6 +7,7 @@ import math
 import threading
 import time
 from contextlib import suppress
+from typing import NamedTuple
 
 from redis import TimeoutError as StoreTimeout
 
@@ -18,12 +19,20 @@ OFFLINE = "surefoot.offline"  # in the WSGI environment: the age in seconds of w
 _GO_ON = ("stateless.fill_form", "problems.get_problem")
 
 
+class _Seen(NamedTuple):
+    """What a read found that began at `asked`. With no entry, the problem was deleted or has changed."""
+
+    entry: ProblemEntry | None
+    asked: float
+
+
 class Entries:
     """Reads problems' entries, and remembers each for `seconds`."""
 
     def __init__(self, problems: Problems, seconds: float) -> None:
         self._problems, self._seconds = problems, seconds
-        self._seen: dict[str, tuple[ProblemEntry, float]] = {}
+        self._seen: dict[str, _Seen] = {}
+        self._noting = threading.Lock()
         self._silent = threading.Lock()  # held while the store neither answers nor refuses
 
     def get(self, name: str) -> ProblemEntry | None:
@@ -40,11 +49,18 @@ class Entries:
             if entry := self._last_seen(name):
                 return entry
             raise
-        if entry:
-            self._seen[name] = entry, asked
-        else:
-            self._seen.pop(name, None)
+        if entry or name in self._seen:
+            self._note(name, _Seen(entry, asked))
         return entry
+
+    def forget(self, name: str) -> None:
+        """After a write. A read that began before it, and ends later, is not remembered either."""
+        self._note(name, _Seen(None, time.monotonic()))
+
+    def _note(self, name: str, seen: _Seen) -> None:
+        with self._noting:
+            if seen.asked >= self._seen.get(name, seen).asked:
+                self._seen[name] = seen
 
     def _read_since_arrival(self, name: str) -> ProblemEntry | None:
         """A read that began after a request came has every change that its sender can know of.
@@ -52,20 +68,20 @@ class Entries:
         So forms that waited side by side share one read. Other routes may need to see their own changes.
         """
         environ, seen = current_request.get(), self._seen.get(name)
-        if environ and seen and environ.get(ENDPOINT) in _GO_ON and seen[1] > environ.get(ARRIVED, math.inf):
-            return seen[0]
-        return None
+        if not (environ and seen and environ.get(ENDPOINT) in _GO_ON):
+            return None
+        return seen.entry if seen.asked > environ.get(ARRIVED, math.inf) else None
 
     def _last_seen(self, name: str) -> ProblemEntry | None:
         """If this request may go on from it. The rest of the request then does not wait for the store."""
         environ, seen = current_request.get(), self._seen.get(name)
-        if environ is None or seen is None or environ.get(ENDPOINT) not in _GO_ON:
+        if not (environ and seen and seen.entry and environ.get(ENDPOINT) in _GO_ON):
             return None
-        if (age := time.monotonic() - seen[1]) > self._seconds:
+        if (age := time.monotonic() - seen.asked) > self._seconds:
             return None
         environ[OFFLINE] = age
         known_away.set(True)
-        return seen[0]
+        return seen.entry
 
     def _await_store(self, name: str) -> None:
         """One thread sits out the timeouts, so that no shopper has to."""

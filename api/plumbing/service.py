@@ -1,6 +1,7 @@
 """What the routes of one API process share."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from http import HTTPStatus
@@ -24,8 +25,10 @@ from surefoot.coverage.online.state import State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.storage.availability import Availability
 from surefoot.storage.cache import Cache, MemoryCache
+from surefoot.storage.connection import StoreError
 from surefoot.storage.formats.portfolio import decode_portfolio
-from surefoot.storage.problems import ProblemEntry, Published
+from surefoot.storage.formats.records import BadRecord, format_of
+from surefoot.storage.problems import Gone, ProblemEntry, Published
 from surefoot.storage.sessions import SessionRecord
 from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
@@ -38,10 +41,11 @@ _HELD_NANOSECONDS = 500_000_000
 
 @dataclass(frozen=True)
 class Loaded:
-    """A decoded portfolio, and the size of its record in bytes."""
+    """A decoded portfolio, and its record's size in bytes and format."""
 
     engine: Engine
     size: int
+    format: int
     shelves: Shelves
 
     @cached_property
@@ -90,7 +94,7 @@ class Service:
     def _decode(self, problem: str, portfolio: str) -> Loaded:
         record = self.store.problems.portfolio_record(problem, portfolio)
         decoded = decode_portfolio(record)
-        return Loaded(Engine(decoded), len(record), Shelves(decoded))
+        return Loaded(Engine(decoded), len(record), format_of(record), Shelves(decoded))
 
     def stock(self, entry: ProblemEntry, portfolio: str) -> Stock:
         """What is out of stock, as the entry has it or later, in a portfolio's numbering."""
@@ -103,6 +107,14 @@ class Service:
         if (entry := self._entries.get(name)) is None:
             raise not_found("problem", name)
         return entry
+
+    def note_change(self, name: str) -> None:
+        """Call it after a write to a problem, so that an outage finds this process as that write left it."""
+        self._entries.forget(name)
+        with suppress(StoreError, Gone, BadRecord):  # the write stands, and an outage then gets 503
+            if (entry := self._entries.get(name)) and entry.current:
+                self.load(name, entry.current.portfolio)
+                self.stock(entry, entry.current.portfolio)
 
     def published(self, name: str) -> tuple[ProblemEntry, Published]:
         entry = self.entry(name)

@@ -73,6 +73,7 @@ def _replace(name: str, change: Callable[[Shelves, Shelf], StockList], place: st
         _refuse_unknown(after, before, place)
         if service().availability.put(name, stock, before.digest):
             shelves.keep(name, after)
+            service().note_change(name)
             return after
         time.sleep(random.uniform(0, _PAUSE_SECONDS * tries))
     raise ApiError(429, "busy", "too many requests are changing this list at once", retry=1)

@@ -1,8 +1,8 @@
 """Problems: upload, look at, restore and delete."""
 
 import json
-from collections.abc import Callable
-from dataclasses import asdict, fields, replace
+from contextlib import suppress
+from dataclasses import asdict, fields
 from typing import Any
 
 from flask import Response
@@ -21,6 +21,7 @@ from surefoot.coverage.report import coverage_report
 from surefoot.model.errors import InputError
 from surefoot.model.readers import FORMATS
 from surefoot.storage.builds import NoUpload
+from surefoot.storage.connection import StoreError
 from surefoot.storage.problems import ProblemEntry, Published
 from surefoot.storage.uploads import Upload
 
@@ -34,16 +35,17 @@ def _file() -> bytes:
     return read_body(service().settings.max_upload_bytes)
 
 
-def _queue(
-    name: str, change: Callable[[Upload | None], Upload], *, forced: bool = False, hold: bool = False
-) -> Response:
-    """`change` makes the upload from the newest one. Any body must have been read by now."""
+def _queue(name: str, model: Upload | None = None, **more: Any) -> Response:
+    """As `Builds.submit`, with the choices that often needed a worker."""
     store = service().store
     tallied = store.problems.most_tallied("wishes", name, _WISHES)
     wishes = tuple(json.dumps(choices) for choices, times in tallied if times >= _OFTEN)
-    identity = store.builds.amend(
-        name, lambda newest: replace(change(newest), wishes=wishes), forced=forced, hold=hold
-    )
+    try:
+        identity = store.builds.submit(name, model, wishes=wishes, **more)
+    except NoUpload:
+        service().entry(name)
+        detail = f"no build of {name!r} has succeeded; upload the problem first"
+        raise ApiError(404, "not_built", detail) from None
     if (build := store.builds.get(identity)) is None:
         raise not_found("problem", name)
     if build.state == "queued":
@@ -51,21 +53,14 @@ def _queue(
     return reply(asdict(build), 202, {"Location": location(f"/v1/builds/{build.id}")})
 
 
-def queue_again(name: str, *, forced: bool = False, hold: bool = False, **changes: Any) -> Response:
-    """Queues a build of the newest model."""
-
-    def change(newest: Upload | None) -> Upload:
-        if newest is None:
-            raise NoUpload
-        return replace(newest, **changes)
-
-    try:
-        return _queue(name, change, forced=forced, hold=hold)
-    except NoUpload:
-        service().entry(name)
-        raise ApiError(
-            404, "not_built", f"no build of {name!r} has succeeded; upload the problem first"
-        ) from None
+def put_into_service(name: str) -> Response:
+    """The reply to a publish or a restore, which may have queued a build with the newest orders."""
+    service().note_change(name)
+    entry, published = service().published(name)
+    if entry.latest_build not in (None, published.build):
+        with suppress(StoreError):  # a worker's next sweep finds the build
+            service().queue.work()
+    return reply(summary(entry, published))
 
 
 def summary(entry: ProblemEntry, published: Published) -> dict[str, Any]:
@@ -93,9 +88,7 @@ def upload_problem(path: ProblemPath, query: FileQuery) -> Response:
     model = Upload(
         _file(), query.filename or path.name, query.format, ask, options, product=query.product or None
     )
-    return _queue(
-        path.name, lambda newest: replace(model, orders=newest.orders if newest else None), hold=query.hold
-    )
+    return _queue(path.name, model, hold=query.hold)
 
 
 upload_problem.__annotations__["query"] = UploadQuery  # made at run time, so no type checker could follow it
@@ -110,22 +103,22 @@ routes.put(
 def upload_orders(path: ProblemPath, query: HoldQuery) -> Response:
     """Upload past orders, and queue a build that they steer
 
-    The table has a column for each of some variables. Later uploads of the problem keep these orders.
-    With `hold` they go with the held version.
+    The table has a column for each of some variables. The orders belong to the problem, whichever version is
+    in service. With `hold` they do so only once the held version is published.
     """
-    return queue_again(path.name, hold=query.hold, orders=_file(), orders_are_new=True)
+    return _queue(path.name, hold=query.hold, orders=_file())
 
 
 @routes.delete("/<name>/orders", responses={202: replies.Build})
 def delete_orders(path: ProblemPath) -> Response:
     """Forget the past orders, and queue a build without them"""
-    return queue_again(path.name, orders=None, orders_are_new=False)
+    return _queue(path.name, forgets_orders=True)
 
 
 @routes.post("/<name>/builds", responses={202: replies.Build})
 def rebuild_problem(path: ProblemPath) -> Response:
     """Build the last upload again, taking in the choices that often needed a worker"""
-    return queue_again(path.name, forced=True, orders_are_new=False)
+    return _queue(path.name, forced=True)
 
 
 @routes.get("", responses={200: replies.Problems})
@@ -170,14 +163,16 @@ def download_portfolio(path: ProblemPath) -> Response:
 def restore_problem(path: ProblemPath) -> Response:
     """Swap the version in service with the previous one"""
     service().entry(path.name)
-    if not service().store.problems.restore(path.name):
+    if not service().store.versions.restore(path.name):
         raise ApiError(409, "no_previous_version", f"{path.name!r} has no previous version")
-    return reply(summary(*service().published(path.name)))
+    return put_into_service(path.name)
 
 
 @routes.delete("/<name>", responses={204: None})
 def delete_problem(path: ProblemPath) -> Response:
     """Delete a problem, with its builds and sessions"""
-    if not service().store.problems.delete(path.name):
+    was_there = service().store.problems.delete(path.name)
+    service().note_change(path.name)
+    if not was_there:
         raise not_found("problem", path.name)
     return Response(status=204)

@@ -172,10 +172,12 @@ class SessionFlow:
         if (now := entry.current) is None or record.pending:
             return None
         with suppress(Gone, NoSolver, BadRecord, StoreError):
-            old = self._service.load(entry.name, record.portfolio).engine.portfolio
+            old, new = (self._service.load(entry.name, it) for it in (record.portfolio, now.portfolio))
+            if old.format != new.format:  # another release may have read other prices from the same file
+                return None
             moved = replace(record, portfolio=now.portfolio, extra=None)
             dialogue = self._dialogue(entry, moved)
-            if old.is_numbered_as(dialogue.portfolio):
+            if old.engine.portfolio.is_numbered_as(dialogue.portfolio):
                 with dialogue.without_worker():
                     state = dialogue.locate(moved.state)
                 if not state.conflict:

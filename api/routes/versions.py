@@ -1,6 +1,5 @@
 """Held versions: see what one would change, and publish or discard it."""
 
-from contextlib import suppress
 from typing import Any, Literal
 
 from flask import Response
@@ -12,10 +11,10 @@ from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import reply, service
 from surefoot.api.routes import replies
 from surefoot.api.routes.held import asked_version, nothing_held
-from surefoot.api.routes.problems import queue_again, summary
+from surefoot.api.routes.problems import put_into_service
 from surefoot.api.routes.schemas import ProblemPath, Strict, VersionQuery
-from surefoot.storage.formats.records import BadRecord
-from surefoot.storage.problems import ProblemEntry
+from surefoot.storage.history.diffs import Pair
+from surefoot.storage.history.versions import WouldEndForms
 
 routes = route_group("Versions", "/v1/problems")
 
@@ -60,7 +59,7 @@ def get_diff(path: ProblemPath, query: VersionQuery) -> Response:
     entry, new = asked_version(path.name, query)
     if (old := entry.current if query.version else entry.previous) is None:
         raise ApiError(409, "no_previous_version", f"{path.name!r} has no version to compare this one with")
-    found = service().store.versions.ask_diff(path.name, old.version, new.version)
+    found = service().store.diffs.ask(Pair(path.name, old.version, new.version))
     if isinstance(found, bool):
         if found:
             service().queue.diff(path.name, old.version, new.version)
@@ -78,27 +77,18 @@ def publish_held(path: ProblemPath, query: PublishQuery) -> Response:
     The version that it replaces becomes the previous one.
     """
     name = path.name
-    orders = _orders_since_held(service().entry(name))
-    if (held := service().store.versions.publish(name, query.version)) is None:
+    service().entry(name)
+    try:
+        held = service().store.versions.publish(name, query.version)
+    except WouldEndForms:
+        raise ApiError(
+            409, "no_form", "the held version can give no form, and the one in service can"
+        ) from None
+    if held is None:
         raise nothing_held(name)
     if query.version not in (None, held):
         raise ApiError(409, "other_version_held", f"the held version is {held}, and not {query.version}")
-    if orders:
-        queue_again(name, orders=orders, orders_are_new=False)
-    return reply(summary(*service().published(name)))
-
-
-def _orders_since_held(entry: ProblemEntry) -> bytes | None:
-    """Past orders that were uploaded after the held version was, and must not be lost by publishing it."""
-    store = service().store
-    if not (entry.current and entry.held):
-        return None
-    in_service, held = (store.builds.get(it.build) for it in (entry.current, entry.held))
-    if in_service and held and in_service.created > held.created:
-        with suppress(BadRecord):
-            upload = store.versions.upload(entry.name, entry.current.version)
-            return upload.orders if upload and upload.orders_are_new else None
-    return None
+    return put_into_service(name)
 
 
 @routes.delete("/<name>/held", responses={204: None})
@@ -107,4 +97,5 @@ def discard_held(path: ProblemPath) -> Response:
     service().entry(path.name)
     if not service().store.versions.discard(path.name):
         raise nothing_held(path.name)
+    service().note_change(path.name)
     return Response(status=204)

@@ -74,6 +74,11 @@ def check_format(kind: str, version: int) -> None:
         )
 
 
+def format_of(record: bytes) -> int:
+    """Of a record that is known to be whole."""
+    return int(msgpack.unpackb(record)["format"])
+
+
 def is_record(data: bytes) -> bool:
     return data[1:10] == b"\xa8surefoot"
 

@@ -4,20 +4,35 @@ import json
 import random
 import socket
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pytest
+
+from surefoot.storage.backup import decode_backup, encode_backup, put_snapshot, take_snapshot
+from surefoot.storage.keys import key
 
 from support.relay import relay
 from support.rig import edition, offered
 from support.service import Api
 
 BAD = "bad"
+ACTIONS = {
+    "model": 4,
+    "orders": 4,
+    "work": 5,
+    "publish": 3,
+    "restore": 1.5,
+    "no orders": 1,
+    "rebuild": 1,
+    "cancel": 1,
+    "discard": 0.5,
+}
 
 
-def send_orders(http, count):
+def send_orders(http, count, hold=False):
     """So many orders that fit every edition, or a table that fits none."""
     table = "no such column\n1\n" if count == BAD else "v0\n" + "1\n" * count
-    return http.put("/v1/problems/p/orders", content=table)
+    return http.put("/v1/problems/p/orders", content=table, params={"hold": hold})
 
 
 def in_service(rig):
@@ -44,7 +59,6 @@ def test_what_comes_between_reading_the_newest_upload_and_joining_it_is_kept(rig
     rig.build("p", edition(1))
     rivals = [
         lambda: send_orders(rig.http, 3),
-        lambda: None,
         lambda: rig.build("p", edition(2)),
         lambda: None,
     ]
@@ -90,40 +104,156 @@ def test_a_model_does_not_inherit_bad_orders(rig, number, model_first):
     assert in_service(rig) == (3, 2)
 
 
-@dataclass
+def problem(rig):
+    return rig.http.get("/v1/problems/p").json()
+
+
+@pytest.mark.parametrize("then", ["orders", "no orders", "rebuild", "the same model"])
+def test_restore_goes_back_to_the_good_model_whatever_was_built_since(rig, then):
+    good, wrong = rig.build("p", edition(1)), rig.build("p", edition(2), hold=True)
+    send_orders(rig.http, 3)
+    rig.work()
+    rig.http.post("/v1/problems/p/publish")
+    rig.work()
+    assert in_service(rig) == (2, 3)
+    for _ in range(2):
+        rig.store.problems.tally("wishes", "p", {"v0": 1})
+    {
+        "orders": lambda: send_orders(rig.http, 4),
+        "no orders": lambda: rig.http.delete("/v1/problems/p/orders"),
+        "rebuild": lambda: rig.http.post("/v1/problems/p/builds"),
+        "the same model": lambda: rig.http.upload("p", edition(2)),
+    }[then]()
+    rig.work()
+    assert (problem(rig)["version"], problem(rig)["previous_version"]) == (wrong["version"], good["version"])
+    rig.http.post("/v1/problems/p/restore")
+    rig.work()
+    assert in_service(rig) == (1, {"orders": 4, "no orders": None}.get(then, 3))
+    assert (problem(rig)["version"], problem(rig)["previous_version"]) == (good["version"], wrong["version"])
+
+
+def test_the_same_orders_twice_are_one_build_and_replaced_ones_are_freed(rig):
+    rig.build("p", edition(1))
+    for count in (1, 2, 3):
+        first = send_orders(rig.http, count).json()["id"]
+        assert send_orders(rig.http, count).json()["id"] == first
+        rig.work()
+        assert send_orders(rig.http, count).json()["id"] == rig.http.upload("p", edition(1))["id"] == first
+    assert rig.redis.hlen(key("orders", "p")) == 1
+
+
+def test_a_session_is_not_stale_after_new_orders(rig):
+    rig.build("p", edition(1))
+    session = rig.http.open("p")
+    send_orders(rig.http, 1)
+    rig.work()
+    assert not rig.session(session).json()["stale"]
+
+
+def test_orders_that_wait_for_a_held_version_outlive_a_backup(rig):
+    rig.build("p", edition(1))
+    send_orders(rig.http, 1)
+    rig.build("p", edition(2), hold=True)
+    send_orders(rig.http, 2, hold=True)
+    (snapshot,) = decode_backup(encode_backup([take_snapshot(rig.store.connection, "p")]))
+    put_snapshot(rig.store.connection, snapshot, replace=True)
+    rig.work()
+    assert in_service(rig) == (1, 1)
+    rig.http.post("/v1/problems/p/publish")
+    assert in_service(rig) == (2, 2)
+
+
+@dataclass(eq=False)
 class Queued:
+    """A build. `orders` are those that came with it."""
+
     id: str
     model: object
-    orders: object
-    brings_orders: bool
+    hold: bool
+    orders: object = None
+    is_superseded: bool = False
 
 
-class Expected:
-    """What should be in service: pairs of a model and orders, and a list of the builds that may publish."""
+class Version(NamedTuple):
+    model: object
+    built_with: Queued | None
+
+    @property
+    def shown(self):
+        return self.model, self.built_with and self.built_with.orders
+
+
+class Rules:
+    """What should be in service and held. Builds end in the order in which they were queued."""
 
     def __init__(self):
-        self.current = self.previous = None
-        self.queued = []
+        self.current = self.previous = self.held = self.held_build = None
+        self.builds, self.queued, self.with_orders = [], [], []
 
-    def newest(self):
-        return (self.queued[-1].model, self.queued[-1].orders) if self.queued else self.current
+    def newest_model(self, hold):
+        for is_held, version in ((True, self.held), (False, self.current))[not hold :]:
+            live = [build for build in self.queued if build.hold == is_held and not build.is_superseded]
+            if live or version:
+                return (live[-1] if live else version).model
+        return None
 
-    def queue(self, reply, model, orders, brings_orders=False):
-        build = reply.json()
-        if not build["finished"] and build["id"] not in [each.id for each in self.queued]:
-            self.queued.append(Queued(build["id"], model, orders, brings_orders))
+    def queue(self, identity, model, hold=False, orders=None):
+        if identity not in [build.id for build in self.builds]:
+            self.builds.append(build := Queued(identity, model, hold, orders))
+            self.queued.append(build)
+            self.with_orders += [build] if orders else []
+
+    def end(self, build):
+        """Without a result, so any orders go with it."""
+        self.queued.remove(build)
+        self.with_orders = [other for other in self.with_orders if other is not build]
 
     def finish_oldest(self):
-        build = self.queued.pop(0)
-        if build.model == BAD or (build.orders == BAD and build.brings_orders):
-            return
-        pair = build.model, (self.current and self.current[1]) if build.orders == BAD else build.orders
-        if pair != self.current:
-            self.current, self.previous = pair, self.current
+        build = self.queued[0]
+        if build.model != BAD and build.orders == BAD and build in self.with_orders:
+            return self.end(build)
+        self.queued.remove(build)
+        if build.model == BAD or build.is_superseded:
+            return None
+        earlier = (other for other in self.with_orders if other not in self.queued)
+        good = [other for other in earlier if other.orders != BAD and (build.hold or not other.hold)]
+        version = Version(build.model, good[-1] if good else None)
+        if build.hold:
+            self.held, self.held_build = version, build
+        else:
+            self.serve(version)
+        return None
 
-    def restore(self):
-        if self.previous:
-            self.current, self.previous, self.queued = self.previous, self.current, []
+    def serve(self, version):
+        if self.current and self.current.model != version.model:
+            self.previous = self.current
+        self.current = version
+
+    def publish(self, latest_build):
+        up_to_it = self.builds[: self.builds.index(self.held_build) + 1]
+        for build in self.with_orders:
+            if build in up_to_it or build.model == self.held.model:
+                build.hold = False
+        self.serve(self.held)
+        self.held = None
+        self.catch_up(latest_build)
+
+    def restore(self, latest_build):
+        self.current, self.previous = self.previous, self.current
+        self.catch_up(latest_build)
+
+    def catch_up(self, latest_build):
+        for build in self.queued:
+            build.is_superseded |= not build.hold
+        own = [None, *(build for build in self.with_orders if not build.hold)]
+        if self.current.built_with is not own[-1]:
+            assert latest_build not in [None, *(build.id for build in self.builds)]
+            self.queue(latest_build, self.current.model)
+
+    def discard(self):
+        self.held = None
+        self.queued = [build for build in self.queued if not build.hold]
+        self.with_orders = [build for build in self.with_orders if not build.hold]
 
 
 def finish_build(rig, build):
@@ -138,34 +268,58 @@ def finish_build(rig, build):
         units.release(lease)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_random_sequences(rig, seed):
-    rng, expected, http = random.Random(seed), Expected(), rig.http
-    actions = ["model"] * 3 + ["orders"] * 3 + ["work"] * 4 + ["no orders", "rebuild", "cancel", "restore"]
-    for step in range(1, 41):
-        action, newest, given = rng.choice(actions), expected.newest(), BAD if rng.random() < 0.25 else step
-        if action == "model":
+def shown(rig, **query):
+    """The edition and the number of orders, as a form and the coverage report show them."""
+    if not (form := rig.http.post("/v1/problems/p/form", params=query)).is_success:
+        return None
+    demand = rig.http.get("/v1/problems/p/coverage", params=query).json()["demand"]
+    return form.json()["questions"][0]["options"][0]["value"], demand and demand["orders"]
+
+
+def act(rig, rules, rng, step):
+    http, hold, given = rig.http, rng.random() < 0.4, BAD if rng.random() < 0.2 else step
+    match action := rng.choices(list(ACTIONS), list(ACTIONS.values()))[0]:
+        case "model":
             content = "{" if given == BAD else json.dumps(edition(given))
-            expected.queue(http.put("/v1/problems/p", content=content), given, newest and newest[1])
-        elif action == "restore":
-            http.post("/v1/problems/p/restore")
-            expected.restore()
-        elif not newest:
+            reply = http.put("/v1/problems/p", content=content, params={"hold": hold})
+            rules.queue(reply.json()["id"], given, hold)
+        case "orders" if model := rules.newest_model(hold):
+            rules.queue(send_orders(http, given, hold).json()["id"], model, hold, given)
+        case "no orders" if model := rules.newest_model(False):
+            rules.with_orders = []
+            rules.queue(http.delete("/v1/problems/p/orders").json()["id"], model)
+        case "rebuild" if model := rules.newest_model(False):
+            rules.queue(http.post("/v1/problems/p/builds").json()["id"], model)
+        case "orders" | "no orders" | "rebuild":
             assert send_orders(http, 1).status_code == 404
-        elif action == "orders":
-            expected.queue(send_orders(http, given), newest[0], given, True)
-        elif action == "no orders":
-            expected.queue(http.delete("/v1/problems/p/orders"), newest[0], None)
-        elif action == "rebuild":
-            expected.queue(http.post("/v1/problems/p/builds"), *newest)
-        elif action == "cancel" and expected.queued:
-            http.delete(f"/v1/builds/{expected.queued.pop(rng.randrange(len(expected.queued))).id}")
-        elif expected.queued:
-            finish_build(rig, expected.queued[0].id)
-            expected.finish_oldest()
-        assert in_service(rig) == expected.current, (step, action)
-    while expected.queued:
-        finish_build(rig, expected.queued[0].id)
-        expected.finish_oldest()
-    rig.work()  # the builds that a restore has superseded
-    assert in_service(rig) == expected.current
+        case "publish" if rules.held:
+            rules.publish(http.post("/v1/problems/p/publish").json()["latest_build"])
+        case "restore" if rules.previous:
+            rules.restore(http.post("/v1/problems/p/restore").json()["latest_build"])
+        case "publish" | "restore":
+            assert http.post(f"/v1/problems/p/{action}").is_client_error
+        case "discard":
+            http.delete("/v1/problems/p/held")
+            rules.discard()
+        case "cancel" if rules.queued:
+            rules.end(build := rng.choice(rules.queued))
+            http.delete(f"/v1/builds/{build.id}")
+        case "work":
+            for _ in rules.queued[: rng.randint(1, 3)]:
+                finish_build(rig, rules.queued[0].id)
+                rules.finish_oldest()
+    return action
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_sequences(rig, seed):
+    rng, rules = random.Random(seed), Rules()
+    for step in range(1, 61):
+        action = act(rig, rules, rng, step)
+        expected = [version and version.shown for version in (rules.current, rules.held)]
+        assert [shown(rig), shown(rig, version="held")] == expected, (step, action)
+        assert {build.id for build in rig.store.builds.active()} == {build.id for build in rules.queued}
+    while rules.queued:
+        finish_build(rig, rules.queued[0].id)
+        rules.finish_oldest()
+    assert in_service(rig) == (rules.current and rules.current.shown)

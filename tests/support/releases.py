@@ -10,6 +10,7 @@ import pytest
 from support import ROOT
 
 LAST_RELEASE = "1a8d89b"
+FORMAT_3 = "62bcf67"  # the last that kept past orders inside each upload
 FOLDERS = ("api", "cli", "client", "coverage", "examples", "model", "storage", "workers")
 
 # An editable install finds its packages by their names, wherever the path points. So its finder has to go.
@@ -21,13 +22,13 @@ runpy.run_module("surefoot.cli", run_name="__main__")
 """
 
 
-def last_release(folder):
+def last_release(folder, commit=LAST_RELEASE):
     """Unpacks it, and returns its command. Skips the test where there is no history."""
-    command = ["git", "-C", ROOT, "archive", "--prefix=surefoot/", LAST_RELEASE, *FOLDERS]
+    command = ["git", "-C", ROOT, "archive", "--prefix=surefoot/", commit, *FOLDERS]
     try:
         archive = subprocess.run(command, capture_output=True, check=True, timeout=60).stdout
     except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"git's history, with the commit {LAST_RELEASE}, is absent")
+        pytest.skip(f"git's history, with the commit {commit}, is absent")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return [sys.executable, "-P", "-c", _START.format(folder=str(folder))]

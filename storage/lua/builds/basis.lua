@@ -1,4 +1,4 @@
--- Returns the name and the record of the upload that the next one is joined with.
--- include lineage
-local name, upload = basis(ARGV[1], ARGV[2] == '1')
-return {name, redis.call('GET', upload) or ''}
+-- Returns the version and the record of the upload that the next build goes on from.
+-- include newest_upload
+local upload, version = newest_upload(ARGV[1], ARGV[2] == '1')
+return {version, redis.call('GET', upload) or ''}

@@ -31,26 +31,39 @@ if part ~= '' then
   redis.call('HSET', record, 'progress', math.min(progress, outcome.ceiling))
 end
 
--- Nobody waits for a held version to be served, so it gets only its last portfolio.
-if portfolio ~= '' and (not is_held or outcome.state == 'done') then
+if outcome.has_bad_orders then
+  withdraw_orders(build)
+end
+
+if portfolio ~= '' then
   local problem = key('problem', name)
-  if tonumber(redis.call('HGET', problem, is_held and 'held_number' or 'number') or 0) > tonumber(number) then
+  local orders = redis.call('HGET', record, 'orders') or NO_ORDERS
+  local slot = {portfolio = outcome.portfolio, version = version, build = build, orders = orders}
+  slot.formless = outcome.formless ~= '' and 1
+  -- Nobody waits for a held version to be served, so it gets only its last portfolio.
+  local is_wanted = not is_held or outcome.state == 'done'
+  if is_wanted and tonumber(redis.call('HGET', problem, is_held and 'held_number' or 'number') or 0) > tonumber(number) then
     local detail = is_held and 'a later upload was held' or 'a later upload or a restore is in service'
     finish(build, 'cancelled', cjson.encode({code = 'superseded', detail = detail}))
     return 0
+  elseif would_end_forms(name, slot) then
+    finish(build, 'failed', cjson.encode({code = 'no_form', detail = outcome.formless}))
+    return 0
+  elseif is_wanted then
+    redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)
+    redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
+    if is_held then
+      local old = read_slot(name, 'held_')
+      write_slot(name, 'held_', slot)
+      redis.call('HSET', problem, 'held_number', number)
+      list_portfolio(name, old.portfolio)
+      drop_source(name, old.version)
+    else
+      put_into_service(name, slot, number)
+      redis.call('HSET', record, 'servable', 1)
+    end
+    prune(name)
   end
-  redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)
-  redis.call('COPY', key('upload', build), key('source', name, version), 'REPLACE')
-  if is_held then
-    local old_portfolio, old_version = unpack(redis.call('HMGET', problem, 'held_portfolio', 'held_version'))
-    redis.call('HSET', problem, 'held_portfolio', outcome.portfolio, 'held_version', version, 'held_build', build, 'held_number', number)
-    list_portfolio(name, old_portfolio)
-    drop_source(name, old_version)
-  else
-    put_into_service(name, outcome.portfolio, version, build, number)
-    redis.call('HSET', record, 'servable', 1)
-  end
-  prune(name)
 end
 
 if outcome.state ~= 'running' then

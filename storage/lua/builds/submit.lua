@@ -1,49 +1,58 @@
--- Queues a build, unless the latest one is of the same upload and is running, in service or held.
--- Returns the build's id, nothing when too many are queued, or 0 when the upload that it was joined with
--- is no longer the newest.
--- include common
--- include lineage
--- include raise_format
-local name, build, fingerprint, version, upload, first_unit = unpack(ARGV)
-local forced, most_active, most_kept = ARGV[7] == '1', tonumber(ARGV[8]), tonumber(ARGV[9])
-local salt, joined_with, always_new, hold = ARGV[10], ARGV[11], ARGV[12] == '1', ARGV[13] == '1'
-if joined_with ~= '*' and joined_with ~= basis(name, hold) then
+-- Queues a build, with any change of the past orders, unless the latest build does the same job.
+-- Returns the build's id, nothing when too many are queued, or 0 when the version that it goes on from is no
+-- longer the newest.
+-- include enqueue
+-- include newest_upload
+-- include order_log
+local name, asked, upload, first_unit, orders = ARGV[1], cjson.decode(ARGV[2]), unpack(ARGV, 3)
+local problem, hold = key('problem', name), asked.hold
+local own_orders = key(hold and 'held_orders' or 'orders', name)
+if asked.basis ~= select(2, newest_upload(name, hold)) then
   return 0
 end
 
-local latest_field = hold and 'latest_held_build' or 'latest_build'
-local latest, published, held = unpack(redis.call('HMGET', key('problem', name), latest_field, 'build', 'held_build'))
-if latest and not always_new then
-  local its_fingerprint, its_version, state = unpack(redis.call('HMGET', key('build', latest), 'fingerprint', 'version', 'state'))
-  local same = its_fingerprint == fingerprint and (not forced or its_version == version)
-  if same and (is_active(latest) or (state == 'done' and (hold and held or published) == latest and not forced)) then
-    return latest
+-- Whether a build of the same version leaves the past orders as this one would.
+local function has_same_orders(build)
+  local number, used = unpack(redis.call('HMGET', key('build', build), 'number', 'orders'))
+  local newest = newest_orders(name, true)
+  if asked.forgets_orders then
+    return newest == NO_ORDERS and tonumber(used or NO_ORDERS) == NO_ORDERS
+  elseif orders ~= '' then
+    return newest == tonumber(used or number) and redis.call('HGET', own_orders, newest) == orders
   end
+  -- A build that brings orders fails if they are bad, and one that brings none must not fail with it.
+  return used or redis.call('HEXISTS', own_orders, number) == 0
 end
-if redis.call('SCARD', key('active')) >= most_active then
+
+local function does_the_same(build)
+  local version, wishes, state = unpack(redis.call('HMGET', key('build', build), 'version', 'wishes', 'state'))
+  if version ~= asked.version or not has_same_orders(build) then
+    return false
+  elseif asked.forced then
+    return is_active(build) and wishes == asked.wishes
+  end
+  return is_active(build) or (state == 'done' and redis.call('HGET', problem, hold and 'held_build' or 'build') == build)
+end
+
+local latest = redis.call('HGET', problem, hold and 'latest_held_build' or 'latest_build')
+if latest and does_the_same(latest) then
+  return latest
+end
+if redis.call('SCARD', key('active')) >= asked.most_active then
   return false
 end
 
-redis.call('SET', key('upload', build), upload)
-local number = redis.call('HINCRBY', key('problem', name), 'uploads', 1)
-redis.call('HSET', key('problem', name), latest_field, build)
-raise_format(key('problem', name), FORMAT)
-redis.call('HSETNX', key('problem', name), 'salt', salt)
+redis.call('SET', key('upload', asked.build), upload)
 redis.call('SADD', key('problems'), name)
-redis.call('HSET', key('build', build), 'format', FORMAT, 'problem', name, 'version', version, 'number', number,
-  'fingerprint', fingerprint, 'state', 'queued', 'stage', 'read', 'progress', 0, 'created', now)
-if hold then
-  redis.call('HSET', key('build', build), 'held', 1)
+if redis.call('HSETNX', problem, 'salt', asked.salt) == 1 then
+  redis.call('HSET', problem, 'orders', NO_ORDERS)
 end
-redis.call('SADD', key('active'), build)
-redis.call('ZADD', key('builds'), now, build)
-redis.call('ZADD', key('history', name), number, build)
-redis.call('HSET', key('units', build), '0', first_unit)
-redis.call('ZADD', key('ready'), now, build .. '/0')
-
-for _, old in ipairs(redis.call('ZRANGE', key('history', name), 0, -most_kept - 1)) do
-  if not is_active(old) and old ~= published and old ~= held then
-    drop_build(name, old)
-  end
+local number = enqueue(name, asked.build, asked.version, first_unit, hold)
+redis.call('HSET', key('build', asked.build), 'wishes', asked.wishes)
+if asked.forgets_orders then
+  redis.call('DEL', key('orders', name), key('held_orders', name), key('diffs', name))
+elseif orders ~= '' then
+  redis.call('HSET', own_orders, number, orders)
+  redis.call('DEL', key('diffs', name)) -- they count the orders that are no longer possible
 end
-return build
+return asked.build

@@ -1,4 +1,33 @@
 -- include raise_format
+-- include order_log
+
+-- A problem's hash has three slots for a version: the one in service, and those with the prefixes `previous_`
+-- and `held_`. `orders` is the number of those that it was built with, and `formless` is set if it gives no form.
+local SLOT = {'portfolio', 'version', 'build', 'orders', 'formless'}
+
+local function read_slot(name, prefix)
+  local slot = {}
+  for _, field in ipairs(SLOT) do
+    slot[field] = redis.call('HGET', key('problem', name), prefix .. field)
+  end
+  return slot
+end
+
+local function write_slot(name, prefix, slot)
+  for _, field in ipairs(SLOT) do
+    if slot[field] then
+      redis.call('HSET', key('problem', name), prefix .. field, slot[field])
+    else
+      redis.call('HDEL', key('problem', name), prefix .. field)
+    end
+  end
+end
+
+-- Whether a slot's portfolio gives no form, and would replace one of another build that does.
+local function would_end_forms(name, slot)
+  local current = read_slot(name, '')
+  return slot.formless and current.portfolio and not current.formless and current.build ~= slot.build
+end
 
 -- Deletes the upload of a version that is no longer in service, the previous one or held.
 local function drop_source(name, version)
@@ -21,15 +50,18 @@ local function list_portfolio(name, portfolio)
 end
 
 -- Puts a stored portfolio into service. If its version is another, the one that it replaces becomes the previous.
-local function put_into_service(name, portfolio, version, build, number)
+local function put_into_service(name, slot, number)
   local problem = key('problem', name)
-  local old, old_version, old_build, older_version =
-    unpack(redis.call('HMGET', problem, 'portfolio', 'version', 'build', 'previous_version'))
-  if old and old_version ~= version then
-    redis.call('HSET', problem, 'previous_portfolio', old, 'previous_version', old_version, 'previous_build', old_build)
+  local old, older = read_slot(name, ''), read_slot(name, 'previous_')
+  if old.portfolio and old.version ~= slot.version then
+    write_slot(name, 'previous_', old)
   end
-  redis.call('HSET', problem, 'portfolio', portfolio, 'version', version, 'build', build, 'number', number, 'published', now)
-  list_portfolio(name, portfolio)
+  write_slot(name, '', slot)
+  redis.call('HSET', problem, 'number', number, 'published', now)
+  list_portfolio(name, slot.portfolio)
   raise_format(problem, FORMAT)
-  drop_source(name, older_version)
+  drop_source(name, older.version)
+  if redis.call('HEXISTS', key('orders', name), slot.orders or NO_ORDERS) == 1 then
+    drop_orders_before(name, 'orders', slot.orders)
+  end
 end

@@ -3,7 +3,14 @@
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
-from support.rig import free_choices, refusal
+import pytest
+
+from surefoot.api.plumbing.log_context import ENDPOINT, current_request
+from surefoot.api.plumbing.outage import Entries
+from surefoot.storage.connection import StoreError
+from surefoot.storage.problems import Problems
+
+from support.rig import edition, free_choices, refusal
 from support.service import Api, eventually
 
 FORM = "/v1/problems/camper/form"
@@ -81,3 +88,52 @@ def test_forms_that_share_a_read_still_see_each_change_at_once(rig):
         finally:
             done = True
     assert [each.result() for each in others] == [None] * 3
+
+
+@pytest.mark.parametrize("write", ["stock", "delete", "publish", "restore", "discard"])
+def test_an_outage_finds_a_process_as_its_last_write_left_it(rig, write):
+    def first_options(**query):
+        if not (reply := api.http.post("/v1/problems/p/form", params=query)).is_success:
+            return reply.status_code
+        options = reply.json()["questions"][0]["options"]
+        return [option["value"] for option in options if option["status"] == "offered"]
+
+    for number in (1, 2, 3):
+        rig.build("p", edition(number), hold=number == 3)
+    rig.http.put("/v1/problems/p/availability", json={"unavailable": {"v0": [0]}})
+    method, route, body, expected = {
+        "stock": ("PUT", "/availability", {"unavailable": {"first": [100]}}, [2]),
+        "delete": ("DELETE", "", None, 503),
+        "publish": ("POST", "/publish", None, [3, 100]),
+        "restore": ("POST", "/restore", None, [1, 100]),
+        "discard": ("DELETE", "/held", None, 404),
+    }[write]
+    query = {"version": "held"} if write == "discard" else {}
+    with Api(rig.folder, rig.server.url) as api:
+        assert first_options(**query) in ([2, 100], [3, 100])
+        api.http.request(method, f"/v1/problems/p{route}", json=body).raise_for_status()
+        rig.server.kill()
+        try:
+            assert first_options(**query) == expected
+        finally:
+            rig.server.start()
+
+
+def test_a_slow_read_does_not_undo_a_later_write(rig):
+    class Overtaken(Problems):
+        def get(self, name):
+            entry = super().get(name)
+            entries.forget(name)
+            return entry
+
+    rig.build("p", edition(1))
+    entries = Entries(Overtaken(rig.store.connection), 300)
+    entries.get("p")
+    request = current_request.set({ENDPOINT: "stateless.fill_form"})
+    rig.server.kill()
+    try:
+        with pytest.raises(StoreError):
+            entries.get("p")
+    finally:
+        current_request.reset(request)
+        rig.server.start()

@@ -4,6 +4,7 @@ import json
 
 from surefoot.client import Client
 from surefoot.storage.backup import decode_backup, encode_backup, put_snapshot, take_snapshot
+from surefoot.storage.history.diffs import Pair
 from surefoot.storage.keys import key
 
 from support.commands import run
@@ -145,10 +146,10 @@ def test_the_api_leaves_the_diff_to_one_worker(rig):
     old, new = (rig.build("p", bike(price))["version"] for price in (1590, 159))
     waiting = rig.http.get(f"{PATH}/diff")
     assert (waiting.status_code, set(waiting.json())) == (202, {"state", "detail"})
-    assert rig.store.versions.ask_diff("p", old, new) is False
+    assert rig.store.diffs.ask(Pair("p", old, new)) is False
     rig.tasks.diff("p", old, new)
     assert rig.http.get(f"{PATH}/diff").json()["prices"]["items"][0]["change"] == -1431
-    assert not rig.store.versions.take_diff("p", old, new)
+    assert not rig.store.diffs.take(Pair("p", old, new))
 
 
 def test_push_and_the_client(http, name, tmp_path):

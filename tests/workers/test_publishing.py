@@ -1,0 +1,79 @@
+"""What a build puts into service, and what it warns of."""
+
+import json
+
+import pytest
+
+from surefoot.coverage.build import build_portfolio
+from surefoot.model import read_problem
+
+from support import ROOT
+from support.commands import run
+from support.rig import CAMPER, edition, refusal
+from support.service import Worker
+
+FAULTS = ROOT / "tests/support/faults"
+TOO_WIDE = {"any_order": 1, "max_bfrs": 1}
+NO_TIME_FOR_FORMS = """
+from surefoot.coverage.core import thresholds
+thresholds.ANSWER_SECONDS = thresholds.WORKER_COMPILE_SECONDS = 0
+"""
+
+
+@pytest.fixture
+def hurried_worker(rig, tmp_path):
+    """A camper that is built `TOO_WIDE` on it gives no form."""
+    with Worker(tmp_path, rig.server.url, "builds", prelude=NO_TIME_FOR_FORMS):
+        yield
+
+
+def version(rig):
+    return rig.http.get("/v1/problems/p").json()["version"]
+
+
+@pytest.mark.usefixtures("hurried_worker")
+def test_a_version_that_gives_no_form_replaces_none_that_does(rig):
+    http = rig.http
+    http.build("p", CAMPER, hold=True, **TOO_WIDE)
+    working = http.build("p", edition(1))["version"]
+    assert refusal(http.post("/v1/problems/p/publish")) == (409, "no_form")
+    for hold in (False, True):
+        build = http.ended(http.upload("p", CAMPER, hold=hold, nogoods=0, **TOO_WIDE))
+        assert (build["state"], build["error"]["code"], build["servable"]) == ("failed", "no_form", False)
+        assert any("no form can be given" in warning for warning in build["warnings"])
+    assert version(rig) == working
+    assert http.post("/v1/problems/p/form").json()["questions"]
+
+
+@pytest.mark.usefixtures("hurried_worker")
+def test_push_fails_on_it_even_if_it_replaces_nothing(rig, tmp_path):
+    def push(document, *flags):
+        (file := tmp_path / "p.json").write_text(json.dumps(document))
+        return run("push", file, "--url", rig.http.url, *flags).exit_code
+
+    too_wide = "--any-order", 1, "--max-bfrs", 1
+    assert push(CAMPER, *too_wide) == 4
+    first = version(rig)
+    assert push(CAMPER, *too_wide, "--json", "--nogoods", 0) == 4
+    assert version(rig) != first
+    assert push(edition(1)) == 0
+    assert push(CAMPER, *too_wide) == 4
+
+
+@pytest.mark.parametrize("file", ["tier-gap.yaml", "negative-total.yaml"])
+def test_a_build_has_each_warning_of_check_once(rig, file):
+    slips = json.loads(run("check", FAULTS / file, "--json").stdout)["warnings"]
+    assert slips
+    for name, hold in (("p", False), ("q", True)):
+        build = rig.build(name, (FAULTS / file).read_bytes(), hold=hold, filename=file)
+        report = rig.http.get(f"/v1/problems/{name}/coverage", params={"version": "held"} if hold else {})
+        assert build["warnings"] == report.json()["warnings"] == slips
+    assert list(build_portfolio(read_problem(FAULTS / file)).warnings) == slips
+    assert rig.http.get("/internal/problems/p").json()["figures"]["warnings"] == slips
+
+
+def test_the_first_publish_does_not_wait_for_them(rig):
+    build = rig.http.upload("p", (FAULTS / "tier-gap.yaml").read_bytes())
+    while not (first := rig.store.builds.get(build["id"])).servable:
+        rig.tasks.work()
+    assert (first.state, first.warnings) == ("running", [])
