@@ -4,13 +4,11 @@ import gzip
 import hashlib
 from functools import cache
 from pathlib import Path
-from typing import cast
 
-from flask import Blueprint, Response, current_app, request, send_from_directory
+from flask import Blueprint, Response, request, send_from_directory
 
 from surefoot.api.dashboard.bundle import bundle
 from surefoot.api.plumbing.access import ANYONE, allow
-from surefoot.api.plumbing.dispatch import App
 
 routes = Blueprint("pages", __name__)
 
@@ -23,16 +21,10 @@ _HEADERS = {
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
+    "Access-Control-Allow-Origin": "*",  # and never one origin, which a shared cache could give to another
 }
-_ALLOW_ORIGIN = "Access-Control-Allow-Origin"
 _KEEP = "public, max-age=600, stale-while-revalidate=86400"  # the address stays the same in a new release
 _NOTICE = "/*! Has Preact (MIT) and htm (Apache-2.0). Their licences are in ../static/vendor/. */\n"
-
-
-def _headers() -> dict[str, str]:
-    """Any page may load these modules. The door names a listed origin itself, and a browser refuses two."""
-    from_door = dict(cast(App, current_app).door.cors_headers(request.environ))
-    return _HEADERS if _ALLOW_ORIGIN in from_door else _HEADERS | {_ALLOW_ORIGIN: "*"}
 
 
 @routes.get("/", defaults={"file": "index.html"})
@@ -43,7 +35,7 @@ def get_page(file: str) -> Response:
     response = send_from_directory(
         _FOLDER, file, mimetype="text/javascript" if file.endswith(".js") else None
     )
-    response.headers.update(_headers())
+    response.headers.update(_HEADERS)
     return response
 
 
@@ -60,7 +52,7 @@ def _element(compressed: bool) -> tuple[bytes, str]:
 def get_element() -> Response:
     compressed = request.accept_encodings["gzip"] > 0
     content, tag = _element(compressed)
-    response = Response(content, mimetype="text/javascript", headers=_headers())
+    response = Response(content, mimetype="text/javascript", headers=_HEADERS)
     response.headers.update({"Cache-Control": _KEEP, "Vary": "Accept-Encoding"})
     if compressed:
         response.content_encoding = "gzip"

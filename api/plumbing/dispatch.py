@@ -21,6 +21,7 @@ from surefoot.api.plumbing.shares import Asker, Shares
 from surefoot.coverage.core.turn import current_turn
 from surefoot.storage.connection import known_away
 
+_PUBLIC_FILES = "pages."  # these endpoints reply alike to every origin
 _PATHS = 4_096  # whose routes are remembered
 _LONGEST_REMEMBERED = 300  # characters of a path and a host
 
@@ -75,7 +76,9 @@ class App(OpenAPI):
             if OFFLINE in environ:
                 _say_offline(response, environ[OFFLINE])
             body, status, headers = response.get_wsgi_response(environ)
-            start_response(status, headers + self.door.cors_headers(environ))
+            if not environ[ENDPOINT].startswith(_PUBLIC_FILES) or environ["REQUEST_METHOD"] == "OPTIONS":
+                headers = headers + self.door.cors_headers(environ)
+            start_response(status, headers)
             return body
 
     def _dispatch(self, asked: Request) -> Any:

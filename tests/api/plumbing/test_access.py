@@ -118,6 +118,14 @@ def test_the_single_key_is_an_admins_unless_the_list_says_otherwise():
         roles(api_key="short")
 
 
+@pytest.mark.parametrize("path", ["/v1/configurator.js", "/static/element/element.js"])
+def test_what_a_shared_cache_may_keep_is_the_same_for_every_origin(rig, path):
+    for origin in (SHOP, "https://other.example"):
+        headers = Http(rig.http.url).get(path, headers={"Origin": origin}).headers
+        assert headers.get_list("Access-Control-Allow-Origin") == ["*"]
+        assert "Origin" not in headers.get("Vary", "")
+
+
 def test_cors_is_for_the_listed_origins(rig):
     def allowed(origin):
         reply = Http(rig.http.url).options("/v1/problems/p/sessions", headers={"Origin": origin})
