@@ -6,14 +6,14 @@ None of them grows with traffic or with time.
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from surefoot.storage.connection import Connection, text_fields
 from surefoot.storage.formats.records import FORMAT, check_format
 from surefoot.storage.keys import key
 
-Outcome = Literal["portfolio", "on_demand", "refused"]
-OUTCOMES: tuple[Outcome, ...] = ("portfolio", "on_demand", "refused")
+Outcome = Literal["portfolio", "on_demand", "refused", "unsettled", "failed"]
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)  # timelines store counts in this order, so only append
 ENDINGS = ("done", "failed", "cancelled")
 
 Span = Literal["hour", "day", "month"]
@@ -83,7 +83,8 @@ class Stats:
         found = self._read("timeline", name, *(f"{step}:{period % slots}" for period in periods))
         by_start = {start: counts for start, *counts in map(json.loads, filter(None, found))}
         starts = [period * step for period in periods]
-        rows = [by_start.get(start, [0] * len(OUTCOMES)) for start in starts]
+        # A period may have no counts, or those of a release with fewer outcomes.
+        rows = [by_start.get(start, []) + [0] * len(OUTCOMES) for start in starts]
         return Timeline(step, starts, {each: [row[n] for row in rows] for n, each in enumerate(OUTCOMES)})
 
     def uses(self, name: str, portfolio: str) -> dict[int, int]:

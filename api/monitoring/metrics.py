@@ -112,7 +112,7 @@ class Metrics(Collector):
 
     def _totals(self, problems: list[str]) -> Iterator[Metric]:
         routed = CounterMetricFamily(
-            "surefoot_routed", "Sets of choices that were served or refused.", labels=["problem", "outcome"]
+            "surefoot_routed", "Sets of choices, by what came of them.", labels=["problem", "outcome"]
         )
         ended = CounterMetricFamily("surefoot_builds", "Builds that have ended.", labels=["problem", "state"])
         times = SummaryMetricFamily(

@@ -11,6 +11,7 @@ from flask import Flask, Response
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
+from surefoot.api.plumbing.steps import count_error
 from surefoot.coverage.core.turn import Abandoned
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, TooMuchWork
 from surefoot.coverage.online.requests import Missing, OffRange
@@ -30,7 +31,7 @@ class ApiError(Exception):
 
     def __init__(self, status: int, code: str, detail: str, *, retry: int = 0, **members: Any) -> None:
         super().__init__(detail)
-        self.status, self.retry = status, retry
+        self.status, self.code, self.retry = status, code, retry
         title = "Client Closed Request" if status == _CLIENT_GONE else HTTPStatus(status).phrase
         self.document = {
             "type": "about:blank",
@@ -131,7 +132,9 @@ def invalid_request(error: ValidationError) -> Response:
 def handle_errors(app: Flask) -> None:
     @app.errorhandler(Exception)
     def reply(error: Exception) -> Response:
-        response = explain(error).response()
+        explained = explain(error)
+        count_error(explained.status, explained.code)
+        response = explained.response()
         if methods := getattr(error, "valid_methods", None):
             response.headers["Allow"] = ", ".join(methods)
         return response

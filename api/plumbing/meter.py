@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 METER = "surefoot.meter"  # its key in the WSGI environment
 FLUSH_SECONDS = 1.0
+_UNSETTLED = ("undecided", "no_worker")  # codes of errors
 BOUNDS = (250, 500, 1_000, 2_500, 5_000, 10_000, 25_000, 100_000, 250_000, 1_000_000, 2_500_000)
 """The upper ends of the latency buckets, in microseconds. A last bucket takes the rest."""
 
@@ -44,6 +45,13 @@ class Meter:
 
     def routed(self, problem: str, outcome: Outcome, portfolio: str, bfr: int = -1) -> None:
         self._new_routings.append((problem, outcome, portfolio, bfr))
+
+    def went_wrong(self, problem: str, status: int, code: str) -> None:
+        """Counts a step that ended in an error, unless the request itself was at fault."""
+        if code in _UNSETTLED:
+            self.routed(problem, "unsettled", "")
+        elif status >= 500 or code == "too_hard":
+            self.routed(problem, "failed", "")
 
     def served(self, operation: str, status: str, microseconds: int) -> None:
         self._new_requests.append((operation, status, microseconds))

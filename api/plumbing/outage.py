@@ -53,6 +53,9 @@ class Entries:
             self._note(name, _Seen(entry, asked))
         return entry
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._seen
+
     def forget(self, name: str) -> None:
         """After a write. A read that began before it, and ends later, is not remembered either."""
         self._note(name, _Seen(None, time.monotonic()))

@@ -108,6 +108,9 @@ class Service:
             raise not_found("problem", name)
         return entry
 
+    def has_seen(self, name: str) -> bool:
+        return name in self._entries
+
     def note_change(self, name: str) -> None:
         """Call it after a write to a problem, so that an outage finds this process as that write left it."""
         self._entries.forget(name)

@@ -23,6 +23,7 @@ from surefoot.model.masks import lowest
 from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.connection import Full, StoreError
 from surefoot.storage.problems import ProblemEntry
+from surefoot.storage.stats import Outcome
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -117,8 +118,11 @@ class QueuedDialogue(Dialogue):
             self.judge(after.bounds).outlook(after.choices, after.bounds)
         return after
 
-    def count(self, state: State) -> None:
-        """Reports a state that is about to be served. Trying the held version leaves no trace."""
+    def count(self, state: State, *, unsettled: bool = False) -> None:
+        """Reports a state that is about to be served. Trying the held version leaves no trace.
+
+        A reply is `unsettled` if it still has options or ranges on request.
+        """
         if self._is_trial:
             return
         route = state.route
@@ -126,7 +130,8 @@ class QueuedDialogue(Dialogue):
         if self._for_form:
             on_demand |= self.judge(state.bounds).tier(state.choices, state.bounds) == "worker"
         best = lowest(route.matching) if route.matching else -1
-        meter().routed(self.entry.name, "on_demand" if on_demand else "portfolio", self._id, best)
+        served: Outcome = "on_demand" if on_demand else "portfolio"
+        meter().routed(self.entry.name, "unsettled" if unsettled else served, self._id, best)
         if self._asked:
             self._tally("wishes", state.choices)
 

@@ -11,7 +11,9 @@ from itertools import accumulate, takewhile
 
 from surefoot.api.plumbing.errors import ApiError, explain, not_found
 from surefoot.api.plumbing.keys import Caller
+from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import SeenSession, Service
+from surefoot.api.plumbing.steps import note_product
 from surefoot.api.routes.contexts import check_session, permitted
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
@@ -105,6 +107,7 @@ class SessionFlow:
     def _check_access(self, record: SessionRecord) -> None:
         if not self._caller.may_see(record.problem):
             raise not_found("session", record.id)
+        note_product(record.problem)
         if record.context and self._caller.is_public:
             portfolio = self._service.load(record.problem, record.portfolio).engine.portfolio
             check_session(portfolio, self._caller, record.context)
@@ -192,9 +195,11 @@ class SessionFlow:
             if isinstance(error, Waiting) and time.time() < record.asked + _ROUTING_SECONDS:
                 return session
             cause = dialogue.refused(error.reason) if isinstance(error, Refused) else error
-            document = explain(NoAnswer() if isinstance(cause, Waiting) else cause).document
-            rejected = replace(record.next(session.state), rejected=json.dumps(document))
-            return self._save(replace(session, record=rejected))
+            explained = explain(NoAnswer() if isinstance(cause, Waiting) else cause)
+            rejected = replace(record.next(session.state), rejected=json.dumps(explained.document))
+            if saved := self._save(replace(session, record=rejected)):
+                meter().went_wrong(record.problem, explained.status, explained.code)
+            return saved
         return self._counted(self._save(LiveSession(record.next(after), after, dialogue)))
 
     def open(self, name: str, edit: Edit, context: Mapping[str, object], lenient: bool) -> LiveSession:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from surefoot.coverage.bfr.chooser import Chooser
 from surefoot.coverage.bfr.removal import vendor_weights
 from surefoot.coverage.building.draft import Draft
+from surefoot.coverage.building.pace import is_short_of_time
 from surefoot.coverage.building.seeds import Seeds
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
@@ -43,9 +44,9 @@ def plan(draft: Draft, tools: Tools) -> list[int]:
 
 
 def merged(draft: Draft, tools: Tools, bfrs: Sequence[Bfr], left: int) -> Draft:
-    """The draft with these anchors. The time limit has `left` some values of the plan without one."""
+    """The draft with these anchors. The stage's time has `left` some values of the plan without one."""
     portfolio = with_anchors(draft.portfolio, bfrs, _room(draft, tools))
-    if left:
+    if left and is_short_of_time(draft):
         portfolio = portfolio.warning(f"the time limit left {left} values without an anchored BFR")
     return draft.having(portfolio)
 

@@ -52,10 +52,21 @@ def stage_deadline(draft: Draft) -> float:
     """The reading of `spent` at which the stage that now begins must end."""
     if draft.stage == "done":
         return 0
-    seconds = draft.time_left * STAGES[draft.stage].time_share
-    if draft.stage in _ORDERED_SHARES and draft.portfolio.guard.frontier and draft.options.nogoods is None:
-        seconds = min(seconds, thresholds.LOSSY_SECONDS)
-    return draft.spent + seconds
+    return draft.spent + min(_share_of_time_limit(draft), _usual_seconds(draft))
+
+
+def is_short_of_time(draft: Draft) -> bool:
+    """Whether the time limit gives the stage that now begins less time than it would have with none."""
+    return _share_of_time_limit(draft) < _usual_seconds(draft)
+
+
+def _share_of_time_limit(draft: Draft) -> float:
+    return draft.time_left * STAGES[draft.stage].time_share
+
+
+def _usual_seconds(draft: Draft) -> float:
+    is_lossy = draft.portfolio.guard.frontier and draft.options.nogoods is None
+    return thresholds.LOSSY_SECONDS if draft.stage in _ORDERED_SHARES and is_lossy else math.inf
 
 
 def stage_clock(draft: Draft, clock: Clock) -> Clock:

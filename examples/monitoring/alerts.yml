@@ -34,6 +34,26 @@ groups:
           summary: "{{ $value | humanizePercentage }} of requests fail."
           description: The log has a warning for each, with its request id.
 
+      - alert: SurefootFailedSteps
+        expr: |
+          sum by (job, problem) (increase(surefoot_routed_total{outcome="failed"}[15m]))
+            / sum by (job, problem) (increase(surefoot_routed_total[15m])) > 0.01
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the steps on {{ $labels.problem }} fail."
+          description: They were too hard (422) or met a fault (5xx). The log has a line for each, with its request id.
+
+      - alert: SurefootUnsettledSteps
+        expr: |
+          sum by (job, problem) (increase(surefoot_routed_total{outcome="unsettled"}[30m]))
+            / sum by (job, problem) (increase(surefoot_routed_total[30m])) > 0.1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the steps on {{ $labels.problem }} are left unsettled."
+          description: No worker answered them in time. Start or add session workers, or rebuild the problem.
+
       - alert: SurefootSlowSteps
         expr: |
           histogram_quantile(0.95,

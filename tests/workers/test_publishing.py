@@ -1,10 +1,14 @@
 """What a build puts into service, and what it warns of."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.building.admission import opening
+from surefoot.coverage.building.stages import Builder
+from surefoot.coverage.core import thresholds
 from surefoot.model import read_problem
 
 from support import ROOT
@@ -77,3 +81,21 @@ def test_the_first_publish_does_not_wait_for_them(rig):
     while not (first := rig.store.builds.get(build["id"])).servable:
         rig.tasks.work()
     assert (first.state, first.warnings) == ("running", [])
+
+
+@pytest.mark.parametrize("any_order", [0, 100_000])
+def test_no_time_limit_is_blamed_when_a_stage_has_had_its_usual_time(rig, monkeypatch, any_order):
+    def enter(builder, stage):
+        monkeypatch.setattr(thresholds, "LOSSY_SECONDS", 0 if stage == "anchor" else 60)
+        usual(builder, stage)
+
+    usual = Builder._enter
+    monkeypatch.setattr(Builder, "_enter", enter)
+    monkeypatch.setattr("surefoot.coverage.building.stages.opening", without_learning)
+    warnings = rig.build("p", CAMPER, any_order=any_order)["warnings"]
+    assert [warning for warning in warnings if "time limit" in warning] == []
+
+
+def without_learning(*arguments):
+    """So that the ordered BFRs are lossy, as those of a large model are."""
+    return replace(opening(*arguments), budget=0)

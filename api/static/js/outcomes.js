@@ -3,7 +3,7 @@ import { count, percent, sum } from "./format.js";
 import { Segments } from "./parts.js";
 import { html } from "./ui.js";
 
-export const OUTCOMES = { portfolio: "At once", on_demand: "By a worker", refused: "Refused" };
+export const OUTCOMES = { portfolio: "At once", on_demand: "By a worker", refused: "Refused", unsettled: "Unsettled", failed: "Failed" };
 export const SPANS = { hour: "the last hour", day: "the last 24 hours", month: "the last 30 days" };
 
 /** Each outcome's count over some timelines, and `all`. */

@@ -5,7 +5,7 @@ import { ago, count, percent, plural, sum } from "./format.js";
 import { useData } from "./hooks.js";
 import { OutcomeLegend, SPANS, SpanPicker, Split, totals } from "./outcomes.js";
 import { Choices, Empty, Heading, Loaded } from "./parts.js";
-import { Lead, Verdict, overall, verdict } from "./serving.js";
+import { Lead, Verdict, overall, verdict, wentWrong } from "./serving.js";
 import { html, useState } from "./ui.js";
 
 function Traffic({ statuses, span }) {
@@ -17,6 +17,8 @@ function Traffic({ statuses, span }) {
       <${Figure} name="Served at once" value=${share("portfolio")} note="by the API alone" />
       <${Figure} name="Served by a worker" value=${share("on_demand")} note="which is slower" />
       <${Figure} name="Refused" value=${share("refused")} note="impossible under the rules" />
+      <${Figure} name="Unsettled" value=${share("unsettled")} note="no worker answered in time" />
+      <${Figure} name="Failed" value=${share("failed")} note="too hard, or a fault" />
       <${Figure} name="Live sessions" value=${count(sum(statuses.map((status) => status.live_sessions)))}
         note="on ${plural(statuses.filter((status) => status.figures).length, "problem")} in service" />
     </dl>
@@ -44,7 +46,8 @@ const Problem = ({ status, span, workers }) => html`
     ${status.figures && html`<${Figures} status=${status} brief /><${Routing} status=${status} span=${span} />`}
   </section>`;
 
-const needsCare = ({ fault, build, figures, sold_out }) => Boolean(fault || sold_out) || figures?.gives_forms === false || build?.state === "failed";
+const needsCare = ({ fault, build, figures, sold_out, timeline }) =>
+  Boolean(fault || sold_out || wentWrong(timeline)?.tone === "bad") || figures?.gives_forms === false || build?.state === "failed";
 const urgentFirst = (a, b) => needsCare(b) - needsCare(a);
 
 export function Overview() {

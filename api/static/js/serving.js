@@ -1,6 +1,7 @@
 // Whether customers are served: the first thing that a page says.
 import { givesNoForm, wasCutShort } from "./builds/build.js";
-import { count, plural } from "./format.js";
+import { count, percent, plural } from "./format.js";
+import { totals } from "./outcomes.js";
 import { Badge } from "./parts.js";
 import { html } from "./ui.js";
 
@@ -11,8 +12,20 @@ function needs({ any_order: { needs_worker, variables, worker_variables }, varia
   return `${count(variables)} of ${plural(all, "variable")} need no worker. A click on the others may wait for one: ${names}`;
 }
 
+const MOST_FAILED = 0.01; // of the steps, as in the alerts
+const MOST_UNSETTLED = 0.1;
+
+/** The verdict on a timeline in which too many steps failed or stayed unsettled. */
+export function wentWrong(timeline) {
+  const { failed, unsettled, all } = totals(timeline);
+  const share = (steps) => `${count(steps)} of ${plural(all, "step")} (${percent(steps / all)})`;
+  if (failed > MOST_FAILED * all) return { tone: "bad", title: "Some steps fail", about: `${share(failed)} were too hard, or met a fault. The log has a line for each.` };
+  if (unsettled > MOST_UNSETTLED * all) return { tone: "warn", title: "Serving, with steps left unsettled", about: `No worker settled ${share(unsettled)} in time.` };
+  return null;
+}
+
 /** A problem's `tone`, a `title` and a sentence `about` it. `workers` is undefined until they are known. */
-export function verdict({ figures, sold_out, held }, workers) {
+export function verdict({ figures, sold_out, held, timeline }, workers) {
   if (!figures && held) return { tone: "warn", title: "Held, and not in service", about: "Customers can start once the held version is published." };
   if (!figures) return { tone: "warn", title: "Not in service", about: "Customers can start once a build has published." };
   if (sold_out) return { tone: "bad", title: "Sold out", about: "What is out of stock leaves no configuration to sell." };
@@ -20,6 +33,8 @@ export function verdict({ figures, sold_out, held }, workers) {
   const about = needs(figures) + (sold_out === null ? " Its stock has yet to be checked." : "");
   const { covered, consistent, undecided } = figures.values;
   if (figures.any_order.needs_worker && workers?.sessions.alive.length === 0) return { tone: "bad", title: "Some choices are turned away", about: `No worker is alive. ${about}` };
+  const wrong = wentWrong(timeline);
+  if (wrong) return wrong;
   if (undecided) return { tone: "warn", title: `Serving, with ${plural(undecided, "value")} undecided`, about };
   if (covered < consistent) return { tone: "warn", title: `Serving, with ${plural(consistent - covered, "value")} not covered`, about };
   if (wasCutShort(figures)) return { tone: "warn", title: "Serving, from a build that was cut short", about };

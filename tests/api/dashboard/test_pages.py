@@ -273,3 +273,29 @@ def test_the_api_reference_works_offline(page):
     page.goto("/docs/swagger")
     page.get_by_text("Read the coverage report").click()
     expect(page.locator("body")).to_contain_text('"lossless": true')
+
+
+def test_steps_that_fail_or_stay_unsettled_show(page, rig, violations):
+    rig.build("broken", "camper")
+    rig.build("wide", "camper", any_order=0)
+    for name in ("broken", "wide"):
+        rig.http.open(name)
+    wide = rig.http.post("/v1/problems/wide/configure", json={"choices": {"sleeps": 5, "paint": "moss"}})
+    with rig.full():
+        refused = rig.http.post("/v1/problems/broken/sessions")
+    assert (wide.status_code, refused.status_code) == (503, 503)
+    page.goto(str(rig.http.base_url))
+    for words in ("Served at once50%", "Unsettled25%", "Failed25%"):
+        expect(region(page, "Traffic")).to_contain_text(words)
+    expect(region(page, "broken")).to_contain_text("Some steps fail")
+    expect(region(page, "wide")).to_contain_text("Unsettled 1 (50%)")
+    expect(region(page, SERVED)).to_contain_text("Customers are turned away on broken")
+    assert violations(page) == []
+    page.get_by_role("link", name="broken").click()
+    expect(region(page, "Routing")).to_contain_text("Failed 1 (50%)")
+
+
+def test_a_model_that_is_too_wide_for_the_graph_was_not_cut_short(page, http, name):
+    assert "any-order BFR lacks" in http.build(name, "camper", any_order=1)["warnings"][0]
+    page.goto(f"/#/problems/{name}")
+    expect(region(page, SERVED)).to_contain_text("Serving, with a worker's help")

@@ -9,7 +9,7 @@ from surefoot.api.plumbing.meter import BOUNDS, Meter, by_operation
 from surefoot.storage.connection import Connection
 from surefoot.storage.formats.records import FORMAT, NewerRecord
 from surefoot.storage.keys import key
-from surefoot.storage.stats import RINGS, Stats
+from surefoot.storage.stats import OUTCOMES, RINGS, Stats
 
 from support.service import StoreServer, eventually
 
@@ -40,7 +40,7 @@ def test_uses_belong_to_the_portfolio_in_service(http, name, connection):
     assert stats.uses(name, new) == {}
     stats.add({(name, "portfolio", old, 1): 5, (name, "portfolio", new, 0): 2}, {})
     assert (stats.uses(name, new), stats.uses(name, old)) == ({0: 2}, {})
-    assert stats.totals(name).routed == {"portfolio": 10, "on_demand": 0, "refused": 1}
+    assert stats.totals(name).routed == dict.fromkeys(OUTCOMES, 0) | {"portfolio": 10, "refused": 1}
 
 
 def test_a_timeline_overwrites_its_last_round(http, name, connection):
@@ -76,3 +76,13 @@ def test_counts_of_many_threads_wait_out_an_outage(tmp_path):
         served = by_operation(eventually(stats.requests))["choose"]
     assert (served.statuses, served.microseconds) == ({"200": len(times)}, sum(times))
     assert served.buckets == [2_000, 2_000, *[0] * (len(BOUNDS) - 2), 2_000]
+
+
+def test_a_timeline_of_a_release_with_fewer_outcomes_is_read(http, name, connection):
+    in_service(http, name)
+    step, slots = RINGS["day"]
+    period = int(connection.now() // step)
+    earlier = {"format": 3, f"{step}:{period % slots}": json.dumps([period * step, 5, 6, 7])}
+    connection.redis.hset(key("timeline", name), mapping=earlier)
+    counts = Stats(connection).timeline(name, "day").counts
+    assert [sum(counts[outcome]) for outcome in OUTCOMES] == [5, 6, 7, 0, 0]

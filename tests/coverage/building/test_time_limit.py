@@ -18,6 +18,7 @@ from support import EXAMPLES
 def camper(monkeypatch):
     monkeypatch.setattr(thresholds, "STALL_SECONDS", 10**6)
     monkeypatch.setattr(thresholds, "COMPILE_SECONDS", 10**6)
+    monkeypatch.setattr(thresholds, "LOSSY_SECONDS", 10**6)
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
     return read_problem(EXAMPLES / "camper.json")
 

@@ -20,9 +20,9 @@ const STAGES = {
 };
 const TONES = { done: "good", failed: "bad" };
 
-/** Of a build or a portfolio: whether a limit stopped it before it had done all that it could. */
+/** Of a build or a portfolio: whether a limit that can be raised stopped it before it had done all that it could. */
 export const wasCutShort = ({ warnings }) =>
-  warnings.some((warning) => /^(the time limit|the build was interrupted|max_bfrs left|the any-order BFR lacks)/.test(warning));
+  warnings.some((warning) => /^(the time limit|the build was interrupted|max_bfrs left)/.test(warning));
 
 /** Of a build or a portfolio: its warning that no form can be given, if it has one. */
 export const givesNoForm = ({ warnings }) => warnings.find((warning) => warning.startsWith("no form can be given"));
