@@ -81,6 +81,7 @@ def test_the_life_of_a_problem(client, name):
     client.wait(client.upload_orders(name, b"X,Y\nred,red\n")["id"])
     assert client.coverage(name)["demand"]["reached"] == 1
     assert client.coverage(name)["bytes"] == len(client.portfolio(name))
+    assert client.wait(client.upload(name, COLOURS)["id"])["version"] != first["version"]
     assert client.restore(name)["version"] == first["version"]
     rebuilt = client.wait(client.rebuild(name)["id"])
     assert [build["id"] for build in client.builds(name, limit=1)] == [rebuilt["id"]]
