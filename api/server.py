@@ -24,6 +24,7 @@ from surefoot.storage.settings import Settings
 
 CONNECTIONS = 1_024  # of each process. One that stalls or waits delays no other.
 _FILES = 4 * CONNECTIONS  # a request may have a connection to the store too
+_SWITCH_SECONDS = 0.0005  # that a new request waits for the interpreter, each time, beside a long one
 _PORT_WAIT_SECONDS = 3.0  # for the last owner to let go
 
 
@@ -108,5 +109,6 @@ class _Loader:
         if sys.platform == "linux":
             stalling = self._port, self._settings.body_seconds
             threading.Thread(target=_drop_stalled_readers, args=stalling, daemon=True).start()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         gc.freeze()  # what is loaded by now stays, so no collection need look at it
         return Gateway(app, self._settings.body_seconds)

@@ -9,6 +9,7 @@ meanwhile, over its median alone. The hostile one keeps several connections busy
 import argparse
 import itertools
 import json
+import math
 import multiprocessing
 import random
 import statistics
@@ -26,6 +27,7 @@ from support import EXAMPLES
 
 CONNECTIONS = 8  # of the hostile visitor
 PAUSE_SECONDS = 0.01  # between the other's clicks
+SELDOM_SECONDS = 2  # between the forms of a quiet visitor
 FORM, SESSIONS = "/v1/problems/m/form", "/v1/problems/m/sessions"
 
 
@@ -87,15 +89,46 @@ def call_again_and_again(served, address, path, bodies):
                 wire.call(path, body)
 
 
+def call_now_and_then(served):
+    wire = visitor(served, "192.0.2.254")
+    while True:
+        wire.call(FORM, b"{}")
+        time.sleep(SELDOM_SECONDS)
+
+
+def beside_a_quiet_visitor(served, bodies, seconds):
+    """The time for the same clicks with no pause, beside one who asks seldom, over their time alone."""
+
+    def clicks():
+        shopper, began = visitor(served, "192.0.2.253"), time.perf_counter()
+        for body in some:
+            shopper.call(FORM, body)
+        return time.perf_counter() - began
+
+    some = list(itertools.islice(bodies, 100))
+    some *= math.ceil(seconds / min(clicks(), clicks()))
+    alone = clicks()
+    other = multiprocessing.get_context("fork").Process(target=call_now_and_then, args=[served], daemon=True)
+    other.start()
+    try:
+        return clicks() / alone
+    finally:
+        other.kill()
+
+
 def report(served, options):
     rng, portfolio = random.Random(0), served.publish(["m"], options.model).portfolio
     usual = itertools.cycle([json.dumps(body).encode() for body in form_bodies(portfolio, rng, 200)])
-    shopper, seconds = visitor(served, "192.0.2.1"), options.seconds
+    shopper, seconds = visitor(served, "192.0.2.253"), options.seconds
     ordinary = min(cost(served, shopper, FORM, usual, seconds)[0] for _ in range(2))
     print(f"\nAn ordinary form takes {1000 * ordinary:.2f} ms of processor time.\n")
+    slowed = beside_a_quiet_visitor(served, usual, 2 * seconds)
+    print(f"Beside a visitor with a form every {SELDOM_SECONDS} s, clicks take {slowed:.2f} times as long.\n")
     print("| hostile request | status | in ordinary forms | the other's ms alone | beside it | ratio |")
     print("| --- |" + " ---: |" * 5)
     for number, (name, (path, make)) in enumerate(worst(portfolio.problem, rng).items(), 2):
+        if options.only not in name:
+            continue
         bodies, address = [json.dumps(make()).encode() for _ in range(CONNECTIONS)], f"192.0.2.{number}"
         each, status = cost(served, visitor(served, address), path, itertools.cycle(bodies), seconds)
         shopper = visitor(served, "192.0.2.1")  # the last connection may have been idle for too long
@@ -119,6 +152,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", type=Path, nargs="?", default=EXAMPLES / "camper.json")
     parser.add_argument("--checkout", type=Path, help="measure this checkout instead, which has a .venv")
+    parser.add_argument("--only", default="", help="a word in the names of the hostile requests to try")
     parser.add_argument("--seconds", type=float, default=2)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Served(Path(folder) / "service", given.checkout) as service:

@@ -1,8 +1,12 @@
 """A service with keys as a shop has them, from this checkout or another."""
 
+import multiprocessing
 import os
+import signal
+import socket
 import sys
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import msgpack
@@ -13,6 +17,7 @@ from surefoot.storage.connection import Connection
 from surefoot.storage.keys import key
 from surefoot.storage.problems import portfolio_id
 
+from support.relay import forwarding
 from support.service import Http, Process, StoreServer, clean_environment, descendants, eventually, free_port
 
 ADMIN, SHOP, PUBLIC = (f"key-of-the-{who}-0123456789" for who in ("admin", "shop", "page"))
@@ -46,10 +51,41 @@ def form_bodies(portfolio, rng, shoppers):
                 yield {"choices": choices, "lenient": True}
 
 
-class Served(ExitStack):
-    """A store, one API process that believes X-Forwarded-For, and workers."""
+@contextmanager
+def far_away(store, seconds):
+    """Yields a URL on loopback, at which another process passes scripts on to the store after a delay."""
 
-    def __init__(self, folder, checkout=None):
+    def connect():
+        link = socket.socket(socket.AF_UNIX)
+        link.connect(str(store.embedded.socket))
+        return link
+
+    def delayed(data):
+        if b"EVAL" in data:
+            time.sleep(seconds)
+        return True
+
+    def relay():
+        with forwarding(connect, delayed) as url:
+            urls.put(url)
+            signal.pause()
+
+    fork = multiprocessing.get_context("fork")
+    urls, process = fork.SimpleQueue(), fork.Process(target=relay, daemon=True)
+    process.start()
+    try:
+        yield urls.get()
+    finally:
+        process.kill()
+
+
+class Served(ExitStack):
+    """A store, one API process that believes X-Forwarded-For, and workers.
+
+    With a `distance`, each of the API's scripts takes so many seconds more to reach the store.
+    """
+
+    def __init__(self, folder, checkout=None, distance=0):
         super().__init__()
         folder.mkdir()
         python = checkout.resolve() / ".venv/bin/python" if checkout else sys.executable
@@ -62,8 +98,9 @@ class Served(ExitStack):
             cors_origins=ORIGIN,
             trusted_proxies="127.0.0.1",
         )
+        far = {"SUREFOOT_REDIS_URL": self.enter_context(far_away(self.store, distance))} if distance else {}
         self.api = self.enter_context(
-            Process([*command, "api", "--port", port], folder / "api.log", environment)
+            Process([*command, "api", "--port", port], folder / "api.log", environment | far)
         )
         self.enter_context(Process([*command, "worker", "--workers", 2], folder / "workers.log", environment))
         self.http = Http(self.url, ADMIN)

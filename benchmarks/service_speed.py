@@ -1,9 +1,10 @@
 """Lenient forms and steps in order over HTTP, against a bare Flask route on the same server.
 
-    PYTHONPATH=tests python benchmarks/service_speed.py [--products 200] [--against OTHER_CHECKOUT] [MODEL]
+    PYTHONPATH=tests python benchmarks/service_speed.py [--products N] [--distance MS] [--against DIR] [MODEL]
 
 A form is what the element sends: lenient, with a public key, from another origin. Its bare route only
 replies, and that of a step makes one write. The sides take turns, and each figure is a median of rounds.
+With `--distance` only Surefoot's store is far, so compare its sides with each other.
 """
 
 import argparse
@@ -25,7 +26,6 @@ from wire import Wire, session_bodies
 from support import EXAMPLES
 from support.service import Http, Process, eventually, free_port
 
-CONNECTIONS = 8
 WARMING_SECONDS = 0.08  # for each product, in a first round that does not count
 SESSIONS = 750  # so many that no form comes from a cache but by chance
 
@@ -41,9 +41,9 @@ def steps(names, sessions, rng):
         yield from requests(rng.choice(names), [bodies])
 
 
-def measure(url, pid, headers, make_lane, seconds):
+def measure(url, pid, headers, make_lane, seconds, connections):
     """Requests a second, and the server's processor time for each in microseconds."""
-    lanes = [(Wire(url, headers), make_lane()) for _ in range(CONNECTIONS)]
+    lanes = [(Wire(url, headers), make_lane()) for _ in range(connections)]
     began, worked = time.perf_counter(), processor_seconds(pid)
     for wire, lane in lanes:
         wire.send(*next(lane))
@@ -62,7 +62,7 @@ def main(options):
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         checkouts = {"Surefoot": None} | {str(other): other for other in options.against}
         services = {
-            label: stack.enter_context(Served(folder / str(number), checkout))
+            label: stack.enter_context(Served(folder / str(number), checkout, options.distance / 1000))
             for number, (label, checkout) in enumerate(checkouts.items())
         }
         router, *_ = [served.publish(names, options.model) for served in services.values()]
@@ -89,7 +89,7 @@ def main(options):
             for _, label in itertools.product(range(1 + options.rounds), sides):
                 make_lane = partial(lane, names, sources[label], rng)
                 seconds = options.seconds + (0 if rounds[label] else WARMING_SECONDS * len(names))
-                rounds[label].append(measure(*sides[label], headers, make_lane, seconds))
+                rounds[label].append(measure(*sides[label], headers, make_lane, seconds, options.connections))
             medians = {
                 label: [statistics.median(column) for column in zip(*found[1:], strict=True)]
                 for label, found in rounds.items()
@@ -105,6 +105,8 @@ if __name__ == "__main__":
     parser.add_argument("model", type=Path, nargs="?", default=EXAMPLES / "camper.json")
     parser.add_argument("--products", type=int, default=1, help="copies of the model, asked at random")
     parser.add_argument("--against", type=Path, action="append", default=[], help="a checkout with a .venv")
+    parser.add_argument("--distance", type=float, default=0, help="milliseconds from the API to the store")
+    parser.add_argument("--connections", type=int, default=8)
     parser.add_argument("--only", choices=["form", "step"], default="")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=2)

@@ -18,7 +18,7 @@ from surefoot.model.errors import InputError
 from surefoot.storage.address import SETTING, read_address
 from surefoot.storage.formats.records import FORMAT, BadRecord, check_format
 from surefoot.storage.keys import PREFIX, lua_keys
-from surefoot.storage.links import PIECE, Links, WouldWait, hurried
+from surefoot.storage.links import PIECE, Links
 
 StoreError = redis.RedisError
 """The store is away, loading or full."""
@@ -123,8 +123,6 @@ class Connection:
         """Runs a script of `lua/`. It is sent again if the server has forgotten it."""
         if known_away.get():
             raise redis.ConnectionError("the store was away a moment ago")
-        if hurried.get() and script != "read_problem":
-            raise WouldWait
         words = [arg if isinstance(arg, bytes) else str(arg).encode() for arg in args]
         try:
             return self._run(*_script(script), words)

@@ -10,7 +10,6 @@ import socket
 import struct
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 from ssl import SSLSocket
 from typing import Any
 
@@ -18,16 +17,7 @@ import redis
 from redis.connection import DefaultParser
 
 PIECE = 1 << 16  # bytes that must get through within the timeout
-_HURRIED_MILLISECONDS = 2
 _FRESH_SECONDS = 0.005  # a link that was used so lately is taken to be open
-
-
-hurried: ContextVar[bool] = ContextVar("hurried", default=False)
-"""Set where a request must not wait. It may then make only a quick read, on a link that is open already."""
-
-
-class WouldWait(BaseException):
-    """A hurried request cannot go on at once. It is no Exception, so that no route takes it for a fault."""
 
 
 class _Unsent(redis.ConnectionError):
@@ -59,8 +49,6 @@ class _Link:
             for start in range(0, len(command), PIECE):
                 self._socket.sendall(command[start : start + PIECE])
             is_sent = True
-            if hurried.get() and not self._poll.poll(_HURRIED_MILLISECONDS):
-                raise WouldWait
             reply = self._read_reply()
         except (TimeoutError, BlockingIOError):
             raise redis.TimeoutError("the store did not answer in time") from None
@@ -156,8 +144,6 @@ class Links:
             if time.monotonic() - link.used < _FRESH_SECONDS or link.is_open():
                 return link
             link.close()
-        if hurried.get():
-            raise WouldWait
         return _Link(self._make())
 
     def _pop(self) -> _Link | None:

@@ -15,9 +15,9 @@ from pydantic_core import to_json
 from werkzeug.routing import MapAdapter
 
 from surefoot.api.plumbing.access import Door
-from surefoot.api.plumbing.log_context import ENDPOINT, HAS_GONE, SERVICE, WILL_WAIT
+from surefoot.api.plumbing.log_context import ENDPOINT, HAS_GONE, SERVICE
 from surefoot.api.plumbing.outage import OFFLINE
-from surefoot.api.plumbing.shares import Asker, Shares
+from surefoot.api.plumbing.shares import Shares
 from surefoot.coverage.core.turn import current_turn
 from surefoot.storage.connection import known_away
 
@@ -89,8 +89,7 @@ class App(OpenAPI):
         caller = self.door.admit(asked, roles)
         if caller is None or route is None or asked.method == "OPTIONS" or "sessions" not in roles:
             return self.dispatch_request()
-        asker = Asker(environ.get(HAS_GONE, lambda: False), environ.get(WILL_WAIT, lambda: None))
-        turn = self._shares.turn(caller.client, caller.is_public, asker)
+        turn = self._shares.turn(caller.client, caller.is_public, environ.get(HAS_GONE, lambda: False))
         before = current_turn.set(turn)
         try:
             turn.begin()

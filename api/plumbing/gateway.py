@@ -11,17 +11,17 @@ import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from surefoot.api.plumbing.errors import ApiError
-from surefoot.api.plumbing.hurry import Hurry, Reply
 from surefoot.api.plumbing.log_context import ARRIVED, HAS_GONE
 from surefoot.api.plumbing.threads import Threads
 from surefoot.coverage.core.turn import aside
 
 Message = dict[str, Any]
+Reply = tuple[int, list[tuple[bytes, bytes]], bytes]
 _Receive = Callable[[], Awaitable[Message]]
 
 
@@ -58,9 +58,6 @@ class _Client:
         except TimeoutError:
             detail = f"the body stalled for {self._seconds:g} seconds; nothing has changed, so send it again"
             self._fault, self.more = ApiError(408, "request_timeout", detail), False
-
-    def whole_body(self) -> bytes | None:
-        return None if self.more or self._fault else bytes(self._buffer)
 
     def has_gone(self) -> bool:
         """The watch starts when this is first asked, so a quick request pays nothing for it."""
@@ -138,13 +135,13 @@ def _call(app: WSGIApplication, environ: WSGIEnvironment) -> Reply:
 
 class Gateway:
     def __init__(self, app: WSGIApplication, body_seconds: float) -> None:
-        self._body_seconds, self._threads, self._hurry = body_seconds, Threads(), Hurry(partial(_call, app))
+        self._app, self._body_seconds, self._threads = app, body_seconds, Threads()
 
     async def __call__(
         self, scope: Message, receive: _Receive, send: Callable[[Message], Awaitable[None]]
     ) -> None:
         client = _Client(receive, self._body_seconds)
-        environ, reply = _environ(scope, client), None
+        environ = _environ(scope, client)
         length = int(environ.get("CONTENT_LENGTH", "0").partition(",")[0])  # the server has checked it
         client.more = length > 0 or "HTTP_TRANSFER_ENCODING" in environ
         if "HTTP_TRANSFER_ENCODING" not in environ:
@@ -152,9 +149,7 @@ class Gateway:
         try:
             if 0 < length <= _CHUNK and "HTTP_EXPECT" not in environ:
                 await client.fill()  # any other waits until the app reads it, so a refusal comes at once
-            if (body := client.whole_body()) is not None:
-                reply = self._hurry.on_loop(environ, body)
-            status, headers, content = reply or await self._on_thread(environ)
+            status, headers, content = await self._on_thread(environ)
         finally:
             client.let_go()
         await send({"type": "http.response.start", "status": status, "headers": headers})
@@ -167,7 +162,7 @@ class Gateway:
         def run() -> None:
             with suppress(RuntimeError):  # the loop has closed
                 try:
-                    loop.call_soon_threadsafe(done.set_result, self._hurry.on_thread(environ))
+                    loop.call_soon_threadsafe(done.set_result, _call(self._app, environ))
                 except Exception as error:
                     loop.call_soon_threadsafe(done.set_exception, error)
 

@@ -12,7 +12,6 @@ current_request: ContextVar[dict[str, Any] | None] = ContextVar("current_request
 REQUEST_ID, LOCATION, BEGAN = "surefoot.request_id", "surefoot.location", "surefoot.began"
 SERVICE = "surefoot.service"
 ARRIVED = "surefoot.arrived"  # as `time.monotonic` had it, before any wait for a thread
-WILL_WAIT = "surefoot.will_wait"  # a function to call before any wait; see hurry.py
 HAS_GONE = "surefoot.has_gone"  # a function that tells whether the client has closed its connection
 ENDPOINT = "surefoot.endpoint"  # the route that it matched, such as "stateless.fill_form"
 

@@ -1,6 +1,8 @@
 """A shop's page goes on for a while without the store, and its forms are never stale otherwise."""
 
 import signal
+import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,6 +12,7 @@ from surefoot.api.plumbing.outage import Entries
 from surefoot.storage.connection import StoreError
 from surefoot.storage.problems import Problems
 
+from support.relay import forwarding
 from support.rig import edition, free_choices, refusal
 from support.service import Api, eventually
 
@@ -137,3 +140,17 @@ def test_a_slow_read_does_not_undo_a_later_write(rig):
     finally:
         current_request.reset(request)
         rig.server.start()
+
+
+def test_forms_beside_a_store_that_is_far_away_share_their_links(rig):
+    def connect():
+        links.append(link := socket.socket(socket.AF_UNIX))
+        link.connect(str(rig.server.embedded.socket))
+        return link
+
+    links = []
+    rig.build("p", edition(1))
+    with forwarding(connect, lambda _: time.sleep(0.003) or True) as url, Api(rig.folder, url) as api:
+        for _ in range(100):
+            api.http.post("/v1/problems/p/form").raise_for_status()
+    assert len(links) <= 4  # for the forms, the portfolio, the meter and a spare

@@ -4,29 +4,28 @@ import threading
 
 import pytest
 
-from surefoot.api.plumbing.shares import SHARE, Asker, Shares
+from surefoot.api.plumbing.shares import SHARE, Shares
 from surefoot.coverage.core.turn import Abandoned
 
-STAYS = Asker(lambda: False, lambda: None)
+
+def stays():
+    return False
 
 
 class Machine:
-    def __init__(self):
+    """While it has company, another visitor always has a request under way."""
+
+    def __init__(self, has_company=True):
         self.worked = self.rested = 0
-        self.has_company = True
         self.shares = Shares(lambda: self.worked + self.rested, lambda: self.worked, self.rest)
+        if has_company:
+            self.shares.turn("another", True, stays).begin()
 
-    def rest(self, seconds):
-        self.rested += seconds
-        self.meet()
+    def rest(self, until, seconds):
+        self.rested += 0 if until() else seconds
 
-    def meet(self):
-        if self.has_company:
-            self.shares.turn("another", True, STAYS)
-
-    def request(self, milliseconds, is_visitor=True, asker=STAYS, gives_way=True):
-        self.meet()
-        turn = self.shares.turn("one", is_visitor, asker)
+    def request(self, milliseconds, is_visitor=True, has_gone=stays, gives_way=True):
+        turn = self.shares.turn("one", is_visitor, has_gone)
         try:
             turn.begin()
             for _ in range(milliseconds):
@@ -49,8 +48,7 @@ def test_in_company_a_visitor_gets_its_share(milliseconds, gives_way):
 def test_large_bodies_count_too():
     machine = Machine()
     for _ in range(100):
-        machine.meet()
-        turn = machine.shares.turn("one", True, STAYS)
+        turn = machine.shares.turn("one", True, stays)
         turn.begin()
         turn.add_transfer(1 << 20)
         turn.end()
@@ -58,8 +56,7 @@ def test_large_bodies_count_too():
 
 
 def test_nobody_else_rests():
-    alone, shop, shopper = Machine(), Machine(), Machine()
-    alone.has_company = False
+    alone, shop, shopper = Machine(has_company=False), Machine(), Machine()
     for _ in range(100):
         alone.request(100)
         shop.request(100, is_visitor=False)
@@ -70,8 +67,7 @@ def test_nobody_else_rests():
 
 def test_shared_work_is_not_charged():
     machine = Machine()
-    machine.meet()
-    turn = machine.shares.turn("one", True, STAYS)
+    turn = machine.shares.turn("one", True, stays)
     turn.begin()
     with turn.aside():
         machine.worked += 2
@@ -85,19 +81,66 @@ def test_shared_work_is_not_charged():
 def test_work_stops_when_the_client_has_gone(is_visitor):
     machine = Machine()
     with pytest.raises(Abandoned):
-        machine.request(10_000, is_visitor, Asker(lambda: machine.worked > 0.05, lambda: None))
+        machine.request(10_000, is_visitor, lambda: machine.worked > 0.05)
     assert machine.worked < 0.06
 
 
 def test_a_visitor_works_on_one_request_at_a_time_but_may_wait_on_many():
     machine, waits = Machine(), threading.Event()
-    machine.meet()
-    first = machine.shares.turn("one", True, STAYS)
+    first = machine.shares.turn("one", True, stays)
     first.begin()
-    second = threading.Thread(target=machine.request, args=[1, True, Asker(lambda: False, waits.set)])
+    second = threading.Thread(target=machine.request, args=[1, True, waits.set])
     second.start()
     assert waits.wait(60)
     assert machine.worked == 0
     with first.aside():
         second.join(60)
     assert machine.worked > 0
+
+
+@pytest.mark.parametrize(("pause", "most_rest"), [(0, 0.02), (1, 0)])
+def test_a_visitor_who_comes_now_and_then_slows_nobody(pause, most_rest):
+    """It has a form every two seconds. The shopper's clicks take a quarter of a second each."""
+    machine, due = Machine(has_company=False), 0
+    for _ in range(200):
+        if machine.worked >= due:
+            due += 2
+            other = machine.shares.turn("another", True, stays)
+            other.begin()
+            other.end()
+        machine.request(250)
+        machine.worked += pause
+    assert machine.rested <= most_rest * machine.worked
+
+
+def test_a_long_request_gives_way_at_once_and_goes_on_as_soon_as_the_other_is_done():
+    clock, rests = [0.0], threading.Event()
+    shares = Shares(lambda: clock[0], lambda: clock[0])  # it stands still in a rest, so no debt is ever paid
+    long, short = shares.turn("one", True, rests.set), shares.turn("another", True, stays)
+    long.begin()
+    clock[0] += 0.3
+    long.give_way()
+    short.begin()
+    clock[0] += 0.002
+    resting = threading.Thread(target=long.give_way, daemon=True)
+    resting.start()
+    for _ in range(3):  # it looks for its client after each nap
+        rests.clear()
+        assert rests.wait(60)
+    short.end()
+    resting.join(60)
+    assert not resting.is_alive()
+
+
+def test_of_two_in_debt_the_one_who_owes_less_works():
+    machine = Machine(has_company=False)
+    for client, megabytes in (("hog", 200), ("one", 30)):
+        turn = machine.shares.turn(client, True, stays)
+        turn.begin()
+        turn.add_transfer(megabytes << 20)
+        turn.end()
+    machine.shares.turn("hog", True, stays).begin()
+    machine.request(300)
+    assert machine.rested == 0
+    machine.request(1000)
+    assert machine.rested > 0
