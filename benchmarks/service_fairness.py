@@ -18,7 +18,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from service_rig import PUBLIC, Served, form_bodies, processor_seconds
+from service_rig import PUBLIC, SHOP, Served, form_bodies, processor_seconds
 from wire import Wire
 
 from surefoot.storage.settings import Settings
@@ -124,13 +124,17 @@ def report(served, options):
     print(f"\nAn ordinary form takes {1000 * ordinary:.2f} ms of processor time.\n")
     slowed = beside_a_quiet_visitor(served, usual, 2 * seconds)
     print(f"Beside a visitor with a form every {SELDOM_SECONDS} s, clicks take {slowed:.2f} times as long.\n")
-    print("| hostile request | status | in ordinary forms | the other's ms alone | beside it | ratio |")
-    print("| --- |" + " ---: |" * 5)
+    print(
+        "| hostile request | status | in ordinary forms | with a sessions key | the other's ms alone | beside it | ratio |"
+    )
+    print("| --- |" + " ---: |" * 6)
     for number, (name, (path, make)) in enumerate(worst(portfolio.problem, rng).items(), 2):
         if options.only not in name:
             continue
         bodies, address = [json.dumps(make()).encode() for _ in range(CONNECTIONS)], f"192.0.2.{number}"
         each, status = cost(served, visitor(served, address), path, itertools.cycle(bodies), seconds)
+        shop = Wire(served.url, f"Authorization: Bearer {SHOP}\r\n")
+        trusted = cost(served, shop, path, itertools.cycle(bodies), seconds)[0]
         shopper = visitor(served, "192.0.2.1")  # the last connection may have been idle for too long
         alone = median_click(shopper, usual, seconds)
         fork, work = multiprocessing.get_context("fork"), (served, address, path, bodies)
@@ -143,7 +147,8 @@ def report(served, options):
         beside = median_click(shopper, usual, seconds)
         for sender in senders:
             sender.kill()
-        cells = f"{each / ordinary:,.0f} | {1000 * alone:.1f} | {1000 * beside:.1f} | {beside / alone:.1f}"
+        costs = f"{each / ordinary:,.0f} | {trusted / ordinary:,.0f}"
+        cells = f"{costs} | {1000 * alone:.1f} | {1000 * beside:.1f} | {beside / alone:.1f}"
         print(f"| {name} | {status} | {cells} |", flush=True)
         time.sleep(0.5)
 

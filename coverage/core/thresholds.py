@@ -513,6 +513,15 @@ STEPS_PER_SUGGESTION = 2_000
 MOST_REPAIRS = 5
 """Repairs of one refusal: as many as a user will read."""
 
+MANY_DROPPED = 50
+"""Choices. Where more must go, nobody compares repairs, so one is enough."""
+
+REASONS_TIMES_QUESTIONS = 20_000
+"""Bounds the dropped choices that get a full reason, which takes many passes: 7 with 2,500 questions."""
+
+LEAST_REASONS = 3
+"""Dropped choices that may get a full reason, however large the model is."""
+
 MOST_NAMED_UNAVAILABLE = 200
 """Unavailable values. Up to here a reason names just those that matter, at a check for each."""
 

@@ -102,13 +102,21 @@ class AnyOrder(Judge):
         if self._passes is None:
             return ()
         with if_affordable(0.5):
-            return tuple(sorted(self._smallest_repairs(self._passes, others, keep, bounds)))
+            if not self._drops_many(self._passes, others, keep, bounds):
+                return tuple(sorted(self._smallest_repairs(self._passes, others, keep, bounds)))
         if not self.fits(keep, bounds):
             return ()
         kept, total = self._most_kept(self._passes, keep, others, bounds.ruled_out)
         if total > self._limit(bounds):
             return repair_in_order(self, others, keep, bounds)
         return (tuple(sorted(level for level, _ in without(others, dict(kept)))),)
+
+    def _drops_many(self, passes: Passes, others: Pins, keep: Pins, bounds: Bounds) -> bool:
+        """Whether one smallest repair will do. With no limit on the price, a single pass finds one."""
+        if bounds.limit is not None or len(others) <= thresholds.MANY_DROPPED:
+            return False
+        up = self._up_with_wishes(passes, keep, others, bounds.ruled_out)
+        return passes.missed(up.cost) > thresholds.MANY_DROPPED
 
     def _smallest_repairs(self, passes: Passes, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)

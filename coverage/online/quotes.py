@@ -73,6 +73,11 @@ def _at_a_glance(
     return "conflict", "does not go with what was kept"
 
 
+def _most_reasons(dialogue: Dialogue) -> int:
+    questions = len(dialogue.portfolio.problem.asked) or 1
+    return max(thresholds.LEAST_REASONS, thresholds.REASONS_TIMES_QUESTIONS // questions)
+
+
 def _clashing(
     dialogue: Dialogue,
     state: State,
@@ -87,7 +92,7 @@ def _clashing(
     with if_affordable(0.5 if state.wishes is None else 0.25), suppress(*no_word):
         if pins and state.bounds.limit is not None:
             outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
-        for name, (level, position) in zip(names, pins, strict=True):
+        for name, (level, position) in zip(names, pins[: _most_reasons(dialogue)], strict=False):
             text = str(values[name]) if dialogue.variable(level).text else None
             if (reason := dialogue.why(state, level, position, text)).status == "excluded":
                 found[name] = Dropped(name, values[name], code_of(reason), reason)

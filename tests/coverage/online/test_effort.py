@@ -87,6 +87,21 @@ def test_only_the_first_dropped_choices_get_a_full_reason(portfolio, counts):
     assert counts["up"] < 300 and counts["answer"] < 20
 
 
+def test_a_large_model_gives_few_reasons_and_one_repair_whatever_the_budget(counts):
+    size = 1_000
+    portfolio = build_portfolio(problem_of(pairs(size)), Options(max_bfrs=1))
+    dialogue = Dialogue(Engine(portfolio), Advisor(portfolio).answer)
+    clashing = {f"{side}{number}": True for number in range(size) for side in "ab"}
+    counts.clear()
+    dropped = dropped_view(portfolio, reopen(dialogue, Edit.opening(clashing), routed=False)[1])
+    assert len({entry["variable"][1:] for entry in dropped}) == len(dropped) == size
+    assert sum("conflict" in entry for entry in dropped) == thresholds.REASONS_TIMES_QUESTIONS // (2 * size)
+    assert counts["up"] < 300
+    with pytest.raises(Conflict) as refusal:
+        Configurator(portfolio).form(clashing)
+    assert len(refusal.value.document["repairs"]) == 1
+
+
 def test_only_the_first_unknown_names_get_a_suggestion(portfolio, counts):
     dropped = visit(portfolio, {f"a{number}x": True for number in range(1000)})["dropped"]
     assert [entry["code"] for entry in dropped] == ["unknown_variable"] * 1000
