@@ -1,5 +1,6 @@
 """Flags and output that several commands share."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -49,7 +50,7 @@ def build_flags(command: F) -> F:
 
 def progress_bars() -> Progress:
     """On standard error, and only in a terminal."""
-    console = Console(stderr=True)
+    console = Console(file=sys.__stderr__)  # past `plain_output`, since a bar needs its control codes
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),

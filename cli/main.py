@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from surefoot.cli.plain import plain, plain_output
 from surefoot.model.errors import InputError
 
 # A command's module is imported only when it runs, so that the API process loads no solver.
@@ -28,6 +29,7 @@ _COMMANDS = {
 }
 # The exit code 1 of these commands is a verdict, and click would give it to Ctrl-C.
 _WITH_VERDICT = ("build", "check", "diff", "verify")
+_REPORTING = (*_WITH_VERDICT, "push")  # these print texts from a model
 _REPEAT_SECONDS = 0.01
 
 
@@ -64,7 +66,10 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise BadInput(str(error)) from None
+            raise BadInput(plain(str(error))) from None
+        except click.ClickException as error:
+            vars(error)["message"] = plain(error.message)  # click shows it after `plain_output` has ended
+            raise
         except KeyboardInterrupt:
             if ctx.invoked_subcommand not in _WITH_VERDICT:
                 raise
@@ -80,5 +85,8 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="surefoot")
-def main() -> None:
+@click.pass_context
+def main(context: click.Context) -> None:
     """Product configuration with no dead ends."""
+    if context.invoked_subcommand in _REPORTING:
+        context.with_resource(plain_output())
