@@ -124,9 +124,8 @@ def report(served, options):
     print(f"\nAn ordinary form takes {1000 * ordinary:.2f} ms of processor time.\n")
     slowed = beside_a_quiet_visitor(served, usual, 2 * seconds)
     print(f"Beside a visitor with a form every {SELDOM_SECONDS} s, clicks take {slowed:.2f} times as long.\n")
-    print(
-        "| hostile request | status | in ordinary forms | with a sessions key | the other's ms alone | beside it | ratio |"
-    )
+    headings = "in ordinary forms | with a sessions key | the other's ms alone | beside it | ratio"
+    print(f"| hostile request | status | {headings} |")
     print("| --- |" + " ---: |" * 6)
     for number, (name, (path, make)) in enumerate(worst(portfolio.problem, rng).items(), 2):
         if options.only not in name:

@@ -1,10 +1,12 @@
-"""Installed outside the checkout, Surefoot does the same job. Both tests need the package registry."""
+"""Installed outside the checkout, Surefoot does the same job. Installing needs the package registry."""
 
 import json
+import os
 import shutil
 import site
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -61,3 +63,10 @@ def test_an_installed_copy_serves_the_demo(source, tmp_path):
         run(surefoot, "build", packages / "surefoot/examples/camper.json", "--json", cwd=tmp_path)
     )
     assert (built["values"], built["solutions"]) == (served["values"], served["solutions"])
+
+
+def test_time_zones_come_with_it():
+    """Some systems, such as slim containers, have none of their own."""
+    assert "tzdata" in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    code = "from surefoot.model.product.dates import zone_of; print(zone_of('Europe/Berlin'))"
+    assert run(sys.executable, "-P", "-c", code, env=os.environ | {"PYTHONTZPATH": ""}) == "Europe/Berlin\n"

@@ -30,8 +30,9 @@ class _Old:
 
 def adopt_orders(connection: Connection, name: str) -> None:
     """Call it before anything reads or changes a problem's orders or its versions. It acts only once."""
-    while True:
-        entry = text_fields("problem", connection.redis.hgetall(key("problem", name)))
+    problem = key("problem", name)
+    while not connection.redis.hexists(problem, "orders"):
+        entry = text_fields("problem", connection.redis.hgetall(problem))
         if not entry or "orders" in entry or _adopt(connection, name, entry):
             return
 

@@ -8,7 +8,7 @@ from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.formats.records import FORMAT
 from surefoot.storage.keys import key
 
-from support.releases import last_release
+from support.releases import FORMAT_3, last_release
 from support.rig import edition, finish, refusal
 from support.service import Api, Process, Worker, clean_environment, eventually
 
@@ -21,16 +21,17 @@ def state(http, build):
     return http.get(f"/v1/builds/{build['id']}").json()["state"]
 
 
+def old_worker(old, queue, folder, url):
+    command = [*old, "worker", "--queue", queue, "--workers", 1]
+    return Process(command, folder / f"old-{queue}.log", clean_environment(redis_url=url))
+
+
 def test_a_rolling_upgrade_from_the_last_release(rig, tmp_path):
     old, url, http = last_release(tmp_path), rig.server.url, rig.http
     clash = {"choices": {"sleeps": 5, "season": "winter"}}
 
-    def old_worker(queue):
-        command = [*old, "worker", "--queue", queue, "--workers", 1]
-        return Process(command, tmp_path / f"old-{queue}.log", clean_environment(redis_url=url))
-
     with Api(tmp_path, url, command=old) as old_api:
-        with old_worker("builds"), old_worker("sessions"):
+        with old_worker(old, "builds", tmp_path, url), old_worker(old, "sessions", tmp_path, url):
             old_api.http.build("camper", "camper")
             assert rig.redis.hget(key("problem", "camper"), "format") == b"2"  # so it is the old code
             session = old_api.http.open("camper", sleeps=5)
@@ -53,6 +54,41 @@ def test_a_rolling_upgrade_from_the_last_release(rig, tmp_path):
         eventually(
             lambda: http.post("/v1/problems/camper/form", json=clash).json()["conflict"]["constraints"]
         )
+
+
+@pytest.mark.skipif(FORMAT == 3, reason="both releases would have the same format")
+def test_a_rolling_upgrade_from_format_3(rig, tmp_path):
+    old, url, http = last_release(tmp_path, FORMAT_3), rig.server.url, rig.http
+    old_api = Api(tmp_path, url, command=old)
+    with old_api, old_worker(old, "builds", tmp_path, url), old_worker(old, "sessions", tmp_path, url):
+        for name in ("quiet", "changed"):
+            old_api.http.build(name, edition(1))
+            old_api.http.ended(old_api.http.put(f"/v1/problems/{name}/orders", content="v0\n1\n").json())
+        session = old_api.http.open("quiet")
+
+        # The new API serves, counts and changes the stock, and the old one goes on with all that it does.
+        assert finish(http, session)["state"] == "complete"
+        http.put("/v1/problems/quiet/availability", json={"unavailable": {"first": [100]}})
+        assert http.get("/metrics").is_success
+        for path in ("/metrics", "/internal/problems"):
+            assert old_api.http.get(path).is_success, path
+        eventually(old_api.http.answers)
+        assert old_api.http.open("quiet", first=100)["code"] == "conflict"
+        assert http.repeat("GET", "/v1/problems/quiet/diff").json()["same"]  # which the old worker makes
+
+        # An upload through the new API, even one that is only held, takes its product from the old one.
+        held = http.upload("changed", edition(2), hold=True)
+        assert refusal(old_api.http.post("/v1/problems/changed/form")) == (503, "newer_format")
+        assert http.post("/v1/problems/changed/form").is_success
+        old_api.http.build("quiet", edition(3))
+        assert state(http, held) == "queued"
+
+    rig.work()
+    http.post("/v1/problems/changed/publish").raise_for_status()
+    http.post("/v1/problems/quiet/restore").raise_for_status()
+    rig.work()
+    for name in ("quiet", "changed"):
+        assert http.get(f"/v1/problems/{name}/coverage").json()["demand"]["orders"] == 1
 
 
 @pytest.mark.parametrize("marked", ["build", "problem", "only its upload"])

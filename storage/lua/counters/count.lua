@@ -1,9 +1,10 @@
 -- Adds a batch of counts from one API process. Those of a problem that was deleted meanwhile are dropped.
 -- include time
+-- include counters_format
 local batch, rings = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
 
 -- The first write is one that a full store refuses, so that then nothing changes.
-redis.call('HSET', key('metrics'), 'format', FORMAT)
+redis.call('HSET', key('metrics'), 'format', COUNTERS_FORMAT)
 for field, amount in pairs(batch.requests) do
   redis.call('HINCRBY', key('metrics'), field, amount)
 end
@@ -19,7 +20,7 @@ local function add_to_ring(name, step, slots, counts)
   for place, count in ipairs(counts) do
     slot[place + 1] = (slot[place + 1] or 0) + count
   end
-  redis.call('HSET', key('timeline', name), 'format', FORMAT, field, cjson.encode(slot))
+  redis.call('HSET', key('timeline', name), 'format', COUNTERS_FORMAT, field, cjson.encode(slot))
 end
 
 -- Uses are kept only for the portfolio in service, since another numbers its BFRs differently.
@@ -43,7 +44,7 @@ end
 
 for name, routing in pairs(batch.problems) do
   if redis.call('SISMEMBER', key('problems'), name) == 1 then
-    redis.call('HSET', key('stats', name), 'format', FORMAT)
+    redis.call('HSET', key('stats', name), 'format', COUNTERS_FORMAT)
     for place, outcome in ipairs(batch.outcomes) do
       redis.call('HINCRBY', key('stats', name), 'routed:' .. outcome, routing.counts[place])
     end
