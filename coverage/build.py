@@ -59,7 +59,8 @@ def with_slips(portfolio: Portfolio, clock: Clock) -> Portfolio:
     """With a warning for each likely slip in its prices. A build looks for them last, and only briefly."""
     with suppress(OutOfTime, InputError):  # a model that is too large for this search is no worse for it
         for slip in price_slips(portfolio.problem, clock.within(_SLIP_SECONDS)):
-            portfolio = portfolio.warning(slip)
+            if slip not in portfolio.warnings:  # the reader tells the plainest gaps itself
+                portfolio = portfolio.warning(slip)
     return portfolio
 
 

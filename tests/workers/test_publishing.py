@@ -77,7 +77,7 @@ def test_a_build_has_each_warning_of_check_once(rig, file):
 
 
 def test_the_first_publish_does_not_wait_for_them(rig):
-    build = rig.http.upload("p", (FAULTS / "tier-gap.yaml").read_bytes())
+    build = rig.http.upload("p", (FAULTS / "negative-total.yaml").read_bytes())
     while not (first := rig.store.builds.get(build["id"])).servable:
         rig.tasks.work()
     assert (first.state, first.warnings) == ("running", [])
