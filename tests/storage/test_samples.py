@@ -77,6 +77,10 @@ def test_a_store(rig, folder):
     rig.work()
     assert [http.ended(build)["state"] for build in (expected["build"], rebuild)] == ["done", "done"]
     assert http.get("/v1/problems/camper/coverage").json()["demand"] == expected["report"]["demand"]
+    if folder.name != f"format-{FORMAT}":  # this release may read other prices from the same file
+        session, rebuilt = expected["sessions"][0], rig.store.problems.get("camper").current
+        assert rig.session(session).json()["version"] == rebuilt.version
+        assert rig.store.sessions.get(session["id"]).portfolio != rebuilt.portfolio
 
 
 @pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)

@@ -64,15 +64,22 @@ def test_push_fails_on_it_even_if_it_replaces_nothing(rig, tmp_path):
     assert push(CAMPER, *too_wide) == 4
 
 
-@pytest.mark.parametrize("file", ["tier-gap.yaml", "negative-total.yaml"])
-def test_a_build_has_each_warning_of_check_once(rig, file):
-    slips = json.loads(run("check", FAULTS / file, "--json").stdout)["warnings"]
+UNPRICED = """
+variables: [{name: width, range: {min: 300, max: 1000}}]
+prices: [{name: blind, variables: [width], table: [[500..799, 80], [800+, 90]]}]
+"""
+
+
+@pytest.mark.parametrize("name", ["tier-gap.yaml", "negative-total.yaml", "unpriced.yaml"])
+def test_a_build_has_each_warning_of_check_once(rig, tmp_path, name):
+    (file := tmp_path / name).write_text(UNPRICED if name == "unpriced.yaml" else (FAULTS / name).read_text())
+    slips = json.loads(run("check", file, "--json").stdout)["warnings"]
     assert slips
-    for name, hold in (("p", False), ("q", True)):
-        build = rig.build(name, (FAULTS / file).read_bytes(), hold=hold, filename=file)
-        report = rig.http.get(f"/v1/problems/{name}/coverage", params={"version": "held"} if hold else {})
+    for problem, hold in (("p", False), ("q", True)):
+        build = rig.build(problem, file.read_bytes(), hold=hold, filename=name)
+        report = rig.http.get(f"/v1/problems/{problem}/coverage", params={"version": "held"} if hold else {})
         assert build["warnings"] == report.json()["warnings"] == slips
-    assert list(build_portfolio(read_problem(FAULTS / file)).warnings) == slips
+    assert list(build_portfolio(read_problem(file)).warnings) == slips
     assert rig.http.get("/internal/problems/p").json()["figures"]["warnings"] == slips
 
 
