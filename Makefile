@@ -4,6 +4,7 @@ BIN := .venv/bin
 .PHONY: install demo test lint bench
 
 install: .venv/installed
+	$(BIN)/surefoot prepare
 
 .venv/installed: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -14,10 +15,10 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	touch $@
 
-demo: .venv/installed
+demo: install
 	$(BIN)/surefoot up --demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev install
 	$(BIN)/pytest -q -n 3 --dist loadfile $(TESTS)
 
 lint: .venv/installed-dev

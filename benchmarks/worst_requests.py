@@ -39,7 +39,7 @@ class Visitor:
     def form(self, choices=None, lenient=True, click=None, complete=None, **more):
         """As the route does it."""
         dialogue, edit, members = self.dialogue, Edit.opening(choices or {}, **more), {}
-        with within(Effort(*dialogue.engine.budget(trusted=False))) as self.effort:
+        with within(Effort(dialogue.engine.budget(trusted=False))) as self.effort:
             try:
                 if lenient:
                     state, dropped = reopen(dialogue, edit, routed=False)

@@ -16,6 +16,7 @@ _COMMANDS = {
     "up": "up.up",
     "api": "serve.api",
     "worker": "serve.worker",
+    "prepare": "prepare.prepare",
     "build": "build.build",
     "verify": "verify.verify",
     "push": "push.push",

@@ -29,7 +29,15 @@ from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
 from surefoot.storage.uploads import Upload
 
-_DEMOS = ("camper.json", "window.yaml", "wardrobe.yaml", "pens.yaml", "pc.yaml", "three-colours.json")
+_DEMOS = (
+    "camper.json",
+    "window.yaml",
+    "wardrobe.yaml",
+    "stair.yaml",
+    "pens.yaml",
+    "pc.yaml",
+    "three-colours.json",
+)
 
 
 def _is_ready(url: str) -> bool:

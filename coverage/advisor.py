@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from surefoot.coverage.advising.proofs import Proofs
 from surefoot.coverage.advising.solver_judge import SolverJudge
 from surefoot.coverage.advising.step import Stepper
 from surefoot.coverage.advising.wide import WideComponents, allowed, possible
@@ -21,13 +22,12 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Possible, Reason, TooMuchWork, Wished
+from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, NoAnswer, Possible, Reason, Wished
 from surefoot.coverage.judging.wishes import fill_in
-from surefoot.coverage.numbers.judge import NumbersJudge
-from surefoot.coverage.numbers.triage import has_arithmetic
-from surefoot.coverage.online.any_order import AnyOrder
 from surefoot.coverage.online.form import listed_bits
+from surefoot.coverage.online.graph.any_order import AnyOrder
 from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
+from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
 
@@ -41,7 +41,9 @@ def _blamed(reason: Reason, bounds: Bounds, subject: int) -> Bounds:
 
 
 class Advisor:
-    def __init__(self, portfolio: Portfolio) -> None:
+    def __init__(self, portfolio: Portfolio, seeds: Seeds | None = None) -> None:
+        """`seeds` are the portfolio's, if this process has them already."""
+        self._seeds = seeds or Seeds(portfolio)
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
         self.solvers = Solvers(portfolio.guard, portfolio.witnesses)
         self._stored = AnyOrder(portfolio, portfolio.diagram)
@@ -72,44 +74,33 @@ class Advisor:
         return None if diagram.too_wide else AnyOrder(portfolio, diagram)
 
     @cached_property
-    def _numbers(self) -> NumbersJudge | None:
-        """Solvers are slow to prove that long, tied ranges have no solution. Arithmetic is quick at it."""
-        problem, order = self.portfolio.problem, self.portfolio.guard.order
-        wide = (problem.variables[order[level]] for level in self._stored.too_wide)
-        is_long = any(each.is_range and each.real_values > thresholds.LONG_DOMAIN for each in wide)
-        return NumbersJudge(self.portfolio) if is_long and has_arithmetic(problem) else None
-
-    def _by_numbers(self, numbers: NumbersJudge, question: Question) -> Answer | None:
-        """What does not depend on prices. None leaves the question to the solvers."""
-        kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
-        bounds = question.bounds
-        if bounds.limit is not None or kind == "wished":
-            return None
-        if kind == "totals":
-            return None if self.portfolio.problem.priced else self._totals(numbers, question)
-        if kind == "rules":
-            reason = Reason("excluded", given, unavailable=bounds.unavailable)
-        elif kind == "why" and question.subject:
-            reason = numbers.why(given, *question.subject, bounds)
-        elif numbers.fits(given + new, bounds):
-            return Possible(numbers.possible(given, bounds)) if kind == "options" else None
-        else:
-            reason = numbers.refusal(given, new, bounds)
-        if reason.status == "possible":
-            return reason
-        blamed = _blamed(reason, bounds, new[0][0] if new else -1)
-        return replace(reason, constraints=numbers.rules(reason.choices, blamed))
+    def _proofs(self) -> Proofs:
+        return Proofs(self._seeds)
 
     def warm(self) -> None:
         """Makes the solvers, so that the first question does not wait for them."""
+        if self.portfolio.computed:
+            self._proofs.warm()
+            return
         _ = self.solvers.explainer
         if self._stored.too_wide:
             _ = self.solvers.oracle, self.solvers.propagator, self._pins and self.solvers.finder
 
     def answer(self, question: Question, clock: Clock = FOREVER) -> Answer:
-        with suppress(OutOfTime), within(Effort()):  # here the clock bounds the work
+        with suppress(OutOfTime, NoAnswer), within(Effort()):  # here the clock bounds the work
+            if question.by_seeds or self.portfolio.computed or self._has_long_arithmetic(question):
+                return self._proofs.answer(question, clock.within(thresholds.ANSWER_SECONDS))
             return self._answer(question, clock)
         return Undecided()
+
+    def _has_long_arithmetic(self, question: Question) -> bool:
+        """SAT is slow to prove that long, tied ranges have no solution. Arithmetic is quick at it."""
+        if question.kind not in ("rules", "why", "refusal"):
+            return False
+        problem, order = self.portfolio.problem, self.portfolio.guard.order
+        wide = (problem.variables[order[level]] for level in self._stored.too_wide)
+        is_long = any(each.is_range and each.real_values > thresholds.LONG_DOMAIN for each in wide)
+        return is_long and not problem.tail_lines and not problem.exchange
 
     def _answer(self, question: Question, clock: Clock) -> Answer:
         kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()
@@ -117,9 +108,6 @@ class Advisor:
         by_price = kind in _BY_PRICE or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(thresholds.ANSWER_SECONDS)
-        with suppress(TooMuchWork), within(Effort(most=thresholds.MOST_STEPS_PER_TRIAL)):
-            if not whole and self._numbers and (answer := self._by_numbers(self._numbers, question)):
-                return answer
         referee = whole or SolverJudge(self._stored, self.solvers, self._wide, clock)
         if kind == "rules":
             return self._named(Reason("excluded", given, unavailable=bounds.unavailable), bounds, clock)

@@ -5,7 +5,7 @@ from typing import Any
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
+from surefoot.coverage.core.portfolio import Clicks, DemandCoverage, Portfolio, Solutions
 from surefoot.model.masks import runs
 from surefoot.model.variables import bits
 
@@ -13,6 +13,8 @@ from surefoot.model.variables import bits
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:
     """The report as JSON data. `size` is the length of the stored portfolio in bytes."""
     guard, solutions, real = portfolio.guard, portfolio.solutions, _real_values(portfolio)
+    if portfolio.computed:  # earlier releases called its share proved
+        solutions = Solutions(solutions.total)
     undecided = guard.live & ~portfolio.consistent & real
     return {
         "bfrs": len(portfolio.bfrs),
@@ -21,7 +23,7 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
         "nogood_budget": portfolio.budget,
         "private_nogoods": sum(len(bfr.nogoods) for bfr in portfolio.bfrs),
         "bytes": size,
-        "lossless": portfolio.lossless or portfolio.is_whole,
+        "lossless": portfolio.lossless or portfolio.any_order,
         "ordered": _ordered(portfolio, real),
         "any_order": _any_order(portfolio),
         "gives_forms": not portfolio.formless,
@@ -41,6 +43,7 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
             "method": solutions.method,
             **({"interval": list(solutions.interval)} if solutions.interval else {}),
         },
+        **({"clicks": _clicks(portfolio.clicks)} if portfolio.clicks else {}),
         "demand": portfolio.demand and _demand(portfolio.demand),
         "warnings": list(portfolio.warnings),
     }
@@ -62,8 +65,9 @@ def _ordered(portfolio: Portfolio, real: Box) -> dict[str, Any]:
 
 def _any_order(portfolio: Portfolio) -> dict[str, Any]:
     diagram, order, wide = portfolio.diagram, portfolio.guard.order, portfolio.worker_levels
+    clicks = portfolio.clicks
     return {
-        "needs_worker": bool(wide),
+        "needs_worker": bool(wide) or bool(clicks and clicks.settled < clicks.sampled),
         "variables": len(order) - len(wide),
         "worker_variables": [
             portfolio.problem.variables[order[level]].name
@@ -73,6 +77,10 @@ def _any_order(portfolio: Portfolio) -> dict[str, Any]:
         "links": diagram.links if diagram else 0,
         "budget": diagram.budget if diagram else 0,
     }
+
+
+def _clicks(clicks: Clicks) -> dict[str, Any]:
+    return {"sampled": clicks.sampled, "without_worker": clicks.settled / clicks.sampled}
 
 
 def _listed(portfolio: Portfolio, box: Box) -> list[dict[str, Any]]:

@@ -52,13 +52,14 @@ class Configurator:
 
     @cached_property
     def _advisor(self) -> Advisor:
-        return Advisor(self._portfolio)
+        return Advisor(self._portfolio, self._engine.seeds)
 
     def _ask(self, question: Question) -> Answer:
         return self._advisor.answer(question)
 
-    def _dialogue(self, context: Mapping[str, Value] | None) -> Dialogue:
-        return Dialogue(self._engine, self._ask, context=read_context(self._portfolio, context or {}))
+    def _dialogue(self, context: Mapping[str, Value] | None, wait: bool) -> Dialogue:
+        read = read_context(self._portfolio, context or {})
+        return Dialogue(self._engine, self._ask, context=read, waits=wait)
 
     def open(
         self,
@@ -69,9 +70,10 @@ class Configurator:
         context: Mapping[str, Value] | None = None,
         wishes: Mapping[str, Value] | None = None,
         lenient: bool = False,
+        wait: bool = True,
     ) -> "Session":
         """Raises Conflict. With `lenient`, the view's `dropped` has the choices that could not be kept."""
-        dialogue = self._dialogue(context)
+        dialogue = self._dialogue(context, wait)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
         with _Call(dialogue):
             if lenient:
@@ -89,14 +91,18 @@ class Configurator:
         wishes: Mapping[str, Value] | None = None,
         click: Mapping[str, Any] | None = None,
         complete: Prefer | None = None,
+        wait: bool = True,
     ) -> Json:
-        """Every question, each judged by the choices on the others. Raises Conflict."""
-        dialogue = self._dialogue(context)
+        """Every question, each judged by the choices on the others. Raises Conflict.
+
+        Unless it is to `wait` for the solver, what only that could settle is `on_request`.
+        """
+        dialogue = self._dialogue(context, wait)
         edit = Edit.opening(choices or {}, _checked(max_price), limits, wishes)
         with _Call(dialogue):
             state, members = dialogue.open(dialogue.read(edit), routed=False), Json()
             if click is not None:
-                state, members = after_click(dialogue, state, Edit.click(**click))
+                state, members = after_click(dialogue, state, Edit.click(**click), complete)
             found: Json = json.loads(
                 form_text(dialogue, state, members, complete=complete, clicks=click is not None)
             )
@@ -116,7 +122,7 @@ class _Call:
         self._dialogue = dialogue
 
     def __enter__(self) -> None:
-        self._before = current_effort.set(Effort(*self._dialogue.engine.budget(trusted=True)))
+        self._before = current_effort.set(Effort(self._dialogue.engine.budget(trusted=True)))
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         try:
@@ -198,7 +204,7 @@ class Session:
         return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
     def complete(self, prefer: Prefer = "default", *, wishes: Mapping[str, Value] | None = None) -> Json:
-        """Also "cheapest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
+        """Also "cheapest", "nearest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
         state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
         with _Call(self._dialogue):
             self._state = self._dialogue.complete(state, prefer)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from surefoot.coverage import sampled
+from surefoot.coverage import sampled, seed_checks
 from surefoot.coverage.compiling.proof import diagram_faults
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
@@ -32,11 +32,12 @@ def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | N
     own, unless the report's `ordered.limited_by` says why not.
 
     Nothing that the build claimed is trusted: the constraints are compiled again and judge the rest.
-    Where numbers are computed, forms are only sampled.
+    Where numbers are computed, it checks the seeds, the boxes around them and the dead values, and samples
+    the sweeps.
     """
     faults = list(_shape_faults(portfolio))
     if portfolio.computed:
-        return faults or _computed_cover_faults(portfolio) or sampled.faults(portfolio)
+        return faults or seed_checks.faults(portfolio) or sampled.faults(portfolio)
     return faults or list(islice(_Verifier(portfolio).faults(progress), thresholds.MOST_NAMED_FAULTS))
 
 
@@ -65,13 +66,6 @@ def _shape_faults(portfolio: Portfolio) -> Iterator[str]:
         if not levels or levels != sorted(set(levels)) or not 0 <= levels[0] <= levels[-1] < len(guard.order):
             yield "a nogood is malformed"
             break
-
-
-def _computed_cover_faults(portfolio: Portfolio) -> list[str]:
-    """Its ordered BFRs are its witnesses, which have every value but those of long ranges."""
-    if portfolio.ordered_gap is None and portfolio.consistent & ~portfolio.covered_in_order:
-        return ["no ordered BFR is shown to reach the values of some witness"]
-    return []
 
 
 def _count(guard: Guard) -> int | None:

@@ -11,8 +11,9 @@ from typing import Literal
 
 from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.core.turn import aside
+from surefoot.coverage.judging.bounds import OutputLimit
 from surefoot.coverage.judging.verdicts import Completion, Granted, NoSolver, Possible, Reason
-from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Undecided
+from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Settled, Undecided
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
 from surefoot.storage.keys import key
@@ -31,6 +32,7 @@ _KINDS: dict[str, type[Answer]] = {
     "reason": Reason,
     "possible": Possible,
     "totals": LeastTotals,
+    "settled": Settled,
     "completion": Completion,
     "granted": Granted,
     "undecided": Undecided,
@@ -87,6 +89,8 @@ class Answers:
     def _decode(self, name: str, question: str, record: bytes) -> Answer:
         try:
             with unsealed("answer", record) as (kind, content):
+                if "outputs" in content:
+                    content["outputs"] = tuple(OutputLimit(*limit) for limit in content["outputs"])
                 return _KINDS[kind](**content)
         except BadRecord:
             # It can be worked out again.
@@ -131,5 +135,6 @@ class Answers:
         unsure = isinstance(answer, Undecided) or (
             isinstance(answer, Completion | Granted) and not answer.proved
         )
+        unsure |= isinstance(answer, Settled) and not answer.is_whole
         seconds = _KEEP_UNSURE_SECONDS if unsure else _KEEP_SECONDS
         self._connection.run("reply", name, question, seal("answer", (kind, answer)), seconds)

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 FOLDERS = ("cli", "client", "api", "workers", "storage", "coverage", "model")
-SOLVERS = {"pysat", "pyganak"}
+SOLVERS = {"pysat", "pyganak", "ortools"}
 BANNED = {
     "client": {f"surefoot.{folder}" for folder in FOLDERS if folder != "client"},
     "api": SOLVERS,
@@ -38,10 +38,13 @@ def test_imports_run_one_way(folder):
 
 
 GROUPS = {
-    "coverage.advising": {"compiling", "solving", "online", "judging", "core"},
-    "coverage.changes": {"numbers", "solving", "judging", "core"},
+    "coverage.advising": {"compiling", "solving", "proving", "online", "seeds", "judging", "core"},
+    "coverage.changes": {"proving", "seeds", "numbers", "solving", "judging", "core"},
     "coverage.building": {
         "changes",
+        "proving",
+        "seeds",
+        "loops",
         "bfr",
         "numbers",
         "counting",
@@ -55,7 +58,10 @@ GROUPS = {
     "coverage.bfr": {"solving", "core"},
     "coverage.counting": {"compiling", "solving", "online", "judging", "core"},
     "coverage.solving": {"core"},
-    "coverage.online": {"numbers", "judging", "core"},
+    "coverage.proving": {"seeds", "loops", "judging", "core"},
+    "coverage.seeds": {"loops", "judging", "core"},
+    "coverage.loops": set(),
+    "coverage.online": {"seeds", "numbers", "judging", "core"},
     "coverage.numbers": {"compiling", "judging", "core"},
     "coverage.judging": {"core"},
     "coverage.core": set(),
@@ -97,8 +103,8 @@ def test_every_group_has_its_rule():
 
 def test_the_api_reaches_no_solver():
     assert members_used("api", "coverage") == {"core", "judging", "online", "report"}
-    for folder in ("coverage/core", "coverage/judging", "coverage/numbers", "coverage/online"):
-        assert not SOLVERS & {name.partition(".")[0] for _, name in imports_of(folder)}
+    for folder in ("core", "judging", "loops", "seeds", "numbers", "online"):
+        assert not SOLVERS & {name.partition(".")[0] for _, name in imports_of(f"coverage/{folder}")}
 
 
 def test_each_folder_is_small_and_says_what_it_holds():

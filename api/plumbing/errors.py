@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 
 from surefoot.api.plumbing.steps import count_error
 from surefoot.coverage.core.turn import Abandoned
-from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, TooMuchWork
+from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.online.requests import Missing, OffRange
 from surefoot.model.errors import InputError
 from surefoot.storage.connection import Full, StoreError
@@ -103,8 +103,6 @@ def explain(error: Exception) -> ApiError:
         case NoSolver():
             detail = "this needs a worker, and none is running; try again shortly"
             return ApiError(503, "no_worker", detail, retry=5)
-        case TooMuchWork():
-            return ApiError(422, "too_hard", str(error))
         case NoAnswer():
             return ApiError(
                 503, "undecided", "no worker could settle this in time; nothing has changed", retry=30

@@ -1,5 +1,6 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -27,10 +28,15 @@ from surefoot.storage.stats import Outcome
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_MOMENT_SECONDS = 0.05  # that a request which does not wait gives a worker, for what it cannot do without
 
 
 class Waiting(Exception):
     """A worker has the question, and needs longer than the request waits."""
+
+
+class NeedsWorker(Exception):
+    """What was tried `without_worker` needs one."""
 
 
 def budgeted(route: Callable[P, T]) -> Callable[P, T]:
@@ -47,7 +53,8 @@ def budgeted(route: Callable[P, T]) -> Callable[P, T]:
 class QueuedDialogue(Dialogue):
     """Lives for one request, all of whose questions share one short wait. `entry` tells the stock."""
 
-    no_word = (*Dialogue.no_word, Waiting, Full, StoreError)
+    absences = (NoSolver, Full, StoreError)
+    no_word = (*Dialogue.no_word, Waiting, NeedsWorker, Full, StoreError)
 
     def __init__(
         self,
@@ -58,22 +65,25 @@ class QueuedDialogue(Dialogue):
         for_form: bool = False,
         context: Mapping[str, object] | None = None,
         day: str = "",
+        wait: bool = True,
     ) -> None:
         """The `context` is one that the caller may use. `day` is when its session opened."""
         engine = service.load(entry.name, portfolio).engine
         stock, read = service.stock(entry, portfolio), read_context(engine.portfolio, context or {}, day)
-        super().__init__(engine, self._ask_worker, stock, read, for_form)
+        super().__init__(engine, self._ask_worker, stock, read, for_form, wait)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
-        self._deadline = time.monotonic() + service.settings.wait_seconds
+        self._deadline = time.monotonic() + min(
+            service.settings.wait_seconds, math.inf if wait else _MOMENT_SECONDS
+        )
         self._asked, self._may_ask = False, True
         in_service = entry.current and entry.current.portfolio == portfolio
         self._is_trial = bool(entry.held and entry.held.portfolio == portfolio and not in_service)
         if effort := current_effort.get():
-            effort.spare, effort.most = engine.budget(trusted=not caller.is_public)
+            effort.spare = engine.budget(trusted=not caller.is_public)
 
     @contextmanager
     def without_worker(self) -> Iterator[None]:
-        """Meanwhile, whatever needs a worker raises NoSolver."""
+        """Meanwhile, whatever needs a worker raises NeedsWorker."""
         self._may_ask = False
         try:
             yield
@@ -82,9 +92,9 @@ class QueuedDialogue(Dialogue):
 
     def _ask_worker(self, question: Question) -> Answer:
         if not self._may_ask:
-            raise NoSolver
+            raise NeedsWorker
         answers, record, name = self._service.store.answers, encode_question(question), self.entry.name
-        self._asked |= question.kind == "route"
+        self._asked |= question.kind in ("route", "witness")
         identity = question_id(self._id, record)
         found = answers.ask(name, identity, self._caller.client, visitor=bool(self._caller.visitor))
         if not isinstance(found, str):
@@ -118,10 +128,10 @@ class QueuedDialogue(Dialogue):
             self.judge(after.bounds).outlook(after.choices, after.bounds)
         return after
 
-    def count(self, state: State, *, unsettled: bool = False) -> None:
+    def count(self, state: State) -> None:
         """Reports a state that is about to be served. Trying the held version leaves no trace.
 
-        A reply is `unsettled` if it still has options or ranges on request.
+        A reply is unsettled if it still has options or ranges on request.
         """
         if self._is_trial:
             return
@@ -131,7 +141,12 @@ class QueuedDialogue(Dialogue):
             on_demand |= self.judge(state.bounds).tier(state.choices, state.bounds) == "worker"
         best = lowest(route.matching) if route.matching else -1
         served: Outcome = "on_demand" if on_demand else "portfolio"
-        meter().routed(self.entry.name, "unsettled" if unsettled else served, self._id, best)
+        meter().routed(
+            self.entry.name,
+            "unsettled" if self.shows_unsettled or route.unsettled else served,
+            self._id,
+            best,
+        )
         if self._asked:
             self._tally("wishes", state.choices)
 

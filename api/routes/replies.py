@@ -8,6 +8,7 @@ from surefoot.api.routes.schemas import Ends, Interval, Prefer, Strict
 
 Value = str | int | float | bool
 Intervals = list[Interval]
+_ON_REQUEST = "Those that are not settled. To choose one asks a worker."
 _OFFLINE = "The store is away. This rests on the version and stock that were seen so many seconds ago."
 Listing = dict[str, list[Value | Interval]]
 
@@ -30,7 +31,7 @@ class Cause(Strict):
     least_price: float | None = Field(
         None, description="If the price limit is: what the choices cost at least."
     )
-    exact: bool = Field(True, description="False if a discount may bring it below `least_price`.")
+    exact: bool = Field(True, description="False if it may cost less, though more than the limit.")
     nearest: list[float] | None = Field(None, description="For a refused number: the closest that fit.")
     nearest_lengths: list[int] | None = Field(None, description="For a refused text: the closest that fit.")
     unavailable_skus: list[str] | None = Field(None, description="If sold-out SKUs are the cause.")
@@ -130,6 +131,7 @@ class VariableInfo(Strict):
     range: Range | None = None
     text: TextInfo | None = Field(None, description="A free text has neither `values` nor `range`.")
     required: bool = False
+    firm: bool = Field(False, description="It is a fact, which the nearest product does not move.")
     context: bool = Field(False, description="The shop sets it.")
     public: bool = Field(False, description="Of a context variable: a public key may set it too.")
     copy_: str | None = Field(None, alias="copy", description="The copy of a repeated part that it is in.")
@@ -257,7 +259,13 @@ class DemandCounts(Strict):
     invalid_rows: list[InvalidRow] = Field(description="The first hundred.")
 
 
+class Clicks(Strict):
+    sampled: int
+    without_worker: float = Field(description="The share of those whose whole form the API settled alone.")
+
+
 class Coverage(Strict):
+    clicks: Clicks | None = Field(None, description="Only where numbers are computed.")
     bfrs: int
     bfr_limit: int
     nogoods: int
@@ -301,6 +309,8 @@ class BillItem(Strict):
 class NextQuestion(Strict):
     variable: str
     lengths: Intervals | None = Field(None, description="Of a free text: the lengths that are offered.")
+    lengths_on_request: Intervals | None = Field(None, description=_ON_REQUEST)
+    ranges_on_request: Intervals | None = Field(None, description=_ON_REQUEST)
     required: bool = False
     options: list[Option] | None = Field(None, description="Absent for a range of over 50 values.")
     ranges: Intervals | None = None
@@ -358,11 +368,15 @@ class FormPrice(Strict):
 
 class FormOption(Strict):
     value: Value
-    status: Literal["offered", "excluded", "over_budget", "unavailable"]
+    status: Literal["offered", "excluded", "on_request", "over_budget", "unavailable"]
     least: float | None = Field(
         None, alias="from", description="The least total with it and the other choices."
     )
     total: float | None = Field(None, description="The same, with as many of the other wishes as fit.")
+    changes: dict[str, Value | None] | None = Field(
+        None,
+        description="With `nearest`: the other answers that a click on it would move, with their new values.",
+    )
 
 
 class FormQuestion(Strict):
@@ -370,6 +384,8 @@ class FormQuestion(Strict):
     chosen: Value | None = None
     default: Value | None = Field(None, description="From `default_from`, once all that it reads is settled.")
     lengths: Intervals | None = Field(None, description="Of a free text: the lengths that are offered.")
+    lengths_on_request: Intervals | None = Field(None, description=_ON_REQUEST)
+    ranges_on_request: Intervals | None = Field(None, description=_ON_REQUEST)
     applies: bool = True
     undecided: bool = Field(False, description="It may yet turn out not to apply.")
     options: list[FormOption] | None = Field(None, description="Absent for a range of over 50 values.")
@@ -411,7 +427,9 @@ class Form(InConflict):
     taken_back: list[str] | None = Field(None, description="The dependent answers that gave way to `click`.")
     refused: Dropped | None = Field(None, description="The `click`, if it could not be had.")
     completed: Completed | None = None
-    missing: list[str] | None = Field(None, description="The answers without which nothing is `completed`.")
+    missing: list[str] | None = Field(
+        None, description="The answers that are lacking. Only `nearest` is `completed` without them."
+    )
     unmet: list[Dropped] | None = Field(None, description="The wishes that gave way.")
     questions: list[FormQuestion]
     offline_seconds: float | None = Field(None, description=_OFFLINE)

@@ -49,7 +49,7 @@ class Most(Strict):
     most: str = Field(description="An output's name.")
 
 
-Prefer = Literal["default", "cheapest"] | Least | Most
+Prefer = Literal["default", "cheapest", "nearest"] | Least | Most
 
 
 def plain_prefer(prefer: Prefer) -> str | dict[str, str]:
@@ -84,6 +84,10 @@ Dependents = Annotated[
     bool,
     Field(strict=True, description="Take back the answers that hang on these questions and cannot stay."),
 ]
+
+
+_WAIT = "False for a reply at once, in which what only a worker could settle is on request."
+Wait = Annotated[bool, Field(strict=True, description=_WAIT)]
 
 
 def _plain_limits(limits: dict[str, Ends] | None) -> NamedLimits:
@@ -153,6 +157,7 @@ class Opening(Strict):
     lenient: bool = Field(
         False, strict=True, description="Drop the choices that cannot be kept, and list them."
     )
+    wait: Wait = True
 
     def edit(self) -> Edit:
         return Edit.opening(self.choices, self.max_price, _plain_limits(self.limits), self.wishes)
@@ -181,6 +186,7 @@ class FormRequest(Opening):
 
 
 class FormQuery(Strict):
+    wait: bool = Field(True, description=_WAIT)
     since: str | None = Field(None, description=_SINCE)
 
 
@@ -193,6 +199,7 @@ class Changes(Strict):
     limits: Limits = None
     wishes: Wishes = None
     dependents: Dependents = False
+    wait: Wait = True
 
     def edit(self) -> Edit:
         given = self.model_fields_set
@@ -206,10 +213,12 @@ class Choice(Strict):
     value: Value = Field(examples=["electric"])
     drop: list[str] = Field([], description="Choices to take back in the same step, as a repair lists them.")
     dependents: Dependents = False
+    wait: Wait = True
 
 
 class Finish(Strict):
     prefer: Prefer = "default"
+    wait: Wait = True
     wishes: Wishes = None
 
 

@@ -15,7 +15,7 @@ from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import SeenSession, Service
 from surefoot.api.plumbing.steps import note_product
 from surefoot.api.routes.contexts import check_session, permitted
-from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
+from surefoot.api.routes.queued_dialogue import NeedsWorker, QueuedDialogue, Waiting
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
 from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.quotes import reopen
@@ -32,7 +32,7 @@ from surefoot.storage.sessions import NO_REQUEST, SessionRecord
 _TRIES = 50
 _ROUTING_SECONDS = 3 * PATIENCE_SECONDS
 _MOST_STORED_BYTES = 4_096  # of each list in a session that the model does not bound
-_LEFT_TO_THE_STORE = InputError, ApiError, Gone, Refused, NoSolver
+_LEFT_TO_THE_STORE = InputError, ApiError, Gone, Refused, NoSolver, NeedsWorker
 """Errors that a stale copy of a session could cause, so that the stored one has to confirm them."""
 
 
@@ -40,12 +40,13 @@ _LEFT_TO_THE_STORE = InputError, ApiError, Gone, Refused, NoSolver
 class Preconditions:
     """The revisions that If-Match lists, if any, and the digests of an idempotency key and its request.
 
-    With `form`, the reply will have the form.
+    With `form`, the reply will have the form. Unless it is to `wait`, it may have values on request.
     """
 
     revisions: frozenset[str] | None = None
     request: bytes = NO_REQUEST
     form: bool = False
+    wait: bool = True
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,14 @@ class SessionFlow:
         """On the record's portfolio, in its context."""
         for_form, context = self._conditions.form, dict(record.context)
         return QueuedDialogue(
-            self._service, entry, record.portfolio, self._caller, for_form, context, record.day
+            self._service,
+            entry,
+            record.portfolio,
+            self._caller,
+            for_form,
+            context,
+            record.day,
+            self._conditions.wait,
         )
 
     def _check_access(self, record: SessionRecord) -> None:
@@ -174,7 +182,7 @@ class SessionFlow:
         """Moves a session to a later portfolio of its version, once that serves it with no worker."""
         if (now := entry.current) is None or record.pending:
             return None
-        with suppress(Gone, NoSolver, BadRecord, StoreError):
+        with suppress(Gone, NoSolver, NeedsWorker, BadRecord, StoreError):
             old, new = (self._service.load(entry.name, it) for it in (record.portfolio, now.portfolio))
             if old.format != new.format:  # another release may have read other prices from the same file
                 return None

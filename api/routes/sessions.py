@@ -44,12 +44,18 @@ def _form_query() -> tuple[bool, str | None]:
     if "version" in request.args:
         detail = "version: a session cannot choose one; try a held version with the form or configure"
         raise ApiError(422, "invalid_request", detail)
-    if (wanted := request.args.get("form", "false").lower()) not in ("true", "false", "1", "0"):
-        raise ApiError(422, "invalid_request", "form: expected true or false")
-    return wanted in ("true", "1"), request.args.get("since")
+    return _flag("form", False), request.args.get("since")
 
 
-def _flow(form: bool = False) -> SessionFlow:
+def _flag(name: str, default: bool) -> bool:
+    if not request.environ.get("QUERY_STRING") or name not in request.args:
+        return default
+    if (given := request.args[name].lower()) not in ("true", "false", "1", "0"):
+        raise ApiError(422, "invalid_request", f"{name}: expected true or false")
+    return given in ("true", "1")
+
+
+def _flow(form: bool = False, wait: bool = True) -> SessionFlow:
     environ, revisions, digests = request.environ, None, NO_REQUEST
     if (tags := environ.get("HTTP_IF_MATCH", "*").strip()) != "*":
         revisions = frozenset(tag.strip().removeprefix("W/").strip('"') for tag in tags.split(","))
@@ -59,7 +65,11 @@ def _flow(form: bool = False) -> SessionFlow:
             hashlib.sha256(who).digest()[:8]
             + hashlib.sha256(what + getattr(request, "body", b"")).digest()[:8]
         )
-    return SessionFlow(service(), caller(), Preconditions(revisions, digests, form or _form_query()[0]))
+    return SessionFlow(
+        service(),
+        caller(),
+        Preconditions(revisions, digests, form or _form_query()[0], wait and _flag("wait", True)),
+    )
 
 
 def _session(session: LiveSession, status: int = 200) -> Response:
@@ -126,7 +136,7 @@ def open_session(path: ProblemPath, body: Opening) -> Response:
 
     With `lenient`, the choices are a saved quote: as many as possible are kept, and `dropped` has the rest.
     """
-    return _session(_flow().open(path.name, body.edit(), body.context, body.lenient), 201)
+    return _session(_flow(wait=body.wait).open(path.name, body.edit(), body.context, body.lenient), 201)
 
 
 @routes.get("/sessions/<id>", responses={200: replies.Session})
@@ -157,7 +167,9 @@ def choose(path: IdPath, body: Choice) -> Response:
 
     An impossible choice is a 409 with the conflict and its repairs, and changes nothing.
     """
-    return _session(_flow().change(path.id, Edit({body.variable: body.value}, body.drop), body.dependents))
+    return _session(
+        _flow(wait=body.wait).change(path.id, Edit({body.variable: body.value}, body.drop), body.dependents)
+    )
 
 
 @routes.delete("/sessions/<id>/choices/<path:variable>", responses=_CHANGED)
@@ -173,7 +185,7 @@ def take_back(path: ChoicePath) -> Response:
 @budgeted
 def change_session(path: IdPath, body: Changes) -> Response:
     """Make several choices, take some back, or set limits, all in one step"""
-    return _session(_flow().change(path.id, body.edit(), body.dependents))
+    return _session(_flow(wait=body.wait).change(path.id, body.edit(), body.dependents))
 
 
 @routes.post("/sessions/<id>/upgrade", responses={200: replies.Session, 202: replies.Routing})
@@ -228,4 +240,4 @@ def complete_session(path: IdPath, body: Finish) -> Response:
     The next choice, or taking one back, undoes the completion. A required answer is never guessed: that is a
     422 with the code `missing_answers`.
     """
-    return _session(_flow().complete(path.id, plain_prefer(body.prefer), body.wishes))
+    return _session(_flow(wait=body.wait).complete(path.id, plain_prefer(body.prefer), body.wishes))

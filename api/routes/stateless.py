@@ -32,7 +32,9 @@ def _dialogue(name: str, query: VersionQuery, body: Opening) -> tuple[QueuedDial
     entry, published = asked_version(name, query)
     context = permitted(service().load(name, published.portfolio).engine.portfolio, caller(), body.context)
     for_form = isinstance(body, FormRequest)
-    dialogue = QueuedDialogue(service(), entry, published.portfolio, caller(), for_form, context)
+    dialogue = QueuedDialogue(
+        service(), entry, published.portfolio, caller(), for_form, context, wait=body.wait
+    )
     return dialogue, published.version
 
 
@@ -55,14 +57,14 @@ def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Resp
     """Get the form for a set of choices: every question, each judged by the choices on the others"""
     dialogue, version = _dialogue(path.name, query, body)
     state, members = _opened(dialogue, body)
-    if body.click:
-        try:
-            state, clicked = after_click(dialogue, state, body.click.edit())
-        except Refused as refusal:
-            raise dialogue.refused(refusal.reason, tally=False) from None
-        members |= clicked
     complete = plain_prefer(body.complete) if body.complete else None
-    form = dialogue.form(state, version, body.since, complete, body.click is not None, **members)
+    try:
+        if body.click:
+            state, clicked = after_click(dialogue, state, body.click.edit(), complete)
+            members |= clicked
+        form = dialogue.form(state, version, body.since, complete, body.click is not None, **members)
+    except Refused as refusal:
+        raise dialogue.refused(refusal.reason, tally=False) from None
     dialogue.count(state)
     return json_reply(form)
 
@@ -75,7 +77,10 @@ def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Respon
     dialogue, version = _dialogue(path.name, query, body)
     state, members = _opened(dialogue, body)
     if body.complete:
-        state = dialogue.complete(state, plain_prefer(body.complete))
+        try:
+            state = dialogue.complete(state, plain_prefer(body.complete))
+        except Refused as refusal:
+            raise dialogue.refused(refusal.reason) from None
     view = {"id": None, "problem": path.name, "version": version, "revision": None}
     view |= state_view(dialogue, state) | members
     if body.options:

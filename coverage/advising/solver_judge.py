@@ -16,7 +16,7 @@ from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import kept_in_order, minimal, repair_in_order, without
 from surefoot.coverage.judging.verdicts import Completion, Granted, Outlook, Repairs
 from surefoot.coverage.judging.wishes import cheapest_of
-from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.graph.any_order import AnyOrder
 from surefoot.coverage.solving.maxsat import HittingSets
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube

@@ -12,7 +12,7 @@ from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.core.pricing import Units
-from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.graph.any_order import AnyOrder
 from surefoot.coverage.online.questions import LeastTotals
 from surefoot.coverage.solving.cheapest import Optimiser
 from surefoot.coverage.solving.solvers import Solvers

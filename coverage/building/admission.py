@@ -1,30 +1,28 @@
-"""Which models are built, and in which way. `check` and every build pass through here before anything is
-published, so they refuse the same models.
+"""In which way a model is built. `check` and every build pass through here before anything is published.
 
-A model's numbers are *listed* in the guard and the graph, or *computed* for each form (`computed.py`). It is
-refused only if neither way can serve it. `opening` settles what the model's text and its rules can tell.
-`admit` settles the prices of a listed model, which takes its dead values.
+A model's numbers are *listed* in the guard and the graph, or *computed* for each form (`computed.py`). Listing
+is exact and quick to serve, so it is taken unless the model's text or a bounded try shows it to be too much.
+`opening` settles that as far as it can at once. `admit` settles the prices of a listed model, which takes its
+dead values. No model is refused for its arithmetic, since the seeds can serve any.
 """
 
 import math
-import time
-from contextlib import suppress
 from dataclasses import replace
 
 from surefoot.coverage.building.computed import computed_portfolio
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.graph import allowed_links, with_graph
 from surefoot.coverage.building.learning import default_budget
-from surefoot.coverage.building.pace import within_processor_time
+from surefoot.coverage.building.pace import TooManyChecks, within_checks, within_processor_time
 from surefoot.coverage.changes.expectations import FailedTests, run_tests
 from surefoot.coverage.compiling.amounts import with_amounts
 from surefoot.coverage.compiling.compile import NoSolution, check_measures, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Portfolio, n_times_d
-from surefoot.coverage.numbers.triage import has_arithmetic, is_better_computed
+from surefoot.coverage.numbers.triage import has_arithmetic, has_many_copies, is_better_computed, is_product
 from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
@@ -32,29 +30,23 @@ from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
 
 
-class _TooSlow(Exception):
-    """Unlike OutOfTime, nothing on the way catches it."""
-
-
 def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
-    """A finished portfolio if it is `computed`, and else one with just its guard.
+    """A portfolio that can serve if it is `computed`, and else one with its guard.
 
-    Raises InputError for a model that cannot be served, and Unsatisfiable.
+    Raises Unsatisfiable, and InputError for a table that is past a stated limit.
     """
     if (crowded := overcrowded(problem)) is not None:
         raise Unsatisfiable(problem, Clash((crowded,)))
-    if _is_computed_first(problem, options):
+    if not options.asks_for_listing and has_many_copies(problem):
+        return computed_portfolio(problem, options.max_bfrs, clock, may_sweep=False)
+    if options.asks_for_listing or not is_better_computed(problem):
         try:
-            return computed_portfolio(problem, options.max_bfrs, clock)
-        except InputError:
-            if (listed := _quickly_listed(problem, options, clock)) is None:
+            if is_product(problem) and not options.asks_for_listing:
+                return _briefly_listed(problem, options, clock)
+            return _listed(problem, options, clock)
+        except (InputError, TooManyChecks):
+            if not (has_arithmetic(problem) or is_product(problem)):
                 raise
-            return listed
-    try:
-        return _listed(problem, options, clock)
-    except InputError:
-        if not has_arithmetic(problem):
-            raise
     return computed_portfolio(problem, options.max_bfrs, clock)
 
 
@@ -73,25 +65,11 @@ def tested(portfolio: Portfolio, clock: Clock) -> Portfolio:
 
 
 def admit(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
-    """Raises InputError for prices that no form could work out. A graph that it took to tell is kept."""
+    """Computes the numbers after all if the prices cannot be listed. A graph that it took to tell is kept."""
     try:
         return _with_listed_prices(portfolio, options, clock)
     except InputError:
-        if (computed := computed_instead(portfolio.problem, options, clock)) is None:
-            raise
-        return computed
-
-
-def computed_instead(problem: Problem, options: Options, clock: Clock) -> Portfolio | None:
-    """For a model on which listing has failed. None if computing fails too, or has already."""
-    if has_arithmetic(problem) and not _is_computed_first(problem, options):
-        with suppress(InputError, OutOfTime):
-            return computed_portfolio(problem, options.max_bfrs, clock)
-    return None
-
-
-def _is_computed_first(problem: Problem, options: Options) -> bool:
-    return not options.asks_for_listing and is_better_computed(problem)
+        return computed_portfolio(portfolio.problem, options.max_bfrs, clock)
 
 
 def _listed(problem: Problem, options: Options, clock: Clock) -> Portfolio:
@@ -101,23 +79,20 @@ def _listed(problem: Problem, options: Options, clock: Clock) -> Portfolio:
     return Portfolio(problem, guard, budget, limit, warnings=problem.warnings)
 
 
-def _quickly_listed(problem: Problem, options: Options, clock: Clock) -> Portfolio | None:
-    """For a model whose text says that listing would be slow. None if that turns out true."""
-    ends = time.thread_time() + thresholds.BRIEF_LISTING_SECONDS
+def _briefly_listed(problem: Problem, options: Options, clock: Clock) -> Portfolio:
+    """With a graph of every component. Raises TooManyChecks or InputError if that is too much work.
 
-    def watch() -> None:
-        if clock.watch:
-            clock.watch()
-        if time.thread_time() > ends:
-            raise _TooSlow
-
-    brief = replace(clock, watch=watch)
-    with suppress(InputError, _TooSlow, MemoryError):
-        portfolio = _listed(problem, options, brief)
-        with suppress(NoSolution):  # the stage "values" will name the rules to blame
-            _with_listed_prices(portfolio, options, brief)
+    A worker's SAT solver is poor at a product's arithmetic, so the seeds serve better than a graph with gaps.
+    """
+    brief = within_checks(clock, thresholds.MOST_LISTING_CHECKS)
+    portfolio = _listed(problem, options, brief)
+    try:
+        compiled = compile_diagram(portfolio.guard, portfolio.pricing, default_links(portfolio.guard), brief)
+    except NoSolution:  # the stage "values" will name the rules to blame
         return portfolio
-    return None
+    if compiled.diagram.too_wide:
+        raise TooManyChecks
+    return with_graph(portfolio, compiled)
 
 
 def _with_listed_prices(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:

@@ -1,8 +1,7 @@
-"""The whole build of a problem whose numbers are computed (see `coverage/numbers`).
+"""Starts the build of a problem whose numbers are computed, and not listed.
 
-There is little to prepare. The build makes sure that forms are quick, reads the dead values off the first
-one, and finds a witness for each value that a form lists. Those witnesses are the only ordered BFRs, since
-the guard lacks the rules on numbers.
+It finds diverse seeds until each listed value is in one, and settles which values are dead. That is enough for
+sessions to start. It also tries once to plan the sweeps (`coverage/numbers`), which are exact where they work.
 """
 
 import random
@@ -10,136 +9,140 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from surefoot.coverage.building.draft import Unsatisfiable
-from surefoot.coverage.building.pace import within_processor_time
+from surefoot.coverage.building.pace import TooManyChecks, within_checks, within_processor_time
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.guard import Guard, compile_guard
-from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.order import variable_order
-from surefoot.coverage.core.portfolio import LEANINGS, Bfr, Portfolio, Solutions, n_times_d
-from surefoot.coverage.counting.count import count_solutions
-from surefoot.coverage.judging import effort
-from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit, in_steps
-from surefoot.coverage.judging.verdicts import TooMuchWork
-from surefoot.coverage.numbers.arithmetic.work import TooHard
+from surefoot.coverage.core.portfolio import Bfr, Limited, Portfolio, n_times_d
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, limit_at
+from surefoot.coverage.judging.flags import Flags
+from surefoot.coverage.judging.verdicts import Outlook, TooMuchWork
 from surefoot.coverage.numbers.judge import NumbersJudge
-from surefoot.coverage.numbers.planning.blocks import Grouping, group_by
-from surefoot.coverage.numbers.planning.demands import demands_of
+from surefoot.coverage.proving.judge import ProvingJudge
+from surefoot.coverage.proving.prover import Prover
+from surefoot.coverage.seeds.outlooks import Survey
+from surefoot.coverage.seeds.search import Query, Witness
+from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.reasons import Clash
-from surefoot.model.errors import InputError
-from surefoot.model.expression import evaluate
-from surefoot.model.masks import bits, mask_of
+from surefoot.model.masks import mask_of
 from surefoot.model.problem import Problem
-from surefoot.model.rule import Rule
-
-_WAY_OUT = "take larger steps or fewer copies, or split it"
 
 
-def computed_portfolio(problem: Problem, most_bfrs: int | None, clock: Clock) -> Portfolio:
-    """Raises InputError if forms would be too slow, and Unsatisfiable."""
-    most_bfrs = min(most_bfrs or n_times_d(problem), n_times_d(problem))
-    tried: list[Grouping] = []
-    refusals: list[TooHard | TooMuchWork] = []
-    for leaning in LEANINGS:
-        try:
-            if (grouping := group_by(demands_of(problem), leaning)) not in tried:
-                tried.append(grouping)
-                guard = _guard(problem, grouping, clock)
-                return _finished(
-                    Portfolio(problem, guard, 0, most_bfrs, computed=True, leaning=leaning), clock
-                )
-        except (TooHard, TooMuchWork) as refusal:
-            refusals.append(refusal)
-    raise InputError(f"{refusals[0].cause}; {_WAY_OUT}", refusals[0].title)
+def prover_of(seeds: Seeds) -> Prover:
+    return Prover(seeds.stronger(thresholds.WORKER_STRENGTH))
 
 
-def _finished(portfolio: Portfolio, clock: Clock) -> Portfolio:
-    problem, guard = portfolio.problem, portfolio.guard
-    judge = NumbersJudge(portfolio, thresholds.MOST_STEPS_PER_TRIAL, clock)
-    first_form = judge.outlook((), UNBOUNDED)
-    if not first_form.fits(None):
-        named = judge.rules((), UNBOUNDED)
-        raise Unsatisfiable(
-            problem, Clash(named or tuple(range(len(problem.constraints))), minimal=bool(named))
-        )
-    guard = replace(guard, live=mask_of(first_form.within(None)))
-    witnesses = tuple(_witnesses(judge, guard))
-    warnings = list(problem.warnings)
-    with effort.within(effort.Effort(spare=thresholds.MOST_STEPS_OF_ALL_TRIALS)):
-        with effort.if_affordable(share=0.5):
-            _try_clicks(judge, witnesses)
-        with effort.if_affordable():
-            warnings += _slow_limits(judge, witnesses)
-    return replace(
-        portfolio,
-        guard=guard,
-        witnesses=witnesses,
-        bfrs=tuple(Bfr(seed=witness, domains=witness) for witness in witnesses[: portfolio.bfr_limit]),
-        solutions=Solutions(_count(problem, guard, clock), 1.0, "proved"),
-        warnings=tuple(warnings),
+def computed_portfolio(
+    problem: Problem, most_bfrs: int | None, clock: Clock, may_sweep: bool = True
+) -> Portfolio:
+    """Raises Unsatisfiable, and OutOfTime if the deadline comes before any solution is found."""
+    guard = compile_guard(replace(problem, constraints=()), clock, variable_order(problem, clock))
+    limit = min(most_bfrs or n_times_d(problem), n_times_d(problem))
+    portfolio = Portfolio(problem, guard, 0, limit, computed=True, plans=(), warnings=problem.warnings)
+    seeds = Seeds(portfolio)
+    prover = prover_of(seeds)
+    first = _cheap_seed(seeds, prover, clock)
+    survey = seeds.begun((), UNBOUNDED, first)
+    if may_sweep and (dead := _dead_by_sweeps(portfolio, clock)) is not None:
+        portfolio = replace(portfolio, plans=((),))
+        survey.impossible |= dead
+        survey.totals[~dead] = first.total
+    else:
+        settle_all(seeds, prover, survey, within_processor_time(clock, thresholds.SEEDED_VALUES_SECONDS))
+    portfolio = with_values_of(portfolio, survey)
+    witnesses = tuple(
+        guard.layout.solution(it.positions) for it in _diverse(seeds, prover, survey, first, clock)
     )
+    return replace(portfolio, witnesses=witnesses, bfrs=tuple(Bfr(seed, seed) for seed in witnesses[:limit]))
 
 
-def _guard(problem: Problem, grouping: Grouping, clock: Clock) -> Guard:
-    """Of the constraints that need no arithmetic."""
-    listed = {id(constraint) for _, constraint in grouping.graph}
-    constraints = tuple(it if id(it) in listed else Rule(1) for it in problem.constraints)
-    return compile_guard(replace(problem, constraints=constraints), clock, variable_order(problem, clock))
+def _cheap_seed(seeds: Seeds, prover: Prover, clock: Clock) -> Witness:
+    found = prover.find(Query(), clock)
+    if found == "refuted":
+        named = ProvingJudge(seeds, prover, clock.within(thresholds.CLASH_SECONDS)).rules((), UNBOUNDED)
+        everything = tuple(range(len(seeds.portfolio.problem.constraints)))
+        raise Unsatisfiable(seeds.portfolio.problem, Clash(named or everything, minimal=bool(named)))
+    if not isinstance(found, Witness):
+        raise OutOfTime
+    cheap = seeds.searcher.best(Query(), [found.positions])
+    return cheap if isinstance(cheap, Witness) else found
 
 
-def _count(problem: Problem, guard: Guard, clock: Clock) -> int | None:
-    """By listing the rules after all, if that is quick. The prices need not be."""
-    clock = within_processor_time(clock, thresholds.QUICK_COUNT_SECONDS)
-    with suppress(InputError, OutOfTime):
-        whole = replace(compile_guard(problem, clock, guard.order), live=guard.live)
-        return count_solutions(problem, whole, clock)
+def settle_all(seeds: Seeds, prover: Prover, survey: Survey, clock: Clock) -> None:
+    """The hidden variables' values too."""
+    survey.searcher = prover.searcher
+    survey.search(survey.unsettled, descends=False)
+    if survey.unsettled.any():
+        ProvingJudge(seeds, prover, clock).settle(survey, survey.unsettled)
+
+
+def with_values_of(portfolio: Portfolio, survey: Survey) -> Portfolio:
+    guard = replace(portfolio.guard, live=mask_of(~survey.impossible))
+    return replace(portfolio, guard=guard, undecided=mask_of(survey.unsettled))
+
+
+def _diverse(seeds: Seeds, prover: Prover, survey: Survey, first: Witness, clock: Clock) -> Iterator[Witness]:
+    """Each wishes for values that no earlier one has. So they are few, and far apart."""
+    model, layout, luck = prover.searcher.model, prover.searcher.layout, random.Random(0)
+    possible = survey.totals < survey.never
+    unseen, found = possible & ~model.long, first
+    yield first
+    while clock.left > 0:
+        clock.check()
+        unseen[np.add(layout.offsets, found.positions)] = False
+        if not unseen.any():
+            return
+        pin, wishes = layout.value(int(unseen.argmax())), []
+        for level, variable in enumerate(model.variables):
+            left = (possible if model.slots[level].is_long else unseen)[layout.slice_of(level)]
+            if len(positions := np.flatnonzero(left[: variable.real_values])):
+                wishes.append((level, int(luck.choice(positions))))
+        unseen[layout.offsets[pin[0]] + pin[1]] = False
+        query = Query((pin,))
+        next_one = seeds.closeness.product(query, tuple(wishes), by_price=False)
+        if isinstance(
+            next_one := next_one or prover.find(query, clock.within(thresholds.PROOF_SECONDS)), Witness
+        ):
+            yield (found := next_one)
+
+
+def can_sweep(portfolio: Portfolio, clock: Clock) -> bool:
+    with suppress(OutOfTime):
+        return _dead_by_sweeps(portfolio, clock) is not None
+    return False
+
+
+def _dead_by_sweeps(portfolio: Portfolio, clock: Clock) -> Flags | None:
+    """None unless the sweeps have a plan, and give the first form with half their budget."""
+    outlook = _first_form(portfolio, (), UNBOUNDED, clock)
+    return None if outlook is None else ~outlook.within(None)
+
+
+def _first_form(
+    portfolio: Portfolio, limited: tuple[Limited, ...], bounds: Bounds, clock: Clock
+) -> Outlook | None:
+    brief = within_checks(clock, thresholds.MOST_PLANNING_CHECKS)
+    judge = NumbersJudge(replace(portfolio, plans=(limited,)), thresholds.MOST_STEPS_PER_QUESTION // 2, brief)
+    with suppress(TooMuchWork, TooManyChecks):
+        return judge.outlook((), bounds)
     return None
 
 
-def _witnesses(judge: NumbersJudge, guard: Guard) -> Iterator[Box]:
-    """Each has as many values as fit that no earlier one has. So they are few, and far apart."""
-    layout = guard.layout
-    unseen = {k: mask for k, mask in enumerate(guard.domains) if mask.bit_count() <= thresholds.LONG_DOMAIN}
-    unseen = {k: mask for k, mask in unseen.items() if not judge.is_long(k)}
-    while True:
-        wishes = [(level, next(bits(mask))) for level, mask in unseen.items() if mask]
-        found = judge.cheapest(tuple(wishes[:1]), UNBOUNDED, tuple(wishes[1:])) or {}
-        yield layout.solution([found[level] for level in range(len(layout.sizes))])
-        unseen = {level: mask & ~(1 << found[level]) for level, mask in unseen.items()}
-        if not any(unseen.values()):
-            return
-
-
-def _try_clicks(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> None:
-    """Raises TooMuchWork. A price limit that cuts through the solutions makes for the hardest forms."""
-    layout, rng = judge.portfolio.guard.layout, random.Random(0)
-    solution: Pins = tuple(enumerate(layout.positions(witnesses[-1])))
-    least, dear = judge.least((), UNBOUNDED), judge.least(solution, UNBOUNDED)
-    judge.outlook((), Bounds(limit=max(dear, least + abs(least))))
-    chosen: dict[int, int] = {}
-    for _ in range(thresholds.TRIED_CLICKS):
-        offered = layout.masks_of(judge.outlook(tuple(chosen.items()), UNBOUNDED).within(None))
-        if open_levels := [k for k, mask in enumerate(offered) if k not in chosen and mask.bit_count() > 1]:
-            level = rng.choice(open_levels)
-            chosen[level] = rng.choice(list(bits(offered[level])))
-        else:
-            chosen = {}
-
-
-def _slow_limits(judge: NumbersJudge, witnesses: tuple[Box, ...]) -> Iterator[str]:
-    """A warning for each limit on an output that would be refused."""
-    problem, guard = judge.portfolio.problem, judge.portfolio.guard
-    positions = guard.layout.positions(witnesses[len(witnesses) // 2])
+def with_plans_for_limits(portfolio: Portfolio, clock: Clock) -> Portfolio:
+    """Tries the sweeps under a limit on each end of each output, set where a typical seed has that output."""
+    problem, guard, plans = portfolio.problem, portfolio.guard, list(portfolio.plans)
+    positions = guard.layout.positions(portfolio.witnesses[len(portfolio.witnesses) // 2])
     assignment = [positions[level] for level in guard.rank]
-    outputs = [(number, it) for number, it in enumerate(problem.outputs) if not it.only_shown]
-    for number, output in outputs[: thresholds.MOST_TRIED_LIMITS]:
-        top = evaluate(in_steps(output, rounded_up=True), problem.variables, assignment) or 0
-        for kind, limit in (
-            ("max", OutputLimit(number, most=top)),
-            ("min", OutputLimit(number, least=top + 1)),
-        ):
-            try:
-                judge.outlook((), Bounds(outputs=(limit,)))
-            except TooMuchWork as refusal:
-                yield f"a {kind} on {output.name!r} may be refused, as {refusal.cause}; {_WAY_OUT}"
+    outputs = [number for number, output in enumerate(problem.outputs) if plans and not output.only_shown]
+    with suppress(OutOfTime):
+        for number in outputs[: thresholds.MOST_TRIED_LIMITS]:
+            for is_most in (False, True):
+                limit = limit_at(problem, number, assignment, most=not is_most)
+                is_set = (limit.least, limit.most) != (None, None)
+                if is_set and _first_form(portfolio, ((number, is_most),), Bounds(outputs=(limit,)), clock):
+                    plans.append(((number, is_most),))
+    return replace(portfolio, plans=tuple(plans))

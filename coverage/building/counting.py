@@ -17,8 +17,6 @@ def count(draft: Draft, tools: Tools, clock: Clock) -> Step:
     if portfolio.demand:
         reached = count_reached(portfolio, tools.solvers, draft.wanted, clock.within(clock.left / 3))
         portfolio = replace(portfolio, demand=replace(portfolio.demand, reached=reached))
-    if portfolio.computed:  # it was counted when it was made
-        return Step(draft.having(portfolio))
     seconds = clock.left if portfolio.lossless else clock.left / 2  # the rest is for the share
     limit = clock.within(min(thresholds.COUNT_SECONDS, seconds))
     total = count_solutions(portfolio.problem, portfolio.guard, limit, portfolio.diagram)

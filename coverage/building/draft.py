@@ -121,14 +121,14 @@ class Draft:
         """The best valid portfolio so far, once there is a witness. Witnesses stand in for what the cover
         lacks."""
         portfolio = self.portfolio
+        if undecided := (portfolio.guard.live & ~portfolio.consistent).bit_count():
+            portfolio = portfolio.warning(f"the time limit left {undecided} values undecided")
         if portfolio.computed:
             return portfolio
         if lack := _lack_of_graph(portfolio):
             portfolio = portfolio.warning(lack)
         if portfolio.formless:
             portfolio = portfolio.warning(_lack_of_forms(portfolio))
-        if undecided := (portfolio.guard.live & ~portfolio.consistent).bit_count():
-            portfolio = portfolio.warning(f"the time limit left {undecided} values undecided")
         if not self.covered:
             portfolio = seeds_alone(portfolio)
         if portfolio.consistent & ~portfolio.witnessed & ~portfolio.covered_in_order:

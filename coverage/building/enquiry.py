@@ -1,14 +1,17 @@
 """Whether choices have a solution, and which rules are to blame if not, for listed and computed models."""
 
+from dataclasses import replace
 from typing import Protocol
 
+from surefoot.coverage.building.computed import prover_of
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins, as_cube
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.reasons import minimal
-from surefoot.coverage.judging.verdicts import TooMuchWork
-from surefoot.coverage.numbers.judge import NumbersJudge
+from surefoot.coverage.proving.judge import ProvingJudge
+from surefoot.coverage.seeds.search import Query, Witness
+from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
@@ -28,7 +31,7 @@ class Enquiry(Protocol):
 
 def enquiry(portfolio: Portfolio, solvers: Solvers) -> Enquiry:
     """The guard of a computed portfolio lacks rules, so its solvers are of no use."""
-    return _Computing(portfolio) if portfolio.computed else _Solving(solvers)
+    return _Proving(portfolio) if portfolio.computed else _Solving(solvers)
 
 
 class _Solving:
@@ -46,24 +49,22 @@ class _Solving:
         return self._solvers.explainer.clash(cube, clock)
 
 
-class _Computing:
+class _Proving:
     def __init__(self, portfolio: Portfolio) -> None:
-        self._judge, self._layout = NumbersJudge(portfolio), portfolio.guard.layout
+        self._layout = portfolio.guard.layout
+        self._seeds = Seeds(replace(portfolio, guard=replace(portfolio.guard, live=self._layout.everything)))
+        self._prover = prover_of(self._seeds)
 
     def solution(self, choices: Pins, clock: Clock) -> Box | None:
         clock.check()
-        try:
-            found = self._judge.cheapest(choices, UNBOUNDED)
-        except TooMuchWork:
-            raise OutOfTime from None
-        return None if found is None else self._layout.solution([found[level] for level in sorted(found)])
+        if (found := self._prover.find(Query(choices), clock)) == "unsettled":
+            raise OutOfTime
+        return self._layout.solution(found.positions) if isinstance(found, Witness) else None
 
     def fewest(self, choices: Pins, clock: Clock) -> Pins:
         return minimal(choices, lambda some: self.solution(some, clock) is None)
 
     def clash(self, cube: Cube, clock: Clock) -> Clash:
         outside = tuple((level, self._layout.full[level] & ~mask) for level, mask in cube)
-        try:
-            return Clash(self._judge.rules((), Bounds(outside)))
-        except TooMuchWork:
-            return Clash((), minimal=False)
+        named = ProvingJudge(self._seeds, self._prover, clock).rules((), Bounds(outside))
+        return Clash(named, minimal=bool(named) and clock.left > 0)

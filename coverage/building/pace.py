@@ -7,7 +7,8 @@ them. It is in processor time, so that a busy machine builds the same portfolio.
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 from surefoot.coverage.building.draft import STAGES, Draft
 from surefoot.coverage.core import thresholds
@@ -36,6 +37,26 @@ def within_processor_time(clock: Clock, seconds: float) -> Clock:
     """A clock that also ends once this thread has worked so long. It never pauses, since each new step would
     get the time again."""
     return _ProcessorClock(clock.deadline, watch=clock.watch, ends=time.thread_time() + seconds)
+
+
+class TooManyChecks(Exception):
+    """Unlike OutOfTime, nothing on the way catches it."""
+
+
+def within_checks(clock: Clock, most: int) -> Clock:
+    """A clock that raises TooManyChecks once it has been looked at so often.
+
+    Long work looks at its clock at fixed steps. So this bounds the work, and alike on a busy machine and an idle one.
+    """
+    checks = count()
+
+    def watch() -> None:
+        if clock.watch:
+            clock.watch()
+        if next(checks) > most:
+            raise TooManyChecks
+
+    return replace(clock, watch=watch)
 
 
 def ordered_allowance(draft: Draft) -> float:

@@ -9,7 +9,17 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from surefoot.coverage.building import anchors, counting, cover, demand, graph, learning, values, widening
+from surefoot.coverage.building import (
+    anchors,
+    boxes,
+    counting,
+    cover,
+    demand,
+    graph,
+    learning,
+    values,
+    widening,
+)
 from surefoot.coverage.building.admission import opening, tested
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import ordered_allowance, stage_clock, stage_deadline
@@ -37,10 +47,18 @@ _FUNCTIONS: dict[str, StageFunction] = {
 }
 
 
+_COMPUTED_FUNCTIONS: dict[str, StageFunction] = {
+    "orders": demand.check_orders,
+    "cover": boxes.cover,
+    "demand": boxes.serve_demand,
+    "count": boxes.count,
+}
+
+
 def skips(draft: Draft) -> bool:
     """Whether the draft's stage has nothing to do for this build."""
-    if draft.portfolio.computed and draft.stage not in ("orders", "count"):
-        return True
+    if draft.portfolio.computed and draft.stage != "orders":
+        return draft.stage not in _COMPUTED_FUNCTIONS
     match draft.stage:
         case "widen":
             return not widening.may_widen(draft)
@@ -105,7 +123,8 @@ class Builder:
         if skips(draft):
             step = Step(draft)
         else:
-            step = _FUNCTIONS[draft.stage](draft, self._tools, stage_clock(draft, clock))
+            functions = _COMPUTED_FUNCTIONS if draft.portfolio.computed else _FUNCTIONS
+            step = functions[draft.stage](draft, self._tools, stage_clock(draft, clock))
         self._take(step, time.monotonic() - began, time.thread_time() - worked)
 
     def compile_within(self, seconds: float, clock: Clock) -> None:
@@ -159,8 +178,12 @@ class Builder:
         self._tools = Tools(self.draft, self._tools.worker, self._tools)
 
     def _publishable(self, portfolio: Portfolio) -> Portfolio:
-        """Checks each witness and seed against the original constraints."""
-        new = list({*portfolio.witnesses, *(bfr.seed for bfr in portfolio.bfrs)} - self._checked)
+        """Checks each witness and seed against the original constraints.
+
+        A computed portfolio may have thousands of seeds that only cover a range. The loops are exact about those.
+        """
+        seeds = () if portfolio.computed else (bfr.seed for bfr in portfolio.bfrs)
+        new = list({*portfolio.witnesses, *seeds} - self._checked)
         if new and (broken := broken_constraint(portfolio, new)) is not None:
             title = portfolio.problem.title(broken)
             raise RuntimeError(f"a witness breaks {title}; this is a bug in Surefoot")

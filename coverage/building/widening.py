@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from surefoot.coverage.building.admission import computed_instead
+from surefoot.coverage.building.computed import can_sweep, computed_portfolio
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.graph import first_try, with_graph
 from surefoot.coverage.building.pace import within_processor_time
@@ -20,6 +20,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.numbers.triage import has_arithmetic
 
 
 def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
@@ -28,18 +29,15 @@ def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
 
 
 def after_first_try(draft: Draft, tools: Tools, clock: Clock) -> Draft:
-    """What the graph leaves out is computed if it can be, and else tried on a worker."""
+    """What the graph leaves out goes to the sweeps if they can take it, and is else tried on a worker.
+
+    With less time than a worker would get, a failure would prove nothing, so none is tried.
+    """
+    problem, options = draft.portfolio.problem, draft.options
     if draft.portfolio.any_order:
         return draft
-    if not draft.options.asks_for_listing:
-        computed = computed_instead(draft.portfolio.problem, draft.options, clock)
-        if computed is not None:
-            return draft.having(computed)
-    return _tried(draft, tools, clock)
-
-
-def _tried(draft: Draft, tools: Tools, clock: Clock) -> Draft:
-    """With less time than a worker would get, a failure would prove nothing, so none is tried."""
+    if not options.asks_for_listing and has_arithmetic(problem) and can_sweep(draft.portfolio, clock):
+        return draft.having(computed_portfolio(problem, options.max_bfrs, clock))
     portfolio, needed = draft.portfolio, thresholds.ANSWER_SECONDS
     if portfolio.needs_worker_for_prices:
         needed += thresholds.WORKER_COMPILE_SECONDS

@@ -230,7 +230,7 @@ class Computing:
         if plan is None:
             return None
         ruled_out = tuple((index, self._problem.variables[index].full & ~mask) for index, mask in within)
-        work = Work(thresholds.MOST_STEPS_PER_QUESTION, clock)
+        work = Work(8_000_000, clock)
         return plan, Inquiry(plan, request_of(plan, (), ruled_out), work)
 
     def cheapest(self, asked: tuple[Plan, Inquiry] | None) -> Assignment | None:

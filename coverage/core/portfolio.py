@@ -23,9 +23,10 @@ ORDERED_GAPS = {
 Leaning = Literal["sums", "both", "boxes"]
 """Where numbers are computed, what becomes of a sum of measures. "sums" carries it if it has three
 measures that nothing else ties, "both" if it has many measures, and "boxes" only if there is no other way.
-Which is quicker is hard to tell from a model's text, so a build tries them in this order."""
-
+The first of them that gives a grouping is taken, unless an earlier release has stored another."""
 LEANINGS: tuple[Leaning, ...] = get_args(Leaning)
+Limited = tuple[int, bool]
+"""The number of an output, and whether the limit is on its most, and not on its least."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,14 @@ class Solutions:
     share: float | None = None
     method: str = "unknown"  # or "proved", "exact", "sampled"
     interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Clicks:
+    """Of so many `sampled` clicks, how many had a form that the API `settled` with no worker."""
+
+    sampled: int
+    settled: int
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,11 @@ class Portfolio:
     formless: bool = False  # a worker was tried on the first form, and ran out of time
     computed: bool = False  # its numbers are worked out for each form, and the guard lacks the rules on them
     leaning: Leaning = "sums"
+    plans: tuple[tuple[Limited, ...], ...] = (
+        (),
+    )  # if it is computed: the sets of limits that the sweeps serve
+    undecided: Box = 0  # if it is computed: the live values that have no witness
+    clicks: Clicks | None = None
 
     def warning(self, text: str) -> "Portfolio":
         """The portfolio with one more warning."""
@@ -106,7 +120,7 @@ class Portfolio:
 
     @cached_property
     def consistent(self) -> Box:
-        return self.guard.live if self.is_whole else self.witnessed
+        return self.guard.live & ~self.undecided if self.is_whole else self.witnessed
 
     @cached_property
     def witnessed(self) -> Box:
@@ -115,13 +129,15 @@ class Portfolio:
     @property
     def covered(self) -> Box:
         """The values that some BFR is known to reach."""
-        return self.consistent if self.is_whole else self.covered_in_order
+        return self.consistent if self.any_order else self.covered_in_order
 
     @cached_property
     def covered_in_order(self) -> Box:
         """The values of the seeds, and of the witnesses that some ordered BFR has."""
         if self.lossless:
             return self.consistent
+        if self.computed:  # each way to pick from one of its BFRs is a solution
+            return union(bfr.domains for bfr in self.bfrs)
         covered = union(bfr.seed for bfr in self.bfrs)
         for witness in (*self.spans, *self.witnesses):
             if witness & ~covered and any(bfr.has(witness) for bfr in self.bfrs):
@@ -136,10 +152,10 @@ class Portfolio:
             return None
         if self.bfr_limit <= len(self.bfrs) and self.bfr_limit < n_times_d(self.problem):
             return "max_bfrs"
-        if self.witnessed & ~self.covered_in_order:
-            return None
         if self.computed:
             return "tied_measures"
+        if self.witnessed & ~self.covered_in_order:
+            return None
         if not self.lacks_witnesses:
             return None
         return "tied_measures" if self.guard.ties_long_domains else "time"
@@ -156,7 +172,7 @@ class Portfolio:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it reaches every solution in any order, by its graph or by computing."""
+        """Whether the API takes every click in any order, by its graph or by computing."""
         return self.computed or self.any_order
 
     @cached_property

@@ -127,9 +127,22 @@ FIRST_WITNESSES = 50
 COMPILE_SECONDS = 60
 """Processor seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
 
-BRIEF_LISTING_SECONDS = 4
-"""Processor seconds for listing a model that looks too large for that, and cannot be computed."""
-
+MOST_LISTING_CHECKS = 400
+"""Looks at the clock, a few milliseconds apart, within which a product must be listed. Else it is computed."""
+MOST_LISTED_COPY_LINKS = 15_000
+"""Copies times the variables of all copies. Listing takes time in proportion, and the seeds do not."""
+SEEDED_VALUES_SECONDS = 1.5
+"""Processor seconds for settling a computed model's values before sessions start. The cover has another go."""
+MOST_COVER_BITS = 1 << 27
+"""Boxes times the problem's values, of a computed portfolio. Every API process has to hold twice as many."""
+MOST_GROWN_BOXES = 100
+"""Boxes that are widened along every variable. Later ones each cover a stretch of just one range."""
+SAMPLED_CLICKS = 48
+"""Random clicks from which a build tells how many need no worker."""
+CLICKS_PER_WALK = 12
+"""Of those, before it starts again with no choices."""
+SAMPLED_CLICK_STEPS = 1_500_000
+"""Steps, of about a microsecond, for all of them. A large model gets fewer clicks."""
 WIDEN_SECONDS = 25
 """Processor seconds for a second try at the diagram. A hopeless model costs this much more, and no more."""
 
@@ -310,7 +323,7 @@ MOST_LISTED_PAIRS = 100_000_000
 """Pairs of two tied measures' values, up to which the any-order BFR looks at each."""
 
 QUICK_COUNT_SECONDS = 1.5
-"""Processor seconds for the count where numbers are computed. Nothing is published until it ends."""
+"""Processor seconds for the count where numbers are computed. It seldom succeeds with more."""
 
 MOST_TRIED_LIMITS = 8
 """Outputs on which a build tries a limit. Each needs a plan of its own."""
@@ -339,26 +352,15 @@ OUTCOMES_AT_ONCE = 256
 STEPS_PER_KERNEL = 1_000
 """Steps that it takes to rewrite a family's formulas for a value of a shared measure."""
 
-TRIED_CLICKS = 24
-"""Random clicks whose forms a build tries, besides the first form."""
-
 HUGE_NUMBER_SLOWNESS = 30
 """Times as long that arithmetic takes once it leaves 64 bits."""
 
-MOST_STEPS_PER_QUESTION = 8_000_000
-"""Steps, of about a microsecond, after which a question is refused."""
-
-MOST_STEPS_PER_TRIAL = 3_000_000
-"""Steps for the first form, when a build tries it. The rest is left for questions that are harder."""
-
-MOST_STEPS_OF_ALL_TRIALS = 12_000_000
-"""Steps for all clicks and limits that a build tries. Those that are left then go untried."""
-
+MOST_STEPS_PER_QUESTION = 200_000
+"""Steps, of about a microsecond, after which the sweeps leave a question to the seeds."""
+MOST_PLANNING_CHECKS = 300
+"""Looks at the clock within which a build must have a plan and its first form."""
 STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
-
-STEPS_PER_PLANNED_RULE = 500
-"""Steps that making a plan is charged for each rule, when the rules behind a refusal are sought."""
 
 KEPT_PLANS = 32
 """Plans, each for a set of limited outputs and of sold-out combinations."""
@@ -371,6 +373,51 @@ KEPT_KERNEL_ANSWERS = 256
 
 KEPT_FRONTS = 30_000
 """Fronts, and results of adding them. Each takes some hundred bytes a segment."""
+
+# ---- Seeds and repair, in loop steps. One is the evaluation of a node: some tens of nanoseconds.
+
+NODES_OF_A_SMALL_MODEL = 2_500
+"""Nodes. Each budget below grows by itself for each so many in the program."""
+FIND_STEPS = 1_000_000
+"""Loop steps for a witness of a request's own choices. It is generous, since a worker is the next resort."""
+QUICK_FIND_STEPS = 100_000
+"""Loop steps for a witness that a reply can do without."""
+SURVEY_STEPS = 500_000
+"""Loop steps for all values of a form, and again for those that a price limit leaves in doubt."""
+STEPS_PER_OPTION = 2_500
+"""Loop steps for each option of a form, where that comes to more."""
+MOST_SURVEY_STEPS = 8_000_000
+"""Loop steps for a form of any size."""
+NEAREST_STEPS = 150_000
+"""Loop steps for the product that is nearest to some wishes."""
+OPTIONS_STEPS = 1_000_000
+"""Loop steps for that product with each of a form's options."""
+WORKER_STRENGTH = 8
+"""Times as many steps that a worker or a build takes, before it turns to CP-SAT."""
+LOOP_STEPS_PER_STEP = 40
+"""Loop steps that take a microsecond, which is a step of a request's budget."""
+STEPS_PER_SEARCH = 200
+"""Steps of that budget for setting a search up."""
+STEPS_PER_CHECKED_RULE = 10
+"""Steps of that budget for a rule or a price line that is worked out in exact arithmetic."""
+SEEDS_TRIED = 4
+"""Stored seeds, the nearest first, from which a search starts."""
+MOST_ROUTED_SEEDS = 512
+"""Stored seeds among which the nearest are sought."""
+LEAST_TRAIL = 4096
+"""Changes of a box that can be taken back. The trail also has room for 16 for each node."""
+MOST_DOUBTFUL_WITNESSES = 256
+"""Witnesses of one form that are left to exact arithmetic, as their numbers are too large for a float."""
+MOST_KEPT_POSITIONS = 2_000_000
+"""Positions of all witnesses of one survey, where they are kept: 16 MB."""
+PROOF_SECONDS = 2.0
+"""Seconds in which CP-SAT may look for a cheaper or better configuration, and prove that there is none."""
+FIRST_SOLVER_SECONDS = 1.0
+"""Seconds for the first call of CP-SAT on a question. Each further call has four times as long."""
+KEPT_ENCODINGS = 8
+"""Sets of rules and limits whose model for CP-SAT a worker keeps."""
+MOST_CHANGES = 50_000
+"""Answers that all options of one form together may be said to move."""
 
 # ---- Counting
 
@@ -404,14 +451,17 @@ MOST_ESTIMATE_DOUBT = Fraction(9, 10)
 # ---- Verification and diagnosis
 
 SAMPLED_WALKS = 8
-"""Random walks to a complete configuration, where numbers are computed. Every other has a price limit."""
-
+"""Random walks to a complete configuration, where there are sweeps. Every other has a price limit."""
 SAMPLED_NEIGHBOURHOODS = 6
 """Pairs of variables that are freed at the end of each walk. Each costs a form."""
-
 SAMPLED_NEIGHBOURS = 40
 """Random values that are tried for each such pair, by the model's definition."""
-
+SAMPLED_FORM_STEPS = 8_000_000
+"""Steps of the sweeps for each of those forms. Nobody waits for them, so they have more than a request."""
+DEAD_VALUE_SECONDS = 10
+"""Seconds in which a solution is sought for the values that a computed portfolio calls dead."""
+SAMPLED_POINTS = 8
+"""Points of each box that are judged by the model's definition, where numbers are computed."""
 VERIFY_PATH_STEPS = 2_000_000
 """Steps of counting along the order in a proof, which may take longer than a build's count."""
 
@@ -490,17 +540,14 @@ STEPS_PER_FORM = 400
 STEPS_PER_PRICED_QUESTION = 3
 """Further steps for each question, if its options have amounts to write. Any other takes one."""
 
-STEPS_PER_COMPUTED_FORM = 6_000
-"""Further steps, at least, of a form whose numbers are computed, if only for a limit or for stock."""
+STEPS_PER_COMPUTED_FORM = 12_000
+"""Further steps of a form whose numbers are computed. Half as many where only a limit or stock may need that."""
 
 STEPS_PER_WORKER_FORM = 20_000
 """The same where a worker has some components. Each question to it is charged as much."""
 
 WORKER_FORMS_PER_SEARCH = 5
 """Times as much for a question on which the worker has to search, such as a "why"."""
-
-OPTIMUM_TRY_SHARE = 0.3
-"""Share of the spare steps left that one try at an output's least or most may take."""
 
 STEPS_PER_NAMING = 1_000
 """Steps for asking a worker to name the rules behind a refusal."""

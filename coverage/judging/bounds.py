@@ -1,11 +1,13 @@
 """What a request asks of a solution, besides the model's rules and the user's choices."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.model.constraints import Cube
-from surefoot.model.expression import Expression
+from surefoot.model.expression import Assignment, Expression, evaluate
+from surefoot.model.problem import Problem
 from surefoot.model.product.outputs import Output
 
 _FINEST_STEPS = 10**6
@@ -39,6 +41,17 @@ class OutputLimit(NamedTuple):
     output: int
     least: int | None = None
     most: int | None = None
+
+    def is_met(self, problem: Problem, assignment: Assignment) -> bool:
+        output = problem.outputs[self.output]
+        ends = (None if end is None else Fraction(end, steps_of(output)) for end in (self.least, self.most))
+        return bool(evaluate(output.within(*ends), problem.variables, assignment))
+
+
+def limit_at(problem: Problem, output: int, assignment: Assignment, most: bool) -> OutputLimit:
+    """The limit that lets in no less of an output than a configuration has, or with `most` false no more."""
+    steps = evaluate(in_steps(problem.outputs[output], rounded_up=not most), problem.variables, assignment)
+    return OutputLimit(output, least=steps) if most else OutputLimit(output, most=steps)
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,23 @@ class Curve:
                 found.append((found.pop()[0] if joins else first, last))
         return found
 
+    def highest(self, limit: int) -> int:
+        """No higher subtotal has a total within the limit. It is below the reach if none has."""
+        pending = [(-self.reach, self.reach)]
+        for _ in range(thresholds.MOST_HALVINGS):
+            if not pending:
+                break
+            low, high = pending.pop()
+            least, most, rises = self._over(low, high)
+            if most <= limit or (least <= limit and low == high):
+                return high
+            if least <= limit and (rises or self.last_fall is None):
+                if (last := self._last_within(low, high, limit)) >= low:
+                    return last
+            elif least <= limit:
+                pending += (low, (low + high) // 2), ((low + high) // 2 + 1, high)
+        return pending[-1][1] if pending else -self.reach - 1
+
     def _all(self, low: int, high: int) -> Units:
         return self.totals(np.arange(high - low + 1).astype(self.dtype) + low)
 

@@ -7,17 +7,21 @@ Whatever works in proportion to the model calls `spend`. Work that a reply can d
             reasons[choice] = explain(choice)
 
 The block ends early once the request has used up its `spare` steps, and the code after it makes do with
-what it has. Outside such a block, work goes on up to the `most` steps, and then the request is refused.
-Where nobody has set a budget, as in a build, there is no end.
+what it has. Work outside such a block is never broken off. Where nobody has set a budget, as in a build,
+there is no end.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Generic, TypeVar
 
+from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.core.turn import give_way
-from surefoot.coverage.judging.verdicts import TooMuchWork
+
+K = TypeVar("K", bound=Hashable)
+T = TypeVar("T")
 
 
 class _Unaffordable(Exception):
@@ -25,8 +29,9 @@ class _Unaffordable(Exception):
 
 
 class Effort:
-    def __init__(self, spare: float = math.inf, most: float = math.inf) -> None:
-        self.spent, self.spare, self.most = 0, spare, most
+    def __init__(self, spare: float = math.inf) -> None:
+        self.spent, self.spare = 0, spare
+        self.paid_for: set[Hashable] = set()  # what it has had of any `Remembered`
         self.block_ends = math.inf  # what may have been spent when the innermost block ends
 
 
@@ -41,8 +46,6 @@ def spend(steps: int) -> None:
     effort.spent += steps
     if effort.spent > effort.block_ends:
         raise _Unaffordable
-    if effort.spent > effort.most:
-        raise TooMuchWork("the request needs too much work; send fewer choices, wishes or limits", "")
 
 
 @contextmanager
@@ -76,3 +79,23 @@ def within(effort: Effort) -> Iterator[Effort]:
         yield effort
     finally:
         current_effort.reset(before)
+
+
+class Remembered(Generic[K, T]):
+    """Keeps the latest results of a function. A request pays for each once, whether it was kept or not.
+
+    So where a request's budget ends does not depend on what earlier requests have left behind.
+    """
+
+    def __init__(self, compute: Callable[[K], T], size: int) -> None:
+        self._compute, self._known = compute, Bounded[K, tuple[T, int]](size)
+
+    def __getitem__(self, key: K) -> T:
+        if (known := self._known.get(key)) is None:
+            with within(Effort()) as own:
+                found = self._compute(key)
+            known = self._known.keep(key, (found, own.spent))
+        if (effort := current_effort.get()) and (id(self), key) not in effort.paid_for:
+            effort.paid_for.add((id(self), key))
+            spend(known[1])
+        return known[0]

@@ -8,7 +8,7 @@ from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.coverage.judging import completion, reasons
 from surefoot.coverage.judging import wishes as wishing
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.flags import narrow
+from surefoot.coverage.judging.flags import Flags, narrow
 from surefoot.coverage.judging.verdicts import (
     Completion,
     Granted,
@@ -59,12 +59,10 @@ class Judge(ABC):
         """
         return ()
 
-    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> Outlook:
-        """The outlook of choices that fit. Raises Refused."""
-        outlook = self.outlook(kept + new, bounds)
-        if not outlook.fits(bounds.limit):
+    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> None:
+        """Raises Refused unless the choices fit. Their outlook is nearly always wanted next."""
+        if not self.outlook(kept + new, bounds).fits(bounds.limit):
             raise Refused(self.refusal(kept, new, bounds))
-        return outlook
 
     def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
         """Why choices do not fit. `new` has the one choice that repairs must keep, or none."""
@@ -80,13 +78,21 @@ class Judge(ABC):
             bounds = bounds.with_limit(self.least(choices, bounds))
         return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
 
-    def may_fall(self, choices: Pins, bounds: Bounds) -> bool:
-        """Whether a discount on the subtotal may let some solution cost well below its `least`."""
+    def estimates(self, bounds: Bounds) -> bool:
+        """Whether a total may be above the least one. It is then no proof that a price limit cannot be met."""
         return False
 
-    def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
-        """None if the choices do not fit. Else a whole solution, or no pins if none comes at that price."""
-        return () if self.fits(choices, bounds) else None
+    def clashes(self, choices: Pins, bounds: Bounds) -> bool:
+        """Whether it is proved that the choices do not fit."""
+        return not self.fits(choices, bounds)
+
+    def hopes(self, choices: Pins, bounds: Bounds) -> Flags:
+        """By bit, the values that are not proved to clash with the choices on the other variables."""
+        return self.outlook(choices, bounds).hoped_for(bounds.limit)
+
+    def proves_least(self, choices: Pins, bounds: Bounds) -> bool:
+        """Whether no solution with the choices costs less than their `least`."""
+        return not self.estimates(bounds) or self.outlook(choices, bounds.with_limit(None)).exact
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         """Of choices that fit, and wishes on other variables."""
@@ -99,6 +105,15 @@ class Judge(ABC):
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         """The values that some solution with all the choices has, at least of the asked variables."""
         flags = self.outlook(choices, bounds).within(bounds.limit)
+        narrow(self.portfolio.guard.layout, flags, choices)
+        return mask_of(flags)
+
+    def hoped_for(self, choices: Pins, bounds: Bounds) -> Box:
+        """Those, and the values that are unsettled."""
+        known = self.known_outlook(choices, bounds)
+        if known is None or known.unsettled is None:
+            return self.possible(choices, bounds)
+        flags = self.outlook(choices, bounds).hoped_for(bounds.limit)
         narrow(self.portfolio.guard.layout, flags, choices)
         return mask_of(flags)
 

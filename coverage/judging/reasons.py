@@ -57,7 +57,7 @@ def _first_cause(judge: "Judge", choices: Pins, bounds: Bounds) -> Bounds:
     rules = Bounds(context=bounds.context)
     stock = replace(rules, unavailable=bounds.unavailable, excluded=bounds.excluded)
     for cause in dict.fromkeys((rules, stock, bounds.with_limit(None))):
-        if cause == bounds or not judge.fits(choices, cause):
+        if cause == bounds or judge.clashes(choices, cause):
             return cause
     return bounds
 
@@ -72,7 +72,7 @@ def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
     """Just those of the bounds without which the choices would fit."""
 
     def clashes(bounds: Bounds) -> bool:
-        return not judge.fits(choices, bounds)
+        return judge.clashes(choices, bounds)
 
     def by_stock(some: Cube) -> bool:
         return clashes(replace(cause, unavailable=joined(some)))
@@ -104,7 +104,7 @@ def refusal(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> Reason:
     cause = _first_cause(judge, others + new, bounds)
     choices, blamed, close = others + new, cause, tuple[int, ...]()
     with if_affordable(0.6):
-        choices = minimal(others, lambda some: not judge.fits(some + new, cause)) + new
+        choices = minimal(others, lambda some: judge.clashes(some + new, cause)) + new
         close = _nearest_to_refused(judge, others, new, bounds)
         blamed = _to_blame(judge, choices, cause)
     return Reason(
@@ -125,11 +125,11 @@ def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds)
         left = fitting(judge.portfolio, judge.outlook(others, bounds), level, bounds)
         position = lowest(left) if left else 0
     if not judge.fits((*others, (level, position)), bounds):
-        return replace(refusal(judge, others, ((level, position),), bounds), position=position)
+        return replace(judge.refusal(others, ((level, position),), bounds), position=position)
     otherwise = leaving_out(bounds, level, position)
     if judge.fits(others, otherwise):
         return Reason("possible", position=position)
-    return replace(refusal(judge, others, (), otherwise), status="implied", position=position)
+    return replace(judge.refusal(others, (), otherwise), status="implied", position=position)
 
 
 def kept_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, whole: bool = False) -> Pins:

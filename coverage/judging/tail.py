@@ -24,6 +24,7 @@ from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.judging.curves import Curve, Stretch
+from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Judge, Tier
 from surefoot.coverage.judging.verdicts import (
     IMPOSSIBLE,
@@ -73,6 +74,9 @@ class Tail:
         self.cases = Recent(self._cases, thresholds.KEPT_CASES)
         self.within = Recent[tuple[Curve, int], list[Stretch]](
             lambda key: key[0].within(key[1]), thresholds.KEPT_CURVES
+        )
+        self.highest = Recent[tuple[Curve, int], int](
+            lambda key: key[0].highest(key[1]), thresholds.KEPT_CURVES
         )
         self.outlooks = Bounded[tuple[Pins, Bounds], Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
 
@@ -275,10 +279,7 @@ class TailJudge(Judge):
     def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
         if inner := self._translated(bounds):
             return self._in_totals(self._inner.refusal(kept, new, inner), bounds)
-        reason = super().refusal(kept, new, bounds)
-        if reason.least is not None and self.fits(reason.choices, bounds):  # more choices can cost less
-            return replace(reason, choices=kept + new, least=self.least(kept + new, bounds))
-        return reason
+        return super().refusal(kept, new, bounds)
 
     def why(self, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
         if inner := self._translated(bounds):
@@ -315,19 +316,30 @@ class TailJudge(Judge):
             return replace(found, prefer=prefer, proved=found.proved and self.outlook(choices, bounds).exact)
         return replace(found, proved=found.proved and (prefer == "default" or (rises and len(cases) == 1)))
 
-    def may_fall(self, choices: Pins, bounds: Bounds) -> bool:
+    def estimates(self, bounds: Bounds) -> bool:
         falls = any(case.curve.last_fall is not None for case in self._tail.cases[bounds.context])
-        return falls and not self.outlook(choices, bounds).exact
+        return falls or self._inner.estimates(bounds)
 
-    def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
-        cases = self._open_cases(choices, bounds)
+    def _hopeful(self, case: Case, bounds: Bounds) -> Bounds:
+        """For the inner judge. No subtotal above their limit has a total within these bounds."""
+        return case.bounds(
+            bounds, None if bounds.limit is None else self._tail.highest[case.curve, bounds.limit]
+        )
+
+    def clashes(self, choices: Pins, bounds: Bounds) -> bool:
         if bounds.limit is None:
-            return self._inner.witness(choices, bounds)
-        if any(case.curve.last_fall is not None for case in cases):
-            return super().witness(choices, bounds)
-        within = (case.bounds(bounds, self._ceiling(case.curve, bounds.limit)) for case in cases)
-        found = (self._inner.witness(choices, own) for own in within)
-        return next((solution for solution in found if solution is not None), None)
+            return self._inner.clashes(choices, bounds)
+        if self.fits(choices, bounds):
+            return False
+        cases = self._open_cases(choices, bounds)
+        return all(self._inner.clashes(choices, self._hopeful(case, bounds)) for case in cases)
+
+    def hopes(self, choices: Pins, bounds: Bounds) -> Flags:
+        flags = np.zeros(self.portfolio.guard.layout.width, np.bool_)
+        for case in self._tail.cases[bounds.context]:
+            if len(case.clashes(choices)) <= 1:
+                flags |= self._inner.hopes(choices, self._hopeful(case, bounds))
+        return flags
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         """The best that any case grants. Where a curve falls, a price limit is none on the subtotal."""

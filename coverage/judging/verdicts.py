@@ -30,6 +30,8 @@ class Outlook:
 
     `cheapest` gives the positions, at the levels that prices depend on, of a solution that costs `least`.
     Unless the outlook is `exact`, a total may be above the least one. It is never below.
+
+    An `unsettled` value is not known to be within the limit, and not proved to be outside it.
     """
 
     totals: Units
@@ -37,11 +39,16 @@ class Outlook:
     bound: int
     cheapest: Callable[[], dict[int, int]]
     exact: bool = True
+    unsettled: NDArray[np.bool_] | None = None
 
     def within(self, limit: int | None) -> NDArray[np.bool_]:
         """By bit, whether the value can be had for at most so much."""
         found: NDArray[np.bool_] = self.totals <= self.ceiling(limit)
         return found
+
+    def hoped_for(self, limit: int | None) -> NDArray[np.bool_]:
+        """By bit, whether there is no proof against the value."""
+        return self.within(limit) if self.unsettled is None else self.within(limit) | self.unsettled
 
     def fits(self, limit: int | None) -> bool:
         return self.least <= self.ceiling(limit)
@@ -55,13 +62,19 @@ class Granted:
     """The wishes that are `kept`: as many as fit, and of equally many, those with the least `total`.
 
     Where a judge's totals are not exact, `fixed` has further values, with which it costs just that total.
-    Unless it is `proved`, work or time ran out, and more wishes may fit.
+    Unless it is `proved`, more wishes may fit. It may still be `repeatable`: the same whenever it is asked.
     """
 
     kept: Pins
     total: int
     fixed: Pins = ()
     proved: bool = True
+    repeatable: bool = False
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether a later request will be granted the same."""
+        return self.proved or self.repeatable
 
 
 UNKNOWN, IMPOSSIBLE = -1, 1 << 40
@@ -102,8 +115,8 @@ class Reason:
     # No judge sets the rest. The dialogue adds it, for the reason's words.
     best: int | None = None
     """If one limit on an output is to blame: the nearest that the choices come to it, in steps."""
-    may_fall: bool = False
-    """Whether further choices may earn a discount, and so cost less than `least`."""
+    is_estimate: bool = False
+    """Whether some solution may cost less than `least`, though none is within the limit."""
     skus: tuple[str, ...] = ()
     texts: Texts = ()
     context: tuple[tuple[int, int], ...] = ()
@@ -124,7 +137,7 @@ class Possible:
 class Completion:
     """`proved` is false when a time limit, or the lack of a worker, left a better one possible.
 
-    `prefer` is "default" or "cheapest", or else "least" or "most" of the `output` with that name.
+    `prefer` is "default", "cheapest" or "nearest", or else "least" or "most" of the `output` with that name.
     """
 
     solution: Box
@@ -145,11 +158,7 @@ class NoAnswer(Exception):
 
 
 class TooMuchWork(NoAnswer):
-    """A question on numbers that would fail again. `title` names the rule, price line or limit to blame."""
-
-    def __init__(self, cause: str, title: str) -> None:
-        super().__init__(f"{title}: {cause}" if title else cause)
-        self.cause, self.title = cause, title
+    """A question has passed the budget of the sweeps, and would do so again."""
 
 
 class NoSolver(Exception):

@@ -81,5 +81,5 @@ def fill_in(
                 pin = layout.value(bit)
                 others = without(wishes, pin[:1])
                 granted = judge.grant((*without(choices, pin[:1]), pin), others, bounds)
-                if granted.proved:
+                if granted.is_sure:
                     wished.missed[bit], wished.totals[bit] = len(others) - len(granted.kept), granted.total

@@ -18,7 +18,7 @@ A question then goes from `judge` down this list:
 - `kernels` tells what each block can cost and add to the sums, by a search on *boxes*
   (`arithmetic/boxes.py`).
 
-`blame` names the rules behind a refusal, and `triage` tells a build whether to compute at all.
+`triage` tells a build whether to compute at all.
 
 Words that all these modules use:
 

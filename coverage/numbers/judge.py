@@ -1,8 +1,9 @@
-"""The judge of a problem whose numbers are computed, and of any problem under limits on its outputs."""
+"""The judge that sweeps: exact in what fits, for the computed problems that the build could plan."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cached_property
 from threading import Lock
 
 import numpy as np
@@ -10,34 +11,44 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.portfolio import Limited, Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.effort import affords, if_affordable
+from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.verdicts import Granted, Outlook, TooMuchWork
 from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.numbers.arithmetic.work import TooHard, Work
-from surefoot.coverage.numbers.blame import rules_in_the_way
 from surefoot.coverage.numbers.plan import Plan, make_plan
-from surefoot.coverage.numbers.planning.demands import Limited, demands_of
+from surefoot.coverage.numbers.planning.demands import demands_of
 from surefoot.coverage.numbers.sharing import Inquiry, request_of
 from surefoot.coverage.numbers.sweep import FITS, is_long
 from surefoot.model.constraints import Cube
+from surefoot.model.pricing.currencies import places
 
 _Question = tuple[Pins, Bounds]
-_PlanKey = tuple[tuple[Limited, ...], tuple[Cube, ...]]
+
+
+def _limits_of(bounds: Bounds) -> dict[Limited, int]:
+    limits: dict[Limited, int] = {}
+    for output, least, most in bounds.outputs:
+        if least is not None:
+            limits[output, False] = max(least, limits.get((output, False), least))
+        if most is not None:
+            limits[output, True] = min(most, limits.get((output, True), most))
+    return limits
 
 
 class NumbersJudge(Judge):
-    """It makes a plan for each set of limited outputs and sold-out combinations, on first use."""
+    """It serves the sets of limited outputs that the build has planned for, and makes each plan again on first
+    use. Any other question, and one that takes more than its `steps`, raises TooMuchWork."""
 
     def __init__(self, portfolio: Portfolio, steps: int | None = None, clock: Clock = FOREVER) -> None:
         self.portfolio, self._order, self._clock = portfolio, portfolio.guard.order, clock
         self._steps = steps or thresholds.MOST_STEPS_PER_QUESTION
-        self._plans = Bounded[_PlanKey, Plan | TooHard | None](thresholds.KEPT_PLANS)
-        self._plain: dict[_PlanKey, Plan | TooHard | None] = {}  # that for no limits, which nothing displaces
+        self._plans: dict[tuple[Limited, ...], Plan | TooHard | None] = {}
         self._planning = Lock()
         kept = min(
             thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
@@ -45,7 +56,7 @@ class NumbersJudge(Judge):
         self._outlooks = Recent(self._outlook, kept)
         self._fitting = Recent(self._fits, thresholds.KEPT_OUTLOOKS)
         self._most_kept = Recent(self._granted, thresholds.KEPT_OUTLOOKS)
-        self._blamed = Recent(self._rules, thresholds.KEPT_OUTLOOKS)
+        self._too_hard = Bounded[_Question, bool](thresholds.KEPT_OUTLOOKS)
 
     def is_long(self, level: int) -> bool:
         return is_long(self.portfolio.problem.variables[self._order[level]])
@@ -53,51 +64,35 @@ class NumbersJudge(Judge):
     def _by_variable(self, pairs: Cube) -> Cube:
         return tuple(self.portfolio.choices(pairs))
 
-    def plan(self, limited: tuple[Limited, ...] = (), excluded: tuple[Cube, ...] = ()) -> Plan | None:
+    def plan(self, limited: tuple[Limited, ...] = ()) -> Plan | None:
         """None if it is plain that there is no solution. Raises TooHard."""
-        key = limited, excluded
-        found = self._plans.get(key, self) if limited or excluded else self._plain.get(key, self)
-        if isinstance(found, NumbersJudge):
-            found = self._planned_for_request(key) if limited or excluded else self._planned_for_all(key)
-        if isinstance(found, TooHard):
+        if limited not in self._plans:
+            with aside(), self._planning:
+                if limited not in self._plans:
+                    self._plans[limited] = self._planned(limited)
+        if isinstance(found := self._plans[limited], TooHard):
             raise TooHard(found.cause, found.title)
         return found
 
-    def _planned_for_all(self, key: _PlanKey) -> Plan | TooHard | None:
-        with aside(), self._planning:
-            if key not in self._plain:
-                self._plain[key] = self._planned(key)
-        return self._plain[key]
-
-    def _planned_for_request(self, key: _PlanKey) -> Plan | TooHard | None:
-        """Anybody can ask for a new one, so the request pays for it, and holds no lock meanwhile."""
-        problem = self.portfolio.problem
-        size = len(problem.constraints) + len(problem.variables) + len(problem.price_lines) + len(key[1])
-        affords(thresholds.STEPS_PER_PLANNED_RULE * size)
-        with aside():  # leaves the server's event loop
-            pass
-        return self._plans.keep(key, self._planned(key))
-
-    def _planned(self, key: _PlanKey) -> Plan | TooHard | None:
-        demands = demands_of(self.portfolio.problem, key[0], list(map(self._by_variable, key[1])))
+    def _planned(self, limited: tuple[Limited, ...]) -> Plan | TooHard | None:
         try:
-            return make_plan(demands, self._clock, self.portfolio.leaning)
+            return make_plan(demands_of(self.portfolio.problem, limited), self._clock, self.portfolio.leaning)
         except TooHard as refusal:
             return refusal
+
+    def serves(self, bounds: Bounds) -> bool:
+        return not bounds.excluded and tuple(sorted(_limits_of(bounds))) in self.portfolio.plans
 
     @contextmanager
     def _inquiry(
         self, choices: Pins, bounds: Bounds, wishes: Pins = ()
     ) -> Iterator[tuple[Plan, Inquiry] | None]:
-        limits: dict[Limited, int] = {}
-        for output, least, most in bounds.outputs:
-            if least is not None:
-                limits[output, False] = max(least, limits.get((output, False), least))
-            if most is not None:
-                limits[output, True] = min(most, limits.get((output, True), most))
-        limited, plan = tuple(sorted(limits)), None
+        limits, question = _limits_of(bounds), (tuple(sorted(choices)), bounds)
+        if not self.serves(bounds) or question in self._too_hard:
+            raise TooMuchWork
+        limited = tuple(sorted(limits))
         try:
-            if (plan := self.plan(limited, bounds.excluded)) is None:
+            if (plan := self.plan(limited)) is None:
                 yield None
                 return
             chosen, ruled_out, wished = map(self._by_variable, (choices, bounds.ruled_out, wishes))
@@ -106,9 +101,47 @@ class NumbersJudge(Judge):
             work.spend(10 * len(plan.variables))
             yield plan, Inquiry(plan, request, work)
             work.settle()
-        except TooHard as refusal:
-            title = refusal.title or (plan.hardest if plan else "")
-            raise TooMuchWork(refusal.cause, title) from None
+        except TooHard:
+            if not wishes:
+                self._too_hard.keep(question, True)
+            raise TooMuchWork from None
+
+    @cached_property
+    def _allowance(self) -> int:
+        """In units, the most by which lines that are not rounded yet can make a total too high."""
+        problem, plan = self.portfolio.problem, None
+        with suppress(TooHard):
+            plan = self.plan()
+        measures = {member.measures[0] for member in plan.members if member.family.rounds} if plan else set()
+        summands = [summand for line in problem.price_lines for summand in line.summands(problem)]
+        if plan and not plan.unrounded and self.portfolio.plans == ((),):
+            summands = [summand for summand in summands if not measures.isdisjoint(summand.scope)]
+        elif plan and plan.unrounded:
+            summands += [
+                summand for summand in summands for _ in summand.scope
+            ]  # one may be charged in pieces
+        return len(summands) * 10 ** max(problem.decimals - places(problem.currency), 0)
+
+    def estimates(self, bounds: Bounds) -> bool:
+        try:
+            plan = self.plan(tuple(sorted(_limits_of(bounds))) if self.serves(bounds) else ())
+        except TooHard:
+            return True
+        return plan is not None and (plan.unrounded or any(member.family.rounds for member in plan.members))
+
+    def _hopeful(self, bounds: Bounds) -> Bounds:
+        """Whatever is over these bounds by an estimate is over the given ones for sure."""
+        is_estimated = bounds.limit is not None and self.estimates(bounds)
+        return bounds.with_limit((bounds.limit or 0) + self._allowance) if is_estimated else bounds
+
+    def clashes(self, choices: Pins, bounds: Bounds) -> bool:
+        return not self.fits(choices, self._hopeful(bounds))
+
+    def hopes(self, choices: Pins, bounds: Bounds) -> Flags:
+        outlook = self.outlook(choices, bounds)
+        return (
+            outlook.within(bounds.limit) if outlook.exact else super().hopes(choices, self._hopeful(bounds))
+        )
 
     def _ceiling(self, plan: Plan, limit: int | None) -> int | None:
         """The most that a cost may be, whose total is rounded down."""
@@ -150,18 +183,6 @@ class NumbersJudge(Judge):
                 return None
             positions = asked[1].positions(point)
             return {level: positions[index] for level, index in enumerate(self._order)}
-
-    def witness(self, choices: Pins, bounds: Bounds) -> Pins | None:
-        with self._inquiry(choices, bounds) as asked:
-            if asked is None:
-                return None
-            plan, inquiry = asked
-            ceiling = self._ceiling(plan, self._limit(bounds))
-            enough = plan.never - 1 if ceiling is None else ceiling
-            cost, point = inquiry.least(enough)
-            if point is None or cost > enough:
-                return None
-            return tuple(enumerate(map(inquiry.positions(point).__getitem__, self._order)))
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         kept, proved, unlimited = wishes, True, bounds.with_limit(None)
@@ -217,12 +238,3 @@ class NumbersJudge(Judge):
                 own[possible] = np.minimum(found[index][possible] // plan.scale, pricing.bound)
         cheapest = {level: positions[self._order[level]] for level in pricing.levels} if positions else {}
         return Outlook(totals, self._units(plan, cost), pricing.bound, cheapest.copy, inquiry.is_exact())
-
-    def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
-        return self._blamed[tuple(sorted(choices)), bounds]
-
-    def _rules(self, question: _Question) -> tuple[int, ...]:
-        choices, bounds = question
-        excluded = list(map(self._by_variable, bounds.excluded))
-        given = self._by_variable(choices), self._by_variable(bounds.ruled_out)
-        return rules_in_the_way(self.portfolio.problem, *given, excluded, Work(self._steps, self._clock))

@@ -15,6 +15,7 @@ from surefoot.model.expression import mentioned
 from surefoot.model.language.ratios import common_factor
 from surefoot.model.problem import Problem
 from surefoot.model.rule import Rule
+from surefoot.model.table import Table
 
 
 def has_arithmetic(problem: Problem) -> bool:
@@ -23,14 +24,35 @@ def has_arithmetic(problem: Problem) -> bool:
     return any(len(it.scope) > 1 for it in rules) or any(len(it.scope) > 1 for it in problem.price_lines)
 
 
+def is_product(problem: Problem) -> bool:
+    """Whether it has parts, or arithmetic on prices or long ranges. A feature model or a puzzle has neither."""
+    is_long = any(it.is_range and it.real_values > thresholds.MOST_BRANCHED_ATOMS for it in problem.variables)
+    is_priced = any(len(line.scope) > 1 for line in problem.price_lines)
+    return bool(problem.parts) or is_priced or (is_long and has_arithmetic(problem))
+
+
+def has_many_copies(problem: Problem) -> bool:
+    """A graph has a branch for each number of copies, with a link to each variable of each copy."""
+    links = sum(part.most * sum(map(len, part.copies)) for part in problem.parts)
+    return links > thresholds.MOST_LISTED_COPY_LINKS
+
+
 def is_better_computed(problem: Problem) -> bool:
     if not has_arithmetic(problem):
         return False
     demands = demands_of(problem)
     try:
         grouping = group(demands)
-    except TooHard:
-        return False
+    except (
+        TooHard
+    ):  # the sweeps cannot take it, so listing is the only exact way, and worth a try if it is small
+        readers = (*problem.constraints, *problem.price_lines)
+        sizes_of = (
+            [len(problem.variables[index].values) for index in it.scope]
+            for it in readers
+            if not isinstance(it, Table)
+        )
+        return is_product(problem) and any(prod(own) > thresholds.MOST_LISTED_PAIRS for own in sizes_of)
     sizes = Sizes(list(grouping.variables), grouping.parameters)
     if grouping.shared or any(_is_large(block, sizes) for block in grouping.blocks):
         return True

@@ -4,6 +4,7 @@ A window has a locking handle, and the user clicks "fixed". A fixed window has n
 choice that is refused. As a click it is made, and the handle is taken back.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,12 @@ from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.reasons import kept_in_order, without
 from surefoot.coverage.judging.verdicts import UNKNOWN, Outlook
 from surefoot.coverage.judging.wishes import fill_in, unchosen
+from surefoot.coverage.online.completions import nearest_product
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import listed
 from surefoot.coverage.online.state import Change, State
+from surefoot.coverage.seeds.closeness import Prospect
+from surefoot.coverage.seeds.judge import sorted_query
 
 
 def _surely_applies(dialogue: Dialogue, level: int, masks: list[int], chosen: dict[int, int]) -> bool:
@@ -78,10 +82,13 @@ class Prospects:
         self._dialogue, self._choices, self._bounds = dialogue, state.choices, state.bounds
         self._judge, self._layout = dialogue.judge(state.bounds), dialogue.portfolio.guard.layout
         self._freed: dict[int, Pins | None] = {}  # by bit, the choices after its click, if they are known
-        self.outlook = outlook
+        self._state, self.outlook = state, outlook
         self.conditions = dialogue.engine.dependents.among(dict(state.choices)) if clicks else {}
         if self.conditions:
-            self.outlook = replace(outlook, totals=outlook.totals.copy())
+            unsettled = (
+                np.zeros(self._layout.width, np.bool_) if outlook.unsettled is None else outlook.unsettled
+            )
+            self.outlook = replace(outlook, totals=outlook.totals.copy(), unsettled=unsettled.copy())
             with if_affordable(0.6):
                 for level, hanging in sorted(self.conditions.items()):
                     self._free(level, hanging)
@@ -94,7 +101,12 @@ class Prospects:
         blocked = np.flatnonzero(totals[: variable.real_values] > ceiling)
         if len(blocked) and not variable.hidden:
             loose = self._judge.outlook(without(self._choices, hanging), self._bounds)
-            totals[blocked] = loose.totals[bits][blocked]
+            totals[blocked] = np.minimum(loose.totals[bits][blocked], self.outlook.bound + 1)
+            totals[blocked[loose.totals[bits][blocked] > loose.bound]] = self.outlook.bound + 1
+            assert self.outlook.unsettled is not None
+            self.outlook.unsettled[bits][blocked] = (
+                loose.unsettled is not None and loose.unsettled[bits][blocked]
+            )
             if listed(variable):
                 self._freed |= dict.fromkeys((bits.start + blocked[totals[blocked] <= ceiling]).tolist())
 
@@ -120,8 +132,41 @@ class Prospects:
         wished = judge.wished(choices, open_wishes, bounds)
         with if_affordable(0.6):
             for bit, after in self._freed.items():
-                if after and (granted := judge.grant(after, unchosen(wishes, after), bounds)).proved:
+                if after and (granted := judge.grant(after, unchosen(wishes, after), bounds)).is_sure:
                     totals[bit] = granted.total
         wanted = (bit for bit in plain if layout.level_of[bit] in shown)
         fill_in(judge, wished, wanted, choices, open_wishes, bounds)
         return totals | {bit: int(wished.totals[bit]) for bit in plain if wished.missed[bit] != UNKNOWN}
+
+    def nearest(self, wishes: Pins) -> dict[int, Prospect]:
+        """By bit, what the nearest product is after a click on each offered option, as far as that is affordable.
+
+        It leaves out the questions that do not apply in the wished product, since no page shows those.
+        """
+        dialogue, bounds, layout = self._dialogue, self._bounds, self._layout
+        options = dialogue.engine.forms.bits
+        offered = options[self.outlook.within(bounds.limit)[options]].tolist()
+        answered = dict(self._choices + wishes)
+        shown = [bit for bit in offered if layout.level_of[bit] in answered or self._is_unanswered(bit)]
+        wanted = np.zeros(layout.width, np.bool_)
+        wanted[[bit for bit in shown if bit not in self._freed]] = True
+        found = dialogue.engine.seeds.closeness.options(
+            sorted_query(self._choices, bounds), wishes, False, wanted
+        )
+        with if_affordable(), suppress(*dialogue.no_word):
+            for bit in (bit for bit in shown if bit not in found):
+                pin = layout.value(bit)
+                if after := self._freed.get(bit, (*without(self._choices, pin[:1]), pin)):
+                    product = nearest_product(dialogue, replace(self._state, choices=after), wishes)
+                    moved = (
+                        (level, product.positions[level])
+                        for level, at in unchosen(wishes, after)
+                        if at != product.positions[level]
+                    )
+                    changes = tuple(it for it in moved if it[1] != dialogue.variable(it[0]).absent)
+                    found[bit] = Prospect(product.total, changes)
+        return found
+
+    def _is_unanswered(self, bit: int) -> bool:
+        """A required question is shown too, though the product's guess at it is no wish."""
+        return self._dialogue.variable(self._layout.level_of[bit]).required

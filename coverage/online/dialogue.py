@@ -2,22 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 
-from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
-from surefoot.coverage.judging.climbing import Climb
+from surefoot.coverage.core.layout import Box
+from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, limit_at
 from surefoot.coverage.judging.effort import if_affordable
-from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
 from surefoot.coverage.judging.reasons import leaving_out
-from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver, Reason, Refused
-from surefoot.coverage.judging.wishes import unchosen
+from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Reason, Refused
+from surefoot.coverage.online.asking import AskingJudge
+from surefoot.coverage.online.completions import completed, guessed
 from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.handover import Handover, stands, walk_defaults
-from surefoot.coverage.online.questions import Ask
+from surefoot.coverage.online.handover import Handover, stands
+from surefoot.coverage.online.questions import Ask, Worker
 from surefoot.coverage.online.requests import (
     Missing,
     OffRange,
@@ -29,7 +28,6 @@ from surefoot.coverage.online.requests import (
     read_prefer,
     sort_out,
 )
-from surefoot.coverage.online.router import NOWHERE
 from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.model.errors import InputError
@@ -40,8 +38,11 @@ from surefoot.model.variables import Variable
 class Dialogue:
     """Turns one `State` into the next, under one stock and one context, which by default is today's.
 
-    With `for_form`, a form follows each change.
+    With `for_form`, a form follows each change. Unless it `waits`, what only a worker could settle is on request.
     """
+
+    absences: tuple[type[Exception], ...] = (NoSolver,)
+    """What `ask` raises when no worker's answer can be had."""
 
     no_word: tuple[type[Exception], ...] = (NoSolver, NoAnswer)
     """A refusal is right without its rules, so it goes out if one of these keeps them from being named."""
@@ -53,13 +54,20 @@ class Dialogue:
         stock: Stock = ALL_IN_STOCK,
         context: Context | None = None,
         for_form: bool = False,
+        waits: bool = True,
     ) -> None:
         self.engine, self.portfolio, self.stock = engine, engine.portfolio, stock
         self.context = read_context(engine.portfolio, {}) if context is None else context
-        self._ask, self._for_form = ask, for_form
+        self._worker, self._for_form = Worker(ask, waits, self.absences), for_form
+        self.shows_unsettled = False  # whether its last form had anything on request
+
+    @cached_property
+    def seeds(self) -> AskingJudge:
+        """There is one for all bounds, since it keeps what workers have said."""
+        return AskingJudge(self.engine.seeds, self._worker)
 
     def judge(self, bounds: Bounds) -> Judge:
-        return self.engine.judge(bounds, self._ask)
+        return self.engine.judge(bounds, self._worker.ask, lambda: self.seeds)
 
     def bounds(self, state: State) -> Bounds:
         stock, context = self.stock, self.context
@@ -182,7 +190,9 @@ class Dialogue:
         with if_affordable(), suppress(*self.no_word):
             if reason.least is not None:
                 blamed = replace(blamed, outputs=reason.outputs)
-                return replace(reason, may_fall=self.judge(blamed).may_fall(reason.choices, blamed))
+                return replace(
+                    reason, is_estimate=not self.judge(blamed).proves_least(reason.choices, blamed)
+                )
             if len(reason.outputs) == 1:
                 return replace(reason, best=self._best_beyond(reason, blamed))
             if _needs_rules(reason):
@@ -192,16 +202,17 @@ class Dialogue:
     def _best_beyond(self, reason: Reason, blamed: Bounds) -> int | None:
         """How near the choices come to the one limit that they miss."""
         (missed,) = reason.outputs
-        judge = self.judge(replace(blamed, outputs=reason.outputs))
-        if not judge.fits(reason.choices, blamed):
+        too_small, problem = missed.least is not None, self.portfolio.problem
+        if not self.judge(blamed).fits(reason.choices, blamed):
             return None
-        too_small = missed.least is not None
-        gauge = self.engine.gauges[missed.output]
-        possible = self.portfolio.guard.layout.flags(judge.possible(reason.choices, blamed))
-        best, proved, _ = gauge.best(partial(judge.witness, reason.choices), possible, blamed, too_small)
-        if not proved:
+        best = self.seeds.optimum(reason.choices, blamed, missed.output, too_small)
+        if best is None or not best.proved:
             return None
-        return best.least if too_small else best.most
+        assignment = dict(
+            self.portfolio.choices(enumerate(self.portfolio.guard.layout.positions(best.solution)))
+        )
+        reached = limit_at(problem, missed.output, assignment, too_small)
+        return reached.least if too_small else reached.most
 
     def options(self, state: State) -> Box:
         """The values that are still possible with the choices, at least for the asked variables."""
@@ -231,103 +242,30 @@ class Dialogue:
         change = self.read(Edit({name: value}), state)
         return self.why(state, level, change.choose[0][1], dict(change.texts).get(level))
 
+    def firmed(self, state: State) -> State:
+        """As "nearest" sees it: each firm variable's wish, or else its default, is a choice. Raises Refused."""
+        wishes, chosen = dict(self.wishes(state).pins), dict(state.choices)
+        wanted = ((level, wishes.get(level, self.variable(level).default)) for level in self.engine.firm)
+        facts = tuple((level, at) for level, at in wanted if at is not None and level not in chosen)
+        if not facts:
+            return state
+        try:
+            return self.judged(
+                replace(state, choices=facts + state.choices), bool(state.choices), routed=False
+            )
+        except Refused as refusal:
+            repairs = (drop for drop in refusal.reason.repairs if dict(facts).keys().isdisjoint(drop))
+            raise Refused(replace(refusal.reason, repairs=tuple(repairs))) from None
+
     def complete(self, state: State, prefer: Prefer) -> State:
         """Raises Refused for a session in conflict, and Missing if it would have to guess."""
         word, output = read_prefer(self.portfolio.problem, prefer)
         if state.conflict:
             raise Refused(state.conflict)
-        judge, bounds = self.judge(state.bounds), state.bounds
-        wishes = unchosen(self.wishes(state).pins, state.choices)
-        granted = judge.grant(state.choices, wishes, bounds) if wishes else Granted((), 0)
-        kept = replace(state, choices=state.choices + granted.kept, route=NOWHERE) if wishes else state
-        if output is not None:
-            completion = self._by_output(state, wishes, granted.kept, output, most=word == "most")
-        elif word == "cheapest" and self.portfolio.problem.priced:
-            completion = judge.completion(kept.choices + granted.fixed, bounds, "cheapest")
-        else:
-            completion = self._by_defaults(kept)
-        if guessed := self._guessed(state, wishes, completion.solution):
-            raise Missing(guessed)
-        by_price = word == "cheapest" or bounds.limit is not None
-        proved = completion.proved and granted.proved
-        if proved and by_price:
-            proved = not judge.may_fall(state.choices, bounds)
-        return replace(state, completion=replace(completion, prefer=word, proved=proved))
-
-    def _by_defaults(self, state: State) -> Completion:
-        judge = self.judge(state.bounds)
-        if state.route.tier != "ordered":
-            return judge.completion(state.choices, state.bounds, "default")
-        solution, sure = walk_defaults(self.engine.router, state.route, state.choices)
-        if not sure:
-            with suppress(NoSolver):
-                return judge.completion(state.choices, state.bounds, "default")
-        return Completion(solution, "default", sure)
-
-    def _by_output(self, state: State, wishes: Pins, kept: Pins, output: int, most: bool) -> Completion:
-        """By defaults, among those with as many wishes as are `kept` in which the output is at its best."""
-        gauge, bounds, choices = self.engine.gauges[output], state.bounds, state.choices
-        judge = self.judge(replace(bounds, outputs=(*bounds.outputs, OutputLimit(output))))
-
-        doubts: list[bool] = []
-
-        def possible() -> Flags:
-            return self.portfolio.guard.layout.flags(judge.possible(choices, bounds))
-
-        def witness(tighter: Bounds) -> Pins | None:
-            if not wishes:
-                return judge.witness(choices, tighter)
-            if not judge.fits(choices, tighter):
-                return None
-            granted = judge.grant(choices, wishes, tighter)
-            doubts.append(not granted.proved)
-            return judge.witness(choices + granted.kept, tighter) if len(granted.kept) >= len(kept) else None
-
-        if len(kept) == len(wishes) or not gauge.applies(possible()):
-            choices, wishes = choices + kept, ()
-        left = possible()
-        if not gauge.applies(left):
-            raise InputError(
-                f"the output {gauge.output.name!r} may not apply; choose what it belongs to first"
-            )
-        best = gauge.best(witness, left, bounds, most)
-        if not (best.proved or wishes):
-            start = best.pins or judge.witness(choices, bounds) or ()
-            if start := tuple(pin for pin in start if pin[0] in gauge.levels):
-                best = best._replace(pins=Climb(judge, gauge, choices, bounds, most).from_(start))
-        tightest = replace(bounds, outputs=(*bounds.outputs, best.limit))
-        if not best.pins and not judge.fits(choices, tightest):
-            raise InputError(f"the output {gauge.output.name!r} has no value with these choices")
-
-        def finished(fixed: Pins, within: Bounds) -> Completion:
-            pins = choices + unchosen(fixed, choices)
-            pins += judge.grant(pins, unchosen(wishes, pins), within).kept if wishes else ()
-            solution = judge.completion(pins, within, "default").solution
-            proved = best.proved and gauge.on_grid and not any(doubts)
-            return Completion(solution, "", proved, gauge.output.name)
-
-        # Few configurations meet so tight a limit, and to choose among them by defaults can be hard.
-        if best.pins and best.proved:
-            with if_affordable(), suppress(NoAnswer):
-                return finished((), tightest)
-        return finished(best.pins, bounds if best.pins else tightest)
-
-    def _guessed(self, state: State, wishes: Pins, solution: Box) -> list[str]:
-        """The required answers that the choices and the kept wishes leave open, and the unwritten texts."""
-        layout, guessed = self.portfolio.guard.layout, []
-        if kept := tuple(pin for pin in wishes if solution & layout.bit(*pin)):
-            state = replace(state, choices=state.choices + kept, route=NOWHERE)
-        chosen = dict(state.choices)
-        levels = [level for level in self.engine.never_guessed if level not in chosen]
-        levels = [k for k in levels if layout.mask(solution, k) & self.variable(k).present]
-        possible = self.options(state) if any(self.variable(level).required for level in levels) else 0
-        for level in levels:
-            variable, position = self.variable(level), layout.mask(solution, level).bit_length() - 1
-            is_open = (layout.mask(possible, level) & variable.present).bit_count() > 1
-            unwritten = variable.text and variable.values[position] and position != variable.default
-            if unwritten or (variable.required and is_open):
-                guessed.append(variable.name)
-        return guessed
+        completion = completed(self, self.firmed(state) if word == "nearest" else state, word, output)
+        if missing := guessed(self, state, completion.solution):
+            raise Missing(missing)
+        return replace(state, completion=completion)
 
 
 def _needs_rules(reason: Reason) -> bool:

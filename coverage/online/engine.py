@@ -1,29 +1,41 @@
 """A portfolio made ready to serve: its judges, its router and its forms, each prepared on first use."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from threading import Thread
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.dependents import Dependents
-from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
 from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.numbers.judge import NumbersJudge
-from surefoot.coverage.online.any_order import AnyOrder
+from surefoot.coverage.online.asking import AskingJudge
+from surefoot.coverage.online.backed import BackedJudge
 from surefoot.coverage.online.form import Forms
+from surefoot.coverage.online.graph.any_order import AnyOrder
 from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
-from surefoot.coverage.online.questions import Answer, Ask, Question
+from surefoot.coverage.online.questions import Ask, Worker, nobody
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.stock import Stock
+from surefoot.coverage.seeds.search import prepare
+from surefoot.coverage.seeds.seeds import Seeds
+
+_preparing: list[Thread] = []
 
 
-def _nobody(question: Question) -> Answer:
-    raise NoSolver
+def prepare_aside() -> None:
+    """Starts to compile or load the seeds' loops. Meanwhile, whatever does not need them is served."""
+    _preparing.append(Thread(target=prepare, name="prepare", daemon=True))
+    _preparing[-1].start()
+
+
+def is_preparing() -> bool:
+    return any(thread.is_alive() for thread in _preparing)
 
 
 class Engine:
@@ -53,6 +65,17 @@ class Engine:
         return NumbersJudge(self.portfolio)
 
     @cached_property
+    def seeds(self) -> Seeds:
+        return Seeds(self.portfolio)
+
+    @cached_property
+    def firm(self) -> list[int]:
+        """The levels of the firm variables that always apply."""
+        guard, variables = self.portfolio.guard, self.portfolio.problem.variables
+        firm = (level for level, index in enumerate(guard.order) if variables[index].firm)
+        return [level for level in firm if not guard.domains[level] & ~variables[guard.order[level]].present]
+
+    @cached_property
     def tail(self) -> Tail | None:
         problem = self.portfolio.problem
         return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
@@ -78,7 +101,7 @@ class Engine:
 
     @cached_property
     def judges_quickly(self) -> bool:
-        return self.judge(UNBOUNDED, _nobody).quick
+        return self.judge(UNBOUNDED, nobody).quick
 
     @cached_property
     def form_steps(self) -> int:
@@ -87,36 +110,39 @@ class Engine:
         each = thresholds.STEPS_PER_PRICED_QUESTION if portfolio.problem.priced else 1
         steps = thresholds.STEPS_PER_FORM + each * len(portfolio.problem.asked)
         if portfolio.computed:
-            # The first form has the most left open and finds nothing cached, so it costs more than others.
-            with aside(), within(Effort()) as first, suppress(NoAnswer):
-                self.numbers.outlook((), UNBOUNDED)
-            return steps + max(2 * first.spent // 3, thresholds.STEPS_PER_COMPUTED_FORM)
+            return steps + thresholds.STEPS_PER_COMPUTED_FORM
         if self.gauges or portfolio.problem.sku_tables:
-            steps += thresholds.STEPS_PER_COMPUTED_FORM
+            steps += thresholds.STEPS_PER_COMPUTED_FORM // 2
         if self.any_order.too_wide:
             steps += thresholds.STEPS_PER_WORKER_FORM
         return steps + self.any_order.outlook_steps
 
-    def budget(self, trusted: bool) -> tuple[int, int]:
-        """A request's `spare` and `most` steps."""
-        factor = thresholds.TRUSTED_EFFORT if trusted else 1
-        spare = thresholds.SPARE_FORMS * self.form_steps
-        return factor * spare, factor * (spare + thresholds.MOST_STEPS_PER_QUESTION)
+    def budget(self, trusted: bool) -> int:
+        """A request's spare steps."""
+        return (thresholds.TRUSTED_EFFORT if trusted else 1) * thresholds.SPARE_FORMS * self.form_steps
 
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""
         bounds = Bounds(stock.unavailable, excluded=stock.excluded)
         with suppress(NoSolver, NoAnswer):
-            return not self.judge(bounds, _nobody).fits((), bounds)
+            return self.judge(bounds, nobody).clashes((), bounds)
         return False
 
-    def judge(self, bounds: Bounds, ask: Ask) -> Judge:
-        """The judge of the whole problem, for these bounds and any looser ones."""
-        judge: Judge
-        if self.portfolio.computed or bounds.outputs or bounds.excluded:
-            judge = self.numbers
-        elif self.any_order.too_wide:
-            judge = JoinedJudge(self.any_order, ask)
-        else:
-            judge = GraphJudge(self.any_order, ask)
-        return TailJudge(judge, self.tail) if self.tail else judge
+    def judge(self, bounds: Bounds, ask: Ask, seeds: Callable[[], AskingJudge] | None = None) -> Judge:
+        """Who answers under these bounds. This is the one place where a method is chosen.
+
+        The any-order BFR is first, with a worker for the components that it lacks. The sweeps are next, if
+        the build has planned them. The seeds take all else, and whatever those two leave open.
+        `seeds` gives a request's own judge for them.
+        """
+        exact: Judge | None = None
+        if self.portfolio.computed:
+            exact = self.numbers if self.portfolio.plans and self.numbers.serves(bounds) else None
+        elif not (bounds.outputs or bounds.excluded):
+            exact = (JoinedJudge if self.any_order.too_wide else GraphJudge)(self.any_order, ask)
+        if exact and self.tail:
+            exact = TailJudge(exact, self.tail)
+        if exact and self.portfolio.any_order and not exact.estimates(bounds):
+            return exact
+        last_resort = seeds() if seeds else AskingJudge(self.seeds, Worker(ask))
+        return BackedJudge(exact, last_resort) if exact else last_resort

@@ -3,7 +3,7 @@
 The text is a row of *pieces*. One priced question with two values has six:
 
     {"variable":"bell","options":[     its head, which is replaced if it has `chosen` or the like
-    {"value":false,"status":"offered"  one of four texts, picked by the value's status
+    {"value":false,"status":"offered"  one of five texts, picked by the value's status
     ,"from":30}                        its least total
     ,{"value":true,"status":"offered"
     ,"from":32}
@@ -32,10 +32,9 @@ from surefoot.coverage.judging.verdicts import Outlook, Texts
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import Variable
 
-STATUSES = ("offered", "over_budget", "excluded", "unavailable")
-OFFERED, OVER_BUDGET, EXCLUDED, UNAVAILABLE = range(4)
-
-
+STATUSES = ("offered", "over_budget", "excluded", "unavailable", "on_request")
+OFFERED, OVER_BUDGET, EXCLUDED, UNAVAILABLE, ON_REQUEST = range(5)
+_MAY_BE = np.array([status not in ("excluded", "unavailable") for status in STATUSES])
 _COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 
@@ -47,6 +46,13 @@ def listed(variable: Variable) -> range:
     """The positions that a reply spells out."""
     too_many = variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES
     return range(0 if too_many or variable.text else variable.real_values)
+
+
+def intervals_view(variable: Variable, offered: int, unsettled: int) -> dict[str, object]:
+    """Of a range or a text, from the masks of its values."""
+    name = "lengths" if variable.text else "ranges"
+    on_request = variable.intervals(unsettled)
+    return {name: variable.intervals(offered)} | ({f"{name}_on_request": on_request} if on_request else {})
 
 
 def listed_bits(portfolio: Portfolio) -> list[int]:
@@ -69,6 +75,8 @@ class Filled:
     """By level, the positions that follow from other answers."""
     totals: dict[int, int] | None = None
     """By bit, what options cost with the wishes."""
+    changes: dict[int, dict[str, object]] | None = None
+    """By bit, the other answers that a click on the option would move."""
     widened: Collection[int] = ()
     """The levels that are judged without the answers that hang on them."""
 
@@ -133,12 +141,18 @@ class Forms:
         totals, layout = outlook.totals[: self._width], self._layout
         over_limit, impossible = totals > outlook.ceiling(bounds.limit), totals > outlook.bound
         statuses = over_limit.view(np.uint8) + impossible.view(np.uint8)  # OFFERED, OVER_BUDGET or EXCLUDED
+        if outlook.unsettled is not None:
+            statuses[outlook.unsettled[: self._width]] = ON_REQUEST
         for level, mask in bounds.sold_out(choices):
             if level < len(self._variables):
                 mask &= self._variables[level].present
                 statuses[layout.slice_of(level)][flags_of(mask, layout.sizes[level])] = UNAVAILABLE
         defaults = self._defaults(choices, outlook, bounds) if self._computed else {}
         return Filled(choices, outlook, statuses, texts, defaults)
+
+    def has_unsettled(self, outlook: Outlook) -> bool:
+        """Whether a form would have anything on request."""
+        return outlook.unsettled is not None and bool(outlook.unsettled[: self._width].any())
 
     def widen(self, form: Filled, outlook: Outlook, bounds: Bounds, levels: Collection[int]) -> None:
         """Judges these levels by an outlook that may offer more."""
@@ -150,7 +164,7 @@ class Forms:
     def _defaults(self, choices: Pins, outlook: Outlook, bounds: Bounds) -> dict[int, int]:
         """A formula gives a default once each variable that it reads has one value left."""
         portfolio, offered = self._portfolio, outlook.within(bounds.limit)
-        implied = sole_values(self._layout, offered)
+        implied = sole_values(self._layout, outlook.hoped_for(bounds.limit))
         settled, defaults = dict(portfolio.choices((*implied, *choices))), {}
         for level in self._computed:
             index, fitting = portfolio.guard.order[level], mask_of(offered[self._layout.slice_of(level)])
@@ -190,6 +204,11 @@ class Forms:
             places = self._places[self.bits.searchsorted(list(form.totals))] + 1
             for place, units in zip(places.tolist(), form.totals.values(), strict=True):
                 pieces[place] = b',"total":%r%b' % (money(units, decimals), pieces[place])
+        if form.changes:
+            places = self._places[self.bits.searchsorted(list(form.changes))]
+            for place, moved in zip(places.tolist(), form.changes.values(), strict=True):
+                text, ending = (pieces[place], b"") if self._priced else (pieces[place][:-1], b"}")
+                pieces[place] = b'%b,"changes":%b%b' % (text, dumped(moved) if moved else b"{}", ending)
         for pin in form.choices:
             if pin[0] < len(self._heads):
                 pieces[self._heads[pin[0]]] = self._chosen[pin]
@@ -205,14 +224,14 @@ class Forms:
         members: dict[str, object] = {}
         if chosen is not None:
             members["chosen"] = dict(form.texts)[level] if variable.text else variable.values[chosen]
-        if variable.absent is not None and statuses[variable.absent] <= OVER_BUDGET:
-            if statuses[: variable.absent].min() > OVER_BUDGET:
+        if variable.absent is not None and _MAY_BE[statuses[variable.absent]]:
+            if not _MAY_BE[statuses[: variable.absent]].any():
                 members["applies"] = False
             elif chosen is None:
                 members["undecided"] = True
         if level in form.defaults:
             members["default"] = variable.values[form.defaults[level]]
         if variable.is_range:
-            offered = mask_of(statuses == OFFERED)
-            members["lengths" if variable.text else "ranges"] = variable.intervals(offered)
+            unsettled = 0 if form.outlook.unsettled is None else mask_of(statuses == ON_REQUEST)
+            members |= intervals_view(variable, mask_of(statuses == OFFERED), unsettled)
         return _head(variable, b"," + dumped(members)[1:-1] if members else b"")

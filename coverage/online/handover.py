@@ -54,8 +54,17 @@ class Handover:
 
     def _judged(self, kept: Pins, new: Pins, bounds: Bounds) -> Route:
         choices, layout = kept + new, self.router.layout
-        outlook = self.judge.check(kept, new, bounds)
-        route = self._within(outlook.within(bounds.limit), choices, self.judge.tier(choices, bounds))
+        self.judge.check(kept, new, bounds)
+        outlook = self.judge.known_outlook(choices, bounds) or self.judge.outlook(choices, bounds)
+        route = self._within(outlook.hoped_for(bounds.limit), choices, self.judge.tier(choices, bounds))
+        if outlook.unsettled is not None and outlook.unsettled[: sum(layout.sizes[: route.level + 1])].any():
+            outlook = self.judge.outlook(
+                choices, bounds
+            )  # a worker is waited for only up to the next question
+            route = self._within(outlook.hoped_for(bounds.limit), choices, self.judge.tier(choices, bounds))
+        if outlook.unsettled is not None and not route.complete:
+            route.unsettled = route.offered & mask_of(outlook.unsettled[layout.slice_of(route.level)])
+            route.offered &= ~route.unsettled
         has_hidden = self.router.asked < len(layout.sizes)
         if route.complete and has_hidden:
             solution = self.judge.completion(choices, bounds, "default").solution

@@ -23,16 +23,11 @@ from surefoot.coverage.judging.verdicts import (
     Repairs,
     Wished,
 )
-from surefoot.coverage.online.any_order import AnyOrder
-from surefoot.coverage.online.questions import Answer, Ask, Kind, LeastTotals, Question
+from surefoot.coverage.online.graph.any_order import AnyOrder
+from surefoot.coverage.online.questions import Answer, Ask, LeastTotals, Question
 
 T = TypeVar("T")
 _SEARCHES = ("why", "refusal", "grant", "wished")
-
-
-def _question(kind: Kind, choices: Pins, bounds: Bounds, subject: Pins = ()) -> Question:
-    about = subject[0] if subject else None
-    return Question(kind, tuple(sorted(choices)), about, bounds.unavailable, bounds.limit, bounds.context)
 
 
 def _expect(kind: type[T], answer: Answer) -> T:
@@ -77,7 +72,7 @@ class GraphJudge(Judge):
         return self._graph.wished(choices, wishes, bounds)
 
     def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
-        question = _question("rules", choices, Bounds(bounds.ruled_out))
+        question = Question.of("rules", choices, Bounds(bounds.ruled_out))
         return _expect(Reason, self._ask(question)).constraints
 
 
@@ -112,7 +107,7 @@ class JoinedJudge(GraphJudge):
         if known := self.known_outlook(choices, bounds):
             return known
         wide, ruled_out = self._wide(choices), self._wide(bounds.ruled_out)
-        theirs = _expect(LeastTotals, self._ask(_question("totals", wide, Bounds(ruled_out))))
+        theirs = _expect(LeastTotals, self._ask(Question.of("totals", wide, Bounds(ruled_out))))
         self._graph.answered.keep((wide, ruled_out), theirs)
         return self._graph.outlook_with(theirs, choices, bounds)
 
@@ -128,28 +123,30 @@ class JoinedJudge(GraphJudge):
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         return Judge.repairs(self, others, keep, bounds)
 
-    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> Outlook:
+    def check(self, kept: Pins, new: Pins, bounds: Bounds) -> None:
         if not self._graph_allows(kept + new, bounds):
             raise Refused(self.refusal(kept, new, bounds))
-        return super().check(kept, new, bounds)
+        super().check(kept, new, bounds)
 
     def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
         if self._wide(new or kept) or self._wide(bounds.ruled_out) or bounds.limit is not None:
-            return _expect(Reason, self._ask(_question("refusal", kept, bounds, new)))
+            return _expect(Reason, self._ask(Question.of("refusal", kept, bounds, new)))
         return self._graph.refusal(kept, new, bounds)
 
     def why(self, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
-        return _expect(Reason, self._ask(_question("why", others, bounds, ((level, position),))))
+        return _expect(Reason, self._ask(Question.of("why", others, bounds, ((level, position),))))
 
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
-        question = _question("cheapest" if prefer == "cheapest" else "default", choices, bounds)
+        question = Question.of("cheapest" if prefer == "cheapest" else "default", choices, bounds)
         return replace(_expect(Completion, self._ask(question)), prefer=prefer)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
-        return _expect(Granted, self._ask(replace(_question("grant", choices, bounds), wishes=wishes)))
+        return _expect(Granted, self._ask(replace(Question.of("grant", choices, bounds), wishes=wishes)))
 
     def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
-        theirs = _expect(LeastTotals, self._ask(replace(_question("wished", choices, bounds), wishes=wishes)))
+        theirs = _expect(
+            LeastTotals, self._ask(replace(Question.of("wished", choices, bounds), wishes=wishes))
+        )
         layout = self.portfolio.guard.layout
         missed, totals = np.full(layout.width, UNKNOWN), np.zeros(layout.width, self.portfolio.pricing.dtype)
         known = layout.flags(theirs.possible)
@@ -158,7 +155,7 @@ class JoinedJudge(GraphJudge):
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         if bounds.limit is None and self._needs_worker(choices, bounds):
-            return _expect(Possible, self._ask(_question("options", choices, bounds))).values
+            return _expect(Possible, self._ask(Question.of("options", choices, bounds))).values
         return super().possible(choices, bounds)
 
     def shortcut(self, kept: Pins, new: Pins) -> Bfr | Possible | None:
@@ -166,5 +163,5 @@ class JoinedJudge(GraphJudge):
             return None
         if not self._graph_allows(kept + new, UNBOUNDED):
             raise Refused(self.refusal(kept, new, UNBOUNDED))
-        answer = self._ask(_question("route", kept, UNBOUNDED, new))
+        answer = self._ask(Question.of("route", kept, UNBOUNDED, new))
         return answer if isinstance(answer, Bfr) else _expect(Possible, answer)

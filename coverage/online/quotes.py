@@ -84,15 +84,18 @@ def _clashing(
     pins: Pins,
     values: Mapping[str, object],
     no_word: tuple[type[Exception], ...] = (NoAnswer,),
+    explains: bool = True,
 ) -> dict[str, Dropped]:
     """Of values that do not fit the state's choices. The first get a full reason, until `no_word`."""
     found, outlook = dict[str, Dropped](), None
     names = [dialogue.variable(level).name for level, _ in pins]
     # With wishes, the options' totals are still to come.
     with if_affordable(0.5 if state.wishes is None else 0.25), suppress(*no_word):
-        if pins and state.bounds.limit is not None:
+        if explains and pins and state.bounds.limit is not None:
             outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
-        for name, (level, position) in zip(names, pins[: _most_reasons(dialogue)], strict=False):
+        for name, (level, position) in zip(
+            names, pins[: _most_reasons(dialogue) if explains else 0], strict=False
+        ):
             text = str(values[name]) if dialogue.variable(level).text else None
             if (reason := dialogue.why(state, level, position, text)).status == "excluded":
                 found[name] = Dropped(name, values[name], code_of(reason), reason)
@@ -142,7 +145,9 @@ def reopen(dialogue: Dialogue, saved: Edit, routed: bool = True) -> tuple[State,
     return state, [dropped[name] for name in saved.choices if name in dropped]
 
 
-def unmet(dialogue: Dialogue, state: State, wishes: Sorted, had: Mapping[int, int]) -> list[Dropped]:
+def unmet(
+    dialogue: Dialogue, state: State, wishes: Sorted, had: Mapping[int, int], explains: bool = True
+) -> list[Dropped]:
     """`had` has positions by level: of a configuration, or of the wishes that are kept."""
     values, chosen = dict(state.wishes or ()), {dialogue.variable(level).name for level, _ in state.choices}
     open_wishes = unchosen(wishes.pins, state.choices)
@@ -157,5 +162,5 @@ def unmet(dialogue: Dialogue, state: State, wishes: Sorted, had: Mapping[int, in
             clashing.append((level, position))
     granted = replace(state, choices=state.choices + kept, texts=wishes.texts + state.texts)
     found |= _unknown(dialogue, granted, {k: v for k, v in wishes.unknown.items() if k not in chosen})
-    found |= _clashing(dialogue, granted, tuple(clashing), values, dialogue.no_word)
+    found |= _clashing(dialogue, granted, tuple(clashing), values, dialogue.no_word, explains)
     return [found[name] for name in values if name in found]

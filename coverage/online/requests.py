@@ -17,7 +17,7 @@ from surefoot.model.ranges import exact, plain
 from surefoot.model.variables import Value, Variable, quote
 
 Prefer = str | Mapping[str, str]
-"""One of `"default"`, `"cheapest"`, `{"least": OUTPUT}` and `{"most": OUTPUT}`."""
+"""One of `"default"`, `"cheapest"`, `"nearest"`, `{"least": OUTPUT}` and `{"most": OUTPUT}`."""
 
 _MOST_UNITS = 1 << 61  # of money, so that a limit stays a machine integer
 
@@ -123,12 +123,14 @@ def read_limits(problem: Problem, limits: NamedLimits) -> Limits:
 
 def read_prefer(problem: Problem, prefer: Prefer) -> tuple[str, int | None]:
     """The word, and for "least" or "most" the output's index."""
-    if isinstance(prefer, str) and prefer in ("default", "cheapest"):
+    if isinstance(prefer, str) and prefer in ("default", "cheapest", "nearest"):
         return prefer, None
     if isinstance(prefer, Mapping) and list(prefer) in (["least"], ["most"]):
         ((word, name),) = prefer.items()
         return word, output_index(problem, name, word)
-    raise InputError("expected 'default', 'cheapest', or the 'least' or 'most' of an output", "prefer")
+    raise InputError(
+        "expected 'default', 'cheapest', 'nearest', or the 'least' or 'most' of an output", "prefer"
+    )
 
 
 def price_limit(portfolio: Portfolio, context: Context, max_price: float | None) -> int | None:

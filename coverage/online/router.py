@@ -78,10 +78,11 @@ class Route:
     offered: int = 0
     matching: int = 0  # the stored BFRs that match, as a set
     complete: bool = False
+    unsettled: int = 0  # past the ordered tier, the values that are on request
 
     @property
     def served(self) -> bool:
-        return self.complete or self.offered != 0
+        return self.complete or self.offered != 0 or self.unsettled != 0
 
     @property
     def on_demand(self) -> bool:
@@ -125,7 +126,9 @@ def _unwind(trail: Trail, count: int) -> list[int]:
 class Router:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.layout = portfolio, portfolio.guard.layout
-        self.levels, self.start = slice_levels(portfolio.guard, portfolio.bfrs)
+        self.levels, self.start = slice_levels(
+            portfolio.guard, portfolio.bfrs[: 1 if portfolio.computed else None]
+        )
         self.asked = len(portfolio.problem.asked)
         self.defaults = [portfolio.problem.variables[index].default for index in portfolio.guard.order]
         self.absent = [portfolio.problem.variables[index].absent for index in portfolio.guard.order]

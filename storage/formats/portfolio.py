@@ -9,7 +9,7 @@ from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.diagram import Block, Diagram
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Bfr, DemandCoverage, Portfolio, Solutions
+from surefoot.coverage.core.portfolio import Bfr, Clicks, DemandCoverage, Portfolio, Solutions
 from surefoot.model.errors import InputError
 from surefoot.model.readers import read_bytes
 from surefoot.storage.formats.problem import problem_content, problem_from
@@ -61,6 +61,7 @@ def portfolio_from(content: dict[str, Any]) -> Portfolio:
         "bfrs": bfrs_from(content["bfrs"], guard["live"]),
         "diagram": _diagram(content["diagram"]) if "diagram" in content else None,
         "solutions": Solutions(**content.get("solutions", {})),
+        "clicks": Clicks(**content["clicks"]) if "clicks" in content else None,
         "demand": DemandCoverage(**content["demand"]) if "demand" in content else None,
     }
     return Portfolio(**(content | parts))

@@ -14,7 +14,7 @@ import msgpack
 
 from surefoot.model.errors import InputError
 
-FORMAT = 3  # each only adds members and kinds to the one before, so the same code reads all
+FORMAT = 4  # each only adds members and kinds to the one before, so the same code reads all
 _BIG_INTEGER = 1
 _MOST_UNPACKED = 1 << 31  # bytes
 

@@ -1,13 +1,14 @@
 """What a solution must keep to, and what it costs, as normal expressions."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, lcm
 
+from surefoot.coverage.core.portfolio import Limited
 from surefoot.coverage.judging.bounds import in_steps
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, made, negation, normal
-from surefoot.model.constraints import Clause, Constraint, Cube
+from surefoot.model.constraints import Clause, Constraint
 from surefoot.model.expression import Expression
 from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, TableLine
@@ -16,9 +17,6 @@ from surefoot.model.ranges import Range
 from surefoot.model.rule import Rule
 from surefoot.model.table import Table
 from surefoot.model.variables import Variable
-
-Limited = tuple[int, bool]
-"""The number of an output, and whether the limit is on its most, and not on its least."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +44,10 @@ class Demands:
     parameters: range
 
 
-def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequence[Cube] = ()) -> Demands:
-    """With limits on these outputs, and without these combinations of variables' values."""
+def demands_of(problem: Problem, limited: Sequence[Limited] = ()) -> Demands:
+    """With limits on these outputs."""
     variables = list(problem.variables)
     constraints = [(_title(problem, n), it) for n, it in enumerate(problem.constraints)]
-    for cube in excluded:
-        escapes = tuple((index, variables[index].full & ~mask) for index, mask in cube)
-        constraints.append(("the stock", Clause(escapes)))
     for number, is_most in limited:
         output = problem.outputs[number]
         title = f"the limit on {output.name!r}"
@@ -69,12 +64,6 @@ def demands_of(problem: Problem, limited: Sequence[Limited] = (), excluded: Sequ
 def _title(problem: Problem, number: int) -> str:
     place, name = problem.constraints[number].place, problem.title(number)
     return ", ".join(filter(None, (place, f"rule {name!r}" if name != place else "")))
-
-
-def rules_alone(problem: Problem, kept: Sequence[int], excluded: Sequence[Cube]) -> Demands:
-    """Just some of the constraints, and no prices."""
-    constraints = tuple(problem.constraints[number] for number in kept)
-    return replace(demands_of(replace(problem, constraints=constraints), (), excluded), charges=())
 
 
 def condition_of(constraint: Constraint) -> Expression | None:

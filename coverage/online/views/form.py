@@ -1,17 +1,19 @@
 """A state as a form, with the click that leads to it and the completion that it carries."""
 
 from dataclasses import dataclass, field
+from typing import cast
 
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.judging.verdicts import Refused
+from surefoot.coverage.judging.verdicts import Completion, Refused
 from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.online.clicks import Prospects, as_click
+from surefoot.coverage.online.completions import completed, guessed
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import dumped
 from surefoot.coverage.online.quotes import Dropped, code_of, unknown_entry, unmet
 from surefoot.coverage.online.requests import Missing, Prefer
 from surefoot.coverage.online.state import Edit, State
-from surefoot.coverage.online.views.names import Json
+from surefoot.coverage.online.views.names import Json, named
 from surefoot.coverage.online.views.outputs import outputs_view, still_possible
 from surefoot.coverage.online.views.prices import least_price_view
 from surefoot.coverage.online.views.refusals import dropped_view
@@ -20,7 +22,9 @@ from surefoot.coverage.online.views.tags import make_tag, read_tag
 from surefoot.model.errors import InputError
 
 
-def after_click(dialogue: Dialogue, state: State, click: Edit) -> tuple[State, Json]:
+def after_click(
+    dialogue: Dialogue, state: State, click: Edit, complete: Prefer | None = None
+) -> tuple[State, Json]:
     """The state to show, and the reply's `taken_back`. If the click is `refused`, it is the same state.
 
     Raises Refused for a take-back that loses a discount, and so breaks the price limit.
@@ -38,6 +42,8 @@ def after_click(dialogue: Dialogue, state: State, click: Edit) -> tuple[State, J
         change, gone = as_click(dialogue, state, change)
         try:
             after = dialogue.judged(state.changed(change), bool(change.choose), routed=False)
+            if complete == "nearest":
+                dialogue.firmed(after)
             return after, {"taken_back": gone}
         except Refused as refusal:
             if not click.choices:
@@ -64,17 +70,24 @@ def _is_settled(dialogue: Dialogue, state: State) -> bool:
 
 
 def _completed(dialogue: Dialogue, state: State, prefer: Prefer) -> _Finish:
-    """Raises Missing."""
-    state = dialogue.complete(state, prefer)
-    assert state.completion
-    positions = dialogue.portfolio.guard.layout.positions(state.completion.solution)
-    view = complete_view(dialogue, state, positions)
-    members = {"unmet": view.pop("unmet")} if "unmet" in view else {}
+    """Raises Missing, unless it is the nearest product. That names what it has guessed, which is no wish."""
+    members, is_nearest = Json(), prefer == "nearest"
+    if is_nearest:
+        completion = completed(dialogue, dialogue.firmed(state), "nearest", None)
+        if missing := guessed(dialogue, state, completion.solution, wishes_imply=False):
+            members["missing"] = missing
+    else:
+        completion = cast(Completion, dialogue.complete(state, prefer).completion)
+    positions = dialogue.portfolio.guard.layout.positions(completion.solution)
+    view = complete_view(dialogue, state, positions, explains=not is_nearest)
+    if "unmet" in view:
+        members["unmet"] = view.pop("unmet")
     asked = enumerate(positions[: len(dialogue.portfolio.problem.asked)])
-    wishes = tuple((level, at) for level, at in asked if at != dialogue.variable(level).absent)
+    answers = ((level, at) for level, at in asked if at != dialogue.variable(level).absent)
+    wishes = tuple(pin for pin in answers if dialogue.variable(pin[0]).name not in members.get("missing", ()))
     names = (dialogue.variable(level).name for level, _ in wishes)
     view["wishes"] = {name: view["configuration"][name] for name in names}
-    return _Finish(members | {"completed": view | completion_view(state.completion)}, wishes)
+    return _Finish(members | {"completed": view | completion_view(completion)}, wishes)
 
 
 def _finish(dialogue: Dialogue, state: State, complete: Prefer | None, clicks: bool) -> _Finish:
@@ -112,6 +125,8 @@ def form_text(
 
     With `clicks`, each option is judged by what a click on it would do.
     """
+    own, is_nearest = state, complete == "nearest" and not state.conflict
+    state = dialogue.firmed(own) if is_nearest else own
     portfolio, forms, choices, bounds = dialogue.portfolio, dialogue.engine.forms, state.choices, state.bounds
     judge, problem = dialogue.judge(bounds), portfolio.problem
     outlook = judge.outlook(choices, bounds)
@@ -125,17 +140,23 @@ def form_text(
     if complete or clicks or state.wishes is not None:
         prospects = Prospects(dialogue, state, outlook, clicks)
         forms.widen(form, prospects.outlook, bounds, prospects.conditions)
-        finish = _finish(dialogue, state, complete, clicks)
+        finish = _finish(dialogue, own, complete, clicks)
         view |= finish.members
-        if finish.wishes is not None and problem.priced:
+        if is_nearest:
+            found = prospects.nearest(finish.wishes or ())
+            form.totals = {bit: it.total for bit, it in found.items() if problem.priced}
+            form.changes = {bit: named(portfolio, it.changes) for bit, it in found.items()}
+            form.choices = own.choices
+        elif finish.wishes is not None and problem.priced:
             form.totals = prospects.totals(finish.wishes, only_wished="completed" in view and bool(complete))
-    earlier = None
+    earlier, dialogue.shows_unsettled = None, forms.has_unsettled(form.outlook)
     if portfolio_id:
         # No tag holds wishes. So a form with totals is always whole, and so is the one after it.
         kind = f"{portfolio_id} totals" if form.totals is not None else portfolio_id + " clicks" * clicks
         view["tag"] = make_tag(portfolio.guard.layout, choices, bounds, kind)
         then = read_tag(dialogue.engine, since, bounds, kind) if since and form.totals is None else None
-        if then and (known := dialogue.judge(then[1]).known_outlook(*then)):
+        known = dialogue.judge(then[1]).known_outlook(*then) if then else None
+        if then and known and not forms.has_unsettled(known):  # else that form may have had a worker's help
             view["changes_only"], earlier = True, forms.fill(then[0], known, then[1])
             earlier.widened = dialogue.engine.dependents.among(dict(then[0])) if clicks else ()
     decimals = problem.shown(dialogue.context.positions).decimals if problem.exchange else problem.decimals

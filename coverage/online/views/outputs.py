@@ -18,7 +18,7 @@ _DECIMALS = 6  # of the bounds of an output that does not say how many
 def still_possible(dialogue: Dialogue, state: State, outlook: Outlook | None) -> Flags:
     """The values that go with all the choices. Without an outlook, all that are not proved dead."""
     guard = dialogue.portfolio.guard
-    flags = outlook.within(state.bounds.limit) if outlook else guard.layout.flags(guard.live).copy()
+    flags = outlook.hoped_for(state.bounds.limit) if outlook else guard.layout.flags(guard.live).copy()
     context = dialogue.portfolio.pins(dialogue.context.positions.items())
     narrow(guard.layout, flags, (*state.choices, *context))
     return flags

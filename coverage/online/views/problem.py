@@ -13,7 +13,7 @@ from surefoot.model.rule import Rule
 from surefoot.model.variables import BY_VALUE, Variable, spell
 
 _TEXTS = ("label", "unit", "group", "description", "when", "member_of", "parent", "asked_by", "copy")
-_FLAGS = ("hidden", "required", "context", "public")
+_FLAGS = ("hidden", "required", "firm", "context", "public")
 
 
 def _given(record: object, *keys: str) -> Json:

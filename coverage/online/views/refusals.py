@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
-from surefoot.coverage.judging.outputs import FARTHEST
 from surefoot.coverage.judging.verdicts import Reason
 from surefoot.coverage.online.quotes import Dropped
 from surefoot.coverage.online.views.names import Json, is_internal, named
@@ -83,8 +82,6 @@ def _limits(problem: Problem, reason: Reason) -> Said:
         must, would = ("at most", "at least") if key == "max" else ("at least", "at most")
         limits.setdefault(output.name, {})[key] = number = _in_units(problem, limit, end or 0)
         sentence = f"{output.name} must be {must} {number} {output.unit}".rstrip()
-        if abs(end or 0) >= FARTHEST:  # it was cut down to that, so the number is not the caller's
-            sentence = f"{output.name} must be {must} a number that is out of all reach"
         if reason.best is not None:
             best = _in_units(problem, limit, reason.best)
             otherwise = "otherwise " if reason.status == "implied" else ""
@@ -101,11 +98,10 @@ def _price(problem: Problem, reason: Reason) -> Said:
         least = shown.money(reason.least)
         amount = f"{least:.{shown.decimals}f} {shown.currency}".strip()
         subject = "Anything else" if reason.status == "implied" else "That"
-        if reason.may_fall:
-            words = "Other answers may earn a discount that brings it lower, so try them with no price limit."
+        if reason.is_estimate:
             yield (
                 {"least_price": least, "exact": False},
-                f"{subject} costs {amount} at its lowest subtotal. {words}",
+                f"{subject} costs {amount} at the lowest that was found.",
             )
         else:
             yield {"least_price": least}, f"{subject} costs at least {amount}."
@@ -145,14 +141,13 @@ def _verdict(choices: Json, reason: Reason) -> str:
     over_price = reason.least is not None
     if not choices:
         if over_price or reason.outputs:
-            verb = "was found" if reason.may_fall else "is"
-            return f"No configuration {verb} within the {'limits' if reason.outputs else 'price limit'}"
+            return f"No configuration is within the {'limits' if reason.outputs else 'price limit'}"
         return "No configuration can be had"
     subject, several = _listed(choices), len(choices) > 1
     if reason.outputs:
         return f"{subject} cannot keep within the limits"
     if over_price:
-        verb = "may be" if reason.may_fall else "are" if several else "is"
+        verb = "are" if several else "is"
         return f"{subject} {verb} over the price limit"
     if several:
         return f"{subject} cannot go together"

@@ -9,7 +9,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Completion
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.form import listed
+from surefoot.coverage.online.form import intervals_view, listed
 from surefoot.coverage.online.quotes import unmet
 from surefoot.coverage.online.router import PUT_OFF, Route
 from surefoot.coverage.online.state import State, named_limits
@@ -28,7 +28,9 @@ def _options(dialogue: Dialogue, state: State) -> list[Json]:
     unoffered = "on_request" if route.tier == "ordered" else "over_budget"
     options = []
     for position in listed(variable):
-        if route.possible >> position & 1:
+        if route.unsettled >> position & 1:
+            status = "on_request"
+        elif route.possible >> position & 1:
             status = "offered" if route.offered >> position & 1 else unoffered
         else:
             status = "unavailable" if lacking >> position & 1 else "excluded"
@@ -62,7 +64,7 @@ def _question_view(dialogue: Dialogue, state: State) -> Json:
     if options := _options(dialogue, state):
         view["options"] = options
     if variable.is_range:
-        view["lengths" if variable.text else "ranges"] = variable.intervals(state.route.offered)
+        view |= intervals_view(variable, state.route.offered, state.route.unsettled)
     if variable.label:
         view["label"] = variable.label
     if variable.unit:
@@ -94,15 +96,15 @@ def context_view(dialogue: Dialogue) -> Json:
     return ({"date": context.day} if context.day else {}) | declared
 
 
-def complete_view(dialogue: Dialogue, state: State, positions: Sequence[int]) -> Json:
-    """A configuration, by level, and the wishes that it leaves `unmet`."""
+def complete_view(dialogue: Dialogue, state: State, positions: Sequence[int], explains: bool = True) -> Json:
+    """A configuration, by level, and the wishes that it leaves `unmet`, with their causes if it `explains`."""
     if state.wishes is None:
         return finished_view(dialogue.portfolio, state, positions)
     wishes = dialogue.wishes(state)
     lengths = dict(wishes.pins)
     written = tuple((level, text) for level, text in wishes.texts if positions[level] == lengths[level])
     view = finished_view(dialogue.portfolio, replace(state, texts=written + state.texts), positions)
-    entries = unmet(dialogue, state, wishes, dict(enumerate(positions)))
+    entries = unmet(dialogue, state, wishes, dict(enumerate(positions)), explains)
     return view | {"unmet": dropped_view(dialogue.portfolio, entries)}
 
 
@@ -155,9 +157,9 @@ def state_view(dialogue: Dialogue, state: State, before: State | None = None) ->
         view |= {"state": "complete", **complete_view(dialogue, state, positions)}
     else:
         view |= _price_so_far(dialogue, (*made, *implied), before)
-        if route.offered:
+        if route.served:
             view["next"] = _question_view(dialogue, state)
-        if route.offered and portfolio.problem.outputs:
+        if route.served and portfolio.problem.outputs:
             outlook = dialogue.judge(state.bounds).known_outlook(state.choices, state.bounds)
             view["outputs"] = outputs_view(dialogue, state, still_possible(dialogue, state, outlook))
     if state.max_price is not None:

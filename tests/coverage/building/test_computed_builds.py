@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-import pytest
-
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.building import admission, graph
+from surefoot.coverage.building import graph
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.diagnosis import diagnose
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
-from surefoot.model import InputError
 from surefoot.model.orders import parse_orders
 from surefoot.storage import save_portfolio
 
@@ -28,17 +26,14 @@ SMALL = {
 }
 
 
-def refuse(*_):
-    raise InputError("it is too hard", "girth")
-
-
 def test_the_report_and_verify_say_what_is_computed(tmp_path):
     portfolio = build_portfolio(problem_of(BOX))
     report = coverage_report(portfolio)
-    assert (report["lossless"], report["any_order"]["computed"]) == (True, True)
+    assert (report["lossless"], report["any_order"]["computed"]) == (False, True)
+    assert report["solutions"]["method"] == "unknown" and report["clicks"]["without_worker"] == 1
     assert not report["any_order"]["needs_worker"]
     assert report["values"]["covered"] == report["values"]["consistent"] == 3 * 601
-    assert report["ordered"]["limited_by"] == "tied_measures"
+    assert report["ordered"] == {"covered": 3 * 601, "lossless": False}
     save_portfolio(portfolio, tmp_path / "p")
     result = run("verify", tmp_path / "p")
     assert (result.exit_code, "only sampled" in result.output, "Proved" in result.output) == (0, True, False)
@@ -68,14 +63,35 @@ def test_a_graph_that_is_too_wide_gives_way_to_computing(monkeypatch):
     assert "no ordered BFR" in verify_portfolio(replace(portfolio, bfrs=portfolio.bfrs[:1]))[0]
 
 
-def test_what_cannot_be_computed_is_listed_only_if_that_is_quick(monkeypatch):
-    monkeypatch.setattr(admission, "is_better_computed", lambda problem: True)
-    monkeypatch.setattr(admission, "computed_portfolio", refuse)
-    assert build_portfolio(problem_of(SMALL)).any_order
-    monkeypatch.setattr(thresholds, "BRIEF_LISTING_SECONDS", -1)
-    for way in (build_portfolio, diagnose):
-        with pytest.raises(InputError, match="girth"):
-            way(problem_of(SMALL))
+def test_a_product_that_takes_too_long_to_list_is_computed(monkeypatch):
+    document = SMALL | {"prices": [{"name": "all", "amount": "a * b * c"}]}
+    assert build_portfolio(problem_of(document)).any_order
+    monkeypatch.setattr(thresholds, "MOST_LISTING_CHECKS", 0)
+    assert build_portfolio(problem_of(document)).computed
+    assert diagnose(problem_of(document)).undecided == 0
+
+
+def test_verify_notices_a_wrong_seed_box_or_dead_value():
+    portfolio = build_portfolio(problem_of(BOX))
+    layout, (first, *others) = portfolio.guard.layout, portfolio.bfrs
+    too_large = layout.solution([600, 600, 600])
+    for planted, words in (
+        (replace(portfolio, witnesses=(too_large,)), "a seed or witness breaks girth"),
+        (replace(portfolio, bfrs=(Bfr(too_large, too_large), *others)), "has a seed that breaks girth"),
+        (replace(portfolio, bfrs=(replace(first, domains=portfolio.guard.live), *others)), "breaks girth"),
+    ):
+        assert any(words in fault for fault in verify_portfolio(planted))
+    unused = next(bit for bit in layout.indices(portfolio.guard.live & ~portfolio.witnessed))
+    guard = replace(portfolio.guard, live=portfolio.guard.live ^ 1 << unused)
+    assert any("is called dead" in fault for fault in verify_portfolio(replace(portfolio, guard=guard)))
+
+
+def test_orders_become_seeds():
+    problem = problem_of(BOX)
+    portfolio = build_portfolio(
+        problem, orders=parse_orders(b"a,b,c\n217,333,129\n", problem, source="o.csv")
+    )
+    assert portfolio.guard.layout.solution([117, 233, 29]) in portfolio.witnesses
 
 
 def test_a_service_builds_it_with_no_worker_needed(rig):

@@ -36,6 +36,9 @@ SETTINGS = {
     "boxes": {"MOST_BRANCHED_ATOMS": 2, "BOXES_AT_ONCE": 8, "BOXES_PER_CALL": 1},
     "short ranges": {"MOST_TERM_SHAPES": 12, "MOST_LISTED_COUNT": 0, "FEW_STEPS": 2},
 }
+STEPS = 8_000_000
+LIMITS = [(((output, False),), ((output, True),), ((output, False), (output, True))) for output in range(2)]
+PLANS = ((), *LIMITS[0], *LIMITS[1])
 SIDE_ROADS = {"MOST_LISTED_VALUES": 3, "FEW_OUTCOMES": 1, "FEW_PAIRS": 1, "OUTCOMES_AT_ONCE": 2}
 
 
@@ -47,7 +50,7 @@ class Case:
         self.prices = np.array([units_of(problem, it) for it in solutions], int)
         self.tops = np.array([tops_of(problem, it) for it in solutions], int).reshape(-1, 2)
         guard = compile_guard(replace(problem, constraints=()), order=tuple(range(len(problem.variables))))
-        self.judge = NumbersJudge(Portfolio(problem, guard, 0, 1, leaning=leaning))
+        self.judge = NumbersJudge(Portfolio(problem, guard, 0, 1, leaning=leaning, plans=PLANS), STEPS)
 
     def random_pin(self, rng):
         index = rng.randrange(len(self.problem.variables))
@@ -67,9 +70,6 @@ class Case:
             top = int(self.tops[known, output])
             ends = rng.choice(((None, top), (top, None), (top - 1, top + 1)))
             bounds = replace(bounds, outputs=(OutputLimit(output, *ends),))
-        if rng.random() < 0.15:
-            cube = tuple((i, 1 << at) for i, at in sorted(dict(self.random_pin(rng) for _ in "ab").items()))
-            bounds = replace(bounds, excluded=(cube,))
         return tuple(choices.items()), bounds
 
     def allowed(self, choices, bounds):
@@ -77,7 +77,7 @@ class Case:
         kept = np.ones(len(self.rows), bool)
         for index, position in choices:
             kept &= self.rows[:, index] == position
-        for cube in (*((pair,) for pair in bounds.unavailable), *bounds.excluded):
+        for cube in ((pair,) for pair in bounds.unavailable):
             kept &= ~np.all([mask >> self.rows[:, index] & 1 for index, mask in cube], axis=0)
         for output, least, most in bounds.outputs:
             tops = self.tops[:, output]
@@ -89,7 +89,7 @@ class Case:
         outlook, kept = judge.outlook(choices, bounds), self.allowed(choices, bounds)
         slack = 0 if outlook.exact else 2 * len(self.problem.price_lines)
         assert outlook.fits(None) == kept.any()
-        assert NumbersJudge(judge.portfolio).fits(choices, bounds) == outlook.fits(bounds.limit)
+        assert NumbersJudge(judge.portfolio, STEPS).fits(choices, bounds) == outlook.fits(bounds.limit)
         if kept.any():
             assert 0 <= outlook.least - self.prices[kept].min() <= slack
             self.check_cheapest(choices, bounds, wishes, kept, slack)

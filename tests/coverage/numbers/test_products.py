@@ -13,15 +13,16 @@ from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.numbers.arithmetic import boxes
 from surefoot.coverage.numbers.planning import blocks, sums
-from surefoot.coverage.session import Configurator, Conflict, NoAnswer
-from surefoot.model import InputError, read_problem
+from surefoot.coverage.online.questions import nobody
+from surefoot.coverage.session import Configurator, Conflict
+from surefoot.model import read_problem
 
 from support import EXAMPLES, problem_of, shared
 
 
 @pytest.fixture(autouse=True)
 def no_worker(monkeypatch):
-    monkeypatch.setattr(Advisor, "answer", lambda *_: pytest.fail("a worker was asked"))
+    monkeypatch.setattr(Advisor, "answer", lambda _, question: nobody(question))
 
 
 @cache
@@ -104,19 +105,25 @@ def test_two_rows_fill_one_wall():
     )
 
 
-def test_what_is_too_hard_is_refused_by_name():
+def test_what_the_sweeps_cannot_plan_is_served_by_seeds():
     document = yaml.safe_load((EXAMPLES / "wardrobe.yaml").read_text())
     (module,) = (variable for variable in document["variables"] if "repeat" in variable)
     module["constraints"].append({"name": "narrowing", "rule": "width >= next.width"})
-    with pytest.raises(InputError, match=r"narrowing \(module\[\d\]\).*take larger steps"):
-        build_portfolio(problem_of(document))
+    portfolio = build_portfolio(problem_of(document))
+    questions = Configurator(portfolio).form({"wall": 1500, "module": 2})["questions"]
+    assert not portfolio.plans
+    assert [it["ranges"] for it in questions if it["variable"] == "module[1].width"] == [[[750, 1000]]]
 
 
-def test_a_question_that_is_too_hard_names_the_rule(monkeypatch):
+def test_a_question_that_is_too_hard_for_the_sweeps_goes_to_the_seeds(monkeypatch):
     portfolio = build_portfolio(problem_of(row_of_panels()))
+    by_sweeps = Configurator(portfolio).form({"wall": 350})
     monkeypatch.setattr(thresholds, "MOST_STEPS_PER_QUESTION", 100)
-    with pytest.raises(NoAnswer, match="rule 'fill'"):
-        Configurator(portfolio).form()
+    by_seeds = Configurator(portfolio).form({"wall": 350})
+    assert [it.get("ranges") for it in by_seeds["questions"]] == [
+        it.get("ranges") for it in by_sweeps["questions"]
+    ]
+    assert by_seeds["price"]["from"] == pytest.approx(by_sweeps["price"]["from"], abs=0.02)
 
 
 def sums_off_by_one(monkeypatch):

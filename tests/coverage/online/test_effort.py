@@ -10,11 +10,11 @@ from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.judging.effort import Effort, if_affordable, spend, within
-from surefoot.coverage.judging.verdicts import Refused, TooMuchWork
+from surefoot.coverage.judging.verdicts import Refused
 from surefoot.coverage.numbers import judge as numbers
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.layers import Layers
+from surefoot.coverage.online.graph.layers import Layers
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import Edit
 from surefoot.coverage.online.views import dropped_view, form_text
@@ -60,22 +60,21 @@ def counts(monkeypatch):
 def visit(portfolio, choices, complete=None, engine=None, **more):
     """A lenient form for a public key."""
     dialogue = Dialogue(engine or Engine(portfolio), Advisor(portfolio).answer)
-    with within(Effort(*dialogue.engine.budget(trusted=False))):
+    with within(Effort(dialogue.engine.budget(trusted=False))):
         state, dropped = reopen(dialogue, Edit.opening(choices, **more), routed=False)
         members = {"dropped": dropped_view(portfolio, dropped)}
         return json.loads(form_text(dialogue, state, members, complete=complete, clicks=bool(complete)))
 
 
-def test_a_block_ends_at_its_share_and_a_request_at_its_most():
+def test_a_block_ends_at_its_share_and_other_work_never_does():
     done = 0
-    with within(Effort(spare=100, most=300)):
+    with within(Effort(spare=100)):
         with if_affordable(0.5):
             for _ in range(100):
                 spend(10)
                 done += 1
         spend(200)
-        with pytest.raises(TooMuchWork):
-            spend(100)
+        spend(10**9)
     assert done == 5
 
 
@@ -154,29 +153,23 @@ def test_a_worker_refuses_tied_ranges_without_a_solver(monkeypatch):
     assert [rule["name"] for rule in cause["constraints"]] == ["area", "girth"]
 
 
-def test_an_optimum_that_is_too_hard_is_climbed_towards(monkeypatch):
-    monkeypatch.setattr(thresholds, "OPTIMUM_TRY_SHARE", 0)
+def test_an_optimum_is_found_and_proved_under_a_price_limit():
     document = {
         "variables": [{"name": name, "range": {"min": 1, "max": 200}} for name in "wh"],
         "outputs": [{"name": "area", "value": "w * h"}],
         "prices": [{"name": "frame", "amount": "w + 2 * h"}],
     }
     view = Configurator(build_portfolio(problem_of(document))).open(max_price=200).complete({"most": "area"})
-    assert (view["outputs"]["area"]["value"], view["completion"]["proved"]) == (100 * 50, False)
+    assert (view["outputs"]["area"]["value"], view["completion"]["proved"]) == (100 * 50, True)
 
 
-def test_a_refusal_makes_few_plans_however_many_limits_it_has(counts):
+def test_a_refusal_makes_no_plan_however_many_limits_it_has(counts):
     document = pairs(6) | {
         "outputs": [{"name": f"o{n}", "value": f"a{n % 6} + {n} * b{n % 5}"} for n in range(60)]
     }
     portfolio = build_portfolio(problem_of(document), Options(max_bfrs=1))
     limits = {f"o{n}": {"min": 1, "max": n + 1} for n in range(60)}
-    engine = Engine(portfolio)
-    engine.numbers.plan()
     counts.clear()
     with pytest.raises(Refused):
-        visit(portfolio, {}, engine=engine, limits=limits | {"o0": {"min": 1}, "o30": {"max": 0}})
-    assert counts["make_plan"] < 25
-    counts.clear()
-    engine.numbers.plan()
-    assert not counts, "the plan that all requests share is never displaced"
+        visit(portfolio, {}, limits=limits | {"o0": {"min": 1}, "o30": {"max": 0}})
+    assert not counts["make_plan"]

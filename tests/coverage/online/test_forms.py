@@ -121,7 +121,6 @@ def test_small_ranges_as_measures(monkeypatch):
 def test_computed_numbers_need_no_worker_at_all(monkeypatch):
     monkeypatch.setattr(admission, "is_better_computed", lambda problem: True)
     monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 2)
-    monkeypatch.setattr(thresholds, "TRIED_CLICKS", 0)
     seen, asked = shop_around(range(400, 430), Options())
     assert not asked and seen >= {"any-order", "dropped"}
 

@@ -168,7 +168,6 @@ def products(seeds, **settings):
 def computed(monkeypatch):
     monkeypatch.setattr(admission, "is_better_computed", lambda problem: True)
     monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 2)
-    monkeypatch.setattr(thresholds, "TRIED_CLICKS", 0)
 
 
 def test_the_graph():

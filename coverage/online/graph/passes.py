@@ -30,8 +30,8 @@ from surefoot.coverage.core.layout import Layout
 from surefoot.coverage.core.pricing import Pricing, Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.effort import spend
-from surefoot.coverage.online.layers import Indices, Layers, Lists
-from surefoot.coverage.online.measures import Measures, Penalties
+from surefoot.coverage.online.graph.layers import Indices, Layers, Lists
+from surefoot.coverage.online.graph.measures import Measures, Penalties
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import Partition, flags_of
 

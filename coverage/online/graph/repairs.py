@@ -8,7 +8,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.effort import spend
 from surefoot.coverage.judging.verdicts import Repairs
-from surefoot.coverage.online.passes import Pass, Passes
+from surefoot.coverage.online.graph.passes import Pass, Passes
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 

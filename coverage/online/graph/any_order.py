@@ -15,9 +15,9 @@ from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.reasons import repair_in_order, without
 from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Granted, Outlook, Repairs, Wished
 from surefoot.coverage.judging.wishes import cheapest_of, in_order
-from surefoot.coverage.online.passes import Pass, Passes
+from surefoot.coverage.online.graph.passes import Pass, Passes
+from surefoot.coverage.online.graph.repairs import missed_levels, repairs
 from surefoot.coverage.online.questions import LeastTotals
-from surefoot.coverage.online.repairs import missed_levels, repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 
