@@ -19,7 +19,7 @@ from surefoot.api.app import create_app
 from surefoot.api.plumbing.access import check_settings, is_loopback
 from surefoot.api.plumbing.gateway import Gateway
 from surefoot.api.plumbing.keys import read_keys
-from surefoot.coverage.online.engine import prepare_aside
+from surefoot.api.plumbing.starting import starting
 from surefoot.model.errors import InputError
 from surefoot.storage.settings import Settings
 
@@ -107,7 +107,7 @@ class _Loader:
     def __call__(self) -> Gateway:
         self._prepare()
         app = create_app(self._settings)
-        prepare_aside()
+        starting.begin()
         if sys.platform == "linux":
             stalling = self._port, self._settings.body_seconds
             threading.Thread(target=_drop_stalled_readers, args=stalling, daemon=True).start()

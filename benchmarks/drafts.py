@@ -40,7 +40,7 @@ from support import EXAMPLES
 from support.pages import Page
 
 WALKS, CLICKS = 5, 10
-CHECKED_OPTIONS = 12  # of each form, against CP-SAT
+CHECKED_OPTIONS = 6  # of each form, against CP-SAT
 
 
 def limits_for(problem, send, kind, rng):

@@ -80,9 +80,7 @@ class _Checker:
             point = [self._luck.choice((own[0], own[-1], self._luck.choice(own))) for own in values]
             if broken := self._broken(point):
                 return f"has a configuration that breaks {broken}"
-        if not self._prover.searcher.holds_throughout(
-            [own[0] for own in values], [own[-1] for own in values]
-        ):
+        if not self._prover.searcher.holds_throughout(domains):
             return "is a box in which the rules are not shown to hold"
         return None
 

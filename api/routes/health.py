@@ -6,8 +6,8 @@ from surefoot.api.plumbing.access import ANYONE, allow
 from surefoot.api.plumbing.errors import ApiError, newer_records
 from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import reply, service
+from surefoot.api.plumbing.starting import starting
 from surefoot.api.routes import replies
-from surefoot.coverage.online.engine import is_preparing
 from surefoot.storage.formats.records import FORMAT
 from surefoot.storage.workers import QUEUES
 
@@ -28,8 +28,8 @@ def check_readiness() -> Response:
     if newer_records.is_recent or service().store.problems.newest_format() > FORMAT:
         detail = "the store has records from a newer release, so replace this process"
         raise ApiError(503, "newer_format", detail, retry=30)
-    if is_preparing():
-        raise ApiError(503, "starting", "this process is still compiling or loading its search", retry=2)
+    if starting.is_loading:
+        raise ApiError(503, "starting", "this process is still loading its search", retry=2)
     if idle := [queue for queue in QUEUES if not service().store.workers.alive(queue)]:
         raise ApiError(503, "no_worker", f"no worker serves the queue of {' or '.join(idle)}", retry=2)
     return reply({"status": "ready"})

@@ -388,6 +388,8 @@ STEPS_PER_OPTION = 2_500
 """Loop steps for each option of a form, where that comes to more."""
 MOST_SURVEY_STEPS = 8_000_000
 """Loop steps for a form of any size."""
+FLOOR_STEPS = 60_000_000
+"""Loop steps for proving what the copies of all parts cost at least. A process does that once for a model."""
 NEAREST_STEPS = 150_000
 """Loop steps for the product that is nearest to some wishes."""
 OPTIONS_STEPS = 1_000_000
@@ -402,6 +404,8 @@ STEPS_PER_CHECKED_RULE = 10
 """Steps of that budget for a rule or a price line that is worked out in exact arithmetic."""
 SEEDS_TRIED = 4
 """Stored seeds, the nearest first, from which a search starts."""
+SEEDS_SURVEYED = 64
+"""Stored seeds, the nearest first, among which a form looks for one with a value that it has not reached."""
 MOST_ROUTED_SEEDS = 512
 """Stored seeds among which the nearest are sought."""
 LEAST_TRAIL = 4096

@@ -16,8 +16,8 @@ from surefoot.coverage.loops.points import (
     hold,
     is_sure,
     is_valid,
-    put,
     spent,
+    start_from,
 )
 from surefoot.coverage.loops.ranges import surely_holds
 from surefoot.coverage.loops.records import FOUND, NONE, REFUTED, UNSETTLED, Board, Findings, Search, Task
@@ -113,13 +113,7 @@ def _find(search: Search, task: Task) -> int:
     outcome, tries = FOUND if is_valid(search) else UNSETTLED, 0
     steps = (search.run[0].deadline - spent(search)) // 64 + 1
     while outcome == UNSETTLED and has_time(search):
-        for level in range(len(search.point)):
-            if not search.dials[level].locked:
-                put(
-                    search,
-                    level,
-                    _nearest_allowed(search, level, task.starts[tries % len(task.starts), level]),
-                )
+        start_from(search, task.starts[tries % len(task.starts)])
         deadline = allow(search, steps)
         outcome = find_in_box(search, _PATIENCE * (1 + tries), tries)
         search.run[0].deadline = deadline

@@ -31,6 +31,7 @@ from surefoot.coverage.loops.points import (
     spent,
 )
 from surefoot.coverage.loops.records import (
+    BEST_POINT,
     DEFAULT,
     FIRM,
     FOUND,
@@ -221,6 +222,53 @@ def _make_valid(search: Search, task: Task) -> bool:
 
 
 @loop
+def _settle(search: Search, task: Task) -> bool:
+    """Makes the point valid, and then as near as it can. False if it stays broken."""
+    if not (is_valid(search) or _make_valid(search, task)):
+        return False
+    for rank in range((WISHED if search.run[0].by_price else HIDDEN) + 1):
+        _put_back(search, task, rank)
+    if search.run[0].by_price:
+        descend(search, -math.inf)
+    for level in task.turns:
+        _release(search, level)
+    return True
+
+
+@loop
+def _is_missed(search: Search, task: Task, level: int) -> bool:
+    return task.targets[level] not in (NONE, shown(search, level)) and not search.dials[level].locked
+
+
+@loop
+def _shortfall(search: Search, task: Task) -> tuple[int, float]:
+    missed = 0
+    for level in task.turns:
+        missed += _is_missed(search, task, level)
+    return missed, price_of(search)
+
+
+@loop
+def _try_other_wishes(search: Search, task: Task) -> None:
+    """Insists on each wish that gave way. Others then do, which may be fewer or leave a cheaper product."""
+    best = _shortfall(search, task)
+    save(search, BEST_POINT)
+    for level in task.turns:
+        if (
+            _is_missed(search, task, level)
+            and is_allowed(search, level, task.targets[level])
+            and has_time(search)
+        ):
+            hold(search, level, task.targets[level], 1)
+            is_found = _settle(search, task)
+            hold(search, level, task.targets[level], -1)
+            if is_found and _shortfall(search, task) < best:
+                best = _shortfall(search, task)
+                save(search, BEST_POINT)
+            go_to(search, search.points[BEST_POINT])
+
+
+@loop
 def move_to_nearest(search: Search, task: Task, steps: int, is_witness: bool) -> bool:
     """Whether it has found a witness. The point holds the choices, and is one already or else at the targets."""
     run = search.run[0]
@@ -232,14 +280,9 @@ def move_to_nearest(search: Search, task: Task, steps: int, is_witness: bool) ->
             is_valid(search)
             if is_allowed(search, level, _target(search, task, level)):
                 put(search, level, _target(search, task, level))
-    is_found = is_valid(search) or _make_valid(search, task)
-    if is_found:
-        for rank in range((WISHED if run.by_price else HIDDEN) + 1):
-            _put_back(search, task, rank)
-        if run.by_price:
-            descend(search, -math.inf)
-        for level in task.turns:
-            _release(search, level)
+    is_found = _settle(search, task)
+    if is_found and run.by_price:
+        _try_other_wishes(search, task)
     run.deadline = deadline
     return is_found
 

@@ -99,6 +99,15 @@ def is_allowed(search: Search, level: int, position: int) -> bool:
 
 
 @loop
+def start_from(search: Search, seed: Ints) -> None:
+    """Takes a seed's values, but for those that are locked, not allowed, or do not apply in it."""
+    for level in range(len(search.point)):
+        is_there = seed[level] < search.program.slots[level].size
+        if is_there and not search.dials[level].locked and is_allowed(search, level, seed[level]):
+            put(search, level, seed[level])
+
+
+@loop
 def span(search: Search, level: int) -> tuple[int, int]:
     """A variable's first and last position that is worth trying. The box knows, if the job has one."""
     cell = search.box.cells[level]

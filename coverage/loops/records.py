@@ -188,8 +188,8 @@ class Run:
 
 # The rows of `Search.lists`, and of `Search.points`. Each belongs to one routine.
 REPAIR_LEVELS, DESCENT_LEVELS, RANGE_LEVELS, CHOSEN_LEVELS, WALK, SPLITS = range(6)
-DESCENT_POINT, PROOF_POINT, BASE, ANCHOR, ORIGIN, STEP_POINT, WISHED_POINT, NEAR_POINT = range(8)
-LISTS, POINTS = SPLITS + 1, NEAR_POINT + 1
+DESCENT_POINT, PROOF_POINT, BASE, ANCHOR, ORIGIN, STEP_POINT, WISHED_POINT, NEAR_POINT, BEST_POINT = range(9)
+LISTS, POINTS = SPLITS + 1, BEST_POINT + 1
 
 
 class Search(NamedTuple):
@@ -208,7 +208,7 @@ class Search(NamedTuple):
 
 
 class Task(NamedTuple):
-    """What is asked. `chosen`, `targets` and `ranks` go by level, and `starts` has a point in each row.
+    """What is asked. `chosen`, `targets` and `ranks` go by level. Each row of `starts` is a seed, and the first is a point.
 
     `rules` are nodes, and so are `lemmas`, which follow from them and only help narrowing. `turns` has the levels in the order in which they take their targets. `wanted` says by
     bit which values to work on.

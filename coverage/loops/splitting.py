@@ -1,7 +1,7 @@
-"""Searches the box completely: it halves a variable, narrows each half, and goes on in those that are left.
+"""Searches the box completely: it halves a variable or a condition, narrows each half, and goes on in those that are left.
 
 The point serves as a guide. It is pulled into each piece, and if it is valid there, the search is over. If
-not, a rule that it breaks tells which variable to halve next. Once every piece is empty, the box is refuted.
+not, a rule that it breaks tells what to halve next. Once every piece is empty, the box is refuted.
 """
 
 import math
@@ -24,6 +24,9 @@ from surefoot.coverage.loops.records import (
 )
 from surefoot.coverage.loops.repair import repair, some_broken_rule
 
+_WAYS_DOWN = 3
+_OUTSIDE_WEIGHT = 1e6
+
 
 @loop
 def pull_into_box(search: Search) -> None:
@@ -39,11 +42,26 @@ def pull_into_box(search: Search) -> None:
 
 
 @loop
-def _variable_below(search: Search, number: int, salt: int) -> int:
-    """A variable with several values left. The way down takes the operand that leaves the most open."""
+def _at_point(search: Search, node: int) -> float:
+    if search.rules.cells[node].awake or node < len(search.point):
+        return search.rules.cells[node].low
+    price_of(search)
+    return search.price.cells[node].low
+
+
+@loop
+def _open_below(search: Search, number: int, salt: int, luck: int) -> int:
+    """A variable with several values left, or the open condition of an IF, such as a tier of prices.
+
+    The way down prefers an operand at which the point lies outside the box. Next it prefers the widest, and
+    less so with `luck`.
+    """
     program, cells = search.program, search.box.cells
     while program.nodes[number].op != VARIABLE:
         node, widest, following = program.nodes[number], 0.0, NONE
+        first = program.links[node.first].node if node.op == IF else NONE
+        if first != NONE and cells[first].low < cells[first].high:
+            return first
         for at in range(node.first, node.stop):
             link = program.links[at]
             cell = cells[link.node]
@@ -51,10 +69,11 @@ def _variable_below(search: Search, number: int, salt: int) -> int:
             if node.op == PRODUCT:
                 width /= 1 + max(-cell.low, cell.high)
             if node.op == IF:
-                condition = cells[program.links[node.first].node]
-                wanted = 0 if condition.low < condition.high else 1 if condition.low > 0 else 2
-                width = 1.0 if at == node.first + wanted else 0.0
-            width *= 1 + mixed(link.node, salt) / 2**31
+                width = 1.0 if at == node.first + (1 if cells[first].low > 0 else 2) else 0.0
+            held = _at_point(search, link.node)
+            if not cell.low <= held <= cell.high:
+                width *= _OUTSIDE_WEIGHT
+            width *= 1 + 8**luck * (mixed(link.node, salt) / 2**31) ** 3
             if width > widest:
                 widest, following = width, link.node
         search.box.tally[0].steps += 1
@@ -65,9 +84,16 @@ def _variable_below(search: Search, number: int, salt: int) -> int:
 
 
 @loop
-def _variable_to_halve(search: Search, node: int, salt: int) -> int:
-    """A node can look settled only because a rule has pressed it. Then any open variable will do."""
-    level = _variable_below(search, node, salt)
+def _node_to_halve(search: Search, node: int, salt: int) -> int:
+    """Of some ways down, the one to the fewest values.
+
+    A node can look settled only because a rule has pressed it. Then any open variable will do.
+    """
+    level, fewest = NONE, math.inf
+    for way in range(_WAYS_DOWN):
+        found = _open_below(search, node, mixed(salt, way), way)
+        if found != NONE and search.box.cells[found].high - search.box.cells[found].low < fewest:
+            level, fewest = found, search.box.cells[found].high - search.box.cells[found].low
     for shift in range(len(search.point) if level == NONE else 0):
         other = (salt + shift) % len(search.point)
         if search.box.cells[other].low < search.box.cells[other].high:
@@ -82,7 +108,7 @@ def split(search: Search, ceiling: float) -> int:
     The box stays as it is.
     """
     goal, start, waiting = search.run[0].goal, mark(search), 0
-    halves = search.lists[SPLITS]  # four numbers for each half that waits: mark, level, first and last
+    halves = search.lists[SPLITS]  # four numbers for each half that waits: mark, node, first and last
     outcome, pieces = UNSETTLED, 0
     narrow(search, goal, -math.inf, ceiling)
     while True:
@@ -93,26 +119,24 @@ def split(search: Search, ceiling: float) -> int:
             if is_witness and (ceiling == math.inf or price_of(search) <= ceiling):
                 outcome = FOUND
                 break
-            level = _variable_to_halve(
-                search, goal if is_witness else some_broken_rule(search, pieces), pieces
-            )
-            if level == NONE or waiting + 4 > len(halves) or not has_time(search):
+            node = _node_to_halve(search, goal if is_witness else some_broken_rule(search, pieces), pieces)
+            if node == NONE or waiting + 4 > len(halves) or not has_time(search):
                 break
-            first, last = int(search.box.cells[level].low), int(search.box.cells[level].high)
+            first, last = int(search.box.cells[node].low), int(search.box.cells[node].high)
             middle = (first + last) // 2
-            is_lower = search.point[level] <= middle
-            halves[waiting], halves[waiting + 1] = mark(search), level
+            is_lower = _at_point(search, node) <= middle
+            halves[waiting], halves[waiting + 1] = mark(search), node
             halves[waiting + 2], halves[waiting + 3] = (middle + 1, last) if is_lower else (first, middle)
             waiting += 4
             first, last = (first, middle) if is_lower else (middle + 1, last)
         elif waiting:
             waiting -= 4
             undo(search, halves[waiting])
-            level, first, last = halves[waiting + 1], halves[waiting + 2], halves[waiting + 3]
+            node, first, last = halves[waiting + 1], halves[waiting + 2], halves[waiting + 3]
         else:
             outcome = REFUTED
             break
-        narrow(search, level, float(first), float(last))
+        narrow(search, node, float(first), float(last))
     undo(search, start)
     return outcome
 

@@ -24,6 +24,7 @@ from surefoot.coverage.loops.points import (
     save,
     shown,
     spent,
+    start_from,
 )
 from surefoot.coverage.loops.ranges import cover_range
 from surefoot.coverage.loops.records import (
@@ -71,15 +72,33 @@ def _cheapen(search: Search, shares: int) -> None:
 
 
 @loop
-def _cheapest_in_box(search: Search, findings: Findings, only: int, shares: int, salt: int) -> int:
-    """Finds a witness, makes it cheap, and notes it. Returns FOUND, REFUTED or UNSETTLED."""
+def _cheapest_in_box(
+    search: Search, task: Task, findings: Findings, only: int, shares: int, salt: int, seed: int
+) -> int:
+    """Finds a witness, makes it cheap, and notes it. Returns FOUND, REFUTED or UNSETTLED.
+
+    If the point leads to none, it starts again from the task's start with the number `seed`, if any.
+    """
     outcome = find_in_box(search, _PATIENCE, salt)
+    if outcome == UNSETTLED and seed != NONE:
+        _allow_shares(search, shares)
+        start_from(search, task.starts[seed])
+        outcome = find_in_box(search, _PATIENCE, salt)
     if outcome == FOUND:
         _cheapen(search, shares)
         note(search, findings, only)
     elif outcome == UNSETTLED:
         search.run[0].is_exact = 0
     return outcome
+
+
+@loop
+def _seed_with(task: Task, level: int, first: int, last: int) -> int:
+    """The nearest stored seed that has one of these positions, or NONE."""
+    for row in range(1, len(task.starts)):
+        if first <= task.starts[row, level] <= last:
+            return row
+    return NONE
 
 
 @loop
@@ -94,14 +113,20 @@ def _needs_work(search: Search, task: Task, findings: Findings, level: int, posi
 
 
 @loop
-def _settle_value(search: Search, findings: Findings, only: int, level: int, position: int) -> None:
+def _settle_value(
+    search: Search, task: Task, findings: Findings, only: int, level: int, position: int
+) -> None:
     hold(search, level, position, 1)
     if search.run[0].goal == NONE and is_valid(search):
         note(search, findings, only)
     else:
         marked = mark(search)
         narrow_to(search, level, position, position)
-        if not propagate(search) or _cheapest_in_box(search, findings, only, 1, position) == REFUTED:
+        seed = _seed_with(task, level, position, position)
+        if (
+            not propagate(search)
+            or _cheapest_in_box(search, task, findings, only, 1, position, seed) == REFUTED
+        ):
             settle(search, findings, level, position, position, REFUTED)
         undo(search, marked)
     hold(search, level, position, -1)
@@ -122,7 +147,7 @@ def _refute_by_box(search: Search, findings: Findings, level: int) -> None:
 
 
 @loop
-def _drop_anchor(search: Search, findings: Findings, only: int, level: int) -> int:
+def _drop_anchor(search: Search, task: Task, findings: Findings, only: int, level: int) -> int:
     """The last anchor is the best start, as the next copy differs little from the one before."""
     go_to(search, search.points[BASE])
     if is_valid(search):
@@ -132,7 +157,8 @@ def _drop_anchor(search: Search, findings: Findings, only: int, level: int) -> i
         if not search.program.slots[other].is_condition and not search.dials[other].locked:
             put(search, other, search.points[ANCHOR, other])
     _allow_shares(search, _ANCHOR_SHARES)
-    outcome = _cheapest_in_box(search, findings, only, _ANCHOR_SHARES, level)
+    seed = _seed_with(task, level, 0, search.program.slots[level].size - 1)
+    outcome = _cheapest_in_box(search, task, findings, only, _ANCHOR_SHARES, level, seed)
     if outcome != FOUND:
         go_to(search, search.points[BASE])
     save(search, ANCHOR)
@@ -155,7 +181,7 @@ def _settle_values(search: Search, task: Task, findings: Findings, only: int, le
             if not has_time(search):
                 run.is_exact = 0
             elif run.is_exact or not is_done:
-                _settle_value(search, findings, only, level, position)
+                _settle_value(search, task, findings, only, level, position)
 
 
 @loop
@@ -177,7 +203,7 @@ def _settle_absence(search: Search, task: Task, findings: Findings, only: int, l
         _allow_shares(search, 1)
         if has_time(search):
             go_to(search, search.points[BASE])
-            _settle_value(search, findings, only, level, slot.size)
+            _settle_value(search, task, findings, only, level, slot.size)
 
 
 @loop
@@ -209,7 +235,7 @@ def _settle_applying(
     narrow(search, node, 1.0, 1.0)
     narrow(search, search.program.slots[first].absent, 0.0, 0.0)
     demand(search, node, 1)
-    is_refuted = not propagate(search) or _drop_anchor(search, findings, only, first) == REFUTED
+    is_refuted = not propagate(search) or _drop_anchor(search, task, findings, only, first) == REFUTED
     for level in range(first, stop):
         if is_refuted:
             settle(search, findings, level, 0, search.program.slots[level].size - 1, REFUTED)
@@ -294,7 +320,7 @@ def survey(search: Search, task: Task, findings: Findings) -> None:
     _narrow_to_choices(search, task, 0, count)
     run.descent_steps = min(max(run.budget // (run.shares + 1), _LEAST_DESCENT), _MOST_DESCENT)
     if propagate(search) and is_valid(search):
-        _cheapest_in_box(search, findings, NONE, _BASE_SHARES, 0)
+        _cheapest_in_box(search, task, findings, NONE, _BASE_SHARES, 0, NONE)
     save(search, BASE)
     save(search, ANCHOR)
     _settle_unchosen(search, task, findings)

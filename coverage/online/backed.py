@@ -136,7 +136,7 @@ class BackedJudge(Judge):
             found = judge.outlook(choices, bounds)
             return found if judge is self._seeds or found.exact else self._made_sure(found, choices, bounds)
 
-        return self._asked(choices, bounds, outlook)
+        return outlook(self._seeds) if self.portfolio.formless else self._asked(choices, bounds, outlook)
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         """None too where the seeds would have to add to the exact judge's."""

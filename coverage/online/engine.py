@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from threading import Thread
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.portfolio import Portfolio
@@ -25,17 +24,10 @@ from surefoot.coverage.online.stock import Stock
 from surefoot.coverage.seeds.search import prepare
 from surefoot.coverage.seeds.seeds import Seeds
 
-_preparing: list[Thread] = []
 
-
-def prepare_aside() -> None:
-    """Starts to compile or load the seeds' loops. Meanwhile, whatever does not need them is served."""
-    _preparing.append(Thread(target=prepare, name="prepare", daemon=True))
-    _preparing[-1].start()
-
-
-def is_preparing() -> bool:
-    return any(thread.is_alive() for thread in _preparing)
+def prepare_loops() -> None:
+    """Compiles or loads the seeds' loops, so that no request has to."""
+    prepare()
 
 
 class Engine:

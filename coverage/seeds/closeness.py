@@ -40,7 +40,9 @@ class Closeness:
         ranks = np.where(is_free, records.HIDDEN, records.DEFAULT - self._is_count)
         ranks[is_wished] = records.WISHED if by_price else records.WISHED - self._is_count[is_wished]
         ranks[self._is_firm & (not by_price)] = records.FIRM
-        unwished = np.where(is_free, self._searcher.nearest_seeds(wishes)[0], self._searcher.defaults)
+        unwished = np.where(
+            is_free, self._searcher.point(self._searcher.nearest_seeds(wishes)[0]), self._searcher.defaults
+        )
         return Targets(wished, ranks, self._turns), np.where(is_wished, wished, unwished)
 
     def product(

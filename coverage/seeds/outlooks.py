@@ -122,7 +122,10 @@ class Survey:
         outcome = searcher.run(
             jobs.SURVEY,
             query,
-            [searcher.point(start)] if start else searcher.nearest_seeds(self.choices),
+            [
+                *([np.array(start)] if start else ()),
+                *searcher.nearest_seeds(self.choices, thresholds.SEEDS_SURVEYED),
+            ],
             self._steps(),
             by_price=descends and self._model.total != NONE,
             goal=self._model.total if descends else NONE,

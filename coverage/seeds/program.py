@@ -66,6 +66,7 @@ class Floor(NamedTuple):
     aim: Aim
     if_there: Limit
     always: Limit
+    rules: tuple[int, ...]  # the constraints of that copy, which are all that its floor is proved from
 
 
 def is_long(variable: Variable) -> bool:
@@ -152,9 +153,10 @@ class Model:
         rule = terms.any(terms.negation(when), terms.all(defined, comparison))
         return Limit(terms.node(rule), comparison.node, number)
 
-    def _floor(self, there: Number, price: Number) -> Floor:
+    def _floor(self, name: str, there: Number, price: Number) -> Floor:
         aim = Aim(self.terms.node(price), self.terms.node(there))
-        return Floor(aim, self._limit(price, there, ONE), self._limit(price, ONE, ONE))
+        rules = tuple(n for n, it in enumerate(self.problem.constraints) if it.copy.startswith(name))
+        return Floor(aim, self._limit(price, there, ONE), self._limit(price, ONE, ONE), rules)
 
     def _add_output(self, number: int, output: Output, is_most: bool) -> None:
         terms, when = self.terms, self._translation.condition(output.when)

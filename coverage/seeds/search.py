@@ -10,6 +10,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.effort import Effort, spend, within
 from surefoot.coverage.judging.flags import Flags
@@ -33,7 +34,7 @@ from surefoot.coverage.loops.records import (
     Task,
 )
 from surefoot.coverage.seeds.program import Aim, Ends, Limit, Model, as_floats
-from surefoot.model.masks import flags_of, mask_of
+from surefoot.model.masks import flags_of, lowest, mask_of
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Variable
 
@@ -109,13 +110,13 @@ class Searcher:
         """A variable that does not apply holds its default."""
         return np.where(np.asarray(positions) < self._sizes, positions, self.defaults)
 
-    def nearest_seeds(self, pins: Pins) -> list[Ints]:
+    def nearest_seeds(self, pins: Pins, count: int | None = None) -> list[Ints]:
         """The router. A seed is as far away as the number of pins that it lacks, or of ranges the share."""
         levels, positions = np.array(pins, np.intp).reshape(-1, 2).T
         held, sizes = self._seeds[:, levels], self._sizes[levels]
         is_measured = self._is_range[levels] & (held < sizes)
         distances = np.where(is_measured, abs(held - positions) / sizes, held != positions).sum(axis=1)
-        return list(self.point(self._seeds[distances.argsort(kind="stable")[: thresholds.SEEDS_TRIED]]))
+        return list(self._seeds[distances.argsort(kind="stable")[: count or thresholds.SEEDS_TRIED]])
 
     def demands(self, query: Query) -> Demands:
         model, bounds = self.model, query.bounds
@@ -146,8 +147,11 @@ class Searcher:
         found = []
         for floor in self.model.floors:
             for limit, aim in ((floor.if_there, floor.aim), (floor.always, floor.aim._replace(rule=NONE))):
-                query, steps = Query(aim=aim), self.steps(thresholds.FIND_STEPS)
-                with within(Effort()):  # all requests gain by it
+                query, steps = (
+                    Query(only=floor.rules, aim=aim),
+                    thresholds.FLOOR_STEPS // len(self.model.floors),
+                )
+                with aside(), within(Effort()):  # all requests gain by it
                     outcome = self.run(jobs.CHEAPEN, query, self._starts(query, ()), steps, goal=aim.goal)
                 if outcome.code == FOUND and outcome.is_exact:
                     found.append((limit, int(outcome.least)))
@@ -254,7 +258,7 @@ class Searcher:
             np.array(left[0], np.int64),
             np.array(demands.lemmas, np.int64),
             chosen,
-            np.array(starts, np.int64),
+            np.array([self.point(starts[0]), *starts[1:]], np.int64),
             *(targets or Targets(chosen, chosen, chosen)),
             wanted=_NO_FLAGS if wanted is None else wanted.astype(np.uint8),
         )
@@ -312,7 +316,7 @@ class Searcher:
         return "refuted" if outcome.code == REFUTED else "unsettled"
 
     def _starts(self, query: Query, near: Collection[Positions]) -> list[Ints]:
-        return [*map(self.point, near), *self.nearest_seeds(query.choices)]
+        return [*map(np.array, near), *self.nearest_seeds(query.choices)]
 
     def find(self, query: Query, near: Collection[Positions] = ()) -> Finding:
         """Some witness. It starts from the configurations that are `near`, and then from the nearest seeds.
@@ -356,24 +360,25 @@ class Searcher:
         ]
         return self.layout.box(masks) & ~mask_of(self._dead)
 
-    def holds_throughout(self, firsts: Sequence[int], lasts: Sequence[int]) -> bool:
+    def holds_throughout(self, box: Box) -> bool:
         """Whether every rule surely holds in a box, and each variable applies in all of it or in none."""
+        masks = self.layout.masks(box)
+        firsts, lasts = [lowest(mask) for mask in masks], [mask.bit_length() - 1 for mask in masks]
+        gaps = tuple((level, self.layout.full[level] ^ mask) for level, mask in enumerate(masks))
         lows, highs, model = self.point(firsts), self.point(lasts), self.model
         nodes = [node for own in model.rules for node in own]
         for slot, first, last in zip(model.slots, firsts, lasts, strict=True):
             if slot.applies != NONE:
                 nodes += [slot.applies] * (first < slot.size) + [slot.absent] * (last == slot.size)
-        return bool(self.enclosures(nodes, lows, highs, Query())[0].all())
+        return bool(self.enclosures(nodes, lows, highs, Query(bounds=Bounds(gaps)))[0].all())
 
     def enclosure(self, node: int, lows: Ints, highs: Ints, query: Query) -> tuple[float, float]:
         (low,), (high,) = self.enclosures([node], lows, highs, query).tolist()
         return low, high
 
     def enclosures(self, nodes: Sequence[int], lows: Ints, highs: Ints, query: Query) -> Floats:
-        """The two ends of some nodes' intervals over a box of positions, under the query's limits."""
-        demands = self.demands(
-            Query(bounds=Bounds(limit=query.bounds.limit, outputs=query.bounds.outputs), only=())
-        )
+        """The two ends of some nodes' intervals over a box of positions, within the query's bounds."""
+        demands = self.demands(Query(bounds=query.bounds, only=()))
         nothing, ends = np.zeros(0, np.int64), np.empty((2, len(nodes)))
         task = Task(
             np.array(nodes, np.int64),

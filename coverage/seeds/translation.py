@@ -50,6 +50,7 @@ class Value(NamedTuple):
 class Copy(NamedTuple):
     """A copy of a part: the condition that it is there, and what the lines on it alone add up to."""
 
+    name: str
     there: Number
     price: Number
 
@@ -324,7 +325,11 @@ class Translation:
             names = {name[: name.find("]") + 1] for index in scope if (name := self._variables[index].copy)}
             groups[copy_of.get(names.pop()) if len(names) == 1 else None].append(amount)
         sums = {number: terms.add(*own) for number, own in groups.items()}
-        self.copies = [Copy(self._present(copies[n][0]), own) for n, own in sums.items() if n is not None]
+        self.copies = [
+            Copy(self._variables[copies[n][0]].copy, self._present(copies[n][0]), own)
+            for n, own in sums.items()
+            if n is not None
+        ]
         return terms.add(*sums.values())
 
     def total(self) -> Number:

@@ -11,7 +11,7 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import admission, graph, widening
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.report import coverage_report
-from surefoot.coverage.session import Configurator, NoAnswer
+from surefoot.coverage.session import Configurator
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import InputError, read_problem
 from surefoot.storage import load_portfolio
@@ -34,13 +34,14 @@ def prices_are_refused(monkeypatch):
         raise InputError("it depends on too many combinations", "price line 'both'")
 
     monkeypatch.setattr(admission, "with_amounts", refuse)
+    monkeypatch.setattr(admission, "compile_diagram", refuse)
     monkeypatch.setattr(admission, "computed_portfolio", refuse)
 
 
 @pytest.fixture
 def small_budget(monkeypatch):
     monkeypatch.setattr(graph, "default_links", lambda guard: 100)
-    monkeypatch.setattr(admission, "has_arithmetic", lambda problem: False)  # so it stays listed
+    monkeypatch.setattr(widening, "has_arithmetic", lambda problem: False)  # so it stays listed
 
 
 @pytest.fixture
@@ -82,8 +83,7 @@ def test_a_portfolio_that_gives_no_form_says_so(monkeypatch, rig):
 
     monkeypatch.setattr(thresholds, "WORKER_COMPILE_SECONDS", 0)
     portfolio = build_portfolio(problem_of(camper), Options(any_order=1, max_bfrs=1))
-    with pytest.raises(NoAnswer):
-        Configurator(portfolio).form()
+    assert Configurator(portfolio).form()["questions"], "the seeds stand in"
     assert not coverage_report(portfolio)["gives_forms"]
 
     warnings = rig.build("formless", camper, any_order=1, max_bfrs=1)["warnings"]

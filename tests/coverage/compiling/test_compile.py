@@ -14,7 +14,7 @@ from surefoot.coverage.core.diagram import as_bytes, numbers_of, rectangles_of
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.session import Configurator, Conflict
 from surefoot.coverage.verify import verify_portfolio
-from surefoot.model import InputError, read_problem
+from surefoot.model import read_problem
 
 from support import problem_of, shared
 from support.brute import random_document, solutions_of
@@ -143,13 +143,9 @@ def test_three_measures(monkeypatch):
     ]
 
 
-def test_a_price_on_too_many_values_is_refused_by_name(monkeypatch):
-    """Where it cannot be computed either."""
+def test_a_price_on_too_many_values_is_computed(monkeypatch):
     monkeypatch.setattr("surefoot.coverage.building.admission.is_better_computed", lambda problem: False)
-    monkeypatch.setattr("surefoot.coverage.building.admission.has_arithmetic", lambda problem: False)
-    document = panel(size=100_000) | {"constraints": []}
-    with pytest.raises(InputError, match=r"price line 'sheet'.*too many values of w, h"):
-        build_portfolio(problem_of(document))
+    assert build_portfolio(problem_of(panel(size=100_000) | {"constraints": []})).computed
 
 
 def test_prices_past_64_bits_stay_exact():

@@ -216,8 +216,8 @@ def test_far_limits(signs):
 
 
 def test_an_optimum_that_ran_out_of_work_says_so(signs, monkeypatch):
-    monkeypatch.setattr(thresholds, "SPARE_FORMS", 0)
-    view = signs.open(max_price=70).complete({"most": "weight"})
+    monkeypatch.setattr(thresholds, "FIND_STEPS", 50)
+    view = signs.open(max_price=70, wait=False).complete({"most": "weight"})
     assert (view["completion"]["proved"], view["price"] <= 70) == (False, True)
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.building.computed import computed_portfolio
+from surefoot.coverage.building.computed import computed_portfolio, with_plans_for_limits
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit
@@ -218,6 +218,7 @@ def test_a_share_of_thirty_prices_needs_no_larger_graph():
 @pytest.mark.parametrize("name", ["pens.yaml", "bike.yaml"])
 def test_the_catalogue(name):
     portfolio = computed_portfolio(problem := read_problem(shared(f"catalogue/{name}")), None, FOREVER)
+    portfolio = with_plans_for_limits(portfolio, FOREVER)
     engine, guard = Engine(portfolio), portfolio.guard
     for case in json.loads(shared("catalogue/expected.json").read_text())[name]:
         request = case["request"]

@@ -239,12 +239,12 @@ def test_nothing_is_called_proved_or_least_where_a_discount_may_beat_it():
     }
     form = Configurator(build_portfolio(problem_of(document))).form
     assert not form(wishes={"size": "l"}, complete="cheapest")["completed"]["proved"]
-    assert not form(max_price=90, complete={"most": "kg"})["completed"]["proved"]
-    assert not form(max_price=90, wishes={"size": "l"}, complete="default")["completed"]["proved"]
+    for request in ({"complete": {"most": "kg"}}, {"wishes": {"size": "l"}, "complete": "default"}):
+        assert form(max_price=90, **request)["completed"]["configuration"] == {"size": "l", "box": True}
     assert form(wishes={"size": "l"}, complete="default")["completed"]["proved"]
-    with pytest.raises(Conflict, match=r"may be over the price limit.*discount") as refusal:
-        form({"size": "l"}, max_price=90)
-    assert refusal.value.document["conflict"]["exact"] is False
+    assert form({"size": "l"}, max_price=90)["price"]["from"] == 82.4
+    with pytest.raises(Conflict, match="over the price limit"):
+        form({"size": "l"}, max_price=82.39)
     assert form({"size": "l", "box": True}, max_price=90)["price"]["from"] == 82.4
 
 
