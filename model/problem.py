@@ -245,7 +245,7 @@ class Problem:
         """
         chosen, units = dict(choices), self._units
         if self.tail_lines or self.exchange:
-            return plain(quote_of(self, chosen).total)
+            return plain(self.quote(chosen).total)
         total = sum(units[index][position] for index, position in chosen.items() if units[index])
         settled = (line for line in self.price_lines if all(index in chosen for index in line.scope))
         return self.money(total + sum(int(line.amounts(self, chosen)) for line in settled))
@@ -258,7 +258,11 @@ class Problem:
 
     def quote(self, assignment: Assignment) -> Quote:
         """The exact price of a full assignment with its lines, in the currency shown."""
-        return quote_of(self, assignment if isinstance(assignment, Mapping) else dict(enumerate(assignment)))
+        chosen = tuple(assignment.items() if isinstance(assignment, Mapping) else enumerate(assignment))
+        last: tuple[object, Quote] | None = self.__dict__.get("_last_quote")
+        if last is None or last[0] != chosen:  # a reply asks for the same one several times
+            last = self.__dict__["_last_quote"] = chosen, quote_of(self, dict(chosen))
+        return last[1]
 
     def output_values(self, assignment: Assignment) -> dict[str, int | float | None]:
         """Each output of a full assignment, as it is shown. None is no value."""

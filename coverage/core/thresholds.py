@@ -396,7 +396,7 @@ OPTIONS_STEPS = 1_000_000
 """Loop steps for that product with each of a form's options."""
 WORKER_STRENGTH = 8
 """Times as many steps that a worker or a build takes, before it turns to CP-SAT."""
-LOOP_STEPS_PER_STEP = 40
+LOOP_STEPS_PER_STEP = 25
 """Loop steps that take a microsecond, which is a step of a request's budget."""
 STEPS_PER_SEARCH = 200
 """Steps of that budget for setting a search up."""
@@ -672,6 +672,8 @@ KEPT_MEASURE_LINES = 64
 KEPT_MEASURE_CELLS = 4_000_000
 """Cells of those lines: 32 MB."""
 
+KEPT_EXTENTS = 32
+"""Bounds of one output. A click changes the values that are left for only a few of them."""
 KEPT_AMOUNTS = 20_000
 """Amounts, and chosen values, whose text a form keeps."""
 

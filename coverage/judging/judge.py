@@ -1,6 +1,7 @@
 """A judge says what follows from some choices. Its callers do not know how it finds that out."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import Literal
 
 from surefoot.coverage.core.layout import Box, Pins
@@ -116,6 +117,12 @@ class Judge(ABC):
         flags = self.outlook(choices, bounds).hoped_for(bounds.limit)
         narrow(self.portfolio.guard.layout, flags, choices)
         return mask_of(flags)
+
+    def outlook_on(
+        self, levels: Collection[int], choices: Pins, bounds: Bounds, priced: bool = True
+    ) -> Outlook:
+        """An outlook that need be right only at these levels. Unless it is `priced`, any total will do."""
+        return self.outlook(choices, bounds)
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         """The outlook, unless it would have to be waited for."""

@@ -6,7 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 
+import numpy as np
+
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
 from surefoot.coverage.judging.flags import Flags
 from surefoot.model.expression import CHAINS, apply
@@ -48,6 +52,7 @@ class Gauge:
         formulas = self.output.top, self.output.bottom, self.output.when
         self._top, self._bottom, self._when = (Formula(f, portfolio.problem.variables).root for f in formulas)
         self.steps = steps_of(self.output)
+        self._extents = Bounded[tuple[Node, tuple[bytes, ...]], Node](thresholds.KEPT_EXTENTS)
 
     def limit(self, least: Fraction | None = None, most: Fraction | None = None) -> OutputLimit:
         """Rounded inwards, so that whatever keeps to it keeps to the numbers given."""
@@ -60,7 +65,11 @@ class Gauge:
 
     def _within(self, node: Node, possible: Flags) -> Node:
         layout, rank = self._guard.layout, self._guard.rank
-        return _extent(node, lambda variable: possible[layout.slice_of(rank[variable])])
+        if not node.args:
+            return node
+        left = {index: possible[layout.slice_of(rank[index])] for index in self.output.scope}
+        key = node, tuple(np.packbits(flags).tobytes() for flags in left.values())
+        return self._extents.get(key) or self._extents.keep(key, _extent(node, left.__getitem__))
 
     def applies(self, possible: Flags) -> bool | None:
         """None while that is open."""

@@ -9,7 +9,7 @@ from surefoot.coverage.loops.points import go_to, has_time, is_valid, movable, p
 from surefoot.coverage.loops.records import DESCENT_LEVELS, DESCENT_POINT, NONE, Search
 from surefoot.coverage.loops.repair import FEW_VALUES, repair
 
-_PATIENCE = 3  # of a repair
+_PATIENCE = 2  # of a repair
 _HALVINGS = 3  # of a move along a range that needs a repair
 
 # What became of a move, from the worst to the best.

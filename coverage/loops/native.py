@@ -28,7 +28,7 @@ _LOOPS: list[Callable[..., Any]] = []
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 _compiling = threading.Lock()
 # The loops allocate nothing, so numba need not count references to arrays. That makes them twice as quick.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def loop(function: F) -> F:

@@ -43,8 +43,8 @@ from surefoot.coverage.loops.splitting import find_in_box, floor_of, prove_cheap
 
 _PATIENCE = 12  # of the repair for one value
 _RANGE_SHARES = 12  # of the work; a listed value has one
-_BASE_SHARES, _ANCHOR_SHARES = 12, 3
-_LEAST_DESCENT, _MOST_DESCENT = 500, 50_000  # steps for one value
+_BASE_SHARES, _ANCHOR_SHARES = 16, 8
+_MOST_DESCENT = 50_000  # steps for one value
 _OVERDRAFT = 5  # times its share that one piece of work may take, since most take far less
 
 
@@ -307,6 +307,14 @@ def _settle_chosen(search: Search, task: Task, findings: Findings, count: int) -
 
 
 @loop
+def _listed_values(search: Search) -> int:
+    count = 0
+    for slot in search.program.slots:
+        count += 0 if slot.is_long else slot.size
+    return count
+
+
+@loop
 def survey(search: Search, task: Task, findings: Findings) -> None:
     """The point holds the choices, and should be valid if they have a witness."""
     run, count = search.run[0], 0
@@ -318,7 +326,7 @@ def survey(search: Search, task: Task, findings: Findings) -> None:
             count += 1
     root = mark(search)
     _narrow_to_choices(search, task, 0, count)
-    run.descent_steps = min(max(run.budget // (run.shares + 1), _LEAST_DESCENT), _MOST_DESCENT)
+    run.descent_steps = min(run.budget // (_listed_values(search) + 1), _MOST_DESCENT)
     if propagate(search) and is_valid(search):
         _cheapest_in_box(search, task, findings, NONE, _BASE_SHARES, 0, NONE)
     save(search, BASE)

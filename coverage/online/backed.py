@@ -7,7 +7,7 @@ answers could earn. What is within a limit by that estimate is within it for sur
 not be, is left to the seeds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
@@ -137,6 +137,20 @@ class BackedJudge(Judge):
             return found if judge is self._seeds or found.exact else self._made_sure(found, choices, bounds)
 
         return outlook(self._seeds) if self.portfolio.formless else self._asked(choices, bounds, outlook)
+
+    def outlook_on(
+        self, levels: Collection[int], choices: Pins, bounds: Bounds, priced: bool = True
+    ) -> Outlook:
+        """A sweep costs as much for one question as for all, and the seeds far less."""
+        if self.portfolio.computed:
+            with suppress(NoAnswer, NoSolver):
+                found = self._seeds.outlook_on(levels, choices, bounds, priced)
+                if (
+                    found.unsettled is None
+                    or not found.unsettled[self.portfolio.guard.layout.bits_of(list(levels))].any()
+                ):
+                    return found
+        return self.outlook(choices, bounds)
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         """None too where the seeds would have to add to the exact judge's."""

@@ -35,8 +35,13 @@ def _surely_applies(dialogue: Dialogue, level: int, masks: list[int], chosen: di
 def _staying(dialogue: Dialogue, firm: Pins, hanging: Pins, bounds: Bounds) -> Pins:
     """Those that surely apply and fit, the earlier ones first. One that stays may make others apply."""
     judge, layout, kept = dialogue.judge(bounds), dialogue.portfolio.guard.layout, Pins()
+    parents = dialogue.engine.dependents.parents
     while hanging:
-        masks = layout.masks_of(judge.outlook(firm + kept, bounds).within(bounds.limit))
+        levels = {level for level, _ in hanging}
+        levels |= {parents[level][0] for level in levels if level in parents}
+        masks = layout.masks_of(
+            judge.outlook_on(levels, firm + kept, bounds, priced=False).within(bounds.limit)
+        )
         chosen = dict(firm + kept)
         ready = {level for level, _ in hanging if _surely_applies(dialogue, level, masks, chosen)}
         offered = tuple((level, at) for level, at in hanging if level in ready and masks[level] >> at & 1)
@@ -100,9 +105,13 @@ class Prospects:
         totals, ceiling = self.outlook.totals[bits], self.outlook.ceiling(self._bounds.limit)
         blocked = np.flatnonzero(totals[: variable.real_values] > ceiling)
         if len(blocked) and not variable.hidden:
-            loose = self._judge.outlook(without(self._choices, hanging), self._bounds)
-            totals[blocked] = np.minimum(loose.totals[bits][blocked], self.outlook.bound + 1)
-            totals[blocked[loose.totals[bits][blocked] > loose.bound]] = self.outlook.bound + 1
+            loose = self._judge.outlook_on([level], without(self._choices, hanging), self._bounds)
+            theirs = loose.totals[bits][blocked]
+            is_within = theirs <= loose.ceiling(self._bounds.limit)
+            over = np.where(
+                theirs <= loose.bound, np.minimum(theirs, self.outlook.bound), self.outlook.bound + 1
+            )
+            totals[blocked] = np.where(is_within, np.minimum(theirs, ceiling), over)
             assert self.outlook.unsettled is not None
             self.outlook.unsettled[bits][blocked] = (
                 loose.unsettled is not None and loose.unsettled[bits][blocked]
@@ -153,7 +162,7 @@ class Prospects:
         found = dialogue.engine.seeds.closeness.options(
             sorted_query(self._choices, bounds), wishes, False, wanted
         )
-        with if_affordable(), suppress(*dialogue.no_word):
+        with if_affordable(0.15), suppress(*dialogue.no_word):
             for bit in (bit for bit in shown if bit not in found):
                 pin = layout.value(bit)
                 if after := self._freed.get(bit, (*without(self._choices, pin[:1]), pin)):

@@ -14,7 +14,7 @@ from surefoot.coverage.online.handover import walk_defaults
 from surefoot.coverage.online.router import NOWHERE
 from surefoot.coverage.online.state import State
 from surefoot.coverage.seeds.judge import sorted_query
-from surefoot.coverage.seeds.search import Witness
+from surefoot.coverage.seeds.search import Positions, Witness
 from surefoot.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,17 +54,23 @@ def _by_defaults(dialogue: "Dialogue", state: State) -> Completion:
     return Completion(solution, "default", sure)
 
 
+def _start_for_nearest(dialogue: "Dialogue", state: State, wishes: Pins) -> Positions:
+    """Some configuration with the choices. The graph can cheaply give one with as many wishes as fit."""
+    judge, choices, bounds = dialogue.judge(state.bounds), state.choices, state.bounds
+    if dialogue.portfolio.computed or judge is dialogue.seeds:
+        with suppress(NoAnswer, NoSolver):
+            return dialogue.seeds.witness(choices, bounds).positions
+    granted = judge.grant(choices, wishes, bounds)
+    start = judge.completion(choices + granted.kept + granted.fixed, bounds, "default")
+    return tuple(dialogue.portfolio.guard.layout.positions(start.solution))
+
+
 def nearest_product(dialogue: "Dialogue", state: State, wishes: Pins) -> Witness:
     """It is `proved` if it keeps every wish. Where no repair succeeds, the judge gives a start."""
     closeness, query = dialogue.engine.seeds.closeness, sorted_query(state.choices, state.bounds)
     open_wishes = unchosen(wishes, state.choices)
     if (found := closeness.product(query, wishes, by_price=False)) is None:
-        judge = dialogue.judge(state.bounds)
-        granted = judge.grant(state.choices, open_wishes, state.bounds)
-        start = judge.completion(
-            state.choices + granted.kept + granted.fixed, state.bounds, "default"
-        ).solution
-        positions = tuple(dialogue.portfolio.guard.layout.positions(start))
+        positions = _start_for_nearest(dialogue, state, open_wishes)
         if (found := closeness.product(query, wishes, by_price=False, witness=positions)) is None:
             raise NoAnswer
     return found._replace(proved=all(found.positions[level] == position for level, position in open_wishes))

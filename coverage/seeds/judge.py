@@ -122,6 +122,17 @@ class SeedJudge(Judge):
         survey.search(wanted)
         return self._settled(survey, wanted & self._seeds.searcher.model.asked)
 
+    def outlook_on(
+        self, levels: Collection[int], choices: Pins, bounds: Bounds, priced: bool = True
+    ) -> Outlook:
+        layout = self.portfolio.guard.layout
+        wanted = np.zeros(layout.width, np.bool_)
+        for level in levels:
+            wanted[layout.slice_of(level)] = True
+        survey = self._seeds.begun(tuple(sorted(choices)), bounds, self.decided(choices, bounds))
+        survey.search(wanted, descends=priced or bounds.limit is not None)
+        return self._settled(survey, wanted)
+
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         if self._find(sorted_query(choices, bounds)) == "unsettled":
             return None
