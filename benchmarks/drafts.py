@@ -94,7 +94,8 @@ def read_reply(reply):
 
 def over_http(paths):
     print(
-        "| product | limit | median | slowest | settled | shown totals |\n| --- | --- | ---: | ---: | ---: | ---: |"
+        "| product | limit | median | slowest | settled | shown totals |\n"
+        "| --- | --- | ---: | ---: | ---: | ---: |"
     )
     with tempfile.TemporaryDirectory() as folder, Served(Path(folder) / "service") as served:
         for path in (EXAMPLES / "camper.json", *paths):
@@ -148,7 +149,8 @@ def solver_seconds(prover, query):
 
 def beside_solver(paths):
     print(
-        "| product | ms a click | CP-SAT, ms | times quicker | `from` within 2% |\n| --- | ---: | ---: | ---: | ---: |"
+        "| product | ms a click | CP-SAT, ms | times quicker | `from` within 2% |\n"
+        "| --- | ---: | ---: | ---: | ---: |"
     )
     for path in paths:
         problem = load(path)

@@ -24,8 +24,8 @@ from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.model.masks import mask_of
 
 SUMMARY = (
-    "Its sweeps were only sampled: random walks met no dead end, and no valid configuration near their ends was "
-    "refused or overpriced."
+    "Its sweeps were only sampled: random walks met no dead end, and no valid configuration "
+    "near their ends was refused or overpriced."
 )
 
 

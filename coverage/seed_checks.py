@@ -1,8 +1,8 @@
 """Checks what a portfolio whose numbers are computed has stored: its seeds, its boxes and its dead values.
 
 - Each seed is judged by the model's own definition, `Constraint.holds`.
-- Each box must lie in one where interval arithmetic shows every rule to hold. Some of its points are judged by
-  the definition too.
+- Each box must lie in one where interval arithmetic shows every rule to hold. Some of its points are judged
+  by the definition too.
 - No dead value may turn out to have a solution, when the rules alone are searched for one.
 """
 

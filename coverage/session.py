@@ -204,7 +204,10 @@ class Session:
         return why_view(self._portfolio, self._dialogue.level(variable), reason)
 
     def complete(self, prefer: Prefer = "default", *, wishes: Mapping[str, Value] | None = None) -> Json:
-        """Also "cheapest", "nearest", or as in `{"least": "weight"}`. Raises Missing if it lacks a required answer."""
+        """Also "cheapest", "nearest", or as in `{"least": "weight"}`.
+
+        Raises Missing if it lacks a required answer.
+        """
         state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
         with _Call(self._dialogue):
             self._state = self._dialogue.complete(state, prefer)

@@ -50,7 +50,7 @@ class Meter:
         """Counts a step that ended in an error, unless the request itself was at fault."""
         if code in _UNSETTLED:
             self.routed(problem, "unsettled", "")
-        elif status >= 500 or code == "too_hard":
+        elif status >= 500:
             self.routed(problem, "failed", "")
 
     def served(self, operation: str, status: str, microseconds: int) -> None:

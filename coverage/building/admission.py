@@ -1,9 +1,9 @@
 """In which way a model is built. `check` and every build pass through here before anything is published.
 
-A model's numbers are *listed* in the guard and the graph, or *computed* for each form (`computed.py`). Listing
-is exact and quick to serve, so it is taken unless the model's text or a bounded try shows it to be too much.
-`opening` settles that as far as it can at once. `admit` settles the prices of a listed model, which takes its
-dead values. No model is refused for its arithmetic, since the seeds can serve any.
+A model's numbers are *listed* in the guard and the graph, or *computed* for each form (`computed.py`).
+Listing is exact and quick to serve, so it is taken unless the model's text or a bounded try shows it to be
+too much. `opening` settles that as far as it can at once. `admit` settles the prices of a listed model, which
+takes its dead values. No model is refused for its arithmetic, since the seeds can serve any.
 """
 
 import math

@@ -1,8 +1,8 @@
 """The later stages of a computed portfolio: boxes around its seeds, seeds for demand, and sampled clicks.
 
-Where interval arithmetic shows that every rule holds in a whole box around a seed, that box is the seed's BFR.
-One box may cover every height from 1800 to 2600. Widths that must add up to a wall leave no room for a box, so
-there each value needs a seed of its own.
+Where interval arithmetic shows that every rule holds in a whole box around a seed, that box is the seed's
+BFR. One box may cover every height from 1800 to 2600. Widths that must add up to a wall leave no room for a
+box, so there each value needs a seed of its own.
 """
 
 import random
@@ -94,7 +94,7 @@ def cover(draft: Draft, tools: Tools, clock: Clock) -> Step:
 
 
 def serve_demand(draft: Draft, tools: Tools, clock: Clock) -> Step:
-    """Past orders and the choices that often needed a worker become seeds, so that requests are routed to them."""
+    """Past orders, and choices that often needed a worker, become seeds. Requests are then routed to them."""
     portfolio, layout = draft.portfolio, draft.portfolio.guard.layout
     prover = prover_of(Seeds(portfolio))
     found = (

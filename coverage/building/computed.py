@@ -1,7 +1,8 @@
 """Starts the build of a problem whose numbers are computed, and not listed.
 
-It finds diverse seeds until each listed value is in one, and settles which values are dead. That is enough for
-sessions to start. It also tries once to plan the sweeps (`coverage/numbers`), which are exact where they work.
+It finds diverse seeds until each listed value is in one, and settles which values are dead. That is enough
+for sessions to start. It also tries once to plan the sweeps (`coverage/numbers`), which are exact where they
+work.
 """
 
 import random
@@ -103,10 +104,9 @@ def _diverse(seeds: Seeds, prover: Prover, survey: Survey, first: Witness, clock
                 wishes.append((level, int(luck.choice(positions))))
         unseen[layout.offsets[pin[0]] + pin[1]] = False
         query = Query((pin,))
-        next_one = seeds.closeness.product(query, tuple(wishes), by_price=False)
-        if isinstance(
-            next_one := next_one or prover.find(query, clock.within(thresholds.PROOF_SECONDS)), Witness
-        ):
+        repaired = seeds.closeness.product(query, tuple(wishes), by_price=False)
+        next_one = repaired or prover.find(query, clock.within(thresholds.PROOF_SECONDS))
+        if isinstance(next_one, Witness):
             yield (found := next_one)
 
 

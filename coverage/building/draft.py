@@ -170,8 +170,9 @@ def _lack_of_forms(portfolio: Portfolio) -> str:
     names = [variables[order[level]].name for level in sorted(portfolio.worker_levels)]
     listed = ", ".join(names[:_NAMED_IN_A_WARNING]) + (", ..." if len(names) > _NAMED_IN_A_WARNING else "")
     return (
-        f"no form can be given in full, as a worker runs out of time on {listed}, so values may be on request; "
-        "build with a larger any_order, or use coarser steps, fewer values or fewer rules across these variables"
+        f"no form can be given in full, as a worker runs out of time on {listed}, "
+        "so values may be on request; build with a larger any_order, "
+        "or use coarser steps, fewer values or fewer rules across these variables"
     )
 
 

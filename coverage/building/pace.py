@@ -46,7 +46,8 @@ class TooManyChecks(Exception):
 def within_checks(clock: Clock, most: int) -> Clock:
     """A clock that raises TooManyChecks once it has been looked at so often.
 
-    Long work looks at its clock at fixed steps. So this bounds the work, and alike on a busy machine and an idle one.
+    Long work looks at its clock at fixed steps. So this bounds the work, and alike on a busy machine and an
+    idle one.
     """
     checks = count()
 

@@ -180,7 +180,8 @@ class Builder:
     def _publishable(self, portfolio: Portfolio) -> Portfolio:
         """Checks each witness and seed against the original constraints.
 
-        A computed portfolio may have thousands of seeds that only cover a range. The loops are exact about those.
+        A computed portfolio may have thousands of seeds that only cover a range. The loops are exact about
+        those.
         """
         seeds = () if portfolio.computed else (bfr.seed for bfr in portfolio.bfrs)
         new = list({*portfolio.witnesses, *seeds} - self._checked)

@@ -128,11 +128,11 @@ COMPILE_SECONDS = 60
 """Processor seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
 
 MOST_LISTING_CHECKS = 400
-"""Looks at the clock, a few milliseconds apart, within which a product must be listed. Else it is computed."""
+"""Looks at the clock, a few milliseconds apart, within which a product is listed, or else computed."""
 MOST_LISTED_COPY_LINKS = 15_000
 """Copies times the variables of all copies. Listing takes time in proportion, and the seeds do not."""
 SEEDED_VALUES_SECONDS = 1.5
-"""Processor seconds for settling a computed model's values before sessions start. The cover has another go."""
+"""Processor seconds to settle a computed model's values before sessions start. The cover tries again."""
 MOST_COVER_BITS = 1 << 27
 """Boxes times the problem's values, of a computed portfolio. Every API process has to hold twice as many."""
 MOST_GROWN_BOXES = 100
@@ -545,7 +545,7 @@ STEPS_PER_PRICED_QUESTION = 3
 """Further steps for each question, if its options have amounts to write. Any other takes one."""
 
 STEPS_PER_COMPUTED_FORM = 12_000
-"""Further steps of a form whose numbers are computed. Half as many where only a limit or stock may need that."""
+"""Further steps of a form whose numbers are computed. Half as many if only a limit or stock needs that."""
 
 STEPS_PER_WORKER_FORM = 20_000
 """The same where a worker has some components. Each question to it is charged as much."""

@@ -80,7 +80,7 @@ class Judge(ABC):
         return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
 
     def estimates(self, bounds: Bounds) -> bool:
-        """Whether a total may be above the least one. It is then no proof that a price limit cannot be met."""
+        """Whether a total may be above the least one. Then it cannot prove a price limit too low."""
         return False
 
     def clashes(self, choices: Pins, bounds: Bounds) -> bool:

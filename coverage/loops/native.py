@@ -48,7 +48,6 @@ def is_native() -> bool:
     return not switched_off and importlib.util.find_spec("numba") is not None
 
 
-@cache
 def _dtype(kind: Any) -> np.dtype[Any]:
     return np.dtype([(field.name, np.float64 if field.type is float else np.int64) for field in fields(kind)])
 
@@ -115,6 +114,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     from surefoot.coverage.loops import references
 
     config: Any = numba.config
+    njit: Any = numba.njit
     if _LOOPS:
         references.define(by_reference, _OPTIONS)
     while _LOOPS:
@@ -127,12 +127,12 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
         with _alone():
             if not any(_folder().iterdir()):
                 log.warning("compiling the search for this machine, which takes about a minute, once")
-            made = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+            made = njit(cache=True, nogil=True, **_OPTIONS)(function)
             made.compile(signature)
     except OSError as error:
         log.warning("the compiled search cannot be kept, so each process compiles its own: %s", error)
         if made is None or not made.signatures:
-            made = numba.njit(nogil=True, **_OPTIONS)(function)
+            made = njit(nogil=True, **_OPTIONS)(function)
             made.compile(signature)
     finally:
         config.CACHE_LOCATOR_CLASSES = others

@@ -270,7 +270,7 @@ def _try_other_wishes(search: Search, task: Task) -> None:
 
 @loop
 def move_to_nearest(search: Search, task: Task, steps: int, is_witness: bool) -> bool:
-    """Whether it has found a witness. The point holds the choices, and is one already or else at the targets."""
+    """Whether it finds a witness. The point holds the choices, and starts as a witness or at the targets."""
     run = search.run[0]
     is_valid(search)
     price_of(search)  # both boards are up to date before the steps are counted

@@ -1,9 +1,9 @@
 """Settles the values of a long range, by walking along it from a witness.
 
 If every rule is surely true with the height anywhere from 1800 to 2600, that whole stretch is offered. A wall
-that the modules must fill has no such stretch. There one step is repaired, say by a module that is 1 mm wider,
-and the same *stride* is then repeated for as long as it fits. Where a walk ends, the rest is refuted if that
-can be done, or else searched for a new witness to walk from.
+that the modules must fill has no such stretch. There one step is repaired, say by a module that is 1 mm
+wider, and the same *stride* is then repeated for as long as it fits. Where a walk ends, the rest is refuted
+if that can be done, or else searched for a new witness to walk from.
 """
 
 import math
@@ -84,7 +84,7 @@ def _learn_stride(search: Search) -> int:
 
 @loop
 def _strides(search: Search, findings: Findings, only: int, count: int) -> bool:
-    """Repeats the last step, if the point stays valid. That also proves the other long ranges that it moves."""
+    """Repeats the last step, if the point stays valid. That also proves other long ranges that it moves."""
     levels = search.lists[RANGE_LEVELS]
     for at in range(count):
         position = search.point[levels[at]] + search.dials[levels[at]].stride

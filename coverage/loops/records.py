@@ -208,10 +208,11 @@ class Search(NamedTuple):
 
 
 class Task(NamedTuple):
-    """What is asked. `chosen`, `targets` and `ranks` go by level. Each row of `starts` is a seed, and the first is a point.
+    """What is asked. `chosen`, `targets` and `ranks` go by level.
 
-    `rules` are nodes, and so are `lemmas`, which follow from them and only help narrowing. `turns` has the levels in the order in which they take their targets. `wanted` says by
-    bit which values to work on.
+    Each row of `starts` is a seed, and the first is a point.
+    `rules` are nodes, and so are `lemmas`, which follow from them and only help narrowing. `turns` has the
+    levels in the order in which they take their targets. `wanted` says by bit which values to work on.
     """
 
     rules: Ints

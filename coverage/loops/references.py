@@ -18,7 +18,7 @@ _emit: Any = cgutils
 class Reference(types.Type):
     def __init__(self, fields: Any) -> None:
         self.fields = fields
-        super().__init__(f"Reference({fields.instance_class.__name__})")  # type: ignore[no-untyped-call]
+        super().__init__(f"Reference({fields.instance_class.__name__})")
 
     def member(self, name: str) -> Any:
         """A tuple within is passed by its address too."""
@@ -34,7 +34,7 @@ def _model(manager: Any, reference: Reference) -> Any:
 class _Members(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return reference.member(name)
 
 

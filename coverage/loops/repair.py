@@ -124,7 +124,7 @@ def _best_of_variable(search: Search, rule: int, distance: float, level: int, sa
 
 @loop
 def _best_move(search: Search, rule: int, count: int, penalty: float, salt: int) -> Move:
-    """Among so many listed variables. The first few are nearest to the rule, and others are taken at random."""
+    """Among so many listed variables. The first few are nearest to the rule, and the others are random."""
     best, distance, others = _NO_MOVE, search.rules.cells[rule].distance, count - _NEAREST_VARIABLES
     for tried in range(count):
         at = tried if tried < _NEAREST_VARIABLES else _NEAREST_VARIABLES + (salt + tried) % others
@@ -157,7 +157,7 @@ def _gain_weight(search: Search, rule: int) -> None:
 
 @loop
 def repair(search: Search, patience: int, salt: int) -> bool:
-    """Whether the point has become valid. It gives up after so many moves without progress, wherever it is."""
+    """Whether the point has become valid. After so many moves without progress it stops where it is."""
     run, levels = search.run[0], search.lists[REPAIR_LEVELS]
     run.repairs += 1
     run.moves += _TABU + 1

@@ -1,4 +1,4 @@
-"""Searches the box completely: it halves a variable or a condition, narrows each half, and goes on in those that are left.
+"""Searches the box completely, by halving a variable or a condition and narrowing each half.
 
 The point serves as a guide. It is pulled into each piece, and if it is valid there, the search is over. If
 not, a rule that it breaks tells what to halve next. Once every piece is empty, the box is refuted.

@@ -42,8 +42,10 @@ def _limits_of(bounds: Bounds) -> dict[Limited, int]:
 
 
 class NumbersJudge(Judge):
-    """It serves the sets of limited outputs that the build has planned for, and makes each plan again on first
-    use. Any other question, and one that takes more than its `steps`, raises TooMuchWork."""
+    """It serves the sets of limited outputs that the build has planned for, and makes each plan on first use.
+
+    Any other question, and one that takes more than its `steps`, raises TooMuchWork.
+    """
 
     def __init__(self, portfolio: Portfolio, steps: int | None = None, clock: Clock = FOREVER) -> None:
         self.portfolio, self._order, self._clock = portfolio, portfolio.guard.order, clock
@@ -117,10 +119,10 @@ class NumbersJudge(Judge):
         if plan and not plan.unrounded and self.portfolio.plans == ((),):
             summands = [summand for summand in summands if not measures.isdisjoint(summand.scope)]
         elif plan and plan.unrounded:
-            summands += [
-                summand for summand in summands for _ in summand.scope
-            ]  # one may be charged in pieces
-        return len(summands) * 10 ** max(problem.decimals - places(problem.currency), 0)
+            # One may be charged in pieces.
+            summands += [summand for summand in summands for _ in summand.scope]
+        minor_unit: int = 10 ** max(problem.decimals - places(problem.currency), 0)
+        return len(summands) * minor_unit
 
     def estimates(self, bounds: Bounds) -> bool:
         try:

@@ -25,7 +25,7 @@ def has_arithmetic(problem: Problem) -> bool:
 
 
 def is_product(problem: Problem) -> bool:
-    """Whether it has parts, or arithmetic on prices or long ranges. A feature model or a puzzle has neither."""
+    """Whether it has parts, or arithmetic on prices or long ranges. A feature model or puzzle has none."""
     is_long = any(it.is_range and it.real_values > thresholds.MOST_BRANCHED_ATOMS for it in problem.variables)
     is_priced = any(len(line.scope) > 1 for line in problem.price_lines)
     return bool(problem.parts) or is_priced or (is_long and has_arithmetic(problem))
@@ -43,15 +43,11 @@ def is_better_computed(problem: Problem) -> bool:
     demands = demands_of(problem)
     try:
         grouping = group(demands)
-    except (
-        TooHard
-    ):  # the sweeps cannot take it, so listing is the only exact way, and worth a try if it is small
-        readers = (*problem.constraints, *problem.price_lines)
-        sizes_of = (
-            [len(problem.variables[index].values) for index in it.scope]
-            for it in readers
-            if not isinstance(it, Table)
-        )
+    except TooHard:
+        # The sweeps cannot take it. So listing is the only exact way, and worth a try if it is small.
+        scopes = [it.scope for it in problem.constraints if not isinstance(it, Table)]
+        scopes += (line.scope for line in problem.price_lines)
+        sizes_of = ([len(problem.variables[index].values) for index in scope] for scope in scopes)
         return is_product(problem) and any(prod(own) > thresholds.MOST_LISTED_PAIRS for own in sizes_of)
     sizes = Sizes(list(grouping.variables), grouping.parameters)
     if grouping.shared or any(_is_large(block, sizes) for block in grouping.blocks):

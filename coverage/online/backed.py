@@ -48,7 +48,7 @@ class BackedJudge(Judge):
         return not (self._exact.fits(choices, bounds) or self._exact.clashes(choices, bounds))
 
     def _asked(self, choices: Pins, bounds: Bounds, question: Callable[[Judge], T]) -> T:
-        """Of the exact judge, if it can tell whether the choices fit, and answers without a wait or may wait."""
+        """Of the exact judge, if it can tell whether the choices fit within the wait that is allowed."""
         if self._waits or self._exact.tier(choices, bounds) != "worker":
             with suppress(NoAnswer, NoSolver):
                 if not self._is_estimated(choices, bounds):
@@ -126,7 +126,7 @@ class BackedJudge(Judge):
         return self._asked(choices, bounds, completion)
 
     def _by_defaults_within_limit(self, choices: Pins, bounds: Bounds) -> Completion:
-        """An estimate could put a default over the limit. That does not matter if the limit is in no default's way."""
+        """An estimate could put a default over the limit. So the defaults are first tried without it."""
         free = self._exact.completion(choices, bounds.with_limit(None), "default")
         whole = tuple(enumerate(self.portfolio.guard.layout.positions(free.solution)))
         return free if self._exact.fits(whole, bounds) else self._seeds.completion(choices, bounds, "default")

@@ -148,7 +148,7 @@ class Prospects:
         return totals | {bit: int(wished.totals[bit]) for bit in plain if wished.missed[bit] != UNKNOWN}
 
     def nearest(self, wishes: Pins) -> dict[int, Prospect]:
-        """By bit, what the nearest product is after a click on each offered option, as far as that is affordable.
+        """By bit, the nearest product after a click on each offered option, as far as that is affordable.
 
         It leaves out the questions that do not apply in the wished product, since no page shows those.
         """

@@ -114,7 +114,8 @@ def _by_output(
 def guessed(dialogue: "Dialogue", state: State, solution: Box, wishes_imply: bool = True) -> list[str]:
     """The required answers that the choices and the kept wishes leave open, and the unwritten texts.
 
-    Unless `wishes_imply`, a required answer is open although the wishes on other questions leave it one value.
+    Unless `wishes_imply`, a required answer is open although the wishes on other questions leave it one
+    value.
     """
     layout, names = dialogue.portfolio.guard.layout, []
     wishes = unchosen(dialogue.wishes(state).pins, state.choices) if state.wishes else ()

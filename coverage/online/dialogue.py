@@ -38,7 +38,8 @@ from surefoot.model.variables import Variable
 class Dialogue:
     """Turns one `State` into the next, under one stock and one context, which by default is today's.
 
-    With `for_form`, a form follows each change. Unless it `waits`, what only a worker could settle is on request.
+    With `for_form`, a form follows each change. Unless it `waits`, what only a worker could settle is on
+    request.
     """
 
     absences: tuple[type[Exception], ...] = (NoSolver,)
@@ -243,7 +244,7 @@ class Dialogue:
         return self.why(state, level, change.choose[0][1], dict(change.texts).get(level))
 
     def firmed(self, state: State) -> State:
-        """As "nearest" sees it: each firm variable's wish, or else its default, is a choice. Raises Refused."""
+        """For "nearest", each firm variable's wish, or else its default, is a choice. Raises Refused."""
         wishes, chosen = dict(self.wishes(state).pins), dict(state.choices)
         wanted = ((level, wishes.get(level, self.variable(level).default)) for level in self.engine.firm)
         facts = tuple((level, at) for level, at in wanted if at is not None and level not in chosen)

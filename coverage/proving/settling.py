@@ -1,7 +1,8 @@
 """Settles the values that a form's survey has left open.
 
 The loops get a longer try first. Then the solver is asked for a witness with any one of the open values. If
-there is none, all are refuted at once. If there is one, the loops go on from it, and the solver is asked again.
+there is none, all are refuted at once. If there is one, the loops go on from it, and the solver is asked
+again.
 """
 
 from surefoot.coverage.core.clock import Clock
@@ -34,7 +35,7 @@ class Settling:
         return [level for level, mask in enumerate(masks) if mask]
 
     def _settles(self, levels: list[int], clock: Clock) -> bool:
-        """Of some unchosen variables, or of one chosen one. First whether each listed value is possible at all."""
+        """Of some unchosen variables, or of a chosen one. It first asks which values are possible at all."""
         survey = self._survey
         if survey.bounds.limit is not None and not self._ask(levels, False, clock):
             return False
@@ -64,7 +65,7 @@ class Settling:
         return False
 
     def _follow(self, witness: Witness, query: Query, levels: list[int]) -> None:
-        """The witness has a new value at these levels. The loops make each cheaper, or walk on along its range."""
+        """The witness has a new value at these levels. The loops make each cheaper, or walk its range."""
         survey = self._survey
         only = NONE if len(query.choices) == len(survey.choices) else levels[0]
         survey.take(witness, only)

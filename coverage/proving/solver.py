@@ -3,8 +3,8 @@
 The solver is not taken at its word. Each of its solutions is checked in exact arithmetic. Its presolve has
 called a valid product infeasible, so a refutation counts only if a second run without presolve agrees.
 
-Say that the solver takes a free sqrt(x) to be 3 where x is 100. The check fails, and the solver is taught that
-x >= 43 makes the root at least 6.5. So the bounds of a free node are split where they prove too loose.
+Say that the solver takes a free sqrt(x) to be 3 where x is 100. The check fails, and the solver is taught
+that x >= 43 makes the root at least 6.5. So the bounds of a free node are split where they prove too loose.
 """
 
 from collections.abc import Mapping

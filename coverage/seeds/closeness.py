@@ -54,7 +54,9 @@ class Closeness:
         starts = [np.where(np.less(witness, searcher.model.sizes), witness, start) if witness else start]
         outcome = searcher.run(job, query, starts, 0, goal=goal, by_price=by_price, targets=targets)
         found = searcher.finding(outcome._replace(is_exact=False), query, goal)
-        return found if isinstance(found, Witness) else witness and searcher.checked(witness, query)
+        if isinstance(found, Witness):
+            return found
+        return searcher.checked(witness, query) if witness else None
 
     def options(self, query: Query, wishes: Pins, by_price: bool, wanted: Flags) -> dict[int, Prospect]:
         """By bit, what `product` gives with that value chosen. It lacks those that took too long."""

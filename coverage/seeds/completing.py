@@ -22,7 +22,7 @@ Find = Callable[[Query, Collection[Positions]], Finding]
 
 
 class Completing:
-    """`witness` always has the positions that are `fixed` so far. It is `sure` while no search was unsettled."""
+    """`witness` always has the positions `fixed` so far. It is `sure` while no search was unsettled."""
 
     def __init__(self, seeds: Seeds, find: Find, query: Query, witness: Witness) -> None:
         self._turns, self._model, self._find, self._query = seeds.turns, seeds.searcher.model, find, query

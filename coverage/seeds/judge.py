@@ -81,7 +81,7 @@ class SeedJudge(Judge):
             for count in range(known, len(choices)) if choices else ():
                 if not isinstance(found, Witness):
                     return found
-                found = self._seeds.offer(choices[:count], bounds, found, choices[count])
+                found = self._seeds.offer(choices[:count], bounds, found, choices[count]) or "unsettled"
             return found if choices else "unsettled"
         return "unsettled"
 
@@ -93,8 +93,8 @@ class SeedJudge(Judge):
 
     def least(self, choices: Pins, bounds: Bounds) -> int:
         found = self._seeds.searcher.best(sorted_query(choices, bounds.with_limit(None)))
-        found = found if isinstance(found, Witness) else self.decided(choices, bounds.with_limit(None))
-        return found.total if isinstance(found, Witness) else self._seeds.searcher.model.bound + 1
+        witness = found if isinstance(found, Witness) else self.decided(choices, bounds.with_limit(None))
+        return witness.total if witness else self._seeds.searcher.model.bound + 1
 
     def proves_least(self, choices: Pins, bounds: Bounds) -> bool:
         found = self._seeds.searcher.best(sorted_query(choices, bounds.with_limit(None)))
@@ -203,7 +203,7 @@ class SeedJudge(Judge):
         )
 
     def optimum(self, choices: Pins, bounds: Bounds, output: int, most: bool) -> Completion | None:
-        """Of choices that fit, the configuration with the least or most of an output. None if it has no value."""
+        """For choices that fit, the product with the least or most of an output. None if it has no value."""
         searcher = self._seeds.searcher
         query = Query(tuple(sorted(choices)), bounds, aim=searcher.model.aims[output, most])
         best = self._best(query, [self.witness(choices, bounds).positions])

@@ -123,7 +123,7 @@ class Model:
         self.program, self.entries = self._packed()
 
     def _rule_nodes(self, number: int) -> list[int]:
-        """A `when` is a definition, and no rule. Each part of an ALL is a rule, so that it has its own weight."""
+        """A `when` is a definition, and no rule. Each part of an ALL is a rule with its own weight."""
         if number in self._definitions:
             return []
         try:

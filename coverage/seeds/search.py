@@ -65,7 +65,7 @@ class Query:
 
 
 class Demands(NamedTuple):
-    """A query in the program's terms: the nodes that must hold, the limits' ends, and by bit what is `banned`."""
+    """A query in the program's terms: the nodes that must hold, the limits' ends, and the `banned` bits."""
 
     rules: list[int]
     ends: dict[int, Ends]
@@ -99,7 +99,7 @@ class Searcher:
         self._dead = ~self.layout.flags(self.layout.everything if live is None else live)
         self._sizes = np.array(model.sizes)
         self.defaults = np.array([variable.default or 0 for variable in model.variables])
-        self._seeds = np.array([*seeds] or [self.defaults], np.int64)
+        self._seeds = np.array([*seeds] or [self.defaults.tolist()], np.int64)
         self._is_range = np.array([variable.is_range for variable in model.variables])
 
     def steps(self, base: int) -> int:
@@ -172,7 +172,7 @@ class Searcher:
         return [level for level, slot in enumerate(self.model.slots) if slot.applies != NONE]
 
     def _without_empty_variables(self, demands: Demands) -> tuple[list[int], Bytes] | None:
-        """Each variable must hold some value. One that has none left must not apply, or there is no solution."""
+        """Each variable must hold some value. One with none left must not apply, or there is no solution."""
         rules, banned, slots = list(demands.rules), demands.banned.astype(np.uint8), self.model.slots
         counts, firsts = (
             self.layout.tally(~demands.banned) if not banned.all() else (np.zeros(1), np.zeros(1))

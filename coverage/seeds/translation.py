@@ -314,7 +314,7 @@ class Translation:
         problem, terms = self._problem, self.terms
         copies = [copy for part in problem.parts if not part.within for copy in part.copies if copy]
         copy_of = {self._variables[copy[0]].copy: number for number, copy in enumerate(copies)}
-        amounts = [
+        amounts: list[tuple[tuple[int, ...], Number]] = [
             ((index,), self._entry(index, units))
             for index in range(len(self._variables))
             if any(units := problem.units(index))

@@ -145,7 +145,7 @@ def form_text(
         if is_nearest:
             found = prospects.nearest(finish.wishes or ())
             form.totals = {bit: it.total for bit, it in found.items() if problem.priced}
-            form.changes = {bit: named(portfolio, it.changes) for bit, it in found.items()}
+            form.changes = {bit: dict(named(portfolio, it.changes)) for bit, it in found.items()}
             form.choices = own.choices
         elif finish.wishes is not None and problem.priced:
             form.totals = prospects.totals(finish.wishes, only_wished="completed" in view and bool(complete))

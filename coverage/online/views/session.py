@@ -97,7 +97,7 @@ def context_view(dialogue: Dialogue) -> Json:
 
 
 def complete_view(dialogue: Dialogue, state: State, positions: Sequence[int], explains: bool = True) -> Json:
-    """A configuration, by level, and the wishes that it leaves `unmet`, with their causes if it `explains`."""
+    """A configuration, by level, and the wishes that it leaves `unmet`, with causes if it `explains`."""
     if state.wishes is None:
         return finished_view(dialogue.portfolio, state, positions)
     wishes = dialogue.wishes(state)

@@ -165,7 +165,8 @@ def forms_of_some_products():
 
 
 def test_the_loops_give_the_same_as_plain_python():
-    code = f"import runpy, sys; print(runpy.run_path({__file__!r})['forms_of_some_products'](), 'numba' in sys.modules)"
+    forms = f"runpy.run_path({__file__!r})['forms_of_some_products']()"
+    code = f"import runpy, sys; print({forms}, 'numba' in sys.modules)"
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(ROOT / "tests")}
     plain = subprocess.run(
         [sys.executable, "-P", "-c", code], env=environment, capture_output=True, text=True
