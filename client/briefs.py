@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence, Sized
 from itertools import islice
 from typing import Any
 
-from surefoot.client.catalogue import Catalogue, money, offered, spell
-from surefoot.client.types import Form, FormQuestion, Interval, NextQuestion, Part, Value, VariableInfo, View
+from surefoot.client.catalogue import Catalogue, money, offered, on_request, spell
+from surefoot.client.types import Form, FormQuestion, NextQuestion, Part, Value, VariableInfo, View
 
 MOST = 40  # entries of a list or a table
 
@@ -45,14 +45,31 @@ def next_offset(entries: Sized, offset: int) -> int | None:
     return offset + MOST if len(entries) > offset + MOST else None
 
 
-def _text(variable: VariableInfo, lengths: list[Interval]) -> Brief:
+def _text(variable: VariableInfo, question: FormQuestion | NextQuestion) -> Brief:
     characters = variable["text"].get("characters") if "text" in variable else None
-    return {"text_lengths": lengths[:MOST], "characters": characters}
+    return {
+        "text_lengths": question["lengths"][:MOST],
+        "maybe_text_lengths": question.get("lengths_on_request", [])[:MOST],
+        "characters": characters,
+    }
 
 
-def _numbers(variable: VariableInfo, ranges: list[Interval]) -> Brief:
+def _numbers(variable: VariableInfo, question: FormQuestion | NextQuestion) -> Brief:
     step = variable["range"]["step"] if "range" in variable else 1
-    return _list("ranges", ranges) | {"step": None if step == 1 else step}
+    return {
+        **_list("ranges", question["ranges"]),
+        "maybe_ranges": question.get("ranges_on_request", [])[:MOST],
+        "step": None if step == 1 else step,
+    }
+
+
+def _switches(question: FormQuestion, value: Value | None, currency: str | None) -> Brief:
+    """Of a form around a finished product: the total with each other value, and what would move with it."""
+    options = [o for o in question.get("options", ()) if compact(o["value"]) != compact(value)][:MOST]
+    return {
+        "totals": {spell(o["value"]): money(o["total"], currency) for o in options if "total" in o},
+        "changes": {spell(o["value"]): o["changes"] for o in options if o.get("changes")},
+    }
 
 
 def _outlook(question: FormQuestion | NextQuestion, excluded: bool = False) -> Brief:
@@ -71,10 +88,10 @@ def _next(catalogue: Catalogue, question: NextQuestion, form: Form | None) -> Br
     head: Brief = {"variable": name, "label": question.get("label"), "unit": question.get("unit")}
     head["required"] = question.get("required")
     if "lengths" in question:
-        return filled(**head, **_text(variable, question["lengths"]), default=default or None)
+        return filled(**head, **_text(variable, question), default=default or None)
     if "ranges" in question:
         fits = isinstance(default, int | float) and any(a <= default <= b for a, b in question["ranges"])
-        return filled(**head, **_numbers(variable, question["ranges"]), default=default if fits else None)
+        return filled(**head, **_numbers(variable, question), default=default if fits else None)
     options = [option for option in question["options"] if option["status"] in ("offered", "on_request")]
     sure = [option["value"] for option in options if option["status"] == "offered"]
     judged = next((found for found in form["questions"] if found["variable"] == name), None) if form else None
@@ -190,6 +207,10 @@ def conflict_brief(view: View) -> Brief:
     return filled(reason=f"The stock has changed: {view.get('detail')} {advice}", drop_one_of=repairs)
 
 
+def changes_brief(changes: Mapping[str, Value]) -> Brief:
+    return filled(**_table("changes", changes))
+
+
 def dropped_brief(view: View) -> Brief:
     dropped = [{"variable": d["variable"], "reason": d["reason"]} for d in view.get("dropped", ())]
     return filled(**_list("dropped", dropped))
@@ -200,7 +221,7 @@ def variable_brief(
 ) -> Brief:
     """One that is chosen or filled in has just that value, and what it can be switched to."""
     name, variable = question["variable"], catalogue[question["variable"]]
-    ranges, others = question.get("ranges"), [] if "ranges" in question else offered(question)
+    others, maybe = ([], []) if "ranges" in question else (offered(question), on_request(question))
     spelt = set(map(spell, others[:MOST]))
     prices = variable.get("prices", {}) if currency == catalogue.currency else {}  # the model's own currency
     if (value := (view["configuration"] or view["choices"]).get(name)) is not None:
@@ -213,8 +234,9 @@ def variable_brief(
         variable=name,
         label=variable.get("label"),
         **left,
-        **({} if ranges is None else _numbers(variable, ranges)),
-        **(_text(variable, question["lengths"]) if "lengths" in question else {}),
+        maybe=maybe[:MOST],
+        **(_numbers(variable, question) if "ranges" in question else {}),
+        **(_text(variable, question) if "lengths" in question else {}),
         unit=variable.get("unit"),
         required=variable.get("required"),
         chosen=True if "chosen" in question else None,
@@ -225,4 +247,5 @@ def variable_brief(
         labels={value: label for value, label in variable.get("labels", {}).items() if value in spelt},
         prices={value: price for value, price in prices.items() if value in spelt},
         **_outlook(question, excluded),
+        **_switches(question, value, currency),
     )

@@ -41,8 +41,21 @@ def money(amount: float, currency: str | None, sign: str = "-") -> str:
     return f"{exact:{sign},.{places}f} {currency or ''}".rstrip()
 
 
+def _with_status(question: FormQuestion, *statuses: str) -> list[Value]:
+    return [option["value"] for option in question.get("options", ()) if option["status"] in statuses]
+
+
 def offered(question: FormQuestion) -> list[Value]:
-    return [option["value"] for option in question.get("options", ()) if option["status"] == "offered"]
+    return _with_status(question, "offered")
+
+
+def on_request(question: FormQuestion) -> list[Value]:
+    return _with_status(question, "on_request")
+
+
+def hoped_for(question: FormQuestion) -> list[Value]:
+    """The values that are offered, or may yet turn out to be."""
+    return _with_status(question, "offered", "on_request")
 
 
 def _meant(variable: VariableInfo, wish: Wish) -> Value:
@@ -73,6 +86,7 @@ class Catalogue:
     def __init__(self, problem: Problem) -> None:
         self.currency = problem["currency"]
         self.variables = {variable["name"]: variable for variable in problem["variables"]}
+        self.asked = set(problem.get("asked", ()))
         self.lists = {found["name"]: found for found in problem["lists"]}
         self.outputs = {output["name"]: output for output in problem.get("outputs", ())}
         self._parents = {variable.get("parent") for variable in problem["variables"]}
@@ -83,6 +97,7 @@ class Catalogue:
         """For a session on another version than the one described. Its form has its own values."""
         catalogue = cls(problem)
         catalogue.currency = form["price"]["currency"] if form["price"] else None
+        catalogue.asked = {question["variable"] for question in form["questions"]}
         for question in form["questions"]:
             variable = catalogue.variables.setdefault(question["variable"], {"name": question["variable"]})
             variable.pop("prices", None)
@@ -198,8 +213,8 @@ class Catalogue:
             if "chosen" in question or not self.in_tree(name):
                 return question.get("applies", True)
             above = by_name.get(self[name].get("parent", ""))
-            is_in = above is None or above.get("chosen") is True or offered(above) == [True]
-            left = offered(question)
+            is_in = above is None or above.get("chosen") is True or hoped_for(above) == [True]
+            left = hoped_for(question)
             real = len(left) != 1 or self.worth_telling(name, left[0])
             return is_in and real and self[name].get("asked_by") not in by_name
 

@@ -8,7 +8,7 @@ from typing import Any, Self, cast
 
 from surefoot.client.errors import ServiceError
 from surefoot.client.forms import LastForm
-from surefoot.client.session import Session
+from surefoot.client.session import Session, wait_query
 from surefoot.client.stock import StockList, Unavailable, members
 from surefoot.client.transport import Transport, segment
 from surefoot.client.types import (
@@ -48,12 +48,14 @@ def _opening(
     wishes: Mapping[str, Value] | None,
     context: Mapping[str, Value] | None,
     lenient: bool,
+    wait: bool,
 ) -> dict[str, Any]:
     optional = {
         "max_price": max_price,
         "limits": limits,
         "wishes": wishes and dict(wishes),
         "context": context and dict(context),
+        "wait": None if wait else False,
     }
     given = {key: value for key, value in optional.items() if value is not None}
     return {"choices": dict(choices or {}), **given, **_given(lenient=lenient or None)}
@@ -243,12 +245,15 @@ class Client:
         held: bool = False,
         click: Click | None = None,
         complete: Prefer | None = None,
+        wait: bool = True,
     ) -> Form:
         """Every question, each judged by the choices on the others, with no session. Raises Conflict.
 
         `click` is made on top of the choices. With `complete`, the form has the `completed` product.
+        Unless it is to `wait`, what only a worker could settle is `on_request`.
         """
-        path, body = f"{_problem(name)}/form", _opening(choices, max_price, limits, wishes, context, lenient)
+        path = f"{_problem(name)}/form"
+        body = _opening(choices, max_price, limits, wishes, context, lenient, wait)
         body |= {key: it for key, it in (("click", click), ("complete", complete)) if it is not None}
         if held:
             return cast(Form, self._transport.settled("POST", path, json=body, params=_version(held)))
@@ -264,14 +269,16 @@ class Client:
         wishes: Mapping[str, Value] | None = None,
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
+        wait: bool = True,
     ) -> Session:
         """Raises Conflict if the opening choices cannot go together.
 
         With `lenient` they are a saved quote: as many as fit are kept, and the view's `dropped` has the rest.
+        Unless it is to `wait`, the session's steps and forms may have values `on_request`.
         """
-        body = _opening(choices, max_price, limits, wishes, context, lenient)
+        body = _opening(choices, max_price, limits, wishes, context, lenient, wait)
         view = self._transport.settled("POST", f"{_problem(name)}/sessions", or_session=True, json=body)
-        session = Session(self._transport, view)
+        session = Session(self._transport, view, wait)
         try:
             session._settle(view)
         except ServiceError:
@@ -280,11 +287,11 @@ class Client:
             raise
         return session
 
-    def resume(self, session: str) -> Session:
-        """The session with this id, as it is now."""
-        view = self._transport.settled("GET", f"/v1/sessions/{segment(session)}")
+    def resume(self, session: str, *, wait: bool = True) -> Session:
+        """The session with this id, as it is now. `wait` is as for `open`."""
+        view = self._transport.settled("GET", f"/v1/sessions/{segment(session)}", params=wait_query(wait))
         view.pop("rejected", None)
-        return Session(self._transport, view)
+        return Session(self._transport, view, wait)
 
     def configure(
         self,
@@ -299,9 +306,10 @@ class Client:
         context: Mapping[str, Value] | None = None,
         lenient: bool = False,
         held: bool = False,
+        wait: bool = True,
     ) -> View:
         """What a session with these choices would show, without keeping one."""
-        body = _opening(choices, max_price, limits, wishes, context, lenient) | {
+        body = _opening(choices, max_price, limits, wishes, context, lenient, wait) | {
             "complete": complete,
             "options": options,
         }

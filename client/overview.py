@@ -15,7 +15,10 @@ def _variable(catalogue: Catalogue, variable: VariableInfo) -> Brief:
         values=values[:MOST],
         more_values=len(values[MOST:]) or None,
         labels={value: label for value, label in variable.get("labels", {}).items() if value in spelt},
-        **{key: variable.get(key) for key in ("label", "range", "text", "unit", "default", "required")},
+        **{
+            key: variable.get(key)
+            for key in ("label", "range", "text", "unit", "default", "required", "firm")
+        },
         only_when=variable.get("when"),
         list=variable.get("member_of"),
         group=catalogue.group(variable["name"]),

@@ -5,7 +5,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 Value = str | int | float | bool
 Interval = list[float]  # the first and the last number
 Listing = dict[str, list[Value | Interval]]  # what is out of stock, by variable
-Prefer = Literal["default", "cheapest"] | dict[Literal["least", "most"], str]
+Prefer = Literal["default", "cheapest", "nearest"] | dict[Literal["least", "most"], str]
 Limits = dict[str, dict[Literal["min", "max"], float]]  # by output
 
 
@@ -61,6 +61,7 @@ class VariableInfo(TypedDict):
     range: NotRequired[Range]
     text: NotRequired[TextInfo]
     required: NotRequired[bool]
+    firm: NotRequired[bool]
     context: NotRequired[bool]
     public: NotRequired[bool]
     copy: NotRequired[str]
@@ -171,6 +172,11 @@ class Ordered(TypedDict):
     limited_by: NotRequired[Literal["tied_measures", "max_bfrs", "time"]]
 
 
+class Clicks(TypedDict):
+    sampled: int
+    without_worker: float
+
+
 class AnyOrder(TypedDict):
     needs_worker: bool
     variables: int
@@ -203,6 +209,7 @@ class DemandCounts(TypedDict):
 
 
 class Coverage(TypedDict):
+    clicks: NotRequired[Clicks]
     bfrs: int
     bfr_limit: int
     nogoods: int
@@ -244,9 +251,11 @@ class BillItem(TypedDict):
 class NextQuestion(TypedDict):
     variable: str
     lengths: NotRequired[list[Interval]]
+    lengths_on_request: NotRequired[list[Interval]]
     required: NotRequired[bool]
     options: NotRequired[list[Option]]
     ranges: NotRequired[list[Interval]]
+    ranges_on_request: NotRequired[list[Interval]]
     unit: NotRequired[str]
     label: NotRequired[str]
     default: NotRequired[Value]
@@ -336,9 +345,10 @@ FormOption = TypedDict(
     "FormOption",
     {
         "value": Value,
-        "status": Literal["offered", "excluded", "over_budget", "unavailable"],
+        "status": Literal["offered", "excluded", "on_request", "over_budget", "unavailable"],
         "from": NotRequired[float],
         "total": NotRequired[float],
+        "changes": NotRequired[dict[str, Value | None]],
     },
 )
 
@@ -348,10 +358,12 @@ class FormQuestion(TypedDict):
     chosen: NotRequired[Value]
     default: NotRequired[Value]
     lengths: NotRequired[list[Interval]]
+    lengths_on_request: NotRequired[list[Interval]]
     applies: NotRequired[bool]
     undecided: NotRequired[bool]
     options: NotRequired[list[FormOption]]
     ranges: NotRequired[list[Interval]]
+    ranges_on_request: NotRequired[list[Interval]]
 
 
 class Click(TypedDict, total=False):

@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -80,7 +81,8 @@ def _from_file(path: str, opening: dict[str, Any], context: tuple[str, ...]) -> 
         raise click.ClickException(f"{path}: {error}") from None
     catalogue = Catalogue(cast(Problem, problem_view(portfolio.problem)))
     opening["context"] = _context(catalogue, opening, context)
-    return Terminal(local.Configurator(portfolio).open(**opening), lambda: catalogue).run()
+    configurator = local.Configurator(portfolio)
+    return Terminal(configurator.open(**opening), lambda: catalogue, configurator.form).run()
 
 
 @click.command()
@@ -113,8 +115,9 @@ def configure(
             with client.Client(url) as service:
                 if context or opening.get("context"):
                     opening["context"] = _context(Catalogue(service.problem(name_or_file)), opening, context)
-                session = service.open(name_or_file, **opening)
-                view = Terminal(session, lambda: Catalogue(service.problem(name_or_file))).run()
+                session = service.open(name_or_file, wait=False, **opening)
+                stateless = partial(service.form, name_or_file)
+                view = Terminal(session, lambda: Catalogue(service.problem(name_or_file)), stateless).run()
     except (client.Conflict, local.Conflict) as conflict:
         raise click.ClickException(str(conflict)) from None
     except client.ServiceError as error:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from surefoot.client.catalogue import Catalogue, offered, spell
+from surefoot.client.catalogue import Catalogue, hoped_for, spell
 from surefoot.client.types import Form, FormQuestion, Interval, ListInfo, NextQuestion, VariableInfo, View
 
 _MOST_INTERVALS = 8
@@ -40,7 +40,7 @@ def _least(catalogue: Catalogue, option: Mapping[str, Any]) -> str:
 
 def _totals(catalogue: Catalogue, view: View, form: Form | None) -> str:
     notes = []
-    if form and form["price"]:
+    if form and form["price"] and "completed" not in form:
         notes.append(_least(catalogue, form["price"]))
     elif view["price"] is not None:
         notes.append(f"price {catalogue.money(view['price'])}")
@@ -53,6 +53,28 @@ def _totals(catalogue: Catalogue, view: View, form: Form | None) -> str:
 
 def _lengths(lengths: Sequence[Interval]) -> str:
     return f"text of {_numbers({'name': '', 'unit': 'characters'}, lengths)}" if lengths else "nothing"
+
+
+def _typed(variable: VariableInfo, question: FormQuestion | NextQuestion) -> str:
+    """The numbers or the lengths of text that can be typed."""
+    if "lengths" in question:
+        sure, maybe = question["lengths"], question.get("lengths_on_request")
+        spans = [_lengths(sure), maybe and _lengths(maybe)]
+    else:
+        sure, maybe = question["ranges"], question.get("ranges_on_request")
+        spans = [_numbers(variable, sure), maybe and _numbers(variable, maybe)]
+    return f"{spans[0]}; {spans[1]} [on request]" if maybe else str(spans[0])
+
+
+def moves(catalogue: Catalogue, changes: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} becomes {_with_unit(catalogue[name], to)}" for name, to in changes.items())
+
+
+def _effect(catalogue: Catalogue, view: View, option: Mapping[str, Any]) -> str:
+    """What choosing an option does to a finished product."""
+    extra = round(option["total"] - (view["price"] or 0), 6) if "total" in option else 0
+    notes = [catalogue.money(extra, "+") if extra else "", moves(catalogue, option.get("changes", {}))]
+    return f"({', '.join(filter(None, notes))})" if any(notes) else ""
 
 
 def output_lines(catalogue: Catalogue, view: View) -> Iterator[str]:
@@ -76,11 +98,11 @@ def question_lines(
     if "lengths" in question:
         quoted = json.dumps(question.get("default"), ensure_ascii=False)
         default = f"(default {quoted})" if "default" in question else ""
-        yield "  " + _joined(_lengths(question["lengths"]), default)
+        yield "  " + _joined(_typed(variable, question), default)
         return
     if "ranges" in question:
         default = f"(default {spell(question['default'])})" if "default" in question else ""
-        yield "  " + _joined(_numbers(variable, question["ranges"]), default)
+        yield "  " + _joined(_typed(variable, question), default)
         return
     judged = _judged(form)[name]["options"] if form and name in _judged(form) else None
     for number, option in enumerate(question["options"]):
@@ -108,7 +130,7 @@ def list_lines(catalogue: Catalogue, view: View, found: ListInfo, form: Form | N
             catalogue.money(price, "+") if price else "",
             _least(catalogue, ticked) if ticked else "",
             "(chosen)" if view["choices"].get(member) else "(default)" if variable.get("default") else "",
-            "[required]" if question and offered(question) == [True] else _status(ticked) if ticked else "",
+            "[required]" if question and hoped_for(question) == [True] else _status(ticked) if ticked else "",
         )
 
 
@@ -119,15 +141,18 @@ def form_lines(catalogue: Catalogue, view: View, form: Form, search: str) -> Ite
         variable = catalogue[name := question["variable"]]
         if not question.get("applies", True):
             left = "does not apply"
-        elif "lengths" in question:
-            left = _lengths(question["lengths"])
-        elif "ranges" in question:
-            left = _numbers(variable, question["ranges"])
+        elif "lengths" in question or "ranges" in question:
+            left = _typed(variable, question)
         else:
             options = [option for option in question["options"] if option["status"] != "excluded"]
-            differ = len({option.get("from") for option in options}) > 1
+            differ = "completed" not in form and len({option.get("from") for option in options}) > 1
             notes = (
-                (_with_unit(variable, o["value"]), _least(catalogue, o) * differ, _status(o)) for o in options
+                (
+                    _with_unit(variable, o["value"]),
+                    _least(catalogue, o) if differ else _effect(catalogue, view, o),
+                    _status(o),
+                )
+                for o in options
             )
             left = "; ".join(" ".join(filter(None, words)) for words in notes) or "nothing"
         chosen = f" = {_with_unit(variable, question['chosen'])}" if "chosen" in question else ""
@@ -146,10 +171,8 @@ def option_lines(
     for name in judged or options:
         if name in judged and not judged[name].get("applies", True):
             left = "does not apply"
-        elif name in judged and "lengths" in judged[name] and name not in fixed:
-            left = _lengths(judged[name]["lengths"])
-        elif name in judged and "ranges" in judged[name] and name not in fixed:
-            left = _numbers(catalogue[name], judged[name]["ranges"])
+        elif name in judged and judged[name].keys() & {"lengths", "ranges"} and name not in fixed:
+            left = _typed(catalogue[name], judged[name])
         else:
             left = ", ".join(map(spell, options.get(name, [] if fixed.get(name) is None else [fixed[name]])))
         yield f"  {name}: {left or 'nothing'}"

@@ -10,6 +10,7 @@ import click
 from surefoot import client
 from surefoot.cli.configure import screens
 from surefoot.client.catalogue import Catalogue, Wish, form_if_any, number_in, spell, without
+from surefoot.client.nearest import answers, form_around, moved
 from surefoot.client.types import Form, ListInfo, Value, View
 from surefoot.coverage import session as local
 from surefoot.model import InputError
@@ -26,7 +27,9 @@ why VALUE          why this answer is excluded; also: why NAME, why NAME = VALUE
 options            the values still possible, for every question
 form [TEXT]        each question with its alternatives and their least totals
 finish, cheapest   complete by defaults, or as cheaply as possible
+nearest            complete by defaults, but never move a firm fact
 least NAME         complete with the least of an output; likewise most NAME
+                   once it is complete, a choice moves the rest as little as it can
 upgrade            move to the product's newest version
 quit"""
 _AMOUNT_WITH_COMMAS = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?( .*)?")
@@ -51,10 +54,16 @@ def _is_quoted(text: str) -> bool:
 
 
 class Terminal:
-    """`describe` gives the catalogue of the version in service."""
+    """`describe` gives the catalogue of the version in service, and `stateless` its form for any choices."""
 
-    def __init__(self, session: client.Session | local.Session, describe: Callable[[], Catalogue]) -> None:
+    def __init__(
+        self,
+        session: client.Session | local.Session,
+        describe: Callable[[], Catalogue],
+        stateless: Callable[..., object],
+    ) -> None:
         self._session, self._describe, self._catalogue = session, describe, describe()
+        self._stateless = stateless
         self._implied: dict[str, Value] = {}
         self._was_stale = False
 
@@ -189,18 +198,19 @@ class Terminal:
         elif (asked := view["next"]) and "lengths" in asked and _is_quoted(line):
             self._apply({asked["variable"]: line[1:-1]}, {})
         elif word in ("least", "most") and rest in catalogue.outputs:
-            session.complete(cast(Any, {word: rest}))
+            session.complete(cast(Any, {word: rest}), wishes={})
         elif line in ("help", "?"):
             _say(_HELP)
         elif line == "options":
             special = any(each.keys() & {"range", "when", "text"} for each in catalogue.variables.values())
             _say(*screens.option_lines(catalogue, view, session.options(), self._form() if special else None))
         elif word == "form" and "=" not in rest:
-            _say(*screens.form_lines(catalogue, view, cast(Form, session.form()), rest))
-        elif line in ("finish", "cheapest"):
+            around = view["completion"] and form_around(catalogue, view, self._stateless)
+            _say(*screens.form_lines(catalogue, view, around or cast(Form, session.form()), rest))
+        elif line in ("finish", "cheapest", "nearest"):
             if line == "cheapest" and view["price"] is None:
                 _say("This product has no prices, so none is cheapest: taking the defaults.")
-            session.complete("cheapest" if line == "cheapest" else "default")
+            session.complete(cast(Any, "default" if line == "finish" else line), wishes={})
         elif line == "upgrade":
             self._upgrade()
         elif word == "back":
@@ -268,6 +278,15 @@ class Terminal:
         self._apply(self._catalogue.choices(wishes), limit)
 
     def _apply(self, choices: dict[str, Value], limit: dict[str, Any]) -> None:
+        """A product that was finished stays so, and its other answers move as little as they can."""
+        before = self._view
+        self._choose(choices, limit)
+        if before["completion"] and self._view != before:
+            self._session.complete("nearest", wishes=answers(self._catalogue, before))
+            if changes := moved(self._catalogue, before, self._view):
+                _say(f"  so {screens.moves(self._catalogue, changes)}")
+
+    def _choose(self, choices: dict[str, Value], limit: dict[str, Any]) -> None:
         try:
             self._session.change(choices, (), **limit)
         except (client.Conflict, local.Conflict) as conflict:

@@ -8,7 +8,7 @@ from surefoot.cli.configure import terminal
 
 from support import EXAMPLES
 from support.commands import run
-from support.shop_models import BLIND, LAMP
+from support.shop_models import BLIND, LAMP, SCREEN
 from support.signs import Sign
 
 
@@ -192,3 +192,16 @@ def test_context_outputs_and_text(where, http, name, tmp_path):
     assert saved["configuration"]["words"] == "why"
     assert all(again[key] == saved[key] for key in ("configuration", "price", "currency", "limits", "bill"))
     assert "NAME=VALUE" in run(*command, "--context", "ch").stderr
+
+
+@pytest.mark.parametrize("where", ["file", "service"])
+def test_a_finished_product_moves_as_little_as_it_can(where, http, name, tmp_path):
+    (path := tmp_path / "screen.json").write_text(json.dumps(SCREEN))
+    if where == "service":
+        http.build(name, SCREEN)
+    command = "configure", path if where == "file" else name, "--url", http.url
+    result = run(*command, typed=["nearest", "form", "trellis = yes", ""])
+    assert "trellis: false; true (+109.00 GBP, height becomes 1500 mm)" in result.stderr
+    assert "  so height becomes 1500 mm\n" in result.stderr
+    assert json.loads(result.stdout)["price"] == 230 + 109
+    assert json.loads(run(*command, typed=["finish", "trellis = yes", "cheapest", ""]).stdout)["price"] == 229

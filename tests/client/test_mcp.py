@@ -10,7 +10,7 @@ from surefoot.client import Client
 from surefoot.client.mcp_server import make_server
 
 from support.service import SUREFOOT, free_port
-from support.shop_models import BLIND, LAMP
+from support.shop_models import BLIND, LAMP, SCREEN
 from support.storefront import built_examples
 
 
@@ -293,3 +293,21 @@ def test_wishes_limits_and_an_objective_are_one_call(http, products):
         assert client.resume(session).options()["pen"] == ["bamboo", "metal"]
         view = client.configure(pens["problem"], pens["choices"], complete="default", options=True)
         assert view["options"]["pen"] == ["bamboo", "metal"]
+
+
+def test_the_nearest_product_stays_finished_and_says_what_moves(http, name):
+    async def script(call):
+        assert (await call("describe", problem=name))["variables"][0]["firm"] is True
+        terms = {"choices": {"trellis": True}, "wishes": {"height": 1800}, "prefer": "nearest"}
+        assert (await call("configure", problem=name, **terms))["configuration"]["height"] == 1500
+        at = {"session": (await call("start", problem=name))["session"]}
+        assert (await call("finish", **at, prefer="nearest"))["total"] == "230.00 GBP"
+        (trellis,) = (await call("list_variables", **at, search="trellis"))["variables"]
+        assert (trellis["totals"], trellis["changes"]) == ({"true": "339.00 GBP"}, {"true": {"height": 1500}})
+        done = await call("choose", **at, variable="trellis", value="yes")
+        assert (done["state"], done["total"], done["changes"]) == ("complete", "339.00 GBP", {"height": 1500})
+        too_high = await call("choose", **at, variable="height", value=1800)
+        assert (too_high["state"], "needs permission" in too_high["not_finished"]) == ("open", True)
+
+    http.build(name, SCREEN)
+    on_service(http, script)

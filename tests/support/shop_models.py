@@ -32,3 +32,16 @@ features
         optional
             Dimmer
 """
+
+SCREEN = {
+    "currency": "GBP",
+    "variables": [
+        {"name": "allowed", "range": {"min": 1000, "max": 3000}, "default": 2000, "unit": "mm", "firm": True},
+        {"name": "height", "values": [900, 1200, 1500, 1800], "default": 1800, "unit": "mm"},
+        {"name": "trellis", "values": [False, True], "default": False, "prices": {"true": 139}},
+        {"name": "wood", "values": ["pine", "cedar"], "default": "cedar", "prices": {"cedar": 50}},
+    ],
+    "constraints": [{"rule": "height + 300 * trellis <= allowed", "message": "That needs permission."}],
+    "prices": [{"name": "panels", "amount": "height / 10"}],
+}
+"""A trellis lowers it. The cheapest with one is 900 mm high, and the nearest 1,500 mm."""
