@@ -1,7 +1,10 @@
 """What shops get wrong in silence: gaps in price lists, hours, bills, texts and stock."""
 
+import csv
 import json
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import pytest
@@ -9,11 +12,12 @@ import pytest
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.slips import unpriced_products
 from surefoot.model import InputError, parse_problem, read_problem
+from surefoot.model.readers.shops.export import read_records
 from surefoot.model.readers.shops.stock import read_stock
 
 from support import ROOT, problem_of
 from support.commands import run
-from support.sheets import read, told
+from support.sheets import read, told, zipped
 from support.stored import stored
 
 SLIPS = ROOT / "tests/support/slips"
@@ -238,3 +242,27 @@ def test_a_value_that_another_copy_can_have_is_no_fault(check):
     dead = json.loads(result.stdout)["dead_values"]
     assert result.exit_code == 1
     assert {entry["value"] for entry in dead if "in_other_copies" not in entry} == {"screw"}
+
+
+def test_a_long_cell_is_read_while_another_export_ends():
+    """The first reader ends while the second has begun, as on two threads."""
+    export = "Handle,SKU,Available,Title\ne,ERASER,0," + "x" * 200_000
+    has_begun, may_go_on = (threading.Event(), threading.Event()), (threading.Event(), threading.Event())
+
+    def read_when_told(number):
+        def layout(sheet, grid, columns, warnings):
+            has_begun[number].set()
+            may_go_on[number].wait(10)
+            return grid, columns
+
+        return len(read_records(zipped({"a": export, "b": export}), {"sku": "sku"}, "", [], layout))
+
+    csv.field_size_limit(131_072)  # as in a new process
+    with ThreadPoolExecutor(2) as pool:
+        readers = []
+        for number in range(2):
+            readers.append(pool.submit(read_when_told, number))
+            has_begun[number].wait(10)
+        for number in range(2):
+            may_go_on[number].set()
+            assert readers[number].result() == 2

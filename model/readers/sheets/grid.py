@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+from surefoot.model import limits
 from surefoot.model.errors import InputError, at
 from surefoot.model.readers.common.budget import Budget
 from surefoot.model.readers.common.notes import note, unused
@@ -119,6 +120,8 @@ def _spaced_rows(text: str) -> Iterator[Row]:
 def _delimited_rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
     if any(padded in text for padded in (' "', '" ', '\xa0"', '"\xa0')):
         text = re.sub(_PADDED_QUOTES.format(re.escape(delimiter)), r"\1", text, flags=re.MULTILINE)
+    # A shop's description may hold whole pictures. The limit is the process's, so it is never put back.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_UNPACKED))
     reader, start = csv.reader(_lines(text), delimiter=delimiter, strict=True), 1
     trim: Callable[[str], str] = trimmed if "\ufeff" in text or "\u200b" in text else str.strip
     try:

@@ -1,12 +1,10 @@
 """The rows of a shop's export, with each cell under a key that is the same in all of its editions."""
 
-import csv
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from surefoot.model import limits
 from surefoot.model.errors import InputError, shortened
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.packing import SHEET_SUFFIXES, is_zip, members
@@ -82,23 +80,19 @@ def read_records(
         return key.replace("#", str(int(number[0]))) if key and number else None if "#" in plain else key
 
     records: list[Record] = []
-    before = csv.field_size_limit(limits.MAX_UNPACKED)  # a description may hold whole pictures
-    try:
-        for sheet in _sheets(content, warnings):
-            grid = find_grid(sheet, lambda heading: key_of(heading) is not None, warnings)
-            if not grid:
-                continue
-            backwards = reversed(list(enumerate(grid.header.cells)))  # so that the first of two counts
-            columns = {key: column for column, heading in backwards if (key := key_of(heading))}
-            if layout:
-                grid, columns = layout(sheet, grid, columns, warnings)
-                columns = {key: n for key, n in columns.items() if re.sub("[0-9]+", "#", key) in headings}
-            if not needed or columns.keys() & needed.split("|"):
-                records += (Record(grid, columns, row) for row in grid.rows)
-            elif sheet.name:
-                unused(warnings, sheet.place(), "this", "it has no products")
-    finally:
-        csv.field_size_limit(before)
+    for sheet in _sheets(content, warnings):
+        grid = find_grid(sheet, lambda heading: key_of(heading) is not None, warnings)
+        if not grid:
+            continue
+        backwards = reversed(list(enumerate(grid.header.cells)))  # so that the first of two counts
+        columns = {key: column for column, heading in backwards if (key := key_of(heading))}
+        if layout:
+            grid, columns = layout(sheet, grid, columns, warnings)
+            columns = {key: n for key, n in columns.items() if re.sub("[0-9]+", "#", key) in headings}
+        if not needed or columns.keys() & needed.split("|"):
+            records += (Record(grid, columns, row) for row in grid.rows)
+        elif sheet.name:
+            unused(warnings, sheet.place(), "this", "it has no products")
     if needed and not records:
         raise InputError(f"there are no products; expected rows under a column {needed.partition('|')[0]!r}")
     return records
