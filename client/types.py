@@ -132,6 +132,7 @@ class Problem(ProblemSummary):
     outputs: list[OutputInfo]
     priced: bool
     currency: str | None
+    decimals: NotRequired[int]
     offline_seconds: NotRequired[float]
 
 
@@ -316,6 +317,11 @@ class Line(TypedDict):
     tax: NotRequired[bool]
 
 
+class IncludedTax(TypedDict):
+    name: str
+    amount: float
+
+
 class Part(TypedDict):
     variable: str
     value: Value
@@ -336,7 +342,9 @@ FormPrice = TypedDict(
     {
         "from": float | None,
         "currency": str | None,
+        "decimals": NotRequired[int],
         "lines": list[Line],
+        "included_taxes": NotRequired[list[IncludedTax]],
         "net": NotRequired[float],
         "exact": NotRequired[bool],
     },
@@ -378,7 +386,9 @@ class Completed(Completion):
     price: float | None
     net: NotRequired[float]
     currency: str | None
+    decimals: NotRequired[int]
     lines: list[Line]
+    included_taxes: NotRequired[list[IncludedTax]]
     parts: list[Part]
     skus: list[str]
     outputs: NotRequired[dict[str, OutputValue]]
@@ -436,7 +446,9 @@ class View(InConflict):
     parts: NotRequired[list[Part]]
     skus: NotRequired[list[str]]
     lines: NotRequired[list[Line]]
+    included_taxes: NotRequired[list[IncludedTax]]
     currency: NotRequired[str | None]
+    decimals: NotRequired[int]
 
 
 class Why(Cause):

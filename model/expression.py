@@ -7,8 +7,8 @@ An expression is an integer, `(operator, *operands)`, or a leaf on variable i:
 - `("is", i, mask)`: whether it takes a value in the mask.
 - `("of", i, table)`: the table's entry for its position.
 
-`SUBTOTAL` and `TOTAL` stand for money. They occur only in a problem's `tail_lines` and in outputs that are
-only shown. `evaluate` takes them from an assignment that `with_money` has made.
+`SUBTOTAL`, `NET` and `TOTAL` stand for money. Price lines read the first two. An exchange's ending, and
+outputs that are only shown, read the last. `evaluate` takes them from an assignment that `with_money` made.
 
 Conditions are 0 or 1. Division by zero is undefined, and a comparison with an undefined side is false.
 `div` and `mod` round down; `quot` and `rem` round towards zero. The exponent of `pow` is never negative.
@@ -37,9 +37,10 @@ Assignment = Sequence[int] | Mapping[int, int]
 
 LEAVES = ("var", "is", "of")
 
-SUBTOTAL, TOTAL = ("subtotal",), ("total",)
+SUBTOTAL, NET, TOTAL = ("subtotal",), ("net",), ("total",)
+MONEY = (SUBTOTAL, NET, TOTAL)
 MONEY_SCALE = 10_000
-"""Both count in this fraction of the currency, since none has a smaller unit."""
+"""Money counts in this fraction of the currency, since none has a smaller unit."""
 
 CHAINS: dict[str, Callable[[Sequence[int]], int]] = {
     "add": sum,
@@ -99,7 +100,7 @@ def evaluate(expression: Expression, variables: Sequence[Variable], assignment: 
         return int(operands[1][assignment[operands[0]]])
     if op == "is":
         return int(operands[1] >> int(assignment[operands[0]]) & 1)
-    if op in ("subtotal", "total"):
+    if op in ("subtotal", "net", "total"):
         return cast(Mapping[Expression, int], assignment)[expression]
     return apply(op, [evaluate(operand, variables, assignment) for operand in operands])
 
@@ -137,6 +138,10 @@ def reads(expression: Expression, money: Expression) -> bool:
     return any(term == money for term in terms_of(expression))
 
 
+def reads_money(expression: Expression) -> bool:
+    return any(term in MONEY for term in terms_of(expression))
+
+
 def replaced(expression: Expression, old: Expression, new: Expression) -> Expression:
     if expression == old:
         return new
@@ -146,7 +151,7 @@ def replaced(expression: Expression, old: Expression, new: Expression) -> Expres
 
 
 def with_money(assignment: Assignment, money: Expression, scaled: int) -> Assignment:
-    """The same assignment, in which `SUBTOTAL` or `TOTAL` is `scaled / MONEY_SCALE`."""
+    """The same assignment, in which one of `MONEY` is `scaled / MONEY_SCALE`."""
     positions: dict[Any, int] = dict(assignment if isinstance(assignment, Mapping) else enumerate(assignment))
     positions[money] = scaled
     return positions

@@ -68,7 +68,8 @@ class Problem:
     """Variables stand in the file's order, and constraints refer to them by index.
 
     `question_order` lists the asked variables when they are not asked in the file's order.
-    `price_lines` are the head of the lines, and `tail_lines` the rest (see `pricing/totals.py`).
+    `price_lines` are the head of the lines, and `tail_lines` the rest (see `pricing/totals.py`). The taxes
+    that prices include add nothing, so they stand apart, and `included_at` has their places among all lines.
     """
 
     variables: tuple[Variable, ...]
@@ -88,6 +89,9 @@ class Problem:
     calendar: Calendar | None = None
     time_zone: str = ""
     tests: tuple[Expectation, ...] = ()
+    included_lines: tuple[PriceLine, ...] = ()
+    included_at: tuple[int, ...] = ()
+    own_decimals: int | None = None
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -190,23 +194,64 @@ class Problem:
 
     @cached_property
     def priced(self) -> bool:
-        return bool(self.price_lines or self.tail_lines) or any(
-            variable.prices for variable in self.variables
-        )
+        return bool(self.lines) or any(variable.prices for variable in self.variables)
+
+    @cached_property
+    def lines(self) -> tuple[PriceLine, ...]:
+        """All price lines, in the model's order."""
+        lines = [*self.price_lines, *self.tail_lines]
+        for place, line in zip(self.included_at, self.included_lines, strict=True):
+            lines.insert(place, line)
+        return tuple(lines)
+
+    @cached_property
+    def tail_steps(self) -> tuple[PriceLine, ...]:
+        """All that leads from the head's sum to the total: the tail, and the taxes that its `net` lacks."""
+        charged = [line for line in self.lines if line.reads_net and not line.included]
+        if not charged or not self.included_lines:
+            return self.tail_lines
+        last = max(place for place, line in enumerate(self.lines) if line is charged[-1])
+        steps = (line for place, line in enumerate(self.lines) if place < last or not line.included)
+        return tuple(steps)[len(self.price_lines) :]
 
     @cached_property
     def taxed(self) -> bool:
-        return any(line.tax for line in (*self.price_lines, *self.tail_lines))
+        return any(line.tax for line in self.lines)
 
     def with_lines(self, lines: Sequence[PriceLine]) -> "Problem":
-        """With these price lines. The tail starts at the first that reads the subtotal."""
-        head = next((number for number, line in enumerate(lines) if line.reads_subtotal), len(lines))
-        return replace(self, price_lines=tuple(lines[:head]), tail_lines=tuple(lines[head:]))
+        """With these price lines. The tail starts at the first that reads the subtotal, or at an earlier tax
+        that some `net` has to leave out."""
+        charged = {place: line for place, line in enumerate(lines) if not line.included}
+        last_net = max((place for place, line in charged.items() if line.reads_net), default=0)
+        starts = [place for place, line in charged.items() if line.reads_subtotal]
+        starts += (place for place, line in enumerate(lines[:last_net]) if line.tax)
+        start = min(starts, default=len(lines))
+        return replace(
+            self,
+            price_lines=tuple(line for place, line in charged.items() if place < start),
+            tail_lines=tuple(line for place, line in charged.items() if place >= start),
+            included_lines=tuple(line for line in lines if line.included),
+            included_at=tuple(place for place, line in enumerate(lines) if line.included),
+        )
+
+    @cached_property
+    def places(self) -> int:
+        """The decimals to which money is rounded."""
+        return places(self.currency) if self.own_decimals is None else self.own_decimals
+
+    @property
+    def sets_decimals(self) -> bool:
+        """Whether money may have other decimals than its currency's own."""
+        return self.own_decimals is not None or bool(self.exchange and self.exchange.decimals is not None)
+
+    @property
+    def _rounds_money(self) -> bool:
+        return bool(self.currency or self.lines) or self.own_decimals is not None
 
     def payable(self) -> "Problem":
-        """With the values' own prices rounded as lines are, if it has a currency or lines."""
-        least = places(self.currency)
-        if not (self.currency or self.price_lines or self.tail_lines) or self.decimals <= least:
+        """With the values' own prices rounded as lines are, if it has a currency, decimals or lines."""
+        least = self.places
+        if not self._rounds_money or self.decimals <= least:
             return self
         paid = {price: plain(rounded(exact, least)) for price, exact in self._exact_prices.items()}
         variables = (replace(v, prices=tuple(map(paid.__getitem__, v.prices))) for v in self.variables)
@@ -220,7 +265,7 @@ class Problem:
     @cached_property
     def decimals(self) -> int:
         """The places at which every price and every line's amount is a whole number of *units*."""
-        least = places(self.currency) if self.price_lines or self.tail_lines or self.currency else 0
+        least = self.places if self._rounds_money else 0
         return max([least, *map(places_of, self._exact_prices.values())])
 
     @cached_property

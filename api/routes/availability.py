@@ -16,6 +16,7 @@ from surefoot.api.plumbing.service import reply, service
 from surefoot.api.plumbing.shelves import NO_NAME, Shelf, Shelves, entry_key
 from surefoot.api.routes.schemas import ProblemPath
 from surefoot.api.routes.stock_schemas import Availability, Stock, StockChange
+from surefoot.coverage.online.stock import unknown_sku
 from surefoot.model.errors import InputError
 from surefoot.model.readers.shops.stock import read_stock as read_export
 from surefoot.storage.availability import StockList, digest_of
@@ -131,7 +132,9 @@ def _import(name: str, export: bytes) -> Response:
     if len(foreign) == len(set(every.skus)):
         raise InputError(f"has none of the SKUs of {name!r}, so the list stays as it is", source="the export")
     stock = StockList(skus=tuple(sku for sku in found.sold_out if entry_key(NO_NAME, sku) not in foreign))
-    return _view(_replace(name, lambda *_: stock), warnings=found.warnings)
+    reasons = ((sku, foreign.get(entry_key(NO_NAME, sku))) for sku in found.sold_out)
+    unmarked = [reason for sku, reason in reasons if reason and reason != unknown_sku(sku)]
+    return _view(_replace(name, lambda *_: stock), warnings=[*found.warnings, *unmarked])
 
 
 @routes.get("/<name>/availability", responses={200: Availability})

@@ -9,6 +9,8 @@ from surefoot.api.routes.schemas import Ends, Interval, Prefer, Strict
 Value = str | int | float | bool
 Intervals = list[Interval]
 _ON_REQUEST = "Those that are not settled. To choose one asks a worker."
+_DECIMALS = "The places of money, if the model sets them in place of the currency's own."
+_INCLUDED = "Taxes that the `lines` already hold. They come off `net`, and add nothing to the total."
 _OFFLINE = "The store is away. This rests on the version and stock that were seen so many seconds ago."
 Listing = dict[str, list[Value | Interval]]
 
@@ -204,6 +206,7 @@ class Problem(ProblemSummary):
     lists: list[ListInfo] = Field(description="The questions that take several values at once.")
     priced: bool
     currency: str | None
+    decimals: int | None = Field(None, description=_DECIMALS)
     offline_seconds: float | None = Field(None, description=_OFFLINE)
 
 
@@ -344,6 +347,11 @@ class Line(Strict):
     tax: bool = False
 
 
+class IncludedTax(Strict):
+    name: str
+    amount: float
+
+
 class Part(Strict):
     variable: str
     value: Value
@@ -363,7 +371,9 @@ class FormPrice(Strict):
     net: float | None = Field(None, description="If the model has lines of tax: `from` without them.")
     exact: bool = Field(True, description="False if each `from` may be above the least total.")
     currency: str | None
+    decimals: int | None = Field(None, description=_DECIMALS)
     lines: list[Line]
+    included_taxes: list[IncludedTax] | None = Field(None, description=_INCLUDED)
 
 
 class FormOption(Strict):
@@ -408,7 +418,9 @@ class Completed(Completion):
     price: float | None
     net: float | None = None
     currency: str | None
+    decimals: int | None = Field(None, description=_DECIMALS)
     lines: list[Line]
+    included_taxes: list[IncludedTax] | None = Field(None, description=_INCLUDED)
     parts: list[Part]
     skus: list[str]
     outputs: dict[str, OutputValue] | None = None
@@ -480,7 +492,9 @@ class Session(InConflict):
     )
     skus: list[str] | None = Field(None, description="Of the table rows that the configuration matches.")
     lines: list[Line] | None = None
+    included_taxes: list[IncludedTax] | None = Field(None, description=_INCLUDED)
     currency: str | None = None
+    decimals: int | None = Field(None, description=_DECIMALS)
     form: Form | None = None
 
 

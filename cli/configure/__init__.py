@@ -21,7 +21,7 @@ from surefoot.storage import load_portfolio
 from surefoot.storage.formats.records import is_record
 
 _PRINTED = ("configuration", "price", "currency", "parts", "lines", "skus", "choices", "max_price")
-_PRINTED_IF_ANY = ("net", "outputs", "bill", "limits", "context")
+_PRINTED_IF_ANY = ("net", "included_taxes", "decimals", "outputs", "bill", "limits", "context")
 
 
 def _is_number(found: object) -> bool:

@@ -19,6 +19,11 @@ class Proofs:
     def __init__(self, seeds: Seeds) -> None:
         self._seeds, self._layout = seeds, seeds.portfolio.guard.layout
         self._prover = Prover(seeds.stronger(thresholds.WORKER_STRENGTH))
+        self._stocked: Proofs | None = None  # for the latest stock that the plain program has no rules for
+
+    def knows(self, question: Question) -> bool:
+        """Whether its program has a rule for each combination that the question excludes."""
+        return self._prover.searcher.model.sold_out.keys() >= set(question.excluded)
 
     def warm(self) -> None:
         self._prover.searcher.find(Query())
@@ -26,6 +31,10 @@ class Proofs:
 
     def answer(self, question: Question, clock: Clock) -> Answer:
         """Raises NoAnswer."""
+        if self._seeds.portfolio.problem.bill_lines and not self.knows(question):
+            if not (self._stocked and self._stocked.knows(question)):
+                self._stocked = Proofs(self._seeds.under(question.excluded))
+            return self._stocked.answer(question, clock)
         judge = ProvingJudge(self._seeds, self._prover, clock)
         choices, bounds, subject = question.choices, question.bounds, question.subject
         match question.kind:

@@ -60,11 +60,7 @@ class Pricing:
     def levels(self) -> frozenset[int]:
         """Those that some price depends on, also in the tail."""
         problem = self.problem
-        readers: tuple[PriceLine | Exchange, ...] = (
-            *problem.price_lines,
-            *problem.tail_lines,
-            *filter(None, [problem.exchange]),
-        )
+        readers: tuple[PriceLine | Exchange, ...] = (*problem.lines, *filter(None, [problem.exchange]))
         lines = (self._guard.rank[index] for reader in readers for index in reader.scope)
         return frozenset((*lines, *(level for level, units in enumerate(self._own) if any(units))))
 

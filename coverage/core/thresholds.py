@@ -620,6 +620,9 @@ MOST_STRETCHES = 4
 KEPT_CASES = 64
 """Contexts whose cases are kept."""
 
+KEPT_STOCK_PROGRAMS = 2
+"""Programs of the seeds for lists of stock that name SKUs of the bill. Only the latest list is in use."""
+
 KEPT_CURVES = 1024
 """Curves, and pairs of a curve and a price limit."""
 

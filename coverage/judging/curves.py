@@ -22,9 +22,12 @@ from surefoot.coverage.core.pricing import Units
 from surefoot.model.expression import (
     CHAINS,
     COMPARISONS,
+    MONEY,
     MONEY_SCALE,
+    NET,
     ROUNDED,
     SUBTOTAL,
+    TOTAL,
     Expression,
     apply,
     evaluate,
@@ -34,12 +37,15 @@ from surefoot.model.language.arrays import INT64
 from surefoot.model.language.nodes import Node, bounds, may_be_undefined
 from surefoot.model.language.powers import outside_domain
 from surefoot.model.language.ratios import common_factor
-from surefoot.model.pricing.currencies import places
+from surefoot.model.pricing.lines import PriceLine
+from surefoot.model.pricing.tail import runs
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Variable
 
 Stretch = tuple[int, int]
 """The subtotals from one to another, both included."""
+_Money = Mapping[Expression, Expression]
+"""What each of `MONEY` is, in terms of the running sum."""
 
 
 class Curve:
@@ -160,22 +166,44 @@ class Curve:
 
 
 def _steps_of(problem: Problem, positions: Mapping[int, int]) -> list[Expression]:
-    variables, smallest = problem.variables, 10 ** places(problem.currency)
-    money = _folded("mul", MONEY_SCALE // 10**problem.decimals, SUBTOTAL)
-    steps = []
-    for line in (line.as_formula(variables) for line in problem.tail_lines):
-        (top, has_top), (bottom, has_bottom), (when, _) = (
-            _given(part, variables, positions, money) for part in (line.top, line.bottom, line.when)
-        )
-        charged = _folded("and", when, has_top, has_bottom, _folded("ne", bottom, 0))
-        if charged != 0:
-            amount = _rounded(_folded("mul", top, smallest), _folded("max", bottom, 1))
-            units = _folded("mul", amount, 10**problem.decimals // smallest)
-            steps.append(_folded("add", SUBTOTAL, _folded("if", charged, units, 0)))
+    steps = [_after(run, problem, positions) for run in runs(problem)]
     shown = problem.shown(positions)
     rate = shown.rate * 10**shown.decimals / 10**problem.decimals
     steps.append(_rounded(_folded("mul", rate.numerator, SUBTOTAL), rate.denominator))
+    if problem.exchange and problem.exchange.ending:
+        money: _Money = {TOTAL: _folded("mul", MONEY_SCALE // 10**shown.decimals, SUBTOTAL)}
+        formulas = (_given(part, problem.variables, positions, money) for part in problem.exchange.ending)
+        ended, has_value = _in_places(shown.decimals, *formulas)
+        steps.append(_folded("if", has_value, ended, SUBTOTAL))
     return [step for step in steps if step != SUBTOTAL]
+
+
+def _after(run: Sequence[PriceLine], problem: Problem, positions: Mapping[int, int]) -> Expression:
+    """The running sum after some lines. No tax stands above them if they read the net."""
+    variables, scale = problem.variables, MONEY_SCALE // 10**problem.decimals
+    subtotal: Expression = SUBTOTAL
+    net: Expression = SUBTOTAL
+    for line in (line.as_formula(variables) for line in run):
+        money: _Money = {SUBTOTAL: _folded("mul", scale, subtotal), NET: _folded("mul", scale, net)}
+        top, bottom, (when, _) = (
+            _given(part, variables, positions, money) for part in (line.top, line.bottom, line.when)
+        )
+        amount, has_value = _in_places(problem.places, top, bottom)
+        units = _folded("mul", amount, 10 ** (problem.decimals - problem.places))
+        units = _folded("if", _folded("and", when, has_value), units, 0)
+        if line.included:
+            net = _folded("add", net, _folded("neg", units))
+        else:
+            subtotal = _folded("add", subtotal, units)
+            net = net if line.tax else _folded("add", net, units)
+    return subtotal
+
+
+def _in_places(places: int, *sides: tuple[Expression, Expression]) -> tuple[Expression, Expression]:
+    """A quotient in units of its last place, and where it has a value. `_given` gives its two sides."""
+    (top, has_top), (bottom, has_bottom) = sides
+    amount = _rounded(_folded("mul", top, 10**places), _folded("max", bottom, 1))
+    return amount, _folded("and", has_top, has_bottom, _folded("ne", bottom, 0))
 
 
 def _rounded(top: Expression, bottom: Expression) -> Expression:
@@ -187,13 +215,13 @@ def _rounded(top: Expression, bottom: Expression) -> Expression:
 
 
 def _given(
-    expression: Expression, variables: Sequence[Variable], positions: Mapping[int, int], money: Expression
+    expression: Expression, variables: Sequence[Variable], positions: Mapping[int, int], money: _Money
 ) -> tuple[Expression, Expression]:
     """With the values put in: an expression that never divides by zero, and where it is defined."""
     if isinstance(expression, int):
         return expression, 1
-    if expression == SUBTOTAL:
-        return money, 1
+    if expression in MONEY:
+        return money[expression], 1
     op, *operands = expression
     if op in ("var", "is", "of"):
         return evaluate(expression, variables, positions) or 0, 1
@@ -215,7 +243,7 @@ def _has_value(op: str, operands: Sequence[Expression]) -> Expression:
     constants = [operand for operand in operands if isinstance(operand, int)]
     if len(constants) == len(operands):
         return int(apply(op, constants) is not None)
-    return _given(("not", outside_domain(op, *operands)), (), {}, SUBTOTAL)[0]
+    return _given(("not", outside_domain(op, *operands)), (), {}, {SUBTOTAL: SUBTOTAL})[0]
 
 
 _NEUTRAL = {"add": 0, "mul": 1, "and": 1, "or": 0}

@@ -26,7 +26,6 @@ from surefoot.coverage.numbers.planning.demands import demands_of
 from surefoot.coverage.numbers.sharing import Inquiry, request_of
 from surefoot.coverage.numbers.sweep import FITS, is_long
 from surefoot.model.constraints import Cube
-from surefoot.model.pricing.currencies import places
 
 _Question = tuple[Pins, Bounds]
 
@@ -121,7 +120,7 @@ class NumbersJudge(Judge):
         elif plan and plan.unrounded:
             # One may be charged in pieces.
             summands += [summand for summand in summands for _ in summand.scope]
-        minor_unit: int = 10 ** max(problem.decimals - places(problem.currency), 0)
+        minor_unit: int = 10 ** max(problem.decimals - problem.places, 0)
         return len(summands) * minor_unit
 
     def estimates(self, bounds: Bounds) -> bool:

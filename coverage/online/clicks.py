@@ -159,7 +159,7 @@ class Prospects:
         shown = [bit for bit in offered if layout.level_of[bit] in answered or self._is_unanswered(bit)]
         wanted = np.zeros(layout.width, np.bool_)
         wanted[[bit for bit in shown if bit not in self._freed]] = True
-        found = dialogue.engine.seeds.closeness.options(
+        found = dialogue.stocked_seeds.closeness.options(
             sorted_query(self._choices, bounds), wishes, False, wanted
         )
         with if_affordable(0.15), suppress(*dialogue.no_word):

@@ -67,7 +67,7 @@ def _start_for_nearest(dialogue: "Dialogue", state: State, wishes: Pins) -> Posi
 
 def nearest_product(dialogue: "Dialogue", state: State, wishes: Pins) -> Witness:
     """It is `proved` if it keeps every wish. Where no repair succeeds, the judge gives a start."""
-    closeness, query = dialogue.engine.seeds.closeness, sorted_query(state.choices, state.bounds)
+    closeness, query = dialogue.stocked_seeds.closeness, sorted_query(state.choices, state.bounds)
     open_wishes = unchosen(wishes, state.choices)
     if (found := closeness.product(query, wishes, by_price=False)) is None:
         positions = _start_for_nearest(dialogue, state, open_wishes)

@@ -30,6 +30,7 @@ from surefoot.coverage.online.requests import (
 )
 from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
+from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.errors import InputError
 from surefoot.model.ranges import exact
 from surefoot.model.variables import Variable
@@ -63,9 +64,13 @@ class Dialogue:
         self.shows_unsettled = False  # whether its last form had anything on request
 
     @cached_property
+    def stocked_seeds(self) -> Seeds:
+        return self.engine.seeds.under(self.stock.excluded)
+
+    @cached_property
     def seeds(self) -> AskingJudge:
         """There is one for all bounds, since it keeps what workers have said."""
-        return AskingJudge(self.engine.seeds, self._worker)
+        return AskingJudge(self.stocked_seeds, self._worker)
 
     def judge(self, bounds: Bounds) -> Judge:
         return self.engine.judge(bounds, self._worker.ask, lambda: self.seeds)

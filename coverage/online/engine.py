@@ -23,6 +23,7 @@ from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.stock import Stock
 from surefoot.coverage.seeds.search import prepare
 from surefoot.coverage.seeds.seeds import Seeds
+from surefoot.model.pricing.tail import has_few_cases
 
 
 def prepare_loops() -> None:
@@ -73,6 +74,10 @@ class Engine:
         return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
 
     @cached_property
+    def has_few_cases(self) -> bool:
+        return has_few_cases(self.portfolio.problem)
+
+    @cached_property
     def gauges(self) -> dict[int, Gauge]:
         """By index, the outputs that can be limited."""
         outputs = enumerate(self.portfolio.problem.outputs)
@@ -86,10 +91,10 @@ class Engine:
 
     @cached_property
     def priced_variables(self) -> frozenset[int]:
-        """The indices of those that the total depends on."""
+        """The indices of those that the total or its lines depend on."""
         problem, order = self.portfolio.problem, self.portfolio.guard.order
-        in_tail = (index for line in problem.tail_lines for index in line.scope)
-        return frozenset((*in_tail, *(order[level] for level in self.portfolio.pricing.levels)))
+        in_lines = (index for line in problem.lines for index in line.scope)
+        return frozenset((*in_lines, *(order[level] for level in self.portfolio.pricing.levels)))
 
     @cached_property
     def judges_quickly(self) -> bool:
@@ -128,7 +133,9 @@ class Engine:
         `seeds` gives a request's own judge for them.
         """
         exact: Judge | None = None
-        if self.portfolio.computed:
+        if not self.has_few_cases:
+            exact = None  # only the seeds work out the lines on the subtotal one by one
+        elif self.portfolio.computed:
             exact = self.numbers if self.portfolio.plans and self.numbers.serves(bounds) else None
         elif not (bounds.outputs or bounds.excluded):
             exact = (JoinedJudge if self.any_order.too_wide else GraphJudge)(self.any_order, ask)
@@ -136,5 +143,5 @@ class Engine:
             exact = TailJudge(exact, self.tail)
         if exact and self.portfolio.any_order and not exact.estimates(bounds):
             return exact
-        last_resort = seeds() if seeds else AskingJudge(self.seeds, Worker(ask))
+        last_resort = seeds() if seeds else AskingJudge(self.seeds.under(bounds.excluded), Worker(ask))
         return BackedJudge(exact, last_resort) if exact else last_resort

@@ -12,6 +12,7 @@ from surefoot.coverage.judging.bounds import joined
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem
+from surefoot.model.product.needs import needing
 from surefoot.model.ranges import exact
 from surefoot.model.variables import spell
 
@@ -20,7 +21,10 @@ Listing = Mapping[str, Sequence[object]]
 Unknown = tuple[str, object, InputError]
 """A variable's name and its entry, or no name and a SKU, with what is wrong."""
 
-_NOT_THE_BILL = "; stock goes by the SKUs of values and table rows, not by those of the bill of materials"
+
+def unknown_sku(sku: str) -> str:
+    """The reason for one that no value, no row of a table and no line of the bill has."""
+    return f"unknown SKU {sku!r}"
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,22 @@ def _by_sku(portfolio: Portfolio) -> dict[str, list[Cube]]:
     return cubes
 
 
+def _by_the_bill(portfolio: Portfolio, sku: str) -> list[Cube] | None:
+    """The combinations whose bill has a SKU, or None if no line can have it. Raises InputError."""
+    problem, rank = portfolio.problem, portfolio.guard.rank
+    try:
+        cubes = needing(sku, problem.bill_lines, problem.variables)
+    except InputError as error:
+        advice = "list the values that need it instead"
+        raise InputError(
+            f"the SKU {sku!r} of the bill cannot be marked, since {error.cause}; {advice}"
+        ) from None
+    if cubes is None:
+        return None
+    everything = ((0, problem.variables[portfolio.guard.order[0]].full),)
+    return [meet((rank[index], mask) for index, mask in cube) or everything for cube in cubes]
+
+
 def read_stock(
     portfolio: Portfolio, listing: Listing, skus: Iterable[str] = ()
 ) -> tuple[Stock, list[Unknown]]:
@@ -116,8 +136,14 @@ def read_stock(
                 unknown.append((name, entry, error))
     listed = list(dict.fromkeys(skus))
     known = _by_sku(portfolio) if listed else {}
-    hint = _NOT_THE_BILL if portfolio.problem.bill_lines else ""
-    unknown += [("", sku, InputError(f"unknown SKU {sku!r}{hint}")) for sku in listed if sku not in known]
+    for sku in listed:
+        try:
+            if (billed := _by_the_bill(portfolio, sku)) is not None:
+                known[sku] = [*known.get(sku, ()), *billed]
+            elif sku not in known:
+                raise InputError(unknown_sku(sku))
+        except InputError as error:
+            unknown.append(("", sku, error))
     sold_out = tuple((sku, cube) for sku in listed for cube in known.get(sku, ()))
     values += [cube[0] for _, cube in sold_out if len(cube) == 1]
     combinations = sorted({cube for _, cube in sold_out if len(cube) > 1})

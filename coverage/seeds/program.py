@@ -87,7 +87,8 @@ class Model:
     `limits` and `aims` go by an output's number, and by whether it is the most that matters.
     """
 
-    def __init__(self, problem: Problem, order: Sequence[int]) -> None:
+    def __init__(self, problem: Problem, order: Sequence[int], sold_out: Sequence[Cube] = ()) -> None:
+        """`sold_out` has further combinations that a query may exclude, by level."""
         self.problem, self.order = problem, tuple(order)
         self.variables = [problem.variables[index] for index in order]
         self.layout = Layout([len(variable.values) for variable in self.variables])
@@ -118,6 +119,9 @@ class Model:
                 self._add_output(number, output, is_most)
         self.sold_out = dict(self._combinations())
         """For each combination that has a SKU, by level, the rule that forbids it."""
+        for cube in sold_out:
+            is_needed = translation.lies_in((order[level], mask) for level, mask in cube)
+            self.sold_out[cube] = self.terms.node(self.terms.negation(is_needed))
         self._tables: list[int | Fraction | None] = []
         self.slots = [self._slot(level) for level in range(len(self.order))]
         self.program, self.entries = self._packed()

@@ -1,5 +1,6 @@
 """A portfolio's seeds, made ready to serve. One serves all requests of a process."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import turns
@@ -16,18 +18,32 @@ from surefoot.coverage.seeds.closeness import Closeness
 from surefoot.coverage.seeds.outlooks import Stretch, Survey
 from surefoot.coverage.seeds.program import Model
 from surefoot.coverage.seeds.search import Finding, Query, Searcher, Witness
+from surefoot.model.constraints import Cube
 
 
 class Seeds:
     """`found` and `surveys` keep what the loops have lately worked out, without any worker's help."""
 
-    def __init__(self, portfolio: Portfolio, model: Model | None = None) -> None:
-        self.portfolio, self._model = portfolio, model
+    def __init__(
+        self, portfolio: Portfolio, model: Model | None = None, sold_out: Sequence[Cube] = ()
+    ) -> None:
+        self.portfolio, self._model, self._sold_out = portfolio, model, sold_out
+        self._by_stock = Recent[tuple[Cube, ...], Seeds](
+            lambda cubes: Seeds(portfolio, sold_out=cubes), thresholds.KEPT_STOCK_PROGRAMS
+        )
         kept = min(thresholds.KEPT_PASSES, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width)
         self.found = Remembered[Query, Finding](
             lambda query: self.searcher.find(query), thresholds.KEPT_PASSES
         )
         self.surveys = Remembered(self._survey, kept)
+
+    def under(self, excluded: tuple[Cube, ...]) -> "Seeds":
+        """Seeds whose program has a rule for each of some combinations that are sold out.
+
+        Every program has those of the SKU tables. A bill can spell too many SKUs for that.
+        """
+        is_known = not self.portfolio.problem.bill_lines or set(excluded) <= set(self._sold_out)
+        return self if is_known else self._by_stock[excluded]
 
     @cached_property
     def searcher(self) -> Searcher:
@@ -36,7 +52,7 @@ class Seeds:
     def stronger(self, strength: int) -> Searcher:
         portfolio = self.portfolio
         with aside():
-            self._model = self._model or Model(portfolio.problem, portfolio.guard.order)
+            self._model = self._model or Model(portfolio.problem, portfolio.guard.order, self._sold_out)
             seeds = map(portfolio.guard.layout.positions, portfolio.witnesses[: thresholds.MOST_ROUTED_SEEDS])
             return Searcher(self._model, list(seeds), portfolio.guard.live, strength)
 

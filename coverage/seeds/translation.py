@@ -19,12 +19,23 @@ from surefoot.coverage.core.guard import ranks
 from surefoot.coverage.loops import records
 from surefoot.coverage.seeds.terms import ONE, ZERO, Number, Terms
 from surefoot.model.constraints import AllDifferent, Clause, Constraint, Cube, Machine
-from surefoot.model.expression import COMPARISONS, DIVISIONS, MONEY_SCALE, Expression, just_when, mentioned
+from surefoot.model.expression import (
+    COMPARISONS,
+    DIVISIONS,
+    MONEY_SCALE,
+    NET,
+    SUBTOTAL,
+    TOTAL,
+    Expression,
+    just_when,
+    mentioned,
+)
 from surefoot.model.group import ON, Group
 from surefoot.model.language.ratios import Ratio, whole
 from surefoot.model.masks import flags_of, runs
-from surefoot.model.pricing.currencies import places
+from surefoot.model.pricing.currencies import MOST_PLACES, places
 from surefoot.model.pricing.lines import PriceLine
+from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import Range
 from surefoot.model.rule import Rule
@@ -78,7 +89,7 @@ class Translation:
         self.sizes = [len(problem.variables[index].values) - (index in defined) for index in order]
         self.terms = Terms(self.sizes)
         self._known: dict[int, tuple[Expression, Value]] = {}  # by id, since to hash one means to read it all
-        self._subtotal = ZERO
+        self._money: dict[Expression, Number] = {}
         self.copies: list[Copy] = []
         self.applies: dict[int, Number] = {}
         for index, holds in defined.items():
@@ -146,8 +157,8 @@ class Translation:
                 return Value(self._entry(index, table))
             case ("is", index, mask):
                 return Value(self.takes(index, mask))
-            case ("subtotal",):
-                return Value(self._subtotal)
+            case ("subtotal" | "net" | "total",):
+                return Value(self._money[expression])
             case ("if", test, yes, no):
                 pairs = zip(self.value(yes), self.value(no), strict=True)
                 number, defined = (terms.choose(self.condition(test), *pair) for pair in pairs)
@@ -304,7 +315,7 @@ class Translation:
     def _amount(self, line: PriceLine) -> Number:
         """In units, rounded as the line is. Where it is undefined it costs nothing."""
         problem, formula = self._problem, line.as_formula(self._variables)
-        top, smallest = self.value(formula.top), places(problem.currency)
+        top, smallest = self.value(formula.top), problem.places
         amount = self._rounded(Value(top.number.times(10**smallest), top.defined), self.value(formula.bottom))
         holds = self.terms.all(self.condition(formula.when), amount.defined)
         return self.terms.choose(holds, amount.number, ZERO).times(10 ** (problem.decimals - smallest))
@@ -335,24 +346,44 @@ class Translation:
     def total(self) -> Number:
         """In the smallest units of the currency shown."""
         problem, terms = self._problem, self.terms
-        total = self._head()
-        for line in problem.tail_lines:
-            self._subtotal = total.times(MONEY_SCALE // 10**problem.decimals)
-            self._known.clear()  # the subtotal is another now
-            total = terms.add(total, self._amount(line))
-        return self._exchanged(total)
+        total = net = self._head()
+        scale = MONEY_SCALE // 10**problem.decimals
+        for line in problem.tail_steps:
+            self._set_money({SUBTOTAL: total.times(scale), NET: net.times(scale)})
+            amount = self._amount(line)
+            if line.included:
+                net = terms.minus(net, amount)
+            else:
+                total = terms.add(total, amount)
+                net = net if line.tax else terms.add(net, amount)
+        return self._exchanged(total, problem.exchange) if problem.exchange else total
 
-    def _exchanged(self, total: Number) -> Number:
-        if (exchange := self._problem.exchange) is None:
-            return total
-        terms, currency = self.terms, self.value(exchange.currency).number
-        scales = (
-            terms.within(currency, number, number).times(10 ** places(name))
-            for number, name in enumerate(exchange.currencies)
-        )
-        rate = terms.multiply(self.value(exchange.top).number, terms.add(*scales))
+    def _set_money(self, money: dict[Expression, Number]) -> None:
+        self._money = money
+        self._known.clear()  # what reads money has another value now
+
+    def _exchanged(self, total: Number, exchange: Exchange) -> Number:
+        terms, decimals = self.terms, self._decimals_shown(exchange)
+        scale = terms.add(*(holds.times(10**count) for count, holds in decimals))
+        rate = terms.multiply(self.value(exchange.top).number, scale)
         bottom = terms.most(ONE, self.value(exchange.bottom).number).times(10**self._problem.decimals)
-        return terms.rounded(terms.multiply(total, rate), bottom)
+        converted = terms.rounded(terms.multiply(total, rate), bottom)
+        if not exchange.ending:
+            return converted
+        unit = terms.add(*(holds.times(MONEY_SCALE // 10**count) for count, holds in decimals))
+        self._set_money({TOTAL: terms.multiply(converted, unit)})
+        above, below = map(self.value, exchange.ending)
+        ended = self._rounded(Value(terms.multiply(above.number, scale), above.defined), below)
+        return terms.choose(ended.defined, ended.number, converted)
+
+    def _decimals_shown(self, exchange: Exchange) -> list[tuple[int, Number]]:
+        """Numbers of decimals, each with a condition for it. Just one of these holds."""
+        if exchange.decimals is None:
+            picked, counts = exchange.currency, list(map(places, exchange.currencies))
+        else:
+            picked, counts = exchange.decimals, list(range(MOST_PLACES + 1))
+        number = self.value(picked).number
+        return [(count, self.terms.within(number, at, at)) for at, count in enumerate(counts)]
 
 
 def _rounding(top: Expression, bottom: Expression) -> Expression:

@@ -18,11 +18,9 @@ from surefoot.model.errors import InputError
 from surefoot.model.expression import (
     DIVISIONS,
     ROUNDED,
-    SUBTOTAL,
-    TOTAL,
     Expression,
     mentioned,
-    reads,
+    reads_money,
     terms_of,
 )
 from surefoot.model.language import openness, ratios
@@ -162,8 +160,8 @@ def extreme(function: str, items: Sequence[Each], variables: Sequence[Variable])
     )
     if all(there == 1 for there in theres):
         return Ratio((function, *tops), bottom)
-    if any(reads(top, money) for top in tops for money in (SUBTOTAL, TOTAL)):
-        raise InputError(f"{function} over copies cannot read the subtotal or the total")
+    if any(map(reads_money, tops)):
+        raise InputError(f"{function} over copies cannot read the subtotal, the net or the total")
     formulas = [Formula(way, variables) for top in tops for way in openness.ways(top)]
     loser = max(f.high for f in formulas) if function == "min" else min(f.low for f in formulas)
     terms = (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lark import Token, Tree
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import MONEY_SCALE, SUBTOTAL, TOTAL, Expression, reads
+from surefoot.model.expression import MONEY_SCALE, NET, SUBTOTAL, TOTAL, Expression, reads
 from surefoot.model.language.aggregates import Binder, Each
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.language.scope import Bound, Copy, Repeat, Scope
@@ -17,6 +17,7 @@ from surefoot.model.problem import Names
 
 _MONEY: dict[str, tuple[Expression, str]] = {
     "subtotal": (SUBTOTAL, "only a price line can read 'subtotal'"),
+    "net": (NET, "only a price line can read 'net'"),
     "total": (TOTAL, "only an output can read 'total'; a price line has 'subtotal'"),
 }
 _TERM_COST = 20  # items of a file's budget, for a term that is read for one more copy
@@ -47,7 +48,10 @@ class Declared:
 
 
 class NameLookup:
-    """`money` is the one of `SUBTOTAL` and `TOTAL` that the text may read, if any."""
+    """`money` is the one of `SUBTOTAL` and `TOTAL` that the text may read, if any.
+
+    A text that may read the subtotal may read `NET` too.
+    """
 
     def __init__(
         self, declared: Declared, vocabulary: Vocabulary, scope: Scope, money: Expression | None = None
@@ -65,7 +69,15 @@ class NameLookup:
 
     def knows(self, name: str, loosely: bool = False) -> bool:
         found = self._scope.route(name, self._bound, loosely) is not None
-        return found or (loosely and name.lower() in _MONEY)
+        return found or (loosely and self._is_money(name))
+
+    def _is_money(self, name: str) -> bool:
+        """Outside a price line, `net` is a word like any other."""
+        word = name.lower()
+        return word in _MONEY and (word != "net" or self._may_read(NET))
+
+    def _may_read(self, money: Expression) -> bool:
+        return self._money == (SUBTOTAL if money == NET else money)
 
     def is_count(self, index: int) -> bool:
         return index in self._declared.parts
@@ -78,7 +90,7 @@ class NameLookup:
         bound = {**self._scope.enclosing, **self._bound}
         route = self._scope.route(name, bound, loosely)
         if route is None:
-            return self._amount(name.lower()) if loosely and name.lower() in _MONEY else None
+            return self._amount(name.lower()) if loosely and self._is_money(name) else None
         if not all(part in bound for part in route.through):
             raise InputError(
                 f"each copy has its own {name!r}; write sum({name}), or use min, max, count, all or any, "
@@ -108,6 +120,8 @@ class NameLookup:
             return InputError(
                 f"unknown variable {name!r}; {word!r} has a meaning only inside a repeated part"
             )
+        if name == "net":
+            return InputError(f"unknown variable 'net'; {_MONEY[name][1]}")
         for part in self._declared.parts.values():
             for copy in self._scope.copy.lineage():
                 number = re.match(rf"{re.escape(part.name)}\[([0-9]{{1,9}})\]", copy.full_name(name))
@@ -123,7 +137,7 @@ class NameLookup:
 
     def _short_names(self) -> Iterator[str]:
         """The names that can be written here besides the variables' full ones."""
-        yield from (word for word, (money, _) in _MONEY.items() if money == self._money)
+        yield from (word for word, (money, _) in _MONEY.items() if self._may_read(money))
         yield from self._declared.outputs
         for copy in self._scope.copy.lineage():
             for own in self._own_names(copy):
@@ -144,7 +158,7 @@ class NameLookup:
 
     def _amount(self, word: str) -> Ratio:
         money, refusal = _MONEY[word]
-        if money != self._money:
+        if not self._may_read(money):
             raise InputError(refusal)
         return Ratio(money, MONEY_SCALE)
 

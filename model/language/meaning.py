@@ -20,6 +20,7 @@ from surefoot.model.variables import Value, spell
 
 _DEEPEST = 3 * MAX_NESTING  # levels of an expression, once its fractions are written out
 _ARITHMETIC = ("sum", "product", "minus", "plus", "power", "call", "items")
+_SUMS = ("subtotal", "net")
 _OF_SEVERAL = ("sum", "count", "all", "any", "min", "max")
 
 
@@ -31,9 +32,7 @@ class AmountFormula(NamedTuple):
 
 
 def only_for_prices(name: str) -> InputError:
-    advice = (
-        f"to limit it, write a rule such as {name} <= 5" if name != "subtotal" else "no constraint reads it"
-    )
+    advice = "no constraint reads it" if name in _SUMS else f"to limit it, write a rule such as {name} <= 5"
     return InputError(f"{name!r} is worked out, so only a table of prices can have it as a column; {advice}")
 
 
@@ -103,10 +102,10 @@ class Language:
         return self._lookup().knows(name, loosely=True)
 
     def is_worked_out(self, name: str) -> bool:
-        """Whether a name is that of an output, the subtotal or a copy's number."""
+        """Whether a name is that of an output, the subtotal, the net or a copy's number."""
         if route := self.scope.route(name, self.scope.enclosing):
             return route.number is not None or route.name in self._declared.outputs
-        return name == "subtotal"
+        return name in _SUMS
 
     def worked_out(self, name: str) -> Derived:
         """The number that such a name stands for in a price line."""

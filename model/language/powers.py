@@ -6,7 +6,7 @@ from math import log10
 from typing import NamedTuple
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import ROUNDED_SCALE, SUBTOTAL, TOTAL, Expression, reads, replaced
+from surefoot.model.expression import MONEY, ROUNDED_SCALE, Expression, reads_money, replaced
 from surefoot.model.language import openness, ratios
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import Ratio, times
@@ -47,7 +47,7 @@ def outside_domain(op: str, top: Expression, bottom: Expression, *exponent: Expr
 
 def power(base: Ratio, exponent: Ratio, variables: Sequence[Variable]) -> Partial:
     """It is exact if the exponent is always whole. Raises InputError if it may be absurdly large."""
-    if _reads_money(("add", *exponent)):
+    if reads_money(("add", *exponent)):
         raise InputError("an exponent cannot read the subtotal or the total")
     base_ends, exponent_ends = ([_ends(side, variables) for side in it] for it in (base, exponent))
     least, most = fraction_ends(*exponent_ends)
@@ -70,14 +70,11 @@ def power(base: Ratio, exponent: Ratio, variables: Sequence[Variable]) -> Partia
     return Partial(number, ("and", is_negative, is_zero))
 
 
-def _reads_money(expression: Expression) -> bool:
-    return reads(expression, SUBTOTAL) or reads(expression, TOTAL)
-
-
 def _ends(expression: Expression, variables: Sequence[Variable]) -> Ends:
-    if _reads_money(expression):
+    if reads_money(expression):
         stand_in = ("var", len(variables))
-        expression = replaced(replaced(expression, SUBTOTAL, stand_in), TOTAL, stand_in)
+        for money in MONEY:
+            expression = replaced(expression, money, stand_in)
         variables = [*variables, _ANY_MONEY]
     roots = [Formula(way, variables).root for way in openness.ways(expression)]
     return min(root.low for root in roots), max(root.high for root in roots)

@@ -13,12 +13,19 @@ _BY_PLACES = {
     3: "BHD IQD JOD KWD LYD OMR TND",
     4: "CLF UYW",
 }
+MOST_PLACES = max(_BY_PLACES)
 PLACES = {code: places for places, codes in _BY_PLACES.items() for code in codes.split()}
 
 
 def places(currency: str) -> int:
     """The decimals of a currency's smallest unit. Without a currency there are two."""
     return PLACES.get(currency, 2)
+
+
+def checked_decimals(text: str) -> int:
+    if text not in map(str, range(MOST_PLACES + 1)):
+        raise InputError(f"money has from 0 to {MOST_PLACES} decimals, and not {text[:80]!r}")
+    return int(text)
 
 
 def checked_currency(text: str) -> str:

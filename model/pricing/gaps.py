@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from surefoot.model.constraints import Constraint, Cube
 from surefoot.model.errors import shortened
-from surefoot.model.expression import SUBTOTAL, Expression, mentioned, reads
+from surefoot.model.expression import Expression, mentioned, reads_money
 from surefoot.model.language.machine import satisfying
 from surefoot.model.masks import bits, lowest, run, runs
 from surefoot.model.pricing.lines import FormulaLine, TableLine, example
@@ -222,7 +222,7 @@ def _allowed_by(when: Expression, index: int, problem: Problem) -> int:
     """The values of a variable that a line's `when` does not rule out on their own."""
     if isinstance(when, tuple) and when[0] == "and":
         return reduce(int.__and__, (_allowed_by(term, index, problem) for term in when[1:]))
-    if list(mentioned(when)) == [index] and not reads(when, SUBTOTAL):
+    if list(mentioned(when)) == [index] and not reads_money(when):
         return satisfying(when, index, problem.variables)
     return -1
 

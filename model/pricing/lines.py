@@ -1,6 +1,6 @@
 """Price lines, which are added to the values' own prices, and the SKUs of a table's rows.
 
-Amounts are whole *units* of `10 ** -problem.decimals`. Each line is rounded to the currency's smallest unit,
+Amounts are whole *units* of `10 ** -problem.decimals`. Each line is rounded to `problem.places` decimals,
 and a half goes away from zero.
 """
 
@@ -17,11 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import SUBTOTAL, Assignment, Expression, evaluate, mentioned, reads
+from surefoot.model.expression import NET, Assignment, Expression, evaluate, mentioned, reads, reads_money
 from surefoot.model.language.arrays import INT64, Formula, labels_of
 from surefoot.model.language.ratios import Ratio, addends, alike, common_factor, constant, times
 from surefoot.model.masks import lowest
-from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.rows import RowIndex
 from surefoot.model.ranges import nearest
 from surefoot.model.variables import Variable, quote
@@ -36,40 +35,50 @@ class LineOwner(Protocol):
     @property
     def variables(self) -> Sequence[Variable]: ...
     @property
-    def currency(self) -> str: ...
+    def places(self) -> int: ...
     @property
     def decimals(self) -> int: ...
 
 
 def _unit(problem: LineOwner) -> int:
     """The units in the currency's smallest one."""
-    return int(10 ** (problem.decimals - places(problem.currency)))
+    return int(10 ** (problem.decimals - problem.places))
 
 
 def _rounded(problem: LineOwner, amount: Fraction) -> int:
-    return nearest(amount.numerator * 10 ** places(problem.currency), amount.denominator) * _unit(problem)
+    return nearest(amount.numerator * 10**problem.places, amount.denominator) * _unit(problem)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PriceLine(ABC):
     """It costs nothing unless `when` holds. A subclass's `kind` and its fields are stored in portfolios.
 
-    One that `reads_subtotal` has only an `amount`, for an assignment `with_money`.
+    One that `reads_subtotal`, with or without the tax in it, has only an `amount`, for an assignment
+    `with_money`. An `included` line is tax that the lines above already hold, so it adds nothing.
     """
 
     kind: ClassVar[str]
     name: str
     when: Expression = 1
     tax: bool = False
+    included: bool = False
 
     @property
     @abstractmethod
     def scope(self) -> tuple[int, ...]:
         """The distinct variables that it depends on."""
 
+    @property
+    def _formulas(self) -> Expression:
+        return self.when
+
     @cached_property
     def reads_subtotal(self) -> bool:
-        return reads(self.when, SUBTOTAL)
+        return reads_money(self._formulas)
+
+    @cached_property
+    def reads_net(self) -> bool:
+        return reads(self._formulas, NET)
 
     def amount(self, problem: LineOwner, assignment: Assignment) -> int:
         """The units for one position of each variable, from the definition."""
@@ -112,7 +121,7 @@ class PriceLine(ABC):
 
     def _prepared(self, problem: LineOwner) -> "_Quotient | _Lookup":
         """Made once, and again only if the line is put into another problem."""
-        key = problem.variables, problem.currency, problem.decimals
+        key = problem.variables, problem.places, problem.decimals
         known: tuple[Any, _Quotient | _Lookup] | None = self.__dict__.get("_known")
         if known is None or known[0][0] is not key[0] or known[0][1:] != key[1:]:
             known = self.__dict__["_known"] = key, self._prepare(problem)
@@ -132,13 +141,13 @@ class FormulaLine(PriceLine):
     columns: tuple[int, ...] = ()
     rows: tuple[tuple[int, ...], ...] = ()
 
-    @cached_property
-    def reads_subtotal(self) -> bool:
-        return reads(("add", self.top, self.bottom, self.when), SUBTOTAL)
+    @property
+    def _formulas(self) -> Expression:
+        return ("add", self.top, self.bottom, self.when)
 
     @cached_property
     def scope(self) -> tuple[int, ...]:
-        return tuple(mentioned(("add", self.top, self.bottom, self.when)))
+        return tuple(mentioned(self._formulas))
 
     def _exact(self, variables: Sequence[Variable], assignment: Assignment) -> Fraction:
         top, bottom = (evaluate(part, variables, assignment) for part in (self.top, self.bottom))
@@ -154,7 +163,7 @@ class FormulaLine(PriceLine):
 
     def _whole_units(self, problem: LineOwner) -> Expression:
         """Likewise, but undefined where it divides by zero."""
-        scale, bottom = 10 ** places(problem.currency), self.bottom
+        scale, bottom = 10**problem.places, self.bottom
         if isinstance(bottom, int):
             shared = gcd(scale, bottom)
             scale, bottom = scale // shared, bottom // shared
@@ -175,7 +184,7 @@ class FormulaLine(PriceLine):
         """Terms that need no rounding can leave the sum, unless they may carry the rest across zero."""
         if not isinstance(self.bottom, int) or Formula(self.top, problem.variables).partial:
             return (self,)
-        scale, groups, rest = 10 ** places(problem.currency), defaultdict(list), []
+        scale, groups, rest = 10**problem.places, defaultdict(list), []
         for term in addends(self.top):
             if common_factor(term, problem.variables) * scale % self.bottom:
                 rest.append(term)
@@ -248,6 +257,7 @@ class TableLine(PriceLine):
             name=self.name,
             when=self.when,
             tax=self.tax,
+            included=self.included,
             top=top,
             bottom=bottom,
             columns=self.columns,
@@ -264,7 +274,7 @@ class TableLine(PriceLine):
 
 
 def matching_amount(tests: Sequence[Expression], amounts: Sequence[Ratio]) -> Ratio:
-    """A sum in which only the amount counts whose test holds. No two tests hold at once."""
+    """The sum of the amounts whose tests hold."""
     terms = [
         Ratio(top, bottom if isinstance(bottom, int) else ("if", test, bottom, 1))
         for test, (top, bottom) in zip(tests, amounts, strict=True)

@@ -1,8 +1,8 @@
 """Decides which price lines are worked out after the passes, as the *tail*, and which in the graph.
 
 A *case* is a class of values for each variable that the tail reads. With 25% for express and 5% off from 100
-pieces there are four. Each case costs a form one more outlook, so a tail may have only a few. The context is
-fixed in a request, and adds none.
+pieces there are four. Each case costs a form one more outlook, so the graph and the sweeps take only a few,
+and the seeds serve a tail with more. The context is fixed in a request, and adds none.
 """
 
 from collections import defaultdict
@@ -20,24 +20,25 @@ from surefoot.model.errors import InputError
 from surefoot.model.expression import (
     COMPARISONS,
     LEAVES,
+    MONEY,
     MONEY_SCALE,
+    NET,
     SUBTOTAL,
     Expression,
-    checked_size,
     just_when,
     mentioned,
-    reads,
-    replaced,
+    reads_money,
+    terms_of,
 )
 from surefoot.model.language.arrays import Formula, labels_of
 from surefoot.model.language.ratios import addends, times
-from surefoot.model.pricing.lines import FormulaLine
+from surefoot.model.pricing.lines import FormulaLine, PriceLine
 from surefoot.model.problem import Problem
 from surefoot.model.rule import Rule
 from surefoot.model.variables import Variable
 
 _CONDITIONS = ("and", "or", "not", *COMPARISONS)
-_MOST_WRITTEN_TERMS = 100_000  # of a line with its subtotal written out; each such line doubles them
+_MOST_READINGS = 500  # of the head's sum in the lines that share a net, once they are one formula
 _HIGHEST_POWER = 16  # of the subtotal in the total
 _MANY_COMBINATIONS = 100_000  # from which a share of all own prices is better taken from the subtotal
 
@@ -48,9 +49,9 @@ def classes(problem: Problem) -> dict[int, NDArray[np.intp]]:
     Positions with equal labels lead from any subtotal to the same total.
     """
     variables, tables = problem.variables, defaultdict[int, list[NDArray[Any]]](list)
-    formulas = [part for line in problem.tail_lines for part in _parts(line.as_formula(variables))]
+    formulas = [part for line in problem.tail_steps for part in _parts(line.as_formula(variables))]
     if exchange := problem.exchange:
-        formulas += (exchange.currency, exchange.top, exchange.bottom)
+        formulas += exchange.formulas
     for formula in formulas:
         for index, term in _on_one_variable(formula):
             tables[index] += Formula(term, variables).tables(index)
@@ -66,37 +67,66 @@ def _on_one_variable(expression: Expression) -> Iterator[tuple[int, Expression]]
     if isinstance(expression, int):
         return
     scope = mentioned(expression)
-    if len(scope) == 1 and not reads(expression, SUBTOTAL):
+    if len(scope) == 1 and not reads_money(expression):
         yield next(iter(scope)), expression
     elif scope:
         for operand in expression[1:]:
             yield from _on_one_variable(operand)
 
 
-def _has_few_cases(problem: Problem) -> bool:
+def runs(problem: Problem) -> list[list[PriceLine]]:
+    """The tail's steps, in runs that each need only the sum before them.
+
+    The lines from the first tax to the last that reads the net are one run. Any other line is its own.
+    """
+    steps = problem.tail_steps
+    last = max((place for place, line in enumerate(steps) if line.reads_net), default=-1)
+    first = next((place for place, line in enumerate(steps[: last + 1]) if line.tax), last)
+    found: list[list[PriceLine]] = []
+    for place, line in enumerate(steps):
+        if first < place <= last:
+            found[-1].append(line)
+        else:
+            found.append([line])
+    return found
+
+
+def _readings(run: list[PriceLine], problem: Problem) -> int:
+    """About how often a run, as one formula, reads the sum before it."""
+    counts: dict[Expression, int] = {SUBTOTAL: 1, NET: 1}
+    for line in run:
+        terms = terms_of(("add", *_parts(line.as_formula(problem.variables))))
+        own = 2 * sum(counts[term] for term in terms if term in MONEY)  # rounding reads an amount twice
+        counts[SUBTOTAL] += 0 if line.included else own
+        counts[NET] += own if line.included or not line.tax else 0
+    return counts[SUBTOTAL]
+
+
+def has_few_cases(problem: Problem) -> bool:
+    """Whether the total can be worked out case by case, as a function of the head's sum."""
+    if any(len(run) > 1 and _readings(run, problem) > _MOST_READINGS for run in runs(problem)):
+        return False
     asked = (labels for index, labels in classes(problem).items() if not problem.variables[index].context)
     return prod(int(labels.max()) + 1 for labels in asked) <= limits.MAX_CASES
 
 
 def arranged(problem: Problem) -> Problem:
-    """The same prices, with a tail that has few cases. Raises InputError."""
+    """The same prices, with a tail that has few cases if that can be had. Raises InputError."""
     power = 1
-    for line in (line.as_formula(problem.variables) for line in problem.tail_lines):
+    for line in (line.as_formula(problem.variables) for line in problem.tail_steps):
         if (power := power * max(_power(line.top), 1)) > _HIGHEST_POWER:
             raise InputError("the lines multiply the subtotal by itself too often", f"price {line.name!r}")
-    if (moved := _share_as_subtotal(problem)) and _has_few_cases(moved):
+    if (moved := _share_as_subtotal(problem)) and has_few_cases(moved):
         return moved
-    while not _has_few_cases(problem):
-        if _has_few_cases(named := _conditions_named(problem)):
-            return named
-        problem = _first_written_out(problem)
+    if not has_few_cases(problem) and has_few_cases(named := _conditions_named(problem)):
+        return named
     return problem
 
 
 def _power(expression: Expression) -> int:
     """At most how often the subtotal is a factor in one of its terms."""
     match expression:
-        case ("subtotal",):
+        case ("subtotal" | "net",):
             return 1
         case ("max", int(), ("min", int(), _)):  # as the sign in a rounding
             return 0
@@ -120,7 +150,7 @@ def _conditions_named(problem: Problem) -> Problem:
         if isinstance(term, int) or term[0] in LEAVES:
             return term
         asked = [index for index in mentioned(term) if not variables[index].context]
-        if term[0] not in _CONDITIONS or len(asked) < 2 or reads(term, SUBTOTAL):
+        if term[0] not in _CONDITIONS or len(asked) < 2 or reads_money(term):
             return (term[0], *(named(operand, line) for operand in term[1:]))
         if term not in known:
             known[term] = len(variables)
@@ -134,27 +164,6 @@ def _conditions_named(problem: Problem) -> Problem:
         top, bottom, when = (named(part, line.name) for part in _parts(line))
         tail.append(replace(line, top=top, bottom=bottom, when=when))
     return replace(problem, variables=tuple(variables), constraints=tuple(rules), tail_lines=tuple(tail))
-
-
-def _first_written_out(problem: Problem) -> Problem:
-    """The tail's first line joins the head, with the sum of all prices before it in place of `subtotal`."""
-    variables, (first, *rest) = problem.variables, problem.tail_lines
-    own = [
-        ("of", index, tuple(problem.units(index)))
-        for index in range(len(variables))
-        if any(problem.units(index))
-    ]
-    above = [line.as_formula(variables).in_units(problem) for line in problem.price_lines]
-    subtotal = times(("add", 0, *own, *above), MONEY_SCALE // 10**problem.decimals)
-    line = first.as_formula(variables)
-    top, bottom, when = (replaced(part, SUBTOTAL, subtotal) for part in _parts(line))
-    try:
-        if checked_size(("add", top, bottom, when), 3 * limits.MAX_NESTING) > _MOST_WRITTEN_TERMS:
-            raise InputError(f"written out, its subtotal has more than {_MOST_WRITTEN_TERMS:,} terms")
-    except InputError as error:
-        advice = "move the lines that do not read the subtotal above those that do"
-        raise InputError(f"{error.cause}; {advice}", f"price {line.name!r}") from None
-    return problem.with_lines([*problem.price_lines, replace(line, top=top, bottom=bottom, when=when), *rest])
 
 
 def _share_as_subtotal(problem: Problem) -> Problem | None:
@@ -185,4 +194,4 @@ def _share_as_subtotal(problem: Problem) -> Problem | None:
     share /= MONEY_SCALE // 10**problem.decimals
     top = ("add", times(share.numerator, SUBTOTAL), *(times(term, share.denominator) for term in terms[()]))
     moved = replace(line, top=top, bottom=line.bottom * share.denominator)
-    return problem.with_lines([moved, *problem.price_lines[1:], *problem.tail_lines])
+    return problem.with_lines([moved if other is line else other for other in problem.lines])

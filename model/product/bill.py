@@ -9,7 +9,7 @@ from surefoot.model.expression import Assignment, Expression, quotient
 from surefoot.model.ranges import plain, rounded
 from surefoot.model.variables import Variable, spell
 
-_DECIMALS = 6  # of a quantity, and of a number in a SKU
+DECIMALS = 6  # of a quantity, and of a number in a SKU
 
 Template = tuple[str | tuple[Any, ...], ...]
 """Text with gaps. A gap is `("value", variable)`, `("entry", variable, a text for each position)` or
@@ -58,7 +58,7 @@ def bill_of(
         item = sku, label if label in known else next(iter(known), "")
         quantities[item] = quantities.get(item, 0) + quantity
     return [
-        BillItem(sku, plain(rounded(quantity, _DECIMALS)), label)
+        BillItem(sku, plain(rounded(quantity, DECIMALS)), label)
         for (sku, label), quantity in quantities.items()
         if quantity
     ]
@@ -80,5 +80,5 @@ def _piece(
             return str(entries[assignment[index]])
         case ("number", top, bottom):
             number = quotient(top, bottom, 1, variables, assignment)
-            return "" if number is None else spell(plain(rounded(number, _DECIMALS)))
+            return "" if number is None else spell(plain(rounded(number, DECIMALS)))
     return str(piece)

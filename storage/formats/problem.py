@@ -27,7 +27,12 @@ _RECORDS: dict[str, Any] = {
     "tests": Expectation,
 }
 _SINGLE: dict[str, Any] = {"exchange": Exchange, "calendar": Calendar}
-_BY_KIND: dict[str, dict[str, Any]] = {"constraints": KINDS, "price_lines": LINES, "tail_lines": LINES}
+_BY_KIND: dict[str, dict[str, Any]] = {
+    "constraints": KINDS,
+    "price_lines": LINES,
+    "tail_lines": LINES,
+    "included_lines": LINES,
+}
 
 
 def problem_content(problem: Problem) -> dict[str, Any]:

@@ -181,7 +181,7 @@ def products_of_the_guide():
 
 
 def test_the_guides_wardrobe_and_pens():
-    _, wardrobe, pens = products_of_the_guide()
+    wardrobe, pens = products_of_the_guide()[1:3]
     choices = {"wall": 1000, "height": 2200, "module": 2, "module[1].door": "left", "module[2].door": "none"}
     given = wardrobe.positions(choices | {"module[1].width": 500, "module[2].width": 500})
     row = [given.get(index, variable.absent) for index, variable in enumerate(wardrobe.variables)]
@@ -191,6 +191,13 @@ def test_the_guides_wardrobe_and_pens():
     for test in pens.tests:
         given = pens.positions(dict(test.choices)) | pens.context_positions(dict(test.context))
         assert pens.price(given.items()) == test.price
+
+
+def test_the_guides_lamp_and_stair():
+    lamp, stair = products_of_the_guide()[3:]
+    quote = lamp.quote([0])
+    assert (float(quote.total), float(quote.included[0].amount)) == (59.99, 9.58)
+    assert stair.output_values([it.default for it in stair.variables]) == {"pitch": 36.6, "string": 4360}
 
 
 def test_the_page_on_products():

@@ -10,7 +10,6 @@ from surefoot.coverage.judging.bounds import in_steps
 from surefoot.coverage.numbers.arithmetic.algebra import Extents, made, negation, normal
 from surefoot.model.constraints import Clause, Constraint
 from surefoot.model.expression import Expression
-from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, TableLine
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import Range
@@ -101,14 +100,14 @@ def _charges(problem: Problem) -> Iterator[ChargeFormula]:
 
 def charge_of(problem: Problem, line: PriceLine) -> ChargeFormula:
     """In the currency's smallest unit, to which a line is rounded."""
-    scale = 10 ** places(problem.currency)
+    scale = 10**problem.places
     top, bottom = _quotient(line)
     if isinstance(bottom, int):
         common = gcd(scale, bottom)
         scale, bottom = scale // common, bottom // common
     else:
         bottom = made("max", 1, bottom)  # it is above 0 wherever the line holds
-    unit = 10 ** (problem.decimals - places(problem.currency))
+    unit = 10 ** (problem.decimals - problem.places)
     return ChargeFormula(
         f"price line {line.name!r}", made("mul", scale, top), bottom, normal(line.when), unit
     )

@@ -6,7 +6,7 @@ from functools import partial
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.views.names import Json, is_internal, named
-from surefoot.coverage.online.views.prices import lines_view
+from surefoot.coverage.online.views.prices import decimals_view, lines_view
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Value, Variable
 
@@ -71,6 +71,7 @@ def finished_view(portfolio: Portfolio, state: State, positions: Sequence[int]) 
         "skus": problem.skus(assignment),
         **priced,
         "currency": problem.shown(assignment).currency or None,
+        **decimals_view(problem, assignment),
     }
     if problem.outputs:
         view["outputs"] = {

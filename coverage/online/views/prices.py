@@ -7,6 +7,7 @@ from surefoot.coverage.judging.verdicts import Outlook
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import money
 from surefoot.coverage.online.views.names import Json
+from surefoot.model.expression import Assignment
 from surefoot.model.pricing.totals import Shown
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import plain, rounded
@@ -14,7 +15,7 @@ from surefoot.model.ranges import plain, rounded
 
 def exchanged(price: float, shown: Shown) -> int | float:
     """A value's own price."""
-    return price if shown.rate == 1 else plain(rounded(Fraction(str(price)) * shown.rate, shown.decimals))
+    return plain(rounded(Fraction(str(price)) * shown.rate, shown.decimals))
 
 
 def _plain_lines(problem: Problem, positions: Mapping[int, int]) -> list[Json]:
@@ -47,7 +48,15 @@ def lines_view(problem: Problem, positions: Mapping[int, int]) -> Json:
         if charge.tax:
             line["tax"] = True
         lines.append(line)
-    return {"lines": lines, "net": plain(quote.net)} if problem.taxed else {"lines": lines}
+    view: Json = {"lines": lines, "net": plain(quote.net)} if problem.taxed else {"lines": lines}
+    if problem.included_lines:
+        view["included_taxes"] = [{"name": tax.name, "amount": plain(tax.amount)} for tax in quote.included]
+    return view
+
+
+def decimals_view(problem: Problem, context: Assignment) -> Json:
+    """The places of the money shown, if the model sets them."""
+    return {"decimals": problem.shown(context).decimals} if problem.sets_decimals else {}
 
 
 def least_price_view(dialogue: Dialogue, outlook: Outlook) -> Json | None:
@@ -57,6 +66,7 @@ def least_price_view(dialogue: Dialogue, outlook: Outlook) -> Json | None:
         return None
     shown = portfolio.problem.shown(context)
     view: Json = {"from": None, "currency": shown.currency or None, "lines": []}
+    view |= decimals_view(portfolio.problem, context)
     if outlook.fits(None):
         cheapest = dict(portfolio.choices(outlook.cheapest().items()))
         cheapest.update(context)

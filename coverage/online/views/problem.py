@@ -124,4 +124,4 @@ def problem_view(problem: Problem) -> Json:
         "outputs": outputs,
         "priced": problem.priced,
         "currency": problem.currency or None,
-    }
+    } | ({} if problem.own_decimals is None else {"decimals": problem.own_decimals})

@@ -16,7 +16,7 @@ from surefoot.coverage.online.state import State, named_limits
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
 from surefoot.coverage.online.views.parts import finished_view
-from surefoot.coverage.online.views.prices import exchanged
+from surefoot.coverage.online.views.prices import decimals_view, exchanged
 from surefoot.coverage.online.views.refusals import conflict_view, dropped_view
 from surefoot.model.masks import bits, lowest
 from surefoot.model.ranges import plain
@@ -125,7 +125,7 @@ def _price_so_far(dialogue: Dialogue, added: Pins, before: State | None) -> Json
         view["net"] = plain(problem.quote(dict(context + priced)).net)
     if problem.exchange:
         view["currency"] = problem.shown(dialogue.context.positions).currency
-    return view
+    return view | decimals_view(problem, dialogue.context.positions)
 
 
 def state_view(dialogue: Dialogue, state: State, before: State | None = None) -> Json:

@@ -1,15 +1,15 @@
 """What a draft may get once its conditions are applied, and no solver sees: a bill, an exchange and tests."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import prod
 
 import numpy as np
 
 from surefoot.model.errors import InputError, suggestion
-from surefoot.model.expression import mentioned
+from surefoot.model.expression import TOTAL, Expression, reads
 from surefoot.model.language.arrays import Formula
-from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.pricing.currencies import MOST_PLACES, checked_currency, places
 from surefoot.model.pricing.lines import example
 from surefoot.model.pricing.totals import Exchange
 from surefoot.model.product.bill import BillLine, Template
@@ -17,6 +17,7 @@ from surefoot.model.product.dates import read_date
 from surefoot.model.product.expectations import Expectation
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.notes import note
 from surefoot.model.variables import Value, Variable, quote, spell
 
 _GAP = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
@@ -61,15 +62,51 @@ def _template(draft: Draft, text: str, slips: list[str]) -> Template:
     return tuple(filter(None, (*pieces, text[end:])))
 
 
-def set_exchange(draft: Draft, currency: str, rate: str, place: str) -> None:
-    """Both are formulas on the context."""
-    variables, codes = draft.names.variables, dict[str, int]()
+def set_exchange(
+    draft: Draft, currency: str, rate: str, place: str, *, decimals: str = "", ending: str = ""
+) -> None:
+    """Each is a formula on the context, and the ending can read `total` too."""
+    variables, language, codes = draft.names.variables, draft.language, dict[str, int]()
     with draft.slips(place) as slips:
-        picked = draft.language.choice(
+        picked = language.choice(
             currency, slips, lambda value, _: codes.setdefault(checked_currency(spell(value)), len(codes))
         )
-        top, bottom = draft.language.amount(rate, slips).value
-    scope = mentioned(("add", picked, top, bottom))
+        top, bottom = language.amount(rate, slips).value
+        count = language.amount(decimals, slips).value if decimals else None
+        ended = language.amount(ending, slips, TOTAL) if ending else None
+    if ended and not reads(("add", *ended.value), TOTAL):
+        raise InputError("the ending is the new total, so it must read 'total', as in ceil(total) - 0.01")
+    faults: list[tuple[Expression, str]] = [
+        (("not", ("lt", 0, top)), "the rate must be above 0, and is not"),
+        (("lt", picked, 0), "there is no currency"),
+    ]
+    if count:
+        own_places: Expression | None = ("div", *count) if count.bottom != 1 else count.top
+        fits = ("and", ("eq", ("mod", *count), 0), ("le", 0, own_places), ("le", own_places, MOST_PLACES))
+        faults.append(
+            (("not", fits), f"the decimals must be a whole number from 0 to {MOST_PLACES}, and are not")
+        )
+    else:
+        own_places = _places_by_currency(draft, picked, list(codes))
+    exchange = Exchange(tuple(codes), picked, top, bottom, own_places, tuple(ended.value) if ended else ())
+    _check_contexts(exchange.scope, faults, variables)
+    if ended and ended.zeros:
+        note(draft.warnings, place, "the ending may have no value", "wherever it has none, the total stays")
+    draft.exchange = exchange
+
+
+def _places_by_currency(draft: Draft, picked: Expression, codes: Sequence[str]) -> Expression | None:
+    """The model's own decimals hold wherever its own currency is shown. None if it has none."""
+    if draft.decimals is None:
+        return None
+    counts = (draft.decimals if code == draft.money.currency else places(code) for code in codes)
+    return ("add", 0, *(("mul", count, ("eq", picked, number)) for number, count in enumerate(counts)))
+
+
+def _check_contexts(
+    scope: Sequence[int], faults: Sequence[tuple[Expression, str]], variables: Sequence[Variable]
+) -> None:
+    """Raises InputError with the cause of the first fault whose condition holds in some context."""
     for index in scope:
         if not variables[index].context:
             raise InputError(
@@ -79,15 +116,11 @@ def set_exchange(draft: Draft, currency: str, rate: str, place: str) -> None:
     if prod(sizes) > _MOST_CONTEXTS:
         raise InputError(f"the exchange depends on more than {_MOST_CONTEXTS:,} contexts")
     grid = dict(zip(scope, np.indices(sizes, sparse=True), strict=True))
-    for fault, cause in (
-        (("not", ("lt", 0, top)), "the rate must be above 0, and is not"),
-        (("lt", picked, 0), "there is no currency"),
-    ):
+    for fault, cause in faults:
         if (faulty := np.broadcast_to(Formula(fault, variables).at(grid), sizes)).any():
             first = map(int, np.unravel_index(int(faulty.argmax()), sizes))
             where = example(variables, dict(zip(scope, first, strict=True)))
-            raise InputError(f"{cause} for {where}" if where else cause.removesuffix(", and is not"))
-    draft.exchange = Exchange(tuple(codes), picked, top, bottom)
+            raise InputError(f"{cause} for {where}" if where else cause.partition(", and ")[0])
 
 
 def add_test(

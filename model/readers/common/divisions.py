@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import SUBTOTAL, Expression, mentioned, reads
+from surefoot.model.expression import Expression, mentioned, reads_money
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.machine import find_example
 from surefoot.model.pricing.lines import example
@@ -23,7 +23,7 @@ def never_zero(
 
     `applies` has the rule that ties each conditional variable to its `when`.
     """
-    if reads(zero, SUBTOTAL):
+    if reads_money(zero):
         return False
     sure = True
     for case in _by_factor(zero):
@@ -36,7 +36,7 @@ def never_zero(
                 pending += mentioned(facts[index])
         found, told = None, False
         wide = sum(len(variables[index].values) > _WIDE for index in mentioned(case))
-        if wide <= _MOST_WIDE and not reads(when, SUBTOTAL):
+        if wide <= _MOST_WIDE and not reads_money(when):
             with suppress(InputError):
                 found, told = find_example(("and", case, when, *facts.values()), variables), True
         if found is not None:

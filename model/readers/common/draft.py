@@ -17,7 +17,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, within
@@ -26,6 +26,7 @@ from surefoot.model.language import ratios
 from surefoot.model.language.meaning import AmountFormula
 from surefoot.model.language.scope import both
 from surefoot.model.limits import MAX_NESTING
+from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.gaps import sure_gaps
 from surefoot.model.pricing.lines import FormulaLine, PriceLine, SkuTable, TableLine, matching_amount
 from surefoot.model.pricing.totals import Exchange
@@ -43,6 +44,16 @@ from surefoot.model.rule import Rule
 from surefoot.model.table import Row, Table
 
 
+class Tax(NamedTuple):
+    """What a price line's `tax` says, as the line's own fields."""
+
+    tax: bool = False
+    included: bool = False
+
+
+NO_TAX, INCLUDED_TAX = Tax(), Tax(tax=True, included=True)
+
+
 class Draft(Declarations):
     def __init__(self, warnings: list[str], money: Money) -> None:
         super().__init__(warnings)
@@ -52,6 +63,7 @@ class Draft(Declarations):
         self.bill: list[BillLine] = []
         self.tests: list[Expectation] = []
         self.exchange: Exchange | None = None
+        self.decimals: int | None = None
         self.time_zone = ""
         self._titles: set[tuple[str, str]] = set()
         self._dated_constraints: dict[int, Dates] = {}  # by their index
@@ -84,6 +96,7 @@ class Draft(Declarations):
             calendar=calendar,
             time_zone=self.time_zone,
             tests=tuple(self.tests),
+            own_decimals=self.decimals,
         ).with_lines(lines)
         return replace(problem, warnings=kept([*self.warnings, *sure_gaps(problem)]))
 
@@ -123,6 +136,11 @@ class Draft(Declarations):
 
     # Prices
 
+    @property
+    def places(self) -> int:
+        """The decimals to which money is rounded."""
+        return places(self.money.currency) if self.decimals is None else self.decimals
+
     def condition(self, text: str, place: str) -> Expression:
         """A price line's `when`, which may be empty."""
         with self.slips(place) as slips:
@@ -151,13 +169,13 @@ class Draft(Declarations):
         when: Expression,
         place: str,
         *,
-        tax: bool = False,
+        tax: Tax = NO_TAX,
         dates: Dates = ALWAYS,
     ) -> None:
         """`amount` is money or an expression."""
         (top, bottom), zeros = self.amount(amount, place)
         self.check_divisions(zeros, self.language.scope.when(when, top, bottom), place)
-        self._add_line(FormulaLine(name=name, top=top, bottom=bottom, when=when, tax=tax), dates)
+        self._add_line(FormulaLine(name=name, top=top, bottom=bottom, when=when, **tax._asdict()), dates)
 
     def unit_of(self, name: str) -> str:
         """What may follow the numbers in the cells of an output, or of the subtotal."""
@@ -208,7 +226,7 @@ class Draft(Declarations):
             size = checked_size(("add", *own.value.number), 3 * MAX_NESTING)
             self.budget.spend(intervals * (2 * size + intervals // 16))
         check_overlaps(line, tiers, variables, place_of)
-        if gap := first_gap(line, tiers, variables, self.money.currency):
+        if gap := first_gap(line, tiers, variables, self.places):
             cause = f"no row matches {gap}, so the line costs nothing there"
             note(self.warnings, place_of(0), cause, "write tiers that meet, such as 'up to 5' and 'over 5'")
         elif gap := above_the_tiers(line, tiers, variables):
@@ -221,7 +239,9 @@ class Draft(Declarations):
         amounts = amounts or [self.amount(price, "") for price in line.prices]
         self._check_rows(line, tests, amounts, place_of)
         top, bottom = matching_amount(tests, [amount.value for amount in amounts])
-        return FormulaLine(name=line.name, when=line.when, tax=line.tax, top=top, bottom=bottom)
+        return FormulaLine(
+            name=line.name, when=line.when, tax=line.tax, included=line.included, top=top, bottom=bottom
+        )
 
     def _check_rows(
         self,

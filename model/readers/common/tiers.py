@@ -19,13 +19,12 @@ from math import ceil
 from operator import and_, or_
 
 from surefoot.model.errors import InputError
-from surefoot.model.expression import SUBTOTAL, Expression, reads
+from surefoot.model.expression import MONEY, Expression, reads_money
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.ratios import alike, common_factor, constant
 from surefoot.model.language.rounded import fraction_ends
 from surefoot.model.language.terms import Derived
 from surefoot.model.masks import run, runs
-from surefoot.model.pricing.currencies import places
 from surefoot.model.pricing.lines import TableLine
 from surefoot.model.ranges import plain
 from surefoot.model.readers.common.cells import without_unit
@@ -127,16 +126,16 @@ class Tiers:
         if None in ends:
             return None
         last = max(end for end in ends if end is not None)
-        if reads(("add", *self.value.number), SUBTOTAL):
+        if reads_money(("add", *self.value.number)):
             return last
         top, bottom = (Formula(side, variables) for side in self.value.number)
         return last if fraction_ends((top.low, top.high), (bottom.low, bottom.high))[1] > last else None
 
-    def step(self, variables: Sequence[Variable], currency: str) -> Fraction:
+    def step(self, variables: Sequence[Variable], places: int) -> Fraction:
         """A number of which all its values are multiples, or 0 if none is known."""
         top, bottom = self.value.number
-        if top == SUBTOTAL:
-            return Fraction(1, 10 ** places(currency))
+        if top in MONEY:
+            return Fraction(1, 10**places)
         return Fraction(common_factor(top, variables), bottom) if isinstance(bottom, int) else Fraction(0)
 
 
@@ -154,10 +153,10 @@ def check_overlaps(
     _widened(line, tiers, len(variables)).check([*variables, *stand_ins], place_of)
 
 
-def first_gap(line: TableLine, tiers: Sequence[Tiers], variables: Sequence[Variable], currency: str) -> str:
+def first_gap(line: TableLine, tiers: Sequence[Tiers], variables: Sequence[Variable], places: int) -> str:
     """Numbers that match no row, between two rows that agree in the other columns, if there are any."""
     for own, rows in _ladders(line, tiers, len(variables)):
-        if gap := next(own.gaps(rows, own.step(variables, currency)), ""):
+        if gap := next(own.gaps(rows, own.step(variables, places)), ""):
             return f"{own.name} {gap}"
     return ""
 

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from surefoot.model.constraints import AllDifferent, Clause, Constraint
 from surefoot.model.errors import InputError, shortened
 from surefoot.model.language.scope import Copy
-from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.pricing.currencies import checked_currency, checked_decimals
 from surefoot.model.pricing.lines import SkuTable, TableLine
 from surefoot.model.problem import Problem
 from surefoot.model.product.dates import zone_of
 from surefoot.model.readers.common.additions import add_bill_line, add_test, set_exchange
 from surefoot.model.readers.common.cells import Positions
-from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.draft import INCLUDED_TAX, Draft, Tax
 from surefoot.model.readers.common.guards import Dates
 from surefoot.model.readers.common.intervals import Interval
 from surefoot.model.readers.common.money import Money
@@ -28,11 +28,12 @@ from surefoot.model.variables import quote
 
 TOP_KEYS = (
     *("variables", "constraints", "prices", "skus", "outputs", "bill", "context", "exchange", "tests"),
-    *("currency", "time_zone", "name", "description", "$schema"),
+    *("currency", "decimals", "time_zone", "name", "description", "$schema"),
 )
 _CONSTRAINT_KINDS = ("rule", "allowed", "forbidden", "clause", "all_different")
 CONSTRAINT_KEYS = ("name", "message", "variables", *_CONSTRAINT_KINDS, "from", "until")
 PRICE_KEYS = ("name", "amount", "when", "variables", "table", "tax", "from", "until")
+EXCHANGE_KEYS = ("currency", "rate", "decimals", "ending")
 _KINDS = {
     "constraints": "constraint",
     "prices": "price",
@@ -63,6 +64,9 @@ def read_document(document: object, line_of: Callable[[Path], int], warnings: li
         with walk.at("currency"):
             currency = currency and checked_currency(currency)
         draft = Draft(warnings, Money(warnings, _amounts(top), currency=currency, mark="."))
+        if (decimals := walk.whole(top, "decimals")) is not None:
+            with walk.at("decimals"):
+                draft.decimals = checked_decimals(str(decimals))
         draft.time_zone = walk.field(top, "time_zone", str, "")
         with walk.at("time_zone"):
             zone_of(draft.time_zone)
@@ -140,10 +144,9 @@ class _Reader:
         self._each([product], "skus", self.skus)
         if top.get("exchange") is not None:
             with walk.at("exchange"):
-                entry = walk.entry(top["exchange"], ("currency", "rate"), "currency", "rate")
-                set_exchange(
-                    draft, walk.formula(entry, "currency"), walk.formula(entry, "rate"), walk.place()
-                )
+                entry = walk.entry(top["exchange"], EXCHANGE_KEYS, "currency", "rate")
+                currency, rate, decimals, ending = (walk.formula(entry, key) for key in EXCHANGE_KEYS)
+                set_exchange(draft, currency, rate, walk.place(), decimals=decimals, ending=ending)
         self._each([product], "tests", self.test)
 
     def _declare(self, owner: dict[str, Any]) -> None:
@@ -246,7 +249,7 @@ class _Reader:
         if ("amount" in entry) == ("table" in entry) or ("variables" in entry) != ("table" in entry):
             raise InputError("a price line needs either an 'amount', or 'variables' and a 'table'")
         when: Any = 1
-        tax, dates = walk.field(entry, "tax", bool, False), _dates(entry)
+        tax, dates = self._tax(entry), _dates(entry)
         if text := walk.field(entry, "when", str, ""):
             with walk.at("when"):
                 when = draft.condition(text, walk.place())
@@ -267,9 +270,20 @@ class _Reader:
                     amounts.append(draft.amount(self._amount(row[-1]), walk.place()))
                 else:
                     prices.append(read_amount(row[-1], draft.money, walk))
-        line = TableLine(name=name, when=when, tax=tax, columns=columns, rows=rows, prices=tuple(prices))
+        line = TableLine(
+            name=name, when=when, columns=columns, rows=rows, prices=tuple(prices), **tax._asdict()
+        )
         place_of = partial(walk.place, "table")
         _placed(lambda: draft.add_price_table(line, place_of, amounts=amounts, tiers=tiers, dates=dates))
+
+    def _tax(self, entry: dict[str, Any]) -> Tax:
+        given = entry.get("tax")
+        if isinstance(given, str) and given.lower() == "included":
+            return INCLUDED_TAX
+        try:
+            return Tax(self._walk.field(entry, "tax", bool, False))
+        except InputError:
+            raise InputError(f"'tax' is true, false or included, and not {quote(given)}") from None
 
     def _worked_out(self, entry: dict[str, Any]) -> dict[int, str]:
         """The names in a price table's `variables` that are no variable's, by their column."""

@@ -18,6 +18,7 @@ from surefoot.model.readers.sheets.columns import (
     LINE_COLUMNS,
     OPTION_COLUMNS,
     may_head,
+    reads_sum,
 )
 from surefoot.model.readers.sheets.entries import limit_values, rule_out_struck
 from surefoot.model.readers.sheets.extras import SettingSheets, TestSheet
@@ -189,7 +190,7 @@ class _Book:
                     self._add(tab, part)
 
     def _turn(self, tab: Tab) -> int:
-        if tab.role != "prices" or not any("subtotal" in text.lower() for text in tab.sheet.texts()):
+        if tab.role != "prices" or not any(reads_sum(text, self._draft) for text in tab.sheet.texts()):
             return 0
         return 2 if tab.sheet.name in self._lists else 1
 

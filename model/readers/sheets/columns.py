@@ -3,17 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
 from surefoot.model.errors import InputError, suggestion
-from surefoot.model.readers.common.cells import is_flag
-from surefoot.model.readers.common.draft import Draft
+from surefoot.model.expression import NET, SUBTOTAL, reads
+from surefoot.model.readers.common.cells import flag, folded, is_flag
+from surefoot.model.readers.common.draft import INCLUDED_TAX, Draft, Tax
 from surefoot.model.readers.common.money import Money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import DOUBTFUL, NUMERAL, any_meaning
 from surefoot.model.readers.sheets.grid import Day, Grid, Row, Sheet, find_grid
+from surefoot.model.variables import quote
 
 _OF_ANY_VARIABLE = (
     *("variable", "value", "question", "label", "price", "weight", "default", "min", "max", "step"),
@@ -30,9 +33,11 @@ LINE_COLUMNS = ("name", "amount", "when", "currency", "part", "tax", "from", "un
 OUTPUT_COLUMNS = ("name", "formula", "label", "unit", "decimal", "part")
 BILL_COLUMNS = ("sku", "quantity", "label", "when", "part")
 TEST_COLUMNS = ("name", "price", "possible", "date")
-SETTINGS = ("currency", "time zone", "exchange currency", "exchange rate")
+EXCHANGE_SETTINGS = ("exchange currency", "exchange rate", "exchange decimal", "exchange ending")
+SETTINGS = ("currency", "decimal", "time zone", *EXCHANGE_SETTINGS)
 REMARKS = ("note", "comment", "remark")
 
+_INCLUDED = ("included", "incl", "incl.", "inclusive")
 _INSTEAD = {"value": {"min", "max"}, "rule": {"if", "then"}}
 _OTHER_WORDS = {
     "variable": "feature, parameter, characteristic, option name, merkmal",
@@ -53,7 +58,8 @@ _OTHER_WORDS = {
 _SAME = ({"price", "amount"}, {"formula", "value"}, {"quantity", "qty"})  # no guess, outside the options
 # These headings are everyday words. A column in which no cell fits is about something else.
 _FITS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("required", "public", "tax", "firm"), is_flag),
+    **dict.fromkeys(("required", "public", "firm"), is_flag),
+    "tax": lambda text: is_flag(text) or folded(text) in _INCLUDED,
     **dict.fromkeys(("from", "until"), lambda text: re.search("[0-9]", text)),
     **dict.fromkeys(
         ("repeat", "text"), lambda text: is_flag(text) or re.fullmatch(r"\D{0,9}\d.{0,12}", text)
@@ -61,7 +67,7 @@ _FITS: dict[str, Callable[[str], object]] = {
 }
 _EXPECTED = {
     "part": "no row of options has a 'repeat'",
-    "tax": "'tax' takes yes or no, on a price line such as 19% of subtotal",
+    "tax": "'tax' takes yes, no or included, on a price line such as 19% of subtotal",
     "required": "'required' takes yes or no",
     "firm": "'firm' takes yes or no",
 }
@@ -182,6 +188,27 @@ def share(text: str) -> Decimal | None:
     found = _SHARE.fullmatch(text.replace("\xa0", " ").replace("\u2212", "-"))
     number = any_meaning(found[1]) if found else None
     return None if number is None else Decimal(number.numerator) / number.denominator / 100
+
+
+def reads_sum(text: str, draft: Draft) -> bool:
+    """Whether a cell is about the subtotal or the net. `net` is an everyday word outside a formula."""
+    if "subtotal" in text.lower():
+        return True
+    if "net" not in text.lower() or folded(text).strip("()") == "net":
+        return False
+    formula = found[2] if (found := _SHARE.fullmatch(text.replace("\xa0", " "))) and found[2] else text
+    with suppress(InputError):
+        return reads(("add", *draft.language.amount(formula, [], SUBTOTAL).value), NET)
+    return False
+
+
+def tax_of(text: str) -> Tax:
+    if folded(text) in _INCLUDED:
+        return INCLUDED_TAX
+    try:
+        return Tax(flag(text))
+    except InputError:
+        raise InputError(f"expected yes, no or included, found {quote(text)}") from None
 
 
 def as_amount(text: str, draft: Draft, place: str) -> str:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from surefoot.model.errors import InputError, at, suggestion, unknown, within
-from surefoot.model.pricing.currencies import checked_currency
+from surefoot.model.pricing.currencies import checked_currency, checked_decimals
 from surefoot.model.product.dates import zone_of
 from surefoot.model.ranges import plain
 from surefoot.model.readers.common.additions import add_test, set_exchange
@@ -15,12 +15,25 @@ from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, Scale, any_meaning, meanings
 from surefoot.model.readers.common.units import factor, unit_in
 from surefoot.model.readers.sheets.asides import is_footnote, is_only_total
-from surefoot.model.readers.sheets.columns import SETTINGS, TEST_COLUMNS, is_remark, setting_of, test_key
+from surefoot.model.readers.sheets.columns import (
+    EXCHANGE_SETTINGS,
+    SETTINGS,
+    TEST_COLUMNS,
+    is_remark,
+    setting_of,
+    test_key,
+)
 from surefoot.model.readers.sheets.dates import read_day
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.variables import quote
 
 _IMPOSSIBLE = ("impossible", "not possible", "not available")
+
+
+def _as_number(text: str) -> str:
+    """A number as a formula spells it. Any other text stays."""
+    number = any_meaning(text)
+    return text if number is None else str(plain(number))
 
 
 class SettingSheets:
@@ -36,6 +49,9 @@ class SettingSheets:
         if found := self._found.get("currency"):
             with at(found[1]):
                 draft.money.shows(sign_in(found[0]) or checked_currency(found[0]))
+        if found := self._found.get("decimal"):
+            with at(found[1]):
+                draft.decimals = checked_decimals(_as_number(found[0]))
         if found := self._found.get("time zone"):
             with at(found[1]):
                 zone_of(found[0])
@@ -61,19 +77,26 @@ class SettingSheets:
 
     def set_exchange(self) -> None:
         """Call it once the context is declared."""
-        currency, rate = (self._found.get(key) for key in ("exchange currency", "exchange rate"))
+        currency, rate, decimals, ending = map(self._found.get, EXCHANGE_SETTINGS)
         if currency and rate:
             number = any_meaning(rate[0])
             if number is not None and len(meanings(rate[0])) > 1:
                 numerals = Numerals()
                 numerals.guess(rate[0], number)
                 numerals.report(self._draft.warnings, rate[1])
-            place = f"{currency[1]} and {rate[1].rpartition(', ')[2] if 'cell' in rate[1] else rate[1]}"
+            others = (found[1] for found in (rate, decimals, ending) if found)
+            cells = (other.rpartition(", ")[2] if "cell" in other else other for other in others)
+            place = " and ".join((currency[1], *cells))
             with within(place):
                 set_exchange(
-                    self._draft, currency[0], rate[0] if number is None else str(plain(number)), place
+                    self._draft,
+                    currency[0],
+                    _as_number(rate[0]),
+                    place,
+                    decimals=_as_number(decimals[0]) if decimals else "",
+                    ending=ending[0] if ending else "",
                 )
-        elif given := currency or rate:
+        elif given := currency or rate or decimals or ending:
             raise InputError("an exchange needs both an 'exchange currency' and an 'exchange rate'", given[1])
 
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from surefoot.model.errors import InputError, at, within
 from surefoot.model.pricing.currencies import checked_currency
 from surefoot.model.readers.common.additions import add_bill_line
-from surefoot.model.readers.common.cells import flag
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.money import sign_in
 from surefoot.model.readers.common.notes import unused
@@ -25,6 +24,7 @@ from surefoot.model.readers.sheets.columns import (
     as_amount,
     price_column,
     records,
+    tax_of,
 )
 from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Sheet
@@ -59,7 +59,7 @@ def _add_line(record: SheetRecord, draft: Draft) -> None:
         if text := record["currency"]:
             draft.money.shows(sign_in(text) or checked_currency(text))
     with _in_line(record, "tax"):
-        tax = flag(record["tax"])
+        tax = tax_of(record["tax"])
     with _in_line(record, "when"):
         when = draft.condition(record.formula("when", draft), record.place("when"))
     with _in_line(record, "amount"):

@@ -113,9 +113,10 @@ class Parts:
 
         @cache
         def is_worked_out(name: str) -> bool:
-            """A column `index` is more likely to number the rows, and `total` to hold their prices."""
+            """A column `index` more likely numbers the rows, and `total` or `net` holds their prices."""
             with self._draft.inside(copy):
                 taken = folded(name) == "index" or (may_head(name, LINE_COLUMNS) and name != "subtotal")
+                taken = taken or (folded(name) == "net" and not self._draft.language.knows(name))
                 return not taken and self._draft.language.is_worked_out(name)
 
         if not copy.part:

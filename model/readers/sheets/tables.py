@@ -12,8 +12,8 @@ from surefoot.model.constraints import Constraint
 from surefoot.model.errors import InputError, at, suggestion, within
 from surefoot.model.language.meaning import only_for_prices
 from surefoot.model.pricing.lines import SkuTable, TableLine
-from surefoot.model.readers.common.cells import Headings, flag
-from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.cells import Headings
+from surefoot.model.readers.common.draft import NO_TAX, Draft, Tax
 from surefoot.model.readers.common.guards import ALWAYS, Dates
 from surefoot.model.readers.common.notes import note, unused
 from surefoot.model.readers.common.numerals import Numerals, meanings
@@ -27,6 +27,7 @@ from surefoot.model.readers.sheets.columns import (
     keyed_columns,
     price_column,
     report_column,
+    tax_of,
 )
 from surefoot.model.readers.sheets.dates import read_dates
 from surefoot.model.readers.sheets.grid import Grid, Row
@@ -72,14 +73,14 @@ class _Rows:
     def having(self, key: str) -> list[_Masked]:
         return [pair for pair in self.rows if self.text(pair[0], key)] if key in self.keyed else []
 
-    def lines(self) -> dict[tuple[str, bool], list[_Masked]]:
+    def lines(self) -> dict[tuple[str, Tax], list[_Masked]]:
         """The rows that have a price, by their `when` and whether they are tax."""
         priced, found = self.having("price"), defaultdict(list)
         if priced and self.keyed.keys().isdisjoint(("when", "tax")):
-            return {("", False): priced}
+            return {("", NO_TAX): priced}
         for row, masks in priced:
             with at(self.grid.place(row, self.keyed.get("tax"))):
-                found[self.text(row, "when"), flag(self.text(row, "tax"))].append((row, masks))
+                found[self.text(row, "when"), tax_of(self.text(row, "tax"))].append((row, masks))
         return found
 
     def by_period(self, rows: list[_Masked], warnings: list[str]) -> dict[Dates, list[_Masked]]:
@@ -178,7 +179,7 @@ def _add_skus(table: _Rows, draft: Draft) -> None:
     draft.sku_tables.append(SkuTable((*table.variables, *further), rows, skus))
 
 
-def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax: bool, dates: Dates) -> None:
+def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax: Tax, dates: Dates) -> None:
     """One line. Its rows have the same `when`."""
     grid, column, first = table.grid, table.keyed["price"], rows[0][0]
     place = grid.place(first, table.keyed.get("when"))
@@ -200,7 +201,8 @@ def _add_prices(table: _Rows, rows: list[_Masked], title: str, draft: Draft, tax
     line = TableLine(
         name=title,
         when=when,
-        tax=tax,
+        tax=tax.tax,
+        included=tax.included,
         columns=table.variables,
         rows=tuple(masks for _, masks in rows),
         prices=() if formulas else tuple(read),

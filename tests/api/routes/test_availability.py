@@ -8,7 +8,7 @@ from surefoot.api.plumbing import shelves
 from surefoot.coverage.build import build_portfolio
 from surefoot.storage.availability import StockList
 
-from support import problem_of
+from support import ROOT, problem_of
 from support.rig import free_choices, refusal
 from support.service import Api, Http
 
@@ -96,6 +96,13 @@ def test_skus_and_a_shops_export(rig):
 
     rig.build("p", SHIRTS.replace(b"M-BLUE", b"M-NAVY"))
     assert [entry["sku"] for entry in rig.http.get(PATH).json()["ignored"]] == ["M-BLUE"]
+
+
+def test_an_export_can_name_a_sku_of_the_bill(rig):
+    kit = ROOT / "tests/support/slips/stock-kit.yaml"
+    rig.build("p", kit.read_bytes())
+    listed = rig.http.put(PATH, content=kit.with_suffix(".csv").read_bytes()).json()
+    assert (listed["unavailable_skus"], offered(rig, "case")) == (["ERASER"], ["plain"])
 
 
 @pytest.mark.parametrize(

@@ -107,9 +107,11 @@ def test_a_session_takes_back_dependents_if_asked(http, post):
     assert (after["choices"], after["taken_back"]) == ({"opening": "fixed"}, ["handle"])
 
 
-def test_stock_can_name_every_copy_but_not_the_bill(http, post):
+def test_stock_can_name_every_copy_and_the_bill(http, post):
     path = "/v1/problems/wished-wardrobe/availability"
-    assert "not by those of the bill" in http.put(path, json={"unavailable_skus": ["HINGE"]}).json()["detail"]
+    assert "unknown SKU" in http.put(path, json={"unavailable_skus": ["HINGES"]}).json()["detail"]
+    assert http.put(path, json={"unavailable_skus": ["HINGE"]}).is_success
+    assert option(post("wardrobe"), "module[1].door", "left")["status"] == "unavailable"
     assert http.put(path, json={"unavailable": {"module.door": ["double"]}}).is_success
     form = post("wardrobe")
     http.put(path, json={"unavailable": {}})

@@ -174,7 +174,7 @@ def test_with_a_worker():
         Shop(seed, Options(any_order=0)).shop(random.Random(seed))
 
 
-def test_a_tail_of_too_many_cases_is_written_out(monkeypatch):
+def test_a_tail_of_too_many_cases_goes_to_the_seeds(monkeypatch):
     monkeypatch.setattr(limits, "MAX_CASES", 2)
     hidden = 0
     for seed in range(70, 90):

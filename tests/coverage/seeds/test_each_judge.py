@@ -13,8 +13,10 @@ import pytest
 from surefoot.coverage.session import Configurator, Conflict, Missing, NoAnswer
 from surefoot.coverage.verify import verify_portfolio
 
-from support import ROOT
-from support.judges import JUDGES, served_by, some_product
+from support import ROOT, problem_of
+from support.judges import JUDGES, Truth, served_by, some_product
+from support.numeric import all_solutions
+from support.taxes import Taxed
 
 SEEDS = range(int(os.environ.get("SUREFOOT_TEST_SEEDS", "42")))
 
@@ -131,6 +133,24 @@ def test_a_judge_agrees_with_brute_force(judge):
         assert seen["on_request"] > 100
     else:
         assert seen["at once"] >= 0.95 * seen["forms"]
+
+
+@pytest.mark.parametrize("judge", JUDGES)
+def test_taxes_and_endings(judge):
+    seen = Counter()
+    for seed in range(14):
+        problem, rng = problem_of(Taxed(seed).document), random.Random(seed)
+        truth = Truth(problem, all_solutions(problem))
+        with served_by(judge, problem, seed) as portfolio:
+            configurator = Configurator(portfolio)
+            for _ in range(3):
+                request = truth.random_request(rng)
+                try:
+                    assert check_form(truth, configurator.form(**request), request, seen), seed
+                    check_completions(truth, configurator, request, seen)
+                except Conflict as conflict:
+                    check_refusal(truth, conflict, request)
+    assert seen["offered"] and seen["over_budget"]
 
 
 def defaults_of(truth, judge, seed, requests):
