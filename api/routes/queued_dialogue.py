@@ -131,7 +131,7 @@ class QueuedDialogue(Dialogue):
     def count(self, state: State) -> None:
         """Reports a state that is about to be served. Trying the held version leaves no trace.
 
-        A reply is unsettled if it still has options or ranges on request.
+        A reply is unsettled if it has waited, and still has options or ranges on request.
         """
         if self._is_trial:
             return
@@ -143,7 +143,7 @@ class QueuedDialogue(Dialogue):
         served: Outcome = "on_demand" if on_demand else "portfolio"
         meter().routed(
             self.entry.name,
-            "unsettled" if self.shows_unsettled or route.unsettled else served,
+            "unsettled" if (self.shows_unsettled and self._worker.waits) or route.unsettled else served,
             self._id,
             best,
         )

@@ -363,7 +363,7 @@ STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
 
 KEPT_PLANS = 32
-"""Plans, each for a set of limited outputs and of sold-out combinations."""
+"""Plans, each for a set of limited outputs."""
 
 KEPT_KERNELS = 64
 """Values of the shared measures whose formulas a family keeps, and limits whose windows a plan keeps."""
@@ -575,6 +575,8 @@ LEAST_REASONS = 3
 
 MOST_NAMED_UNAVAILABLE = 200
 """Unavailable values. Up to here a reason names just those that matter, at a check for each."""
+MOST_NAMED_COMBINATIONS = 24
+"""The same for sold-out combinations, where a check may have to cut the graph anew."""
 
 MOST_NAMED_VARIABLES = 100
 """Variables that a report names as needing a worker, so that it stays small."""
@@ -645,6 +647,8 @@ KEPT_FIRINGS = 1024
 KEPT_MOVES = 16_384
 """Moves of one automaton at one level of the router."""
 
+KEPT_CUTS = 3
+"""Graphs without sold-out combinations: the stock's, the one before, and one for a refusal's cause."""
 KEPT_STOCKS = 4
 """Sets of ruled-out values whose prices the passes keep at least. Stock seldom changes."""
 

@@ -87,6 +87,11 @@ class Bounds:
                 completing.append(unmet or cube)
         return joined(self.unavailable, *completing)
 
+    def in_reach_of(self, choices: Pins) -> tuple[Cube, ...]:
+        """The sold-out combinations that agree with the choices."""
+        chosen = {level: 1 << position for level, position in choices}
+        return tuple(cube for cube in self.excluded if all(chosen.get(k, mask) & mask for k, mask in cube))
+
     def with_limit(self, limit: int | None) -> "Bounds":
         return Bounds(self.unavailable, limit, self.outputs, self.excluded, self.context)
 

@@ -77,7 +77,9 @@ def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
     def by_stock(some: Cube) -> bool:
         return clashes(replace(cause, unavailable=joined(some)))
 
-    sold_out = minimal(cause.excluded, lambda some: clashes(replace(cause, excluded=some)))
+    sold_out = cause.in_reach_of(choices)
+    if len(sold_out) <= thresholds.MOST_NAMED_COMBINATIONS:
+        sold_out = minimal(sold_out, lambda some: clashes(replace(cause, excluded=some)))
     cause = replace(cause, excluded=sold_out)
     stock = minimal(cause.unavailable, by_stock)
     if sum(mask.bit_count() for _, mask in stock) <= thresholds.MOST_NAMED_UNAVAILABLE:

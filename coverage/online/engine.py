@@ -137,7 +137,7 @@ class Engine:
             exact = None  # only the seeds work out the lines on the subtotal one by one
         elif self.portfolio.computed:
             exact = self.numbers if self.portfolio.plans and self.numbers.serves(bounds) else None
-        elif not (bounds.outputs or bounds.excluded):
+        elif not bounds.outputs and (not bounds.excluded or self.any_order.can_cut(bounds.excluded)):
             exact = (JoinedJudge if self.any_order.too_wide else GraphJudge)(self.any_order, ask)
         if exact and self.tail:
             exact = TailJudge(exact, self.tail)

@@ -36,6 +36,20 @@ def _expect(kind: type[T], answer: Answer) -> T:
     raise Refused(answer) if isinstance(answer, Reason) else NoAnswer
 
 
+def _simplified(bounds: Bounds, choices: Pins) -> Bounds:
+    """With single values for its sold-out combinations, if these are few and the choices leave no more of them.
+
+    The search for a refusal's cause tries many sets of combinations. This saves cutting the graph for each.
+    """
+    if not 0 < len(bounds.excluded) <= thresholds.MOST_NAMED_COMBINATIONS:
+        return bounds
+    chosen = dict(choices)
+    if any(sum(level not in chosen for level, _ in cube) > 1 for cube in bounds.in_reach_of(choices)):
+        return bounds
+    within_reach = replace(bounds, excluded=bounds.in_reach_of(choices))
+    return replace(bounds, unavailable=within_reach.sold_out(choices), excluded=())
+
+
 class GraphJudge(Judge):
     """The any-order BFR has every component. It has no names of rules, so for those a worker is asked."""
 
@@ -54,26 +68,32 @@ class GraphJudge(Judge):
         return self._worker(question)
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
-        return self._graph.fits(choices, bounds)
+        graph, bounds = self._graph.in_stock(_simplified(bounds, choices))
+        return graph.fits(choices, bounds)
 
     def least(self, choices: Pins, bounds: Bounds) -> int:
-        return self._graph.least(choices, bounds)
+        graph, bounds = self._graph.in_stock(_simplified(bounds, choices))
+        return graph.least(choices, bounds)
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
-        return self._graph.outlook(choices, bounds)
+        graph, bounds = self._graph.in_stock(bounds)
+        return graph.outlook(choices, bounds)
 
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
-        return self._graph.repairs(others, keep, bounds)
+        graph, bounds = self._graph.in_stock(bounds)
+        return graph.repairs(others, keep, bounds)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
-        return self._graph.grant(choices, wishes, bounds)
+        graph, bounds = self._graph.in_stock(bounds)
+        return graph.grant(choices, wishes, bounds)
 
     def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
-        return self._graph.wished(choices, wishes, bounds)
+        graph, bounds = self._graph.in_stock(bounds)
+        return graph.wished(choices, wishes, bounds)
 
     def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
-        question = Question.of("rules", choices, Bounds(bounds.ruled_out))
-        return _expect(Reason, self._ask(question)).constraints
+        question = Question.of("rules", choices, Bounds(bounds.ruled_out, excluded=bounds.excluded))
+        return _expect(Reason, self._ask(replace(question, by_seeds=bool(bounds.excluded)))).constraints
 
 
 class JoinedJudge(GraphJudge):

@@ -56,7 +56,6 @@ def test_a_rolling_upgrade_from_the_last_release(rig, tmp_path):
         )
 
 
-@pytest.mark.skipif(FORMAT == 3, reason="both releases would have the same format")
 def test_a_rolling_upgrade_from_format_3(rig, tmp_path):
     old, url, http = last_release(tmp_path, FORMAT_3), rig.server.url, rig.http
     old_api = Api(tmp_path, url, command=old)

@@ -18,7 +18,7 @@ function Traffic({ statuses, span }) {
       <${Figure} name="Served by a worker" value=${share("on_demand")} note="which is slower" />
       <${Figure} name="Refused" value=${share("refused")} note="impossible under the rules" />
       <${Figure} name="Unsettled" value=${share("unsettled")} note="no worker answered in time" />
-      <${Figure} name="Failed" value=${share("failed")} note="too hard, or a fault" />
+      <${Figure} name="Failed" value=${share("failed")} note="met a fault" />
       <${Figure} name="Live sessions" value=${count(sum(statuses.map((status) => status.live_sessions)))}
         note="on ${plural(statuses.filter((status) => status.figures).length, "problem")} in service" />
     </dl>

@@ -5,8 +5,9 @@ import { totals } from "./outcomes.js";
 import { Badge } from "./parts.js";
 import { html } from "./ui.js";
 
-function needs({ any_order: { needs_worker, variables, worker_variables }, variables: all }) {
+function needs({ any_order: { needs_worker, variables, worker_variables }, variables: all, clicks }) {
   if (!needs_worker) return "The API answers every click by itself, in any order.";
+  if (!worker_variables.length) return `The API settles ${percent(clicks.without_worker)} of sampled clicks by itself. A worker settles what the others leave on request.`;
   if (!variables) return "The API can serve answers given in order. Other clicks, and whole forms, may wait for a worker.";
   const names = `${worker_variables.slice(0, 5).join(", ")}${all - variables > 5 ? ", …" : ""}`;
   return `${count(variables)} of ${plural(all, "variable")} need no worker. A click on the others may wait for one: ${names}`;
@@ -19,7 +20,7 @@ const MOST_UNSETTLED = 0.1;
 export function wentWrong(timeline) {
   const { failed, unsettled, all } = totals(timeline);
   const share = (steps) => `${count(steps)} of ${plural(all, "step")} (${percent(steps / all)})`;
-  if (failed > MOST_FAILED * all) return { tone: "bad", title: "Some steps fail", about: `${share(failed)} were too hard, or met a fault. The log has a line for each.` };
+  if (failed > MOST_FAILED * all) return { tone: "bad", title: "Some steps fail", about: `${share(failed)} met a fault. The log has a line for each.` };
   if (unsettled > MOST_UNSETTLED * all) return { tone: "warn", title: "Serving, with steps left unsettled", about: `No worker settled ${share(unsettled)} in time.` };
   return null;
 }
@@ -32,7 +33,9 @@ export function verdict({ figures, sold_out, held, timeline }, workers) {
   if (!figures.gives_forms) return { tone: "bad", title: "Gives no form", about: `The build found that ${givesNoForm(figures)}.` };
   const about = needs(figures) + (sold_out === null ? " Its stock has yet to be checked." : "");
   const { covered, consistent, undecided } = figures.values;
-  if (figures.any_order.needs_worker && workers?.sessions.alive.length === 0) return { tone: "bad", title: "Some choices are turned away", about: `No worker is alive. ${about}` };
+  const lacksWorker = figures.any_order.needs_worker && workers?.sessions.alive.length === 0;
+  if (lacksWorker && figures.any_order.worker_variables.length) return { tone: "bad", title: "Some choices are turned away", about: `No worker is alive. ${about}` };
+  if (lacksWorker) return { tone: "warn", title: "Some options stay on request", about: `No worker is alive. ${about}` };
   const wrong = wentWrong(timeline);
   if (wrong) return wrong;
   if (undecided) return { tone: "warn", title: `Serving, with ${plural(undecided, "value")} undecided`, about };

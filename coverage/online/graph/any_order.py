@@ -1,5 +1,7 @@
 """A portfolio's any-order BFR, ready for questions. It judges the components that it has, and no others."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +19,7 @@ from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Granted, Out
 from surefoot.coverage.judging.wishes import cheapest_of, in_order
 from surefoot.coverage.online.graph.passes import Pass, Passes
 from surefoot.coverage.online.graph.repairs import missed_levels, repairs
+from surefoot.coverage.online.graph.sold_out import cut
 from surefoot.coverage.online.questions import LeastTotals
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
@@ -36,6 +39,28 @@ class AnyOrder(Judge):
         self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_PASSES))
         self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
+        self._cuts = Recent(self._cut, thresholds.KEPT_CUTS)
+
+    def can_cut(self, combinations: Sequence[Cube]) -> bool:
+        """Whether `in_stock` takes these. A block keeps its measures as rectangles, which are not cut."""
+        if self.too_wide or not self._passes:
+            return False
+        measures = self._passes.measure_levels
+        return not (measures and any(level in measures for cube in combinations for level, _ in cube))
+
+    def in_stock(self, bounds: Bounds) -> tuple["AnyOrder", Bounds]:
+        """A graph without the sold-out combinations, and the bounds that are left for it to heed."""
+        if not bounds.excluded:
+            return self, bounds
+        rest = replace(bounds, excluded=())
+        if graph := self._cuts[bounds.excluded]:
+            return graph, rest
+        every_value = ((0, (1 << self.layout.sizes[0]) - 1),)  # of one variable, so that nothing fits
+        return self, replace(rest, unavailable=every_value)
+
+    def _cut(self, combinations: tuple[Cube, ...]) -> "AnyOrder | None":
+        diagram = self._diagram and cut(self._diagram, combinations)
+        return AnyOrder(self.portfolio, diagram) if diagram else None
 
     @cached_property
     def _passes(self) -> Passes | None:

@@ -1,17 +1,29 @@
 """Steps that fail or stay unsettled are counted for their product."""
 
-import sys
+import json
+from itertools import combinations
 
 from surefoot.storage.keys import key
 
 from support.rig import edition, refusal
-from support.service import Api, Worker, eventually
+from support.service import Worker, eventually
 
-NO_BUDGET = """
-from surefoot.coverage.online.engine import Engine
-Engine.budget = lambda self, trusted: (-1, -1)
-import surefoot.cli.__main__
-"""
+BIRDS = [f"bird{number}" for number in range(10)]
+LOFT = json.dumps(
+    {
+        "variables": [
+            *({"name": name, "values": [False, True]} for name in ("left", "right")),
+            *({"name": name, "values": list(range(10))} for name in BIRDS),
+        ],
+        "constraints": [
+            *({"rule": f"{one} != {other}"} for one, other in combinations(BIRDS, 2)),
+            *({"rule": f"not left or {name} > 0"} for name in BIRDS[:5]),
+            *({"rule": f"not right or {name} > 0"} for name in BIRDS[5:]),
+        ],
+    }
+).encode()
+TEN_IN_NINE_HOLES = {"choices": {"left": True, "right": True}}
+"""No seed has these choices, and it takes a worker to refute them."""
 
 
 def outcomes(scrape, http, name):
@@ -21,22 +33,20 @@ def outcomes(scrape, http, name):
 
 
 def test_a_step_that_no_worker_settles(rig, scrape):
-    rig.build("p", "camper", any_order=0)
-    rig.build("p", "camper", any_order=0, max_bfrs=1, hold=True)
-    session, wide = rig.http.open("p"), {"choices": {"sleeps": 5, "paint": "moss"}}
+    rig.build("p", LOFT, any_order=0, max_bfrs=2)
+    rig.build("p", LOFT, any_order=0, max_bfrs=1, hold=True)
+    session, wide = rig.http.open("p"), TEN_IN_NINE_HOLES
     for path in ("problems/p/configure", "problems/p/sessions", f"sessions/{session['id']}/changes"):
         assert refusal(rig.http.post(f"/v1/{path}", json=wide)) == (503, "no_worker")
     assert rig.http.post("/v1/problems/p/configure?version=held", json=wide).status_code == 503
-    assert rig.http.post("/v1/problems/p/form", json={"choices": {"sleeps": 99}}).status_code == 422
+    assert rig.http.post("/v1/problems/p/form", json={"choices": {"bird0": 99}}).status_code == 422
     assert outcomes(scrape, rig.http, "p") == {"portfolio": 1, "unsettled": 3}
 
 
 def test_a_pending_choice_that_is_given_up(rig, scrape):
-    rig.build("q", "camper", any_order=0)
+    rig.build("q", LOFT, any_order=0, max_bfrs=2)
     rig.redis.zadd(key("workers", "sessions"), {"one that never answers": 2**40})
-    session = rig.http.post(
-        "/v1/problems/q/sessions", json={"choices": {"sleeps": 5, "paint": "moss"}}
-    ).json()
+    session = rig.http.post("/v1/problems/q/sessions", json=TEN_IN_NINE_HOLES).json()
     prelude = "from surefoot.coverage.advisor import Advisor\nAdvisor.answer = lambda *_: 1 / 0"
     rig.redis.delete(key("workers", "sessions"))
     with Worker(rig.folder, rig.server.url, "sessions", prelude=prelude):
@@ -45,12 +55,9 @@ def test_a_pending_choice_that_is_given_up(rig, scrape):
     assert outcomes(scrape, rig.http, "q") == {"unsettled": 1}
 
 
-def test_steps_that_are_too_hard_or_meet_a_fault(rig, scrape):
+def test_steps_that_meet_a_fault(rig, scrape):
     rig.build("r", "camper")
     rig.build("fine", edition(1))
-    with Api(rig.folder, rig.server.url, command=[sys.executable, "-P", "-c", NO_BUDGET]) as api:
-        assert refusal(api.http.post("/v1/problems/r/form")) == (422, "too_hard")
-        assert outcomes(scrape, api.http, "r") == {"failed": 1}
     session = rig.http.open("r")
     rig.server.kill()
     try:
@@ -58,5 +65,5 @@ def test_steps_that_are_too_hard_or_meet_a_fault(rig, scrape):
             assert refusal(rig.http.post(f"/v1/{path}", json={})) == (503, "store_unavailable")
     finally:
         rig.server.start()
-    assert outcomes(scrape, rig.http, "r") == {"portfolio": 1, "failed": 3}
+    assert outcomes(scrape, rig.http, "r") == {"portfolio": 1, "failed": 2}
     assert outcomes(scrape, rig.http, "fine") == {}

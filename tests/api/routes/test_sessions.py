@@ -205,7 +205,8 @@ def test_a_slow_worker_and_then_none(tmp_path):
 
         worker.stop()
         eventually(lambda: not http.answers())
-        assert http.open("camper", season="summer", paint="moss")["code"] == "no_worker"
+        by_seeds = http.open("camper", season="summer", paint="moss")
+        assert by_seeds["choices"] == {"season": "summer", "paint": "moss"}
         assert choose(http.open("camper", sleeps=5), "summer").status_code == 200  # from the cache
         store.connection.redis.delete(*store.connection.redis.keys("*:answer:*"))
         for session in (routed, http.open("camper", hob="induction")):

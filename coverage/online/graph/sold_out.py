@@ -1,0 +1,132 @@
+"""Cuts sold-out combinations out of the any-order BFR, so that the same two passes serve what is left.
+
+A cap is small or large, and red or blue. The large red one is sold out:
+
+    (small or large) and (red or blue)        becomes        (small and (red or blue)) or (large and blue)
+
+The cut walks down a branch with the set of combinations that are still *open*: they agree with every leaf so
+far. A way ends where one of them has been met in full. Where none is open, the rest of the diagram is used as
+it is. A set of combinations is a mask of their numbers.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+
+from surefoot.coverage.core.diagram import Branch, Diagram
+from surefoot.model.constraints import Cube
+from surefoot.model.masks import bits
+
+Leaf = tuple[int, int]
+Node = tuple[Branch, ...]
+
+
+def cut(diagram: Diagram, combinations: Sequence[Cube]) -> Diagram | None:
+    """None if nothing is left. No combination may name a block's level, or one that the diagram lacks."""
+    cutter = _Cutter(diagram, combinations)
+    root = cutter.branch(diagram.root, (1 << len(combinations)) - 1)
+    return None if root is None else cutter.diagram(root)
+
+
+class _Cutter:
+    """The diagram's children keep their numbers. A new one gets the next, which is above its children's."""
+
+    def __init__(self, diagram: Diagram, combinations: Sequence[Cube]) -> None:
+        self._original = diagram
+        self._naming: dict[int, int] = defaultdict(int)  # by level, the combinations that name it
+        self._having: dict[tuple[int, int], int] = defaultdict(int)  # the same by level and position
+        for number, cube in enumerate(combinations):
+            for level, mask in cube:
+                self._naming[level] |= 1 << number
+                for position in bits(mask):
+                    self._having[level, position] |= 1 << number
+
+        self._leaves: dict[int, Leaf] = {}
+        self._nodes: dict[int, Node] = {}
+        self._named_in: list[int] = []  # by child, the combinations that name one of its levels
+        self._leaf_numbers = {leaf: self._add_leaf(leaf) for leaf in diagram.leaves}
+        self._blocks = dict(enumerate(diagram.blocks, len(diagram.leaves)))
+        self._named_in += [0] * len(diagram.blocks)
+        for node in diagram.nodes:
+            self._add_node(node)
+        self._split = cache(self._split_first)
+
+    def _add_leaf(self, leaf: Leaf) -> int:
+        self._leaves[len(self._named_in)] = leaf
+        self._named_in.append(self._naming[leaf[0]])
+        return len(self._named_in) - 1
+
+    def _add_node(self, node: Node) -> int:
+        self._nodes[len(self._named_in)] = node
+        self._named_in.append(self._named_by(node[0]))  # all branches have the same levels
+        return len(self._named_in) - 1
+
+    def _named_by(self, branch: Branch) -> int:
+        named = 0
+        for child in branch:
+            named |= self._named_in[child]
+        return named
+
+    def branch(self, branch: Branch, open_ones: int) -> Branch | None:
+        """Without the open combinations. None if that leaves nothing."""
+        if not open_ones:
+            return branch
+        if open_ones & ~self._named_by(branch):  # one of them needs nothing more
+            return None
+        touched = tuple(sorted(child for child in branch if self._named_in[child] & open_ones))
+        others = tuple(child for child in branch if child not in touched)
+        rest = self._split(touched, open_ones)
+        return None if rest is None else others + rest
+
+    def _split_first(self, touched: Branch, open_ones: int) -> Branch | None:
+        """Has a way for each branch of the first child, or for each class of its values."""
+        first, rest = touched[0], touched[1:]
+        if first in self._nodes:
+            ways = [self.branch(own + rest, open_ones) for own in self._nodes[first]]
+        else:
+            classes = self._classes(self._leaves[first], open_ones)
+            ways = [self._after(leaf, rest, still) for leaf, still in classes]
+        left = tuple(way for way in ways if way is not None)
+        if len(left) > 1:
+            return (self._add_node(left),)
+        return left[0] if left else None
+
+    def _after(self, leaf: int, rest: Branch, open_ones: int) -> Branch | None:
+        left = self.branch(rest, open_ones)
+        return None if left is None else (leaf, *left)
+
+    def _classes(self, leaf: Leaf, open_ones: int) -> list[tuple[int, int]]:
+        """Leaves of those values that leave the same combinations open, each with these."""
+        level, mask = leaf
+        elsewhere = ~self._naming[level]
+        masks: dict[int, int] = defaultdict(int)
+        for position in bits(mask):
+            masks[open_ones & (elsewhere | self._having[level, position])] |= 1 << position
+        for own in masks.values():
+            if (level, own) not in self._leaf_numbers:
+                self._leaf_numbers[level, own] = self._add_leaf((level, own))
+        return [(self._leaf_numbers[level, own], still_open) for still_open, own in masks.items()]
+
+    def diagram(self, root: Branch) -> Diagram:
+        """Of the children that this root reaches, numbered afresh."""
+        reached = set(root)
+        for number, node in reversed(self._nodes.items()):
+            if number in reached:
+                reached.update(chain(*node))
+        leaves = [number for number in self._leaves if number in reached]
+        blocks = [number for number in self._blocks if number in reached]
+        nodes = [number for number in self._nodes if number in reached]
+        new_numbers = {old: new for new, old in enumerate(chain(leaves, blocks, nodes))}
+
+        def renumbered(branch: Branch) -> Branch:
+            return tuple(new_numbers[child] for child in branch)
+
+        return replace(
+            self._original,
+            root=renumbered(root),
+            leaves=tuple(self._leaves[number] for number in leaves),
+            blocks=tuple(self._blocks[number] for number in blocks),
+            nodes=tuple(tuple(map(renumbered, self._nodes[number])) for number in nodes),
+        )
