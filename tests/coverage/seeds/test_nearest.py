@@ -1,0 +1,76 @@
+"""The nearest product and firm variables, with each judge forced in turn."""
+
+import random
+
+import pytest
+
+from surefoot.coverage.session import Configurator, Conflict
+from surefoot.model import parse_problem
+
+from support.judges import JUDGES, served_by, some_product
+from support.pages import Page
+
+SHED = b"""
+currency: EUR
+variables:
+  - {name: plot, range: {min: 200, max: 600, step: 10}, default: 310, firm: true}
+  - {name: width, range: {min: 200, max: 420, step: 10}, default: 300}
+  - {name: porch, values: [false, true], default: false, prices: {true: 80}}
+  - {name: wired, values: [false, true], default: false}
+  - {name: sockets, range: {min: 1, max: 6}, default: 3, when: wired}
+  - {name: roof, values: [felt, tin, slate], required: true, prices: {tin: 50, slate: 200}}
+constraints:
+  - {rule: width + 90 * porch <= plot}
+prices:
+  - {name: walls, amount: 2 * width}
+  - {name: sockets, amount: 10 * sockets}
+"""
+
+
+@pytest.fixture(scope="module", params=JUDGES)
+def shed(request):
+    with served_by(request.param, parse_problem(SHED)) as portfolio:
+        yield Configurator(portfolio)
+
+
+def test_a_number_moves_no_further_than_it_must(shed):
+    choices = {"porch": True, "wired": True, "roof": "tin"}
+    product = shed.open(choices).complete("nearest", wishes={"width": 280})
+    assert product["configuration"] == {"plot": 310, "width": 220, "sockets": 3, **choices}
+
+
+def test_an_option_says_what_its_click_would_move(shed):
+    form = shed.form({"roof": "felt"}, wishes={"width": 280}, click={}, complete="nearest")
+    porch = next(question for question in form["questions"] if question["variable"] == "porch")
+    shown = [(option["total"], option["changes"]) for option in porch["options"]]
+    assert shown == [(560, {}), (440 + 80, {"width": 220})]
+
+
+def test_a_firm_variable_never_gives_way(shed):
+    with pytest.raises(Conflict):
+        shed.form({"width": 400}, complete="nearest")
+    assert shed.form({"width": 400}, wishes={"plot": 450}, complete="nearest")["completed"]["price"] == 800
+    assert shed.open({"width": 400, "roof": "felt"}).complete("cheapest")["configuration"]["plot"] >= 400
+
+
+def test_only_a_form_prices_a_product_that_lacks_a_required_answer(shed):
+    form = shed.form(complete="nearest")
+    assert (form["completed"]["price"], form["missing"]) == (600, ["roof"])
+
+
+@pytest.mark.parametrize("judge", ["graph", "seeds"])
+def test_each_total_shown_is_what_the_click_gives(judge):
+    compared = 0
+    for seed in range(21):
+        if (truth := some_product(seed)) is None or not truth.problem.priced:
+            continue
+        with served_by(judge, truth.problem, seed) as portfolio:
+            form = Configurator(portfolio).form
+            page = Page(truth.problem, lambda request, form=form: form(**request), random.Random(seed))
+            for _ in range(5):
+                variable, option = page.some_offer()
+                product = page.click(variable, option["value"])["completed"]
+                truth.solution_of(product["configuration"])
+                assert product["price"] == option.get("total", product["price"]), seed
+                compared += "total" in option
+    assert compared > 20
