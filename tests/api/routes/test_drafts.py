@@ -13,7 +13,7 @@ from support.service import Http, Worker, eventually
 
 NAMES = "bus fence fence-no-form fleet frame racks shirts stair stair-angles teamwear wardrobe".split()
 ADMIN, PUBLIC = "the-key-of-the-admin", "the-key-of-the-page"
-SETTINGS = {"api_key": ADMIN, "keys": f"admin:{ADMIN} public:{PUBLIC}:{','.join(NAMES)}"}
+SETTINGS = {"api_key": ADMIN, "keys": f"admin:{ADMIN} public:{PUBLIC}:{'+'.join(NAMES)}"}
 
 
 @pytest.fixture(scope="module")
