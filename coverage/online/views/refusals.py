@@ -17,6 +17,8 @@ from surefoot.model.variables import quote
 _MOST_IN_WORDS = 5  # rules, values or SKUs that one sentence names
 _DECIMALS = 6  # of a limit; an output's own could make a miss look like a hit
 
+_TOO_LONG_TO_SAY = 10**18
+
 Said = Iterator[tuple[Json, str]]
 """Members of a conflict, each with its sentence."""
 
@@ -82,6 +84,8 @@ def _limits(problem: Problem, reason: Reason) -> Said:
         must, would = ("at most", "at least") if key == "max" else ("at least", "at most")
         limits.setdefault(output.name, {})[key] = number = _in_units(problem, limit, end or 0)
         sentence = f"{output.name} must be {must} {number} {output.unit}".rstrip()
+        if abs(number) >= _TOO_LONG_TO_SAY:
+            sentence = f"{output.name} must be {must} a number that is out of all reach"
         if reason.best is not None:
             best = _in_units(problem, limit, reason.best)
             otherwise = "otherwise " if reason.status == "implied" else ""
