@@ -1,16 +1,20 @@
 """The example shop's page, and a visitor who uses the element on it."""
 
 import html
+import random
 import re
 import secrets
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from playwright.sync_api import expect
+
 from support import EXAMPLES
 
 KEY = "public-key-0123456789"
 SERVER_KEY = "server-key-0123456789"
+CLICKABLE = ".option:not(.on, .off)"
 LISTEN = """window.heard = [];
 for (const type of ["surefoot-change", "surefoot-complete", "surefoot-error"])
   addEventListener(type, ({ detail }) => heard.push({ ...detail, type }));"""
@@ -73,10 +77,17 @@ class Shopper:
     def __init__(self, page, site, http):
         self.page, self.site, self.http = page, site, http
         self.dialog, self.notice = page.get_by_role("dialog"), page.get_by_role("alert")
-        self.price, self.parts = page.locator(".total p"), page.get_by_role("region", name="Parts list")
+        self.price, self.parts = page.locator(".price p"), page.get_by_role("region", name="Parts list")
         self.effects, self.calls = page.locator(".effects"), []
         page.add_init_script(LISTEN)
-        page.on("request", lambda request: request.method != "OPTIONS" and self.calls.append(request.url))
+        page.on("request", self._note)
+
+    def _note(self, request):
+        """A preview is a click that the visitor has not made. It builds on no form, so it has no `since`."""
+        body = request.post_data_json or {}
+        is_preview = body.get("click") and "since" not in body
+        if request.method != "OPTIONS" and not is_preview:
+            self.calls.append(request.url)
 
     def visit(self, problem, **attributes):
         self.problem = problem
@@ -86,6 +97,12 @@ class Shopper:
 
     def wait(self):
         self.page.locator(".layout[aria-busy=false]").wait_for()
+
+    def surcharge(self, control):
+        """What an option or a button says that it costs. One that takes a call is asked for when in view."""
+        control.scroll_into_view_if_needed()
+        control.locator(".awaited").wait_for(state="detached")
+        return sum(map(amount, control.locator(".extra").all_inner_texts()))
 
     def stock(self, **unavailable):
         path = f"/v1/problems/{self.problem}/availability"
@@ -152,3 +169,25 @@ class Shopper:
     def badly_set(self):
         """The words and prices that break across lines, or stick out of their frame or the screen."""
         return self.element.evaluate(BADLY_SET)
+
+
+def click_and_compare(shopper, card, hand):
+    """Asserts that a click is one request, and changes the price by the surcharge shown. Returns that."""
+    surcharge, before, label = shopper.surcharge(card), shopper.total, card.inner_text()
+    assert "Price may change" not in label
+    shopper.calls.clear()
+    if hand == "mouse":
+        card.click()
+    else:
+        card.locator("input").press("Space")
+    shopper.wait()
+    assert shopper.total - before == surcharge, (label, shopper.state)
+    assert [url.rpartition("/")[2] for url in shopper.calls] == ["form"]
+    expect(shopper.dialog).to_have_count(0)
+    return surcharge
+
+
+def wander(shopper, hand, seed, clicks):
+    rng, cards = random.Random(seed), shopper.page.locator(CLICKABLE)
+    found = [click_and_compare(shopper, cards.nth(rng.randrange(cards.count())), hand) for _ in range(clicks)]
+    assert len(set(found)) > 2

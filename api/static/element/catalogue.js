@@ -1,5 +1,6 @@
 // What does not change between clicks: a product's variables, and how they hang together.
 import { own } from "../js/json.js";
+import { isFractional } from "./numerals.js";
 
 const FEW = 12; // values of a range that are shown as options
 
@@ -16,6 +17,8 @@ export class Catalogue {
     this.variables = new Map(variables.map((variable) => [variable.name, variable]));
     this.lists = new Map(lists.map((list) => [list.name, list]));
     this.asked = asked.map((name) => this.variables.get(name));
+    this.hasFractions = this.asked.some(isFractional);
+    this.isTree = variables.some((variable) => variable.parent);
     this.isAsked = new Set(asked);
     this.picked = Map.groupBy(variables.filter((variable) => variable.asked_by), (variable) => variable.asked_by);
     this.below = Map.groupBy(this.asked.filter((variable) => !this.isAsked.has(variable.asked_by)), (variable) => this.#above(variable));

@@ -1,29 +1,31 @@
 // Questions that are answered by a click. Each takes `shop`: the visit, its catalogue and the phrases.
 import { own } from "../js/json.js";
 import { html, useState } from "../js/ui.js";
-import { optionOf, settled } from "./forms.js";
+import { Moves, Surcharge, effectWords, hasSurcharge } from "./effects.js";
+import { isOpen, optionOf, settled } from "./forms.js";
 import { bare } from "./words.js";
 
-const STATUS_WORDS = { excluded: "excluded", unavailable: "unavailable", over_budget: "overBudget" };
+const STATUS_WORDS = { excluded: "excluded", unavailable: "unavailable", over_budget: "overBudget", on_request: "onRequest" };
 const MOST_CARDS = 40; // more options than this go into a menu
 const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 /** What a question shows as its answer, and whether that is the visitor's own. */
-export function answerOf({ visit: { pending, form, result } }, name) {
+export function answerOf({ visit: { pending, form, product, missing } }, name) {
   if (pending.has(name)) return { value: pending.get(name).value, chosen: pending.get(name).value !== undefined };
+  if (missing.includes(name)) return { value: undefined, chosen: false };
   const question = form.questions.get(name);
-  return { value: own(result?.configuration, name) ?? (question && settled(question)), chosen: question?.chosen !== undefined };
+  return { value: own(product?.configuration, name) ?? (question && settled(question)), chosen: question?.chosen !== undefined };
 }
 
-/** What a click on an option does to the price shown, and why it cannot be had or is there unasked. */
+/** What a click on an option would do, and why it cannot be had or is there unasked. */
 function notes({ visit, text }, variable, option, { value, chosen }) {
   const on = option.value === value;
-  const after = visit.priceWith(option);
-  const extra = on || after === undefined ? 0 : Number((after - visit.price).toFixed(6));
+  const effect = on ? {} : visit.effectOf(variable.name, option);
   const usual = !on && !chosen && variable.default === option.value && option.value !== false && "standard";
-  const unpriced = after === undefined && visit.price !== null && "unpriced"; // or it would look free
-  const word = on ? !chosen && "included" : (STATUS_WORDS[option.status] ?? (unpriced || usual));
-  return { extra: extra !== 0 && text.difference(extra), remark: word && text.say(word), reason: word };
+  const unpriced = effect.price === undefined && !effect.ask && visit.price !== null && "unpriced"; // or it would look free
+  const checking = option.status === "on_request" && visit.pending.has(variable.name) && "checking";
+  const word = on ? checking || (!chosen && "included") : (STATUS_WORDS[option.status] ?? (unpriced || usual));
+  return { effect, remark: word && text.say(word), reason: word };
 }
 
 function Picture({ address }) {
@@ -31,28 +33,31 @@ function Picture({ address }) {
   return broken !== address && html`<img src=${address} alt="" loading="lazy" referrerpolicy="no-referrer" onError=${() => setBroken(address)} />`;
 }
 
-const Card = ({ label, description, image, extra, remark, reason, off, ...input }) => html`
-  <label class="option ${input.checked ? "on" : off ? "off" : ""}" part="option">
+function Card({ shop, variable, label, description, image, effect, remark, reason, off, ...input }) {
+  const extra = hasSurcharge(shop, effect) && html`<${Surcharge} shop=${shop} effect=${effect} /> `;
+  return html`<label class="option ${input.checked ? "on" : off ? "off" : ""}" part="option">
     ${image && html`<${Picture} address=${image} />`}
     <input ...${input} />
     <span class="text">
       <span class="name ${bare(label)}">${label}</span>
-      ${description && html` <small>${description}</small>`}
-      ${(extra || remark) && html` <small class="note">${extra && html`<span class="extra">${extra}</span> `}${remark && html`<span class=${reason}>${remark}</span>`}</small>`}
+      ${description && html` <small class="about">${description}</small>`}
+      ${(extra || remark) && html` <small class="note">${extra}${remark && html`<span class=${reason}>${remark}</span>`}</small>`}
+      <${Moves} shop=${shop} effect=${effect} near=${variable.name} />
     </span>
   </label>`;
+}
 
 /** Moves the keyboard to the first of these questions that is on the page. `from` is any node of the element. */
 export function focusQuestion(from, names) {
   const places = [...from.getRootNode().querySelectorAll("[data-variable]")];
   const place = names.map((name) => places.find((each) => each.dataset.variable === name)).find(Boolean);
-  (place?.querySelector(".option:not(.off) input, select, .field input") ?? place)?.focus();
+  (place?.querySelector(".option:not(.off) input, select, .field :is(input, textarea)") ?? place)?.focus();
 }
 
 export function Frame({ shop: { visit, text }, variable, title = text.title(variable), clearable, hint, children }) {
   const missing = visit.missing.includes(variable.name);
   function clear({ target }) {
-    target.parentNode.querySelector("input, select").focus();
+    target.parentNode.querySelector("input, select, textarea").focus();
     visit.choose(variable.name);
   }
   return html`<fieldset class="question" part="question" data-variable=${variable.name}>
@@ -84,18 +89,22 @@ export function Options({ shop, variable, title, only = () => true, children }) 
     const checked = option.value === answer.value;
     const onClick = () => (checked && answer.chosen) || visit.choose(variable.name, option.value);
     const note = notes(shop, variable, option, answer);
-    return { label: text.value(variable, option.value), description: text.model(description), image, ...note, checked, onClick, off: option.status !== "offered" };
+    return { label: text.value(variable, option.value), description: text.model(description), image, ...note, checked, onClick, off: !isOpen(option) };
   });
   const short = cards.every(({ label, description, image }) => label.length <= 8 && !description && !image);
+  function entry({ label, effect, remark }, index) {
+    effect.ask?.();
+    return html`<option value=${index}>${[label, ...effectWords(shop, effect, variable.name), remark].filter(Boolean).join(" · ")}</option>`;
+  }
   const menu = () => html`
     <select aria-label=${text.title(variable)} value=${cards.findIndex((card) => card.checked)} onChange=${({ target }) => cards[target.value].onClick()}>
       <option value="-1" disabled>${text.say("choose")}</option>
-      ${cards.map(({ label, extra, remark }, index) => html`<option value=${index}>${[label, extra, remark].filter(Boolean).join(" · ")}</option>`)}
+      ${cards.map(entry)}
     </select>`;
   return html`<${Frame} shop=${shop} variable=${variable} title=${title} clearable=${answer.chosen}>
     ${cards.length > MOST_CARDS && !cards.some((card) => card.image)
       ? menu()
-      : html`<div class="options ${short ? "short" : ""}" onKeyDown=${move}>${cards.map((card) => html`<${Card} type="radio" name=${variable.name} ...${card} />`)}</div>`}
+      : html`<div class="options ${short ? "short" : ""}" onKeyDown=${move}>${cards.map((card) => html`<${Card} shop=${shop} variable=${variable} type="radio" name=${variable.name} ...${card} />`)}</div>`}
     ${children}
   <//>`;
 }
@@ -112,7 +121,7 @@ export function Tick({ shop, variable }) {
     const takesBack = chosen && variable.default !== true && !visit.wanted.finish;
     return takesBack ? visit.choose(name) : visit.choose(name, false);
   }
-  return html`<${Card} type="checkbox" data-variable=${name} checked=${value === true} off=${option.status !== "offered"} onClick=${toggle}
+  return html`<${Card} shop=${shop} variable=${variable} type="checkbox" data-variable=${name} checked=${value === true} off=${!isOpen(option)} onClick=${toggle}
     label=${text.title(variable)} description=${text.model(description ?? variable.description)} image=${image}
     ...${notes(shop, variable, option, { value, chosen })} />`;
 }

@@ -2,11 +2,11 @@
 import { html, render } from "../js/ui.js";
 import { Notices, Refusal } from "./messages.js";
 import { Questions } from "./questions.js";
-import { connect } from "./service.js";
-import { shelf } from "./shelf.js";
 import { sheet } from "./style.js";
 import { Summary } from "./summary.js";
-import { Visit } from "./visit.js";
+import { connect } from "./visit/service.js";
+import { shelf } from "./visit/shelf.js";
+import { Visit } from "./visit/visit.js";
 import { WORDS, phrases } from "./words.js";
 
 // A shop loads the bundle, /v1/configurator.js. The dashboard loads this file, /static/element/element.js.
@@ -119,7 +119,7 @@ class Configurator extends HTMLElement {
   #draw() {
     const visit = this.#visit;
     if (!visit || !this.isConnected) return;
-    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency);
+    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency, visit.decimals);
     render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text }} />`, this.#root);
   }
 }

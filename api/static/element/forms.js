@@ -2,14 +2,23 @@
 export const within = (intervals, number) => intervals.some(([from, to]) => from <= number && number <= to);
 export const optionOf = (question, value) => question?.options?.find((option) => option.value === value);
 
+/** An option that is on request can be clicked too. A worker then judges it. */
+export const isOpen = (option) => option?.status === "offered" || option?.status === "on_request";
+export const numbersOf = ({ ranges = [], ranges_on_request = [] }) => [...ranges, ...ranges_on_request].sort(([one], [other]) => one - other);
+export const lengthsOf = ({ lengths, lengths_on_request = [] }) => [...lengths, ...lengths_on_request].sort(([one], [other]) => one - other);
+
 export function offers(question, value) {
-  if (question?.options) return optionOf(question, value)?.status === "offered";
-  return within(question?.ranges ?? [], value);
+  return question.options ? isOpen(optionOf(question, value)) : within(numbersOf(question), value);
+}
+
+export function isUnsettled({ options = [], ranges_on_request, lengths_on_request }) {
+  return Boolean(ranges_on_request ?? lengths_on_request) || options.some(({ status }) => status === "on_request");
 }
 
 /** The answer, if there is one or only one is left. */
-export function settled({ chosen, options, ranges, lengths, undecided }) {
+export function settled(question) {
+  const { chosen, options, lengths, undecided } = question;
   if (chosen !== undefined || undecided || lengths) return chosen;
-  const left = options ? options.filter(({ status }) => status === "offered").map(({ value }) => value) : [...new Set(ranges.flat())];
+  const left = options ? options.filter(isOpen).map(({ value }) => value) : [...new Set(numbersOf(question).flat())];
   return left.length === 1 ? left[0] : undefined;
 }

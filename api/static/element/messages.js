@@ -98,7 +98,7 @@ function Lost({ shop, entry }) {
 
 function News({ shop, shop: { text }, entry }) {
   if (entry.changes) return html`<div><${Changes} shop=${shop} changes=${entry.changes} /></div>`;
-  if (entry.word) return html`<p>${text.say(entry.word, { choices: text.choices(entry.choices ?? []) })}</p>`;
+  if (entry.word) return html`<p>${text.say(entry.word, { choices: text.choices(entry.choices ?? []), questions: text.questions(entry.questions ?? []) })}</p>`;
   return html`<${Lost} shop=${shop} entry=${entry} />`;
 }
 

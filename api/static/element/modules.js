@@ -2,16 +2,18 @@
 import { own } from "../js/json.js";
 import { html, useRef } from "../js/ui.js";
 import { Options, answerOf } from "./controls.js";
+import { Moves, Surcharge } from "./effects.js";
+import { isOpen, optionOf } from "./forms.js";
 import { Readings } from "./outputs.js";
 
 const tidy = (number) => Number(number.toFixed(9)); // 0.1 + 0.2
 
 /** How many copies there are, or while that is open, how many there must be. */
 function countOf(shop, part) {
-  const { form, result } = shop.visit;
+  const { form, product } = shop.visit;
   const { chosen, options = [] } = form.questions.get(part.count);
-  const least = options.find(({ status }) => status === "offered")?.value;
-  return own(result?.configuration, part.count) ?? chosen ?? least ?? part.min;
+  const least = options.find(isOpen)?.value;
+  return own(product?.configuration, part.count) ?? chosen ?? least ?? part.min;
 }
 
 /** Each copy's measure to scale. Those that are still open share what is left. */
@@ -55,11 +57,20 @@ export function Part({ shop, part, Nodes }) {
   const copyAt = (number) => catalogue.copies.get(part.copies[number - 1].name);
   const nameOf = (number) => text.placed(part.name, text.copyTitle(copyAt(number)));
 
+  /** To add a copy at the end, or remove the last, is the same as a click on that number, where that is offered. */
+  function optionFor(order) {
+    const option = optionOf(visit.form.questions.get(part.count), order.length);
+    return order.every((number, place) => number === (numbers[place] ?? null)) && option?.status === "offered" ? option : undefined;
+  }
+
+  const effectOf = (order) => (optionFor(order) ? visit.effectOf(part.count, optionFor(order)) : visit.effectOfShape({ part, order }));
+  const idOf = (word, number) => `${word}-${encodeURIComponent(part.name)}-${number}`;
+
   /** Afterwards the keyboard is on the card with this number, or else on the last thing in the list. */
   async function reshape(order, number) {
-    if (visit.reshaping) return; // the numbers on the page are about to change
-    await visit.reshape({ part, order });
-    if (visit.refusal || visit.failure) return;
+    if (visit.reshaping || visit.pending.has(part.count)) return; // the numbers on the page are about to change
+    await (optionFor(order) ? visit.choose(part.count, order.length) : visit.reshape({ part, order }));
+    if (visit.refusal || visit.failure || visit.unsettled) return;
     const card = list.current?.children[number - 1] ?? list.current?.lastElementChild;
     (card?.querySelector("h3") ?? card)?.focus({ preventScroll: true });
     card?.scrollIntoView({ block: "nearest" });
@@ -67,7 +78,10 @@ export function Part({ shop, part, Nodes }) {
 
   function card(number) {
     const copy = copyAt(number);
-    const tool = (word, order, next) => html`<button class="link" aria-label=${text.say(`${word}One`, { copy: nameOf(number) })} onClick=${() => reshape(order, next)}>${text.say(word)}</button>`;
+    const tool = (word, order, next) => html`<span class="tool">
+      <button class="link" aria-label=${text.say(`${word}One`, { copy: nameOf(number) })} aria-describedby=${idOf(word, number)} onClick=${() => reshape(order, next)}>${text.say(word)}</button>
+      <small id=${idOf(word, number)}>${catalogue.priced && html`<${Surcharge} shop=${shop} effect=${effectOf(order)} />`}</small>
+    </span>`;
     return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} key=${number}>
       <div class="head">
         <h3 tabindex="-1">${text.copyTitle(copy)}</h3>
@@ -79,13 +93,22 @@ export function Part({ shop, part, Nodes }) {
     </div>`;
   }
 
+  function adder() {
+    const order = [...numbers, null];
+    const [words, effect] = [text.say("add", { copy: nameOf(count + 1) }), effectOf(order)];
+    return html`<button class="add" part="button" key="add" aria-label=${words} aria-describedby=${idOf("add", 0)} onClick=${() => reshape(order, count + 1)}>
+      ${words}
+      <span id=${idOf("add", 0)} class="effect"><${Surcharge} shop=${shop} effect=${effect} /><${Moves} shop=${shop} effect=${effect} /></span>
+    </button>`;
+  }
+
   const variable = catalogue.variables.get(part.count);
   return html`<div class="part">
     ${part.min < part.max && html`<${Options} shop=${shop} variable=${variable} title=${part.within ? text.title(part) : text.say("howMany")} />`}
     <${Bars} shop=${shop} part=${part} />
     <div class="modules" ref=${list}>
       ${numbers.map(card)}
-      ${count < part.max && html`<button class="add" part="button" key="add" onClick=${() => reshape([...numbers, null], count + 1)}>${text.say("add", { copy: nameOf(count + 1) })}</button>`}
+      ${count < part.max && adder()}
     </div>
   </div>`;
 }

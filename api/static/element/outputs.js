@@ -1,10 +1,11 @@
 // Numbers that are worked out, such as a weight, and the visitor's limits on them and on the price.
 import { own } from "../js/json.js";
 import { html, useState } from "../js/ui.js";
+import { useTyping } from "./fields.js";
 
 /** The outputs of one copy, or with none those of the whole product. */
 export function Readings({ shop: { visit, catalogue, text }, copy }) {
-  const readings = visit.result?.outputs ?? visit.form.outputs;
+  const readings = visit.product?.outputs ?? visit.form.outputs;
   const outputs = catalogue.outputs.filter(({ name }) => catalogue.copyOf(name) === copy && own(readings, name)?.value !== null);
   return outputs.length > 0 && html`<dl class="readings" part="outputs">
     ${outputs.map((output) => {
@@ -18,19 +19,25 @@ export function Readings({ shop: { visit, catalogue, text }, copy }) {
 }
 
 /** `onSet` gets a number, or undefined for an empty field. */
-function Bound({ text, label, name = label, value, unit, onSet, ...input }) {
+function Bound({ text, label, name = label, value, unit, onSet }) {
   const [draft, setDraft] = useState(null);
-  async function commit({ target }) {
-    await onSet(target.value === "" ? undefined : target.valueAsNumber);
+  const [isUnread, setUnread] = useState(false);
+  async function commit(typed) {
+    const number = typed.trim() === "" ? undefined : text.read({ unit }, typed);
+    setUnread(Number.isNaN(number));
+    if (Number.isNaN(number)) return;
+    await onSet(number);
     setDraft(null);
   }
+  const typing = useTyping(setDraft, commit);
   return html`<label class="limit"><span>${label}</span>
     <span class="field">
-      <input type="number" step="any" aria-label=${name} placeholder=${text.say("noLimit")} value=${draft ?? value ?? ""} ...${input}
-        onInput=${({ target }) => setDraft(target.value)} onChange=${commit} />
+      <input type="text" role="spinbutton" inputmode="decimal" autocomplete="off" aria-label=${name} aria-invalid=${isUnread} aria-valuenow=${value}
+        placeholder=${text.say("noLimit")} value=${draft ?? ((value ?? null) === null ? "" : text.typed({}, value))} ...${typing} />
       ${unit && html`<span>${unit}</span>`}
     </span>
-  </label>`;
+  </label>
+  ${isUnread && html`<p class="hint fault" role="alert">${text.say("unreadable", { example: text.typed({}, 1500.5) })}</p>`}`;
 }
 
 function OutputLimit({ shop: { visit, text }, output }) {
@@ -57,7 +64,7 @@ export function Limits({ shop }) {
   const { visit, catalogue, text } = shop;
   const outputs = catalogue.outputs.filter(({ name, only_shown }) => !only_shown && !catalogue.copyOf(name));
   return (catalogue.priced || outputs.length > 0) && html`<div class="limits">
-    ${catalogue.priced && html`<${Bound} text=${text} label=${text.say("limit")} min="0" value=${visit.wanted.maxPrice} unit=${visit.currency}
+    ${catalogue.priced && html`<${Bound} text=${text} label=${text.say("limit")} value=${visit.wanted.maxPrice} unit=${visit.currency}
       onSet=${(maxPrice = null) => visit.setLimits({ maxPrice })} />`}
     ${outputs.length > 0 && html`<details>
       <summary>${text.say("limits")}</summary>

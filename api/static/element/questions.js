@@ -15,9 +15,9 @@ const isMandatory = ({ visit: { form, pending } }, { name }) =>
   !pending.has(name) && form.questions.get(name).chosen === undefined && settled(form.questions.get(name)) === true;
 
 /** A question that may not apply waits for those that decide it, unless none of them is asked. */
-function applies({ visit: { form, result } }, { name, depends_on = [] }) {
+function applies({ visit: { form, product } }, { name, depends_on = [] }) {
   const { applies, undecided } = form.questions.get(name);
-  if (result) return own(result.configuration, name) !== null;
+  if (product) return own(product.configuration, name) !== null;
   if (!undecided) return applies !== false;
   return depends_on.every((other) => settled(form.questions.get(other)) !== undefined);
 }

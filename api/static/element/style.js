@@ -29,7 +29,7 @@ h3 { font-size: 1em; font-weight: 650; }
 .unseen, .module .short .included, .part .short .excluded { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 .on-paper { display: none; }
 small, .hint { color: var(--faint); font-size: 0.85em; }
-button, input, select { color: inherit; font: inherit; }
+button, input, select, textarea { color: inherit; font: inherit; }
 button, input, select, .module { scroll-margin-block: 7em 13em; }
 :focus-visible, .option:has(:focus-visible), .field:has(:focus-visible) { outline: 2px solid var(--accent); outline-offset: 2px; }
 .option :focus-visible, .field :focus-visible, h2:focus-visible { outline: none; }
@@ -81,6 +81,9 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option .name { font-weight: 500; }
 .option .note { display: flex; flex-wrap: wrap; gap: 0 0.5em; font-size: 0.82em; }
 .extra { color: var(--accent); font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap; }
+.awaited { color: var(--faint); }
+.moves { font-size: 0.8em; line-height: 1.25; }
+.short .option:has(.moves) { flex-basis: 8em; }
 .option.on { border-color: var(--accent); background: var(--tint); box-shadow: 0 0 0 1px var(--accent); }
 .option.off { border-style: dashed; background: color-mix(in srgb, var(--ink) 4%, var(--surface)); color: var(--faint); }
 .option.off :is(.name, .extra) { color: inherit; font-weight: 400; }
@@ -104,13 +107,15 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .module { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.7em; align-content: start; padding: 0.7em 0.9em 0.9em; border: 1px solid var(--border); border-radius: var(--radius); font-size: 0.93em; }
 .module:has(.module) { grid-column: 1 / -1; }
 .module .head { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1em; padding-bottom: 0.5em; border-bottom: 1px solid var(--border); }
-.module h3 { flex: 1; }
+.module h3 { flex: 1; white-space: nowrap; }
+.tool { display: inline-flex; align-items: baseline; gap: 0.35em; }
 .module .nodes > .question:not(:last-child) { margin-bottom: 0.2em; }
-.part > .question > .short .option { max-width: 6.5em; }
+.part > .question > .short .option:not(:has(.moves)) { max-width: 6.5em; }
 .module .short { gap: 0.4em; }
 .module .short .option { flex-basis: 4em; }
 .add { min-height: 3.4em; border-style: dashed; border-color: var(--accent); background: none; color: var(--accent); }
 .add::before { content: "+ " / ""; }
+.add .effect { display: grid; font-weight: 400; }
 .add:hover { background: var(--tint); }
 .bar figcaption { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1em; margin-bottom: 0.4em; color: var(--faint); font-size: 0.9em; }
 .bar strong { color: var(--ink); font-weight: 600; white-space: nowrap; }
@@ -131,6 +136,8 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .total button { flex: none; }
 .price:has(> p:empty) { display: none; }
 .price:has(> p:empty) + button { flex: 1; }
+.lacking { flex: 0 0 100%; color: var(--alert); font-size: 0.85em; font-weight: 550; }
+.lacking .link { font-size: 1em; }
 .effects { flex: 0 0 100%; padding-top: 0.5em; border-top: 1px solid var(--border); font-size: 0.85em; }
 .effects:empty { position: absolute; padding: 0; border: 0; }
 .changes { padding-inline-start: 1.1em; }
@@ -172,15 +179,15 @@ dialog p { margin-top: 0.5em; }
 .ways button:not(.primary) { text-align: start; }
 
 @container (max-width: 30em) {
-  .part > .question > .short .option { flex: 0 1 calc(25% - 0.4em); padding-inline: 0.2em; }
-  .options:has(.text > small:not(.note)):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
+  .part > .question > .short .option:not(:has(.moves)) { flex: 0 1 calc(25% - 0.4em); padding-inline: 0.2em; }
+  .options:has(.about):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }
   .card { padding: 1.3em; }
   .side { position: sticky; top: var(--top); display: flex; flex-direction: column; max-height: calc(100vh - var(--top) - 1em); }
   .total { position: static; order: 0; border-end-start-radius: 0; border-end-end-radius: 0; background: var(--tint); box-shadow: none; }
-  .total .see, .total:has(p:empty):has(.see) { display: none; }
+  .total .see, .total:has(p:empty):has(.see):not(:has(.lacking)) { display: none; }
   .total:has(p:empty):has(.see) + .summary { border-top: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); }
   .summary { overflow-y: auto; scroll-margin: 0; border-top: 0; border-start-start-radius: 0; border-start-end-radius: 0; }
   .rows { overflow-y: auto; }

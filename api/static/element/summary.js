@@ -9,9 +9,17 @@ import { Choices, Parts } from "./parts.js";
 function Price({ shop: { visit, catalogue, text } }) {
   const { price, net } = visit.detail;
   return html`<div class="price" role="status">
-    <p>${catalogue.priced && html`<small>${text.say(visit.result ? "total" : "from")} </small><strong>${text.money(price)}</strong>`}</p>
+    <p>${catalogue.priced && html`<small>${text.say(visit.result ? "total" : visit.product ? "soFar" : "from")} </small><strong>${text.money(price)}</strong>`}</p>
     ${net !== null && html`<small class="net">${text.say("beforeTax", { price: text.money(net) })}</small>`}
   </div>`;
+}
+
+/** Under the price: the answers that are lacking, and a step that no worker has judged. */
+function Open({ shop: { visit, text } }) {
+  const { missing, unsettled } = visit;
+  return html`
+    ${visit.product && missing.length > 0 && html`<p class="lacking">${text.say("lacking", { questions: text.questions(missing) })}</p>`}
+    ${unsettled && html`<p class="lacking fault" role="alert">${text.say("unsettled")} <button class="link" onClick=${unsettled.retry}>${text.say("retry")}</button></p>`}`;
 }
 
 export function Summary({ shop }) {
@@ -39,6 +47,7 @@ export function Summary({ shop }) {
     <div class="card total" part="total">
       <${Price} shop=${shop} />
       <button class=${result ? "see" : "primary"} part="button" onClick=${() => finish("default")}>${text.say(result ? "seeParts" : "finish")}</button>
+      <${Open} shop=${shop} />
       <${SideEffects} shop=${shop} />
     </div>
     <section class="card summary" aria-label=${title}>
@@ -48,8 +57,8 @@ export function Summary({ shop }) {
       <div class="rows" tabindex="0" role="group" aria-label=${title}><${result ? Parts : Choices} shop=${shop} /></div>
       ${result && html`<slot />`}
       <${Limits} shop=${shop} />
-      ${!result && html`<p class="hint">${text.say("finishHint")}</p>`}
-      ${!result && catalogue.priced && html`<button part="button" onClick=${() => finish("cheapest")}>${text.say("cheapest")}</button>`}
+      ${!visit.product && html`<p class="hint">${text.say("finishHint")}</p>`}
+      ${!visit.product && catalogue.priced && html`<button part="button" onClick=${() => finish("cheapest")}>${text.say("cheapest")}</button>`}
       <div class="actions">
         ${action("undo", visit.history.length > 0, visit.undo)}
         ${action("restart", visit.touched, () => visit.open({}))}

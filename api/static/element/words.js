@@ -1,5 +1,6 @@
 // All that the element says. A shop replaces any of it through `words`.
 import { own } from "../js/json.js";
+import { fraction, isFractional, isInches, notation, readNumber } from "./numerals.js";
 
 export const WORDS = {
   loading: "Loading…",
@@ -16,6 +17,13 @@ export const WORDS = {
   excluded: "Does not fit",
   unavailable: "Out of stock",
   overBudget: "Over your limit",
+  onRequest: "On request",
+  checking: "Checking…",
+  unsettled: "We could not check that just now, so nothing has changed.",
+  becomes: "{question} becomes {value}",
+  alsoMoves: "{question} changes",
+  rangeOnRequest: "{numbers} on request",
+  unreadable: "We cannot read that number. Please write it like {example}.",
   interval: "{from} to {to}",
   steps: "in steps of {step}",
   offRange: "That number is not offered. The nearest is {nearest}.",
@@ -47,6 +55,8 @@ export const WORDS = {
   nothingYet: "Start with any question. Whatever you can choose can be made.",
   from: "From",
   total: "Total",
+  soFar: "So far",
+  lacking: "Still needed: {questions}",
   net: "Net",
   beforeTax: "{price} before tax",
   limits: "More limits",
@@ -99,6 +109,7 @@ export const WORDS = {
   limitsLifted: "Nothing is within your limits any more, so we removed them.",
   otherCurrency: "The currency has changed, so we removed your price limit.",
   madeRoom: "To make it fit, we cleared {choices}.",
+  checkFacts: "Your choices do not go with the usual {questions}. Please check that, and then finish.",
   offline: "Prices and stock may be out of date just now. You can go on.",
   updated: "This product has been updated. Please check your choices and the price.",
   refilled: "Availability or prices have changed. Please check the parts list.",
@@ -126,10 +137,21 @@ function known(locale) {
   }
 }
 
+/**
+ * A browser shows forints with no decimals, though a shop may charge them. So `decimals` are the service's: a number,
+ * or "some" if it has only been seen to use any. No amount is ever rounded.
+ */
+function moneyOptions(currency, decimals) {
+  const style = currency ? { style: "currency", currency } : {};
+  const usual = currency ? new Intl.NumberFormat("en", style).resolvedOptions().minimumFractionDigits : 2;
+  const places = decimals === "some" ? usual || 2 : (decimals ?? usual);
+  return { ...style, minimumFractionDigits: places, maximumFractionDigits: Math.max(places, 6) };
+}
+
 /** Words, numbers and names as one shop has them. `catalogue` is missing until the product is loaded. */
-export function phrases(words, language, catalogue, currencyCode) {
+export function phrases(words, language, catalogue, currencyCode, decimals) {
   const locale = known(language);
-  const currency = currencyCode ? { style: "currency", currency: currencyCode } : { minimumFractionDigits: 2, maximumFractionDigits: 6 };
+  const currency = moneyOptions(currencyCode, decimals);
   const format = (options) => new Intl.NumberFormat(locale, options).format;
   const number = format({ maximumFractionDigits: 15 });
   const ungrouped = format({ maximumFractionDigits: 15, useGrouping: false });
@@ -143,6 +165,9 @@ export function phrases(words, language, catalogue, currencyCode) {
   const copyTitle = ({ part, number }) => say("copyTitle", { part: title(part), number });
   const measure = ({ unit }, text) => (unit ? `${text}\u00a0${model(unit)}` : text);
 
+  const signs = notation(locale);
+  const numeral = (variable, given, plain = number) => (isFractional(variable) && fraction(given)) || plain(given);
+
   /** A title with the copies around it, as in "Module 2, Width". */
   function placed(name, question) {
     const copy = catalogue.copyOf(name);
@@ -151,7 +176,8 @@ export function phrases(words, language, catalogue, currencyCode) {
 
   /** An output's value, or its bounds while it has none. */
   function reading(output, { value, min, max }) {
-    const shown = output.decimals === undefined ? format({ maximumFractionDigits: 3 }) : format({ minimumFractionDigits: output.decimals, maximumFractionDigits: output.decimals });
+    const decimal = output.decimals === undefined ? format({ maximumFractionDigits: 3 }) : format({ minimumFractionDigits: output.decimals, maximumFractionDigits: output.decimals });
+    const shown = (size) => (catalogue.hasFractions && isInches(output.unit) && fraction(size)) || decimal(size);
     if (value !== undefined) return measure(output, shown(value));
     return min === undefined ? "–" : measure(output, say("interval", { from: shown(min), to: shown(max) }));
   }
@@ -165,9 +191,9 @@ export function phrases(words, language, catalogue, currencyCode) {
     if (variable.text) return given === "" ? say("none") : say("quoted", { text: given });
     const { label, feature } = catalogue.about(variable, given);
     if (label) return model(label);
-    if (Array.isArray(given)) return measure(variable, say("interval", { from: number(given[0]), to: number(given[1]) }));
+    if (Array.isArray(given)) return measure(variable, say("interval", { from: numeral(variable, given[0]), to: numeral(variable, given[1]) }));
     if (typeof given === "boolean") return say(given ? "yes" : "no");
-    if (typeof given !== "string") return measure(variable, variable.unit ? number(given) : ungrouped(given));
+    if (typeof given !== "string") return measure(variable, numeral(variable, given, variable.unit ? number : ungrouped));
     return !feature && catalogue.members(variable.name).length ? say("none") : measure(variable, model(given) || "–");
   }
 
@@ -188,6 +214,9 @@ export function phrases(words, language, catalogue, currencyCode) {
 
   return {
     ...{ say, model, number, list, title, copyTitle, placed, measure, reading, limit, value, pair, choice },
+    typed: (variable, given) => numeral(variable, given, ungrouped).replace("\u00a0", " "),
+    read: ({ unit }, typed) => readNumber(typed, signs, [unit, model(unit)]),
+    questions: (names) => list(names.map((name) => placed(name, title(find(name))))),
     today: () => new Date().toLocaleDateString(locale, { dateStyle: "long" }),
     money: format(currency),
     difference: format({ ...currency, signDisplay: "exceptZero", trailingZeroDisplay: "stripIfInteger" }),

@@ -5,6 +5,7 @@ import re
 import secrets
 import signal
 import socket
+import sys
 from threading import Event
 from urllib.parse import urlsplit
 
@@ -17,6 +18,11 @@ from support.service import Api, Http, descendants, eventually, kill_all
 from support.storefront import KEY
 
 QUICK = {"max_bfrs": 1}  # a form needs only the any-order BFR
+NO_SEARCH = """from surefoot.coverage.core import thresholds
+thresholds.FIND_STEPS = thresholds.QUICK_FIND_STEPS = 0
+thresholds.SURVEY_STEPS = thresholds.STEPS_PER_OPTION = 0
+import surefoot.cli.__main__"""
+"""The command, for an API that leaves to a worker what its seeds would settle."""
 MARKUP = "<img src=x onerror=alert(1)>"
 TREE = """features
     PC
@@ -222,17 +228,18 @@ def test_a_held_version_is_tried_and_a_click_outlives_its_question(shopper, page
 
 def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, http, name, tmp_path, site):
     http.build(name, "camper", any_order=0)
-    usual, statuses = site.api, []
+    usual = site.api
     workers = [service.process.pid, *descendants(service.process.pid)]
-    page.on("response", lambda response: statuses.append(response.status))
     page.on("response", lambda response: response.status == 202 and kill_all(workers, signal.SIGCONT))
     settings = {"keys": f"public:{KEY}", "cors_origins": site.url, "wait_seconds": 0.001}
     try:
-        with Api(tmp_path, service.redis_url, **settings) as site.api:
-            shopper.visit(name)
+        with Api(
+            tmp_path, service.redis_url, [sys.executable, "-P", "-c", NO_SEARCH], **settings
+        ) as site.api:
             kill_all(workers, signal.SIGSTOP)  # or one might answer before the API has to say 202
-            shopper.pick("moss")
-            assert 202 in statuses
+            with page.expect_response(lambda response: response.status == 202):
+                shopper.visit(name)
+                shopper.pick("moss")
             assert page.faults == []
             site.api.kill()
             shopper.pick("automatic")

@@ -1,7 +1,6 @@
 """The element on the wardrobe and the pens: modules, texts, limits, contexts, surcharges and quotes."""
 
 import json
-import random
 import re
 from decimal import Decimal
 
@@ -10,7 +9,7 @@ from playwright.sync_api import expect
 
 from surefoot.client import Client
 
-from support.storefront import SERVER_KEY, amount, built_examples
+from support.storefront import CLICKABLE, SERVER_KEY, amount, built_examples, click_and_compare, wander
 
 LOOKS = [
     (1280, "light", "mouse"),
@@ -18,7 +17,6 @@ LOOKS = [
     (390, "light", "mouse"),
     (1280, "dark", "keyboard"),
 ]
-CLICKABLE = ".option:not(.on, .off)"
 AMPLE_KEY = SERVER_KEY
 """With cold caches, a public key's budget of work can leave a wardrobe's option without its total."""
 
@@ -31,28 +29,6 @@ def products(service):
 def look(page, width, scheme):
     page.set_viewport_size({"width": width, "height": 800})
     page.emulate_media(color_scheme=scheme)
-
-
-def click_and_compare(shopper, card, hand):
-    """Asserts that a click is one request, and changes the price by the surcharge shown. Returns that."""
-    shown = card.locator(".extra").all_inner_texts()
-    surcharge, before, label = amount(shown[0]) if shown else 0, shopper.total, card.inner_text()
-    shopper.calls.clear()
-    if hand == "mouse":
-        card.click()
-    else:
-        card.locator("input").press("Space")
-    shopper.wait()
-    assert shopper.total - before == surcharge, (label, shopper.state)
-    assert [url.rpartition("/")[2] for url in shopper.calls] == ["form"]
-    expect(shopper.dialog).to_have_count(0)
-    return surcharge
-
-
-def wander(shopper, hand, seed, clicks):
-    rng, cards = random.Random(seed), shopper.page.locator(CLICKABLE)
-    found = [click_and_compare(shopper, cards.nth(rng.randrange(cards.count())), hand) for _ in range(clicks)]
-    assert len(set(found)) > 2
 
 
 def each_in_turn(shopper):

@@ -1,5 +1,5 @@
 // Calls to the public API, for one product. None of them keeps a session.
-import { fromJson, toJson } from "../js/json.js";
+import { fromJson, toJson } from "../../js/json.js";
 
 const REQUEST_MS = 20_000;
 const PATIENCE_MS = 60_000; // for a worker

@@ -1,5 +1,5 @@
 // Keeps a visit across reloads. A browser may refuse storage, or have no room; the visit then lasts as long as the page.
-import { fromJson, toJson } from "../js/json.js";
+import { fromJson, toJson } from "../../js/json.js";
 
 const isAnswer = ([name, value]) => typeof name === "string" && typeof value !== "object";
 
@@ -16,20 +16,22 @@ export function shelf(remember, name) {
   /** What was wanted and what was seen, or null if nothing was saved that can be read. */
   const read = () =>
     using((store) => {
-      const { choices, wishes = [], limit, limits = {}, finish, ...seen } = fromJson(store.getItem(name));
+      const { choices, wishes = [], limit, limits = {}, finish, displaced = [], guessed, ...seen } = fromJson(store.getItem(name));
       if (![...choices, ...wishes].every(isAnswer)) return null;
       const wanted = {
         choices: new Map(choices),
         wishes: new Map(wishes),
         maxPrice: Number.isFinite(limit) ? limit : null,
         limits,
+        displaced: displaced.filter(({ by, name, was }) => typeof by === "string" && isAnswer([name, was])),
+        guessed: guessed === true,
         finish: ["default", "cheapest"].includes(finish) ? finish : null,
       };
       return { wanted, seen };
     });
 
-  function write({ choices, wishes, maxPrice, limits, finish }, seen) {
-    using((store) => store.setItem(name, toJson({ choices: [...choices], wishes: [...wishes], limit: maxPrice, limits, finish, ...seen })));
+  function write({ choices, wishes, maxPrice, ...rest }, seen) {
+    using((store) => store.setItem(name, toJson({ choices: [...choices], wishes: [...wishes], limit: maxPrice, ...rest, ...seen })));
   }
 
   return { read, write };

@@ -1,0 +1,48 @@
+// What a click would do, told before it is made: its surcharge, and the other answers that it moves.
+import { html, useEffect, useRef } from "../js/ui.js";
+
+const MOST_TOLD = 2;
+
+function surcharge({ visit, text }, { price }) {
+  const extra = price === undefined || price === null ? 0 : Number((price - visit.price).toFixed(6));
+  return extra !== 0 && text.difference(extra);
+}
+
+/** A picked feature is left out, since its question tells the same. Within a copy, `near` spares its own questions its name. */
+function moves({ catalogue, text }, { changes = [] }, near) {
+  const told = changes.filter(([name, to]) => to !== null && catalogue.isAsked.has(name) && !catalogue.variables.get(name).asked_by);
+  const sentences = told.slice(0, told.length > MOST_TOLD ? MOST_TOLD - 1 : MOST_TOLD).map(([name, to]) => {
+    const variable = catalogue.variables.get(name);
+    const question = near && catalogue.copyOf(name) === catalogue.copyOf(near) ? text.title(variable) : text.placed(name, text.title(variable));
+    return text.say(variable.text ? "alsoMoves" : "becomes", { question, value: variable.text ? "" : text.value(variable, to) });
+  });
+  const more = told.length > sentences.length && ` ${text.say("andMore", { count: told.length - sentences.length })}`;
+  return sentences.length > 0 && sentences.join(", ") + (more || "");
+}
+
+/** In words, for a menu. */
+export const effectWords = (shop, effect, near) => [surcharge(shop, effect), moves(shop, effect, near)];
+
+/** Holds the place of an effect that takes a call of its own, and asks for it once it is in view. */
+function Awaited({ round, ask }) {
+  const place = useRef();
+  useEffect(() => {
+    const observer = new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && ask());
+    observer.observe(place.current);
+    return () => observer.disconnect();
+  }, [round]);
+  return html`<span class="awaited" ref=${place} aria-hidden="true">…</span>`;
+}
+
+export function Surcharge({ shop, effect }) {
+  if (effect.ask) return html`<${Awaited} key=${effect.key} round=${shop.visit.previews.round} ask=${effect.ask} />`;
+  const extra = surcharge(shop, effect);
+  return extra && html`<span class="extra">${extra}</span>`;
+}
+
+export function Moves({ shop, effect, near }) {
+  const words = moves(shop, effect, near);
+  return words && html` <small class="moves">${words}</small>`;
+}
+
+export const hasSurcharge = (shop, effect) => Boolean(effect.ask || surcharge(shop, effect));
