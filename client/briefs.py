@@ -164,6 +164,10 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
         "note": "This product has no prices, so none is cheapest: the defaults were used."
         if unpriced
         else None,
+        "included_taxes": [
+            {"name": tax["name"], "price": money(tax["amount"], currency)}
+            for tax in view.get("included_taxes", [])[:MOST]
+        ],
         "net": money(view["net"], currency) if "net" in view else None,
         "total": None if view["price"] is None else money(view["price"], currency),
     }

@@ -119,7 +119,7 @@ class Configurator extends HTMLElement {
   #draw() {
     const visit = this.#visit;
     if (!visit || !this.isConnected) return;
-    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency, visit.decimals);
+    const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency, visit.form?.price?.decimals);
     render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text }} />`, this.#root);
   }
 }

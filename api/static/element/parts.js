@@ -51,11 +51,12 @@ export function Parts({ shop }) {
   const lines = result.lines.filter((line) => line.value === undefined).map((line) => lineRow(shop, line));
   const taxes = lines.filter(({ tax }) => tax);
   const sum = (word, price) => ({ kind: "sum", value: text.say(word), amount: text.money(price) });
-  const charges = [...lines.filter(({ place, tax }) => !place && !tax), ...(taxes.length ? [sum("net", result.net), ...taxes] : [])];
+  const charges = [...lines.filter(({ place, tax }) => !place && !tax), ...(taxes.length ? [...(result.included_taxes ? [] : [sum("net", result.net)]), ...taxes] : [])];
+  const included = (result.included_taxes ?? []).map(({ name, amount }) => ({ value: text.say("includedTax", { tax: text.title({ name }) }), amount: text.money(amount) }));
   const bill = (result.bill ?? []).map(({ sku, quantity, label }) => ({ name: text.say("times", { quantity: text.number(quantity) }), value: text.model(label), code: sku }));
   return html`
     ${sections(shop, [...parts, ...lines.filter(({ place, tax }) => place && !tax)])}
-    ${catalogue.priced && html`<${Section} kind=${charges.length ? "" : "on-paper"} title=${charges.length > 0 && text.say("charges")} rows=${[...charges, sum("total", result.price)]} />`}
+    ${catalogue.priced && html`<${Section} kind=${charges.length || included.length ? "" : "on-paper"} title=${charges.length + included.length > 0 && text.say("charges")} rows=${[...charges, sum("total", result.price), ...included]} />`}
     <${Section} kind="bill" title=${text.say("bill")} rows=${bill} />
     ${result.skus.length > 0 && html`<p class="hint code">${result.skus.join(", ")}</p>`}`;
 }

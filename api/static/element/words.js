@@ -75,6 +75,7 @@ export const WORDS = {
   cheapest: "Finish at the lowest price",
   parts: "Parts list",
   seeParts: "See the parts",
+  includedTax: "Includes {tax}",
   charges: "Price",
   bill: "Bill of materials",
   times: "{quantity} ×",
@@ -137,15 +138,12 @@ function known(locale) {
   }
 }
 
-/**
- * A browser shows forints with no decimals, though a shop may charge them. So `decimals` are the service's: a number,
- * or "some" if it has only been seen to use any. No amount is ever rounded.
- */
+const PLACES = { 0: "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF", 3: "BHD IQD JOD KWD LYD OMR TND", 4: "CLF UYW" };
+
+/** The service charges the `decimals` that it states, or else those of ISO 4217. A browser would show forints with none. */
 function moneyOptions(currency, decimals) {
-  const style = currency ? { style: "currency", currency } : {};
-  const usual = currency ? new Intl.NumberFormat("en", style).resolvedOptions().minimumFractionDigits : 2;
-  const places = decimals === "some" ? usual || 2 : (decimals ?? usual);
-  return { ...style, minimumFractionDigits: places, maximumFractionDigits: Math.max(places, 6) };
+  const places = decimals ?? Number(Object.keys(PLACES).find((each) => PLACES[each].split(" ").includes(currency)) ?? 2);
+  return { ...(currency && { style: "currency", currency }), minimumFractionDigits: places, maximumFractionDigits: Math.max(places, 6) };
 }
 
 /** Words, numbers and names as one shop has them. `catalogue` is missing until the product is loaded. */

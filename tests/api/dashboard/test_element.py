@@ -236,9 +236,9 @@ def test_it_waits_for_a_worker_and_outlasts_the_service(shopper, page, service, 
         with Api(
             tmp_path, service.redis_url, [sys.executable, "-P", "-c", NO_SEARCH], **settings
         ) as site.api:
-            kill_all(workers, signal.SIGSTOP)  # or one might answer before the API has to say 202
             with page.expect_response(lambda response: response.status == 202):
                 shopper.visit(name)
+                kill_all(workers, signal.SIGSTOP)  # or one might answer before the API has to say 202
                 shopper.pick("moss")
             assert page.faults == []
             site.api.kill()

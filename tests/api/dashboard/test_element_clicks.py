@@ -38,7 +38,10 @@ MATS = {
         },
     ],
     "constraints": [],
-    "prices": [{"name": "bar", "amount": "2.02 * length"}],
+    "prices": [
+        {"name": "bar", "amount": "2.02 * length"},
+        {"name": "VAT", "amount": "subtotal / 5", "tax": "included"},
+    ],
 }
 
 
@@ -135,6 +138,7 @@ def test_fractions_are_read_and_shown_and_forints_keep_their_decimals(shopper, p
     field = page.get_by_role("spinbutton", name="Length")
     shopper.visit(products["mats"], start="default")
     expect(shopper.price).to_have_text("Total HUF 50.40")
+    expect(shopper.parts).to_contain_text("Includes VAT HUF 10.08")
     expect(shopper.question("length")).to_contain_text("in steps of 1/16")
     shopper.type("Length", "5' 3 3/8\"")
     expect(field).to_have_value("63 3/8")

@@ -66,13 +66,6 @@ export class Visit {
     return priceOf(this.form);
   }
 
-  /** The places of money that the service states, or else those that its amounts have. */
-  get decimals() {
-    const { price, completed } = this.form ?? {};
-    const amounts = [price, completed].flatMap((each) => each?.lines ?? []).map(({ amount }) => amount);
-    return price?.decimals ?? (amounts.every(Number.isInteger) ? undefined : "some");
-  }
-
   get touched() {
     const { choices, maxPrice, limits, finish } = this.wanted;
     return choices.size > 0 || maxPrice !== null || Object.keys(limits).length > 0 || finish !== this.#blank.finish || this.#seen.opened === true;
