@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.judging.bounds import is_on_grid
 from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.reasons import smallest_repairs, without
 from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver
@@ -94,7 +95,7 @@ def _by_output(
 
     def best_with(way: Pins) -> list[Completion]:
         found = dialogue.seeds.optimum(state.choices + way, state.bounds, output, most)
-        return [found] if found else []
+        return [replace(found, proved=found.proved and is_on_grid(definition))] if found else []
 
     def value(completion: Completion) -> Fraction:
         assignment = dict(dialogue.portfolio.choices(enumerate(layout.positions(completion.solution))))

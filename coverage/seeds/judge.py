@@ -8,7 +8,7 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.recent import Bounded
-from surefoot.coverage.judging.bounds import Bounds, is_on_grid, limit_at
+from surefoot.coverage.judging.bounds import Bounds, limit_at
 from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Judge
@@ -203,7 +203,10 @@ class SeedJudge(Judge):
         )
 
     def optimum(self, choices: Pins, bounds: Bounds, output: int, most: bool) -> Completion | None:
-        """For choices that fit, the product with the least or most of an output. None if it has no value."""
+        """For choices that fit, the product with the least or most of an output. None if it has no value.
+
+        What is `proved` holds in the output's steps (`steps_of`).
+        """
         searcher = self._seeds.searcher
         query = Query(tuple(sorted(choices)), bounds, aim=searcher.model.aims[output, most])
         best = self._best(query, [self.witness(choices, bounds).positions])
@@ -216,7 +219,7 @@ class SeedJudge(Judge):
         tied = self._among_ties(
             Query(query.choices, replace(bounds, outputs=(*bounds.outputs, reached))), best
         )
-        tied = tied._replace(proved=best.proved and is_on_grid(definition))
+        tied = tied._replace(proved=best.proved)
         return self._finished(tied, "most" if most else "least", definition.name)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:

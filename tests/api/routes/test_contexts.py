@@ -136,12 +136,15 @@ def test_no_upgrade_brings_a_public_key_into_a_context_that_is_no_longer_public(
     assert not shop.post(f"{swiss}/upgrade").json()["stale"]
 
 
-def test_a_take_back_that_loses_a_discount_is_a_conflict_with_the_price_limit(http, name):
+def test_a_take_back_keeps_a_discount_in_reach_of_the_price_limit(http, name):
     size = {"name": "size", "values": ["small", "large"], "prices": {"small": 95, "large": 100}}
     discount = {"name": "discount", "amount": -10, "when": "subtotal >= 100"}
     http.build(name, {"variables": [size], "prices": [discount]})
     path, body = f"/v1/problems/{name}/form", {"choices": {"size": "large"}, "max_price": 92}
     assert http.post(path, json=body).json()["price"]["from"] == 90
     reply = http.post(path, json=body | {"click": {"variable": "size"}})
-    assert refusal(reply) == (409, "conflict")
-    assert (reply.json()["conflict"]["least_price"], reply.json()["conflict"]["exact"]) == (95, False)
+    assert reply.json()["price"]["from"] == 90
+    assert [option["status"] for option in reply.json()["questions"][0]["options"]] == [
+        "over_budget",
+        "offered",
+    ]

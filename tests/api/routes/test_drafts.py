@@ -17,16 +17,17 @@ SETTINGS = {"api_key": ADMIN, "keys": f"admin:{ADMIN} public:{PUBLIC}:{'+'.join(
 
 
 @pytest.fixture(scope="module")
-def worker(rig):
+def worker(module_rig):
     shared("drafts")
-    with Worker(rig.folder, rig.server.url, "sessions"):
-        eventually(lambda: rig.store.workers.alive("sessions"))
+    with Worker(module_rig.folder, module_rig.server.url, "sessions"):
+        eventually(lambda: module_rig.store.workers.alive("sessions"))
         yield
 
 
 @pytest.fixture(scope="module", params=NAMES)
-def name(request, rig, worker):
-    rig.build(request.param, shared(f"drafts/{request.param}.yaml").read_bytes(), max_bfrs=40)
+def name(request, module_rig, worker):
+    content = shared(f"drafts/{request.param}.yaml").read_bytes()
+    module_rig.build(request.param, content, max_bfrs=40)
     return request.param
 
 
@@ -36,9 +37,9 @@ def form_of(http, name, request):
     return reply.json()
 
 
-def test_the_forms_are_those_of_an_independent_solver(rig, name):
+def test_the_forms_are_those_of_an_independent_solver(module_rig, name):
     for case in json.loads(shared("drafts/expected.json").read_text())[f"{name}.yaml"]:
-        form = form_of(rig.http, name, case["request"])
+        form = form_of(module_rig.http, name, case["request"])
         questions = {question["variable"]: question for question in form["questions"]}
         for variable, offered in case.get("offered", {}).items():
             options = questions[variable]["options"]
@@ -50,8 +51,8 @@ def test_the_forms_are_those_of_an_independent_solver(rig, name):
             assert form["price"]["from"] == case["price"]
 
 
-def test_fifty_clicks_on_offers_meet_no_error(rig, name):
-    visitor, problem = Http(rig.http.url, PUBLIC), read_problem(shared(f"drafts/{name}.yaml"))
+def test_fifty_clicks_on_offers_meet_no_error(module_rig, name):
+    visitor, problem = Http(module_rig.http.url, PUBLIC), read_problem(shared(f"drafts/{name}.yaml"))
     page = Page(problem, lambda request: form_of(visitor, name, request), random.Random(name))
     for _ in range(50):
         variable, option = page.some_offer()
