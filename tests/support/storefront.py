@@ -61,7 +61,7 @@ class ShopPage(BaseHTTPRequestHandler):
     """examples/shop.html, with the query as the element's attributes."""
 
     def do_GET(self):
-        given = {"key": KEY} | dict(parse_qsl(urlsplit(self.path).query))
+        given = {"key": KEY} | dict(parse_qsl(urlsplit(self.path).query, keep_blank_values=True))
         attributes = " ".join(f'{name}="{html.escape(value)}"' for name, value in given.items())
         text = (EXAMPLES / "shop.html").read_text().replace("http://127.0.0.1:8000", self.server.api.http.url)
         self.send_response(200)

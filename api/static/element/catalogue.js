@@ -3,6 +3,9 @@ import { own } from "../js/json.js";
 import { isFractional } from "./numerals.js";
 
 const FEW = 12; // values of a range that are shown as options
+const MOST_COLUMNS = 4;
+
+const inAnyCopy = (name) => name.replace(/\[\d+\]\./g, "[].");
 
 /** Only an address that can be nothing but a picture. A relative one starts from the shop's page. */
 function picture(address) {
@@ -22,7 +25,7 @@ export class Catalogue {
     this.isAsked = new Set(asked);
     this.picked = Map.groupBy(variables.filter((variable) => variable.asked_by), (variable) => variable.asked_by);
     this.below = Map.groupBy(this.asked.filter((variable) => !this.isAsked.has(variable.asked_by)), (variable) => this.#above(variable));
-    this.deciding = new Set(this.asked.flatMap((variable) => variable.depends_on ?? []));
+    this.deciding = new Set(this.asked.flatMap((variable) => variable.depends_on ?? []).map(inAnyCopy));
     // A feature model's parts stay in its tree. The others are cards, found by their question of how many.
     const cards = parts.filter(({ count }) => this.isAsked.has(count) && !this.variables.get(count).parent);
     this.parts = new Map(cards.map((part) => [part.count, part]));
@@ -39,6 +42,21 @@ export class Catalogue {
   hasOptions(name) {
     const { text, range, values } = this.variables.get(name) ?? {};
     return !text && (!range || values?.length <= FEW);
+  }
+
+  /** Whether another question hangs on it, in any copy. So a question has the same control in each. */
+  isDeciding = (name) => this.deciding.has(inAnyCopy(name));
+
+  /** The questions of one copy, without those of the parts within it. */
+  questionsOf = (copy) => this.asked.filter(({ name }) => this.copyOf(name) === copy);
+
+  /** Whether a part's copies fit in rows: a few numbers to type, and at most one plain menu. Each copy must have them all. */
+  isTable(part) {
+    const questions = this.questionsOf(this.copies.get(part.copies.at(-1)?.name));
+    const isShort = ({ name, text, member_of, description, descriptions, images }) => !(text || member_of || description || descriptions || images || this.parts.has(name));
+    const isAlways = ({ when }) => !when || when === `${part.count} >= ${part.copies.length}`;
+    const menus = questions.filter(({ name }) => this.hasOptions(name)).length;
+    return questions.length <= MOST_COLUMNS && questions.every(isShort) && questions.every(isAlways) && menus <= 1 && menus < questions.length;
   }
 
   /** The sums that the measures of a part's copies fill. */

@@ -13,7 +13,7 @@ export function switched(catalogue, before, { configuration }) {
 /** As `switched`, and also what is gone, with no `to`, and what is new, with no `from`. */
 export function differences(catalogue, before, result) {
   const gone = [...before].filter(([name, value]) => !catalogue.isNone(name, value) && (own(result.configuration, name) ?? null) === null);
-  const added = result.parts.filter(({ variable }) => catalogue.isAsked.has(variable) && !before.has(variable));
+  const added = result.parts.filter(({ variable }) => catalogue.isAsked.has(variable) && !before.has(variable) && !catalogue.variables.get(variable).text);
   return [
     ...switched(catalogue, before, result),
     ...gone.map(([name, from]) => ({ name, from })),

@@ -51,6 +51,7 @@ function Card({ shop, variable, label, description, image, effect, remark, reaso
 export function focusQuestion(from, names) {
   const places = [...from.getRootNode().querySelectorAll("[data-variable]")];
   const place = names.map((name) => places.find((each) => each.dataset.variable === name)).find(Boolean);
+  place?.closest(".step")?.setAttribute("open", "");
   (place?.querySelector(".option:not(.off) input, select, .field :is(input, textarea)") ?? place)?.focus();
 }
 
@@ -92,17 +93,17 @@ export function Options({ shop, variable, title, only = () => true, children }) 
     return { label: text.value(variable, option.value), description: text.model(description), image, ...note, checked, onClick, off: !isOpen(option) };
   });
   const short = cards.every(({ label, description, image }) => label.length <= 8 && !description && !image);
-  function entry({ label, effect, remark }, index) {
+  function entry({ label, effect, remark, checked }, index) {
     effect.ask?.();
-    return html`<option value=${index}>${[label, ...effectWords(shop, effect, variable.name), remark].filter(Boolean).join(" · ")}</option>`;
+    return html`<option value=${index}>${[label, ...effectWords(shop, effect, variable.name), !(checked && shop.inRow) && remark].filter(Boolean).join(" · ")}</option>`;
   }
   const menu = () => html`
-    <select aria-label=${text.title(variable)} value=${cards.findIndex((card) => card.checked)} onChange=${({ target }) => cards[target.value].onClick()}>
+    <select aria-label=${text.placed(variable.name, text.title(variable))} value=${cards.findIndex((card) => card.checked)} onChange=${({ target }) => cards[target.value].onClick()}>
       <option value="-1" disabled>${text.say("choose")}</option>
       ${cards.map(entry)}
     </select>`;
   return html`<${Frame} shop=${shop} variable=${variable} title=${title} clearable=${answer.chosen}>
-    ${cards.length > MOST_CARDS && !cards.some((card) => card.image)
+    ${(shop.inRow || cards.length > MOST_CARDS) && !cards.some((card) => card.image)
       ? menu()
       : html`<div class="options ${short ? "short" : ""}" onKeyDown=${move}>${cards.map((card) => html`<${Card} shop=${shop} variable=${variable} type="radio" name=${variable.name} ...${card} />`)}</div>`}
     ${children}

@@ -9,12 +9,13 @@ function surcharge({ visit, text }, { price }) {
 }
 
 /** A picked feature is left out, since its question tells the same. Within a copy, `near` spares its own questions its name. */
-function moves({ catalogue, text }, { changes = [] }, near) {
+function moves({ visit, catalogue, text }, { changes = [] }, near) {
   const told = changes.filter(([name, to]) => to !== null && catalogue.isAsked.has(name) && !catalogue.variables.get(name).asked_by);
   const sentences = told.slice(0, told.length > MOST_TOLD ? MOST_TOLD - 1 : MOST_TOLD).map(([name, to]) => {
     const variable = catalogue.variables.get(name);
     const question = near && catalogue.copyOf(name) === catalogue.copyOf(near) ? text.title(variable) : text.placed(name, text.title(variable));
-    return text.say(variable.text ? "alsoMoves" : "becomes", { question, value: variable.text ? "" : text.value(variable, to) });
+    if (variable.text) return text.say(visit.wanted.wishes.get(name) ? "alsoMoves" : "alsoNeeds", { question });
+    return text.say("becomes", { question, value: text.value(variable, to) });
   });
   const more = told.length > sentences.length && ` ${text.say("andMore", { count: told.length - sentences.length })}`;
   return sentences.length > 0 && sentences.join(", ") + (more || "");

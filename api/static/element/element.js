@@ -4,6 +4,7 @@ import { Notices, Refusal } from "./messages.js";
 import { Questions } from "./questions.js";
 import { sheet } from "./style.js";
 import { Summary } from "./summary.js";
+import { linkTo, pageLink, quoteIn } from "./visit/link.js";
 import { connect } from "./visit/service.js";
 import { shelf } from "./visit/shelf.js";
 import { Visit } from "./visit/visit.js";
@@ -20,7 +21,7 @@ const View = ({ shop, shop: { visit, text } }) => html`
   ${visit.refusal && html`<${Refusal} shop=${shop} />`}`;
 
 class Configurator extends HTMLElement {
-  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "start", "version", "token", "context", "lang", "words"];
+  static observedAttributes = ["service", "problem", "key", "api-key", "remember", "start", "version", "token", "context", "lang", "words", "steps", "limits", "share"];
   static words = Object.freeze(WORDS);
   #root = this.attachShadow({ mode: "open" });
   #visit;
@@ -68,6 +69,11 @@ class Configurator extends HTMLElement {
     await this.#visit?.open(quote);
   }
 
+  /** The page's address with the product in it, or null while loading. */
+  async link() {
+    return this.#visit?.form ? linkTo(this.getAttribute("problem"), this.#visit) : null;
+  }
+
   /** Takes in any change of stock or version. */
   async refresh() {
     await this.#visit?.refresh();
@@ -108,7 +114,7 @@ class Configurator extends HTMLElement {
       }, ["default", "cheapest"].includes(start) ? start : null);
       [this.#visit, this.#settings] = [visit, settings];
       render(null, this.#root);
-      visit.refresh();
+      visit.begin(pageLink(), (link) => quoteIn(link, problem));
     } else if (caller !== this.#caller) {
       this.#visit?.resume({ repriced: true });
     }
@@ -120,7 +126,9 @@ class Configurator extends HTMLElement {
     const visit = this.#visit;
     if (!visit || !this.isConnected) return;
     const text = phrases(this.#words, this.closest("[lang]")?.lang, visit.catalogue, visit.currency, visit.form?.price?.decimals);
-    render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text }} />`, this.#root);
+    const limits = this.getAttribute("limits")?.split(",").map((name) => name.trim());
+    const layout = { steps: this.hasAttribute("steps"), share: this.hasAttribute("share"), limits };
+    render(html`<${View} shop=${{ visit, catalogue: visit.catalogue, text, link: () => this.link(), ...layout }} />`, this.#root);
   }
 }
 

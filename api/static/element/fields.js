@@ -149,11 +149,12 @@ export function FreeText({ shop, variable }) {
   const typing = useTyping(setDraft, commit, Boolean(value) && !chosen);
   const shown = draft ?? value ?? "";
   const count = { length: lengthOf(shown), max: lengths.at(-1)?.[1] ?? rules.max };
+  const hasLines = rules.characters?.includes("\n");
   const hint = rules.characters && text.say("allowed", { characters: rules.characters.replace(/^\[(.+)\]$/, "$1") });
   return html`<${Frame} shop=${shop} variable=${variable} clearable=${chosen} hint=${hint}>
     <div class="entry wide">
       <div class="field">
-        <input type="text" dir="auto" autocomplete="off" aria-label=${text.placed(name, text.title(variable))} aria-describedby=${id} aria-invalid=${Boolean(fault)}
+        <${hasLines ? "textarea" : "input"} ...${hasLines ? { rows: 3 } : { type: "text" }} dir="auto" autocomplete="off" aria-label=${text.placed(name, text.title(variable))} aria-describedby=${id} aria-invalid=${Boolean(fault)}
           aria-required=${variable.required} value=${shown} placeholder=${variable.default ?? ""} ...${typing} />
         <span class="counter ${count.length > 0 && !within(lengths, count.length) ? "fault" : ""}" aria-hidden="true">${text.say("counter", count)}</span>
       </div>

@@ -53,6 +53,7 @@ export function Part({ shop, part, Nodes }) {
   const { visit, catalogue, text } = shop;
   const list = useRef();
   const count = countOf(shop, part);
+  const inRow = catalogue.isTable(part);
   const numbers = Array.from({ length: count }, (_, place) => place + 1);
   const copyAt = (number) => catalogue.copies.get(part.copies[number - 1].name);
   const nameOf = (number) => text.placed(part.name, text.copyTitle(copyAt(number)));
@@ -82,14 +83,15 @@ export function Part({ shop, part, Nodes }) {
       <button class="link" aria-label=${text.say(`${word}One`, { copy: nameOf(number) })} aria-describedby=${idOf(word, number)} onClick=${() => reshape(order, next)}>${text.say(word)}</button>
       <small id=${idOf(word, number)}>${catalogue.priced && html`<${Surcharge} shop=${shop} effect=${effectOf(order)} />`}</small>
     </span>`;
+    const tools = [
+      count < part.max && tool("copy", numbers.toSpliced(number, 0, number), number + 1),
+      count > part.min && tool("remove", numbers.toSpliced(number - 1, 1), number),
+    ];
     return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} key=${number}>
-      <div class="head">
-        <h3 tabindex="-1">${text.copyTitle(copy)}</h3>
-        ${count < part.max && tool("copy", numbers.toSpliced(number, 0, number), number + 1)}
-        ${count > part.min && tool("remove", numbers.toSpliced(number - 1, 1), number)}
-      </div>
-      <${Nodes} shop=${shop} variables=${catalogue.asked.filter(({ name }) => catalogue.copyOf(name) === copy)} />
+      <div class="head"><h3 tabindex="-1">${text.copyTitle(copy)}</h3>${!inRow && tools}</div>
+      <${Nodes} shop=${{ ...shop, inRow }} variables=${catalogue.questionsOf(copy)} />
       <${Readings} shop=${shop} copy=${copy} />
+      ${inRow && html`<div class="tools">${tools}</div>`}
     </div>`;
   }
 
@@ -106,7 +108,7 @@ export function Part({ shop, part, Nodes }) {
   return html`<div class="part">
     ${part.min < part.max && html`<${Options} shop=${shop} variable=${variable} title=${part.within ? text.title(part) : text.say("howMany")} />`}
     <${Bars} shop=${shop} part=${part} />
-    <div class="modules" ref=${list}>
+    <div class="modules ${inRow ? "table" : ""}" ref=${list}>
       ${numbers.map(card)}
       ${count < part.max && adder()}
     </div>

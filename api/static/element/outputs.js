@@ -62,9 +62,12 @@ function OutputLimit({ shop: { visit, text }, output }) {
 
 export function Limits({ shop }) {
   const { visit, catalogue, text } = shop;
-  const outputs = catalogue.outputs.filter(({ name, only_shown }) => !only_shown && !catalogue.copyOf(name));
-  return (catalogue.priced || outputs.length > 0) && html`<div class="limits">
-    ${catalogue.priced && html`<${Bound} text=${text} label=${text.say("limit")} value=${visit.wanted.maxPrice} unit=${visit.currency}
+  // A limit that a quote has brought along must be there to lift.
+  const isOffered = (name, isSet) => isSet || (shop.limits?.includes(name) ?? true);
+  const outputs = catalogue.outputs.filter(({ name, only_shown }) => !only_shown && !catalogue.copyOf(name) && isOffered(name, own(visit.wanted.limits, name)));
+  const onPrice = catalogue.priced && isOffered("max_price", visit.wanted.maxPrice !== null);
+  return (onPrice || outputs.length > 0) && html`<div class="limits">
+    ${onPrice && html`<${Bound} text=${text} label=${text.say("limit")} value=${visit.wanted.maxPrice} unit=${visit.currency}
       onSet=${(maxPrice = null) => visit.setLimits({ maxPrice })} />`}
     ${outputs.length > 0 && html`<details>
       <summary>${text.say("limits")}</summary>

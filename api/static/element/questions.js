@@ -5,6 +5,7 @@ import { Frame, Options, Tick, answerOf } from "./controls.js";
 import { FreeText, Measure } from "./fields.js";
 import { settled } from "./forms.js";
 import { Part } from "./modules.js";
+import { Group, Step } from "./steps.js";
 
 const PAGE = 150; // questions at the top level
 
@@ -23,10 +24,10 @@ function applies({ visit: { form, product } }, { name, depends_on = [] }) {
 }
 
 /** An empty box must mean the same as no answer. Where it would not, the question has a yes and a no. */
-function isTick({ catalogue }, variable) {
-  if (!isSwitch(variable)) return false;
+function isTick({ catalogue, inRow }, variable) {
+  if (inRow || !isSwitch(variable)) return false;
   if (variable.member_of || variable.parent || catalogue.children(variable.name).length) return true;
-  return variable.default !== true && !variable.labels?.false && !catalogue.deciding.has(variable.name);
+  return variable.default !== true && !variable.labels?.false && !catalogue.isDeciding(variable.name);
 }
 
 const Branch = ({ shop, variables }) =>
@@ -104,10 +105,11 @@ export function Questions({ shop }) {
   // A repeated part has a card to itself.
   const groups = Map.groupBy(outside.slice(0, most), (variable) => catalogue.parts.get(variable.name) ?? variable.group ?? "");
   return html`<div class="questions" onfocusin=${uncover}>
-    ${[...groups].map(([group, variables]) => html`<div class="card group" part="group" key=${group.name ?? group}>
-      ${group && html`<h2>${group.name ? (text.model(variables[0].group) ?? text.title(group)) : text.model(group)}</h2>`}
-      <${Nodes} shop=${shop} variables=${variables} top />
-    </div>`)}
+    ${[...groups].map(([group, variables], place) => html`
+      <${shop.steps && groups.size > 1 ? Step : Group} key=${group.name ?? group} shop=${shop} variables=${variables} isFirst=${place === 0} isLast=${place === groups.size - 1}
+        title=${group.name ? (text.model(variables[0].group) ?? text.title(group)) : text.model(group)}>
+        <${Nodes} shop=${shop} variables=${variables} top />
+      <//>`)}
     ${outside.length > most && html`<button onClick=${() => setMost(most + PAGE)}>${text.say("more")}</button>`}
   </div>`;
 }

@@ -48,6 +48,14 @@ button:hover { border-color: var(--accent); }
 .layout[aria-busy="true"] :is(.extra, .price, .amount) { opacity: 0.35; transition: opacity 0.2s 0.25s; }
 .card { padding: 1.1em; border: 1px solid var(--border); border-radius: calc(var(--radius) * 1.4); background: var(--surface); }
 .group > h2 { margin-bottom: 0.8em; }
+.step > summary { display: grid; grid-template-columns: minmax(0, 1fr) auto; gap: 0.15em 1em; align-items: center; cursor: pointer; scroll-margin-block: 1em 13em; }
+.step > summary::-webkit-details-marker { display: none; }
+.step > summary::after { content: ""; grid-area: 1 / 2; width: 0.55em; height: 0.55em; border: solid var(--accent); border-width: 0 2px 2px 0; rotate: 45deg; }
+.step[open] > summary { margin-bottom: 0.8em; }
+.step[open] > summary::after { rotate: 225deg; }
+.step[open] .answers { display: none; }
+.answers { grid-column: 1 / -1; color: var(--faint); font-size: 0.9em; }
+.next { margin-top: 1em; }
 .nodes, .options { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(10.8em, 47%), 1fr)); gap: 0.5em; }
 /* Short values are chips. Each is as wide as its price needs, so that none breaks. */
 .options.short { display: flex; flex-wrap: wrap; }
@@ -89,8 +97,9 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option.off :is(.name, .extra) { color: inherit; font-weight: 400; }
 .option.off img, :not(.short) > .option.off input { opacity: 0.45; }
 .field { display: flex; align-items: center; max-width: 15em; border: 1px solid color-mix(in srgb, var(--faint) 70%, var(--surface)); border-radius: var(--radius); }
-.field input { flex: 1; width: 100%; min-width: 0; padding: 0.55em 0.7em; border: 0; background: none; }
-.field input::placeholder { color: var(--faint); font-style: italic; opacity: 1; }
+.field textarea { resize: vertical; }
+.field :is(input, textarea) { flex: 1; width: 100%; min-width: 0; padding: 0.55em 0.7em; border: 0; background: none; }
+.field ::placeholder { color: var(--faint); font-style: italic; opacity: 1; }
 .field > span { flex: none; padding-inline-end: 0.8em; color: var(--faint); font-size: 0.9em; }
 .entry { display: flex; align-items: center; gap: 0.9em; }
 .entry + div { margin-top: 0.35em; }
@@ -113,7 +122,28 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .part > .question > .short .option:not(:has(.moves)) { max-width: 6.5em; }
 .module .short { gap: 0.4em; }
 .module .short .option { flex-basis: 4em; }
-.add { min-height: 3.4em; border-style: dashed; border-color: var(--accent); background: none; color: var(--accent); }
+.module .nodes:has(> .question + .question > .entry:not(.wide) > .field:only-child) { grid-template-columns: repeat(auto-fill, minmax(5.4em, 1fr)); column-gap: 0.9em; }
+.module .nodes > .option { grid-column: 1 / -1; }
+.module .nodes > .question:has(> .entry:not(.wide) > .field:only-child) { grid-column: auto; }
+.module .entry .field:only-child { min-width: 0; }
+.module .question:has(> .entry:not(.wide) > .field:only-child) > legend { padding-inline-end: 2.8em; }
+/* Copies as the rows of a table. */
+.table { grid-template-columns: minmax(0, 1fr); gap: 0; }
+.table .module { display: flex; flex-wrap: wrap; align-items: end; gap: 0.3em 0.9em; padding: 0.45em 0; border-width: 0 0 1px; border-radius: 0; }
+.table .module .head { flex: 0 0 100%; padding: 0; border: 0; }
+.table .module .nodes:not(:empty) { display: flex; flex: 1 1 16em; gap: 0.6em; min-width: 0; }
+.table .module .nodes > .question:is(:last-child, :not(:last-child)) { flex: 1 1 0; max-width: 14em; margin: 0; }
+.table legend { margin-bottom: 0.2em; padding: 0; }
+.table .entry .field { flex: 1; min-width: 0; max-width: none; }
+.table select { width: 100%; padding: 0.55em 0.4em; font-size: 1em; }
+.table .clear, .table .entry > input, .table .entry + div > .hint:not(.fault) { display: none; }
+.table .entry + div { margin: 0; }
+.table .tools { display: flex; flex-wrap: wrap; gap: 0 1em; }
+.table .add { margin-top: 0.8em; }
+.shared:empty { position: absolute; }
+.shared { flex: 0 0 100%; }
+.shared .field { max-width: none; }
+.add { align-self: start; min-height: 3.4em; border-style: dashed; border-color: var(--accent); background: none; color: var(--accent); }
 .add::before { content: "+ " / ""; }
 .add .effect { display: grid; font-weight: 400; }
 .add:hover { background: var(--tint); }
@@ -144,7 +174,7 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .summary { display: flex; flex-direction: column; gap: 0.8em; min-height: 0; scroll-margin-bottom: 5em; }
 .summary h2 { font-size: 1em; }
 .rows h3 { display: flex; justify-content: space-between; gap: 1em; margin-bottom: 0.15em; font-size: 0.9em; }
-.rows li > :first-child { min-width: 0; }
+.rows li > :first-child { min-width: 0; white-space: pre-line; }
 .rows .sum { font-weight: 650; }
 .rows li { display: flex; align-items: baseline; justify-content: space-between; gap: 1em; padding-block: 0.16em; font-size: 0.9em; line-height: 1.3; }
 .rows small:not(.code) { margin-inline-end: 0.2em; font-size: 1em; }
@@ -181,6 +211,12 @@ dialog p { margin-top: 0.5em; }
 @container (max-width: 30em) {
   .part > .question > .short .option:not(:has(.moves)) { flex: 0 1 calc(25% - 0.4em); padding-inline: 0.2em; }
   .options:has(.about):not(:has(img)) { grid-template-columns: minmax(0, 1fr); }
+}
+@container (min-width: 62em) {
+  .table .module .head { flex: 0 0 6em; padding-bottom: 0.55em; }
+  .table .module h3 { white-space: normal; }
+  .table .tools { flex: 0 0 8.5em; flex-direction: column; }
+  .table .module + .module legend { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }

@@ -1,5 +1,5 @@
 // The price, the choices so far or the parts list, and the buttons that act on all of them. On paper it is the quote.
-import { html, useRef } from "../js/ui.js";
+import { html, useRef, useState } from "../js/ui.js";
 import { SideEffects } from "./changes.js";
 import { focusQuestion } from "./controls.js";
 import { Bars } from "./modules.js";
@@ -20,6 +20,22 @@ function Open({ shop: { visit, text } }) {
   return html`
     ${visit.product && missing.length > 0 && html`<p class="lacking">${text.say("lacking", { questions: text.questions(missing) })}</p>`}
     ${unsettled && html`<p class="lacking fault" role="alert">${text.say("unsettled")} <button class="link" onClick=${unsettled.retry}>${text.say("retry")}</button></p>`}`;
+}
+
+/** Where the page may not use the clipboard, the link is shown for the visitor to copy. */
+function Share({ shop: { visit, text, link } }) {
+  const [made, setMade] = useState(null);
+  async function copy() {
+    const { wanted } = visit;
+    const address = await link();
+    const isCopied = await navigator.clipboard?.writeText(address).then(() => true, () => false);
+    setMade({ wanted, address, isCopied });
+  }
+  const { address, isCopied } = made?.wanted === visit.wanted ? made : {};
+  return html`<button class="link" onClick=${copy}>${text.say("copyLink")}</button>
+    <span class="shared" role="status">${address && (isCopied
+      ? html`<small>${text.say("linkCopied")}</small>`
+      : html`<span class="field"><input readonly aria-label=${text.say("link")} value=${address} onFocus=${({ target }) => target.select()} /></span>`)}</span>`;
 }
 
 export function Summary({ shop }) {
@@ -63,6 +79,7 @@ export function Summary({ shop }) {
         ${action("undo", visit.history.length > 0, visit.undo)}
         ${action("restart", visit.touched, () => visit.open({}))}
         ${result && action("print", true, () => print())}
+        ${shop.share && html`<${Share} shop=${shop} />`}
       </div>
     </section>
   </div>`;

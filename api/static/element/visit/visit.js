@@ -31,7 +31,7 @@ export class Visit {
 
   #turn = Promise.resolve();
   #blank;
-  #seen; // the version, currency and finished price that the visitor last saw
+  #seen; // the version, currency and finished price that the visitor last saw, and the link that they came by
 
   /** `tell` is called with an event's name and detail, or with nothing to redraw. `finish` is how a visit starts. */
   constructor(service, shelf, tell, finish = null) {
@@ -40,7 +40,7 @@ export class Visit {
     const saved = shelf.read();
     this.wanted = saved ? { ...this.#blank, ...saved.wanted, finish: saved.wanted.finish ?? finish } : this.#blank;
     this.#seen = saved?.seen ?? {};
-    if (!this.touched) [this.wanted, this.#seen] = [this.#blank, {}]; // today's default product, not an earlier one
+    if (!this.touched) [this.wanted, this.#seen] = [this.#blank, { link: this.#seen.link }]; // today's default product, not an earlier one
   }
 
   /** The finished product, in which any `missing` answer is a guess. */
@@ -188,16 +188,27 @@ export class Visit {
 
   resume = (options) => (this.failure ? this.failure.retry() : this.refresh(options));
 
-  /** A saved quote, as in an event's detail. An empty one starts again. */
-  open = ({ choices = {}, configuration = null, max_price = null, limits = {}, price, currency }) =>
+  /** Loads the product. A `link` that the visitor has gone on from is not opened again. `read` gives its quote. */
+  begin = (link, read) =>
     this.#queue(async () => {
-      const catalogue = this.catalogue ?? new Catalogue(await this.service.problem());
-      const wanted = { ...this.#blank, choices: new Map(Object.entries(choices)), maxPrice: max_price, limits: limits ?? {} };
-      if (configuration) Object.assign(wanted, { wishes: wishesOf(configuration, catalogue), finish: "default" });
-      this.news = [];
-      this.#seen = { currency, opened: Boolean(configuration) };
-      this.#showAgain(await this.#look.again(wanted), wanted, { price, currency: currency ?? this.currency }, { undoable: true, word: "reopened" });
+      const quote = link && link !== this.#seen.link && (await read(link));
+      if (quote) await this.#reopen(quote, link);
+      else this.#showAgain(await this.#look.again(this.wanted), this.wanted, this.#seen);
     });
+
+  /** A saved quote, as in an event's detail. An empty one starts again. */
+  open = (quote) => this.#queue(() => this.#reopen(quote, this.#seen.link));
+
+  async #reopen({ choices = {}, configuration = null, max_price = null, limits = {}, price, currency }, link) {
+    const catalogue = this.catalogue ?? new Catalogue(await this.service.problem());
+    const wanted = { ...this.#blank, choices: new Map(Object.entries(choices)), maxPrice: max_price, limits: limits ?? {} };
+    if (configuration) Object.assign(wanted, { wishes: wishesOf(configuration, catalogue), finish: "default" });
+    this.news = [];
+    this.#seen = { currency, opened: Boolean(configuration), link: this.#seen.link };
+    const found = await this.#look.again(wanted);
+    this.#seen.link = link;
+    this.#showAgain(found, wanted, { price, currency: currency ?? this.currency }, { undoable: true, word: "reopened" });
+  }
 
   /** A click on a question that a new version lacks is an error. That version is then shown in its place. */
   async #afterUnknown(error) {
