@@ -189,7 +189,7 @@ class SlowWorker:
     """Stands between the page and the service, as if only a worker could tell whether pine fits."""
 
     def __init__(self, page):
-        self.held, self.is_away = [], False
+        self.held, self.is_away, self.has_answered = [], False, False
         page.route("**/form", self._answer)
 
     def _answer(self, route):
@@ -198,6 +198,8 @@ class SlowWorker:
             self.held.append(route)
             if self.is_away:
                 self.fail()
+            elif self.has_answered:
+                self.answer()
             return
         form = (reply := route.fetch()).json()
         for question in form["questions"]:
@@ -206,6 +208,7 @@ class SlowWorker:
         route.fulfill(response=reply, json=form)
 
     def answer(self):
+        self.has_answered = True
         while self.held:
             self.held.pop().continue_()
 
@@ -246,7 +249,10 @@ def test_each_surcharge_of_a_draft_is_what_its_click_does(shopper, page, http, n
     page.route("**/img/*.svg", lambda route: route.fulfill(content_type="image/svg+xml", body="<svg/>"))
     http.build(name, shared(f"drafts/{draft}.yaml").read_bytes(), max_bfrs=1)
     shopper.visit(name, start="default")
-    wander(shopper, "mouse", draft, 10)
+    wander(shopper, "mouse", draft, 5)
+    page.set_viewport_size({"width": 390, "height": 800})
+    wander(shopper, "keyboard", f"{draft} on a phone", 5)
+    assert shopper.badly_set() == []
     expect(page.get_by_text("Price may change")).to_have_count(0)
     for kind in ("Add", "Copy", "Remove"):
         for button in page.get_by_role("button", name=re.compile(f"^{kind} .* \\d$")).all()[:1]:

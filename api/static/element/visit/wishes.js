@@ -2,6 +2,8 @@
 //
 // A trellis lowers a fence from 1,800 to 1,500 mm. The wish is then 1,500, as the surcharges assume, and `displaced`
 // remembers { by: "trellis", from: false, name: "height", was: 1800 }. Going back to no trellis wishes for 1,800 again.
+//
+// The wishes are `guessed` if the product has lacked an answer ever since it was filled in.
 
 export const without = (answers, names) => new Map([...answers].filter(([name]) => !names.includes(name)));
 
