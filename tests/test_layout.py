@@ -39,7 +39,7 @@ def test_imports_run_one_way(folder):
 
 GROUPS = {
     "coverage.advising": {"compiling", "solving", "proving", "online", "seeds", "judging", "core"},
-    "coverage.changes": {"proving", "seeds", "numbers", "solving", "judging", "core"},
+    "coverage.changes": {"proving", "seeds", "loops", "numbers", "solving", "judging", "core"},
     "coverage.building": {
         "changes",
         "proving",

@@ -49,9 +49,11 @@ def compare(
         ("revived", "gained", gains, "came alive"),
     ):
         report[kind] = {"count": 0, "values": []}
+        is_last = orders is None and (kind == "revived" or report["gained"]["any"] is False)
+        share = 1 if is_last else 2
         try:
             if report[cause]["any"] is not False:
-                report[kind] = direction.dead_values(clock.within(clock.left / 2))
+                report[kind] = direction.dead_values(clock.within(clock.left / share))
         except LeftUndecided:
             undecided.append(f"which values {words}")
     report["orders"] = None
@@ -59,7 +61,7 @@ def compare(
         report["orders"] = losses.orders(orders, report["lost"]["any"] is not False, clock)
         if left := report["orders"]["undecided"]:
             undecided.append(f"whether {left:,} past orders are still possible")
-    return {"same": _is_same(report, undecided), **report, "undecided": undecided}
+    return {"same": _is_same(report, prices.is_changed, undecided), **report, "undecided": undecided}
 
 
 def _causes(losses: Losses, clock: Clock) -> Json:
@@ -70,11 +72,11 @@ def _causes(losses: Losses, clock: Clock) -> Json:
     return {"any": verdict, "examples": causes[:most], "more": len(causes) > most}
 
 
-def _is_same(report: Json, undecided: Sequence[str]) -> bool | None:
+def _is_same(report: Json, is_repriced: bool, undecided: Sequence[str]) -> bool | None:
     changes = (
         report["lost"]["any"],
         report["gained"]["any"],
-        report["prices"]["totals"],
+        is_repriced,
         report["settings"],
         report["renamed"],
         *report["variables"].values(),

@@ -1,14 +1,12 @@
 """Runs a model's own tests. It needs only the model, so all ways of building it get the same verdict."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
-from surefoot.coverage.changes.amounts import subtotal
-from surefoot.coverage.changes.cases import between, cases_of, reach_of
-from surefoot.coverage.changes.extremes import least
+from surefoot.coverage.changes.clauses import is_logical
 from surefoot.coverage.changes.naming import (
     Json,
     example_of,
@@ -18,16 +16,12 @@ from surefoot.coverage.changes.naming import (
     rule_text,
     with_place,
 )
-from surefoot.coverage.changes.solver import Assignment, Breaking, LeftUndecided, Solver, rules_of
+from surefoot.coverage.changes.solver import Assignment, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Pins, as_cube
-from surefoot.coverage.judging.curves import Curve, Stretch
 from surefoot.coverage.judging.reasons import minimal
-from surefoot.coverage.numbers.triage import is_better_computed
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import lowest
-from surefoot.model.pricing.tail import classes
 from surefoot.model.problem import Problem
 from surefoot.model.product.expectations import Expectation
 from surefoot.model.ranges import plain
@@ -69,8 +63,10 @@ def run_tests(problem: Problem, clock: Clock) -> Verdicts:
         return verdicts
     tester = _Tester(problem)
     for done, test in enumerate(problem.tests):
+        seconds = clock.left / min(2, len(problem.tests) - done)
+        share = clock.within(thresholds.TEST_SECONDS if math.isinf(seconds) else seconds)
         try:
-            if failure := tester.failure(test, clock.within(clock.left / min(2, len(problem.tests) - done))):
+            if failure := tester.failure(test, share):
                 verdicts.failures.append({"name": test.name, "place": test.place} | failure)
         except LeftUndecided:
             verdicts.undecided.append(test.name)
@@ -98,35 +94,10 @@ def failure_lines(failure: Json) -> Iterator[str]:
         yield f"    {money_text(line['amount']):>12}  {line['name']}{value}"
 
 
-@dataclass
-class _CheapestFound:
-    """The cheapest configuration found, and its total in the units shown.
-
-    A cheaper one can only have a subtotal in one of the `unsearched` stretches.
-    """
-
-    assignment: Assignment = field(default_factory=list)
-    total: int = 0
-    unsearched: list[tuple[Curve, Stretch]] = field(default_factory=list)
-
-    def may_cost(self, total: Fraction) -> bool:
-        """Whether that may be the least total."""
-        if total >= self.total or total.denominator > 1:
-            return total == self.total
-        return any(
-            first <= high and low <= last
-            for curve, (low, high) in self.unsearched
-            for first, last in curve.within(int(total))
-        )
-
-
 class _Tester:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._rules = problem, rules_of(problem.variables, problem.constraints)
-
-    @cached_property
-    def _solver(self) -> Solver:
-        return Solver(self._rules, computed=is_better_computed(self._problem))
+        self._problem, self._by_sat = problem, is_logical(problem)
+        self._solver = Solver(problem, self._by_sat)
 
     def failure(self, test: Expectation, clock: Clock) -> Json | None:
         problem = self._problem
@@ -139,18 +110,18 @@ class _Tester:
             return {"what": "possible", "expected": False, "found": True} | self._shown(some)
         if test.price is None and not test.outputs:
             return None
-        cheapest = self._cheapest(as_cube(pins), clock)
-        quoted = problem.quote(cheapest.assignment)
-        if test.price is not None:
-            units = Fraction(str(test.price)) * 10**quoted.shown.decimals
-            if not cheapest.may_cost(units):
-                verdict = {"what": "price", "expected": test.price, "found": plain(quoted.total)}
-                return verdict | self._shown(cheapest.assignment)
-        found = problem.output_values(cheapest.assignment)
+        cheapest, is_proved = self._solver.cheapest(pins, some, clock) if problem.priced else (some, True)
+        total = problem.quote(cheapest).total
+        expected = total if test.price is None else Fraction(str(test.price))
+        if total < expected or (is_proved and total > expected):
+            return {"what": "price", "expected": test.price, "found": plain(total)} | self._shown(cheapest)
+        if not is_proved:
+            raise LeftUndecided
+        found = problem.output_values(cheapest)
         wrong = [(name, value) for name, value in test.outputs if found[name] != value]
         if wrong and not self._ties(test, as_cube(pins), cheapest, clock):
             verdict = {"what": "output", "output": wrong[0][0], "expected": wrong[0][1]}
-            return verdict | {"found": found[wrong[0][0]]} | self._shown(cheapest.assignment)
+            return verdict | {"found": found[wrong[0][0]]} | self._shown(cheapest)
         return None
 
     def _impossible(self, pins: Pins, clock: Clock) -> Json:
@@ -158,7 +129,8 @@ class _Tester:
         numbers = range(len(problem.constraints))
         with suppress(LeftUndecided):
             pins = minimal(pins, lambda some: not self._solver.solution(as_cube(some), clock))
-            solver, chosen = Solver(self._rules, numbers, self._solver.computed), dict(pins).keys()
+            solver = Solver(rules_of(problem.variables, problem.constraints), self._by_sat, numbers)
+            chosen = dict(pins).keys()
             nearest_first = sorted(numbers, key=lambda n: -len(chosen & problem.constraints[n].scope))
             rules = minimal(
                 nearest_first,
@@ -179,41 +151,7 @@ class _Tester:
         example = example_of(self._problem, ((index, found[index]) for index in shown))
         return example | {"lines": lines, "currency": quoted.shown.currency}
 
-    def _cheapest(self, within: Cube, clock: Clock, breaking: Breaking = ()) -> _CheapestFound:
-        """In each case the least subtotal comes first. Where the total can fall, higher ones are searched."""
-        problem, best = self._problem, _CheapestFound()
-        amount = subtotal(problem)
-        reach = reach_of(amount, problem.variables)
-        for case in cases_of([classes(problem)], within):
-            curve = Curve(problem, {index: lowest(mask) for index, mask in case}, reach)
-            stretch: Stretch | None = (-reach, reach)
-            for tries in range(thresholds.MOST_TESTED_STRETCHES + 1):
-                if stretch is None:
-                    break
-                try:
-                    if tries == thresholds.MOST_TESTED_STRETCHES:
-                        raise LeftUndecided
-                    bounded = (*breaking, *between(amount, *stretch)) if tries else breaking
-                    found = least(self._solver, amount, (*within, *case), clock, bounded)
-                except LeftUndecided:
-                    if not tries:
-                        raise
-                    best.unsearched.append((curve, (stretch[0], reach)))
-                    break
-                searched = stretch[1]
-                if found:
-                    searched = amount.at(problem.variables, found.assignment)
-                    if not best.assignment or curve.total(searched) < best.total:
-                        best.assignment, best.total = found.assignment, curve.total(searched)
-                    if found.slack:
-                        best.unsearched.append((curve, (searched - found.slack, searched)))
-                cheaper = curve.within(best.total - 1) if best.assignment else ()
-                stretch = next(
-                    ((max(low, searched + 1), high) for low, high in cheaper if high > searched), None
-                )
-        return best
-
-    def _ties(self, test: Expectation, within: Cube, cheapest: _CheapestFound, clock: Clock) -> bool:
+    def _ties(self, test: Expectation, within: Cube, cheapest: Assignment, clock: Clock) -> bool:
         """Whether another configuration that is as cheap has the expected outputs."""
         problem, expected, breaking = self._problem, dict(test.outputs), []
         for output in (it for it in problem.outputs if it.name in expected and not it.only_shown):
@@ -222,7 +160,8 @@ class _Tester:
             hair = half / 10**3  # a half is rounded away from zero
             ends = value - half + hair * (value <= 0), value + half - hair * (value >= 0)
             breaking.append([Rule(("not", ("and", output.when, output.within(*ends))))])
-        other = self._cheapest(within, clock, breaking)
-        if not other.assignment or other.total > cheapest.total:
-            return False
-        return expected.items() <= problem.output_values(other.assignment).items()
+        quoted = problem.quote(cheapest)
+        other = self._solver.affordable(
+            int(quoted.total * 10**quoted.shown.decimals), within, clock, breaking
+        )
+        return other is not None and expected.items() <= problem.output_values(other).items()

@@ -15,16 +15,16 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
+from surefoot.coverage.changes.clauses import is_logical
 from surefoot.coverage.changes.naming import Json, example_of, rule_of
 from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.restating import essence
-from surefoot.coverage.changes.solver import TOO_HARD, Assignment, LeftUndecided, Solver, rules_of
+from surefoot.coverage.changes.solver import Assignment, LeftUndecided, Solver, rules_of
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.judging.reasons import minimal
-from surefoot.coverage.numbers.triage import is_better_computed
 from surefoot.model.constraints import Constraint
 from surefoot.model.masks import bits, lowest, run, runs
 from surefoot.model.orders import Order
@@ -52,9 +52,8 @@ class Version:
 
     @cached_property
     def solver(self) -> Solver:
-        other = self._other.problem
-        computed = is_better_computed(rules_of(other.variables, other.constraints))
-        return Solver(rules_of(self._variables, self.problem.constraints), self.changed, computed)
+        by_sat = is_logical(self.problem) and is_logical(self._other.problem)
+        return Solver(rules_of(self._variables, self.problem.constraints), by_sat, self.changed)
 
     def groups(self) -> list[list[int]]:
         """The changed rules. Those that private variables tie together make one group."""
@@ -102,10 +101,10 @@ class Losses:
         onto = theirs.side.onto(ours.side, [0] * len(theirs.problem.variables))
         rules = theirs.problem.constraints
         first_tries = [(group, [onto.constraint(rules[n]) for n in group]) for group in theirs.groups()]
-        if len(first_tries) > 1 and not ours.solver.computed:
-            with suppress(*TOO_HARD):
+        if len(first_tries) > 1:
+            with suppress(LeftUndecided):
                 every = (rule for _, own in first_tries for rule in own)
-                ours.solver.listing.prepare(every, clock.within(clock.left / 2))
+                ours.solver.prepare(every, clock.within(clock.left / 2))
         named = set[str]()  # the places of a repeated part's rules, for which one copy's example will do
         for done, (group, restated) in enumerate(first_tries):
             first = rules[group[0]]

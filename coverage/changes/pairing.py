@@ -191,11 +191,12 @@ def _with_periods(problem: Problem, starts: Sequence[str]) -> tuple[Problem, int
     origins[own.variable] = np.array([0, *map(own.position, days)])
     restating = Restating(problem.variables, variables, range(len(variables)), origins)
     rules = (restating.constraint(it) if own.variable in it.scope else it for it in problem.constraints)
-    head, tail = (
+    head, tail, included = (
         tuple(_rewritten(line, restating.expression) for line in lines)
-        for lines in (problem.price_lines, problem.tail_lines)
+        for lines in (problem.price_lines, problem.tail_lines, problem.included_lines)
     )
-    return replace(finer, constraints=tuple(rules), price_lines=head, tail_lines=tail), own.variable
+    finer = replace(finer, price_lines=head, tail_lines=tail, included_lines=included)
+    return replace(finer, constraints=tuple(rules)), own.variable
 
 
 def _numbers(variable: Variable) -> NDArray[np.float64]:

@@ -6,9 +6,10 @@ now gets the other one.
 
 from collections.abc import Iterator
 
-from surefoot.coverage.changes.joint import Joint, LineName
+from surefoot.coverage.changes.joint import Joint
 from surefoot.coverage.changes.naming import Json
 from surefoot.coverage.changes.pairing import Side
+from surefoot.coverage.changes.program import LineName
 from surefoot.coverage.changes.restating import unordered
 
 

@@ -362,9 +362,6 @@ MOST_PLANNING_CHECKS = 300
 STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
 
-KEPT_PLANS = 32
-"""Plans, each for a set of limited outputs."""
-
 KEPT_KERNELS = 64
 """Values of the shared measures whose formulas a family keeps, and limits whose windows a plan keeps."""
 
@@ -486,29 +483,17 @@ ONE_REASON_SECONDS = 2.0
 
 # ---- A model's tests, and the diff of two versions
 
-MOST_TAIL_CASES = 1_024
-"""Cases of the lines on the subtotal. Each is a search of its own, so with more the answer is undecided."""
+TEST_SECONDS = 120.0
+"""Seconds for one of a model's tests in a build that has no time limit."""
 
-MOST_TESTED_STRETCHES = 40
-"""Stretches of subtotals that a test searches for a lower total, in one case."""
-
-MOST_AMOUNT_CELLS = 4_000_000
-"""Cells of a grid on which an amount is worked out: 32 MB."""
-
-MOST_STRIKES = 300
-"""Reasons for which impossible cells of that grid are struck out, before another method gets its turn."""
-
-FEW_STRIKES = 3
-"""The same in a first try where numbers are computed, since each question is nearly as slow as a plan."""
+MOST_TRANSLATED_ROWS = 50
+"""Rows of a table that a diff or a test states one by one. A longer table becomes a decision diagram."""
 
 MOST_PRIVATE_ROUNDS = 300
 """Rounds of values for the variables that only one version has, before a changed rule is left undecided."""
 
 MOST_COMPARED_ROWS = 20
 """Changed rows of one price table that are looked at one by one. Each costs a solver call."""
-
-MOST_COMPARED_SUBTOTALS = 2_000_000
-"""Subtotals at which two versions' totals are compared, in one case. With more, they are spaced out."""
 
 KEPT_CONFIGURATIONS = 32
 """Configurations that are kept to answer later questions without a solver."""

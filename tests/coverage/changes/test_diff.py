@@ -6,7 +6,6 @@ import pytest
 import yaml
 
 from surefoot.coverage.changes.diff import compare
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.model import parse_problem
 
@@ -171,8 +170,28 @@ def test_lines_on_the_subtotal_and_the_exchange():
     assert diff(PENS, ("0.25 * subtotal", "subtotal / 4"))["same"]
 
 
-def test_a_threshold_between_the_cheapest_and_the_dearest_is_found(monkeypatch):
-    monkeypatch.setattr(thresholds, "MOST_AMOUNT_CELLS", 1)
+def test_an_included_tax_changes_the_net_and_no_total():
+    shop = BIKE + "- {name: VAT, amount: subtotal * 19 / 119, tax: included}\n"
+    report = diff(shop, ("19 / 119", "20 / 120"))
+    assert (report["same"], report["prices"]["totals"]) == (False, [])
+    assert steps(report["prices"]["items"])[0] == ("VAT", 285.8, 298.33)
+
+
+def test_values_die_in_a_sum_of_multiples_of_ten():
+    def fleet(most):
+        variables = [{"name": "total", "range": {"min": 0, "max": 1000}}]
+        rules = [{"rule": "total == " + " + ".join(f"price{n}" for n in range(5))}]
+        for n in range(5):
+            variables.append({"name": f"parts{n}", "values": [*range(20)]})
+            variables.append({"name": f"price{n}", "range": {"min": 0, "max": 240}})
+            rules.append({"rule": f"price{n} == 10 * parts{n} and parts{n} <= {most}"})
+        return problem_of({"variables": variables, "constraints": rules})
+
+    report = compare(fleet(19), fleet(18), FOREVER.within(60))
+    assert (report["died"]["count"], report["undecided"]) == (5 + 5 + 5, [])
+
+
+def test_a_threshold_between_the_cheapest_and_the_dearest_is_found():
     shipping = BIKE + "- {name: shipping, amount: 49, when: subtotal < 500}\n"
     assert [it["change"] for it in diff(shipping, ("< 500", "< 620"))["prices"]["totals"]] == [49]
 

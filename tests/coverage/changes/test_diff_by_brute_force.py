@@ -10,9 +10,7 @@ from itertools import product
 
 import pytest
 
-from surefoot.coverage.changes import solver
 from surefoot.coverage.changes.diff import compare
-from surefoot.coverage.core import thresholds
 from surefoot.model import InputError
 from surefoot.model.orders import Order
 
@@ -21,6 +19,7 @@ from support.brute import random_document
 from support.checkout import DAYS, Checkout
 from support.numeric import all_solutions, numeric_document
 from support.products import random_product
+from support.taxes import Taxed
 
 
 def _renumbered(text, rng):
@@ -103,10 +102,10 @@ def _configurations(problem, days):
     return found
 
 
-def _pair(seed):
+def _pair(seed, document=_document):
     rng = random.Random(seed)
     for _ in range(200):
-        old = _document(seed)
+        old = document(seed)
         new = copy.deepcopy(old)
         for _ in range(rng.choice((1, 1, 2, 4))):
             _mutate(new, rng)
@@ -134,8 +133,8 @@ def _lacks_value(example, problem):
     return any(index is not None and value not in problem.variables[index].values for index, value in pairs)
 
 
-def _judge(seed):
-    old, new = _pair(seed)
+def _judge(seed, document=_document):
+    old, new = _pair(seed, document)
     days = [
         "2000-01-01",
         *sorted({start for it in (old, new) if it.calendar for start in it.calendar.starts}),
@@ -210,7 +209,72 @@ def test_the_diff_agrees_with_brute_force(start):
     assert sum(map(_judge, range(start, start + 40))) >= 20
 
 
-def test_so_it_does_by_computing_alone(monkeypatch):
-    monkeypatch.setattr(solver, "is_better_computed", lambda problem: True)
-    monkeypatch.setattr(thresholds, "FEW_STRIKES", 0)
+@pytest.mark.parametrize("method", ["without SAT", "CP-SAT alone"], indirect=True)
+def test_so_it_does_by_each_method(method):
     assert sum(map(_judge, range(160, 220))) >= 30
+
+
+_CURVES = (
+    "sqrt(a * a + b * b)",
+    "atan(a / b) / 9",
+    "a ^ 1.5 / b",
+    "9 * sin(7 * a) + cos(11 * b)",
+    "3.141592654 * a * a * b * 7.85 / 1000",
+    "max(4, a * b / 7)",
+)
+
+
+def _curved(seed):
+    """With roots, angles, powers and long constants, in a rule and in prices."""
+    rng = random.Random(seed)
+    rule, first, second = rng.sample(_CURVES, 3)
+    lines = [{"name": "cut", "amount": first}, {"name": "bend", "amount": f"2 * ({second})", "when": "a > 3"}]
+    tail = ("0.19 * subtotal", "max(0, 20 - subtotal)", "-0.1 * subtotal", "min(3, subtotal / 8)")
+    lines += ({"name": amount, "amount": amount} for amount in rng.sample(tail, rng.randrange(3)))
+    return {
+        "currency": "EUR",
+        "variables": [{"name": name, "range": {"min": 1, "max": 9}} for name in "ab"],
+        "constraints": [{"rule": f"{rule} <= {rng.randint(4, 9)}"}],
+        "prices": lines,
+    }
+
+
+def test_so_it_does_with_roots_angles_and_long_constants(method):
+    assert all(_judge(seed, _curved) for seed in range(20))
+
+
+def _taxed_pair(seed):
+    rng, old = random.Random(seed), Taxed(seed).document
+    new, kind = copy.deepcopy(old), seed % 6
+    lines, other = new["prices"], Taxed(seed + 100).document
+    if kind == 0:
+        rng.shuffle(lines)
+    elif kind == 1:
+        rng.choice(lines)["tax"] = rng.choice((True, False, "included"))
+    elif kind == 2:
+        new = {key: it for key, it in other.items() if key != "prices"} | {"prices": lines}
+    elif kind == 3:
+        rng.choice(lines)["name"] = "renamed"
+    else:
+        line = rng.choice([it for it in lines if "amount" in it])
+        line["amount"] = _renumbered(line["amount"], rng)
+    return problem_of(old), problem_of(new)
+
+
+def test_so_it_does_with_included_taxes_decimals_and_endings():
+    for seed in range(18):
+        old, new = _taxed_pair(seed)
+        report = compare(old, new)
+        quotes = [(old.quote(it), new.quote(it)) for it in all_solutions(old)]
+        largest = {}
+        for before, now in quotes:
+            step, currencies = now.total - before.total, (before.shown.currency, now.shown.currency)
+            if step or currencies[0] != currencies[1]:
+                largest[currencies, step > 0] = max(largest.get((currencies, step > 0), 0), step, key=abs)
+        found = [Fraction(str(it["change"])) for it in report["prices"]["totals"]]
+        assert (report["undecided"], report["prices"]["exact"]) == ([], True)
+        assert sorted(filter(None, found)) == sorted(filter(None, largest.values()))
+        if largest or any(before.net != now.net for before, now in quotes):
+            assert report["same"] is False
+        elif seed % 6 == 3:
+            assert report["same"] is True

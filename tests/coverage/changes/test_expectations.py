@@ -3,13 +3,14 @@
 import json
 import random
 from dataclasses import replace
+from itertools import product
 
 import pytest
 import yaml
 
 from surefoot.coverage.build import FailedTests, Unsatisfiable, build_portfolio
-from surefoot.coverage.changes import solver
 from surefoot.coverage.changes.expectations import run_tests
+from surefoot.coverage.changes.solver import Least, Solver
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.model.product.expectations import Expectation
@@ -45,13 +46,6 @@ def catalogue(name):
     return yaml.safe_load((ROOT / "tests/support/catalogue" / f"{name}.yaml").read_text())
 
 
-@pytest.fixture(params=["listing", "computing"])
-def method(request, monkeypatch):
-    if request.param == "computing":
-        monkeypatch.setattr(solver, "is_better_computed", lambda problem: True)
-        monkeypatch.setattr(thresholds, "FEW_STRIKES", 0)
-
-
 def judge(problem, priced, rng, context=()):
     """`priced` has each configuration's choices and total."""
     name = rng.choice(list(priced[0][0]))
@@ -85,7 +79,7 @@ def test_so_they_do_with_context_and_totals_that_fall(method):
             judge(problem_of(checkout.document), priced, random.Random(seed), checkout.context.items())
 
 
-def test_a_least_total_that_is_only_estimated_passes_when_it_is_right():
+def test_a_least_total_that_a_form_only_estimates_is_exact():
     """Each module's price is rounded, so the best way to share out the wall is known only by trying all."""
     document = catalogue("wardrobe")
     document["variables"][4]["repeat"]["max"] = 2
@@ -98,7 +92,32 @@ def test_a_least_total_that_is_only_estimated_passes_when_it_is_right():
     least = float(min(problem.quote(problem.positions(choices | rest | it)).total for it in splits))
     test = Expectation("t", tuple(choices.items()), price=least)
     assert not failures(problem, test)
-    assert len(failures(problem, replace(test, price=least - 1), replace(test, price=least + 0.05))) == 2
+    wrong = [replace(test, price=round(least + step, 2)) for step in (-1, -0.01, 0.01, 0.05)]
+    assert [it["found"] for it in failures(problem, *wrong)] == [least] * 4
+
+
+def test_so_it_is_along_a_long_wall():
+    choices = {"wall": 5903, "height": 2011, "finish": "oak"}
+    problem, test = problem_of(catalogue("wardrobe")), Expectation("t", tuple(choices.items()), price=1)
+    (failure,) = failures(problem, test)
+    assert failure["choices"]["module"] == 6
+    assert not failures(problem, replace(test, price=failure["found"]))
+
+
+@pytest.mark.parametrize("lines", [[], [{"name": "VAT", "amount": "0.19 * subtotal"}]])
+def test_a_long_table_is_priced(method, lines):
+    rng, names = random.Random(1), list("abc")
+    prices = [{str(value): rng.randrange(99) for value in range(6)} for _ in names]
+    variables = [
+        {"name": n, "values": [*range(6)], "prices": own} for n, own in zip(names, prices, strict=True)
+    ]
+    rows = [list(row) for row in product(range(6), repeat=3) if rng.random() < 0.4]
+    assert len(rows) > thresholds.MOST_TRANSLATED_ROWS
+    rules = [{"variables": names, "allowed": rows}]
+    problem = problem_of({"variables": variables, "constraints": rules, "prices": lines})
+    priced = [(dict(zip(names, row, strict=True)), problem.quote(row).total) for row in rows]
+    for seed in range(4):
+        judge(problem, priced, random.Random(seed))
 
 
 def test_outputs_are_those_of_a_cheapest_configuration():
@@ -149,6 +168,13 @@ def test_a_model_without_a_solution_fails_for_that_reason():
     rules = [{"rule": "rack"}, {"rule": "not rack"}]
     with pytest.raises(Unsatisfiable):
         build_portfolio(problem_of(BIKE | {"constraints": rules, "tests": [{"choices": {"bags": 1}}]}))
+
+
+def test_a_least_total_without_proof_can_fail_a_test_but_pass_none(monkeypatch):
+    monkeypatch.setattr(Solver, "cheapest", lambda self, pins, start, clock: Least([0, 0, 0], proved=False))
+    tests = [{"name": str(price), "choices": {"frame": "steel"}, "price": price} for price in (479, 480, 481)]
+    verdicts = run_tests(problem_of(BIKE | {"tests": tests}), FOREVER)
+    assert ([it["name"] for it in verdicts.failures], verdicts.undecided) == (["481"], ["479", "480"])
 
 
 def test_a_test_that_time_leaves_open_does_not_pass():
