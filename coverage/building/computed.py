@@ -9,6 +9,7 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -55,9 +56,9 @@ def computed_portfolio(
     else:
         settle_all(seeds, prover, survey, within_processor_time(clock, thresholds.SEEDED_VALUES_SECONDS))
     portfolio = with_values_of(portfolio, survey)
-    witnesses = tuple(
-        guard.layout.solution(it.positions) for it in _diverse(seeds, prover, survey, first, clock)
-    )
+    most = max(thresholds.LEAST_FIRST_SEEDS, thresholds.MOST_FIRST_SEED_CELLS // len(problem.variables))
+    diverse = islice(_diverse(seeds, prover, survey, first, clock), most)
+    witnesses = tuple(guard.layout.solution(it.positions) for it in diverse)
     return replace(portfolio, witnesses=witnesses, bfrs=tuple(Bfr(seed, seed) for seed in witnesses[:limit]))
 
 

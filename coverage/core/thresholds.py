@@ -133,6 +133,10 @@ MOST_LISTED_COPY_LINKS = 15_000
 """Copies times the variables of all copies. Listing takes time in proportion, and the seeds do not."""
 SEEDED_VALUES_SECONDS = 1.5
 """Processor seconds to settle a computed model's values before sessions start. The cover tries again."""
+MOST_FIRST_SEED_CELLS = 10_000
+"""Seeds times variables before sessions start, as each number of copies needs one. The cover adds more."""
+LEAST_FIRST_SEEDS = 8
+"""However many variables there are."""
 MOST_COVER_BITS = 1 << 27
 """Boxes times the problem's values, of a computed portfolio. Every API process has to hold twice as many."""
 MOST_GROWN_BOXES = 100

@@ -37,7 +37,7 @@ def _expect(kind: type[T], answer: Answer) -> T:
 
 
 def _simplified(bounds: Bounds, choices: Pins) -> Bounds:
-    """With single values for its sold-out combinations, if these are few and the choices leave no more of them.
+    """With single values in place of a few sold-out combinations, if the choices leave no more of these.
 
     The search for a refusal's cause tries many sets of combinations. This saves cutting the graph for each.
     """

@@ -11,7 +11,8 @@ from support import shared
 from support.pages import Page
 from support.service import Http, Worker, eventually
 
-NAMES = "bus fence fence-no-form fleet frame racks shirts stair stair-angles teamwear wardrobe".split()
+NAMES = ["bus", "fence", "fence-no-form", "fleet", "frame", "racks", "shirts", "stair", "stair-angles"]
+NAMES += ["teamwear", "wardrobe"]
 ADMIN, PUBLIC = "the-key-of-the-admin", "the-key-of-the-page"
 SETTINGS = {"api_key": ADMIN, "keys": f"admin:{ADMIN} public:{PUBLIC}:{'+'.join(NAMES)}"}
 
