@@ -21,7 +21,7 @@ from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.reasons import leaving_out
+from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, NoAnswer, Possible, Reason, Wished
 from surefoot.coverage.judging.wishes import fill_in
 from surefoot.coverage.online.form import listed_bits
@@ -32,12 +32,6 @@ from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.masks import mask_of
 
 _BY_PRICE = ("totals", "cheapest", "grant", "wished")
-
-
-def _blamed(reason: Reason, bounds: Bounds, subject: int) -> Bounds:
-    """Under which the reason's choices have no solution. `subject` is the level of a "why"."""
-    blamed = Bounds(reason.unavailable, context=bounds.context)
-    return leaving_out(blamed, subject, reason.position) if reason.status == "implied" else blamed
 
 
 class Advisor:
@@ -148,7 +142,7 @@ class Advisor:
         """With the constraints to blame, if any are."""
         if reason.status == "possible" or reason.least is not None:
             return reason
-        blamed = _blamed(reason, bounds, subject)
+        blamed = blamed_by(reason, bounds, subject)
         cube = allowed(self.solvers.guard, reason.choices, blamed.ruled_out)
         clash = self.solvers.explainer.clash(cube, clock.within(clock.left / 2))
         return replace(reason, constraints=clash.constraints)

@@ -34,7 +34,7 @@ _LEAST_CHUNK = 24  # values
 _SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
 _QUICK_SECONDS = 2.0  # for that try
 _WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
-_NO_FORM = "this version can give no form, so the one in service stays; the warnings say what to change"
+_NO_FORM = "this version gives no form in full, so the one in service stays; the warnings say what to change"
 
 
 class LeasedWork:

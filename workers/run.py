@@ -20,6 +20,7 @@ from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
+from surefoot.coverage.seeds.search import prepare_if_slow
 from surefoot.storage.connection import StoreError
 from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store
@@ -45,6 +46,7 @@ def run_worker(
 
     `stand_in` is a command that calls `run_stand_in`.
     """
+    prepare_if_slow()
     stopping = RawValue("b", 0)
     app, store = worker_app(Recipe(settings, stopping, set_up_logging, stand_in)), Store(settings)
     queue, name = Queue(app), f"{queue_name}-{os.getpid()}@{socket.gethostname()}"

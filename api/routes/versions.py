@@ -82,7 +82,7 @@ def publish_held(path: ProblemPath, query: PublishQuery) -> Response:
         held = service().store.versions.publish(name, query.version)
     except WouldEndForms:
         raise ApiError(
-            409, "no_form", "the held version can give no form, and the one in service can"
+            409, "no_form", "the held version gives no form in full, and the one in service does"
         ) from None
     if held is None:
         raise nothing_held(name)

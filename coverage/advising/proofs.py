@@ -5,7 +5,7 @@ from dataclasses import replace
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.reasons import leaving_out
+from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import Completion, Reason
 from surefoot.coverage.online.questions import Answer, Question, Settled, Undecided
 from surefoot.coverage.proving.judge import ProvingJudge
@@ -65,8 +65,7 @@ class Proofs:
         """With the constraints to blame, if any are."""
         if reason.status == "possible" or reason.least is not None or reason.outputs:
             return reason
-        blamed = Bounds(reason.unavailable, excluded=reason.excluded, context=bounds.context)
-        blamed = leaving_out(blamed, subject, reason.position) if reason.status == "implied" else blamed
+        blamed = blamed_by(reason, bounds, subject)
         return replace(reason, constraints=judge.rules(reason.choices, blamed))
 
     def _settled(self, judge: ProvingJudge, question: Question) -> Settled:

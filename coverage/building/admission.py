@@ -23,11 +23,15 @@ from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Portfolio, n_times_d
 from surefoot.coverage.numbers.triage import has_arithmetic, has_many_copies, is_better_computed, is_product
+from surefoot.coverage.seeds.program import Model
 from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.errors import InputError
+from surefoot.model.expression import terms_of
+from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.problem import Problem
+from surefoot.model.rule import Rule
 
 
 def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
@@ -37,6 +41,8 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
     """
     if (crowded := overcrowded(problem)) is not None:
         raise Unsatisfiable(problem, Clash((crowded,)))
+    if _has_whole_power(problem):
+        Model(problem, range(len(problem.variables)))  # so that no request finds its numbers too long
     if not options.asks_for_listing and has_many_copies(problem):
         return computed_portfolio(problem, options.max_bfrs, clock, may_sweep=False)
     if options.asks_for_listing or not is_better_computed(problem):
@@ -48,6 +54,14 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
             if not (has_arithmetic(problem) or is_product(problem)):
                 raise
     return computed_portfolio(problem, options.max_bfrs, clock)
+
+
+def _has_whole_power(problem: Problem) -> bool:
+    lines = (*problem.price_lines, *problem.tail_lines, *problem.included_lines)
+    fractions = (*problem.outputs, *(line for line in lines if isinstance(line, FormulaLine)))
+    formulas = [part for it in fractions for part in (it.top, it.bottom, it.when)]
+    formulas += (it.condition for it in problem.constraints if isinstance(it, Rule))
+    return any(term[0] == "pow" for formula in formulas for term in terms_of(formula))
 
 
 def tested(portfolio: Portfolio, clock: Clock) -> Portfolio:

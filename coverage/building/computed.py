@@ -75,7 +75,7 @@ def _cheap_seed(seeds: Seeds, prover: Prover, clock: Clock) -> Witness:
 
 
 def settle_all(seeds: Seeds, prover: Prover, survey: Survey, clock: Clock) -> None:
-    """The hidden variables' values too."""
+    """Settles every value of the survey, those of hidden variables too."""
     survey.searcher = prover.searcher
     survey.search(survey.unsettled, descends=False)
     if survey.unsettled.any():

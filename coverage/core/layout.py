@@ -17,7 +17,9 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from surefoot.coverage.core import thresholds
 from surefoot.model.masks import flags_of, mask_of
+from surefoot.model.variables import Variable
 
 _WORD_BITS = 62  # of a mask that numpy can add up in a 64-bit integer
 _BOXES_AT_ONCE = 512  # that are spread out into flags together; a multiple of 8
@@ -137,3 +139,8 @@ class Layout:
 
 def as_cube(pins: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
     return tuple((level, 1 << position) for level, position in pins)
+
+
+def is_long(variable: Variable) -> bool:
+    """Whether a form gives only its intervals, and no price for each of its values."""
+    return variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES

@@ -104,9 +104,8 @@ class Portfolio:
     formless: bool = False  # a worker was tried on the first form, and ran out of time
     computed: bool = False  # its numbers are worked out for each form, and the guard lacks the rules on them
     leaning: Leaning = "sums"
-    plans: tuple[tuple[Limited, ...], ...] = (
-        (),
-    )  # if it is computed: the sets of limits that the sweeps serve
+    # If it is computed: the sets of limits that the sweeps serve.
+    plans: tuple[tuple[Limited, ...], ...] = ((),)
     undecided: Box = 0  # if it is computed: the live values that have no witness
     clicks: Clicks | None = None
 

@@ -1,7 +1,7 @@
 """Remembers the latest results of a function, for any number of threads."""
 
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
@@ -29,3 +29,19 @@ class Recent(Bounded[K, T]):
 
     def __missing__(self, key: K) -> T:
         return self.keep(key, self._compute(key))
+
+
+class once(Generic[T]):
+    """A cached property for work that is done `aside`. Threads that meet may each work it out.
+
+    Python 3.11's own holds a lock. A request that waits for its turn under that lock would block for ever.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: object, owner: type) -> T:
+        if instance is None:
+            raise AttributeError(f"only an instance has {self._compute.__name__}")
+        found: T = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+        return found

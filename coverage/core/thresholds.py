@@ -636,8 +636,10 @@ KEPT_FIRINGS = 1024
 KEPT_MOVES = 16_384
 """Moves of one automaton at one level of the router."""
 
-KEPT_CUTS = 3
-"""Graphs without sold-out combinations: the stock's, the one before, and one for a refusal's cause."""
+MOST_CUT_SPLITS = 5_000
+"""Splits in cutting sold-out combinations out of a graph, beyond a few for each node and each combination."""
+KEPT_CUTS = 8
+"""Graphs without sold-out combinations: the stock's, earlier ones, and those that refusals have blamed."""
 KEPT_STOCKS = 4
 """Sets of ruled-out values whose prices the passes keep at least. Stock seldom changes."""
 

@@ -92,6 +92,16 @@ class Bounds:
         chosen = {level: 1 << position for level, position in choices}
         return tuple(cube for cube in self.excluded if all(chosen.get(k, mask) & mask for k, mask in cube))
 
+    def tightest_ends(self) -> dict[tuple[int, bool], int]:
+        """By output, and by whether it is the most: the end that its limits come to."""
+        ends: dict[tuple[int, bool], int] = {}
+        for output, least, most in self.outputs:
+            if least is not None:
+                ends[output, False] = max(least, ends.get((output, False), least))
+            if most is not None:
+                ends[output, True] = min(most, ends.get((output, True), most))
+        return ends
+
     def with_limit(self, limit: int | None) -> "Bounds":
         return Bounds(self.unavailable, limit, self.outputs, self.excluded, self.context)
 

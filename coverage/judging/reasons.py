@@ -52,6 +52,12 @@ def leaving_out(bounds: Bounds, level: int, position: int) -> Bounds:
     return replace(bounds, context=joined(bounds.context, ((level, 1 << position),)))
 
 
+def blamed_by(reason: Reason, bounds: Bounds, subject: int) -> Bounds:
+    """The stock and context under which a reason's choices clash. `subject` is the level of a "why"."""
+    blamed = Bounds(reason.unavailable, excluded=reason.excluded, context=bounds.context)
+    return leaving_out(blamed, subject, reason.position) if reason.status == "implied" else blamed
+
+
 def _first_cause(judge: "Judge", choices: Pins, bounds: Bounds) -> Bounds:
     """The rules are blamed if they are enough. Else stock is added, then limits on outputs, then on price."""
     rules = Bounds(context=bounds.context)

@@ -75,6 +75,11 @@ def _folder() -> Path:
     return Path(caches, "surefoot", f"loops-{digest.hexdigest()[:16]}")
 
 
+def has_to_compile() -> bool:
+    """Whether the first call will take a minute, and not just load what an earlier process has kept."""
+    return is_native() and not any(_folder().glob("*.nbc"))
+
+
 class CacheLocator:
     """Tells numba where the machine code is kept (see NUMBA_CACHE_LOCATOR_CLASSES in its manual)."""
 

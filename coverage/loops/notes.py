@@ -34,7 +34,6 @@ def add_row(search: Search, findings: Findings, only: int, level: int, first: in
 def keep_witness(search: Search, findings: Findings) -> None:
     search.run[0].least = price_of(search)
     for level in range(len(search.point)):
-        findings.witness[level] = search.point[level]
         findings.shown[level] = shown(search, level)
 
 

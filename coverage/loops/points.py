@@ -78,6 +78,10 @@ def is_sure(search: Search) -> bool:
     goal = search.run[0].goal
     if not is_valid(search) or search.rules.tally[0].doubtful:
         return False
+    for level in range(len(search.point)):
+        node = search.program.slots[level].applies
+        if node != NONE and search.rules.cells[node].low < search.rules.cells[node].high:
+            return False
     return goal == NONE or price_of(search) == search.price.cells[goal].low
 
 

@@ -179,7 +179,7 @@ class Run:
     rows: int = 0  # of `Findings.rows`, that are filled
     keeps_all: int = 0  # whether every witness gets a row, and not only the doubtful ones
     is_exact: int = 0  # whether each total so far is proved to be the least
-    least: float = 0.0  # the price of `Findings.witness`
+    least: float = 0.0  # the price of `Findings.shown`
     budget: int = 0  # steps of a survey, which it hands out in `shares`
     shares: int = 0  # that are left
     descent_steps: int = 0  # for one value's total
@@ -226,13 +226,12 @@ class Task(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """`status` and `totals` go by bit. `witness` is a point, and `shown` the same as the model sees it.
+    """`status` and `totals` go by bit. `shown` is a witness, as the model sees it.
 
     What `rows` holds depends on the job.
     """
 
     status: Bytes
     totals: Floats
-    witness: Ints
     shown: Ints
     rows: Ints

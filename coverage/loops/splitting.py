@@ -143,7 +143,7 @@ def split(search: Search, ceiling: float) -> int:
 
 @loop
 def find_in_box(search: Search, patience: int, salt: int) -> int:
-    """Likewise at any price. A repair goes first, since it is far quicker where there is a witness."""
+    """Finds a witness in the box, at any price. A repair goes first, as it is quick where there is one."""
     if is_valid(search):
         return FOUND
     pull_into_box(search)

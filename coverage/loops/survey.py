@@ -167,7 +167,7 @@ def _drop_anchor(search: Search, task: Task, findings: Findings, only: int, leve
 
 @loop
 def _settle_values(search: Search, task: Task, findings: Findings, only: int, level: int) -> None:
-    """From the anchor."""
+    """Settles one variable's values, each starting from the anchor."""
     slot, run = search.program.slots[level], search.run[0]
     if slot.is_long:
         _allow_shares(search, _RANGE_SHARES)

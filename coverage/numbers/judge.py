@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property
 from threading import Lock
 
 import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
-from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.layout import Pins, is_long
 from surefoot.coverage.core.portfolio import Limited, Portfolio
-from surefoot.coverage.core.recent import Bounded, Recent
+from surefoot.coverage.core.recent import Bounded, Recent, once
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import if_affordable
@@ -24,20 +23,10 @@ from surefoot.coverage.numbers.arithmetic.work import TooHard, Work
 from surefoot.coverage.numbers.plan import Plan, make_plan
 from surefoot.coverage.numbers.planning.demands import demands_of
 from surefoot.coverage.numbers.sharing import Inquiry, request_of
-from surefoot.coverage.numbers.sweep import FITS, is_long
+from surefoot.coverage.numbers.sweep import FITS
 from surefoot.model.constraints import Cube
 
 _Question = tuple[Pins, Bounds]
-
-
-def _limits_of(bounds: Bounds) -> dict[Limited, int]:
-    limits: dict[Limited, int] = {}
-    for output, least, most in bounds.outputs:
-        if least is not None:
-            limits[output, False] = max(least, limits.get((output, False), least))
-        if most is not None:
-            limits[output, True] = min(most, limits.get((output, True), most))
-    return limits
 
 
 class NumbersJudge(Judge):
@@ -82,13 +71,13 @@ class NumbersJudge(Judge):
             return refusal
 
     def serves(self, bounds: Bounds) -> bool:
-        return not bounds.excluded and tuple(sorted(_limits_of(bounds))) in self.portfolio.plans
+        return not bounds.excluded and tuple(sorted(bounds.tightest_ends())) in self.portfolio.plans
 
     @contextmanager
     def _inquiry(
         self, choices: Pins, bounds: Bounds, wishes: Pins = ()
     ) -> Iterator[tuple[Plan, Inquiry] | None]:
-        limits, question = _limits_of(bounds), (tuple(sorted(choices)), bounds)
+        limits, question = bounds.tightest_ends(), (tuple(sorted(choices)), bounds)
         if not self.serves(bounds) or question in self._too_hard:
             raise TooMuchWork
         limited = tuple(sorted(limits))
@@ -107,7 +96,7 @@ class NumbersJudge(Judge):
                 self._too_hard.keep(question, True)
             raise TooMuchWork from None
 
-    @cached_property
+    @once
     def _allowance(self) -> int:
         """In units, the most by which lines that are not rounded yet can make a total too high."""
         problem, plan = self.portfolio.problem, None
@@ -125,7 +114,7 @@ class NumbersJudge(Judge):
 
     def estimates(self, bounds: Bounds) -> bool:
         try:
-            plan = self.plan(tuple(sorted(_limits_of(bounds))) if self.serves(bounds) else ())
+            plan = self.plan(tuple(sorted(bounds.tightest_ends())) if self.serves(bounds) else ())
         except TooHard:
             return True
         return plan is not None and (plan.unrounded or any(member.family.rounds for member in plan.members))

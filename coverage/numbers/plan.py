@@ -134,17 +134,6 @@ class Plan:
         most = thresholds.MOST_BRANCHED_ATOMS
         return {index: own if own.bit_count() <= most else 0 for index, own in cuts.items()}
 
-    @property
-    def hardest(self) -> str:
-        """The title of what is likeliest to make a sweep slow."""
-        if self.parameters:
-            return self.variables[self.parameters[0]].name
-        if self._sums:
-            return max(self._sums, key=lambda it: (it.least is not None, len(it.addends))).title
-        if self.members:
-            return max(self.members, key=lambda it: len(it.measures) + len(it.outer)).title
-        return ""
-
     def _frames(self, limits: tuple[int, ...]) -> Frames:
         """For the positions of the parameters."""
         given = dict(zip(self.parameters, limits, strict=True))

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from surefoot.coverage.core.layout import is_long
 from surefoot.coverage.numbers.arithmetic.ledger import Front
 from surefoot.coverage.numbers.kernels import Kernel
 from surefoot.coverage.numbers.plan import Member
-from surefoot.coverage.numbers.sweep import FITS, Sweep, Totals, is_long
+from surefoot.coverage.numbers.sweep import FITS, Sweep, Totals
 from surefoot.model.masks import flags_of, mask_of
 
 Outsides = dict[int, tuple[int, Front]]

@@ -13,14 +13,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.layout import Pins, is_long
 from surefoot.coverage.numbers import tracing
 from surefoot.coverage.numbers.arithmetic.algebra import Interval
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.kernels import Kernel, Offer, stretches
 from surefoot.coverage.numbers.plan import Plan
 from surefoot.coverage.numbers.reading import lower_totals
-from surefoot.coverage.numbers.sweep import FITS, Request, Sweep, Totals, is_long
+from surefoot.coverage.numbers.sweep import FITS, Request, Sweep, Totals
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits, flags_of, run
 

@@ -13,22 +13,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.numbers.arithmetic.ledger import Frame, Front, PricedFront, dearer
 from surefoot.coverage.numbers.arithmetic.work import Work
 from surefoot.coverage.numbers.kernels import Kernel, Offer, Offers
 from surefoot.coverage.numbers.plan import Frames, Member, Plan
-from surefoot.model.variables import Variable
 
 Totals = dict[int, Any]
 """By variable, the least cost with each value. A long measure has only `FITS`, or the plan's `never`."""
 
 FITS = 0
-
-
-def is_long(variable: Variable) -> bool:
-    """Whether a form shows no price for each of its values."""
-    return variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES
 
 
 @dataclass(frozen=True)

@@ -36,9 +36,24 @@ class AskingJudge(SeedJudge):
         """The worker's completion, if this one may not be the best and the request waits for that."""
         if own and not own.proved and self.worker.waits:
             with suppress(*self.worker.absences):
-                if isinstance(theirs := self._ask(kind, query.choices, query.bounds, subject), Completion):
+                theirs = self._ask(kind, query.choices, query.bounds, subject)
+                if isinstance(theirs, Completion) and self._is_no_worse(theirs, own, kind, subject):
                     return theirs
         return own
+
+    def _is_no_worse(self, theirs: Completion, own: Completion, kind: Kind, subject: Pins) -> bool:
+        """A worker that has run out of time may have found less than the loops."""
+        if theirs.proved or kind == "default":
+            return True
+        witnesses = [self._witness_of(it.solution) for it in (theirs, own)]
+        if kind == "cheapest":
+            return witnesses[0].total <= witnesses[1].total
+        problem, searcher = self.portfolio.problem, self._seeds.searcher
+        output = problem.outputs[subject[0][0]]
+        new, old = (
+            output.value(problem.variables, searcher.assignment(it.positions)) or 0 for it in witnesses
+        )
+        return new >= old if kind == "most" else new <= old
 
     def _witness_of(self, solution: int) -> Witness:
         positions = tuple(self.portfolio.guard.layout.positions(solution))

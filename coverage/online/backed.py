@@ -160,19 +160,17 @@ class BackedJudge(Judge):
             if judge is self._seeds or found is None or found.exact:
                 return found
             unsettled = self._in_doubt(found, choices, bounds)
-            return replace(
-                self._with_real_least(found, bounds), unsettled=unsettled if unsettled.any() else None
-            )
+            return replace(self._with_real_least(found), unsettled=unsettled if unsettled.any() else None)
 
         return self._asked(choices, bounds, known)
 
-    def _with_real_least(self, outlook: Outlook, bounds: Bounds) -> Outlook:
+    def _with_real_least(self, outlook: Outlook) -> Outlook:
         """The cheapest configuration gets its true price, so that its lines add up to it."""
         if not outlook.fits(None):
             return outlook
         cheapest, offsets = outlook.cheapest(), self.portfolio.guard.layout.offsets
         quote = self.portfolio.problem.quote(dict(self.portfolio.choices(cheapest.items())))
-        least, totals = int(quote.total * 10**quote.shown.decimals), outlook.totals.copy()
+        least, totals = quote.units, outlook.totals.copy()
         bits = [offsets[level] + position for level, position in cheapest.items()]
         totals[bits] = np.minimum(totals[bits], least)
         return replace(outlook, totals=totals, least=least)
@@ -183,7 +181,7 @@ class BackedJudge(Judge):
         return self._exact.hopes(choices, bounds) & ~outlook.within(bounds.limit)
 
     def _made_sure(self, outlook: Outlook, choices: Pins, bounds: Bounds) -> Outlook:
-        doubtful, outlook = self._in_doubt(outlook, choices, bounds), self._with_real_least(outlook, bounds)
+        doubtful, outlook = self._in_doubt(outlook, choices, bounds), self._with_real_least(outlook)
         if not doubtful.any():
             return outlook
         totals, unsettled = outlook.totals.copy(), doubtful

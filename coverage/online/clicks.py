@@ -156,7 +156,7 @@ class Prospects:
         options = dialogue.engine.forms.bits
         offered = options[self.outlook.within(bounds.limit)[options]].tolist()
         answered = dict(self._choices + wishes)
-        shown = [bit for bit in offered if layout.level_of[bit] in answered or self._is_unanswered(bit)]
+        shown = [bit for bit in offered if layout.level_of[bit] in answered or self._is_required(bit)]
         wanted = np.zeros(layout.width, np.bool_)
         wanted[[bit for bit in shown if bit not in self._freed]] = True
         found = dialogue.stocked_seeds.closeness.options(
@@ -176,6 +176,6 @@ class Prospects:
                     found[bit] = Prospect(product.total, changes)
         return found
 
-    def _is_unanswered(self, bit: int) -> bool:
+    def _is_required(self, bit: int) -> bool:
         """A required question is shown too, though the product's guess at it is no wish."""
         return self._dialogue.variable(self._layout.level_of[bit]).required

@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 from surefoot.coverage.core.layout import Box
+from surefoot.coverage.core.recent import once
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, limit_at
 from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.nearest import fitting, nearest
-from surefoot.coverage.judging.reasons import leaving_out
+from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Reason, Refused
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.completions import completed, guessed
@@ -63,11 +63,11 @@ class Dialogue:
         self._worker, self._for_form = Worker(ask, waits, self.absences), for_form
         self.shows_unsettled = False  # whether its last form had anything on request
 
-    @cached_property
+    @once
     def stocked_seeds(self) -> Seeds:
         return self.engine.seeds.under(self.stock.excluded)
 
-    @cached_property
+    @once
     def seeds(self) -> AskingJudge:
         """There is one for all bounds, since it keeps what workers have said."""
         return AskingJudge(self.stocked_seeds, self._worker)
@@ -190,9 +190,7 @@ class Dialogue:
             return reason
         skus = self.stock.skus_of(reason.unavailable, reason.excluded)
         reason = replace(reason, skus=skus, context=tuple(self.context.positions.items()))
-        blamed = Bounds(reason.unavailable, excluded=reason.excluded, context=self.context.ruled_out)
-        if reason.status == "implied":
-            blamed = leaving_out(blamed, subject, reason.position)
+        blamed = blamed_by(reason, Bounds(context=self.context.ruled_out), subject)
         with if_affordable(), suppress(*self.no_word):
             if reason.least is not None:
                 blamed = replace(blamed, outputs=reason.outputs)

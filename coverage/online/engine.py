@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.core.recent import once
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.dependents import Dependents
 from surefoot.coverage.judging.judge import Judge
@@ -21,14 +21,8 @@ from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
 from surefoot.coverage.online.questions import Ask, Worker, nobody
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.stock import Stock
-from surefoot.coverage.seeds.search import prepare
 from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.pricing.tail import has_few_cases
-
-
-def prepare_loops() -> None:
-    """Compiles or loads the seeds' loops, so that no request has to."""
-    prepare()
 
 
 class Engine:
@@ -37,70 +31,70 @@ class Engine:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
 
-    @cached_property
+    @once
     def router(self) -> Router:
         return Router(self.portfolio)
 
-    @cached_property
+    @once
     def forms(self) -> Forms:
         return Forms(self.portfolio)
 
-    @cached_property
+    @once
     def dependents(self) -> Dependents:
         return Dependents(self.portfolio)
 
-    @cached_property
+    @once
     def any_order(self) -> AnyOrder:
         return AnyOrder(self.portfolio, self.portfolio.diagram)
 
-    @cached_property
+    @once
     def numbers(self) -> NumbersJudge:
         return NumbersJudge(self.portfolio)
 
-    @cached_property
+    @once
     def seeds(self) -> Seeds:
         return Seeds(self.portfolio)
 
-    @cached_property
+    @once
     def firm(self) -> list[int]:
         """The levels of the firm variables that always apply."""
         guard, variables = self.portfolio.guard, self.portfolio.problem.variables
         firm = (level for level, index in enumerate(guard.order) if variables[index].firm)
         return [level for level in firm if not guard.domains[level] & ~variables[guard.order[level]].present]
 
-    @cached_property
+    @once
     def tail(self) -> Tail | None:
         problem = self.portfolio.problem
         return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
 
-    @cached_property
+    @once
     def has_few_cases(self) -> bool:
         return has_few_cases(self.portfolio.problem)
 
-    @cached_property
+    @once
     def gauges(self) -> dict[int, Gauge]:
         """By index, the outputs that can be limited."""
         outputs = enumerate(self.portfolio.problem.outputs)
         return {index: Gauge(self.portfolio, index) for index, output in outputs if not output.only_shown}
 
-    @cached_property
+    @once
     def never_guessed(self) -> list[int]:
         """The levels of required variables and of free texts."""
         variables = (self.portfolio.problem.variables[index] for index in self.portfolio.guard.order)
         return [level for level, variable in enumerate(variables) if variable.required or variable.text]
 
-    @cached_property
+    @once
     def priced_variables(self) -> frozenset[int]:
         """The indices of those that the total or its lines depend on."""
         problem, order = self.portfolio.problem, self.portfolio.guard.order
         in_lines = (index for line in problem.lines for index in line.scope)
         return frozenset((*in_lines, *(order[level] for level in self.portfolio.pricing.levels)))
 
-    @cached_property
+    @once
     def judges_quickly(self) -> bool:
         return self.judge(UNBOUNDED, nobody).quick
 
-    @cached_property
+    @once
     def form_steps(self) -> int:
         """About what an ordinary form costs. A request's budget of work is a multiple of it."""
         portfolio = self.portfolio

@@ -58,9 +58,8 @@ class Handover:
         outlook = self.judge.known_outlook(choices, bounds) or self.judge.outlook(choices, bounds)
         route = self._within(outlook.hoped_for(bounds.limit), choices, self.judge.tier(choices, bounds))
         if outlook.unsettled is not None and outlook.unsettled[: sum(layout.sizes[: route.level + 1])].any():
-            outlook = self.judge.outlook(
-                choices, bounds
-            )  # a worker is waited for only up to the next question
+            # A worker is waited for only up to the next question.
+            outlook = self.judge.outlook(choices, bounds)
             route = self._within(outlook.hoped_for(bounds.limit), choices, self.judge.tier(choices, bounds))
         if outlook.unsettled is not None and not route.complete:
             route.unsettled = route.offered & mask_of(outlook.unsettled[layout.slice_of(route.level)])

@@ -31,7 +31,7 @@ from surefoot.coverage.seeds.terms import Term, Terms
 from surefoot.model.masks import runs
 
 
-def below(terms: Terms, roots: Iterable[int]) -> list[int]:
+def with_operands(terms: Terms, roots: Iterable[int]) -> list[int]:
     """These nodes and all that they read, each after its operands."""
     found, waiting = set(roots), list(roots)
     while waiting:
@@ -54,7 +54,7 @@ class Encoding:
         self.model = cp_model.CpModel()
         self.variables: dict[int, cp_model.IntVar] = {}
         self.free: list[int] = []
-        for node in below(terms, roots):
+        for node in with_operands(terms, roots):
             term, low, high = terms.terms[node], terms.lows[node], terms.highs[node]
             if max(-low, high) >= EXACT:
                 continue

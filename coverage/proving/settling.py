@@ -22,26 +22,25 @@ class Settling:
         """As many as time allows. One hard value must not take the time of all, so it comes in two rounds."""
         survey, chosen = self._survey, dict(self._survey.choices)
         survey.search(self._wanted & survey.unsettled)
-        self._settles(
+        self._settle(
             [level for level in self._open_levels() if level not in chosen], clock.within(clock.left / 4)
         )
         for rounds_left in (2, 1):
             levels = self._open_levels()
             for done, level in enumerate(levels):
-                self._settles([level], clock.within(clock.left / rounds_left / (len(levels) - done) * 2))
+                self._settle([level], clock.within(clock.left / rounds_left / (len(levels) - done) * 2))
 
     def _open_levels(self) -> list[int]:
         masks = self._layout.masks_of(self._wanted & self._survey.unsettled)
         return [level for level, mask in enumerate(masks) if mask]
 
-    def _settles(self, levels: list[int], clock: Clock) -> bool:
-        """Of some unchosen variables, or of a chosen one. It first asks which values are possible at all."""
-        survey = self._survey
-        if survey.bounds.limit is not None and not self._ask(levels, False, clock):
-            return False
-        return self._ask(levels, survey.bounds.limit is not None, clock)
+    def _settle(self, levels: list[int], clock: Clock) -> None:
+        """Settles some unchosen variables, or a chosen one: first at any price, then within the limit."""
+        if self._ask(levels, False, clock) and self._survey.bounds.limit is not None:
+            self._ask(levels, True, clock)
 
     def _ask(self, levels: list[int], is_limited: bool, clock: Clock) -> bool:
+        """Whether all their wanted values were settled in time."""
         survey, own = self._survey, self._layout.flags(0).copy()
         own[self._layout.bits_of(levels)] = True
         others = tuple(pin for pin in survey.choices if pin[0] not in levels)

@@ -18,7 +18,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.loops.records import NONE, Ints
-from surefoot.coverage.proving.encoding import Encoding, below, domain_of
+from surefoot.coverage.proving.encoding import Encoding, domain_of, with_operands
 from surefoot.coverage.seeds.search import Demands, Finding, Positions, Query, Searcher, Witness
 
 Among = Mapping[int, int]
@@ -119,11 +119,8 @@ class Solver:
 
     def _takes(self, trial: Trial, level: int, mask: int) -> cp_model.IntVar:
         """A literal that makes a variable take a value in the mask, which may be "does not apply"."""
-        slot, variables, literal = (
-            self._model.slots[level],
-            trial.encoding.variables,
-            trial.model.new_bool_var(""),
-        )
+        slot, variables = self._model.slots[level], trial.encoding.variables
+        literal = trial.model.new_bool_var("")
         in_mask = trial.model.add_linear_expression_in_domain(variables[level], domain_of(mask))
         if slot.applies == NONE:
             in_mask.only_enforce_if(literal)
@@ -168,7 +165,7 @@ class Solver:
         if low <= guess <= high:
             return False
         middle = (guess + (low if guess < low else high)) / 2
-        levels = [level for level in below(self._model.terms, [node]) if level < len(point)]
+        levels = [level for level in with_operands(self._model.terms, [node]) if level < len(point)]
         for level in levels:
             for ends, limit in ((lows, 0), (highs, self._model.sizes[level] - 1)):
                 good, tried = int(ends[level]), limit

@@ -37,8 +37,11 @@ class Closeness:
         wished = np.full(len(self._turns), NONE)
         wished[[level for level, _ in wishes]] = [position for _, position in wishes]
         is_wished, is_free = wished != NONE, self._is_hidden | by_price
-        ranks = np.where(is_free, records.HIDDEN, records.DEFAULT - self._is_count)
-        ranks[is_wished] = records.WISHED if by_price else records.WISHED - self._is_count[is_wished]
+        ranks = np.where(
+            is_free, records.HIDDEN, np.where(self._is_count, records.DEFAULT_COUNT, records.DEFAULT)
+        )
+        ranks[is_wished] = records.WISHED
+        ranks[is_wished & self._is_count & (not by_price)] = records.WISHED_COUNT
         ranks[self._is_firm & (not by_price)] = records.FIRM
         unwished = np.where(
             is_free, self._searcher.point(self._searcher.nearest_seeds(wishes)[0]), self._searcher.defaults

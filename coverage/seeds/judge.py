@@ -56,7 +56,7 @@ class SeedJudge(Judge):
         return self._seeds.searcher.best(query, near)
 
     def _decide(self, query: Query) -> Finding:
-        """Of a query that the loops have left unsettled."""
+        """Decides a query that the loops have left unsettled. Subclasses ask a worker or the solver."""
         return "unsettled"
 
     def settle(self, survey: Survey, wanted: Flags) -> None:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.guard import meet
-from surefoot.coverage.core.layout import Layout
+from surefoot.coverage.core.layout import Layout, is_long
 from surefoot.coverage.judging.bounds import in_steps
 from surefoot.coverage.loops import native
 from surefoot.coverage.loops.intervals import EXACT, LARGEST, above, below
@@ -29,7 +28,7 @@ from surefoot.coverage.loops.records import (
 from surefoot.coverage.seeds.terms import ONE, Number
 from surefoot.coverage.seeds.translation import Translation
 from surefoot.model.constraints import Cube
-from surefoot.model.errors import InputError
+from surefoot.model.errors import within
 from surefoot.model.problem import Problem
 from surefoot.model.product.outputs import Output
 from surefoot.model.ranges import Range
@@ -67,11 +66,6 @@ class Floor(NamedTuple):
     if_there: Limit
     always: Limit
     rules: tuple[int, ...]  # the constraints of that copy, which are all that its floor is proved from
-
-
-def is_long(variable: Variable) -> bool:
-    """Whether a form gives only its intervals."""
-    return variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES
 
 
 def as_floats(least: int | None, most: int | None) -> tuple[float, float]:
@@ -116,7 +110,8 @@ class Model:
         self.aims: dict[tuple[int, bool], Aim] = {}
         for number, output in enumerate(problem.outputs):
             for is_most in () if output.only_shown else (False, True):
-                self._add_output(number, output, is_most)
+                with within(f"output {output.name!r}"):
+                    self._add_output(number, output, is_most)
         self.sold_out = dict(self._combinations())
         """For each combination that has a SKU, by level, the rule that forbids it."""
         for cube in sold_out:
@@ -130,10 +125,8 @@ class Model:
         """A `when` is a definition, and no rule. Each part of an ALL is a rule with its own weight."""
         if number in self._definitions:
             return []
-        try:
+        with within(f"rule {self.problem.title(number)!r}"):
             holds = self._translation.constraint(self.problem.constraints[number])
-        except InputError as error:
-            raise error.within(f"rule {self.problem.title(number)!r}") from None
         nodes, pending = [], [] if holds == ONE else [self.terms.node(holds)]
         while pending:
             if (term := self.terms.terms[node := pending.pop()]).op == ALL:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.recent import once
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.effort import Effort, spend, within
@@ -137,7 +137,7 @@ class Searcher:
             [*rules, query.aim.rule] if query.aim and query.aim.rule != NONE else rules, ends, banned, lemmas
         )
 
-    @cached_property
+    @once
     def _floors(self) -> list[tuple[Limit, int]]:
         """What each copy is proved to cost at least.
 
@@ -147,10 +147,8 @@ class Searcher:
         found = []
         for floor in self.model.floors:
             for limit, aim in ((floor.if_there, floor.aim), (floor.always, floor.aim._replace(rule=NONE))):
-                query, steps = (
-                    Query(only=floor.rules, aim=aim),
-                    thresholds.FLOOR_STEPS // len(self.model.floors),
-                )
+                query = Query(only=floor.rules, aim=aim)
+                steps = thresholds.FLOOR_STEPS // len(self.model.floors)
                 with aside(), within(Effort()):  # all requests gain by it
                     outcome = self.run(jobs.CHEAPEN, query, self._starts(query, ()), steps, goal=aim.goal)
                 if outcome.code == FOUND and outcome.is_exact:
@@ -160,14 +158,11 @@ class Searcher:
     def _limits(self, bounds: Bounds) -> Iterator[tuple[Limit, int | None, int | None]]:
         if bounds.limit is not None:
             yield self.model.price_limit, None, bounds.limit
-        for output in {limit.output for limit in bounds.outputs}:
-            own = [limit for limit in bounds.outputs if limit.output == output]
-            if leasts := [limit.least for limit in own if limit.least is not None]:
-                yield self.model.limits[output, False], max(leasts), None
-            if mosts := [limit.most for limit in own if limit.most is not None]:
-                yield self.model.limits[output, True], None, min(mosts)
+        for (output, is_most), end in sorted(bounds.tightest_ends().items()):
+            least, most = (None, end) if is_most else (end, None)
+            yield self.model.limits[output, is_most], least, most
 
-    @cached_property
+    @once
     def _conditional(self) -> list[int]:
         return [level for level, slot in enumerate(self.model.slots) if slot.applies != NONE]
 
@@ -235,15 +230,11 @@ class Searcher:
         keeps_all: bool = False,
     ) -> Outcome:
         """One job of the loops. `status` is what is known of each value beforehand."""
-        count, width, demands = (
-            len(self.model.slots),
-            self.layout.width if wanted is not None else 2,
-            self.demands(query),
-        )
+        count, demands = len(self.model.slots), self.demands(query)
+        width = self.layout.width if wanted is not None else 2
         findings = Findings(
             status=np.zeros(width, np.uint8) if status is None else status,
             totals=np.full(width, math.inf),
-            witness=np.empty(count, np.int64),
             shown=np.empty(count, np.int64),
             rows=np.empty((rows, 3 if job == jobs.OPTIONS else ROW_HEAD + count), np.int64),
         )
@@ -286,7 +277,7 @@ class Searcher:
         if not self.model.problem.priced:
             return 0
         quote = self.model.problem.quote(self.assignment(positions))
-        return int(quote.total * 10**quote.shown.decimals)
+        return quote.units
 
     def checked(self, positions: Sequence[int], query: Query) -> Witness | None:
         """Judges a configuration by the model's definition, in exact arithmetic."""
@@ -390,7 +381,7 @@ class Searcher:
             nothing,
             _NO_FLAGS,
         )
-        findings = Findings(_NO_FLAGS, ends.reshape(-1), nothing, nothing, np.zeros((0, 0), np.int64))
+        findings = Findings(_NO_FLAGS, ends.reshape(-1), nothing, np.zeros((0, 0), np.int64))
         search = self._search(demands, demands.banned.astype(np.uint8), Run())
         native.call(jobs.run_job, jobs.ENCLOSE, search, task, findings, 0)
         return ends
@@ -399,3 +390,9 @@ class Searcher:
 def prepare() -> None:
     """Compiles or loads the loops, so that no request has to."""
     Searcher(Model(Problem((Variable("any", (0, 1)),), ()), (0,))).find(Query())
+
+
+def prepare_if_slow() -> None:
+    """Compiles the loops if nobody has, so that this takes no job's time. Loading them can wait."""
+    if native.has_to_compile():
+        prepare()

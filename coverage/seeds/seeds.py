@@ -1,14 +1,13 @@
 """A portfolio's seeds, made ready to serve. One serves all requests of a process."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.core.recent import Recent
+from surefoot.coverage.core.recent import Recent, once
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import turns
@@ -45,7 +44,7 @@ class Seeds:
         is_known = not self.portfolio.problem.bill_lines or set(excluded) <= set(self._sold_out)
         return self if is_known else self._by_stock[excluded]
 
-    @cached_property
+    @once
     def searcher(self) -> Searcher:
         return self.stronger(1)
 
@@ -56,11 +55,11 @@ class Seeds:
             seeds = map(portfolio.guard.layout.positions, portfolio.witnesses[: thresholds.MOST_ROUTED_SEEDS])
             return Searcher(self._model, list(seeds), portfolio.guard.live, strength)
 
-    @cached_property
+    @once
     def turns(self) -> list[int]:
         return turns(self.portfolio)
 
-    @cached_property
+    @once
     def closeness(self) -> Closeness:
         return Closeness(self.searcher, np.array(self.turns))
 

@@ -70,6 +70,10 @@ class Number(NamedTuple):
 ZERO, ONE = Number(0), Number(1)
 
 
+class TooManyDigits(InputError):
+    """The loops bound each node with floats, and the product of two bounds must still be one."""
+
+
 class Terms:
     """The first nodes are the variables' positions. `lows` and `highs` bound each node's values."""
 
@@ -84,7 +88,10 @@ class Terms:
 
     def _stored(self, term: Term, low: int, high: int) -> int:
         if max(-low, high) > intervals.LARGEST:
-            raise InputError("its numbers can have more than 140 digits")
+            raise TooManyDigits(
+                "its exact numbers can have more than 140 digits; round a part that reads one variable, "
+                "as in round(1000000 * 1.005 ^ months) / 1000000"
+            )
         if term not in self._numbers:
             self._numbers[term] = len(self.terms)
             self.terms.append(term)

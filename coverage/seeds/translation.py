@@ -17,8 +17,9 @@ from typing import NamedTuple
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.guard import ranks
 from surefoot.coverage.loops import records
-from surefoot.coverage.seeds.terms import ONE, ZERO, Number, Terms
+from surefoot.coverage.seeds.terms import ONE, ZERO, Number, Terms, TooManyDigits
 from surefoot.model.constraints import AllDifferent, Clause, Constraint, Cube, Machine
+from surefoot.model.errors import within
 from surefoot.model.expression import (
     COMPARISONS,
     DIVISIONS,
@@ -27,8 +28,10 @@ from surefoot.model.expression import (
     SUBTOTAL,
     TOTAL,
     Expression,
+    evaluate,
     just_when,
     mentioned,
+    reads_money,
 )
 from surefoot.model.group import ON, Group
 from surefoot.model.language.ratios import Ratio, whole
@@ -145,8 +148,21 @@ class Translation:
         if isinstance(expression, int):
             return Value(Number(int(expression)))
         if id(expression) not in self._known:
-            self._known[id(expression)] = expression, self._translated(expression)
+            self._known[id(expression)] = expression, self._translated_or_tabled(expression)
         return self._known[id(expression)][1]
+
+    def _translated_or_tabled(self, expression: Expression) -> Value:
+        """A table skips the steps on the way, which may be far larger than the result."""
+        try:
+            return self._translated(expression)
+        except TooManyDigits:
+            if len(mentioned(expression)) != 1 or reads_money(expression):
+                raise
+        (index,) = mentioned(expression)
+        positions = range(len(self._variables[index].values))
+        results = [evaluate(expression, self._variables, {index: position}) for position in positions]
+        defined = self.takes(index, sum(1 << at for at, result in enumerate(results) if result is not None))
+        return Value(self._entry(index, [result or 0 for result in results]), defined)
 
     def _translated(self, expression: Expression) -> Value:
         terms = self.terms
@@ -315,9 +331,10 @@ class Translation:
     def _amount(self, line: PriceLine) -> Number:
         """In units, rounded as the line is. Where it is undefined it costs nothing."""
         problem, formula = self._problem, line.as_formula(self._variables)
-        top, smallest = self.value(formula.top), problem.places
-        amount = self._rounded(Value(top.number.times(10**smallest), top.defined), self.value(formula.bottom))
-        holds = self.terms.all(self.condition(formula.when), amount.defined)
+        with within(f"price line {line.name!r}"):
+            top, bottom, smallest = self.value(formula.top), self.value(formula.bottom), problem.places
+            amount = self._rounded(Value(top.number.times(10**smallest), top.defined), bottom)
+            holds = self.terms.all(self.condition(formula.when), amount.defined)
         return self.terms.choose(holds, amount.number, ZERO).times(10 ** (problem.decimals - smallest))
 
     def _head(self) -> Number:

@@ -116,6 +116,11 @@ class Quote(NamedTuple):
         return self._sum(self.lines)
 
     @property
+    def units(self) -> int:
+        """The total, in the smallest units that are shown."""
+        return int(self.total * 10**self.shown.decimals)
+
+    @property
     def net(self) -> Fraction:
         return self._sum([line for line in self.lines if not line.tax]) - self._sum(self.included)
 

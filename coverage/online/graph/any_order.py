@@ -1,6 +1,5 @@
 """A portfolio's any-order BFR, ready for questions. It judges the components that it has, and no others."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,7 +18,7 @@ from surefoot.coverage.judging.verdicts import IMPOSSIBLE, UNKNOWN, Granted, Out
 from surefoot.coverage.judging.wishes import cheapest_of, in_order
 from surefoot.coverage.online.graph.passes import Pass, Passes
 from surefoot.coverage.online.graph.repairs import missed_levels, repairs
-from surefoot.coverage.online.graph.sold_out import cut
+from surefoot.coverage.online.graph.sold_out import TooTangled, cut
 from surefoot.coverage.online.questions import LeastTotals
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
@@ -39,27 +38,40 @@ class AnyOrder(Judge):
         self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_PASSES))
         self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
-        self._cuts = Recent(self._cut, thresholds.KEPT_CUTS)
+        self._cuts = Bounded[tuple[Cube, ...], AnyOrder | TooTangled | None](thresholds.KEPT_CUTS)
+        self._trial = Recent(self._cut, 1)  # a refusal tries many, which must not push out the stock's
 
-    def can_cut(self, combinations: Sequence[Cube]) -> bool:
+    def can_cut(self, combinations: tuple[Cube, ...]) -> bool:
         """Whether `in_stock` takes these. A block keeps its measures as rectangles, which are not cut."""
         if self.too_wide or not self._passes:
             return False
-        measures = self._passes.measure_levels
-        return not (measures and any(level in measures for cube in combinations for level, _ in cube))
+        found = self._cuts.get(combinations, self)
+        if found is self:
+            found = self._cuts.keep(combinations, self._cut(combinations))
+        return not isinstance(found, TooTangled)
 
     def in_stock(self, bounds: Bounds) -> tuple["AnyOrder", Bounds]:
         """A graph without the sold-out combinations, and the bounds that are left for it to heed."""
         if not bounds.excluded:
             return self, bounds
         rest = replace(bounds, excluded=())
-        if graph := self._cuts[bounds.excluded]:
+        graph = self._cuts.get(bounds.excluded) or self._trial[bounds.excluded]
+        if isinstance(graph, TooTangled):
+            raise TooTangled
+        if graph:
             return graph, rest
         every_value = ((0, (1 << self.layout.sizes[0]) - 1),)  # of one variable, so that nothing fits
         return self, replace(rest, unavailable=every_value)
 
-    def _cut(self, combinations: tuple[Cube, ...]) -> "AnyOrder | None":
-        diagram = self._diagram and cut(self._diagram, combinations)
+    def _cut(self, combinations: tuple[Cube, ...]) -> "AnyOrder | TooTangled | None":
+        """None if no solution is left."""
+        assert self._diagram and self._passes
+        if any(level in self._passes.measure_levels for cube in combinations for level, _ in cube):
+            return TooTangled()
+        try:
+            diagram = cut(self._diagram, combinations)
+        except TooTangled:
+            return TooTangled()
         return AnyOrder(self.portfolio, diagram) if diagram else None
 
     @cached_property

@@ -15,7 +15,9 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain
 
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Branch, Diagram
+from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 
@@ -23,10 +25,20 @@ Leaf = tuple[int, int]
 Node = tuple[Branch, ...]
 
 
+class TooTangled(NoAnswer):
+    """Combinations on many different variables can each double the diagram."""
+
+
 def cut(diagram: Diagram, combinations: Sequence[Cube]) -> Diagram | None:
-    """None if nothing is left. No combination may name a block's level, or one that the diagram lacks."""
+    """None if nothing is left. No combination may name a block's level, or one that the diagram lacks.
+
+    Raises TooTangled.
+    """
     cutter = _Cutter(diagram, combinations)
-    root = cutter.branch(diagram.root, (1 << len(combinations)) - 1)
+    try:
+        root = cutter.branch(diagram.root, (1 << len(combinations)) - 1)
+    except RecursionError:
+        raise TooTangled from None
     return None if root is None else cutter.diagram(root)
 
 
@@ -52,6 +64,9 @@ class _Cutter:
         for node in diagram.nodes:
             self._add_node(node)
         self._split = cache(self._split_first)
+        self._splits_left = thresholds.MOST_CUT_SPLITS + 2 * (
+            len(diagram.nodes) + sum(map(len, combinations))
+        )
 
     def _add_leaf(self, leaf: Leaf) -> int:
         self._leaves[len(self._named_in)] = leaf
@@ -82,6 +97,9 @@ class _Cutter:
 
     def _split_first(self, touched: Branch, open_ones: int) -> Branch | None:
         """Has a way for each branch of the first child, or for each class of its values."""
+        self._splits_left -= 1
+        if self._splits_left < 0:
+            raise TooTangled
         first, rest = touched[0], touched[1:]
         if first in self._nodes:
             ways = [self.branch(own + rest, open_ones) for own in self._nodes[first]]

@@ -6,10 +6,11 @@ import random
 import pytest
 
 from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.graph.sold_out import cut
+from surefoot.coverage.online.graph.sold_out import TooTangled, cut
 from surefoot.coverage.online.questions import nobody
 from surefoot.coverage.online.stock import read_stock
 from surefoot.coverage.session import Configurator, Conflict
@@ -103,3 +104,11 @@ def test_a_refusal_names_just_the_variants_that_would_have_served(caps, chosen):
     with pytest.raises(Conflict) as refusal:
         shop.open({name: f"v{value}" for name, value in zip(SIZES, chosen, strict=False)})
     assert set(refusal.value.document["conflict"]["unavailable_skus"]) == set(map(sku_of, in_the_way))
+
+
+@pytest.mark.parametrize("pairs", [[(n, n + 30) for n in range(30)], [(n, n + 1) for n in range(0, 900, 2)]])
+def test_a_cut_that_would_grow_without_end_gives_up(pairs):
+    count = 2 * len(pairs)
+    free = Diagram(tuple(range(count)), tuple((level, 0b11) for level in range(count)), (), budget=0)
+    with pytest.raises(TooTangled):
+        cut(free, [((one, 0b10), (other, 0b10)) for one, other in pairs])

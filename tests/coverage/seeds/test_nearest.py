@@ -1,11 +1,13 @@
 """The nearest product and firm variables, with each judge forced in turn."""
 
 import random
+import textwrap
 
 import pytest
 
+from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.session import Configurator, Conflict
-from surefoot.model import parse_problem
+from surefoot.model import InputError, parse_problem
 
 from support.judges import JUDGES, served_by, some_product
 from support.pages import Page
@@ -74,3 +76,25 @@ def test_each_total_shown_is_what_the_click_gives(judge):
                 assert product["price"] == option.get("total", product["price"]), seed
                 compared += "total" in option
     assert compared > 20
+
+
+def loan(months, factor):
+    text = f"""
+    variables: [{{name: sum, range: {{min: 100, max: 900, step: 100}}}}, {{name: months, values: {months}}}]
+    prices: [{{name: repaid, amount: "sum * {factor}"}}]
+    """
+    return parse_problem(textwrap.dedent(text).encode())
+
+
+@pytest.mark.parametrize(
+    ("months", "factor"), [(36, "1.005 ^ months"), (360, "round(1000000 * 1.005 ^ months) / 1000000")]
+)
+def test_compound_interest(months, factor):
+    with served_by("seeds", loan([12, months], factor)) as portfolio:
+        form = Configurator(portfolio).form({"sum": 500, "months": months}, complete="nearest")
+    assert form["completed"]["price"] == round(500 * 1.005**months, 2)
+
+
+def test_a_fraction_that_is_too_long_is_named_by_the_build():
+    with pytest.raises(InputError, match=r"price line 'repaid': .* more than 140 digits; round"):
+        build_portfolio(loan([12, 360], "1.005 ^ months"))
