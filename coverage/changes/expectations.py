@@ -161,7 +161,5 @@ class _Tester:
             ends = value - half + hair * (value <= 0), value + half - hair * (value >= 0)
             breaking.append([Rule(("not", ("and", output.when, output.within(*ends))))])
         quoted = problem.quote(cheapest)
-        other = self._solver.affordable(
-            int(quoted.total * 10**quoted.shown.decimals), within, clock, breaking
-        )
+        other = self._solver.affordable(quoted.units, within, clock, breaking)
         return other is not None and expected.items() <= problem.output_values(other).items()

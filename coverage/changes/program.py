@@ -7,7 +7,6 @@ sees only what has changed.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import gcd
 from typing import Any
 
 from surefoot.coverage.changes.differences import difference
@@ -17,7 +16,7 @@ from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.loops.records import NONE
 from surefoot.coverage.seeds.program import Aim, Model
 from surefoot.coverage.seeds.terms import ZERO, Number
-from surefoot.coverage.seeds.translation import Translation, Value
+from surefoot.coverage.seeds.translation import Translation
 from surefoot.model.constraints import Constraint, Part
 from surefoot.model.expression import MONEY_SCALE, NET, SUBTOTAL, evaluate
 from surefoot.model.pricing.lines import PriceLine
@@ -113,11 +112,6 @@ class _Prices(Translation, ABC):
 
     def _own_value(self, index: int) -> Number:
         return self._leaf(("var", index))
-
-    def _rounded(self, top: Value, bottom: Value) -> Value:
-        """The fraction is cancelled first, which keeps the solver's numbers small."""
-        common = gcd(top.number.common_factor, bottom.number.common_factor) or 1
-        return super()._rounded(*(it._replace(number=it.number.divided(common)) for it in (top, bottom)))
 
 
 class PinnedPrices(_Prices):

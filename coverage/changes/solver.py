@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from surefoot.coverage.changes.clauses import Breaking, Clauses
 from surefoot.coverage.changes.program import GrowingModel, PinnedPrices, as_diagram
-from surefoot.coverage.changes.provers import ThoroughProver
 from surefoot.coverage.changes.subtotals import with_least_subtotal
 from surefoot.coverage.changes.values import possible_values
 from surefoot.coverage.core import thresholds
@@ -86,7 +85,7 @@ class Solver:
 
     @cached_property
     def _prover(self) -> Prover:
-        return ThoroughProver(Searcher(self.model))
+        return Prover(Searcher(self.model))
 
     def prepare(self, constraints: Iterable[Constraint], clock: Clock) -> None:
         """Gets ready to break these, which for SAT is quicker with many at once."""

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import gcd
 
-from surefoot.coverage.changes.provers import ThoroughProver
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.proving.prover import Prover
 from surefoot.coverage.seeds.outlooks import Survey
 from surefoot.coverage.seeds.search import Query, Searcher, Witness
 from surefoot.model.constraints import Constraint, Cube
@@ -24,7 +24,7 @@ def possible_values(
     problem: Problem, among: Sequence[int], known: Iterable[Sequence[int]], clock: Clock
 ) -> list[int]:
     """Of a mask for each variable. At least one configuration is `known`. Raises OutOfTime."""
-    prover, tables = ThoroughProver.of(problem), Numbers()
+    prover, tables = Prover.of(problem), Numbers()
     model, layout = prover.searcher.model, prover.searcher.layout
     survey, wanted = Survey(prover.searcher, (), UNBOUNDED), layout.flags(layout.box(among))
     for found in known:
@@ -38,7 +38,7 @@ def possible_values(
         if (coarser := _with_common_factor(problem, dead)).keys() != tables.keys():
             tables = coarser
             rules = tuple(_reading(tables, constraint) for constraint in problem.constraints)
-            prover = ThoroughProver.of(replace(problem, constraints=rules))
+            prover = Prover.of(replace(problem, constraints=rules))
         finding = prover.find_among(Query(bounds=Bounds(dead)), {index: masks[index]}, clock)
         if finding == "unsettled":
             raise OutOfTime

@@ -33,6 +33,7 @@ class Pricing:
         self.scopes = [tuple(sorted(guard.rank[index] for index in term.scope)) for term in self.terms]
         self.constant = sum(summand.amount(problem, {}) for summand in summands if not summand.scope)
         self._own = [problem.units(index) for index in guard.order] if problem.priced else []
+        self._classes: dict[tuple[int, int], NDArray[np.integer]] = {}
         self._single = [summand for summand in summands if len(summand.scope) == 1]
         self.bound = sum(summand.bound(problem) for summand in summands)
         """No total, and no sum of some of its prices, is further from 0."""
@@ -81,8 +82,10 @@ class Pricing:
 
     def classes(self, term: int, level: int) -> NDArray[np.integer]:
         """A label for each position. The term does not tell equal labels apart."""
-        found = self.terms[term].classes(self.problem, self._guard.order[level])
-        return np.arange(self._guard.sizes[level]) if found is None else found
+        if (term, level) not in self._classes:
+            found = self.terms[term].classes(self.problem, self._guard.order[level])
+            self._classes[term, level] = np.arange(self._guard.sizes[level]) if found is None else found
+        return self._classes[term, level]
 
     def usable(self, level: int) -> int:
         """How many of a level's first positions are real values, and not "does not apply"."""

@@ -1,7 +1,7 @@
 """What a judge answers. Levels and positions stand for names."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -49,6 +49,14 @@ class Outlook:
     def hoped_for(self, limit: int | None) -> NDArray[np.bool_]:
         """By bit, whether there is no proof against the value."""
         return self.within(limit) if self.unsettled is None else self.within(limit) | self.unsettled
+
+    def knowing(self, prices: Mapping[int, int]) -> "Outlook":
+        """With the estimates lowered to what some solutions cost, by the bit of a value that each has."""
+        if self.exact or not prices:
+            return self
+        totals, bits = self.totals.copy(), list(prices)
+        totals[bits] = np.minimum(totals[bits], np.array(list(prices.values()), totals.dtype))
+        return replace(self, totals=totals)
 
     def fits(self, limit: int | None) -> bool:
         return self.least <= self.ceiling(limit)

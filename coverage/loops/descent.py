@@ -55,9 +55,22 @@ def _furthest_valid(search: Search, level: int, end: int) -> int:
 
 
 @loop
+def _look_between(search: Search, level: int, end: int, price: float) -> int:
+    """A triangle's area is 0 at both ends of one side, and greatest between them. So this halves the way."""
+    start, outcome = search.point[level], _NO_CHEAPER
+    way, direction = abs(end - start) // 2, 1 if end > start else -1
+    while way and outcome != _SAVED:
+        outcome = max(outcome, _try_move(search, level, start + direction * way, price, 0))
+        way //= 2
+    return outcome
+
+
+@loop
 def _slide(search: Search, level: int, end: int, price: float, patience: int) -> int:
     """Moves a range towards one end, as far as that saves."""
     outcome = _try_move(search, level, end, price, patience)
+    if outcome == _NO_CHEAPER and not patience and search.run[0].looks_between:
+        return _look_between(search, level, end, price)
     if outcome != _BLOCKED:
         return outcome
     if not patience:

@@ -177,6 +177,7 @@ class Run:
     repairs: int = 0
     moves: int = 0
     rows: int = 0  # of `Findings.rows`, that are filled
+    looks_between: int = 0  # whether a descent tries the inside of a range whose end saves nothing
     keeps_all: int = 0  # whether every witness gets a row, and not only the doubtful ones
     is_exact: int = 0  # whether each total so far is proved to be the least
     least: float = 0.0  # the price of `Findings.shown`

@@ -106,7 +106,8 @@ class Encoding:
     def _divide(self, own: cp_model.IntVar, term: Term) -> None:
         """top = quotient * bottom + rest. The solver's own division would round towards zero."""
         model, (top, bottom), terms = self.model, term.operands, self._terms
-        reach, largest = max(-terms.lows[top], terms.highs[top]), terms.highs[bottom]
+        largest = terms.highs[bottom]
+        reach = max(-terms.lows[top], terms.highs[top]) // terms.lows[bottom] + 1
         quotient = own if term.op == QUOTIENT else model.new_int_var(-reach, reach, "")
         rest = own if term.op == REMAINDER else model.new_int_var(0, largest - 1, "")
         if terms.lows[bottom] == largest:

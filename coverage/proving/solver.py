@@ -41,6 +41,10 @@ def _solved(model: cp_model.CpModel, clock: Clock, presolve: bool) -> cp_model.C
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
         solver.parameters.cp_model_presolve = presolve
+        # With conditional terms in the relaxation, a wardrobe's least total is proved in 0.1 s, and not in 3.
+        solver.parameters.linearization_level = 2
+        # The newer propagator does not look at the clock while it narrows two long sums in turn.
+        solver.parameters.new_linear_propagation = False
         solver.parameters.catch_sigint_signal = False  # its handler would replace the process's own
         solver.parameters.max_time_in_seconds = max(min(seconds, clock.left), 0.001)
         status = solver.solve(model)

@@ -259,6 +259,7 @@ class Searcher:
             is_choosy=is_choosy,
             deadline=steps,
             by_price=by_price,
+            looks_between=job == jobs.CHEAPEN,
             keeps_all=keeps_all,
             is_exact=True,
         )

@@ -182,6 +182,8 @@ class Terms:
 
     def rounded(self, top: Number, bottom: Number) -> Number:
         """The nearest whole number to the quotient, where a half goes away from zero."""
+        common = gcd(top.common_factor, bottom.common_factor) or 1  # cancelled, to keep the numbers small
+        top, bottom = top.divided(common), bottom.divided(common)
         is_negative = self.within(top, None, -1)
         return self.quotient(self.add(top.times(2), bottom, is_negative.times(-1)), bottom.times(2))
 

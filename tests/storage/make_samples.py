@@ -32,6 +32,22 @@ cap,Cap,Size,S,Colour,red,CAP-SR,10.00
 cap,,,M,,red,CAP-MR,12.50
 cap,,,M,,blue,CAP-MB,13.00
 """
+TAXED = b"""currency: USD
+decimals: 2
+context: [{name: market, values: [us, pl], default: us, public: true}]
+variables:
+  - {name: floor, range: {min: 2000, max: 2040, step: 10}, default: 2020, firm: true}
+  - {name: wood, values: [pine, oak], prices: {pine: 100, oak: 180}}
+prices:
+  - {name: rise, amount: sqrt(floor) + 1.01 ^ (floor // 1000)}
+  - {name: VAT, amount: subtotal * 19 / 119, tax: included}
+  - {name: levy, amount: 0.01 * net, tax: true}
+exchange:
+  currency: if market == 'pl' then 'PLN' else 'USD'
+  rate: if market == 'pl' then 3.78 else 1
+  decimals: if market == 'pl' then 2 else 1
+  ending: if market == 'pl' then ceil(total) - 0.01 else total
+"""
 
 
 def fill(rig):
@@ -62,6 +78,7 @@ def fill(rig):
         "quote": http.get(f"/v1/sessions/{saved['id']}", params={"form": "true"}).json(),
         "pens": pens,
         "held": held,
+        "stair": seeded(rig),
         "build": build,
         "report": http.get("/v1/problems/camper/coverage").json(),
     }
@@ -90,6 +107,17 @@ def priced_and_held(rig):
     return http.get(f"/v1/sessions/{session['id']}", params={"form": "true"}).json(), held
 
 
+def seeded(rig):
+    """A session on a product that the seeds serve, which a worker has been asked about."""
+    http = rig.http
+    rig.build("stair", (EXAMPLES / "stair.yaml").read_bytes(), max_bfrs=20)
+    with Worker(rig.folder, rig.server.url, "sessions"):
+        eventually(lambda: rig.store.workers.alive("sessions"))
+        http.repeat("POST", "/v1/problems/stair/configure", json={"complete": "cheapest"}).raise_for_status()
+        session = http.open("stair")
+    return http.get(f"/v1/sessions/{session['id']}").json()
+
+
 def commands(redis, name):
     """Those that make the key again."""
     match redis.type(name):
@@ -110,7 +138,7 @@ def commands(redis, name):
 
 if __name__ == "__main__":
     (folder := Path(__file__).parent / "samples" / f"format-{FORMAT}").mkdir()
-    for name in ("camper.json", "coffee-machine.uvl", "pc.yaml", "blind.xlsx", "pens.yaml"):
+    for name in ("camper.json", "coffee-machine.uvl", "pc.yaml", "blind.xlsx", "pens.yaml", "stair.yaml"):
         save_portfolio(
             build_portfolio(read_problem(EXAMPLES / name), Options(max_bfrs=20)),
             folder / f"{Path(name).stem}.portfolio",
@@ -119,6 +147,7 @@ if __name__ == "__main__":
     save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
     save_portfolio(build_portfolio(parse_problem(WINDOW), Options(max_bfrs=3)), folder / "window.portfolio")
     save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")
+    save_portfolio(build_portfolio(parse_problem(TAXED)), folder / "taxed.portfolio")
     with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
         (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
         (folder / "store.msgpack").write_bytes(

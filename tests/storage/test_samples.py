@@ -37,11 +37,14 @@ def test_portfolio_files_with_every_kind_of_constraint():
         "outputs",
         "bill_lines",
         "tail_lines",
+        "included_lines",
         "exchange",
         "calendar",
         "tests",
     ):
         assert any(getattr(portfolio.problem, member) for portfolio in portfolios), member
+    assert any(variable.firm for portfolio in portfolios for variable in portfolio.problem.variables)
+    assert any(portfolio.computed and not portfolio.plans for portfolio in portfolios)  # only seeds serve it
 
 
 @pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
@@ -68,6 +71,8 @@ def test_a_store(rig, folder):
             http.get(f"/v1/sessions/{session['id']}", params={"form": "true"}).json().items()
             >= session.items()
         )
+    if stair := expected.get("stair"):
+        assert rig.session(stair).json().items() >= stair.items()
     if held := expected.get("held"):
         assert http.get("/v1/problems/caps/diff?version=held").json().items() >= held["diff"].items()
         form = http.post("/v1/problems/caps/form?version=held", json={"choices": {"Size": "M"}})

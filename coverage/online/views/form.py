@@ -146,7 +146,7 @@ def form_text(
             found = prospects.nearest(finish.wishes or ())
             form.totals = {bit: it.total for bit, it in found.items() if problem.priced}
             form.changes = {bit: dict(named(portfolio, it.changes)) for bit, it in found.items()}
-            form.choices = own.choices
+            form.choices, form.outlook = own.choices, form.outlook.knowing(form.totals)
         elif finish.wishes is not None and problem.priced:
             form.totals = prospects.totals(finish.wishes, only_wished="completed" in view and bool(complete))
     earlier, dialogue.shows_unsettled = None, forms.has_unsettled(form.outlook)

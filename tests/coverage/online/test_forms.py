@@ -118,11 +118,11 @@ def test_small_ranges_as_measures(monkeypatch):
     assert shop_around(range(100, 190), Options())[1] == {"rules"}
 
 
-def test_computed_numbers_need_no_worker_at_all(monkeypatch):
+def test_computed_numbers_need_a_worker_only_to_name_rules(monkeypatch):
     monkeypatch.setattr(admission, "is_better_computed", lambda problem: True)
     monkeypatch.setattr(thresholds, "MOST_BRANCHED_ATOMS", 2)
     seen, asked = shop_around(range(400, 430), Options())
-    assert not asked and seen >= {"any-order", "dropped"}
+    assert asked == {"rules"} and seen >= {"any-order", "dropped"}
 
 
 @pytest.mark.parametrize("solvers_only", [False, True], ids=["compiled", "solvers"])

@@ -9,6 +9,7 @@ from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.session import Configurator, Conflict
 from surefoot.model import InputError, parse_problem
 
+from support import problem_of
 from support.judges import JUDGES, served_by, some_product
 from support.pages import Page
 
@@ -98,3 +99,11 @@ def test_compound_interest(months, factor):
 def test_a_fraction_that_is_too_long_is_named_by_the_build():
     with pytest.raises(InputError, match=r"price line 'repaid': .* more than 140 digits; round"):
         build_portfolio(loan([12, 360], "1.005 ^ months"))
+
+
+def test_the_most_may_lie_inside_a_range():
+    sides = [{"name": name, "range": {"min": 1, "max": 900}, "default": 5} for name in "ab"]
+    output = {"name": "yield", "value": "sqrt(a * (800 - a)) + sqrt(b * (600 - b))"}
+    with served_by("seeds", problem_of({"variables": sides, "outputs": [output]})) as portfolio:
+        product = Configurator(portfolio).open(wait=False).complete({"most": "yield"})
+    assert product["configuration"] == {"a": 400, "b": 300}
