@@ -82,19 +82,29 @@ class Advisor:
 
     def answer(self, question: Question, clock: Clock = FOREVER) -> Answer:
         with suppress(OutOfTime, NoAnswer), within(Effort()):  # here the clock bounds the work
-            if question.by_seeds or self.portfolio.computed or self._has_long_arithmetic(question):
+            is_about_causes = self._has_long_arithmetic and question.kind in ("rules", "why")
+            if question.by_seeds or self.portfolio.computed or is_about_causes:
                 return self._proofs.answer(question, clock.within(thresholds.ANSWER_SECONDS))
-            return self._answer(question, clock)
+            return self._refused_by_arithmetic(question, clock) or self._answer(question, clock)
         return Undecided()
 
-    def _has_long_arithmetic(self, question: Question) -> bool:
+    @cached_property
+    def _has_long_arithmetic(self) -> bool:
         """SAT is slow to prove that long, tied ranges have no solution. Arithmetic is quick at it."""
-        if question.kind not in ("rules", "why", "refusal"):
-            return False
         problem, order = self.portfolio.problem, self.portfolio.guard.order
         wide = (problem.variables[order[level]] for level in self._stored.too_wide)
         is_long = any(each.is_range and each.real_values > thresholds.LONG_DOMAIN for each in wide)
         return is_long and not problem.tail_lines and not problem.exchange
+
+    def _refused_by_arithmetic(self, question: Question, clock: Clock) -> Reason | None:
+        """None leaves the question to SAT."""
+        if not self._has_long_arithmetic or question.kind in ("totals", "wished"):
+            return None
+        with suppress(OutOfTime, NoAnswer):
+            refusal = replace(question, kind="refusal")
+            answer = self._proofs.answer(refusal, clock.within(thresholds.ANSWER_SECONDS / 2))
+            return answer if isinstance(answer, Reason) else None
+        return None
 
     def _answer(self, question: Question, clock: Clock) -> Answer:
         kind, given, new = question.kind, question.choices, (question.subject,) if question.subject else ()

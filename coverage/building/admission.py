@@ -31,6 +31,7 @@ from surefoot.model.errors import InputError
 from surefoot.model.expression import terms_of
 from surefoot.model.pricing.lines import FormulaLine
 from surefoot.model.problem import Problem
+from surefoot.model.product.outputs import Output
 from surefoot.model.rule import Rule
 
 
@@ -58,7 +59,8 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
 
 def _has_whole_power(problem: Problem) -> bool:
     lines = (*problem.price_lines, *problem.tail_lines, *problem.included_lines)
-    fractions = (*problem.outputs, *(line for line in lines if isinstance(line, FormulaLine)))
+    fractions: list[Output | FormulaLine] = [line for line in lines if isinstance(line, FormulaLine)]
+    fractions += problem.outputs
     formulas = [part for it in fractions for part in (it.top, it.bottom, it.when)]
     formulas += (it.condition for it in problem.constraints if isinstance(it, Rule))
     return any(term[0] == "pow" for formula in formulas for term in terms_of(formula))

@@ -11,7 +11,7 @@ from dataclasses import replace
 from surefoot.coverage.core.automaton import accepted
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard, compile_guard
-from surefoot.coverage.seeds.program import is_long
+from surefoot.coverage.core.layout import is_long
 from surefoot.coverage.solving.encoding import Encoding
 from surefoot.coverage.solving.ladder import TRUE
 from surefoot.coverage.solving.oracle import Oracle

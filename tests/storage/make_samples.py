@@ -143,7 +143,9 @@ if __name__ == "__main__":
             build_portfolio(read_problem(EXAMPLES / name), Options(max_bfrs=20)),
             folder / f"{Path(name).stem}.portfolio",
         )
-    save_portfolio(build_portfolio(parse_problem(WARDROBE)), folder / "wardrobe.portfolio")
+    save_portfolio(
+        build_portfolio(parse_problem(WARDROBE), Options(max_bfrs=20)), folder / "wardrobe.portfolio"
+    )
     save_portfolio(build_portfolio(parse_problem(XCSP3)), folder / "regular.portfolio")
     save_portfolio(build_portfolio(parse_problem(WINDOW), Options(max_bfrs=3)), folder / "window.portfolio")
     save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")
