@@ -3,7 +3,7 @@
 import time
 from threading import Thread
 
-from surefoot.coverage.seeds.search import prepare
+from surefoot.coverage.online.engine import prepare_loops
 
 # A first compile takes far longer, and must not keep all other products from being served.
 _LOADING_SECONDS = 10
@@ -11,7 +11,7 @@ _LOADING_SECONDS = 10
 
 class Starting:
     def __init__(self) -> None:
-        self._thread, self._ends = Thread(target=prepare, name="prepare", daemon=True), 0.0
+        self._thread, self._ends = Thread(target=prepare_loops, name="prepare", daemon=True), 0.0
 
     def begin(self) -> None:
         self._ends = time.monotonic() + _LOADING_SECONDS

@@ -21,8 +21,14 @@ from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
 from surefoot.coverage.online.questions import Ask, Worker, nobody
 from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.stock import Stock
+from surefoot.coverage.seeds.search import prepare
 from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.pricing.tail import has_few_cases
+
+
+def prepare_loops() -> None:
+    """Compiles or loads the seeds' loops, so that no request has to. It is the API's way to them."""
+    prepare()
 
 
 class Engine:

@@ -30,7 +30,7 @@ prices:
 """
 
 
-@pytest.fixture(scope="module", params=JUDGES)
+@pytest.fixture(params=JUDGES)
 def shed(request):
     with served_by(request.param, parse_problem(SHED)) as portfolio:
         yield Configurator(portfolio)
