@@ -1,6 +1,5 @@
 """A dialogue on one portfolio, whose questions go to the workers."""
 
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -72,9 +71,7 @@ class QueuedDialogue(Dialogue):
         stock, read = service.stock(entry, portfolio), read_context(engine.portfolio, context or {}, day)
         super().__init__(engine, self._ask_worker, stock, read, for_form, wait)
         self._service, self.entry, self._id, self._caller = service, entry, portfolio, caller
-        self._deadline = time.monotonic() + min(
-            service.settings.wait_seconds, math.inf if wait else _MOMENT_SECONDS
-        )
+        self._began = time.monotonic()
         self._asked, self._may_ask = False, True
         in_service = entry.current and entry.current.portfolio == portfolio
         self._is_trial = bool(entry.held and entry.held.portfolio == portfolio and not in_service)
@@ -101,7 +98,10 @@ class QueuedDialogue(Dialogue):
             return found
         if found == "new":
             self._service.queue.ask(name, self._id, record)
-        seconds = self._deadline - time.monotonic()
+        patience = self._service.settings.wait_seconds
+        if not self._worker.waits and question.kind != "rules":  # a refusal says little without its rules
+            patience = min(patience, _MOMENT_SECONDS)
+        seconds = self._began + patience - time.monotonic()
         if (answer := answers.wait(name, identity, seconds, self._caller.visitor)) is None:
             raise Waiting
         return answer

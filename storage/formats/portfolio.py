@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from surefoot.coverage.core.portfolio import Bfr, Clicks, DemandCoverage, Portfo
 from surefoot.model.errors import InputError
 from surefoot.model.readers import read_bytes
 from surefoot.storage.formats.problem import problem_content, problem_from
-from surefoot.storage.formats.records import fields_of, seal, unsealed
+from surefoot.storage.formats.records import fields_of, format_of, seal, unsealed
 
 
 def bfrs_content(bfrs: Sequence[Bfr], live: Box) -> dict[str, Any]:
@@ -74,7 +75,15 @@ def encode_portfolio(portfolio: Portfolio) -> bytes:
 def decode_portfolio(data: bytes) -> Portfolio:
     """Raises InputError for bytes that are damaged or from a newer release."""
     with unsealed("portfolio", data) as content:
-        return portfolio_from(content)
+        portfolio = portfolio_from(content)
+    return _with_plans(portfolio) if portfolio.computed and format_of(data) < 4 else portfolio
+
+
+def _with_plans(portfolio: Portfolio) -> Portfolio:
+    """Up to format 3 the sweeps served a limit on any output, and no list of their plans was stored."""
+    outputs = [number for number, output in enumerate(portfolio.problem.outputs) if not output.only_shown]
+    limits = (((number, is_most),) for number in outputs for is_most in (False, True))
+    return replace(portfolio, plans=((), *limits))
 
 
 def save_portfolio(portfolio: Portfolio, path: str | os.PathLike[str]) -> int:

@@ -7,6 +7,7 @@ import re
 from playwright.sync_api import expect
 
 from support import EXAMPLES
+from support.loft import LOFT, TEN_IN_NINE_HOLES
 from support.problems import pigeons
 from support.service import Api, StoreServer
 
@@ -277,10 +278,10 @@ def test_the_api_reference_works_offline(page):
 
 def test_steps_that_fail_or_stay_unsettled_show(page, rig, violations):
     rig.build("broken", "camper")
-    rig.build("wide", "camper", any_order=0)
+    rig.build("wide", LOFT, any_order=0, max_bfrs=2)
     for name in ("broken", "wide"):
         rig.http.open(name)
-    wide = rig.http.post("/v1/problems/wide/configure", json={"choices": {"sleeps": 5, "paint": "moss"}})
+    wide = rig.http.post("/v1/problems/wide/configure", json=TEN_IN_NINE_HOLES)
     with rig.full():
         refused = rig.http.post("/v1/problems/broken/sessions")
     assert (wide.status_code, refused.status_code) == (503, 503)

@@ -1,29 +1,10 @@
 """Steps that fail or stay unsettled are counted for their product."""
 
-import json
-from itertools import combinations
-
 from surefoot.storage.keys import key
 
+from support.loft import LOFT, TEN_IN_NINE_HOLES
 from support.rig import edition, refusal
 from support.service import Worker, eventually
-
-BIRDS = [f"bird{number}" for number in range(10)]
-LOFT = json.dumps(
-    {
-        "variables": [
-            *({"name": name, "values": [False, True]} for name in ("left", "right")),
-            *({"name": name, "values": list(range(10))} for name in BIRDS),
-        ],
-        "constraints": [
-            *({"rule": f"{one} != {other}"} for one, other in combinations(BIRDS, 2)),
-            *({"rule": f"not left or {name} > 0"} for name in BIRDS[:5]),
-            *({"rule": f"not right or {name} > 0"} for name in BIRDS[5:]),
-        ],
-    }
-).encode()
-TEN_IN_NINE_HOLES = {"choices": {"left": True, "right": True}}
-"""No seed has these choices, and it takes a worker to refute them."""
 
 
 def outcomes(scrape, http, name):
