@@ -17,8 +17,8 @@ import yaml
 from common import in_child, peak_megabytes, percentile
 
 from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.core.layout import is_long
 from surefoot.coverage.judging.bounds import UNBOUNDED
-from surefoot.coverage.numbers.sweep import is_long
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.session import Configurator
 from surefoot.model import parse_problem
