@@ -16,6 +16,7 @@ import numpy as np
 import yaml
 from common import in_child, peak_megabytes, percentile
 
+from surefoot.coverage.advisor import Advisor
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.layout import is_long
 from surefoot.coverage.judging.bounds import UNBOUNDED
@@ -110,7 +111,7 @@ def measure(path, variant):
     configurator = Configurator(portfolio)  # which, unlike the judge below, has seen none of the clicks
     configurator.form()
     figures |= {"first": time.process_time() - began, "megabytes": peak_megabytes()}
-    judge, rng = Engine(portfolio).judge(UNBOUNDED, None), random.Random(0)
+    judge, rng = Engine(portfolio).judge(UNBOUNDED, Advisor(portfolio).answer), random.Random(0)
     clicks = [chosen for _ in range(SESSIONS) for chosen in random_session(portfolio, judge, rng)]
     seconds = []
     for chosen in clicks:
