@@ -283,7 +283,9 @@ class _Tools:
         they can, and the reply has those `changes`.
         """
         found, catalogue = self._resume(session)
-        return session_brief(catalogue, found.complete(_prefer(prefer)), offset=offset)
+        # The nearest product has made all its answers wishes, which would bind any other completion.
+        wishes: _Wishes = {} if _is_nearest(found.view) and prefer != "nearest" else None
+        return session_brief(catalogue, found.complete(_prefer(prefer), wishes=wishes), offset=offset)
 
 
 def _briefly(tool: Callable[..., object]) -> Callable[..., str]:

@@ -13,7 +13,7 @@ from surefoot.model.variables import bits
 def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, Any]:
     """The report as JSON data. `size` is the length of the stored portfolio in bytes."""
     guard, solutions, real = portfolio.guard, portfolio.solutions, _real_values(portfolio)
-    if portfolio.computed:  # earlier releases called its share proved
+    if portfolio.computed:  # its share is not proved, whatever an older record says
         solutions = Solutions(solutions.total)
     undecided = guard.live & ~portfolio.consistent & real
     return {

@@ -38,25 +38,33 @@ def bill_of(
 ) -> list[BillItem]:
     """Lines with the same SKU and label are added up, and an item of which there is none is left out.
 
-    A line without a label, or one that takes some away, counts towards the SKU's first label.
+    A line without a label counts towards the SKU's first label. One that takes some away takes them from its
+    own label, and then from the SKU's others in turn.
     """
 
     def filled(template: Template) -> str:
         return "".join(_piece(piece, variables, assignment, texts) for piece in template)
 
-    counted, labels = list[tuple[str, str, Fraction]](), dict[str, dict[str, None]]()
+    counted = list[tuple[str, str, Fraction]]()
     for line in lines:
         if quantity := quotient(line.top, line.bottom, line.when, variables, assignment):
-            sku, label = filled(line.sku), filled(line.label)
-            counted.append((sku, label, quantity))
-    for sku, label, quantity in sorted(counted, key=lambda entry: entry[2] < 0):
-        if label and (quantity > 0 or sku not in labels):
-            labels.setdefault(sku, {})[label] = None
-    quantities = dict[tuple[str, str], Fraction]()
+            counted.append((filled(line.sku), filled(line.label), quantity))
+    labels: dict[str, list[str]] = {sku: [] for sku, _, _ in counted}
+    for sku, label, quantity in sorted(counted, key=lambda entry: entry[2] < 0):  # removals come last
+        if label and (quantity > 0 or not labels[sku]):
+            labels[sku].append(label)
+
+    def item_of(sku: str, label: str) -> tuple[str, str]:
+        return sku, label if label in labels[sku] else next(iter(labels[sku]), "")
+
+    quantities = {item_of(sku, label): Fraction(0) for sku, label, _ in counted}
     for sku, label, quantity in counted:
-        known = labels.get(sku, {})
-        item = sku, label if label in known else next(iter(known), "")
-        quantities[item] = quantities.get(item, 0) + quantity
+        quantities[item_of(sku, label)] += quantity
+    for short in [item for item, quantity in quantities.items() if quantity < 0]:
+        for other in ((short[0], label) for label in labels[short[0]]):
+            moved = max(Fraction(0), min(-quantities[short], quantities[other]))
+            quantities[short] += moved
+            quantities[other] -= moved
     return [
         BillItem(sku, plain(rounded(quantity, DECIMALS)), label)
         for (sku, label), quantity in quantities.items()

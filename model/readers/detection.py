@@ -29,7 +29,7 @@ _WOOCOMMERCE_WORDS = (
 )
 # An export of only some columns still starts its rows with the ID and the type, or with the type.
 _WOOCOMMERCE_ROW = r'^(?:"?[0-9]+(?:\.0)?"?[,;\t])?"?(?:simple|variable|variation|grouped|external)"?[,;\t]'
-_OPTIONS = _CELL.format("values?|min")
+_OPTIONS = _CELL.format("values?|min|minimum|choices?|option values?|werte?")
 
 # The first sign that the text shows names its format.
 _SIGNS = (

@@ -309,5 +309,12 @@ def test_the_nearest_product_stays_finished_and_says_what_moves(http, name):
         too_high = await call("choose", **at, variable="height", value=1800)
         assert (too_high["state"], "needs permission" in too_high["not_finished"]) == ("open", True)
 
+        at = {"session": (await call("start", problem=name))["session"]}
+        await call("finish", **at, prefer="nearest")
+        await call("choose", **at, variable="trellis", value="yes")
+        terms = {"choices": {"trellis": True}, "prefer": "cheapest"}
+        least = (await call("configure", problem=name, **terms))["total"]
+        assert (await call("finish", **at, prefer="cheapest"))["total"] == least != done["total"]
+
     http.build(name, SCREEN)
     on_service(http, script)

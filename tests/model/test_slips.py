@@ -145,6 +145,11 @@ def test_a_line_without_a_label_or_that_takes_away_joins_the_first():
     assert of_yaml(f"variables: [{{name: a, values: [1]}}]\nbill: {lines}").bill([0]) == [("S", 4, "Screw")]
 
 
+def test_what_is_taken_away_leaves_no_label_below_zero():
+    lines = "[{sku: B, label: left}, {sku: B, quantity: 2, label: right}, {sku: B, quantity: -2}]"
+    assert of_yaml(f"variables: [{{name: a, values: [1]}}]\nbill: {lines}").bill([0]) == [("B", 1, "right")]
+
+
 @pytest.mark.parametrize(
     ("sku", "with_door", "without"),
     [
@@ -200,6 +205,15 @@ def test_an_inventory_with_a_column_for_each_location():
     header, red, blue = text.splitlines()
     two = f"{header},Depot 2,Note\n{red},4,7\n{blue},-9,7\npen,,,,,,,,PEN-G,,,not stocked,0,7"
     assert read_stock(two.encode()) == (("PEN-B", "PEN-G"), ("PEN-R",), ())
+
+
+def test_a_barcode_is_no_location():
+    assert read_stock(b"Handle,Title,SKU,Barcode,Warehouse\npen,Pen,P,4006381333931,0")[:2] == (("P",), ())
+
+
+def test_a_sheet_of_options_may_use_the_words_of_woocommerce():
+    problem = parse_problem(b"option,choice,price\nexternal,yes,10\nexternal,no,0", source="options.csv")
+    assert [variable.name for variable in problem.variables] == ["external"]
 
 
 def test_what_is_not_published_is_not_in_stock():

@@ -61,6 +61,7 @@ _IN_BRACKETS = re.compile(
     rf"[(\[](?:[^()\[\]]*?(?:[,;] ?|\bin ))??\s*{_WORD}\s*(?:[,;][^()\[\]]*)?[)\]]", re.IGNORECASE
 )
 _IN_TEXT = re.compile(rf"(?<![\w/'\"])(?<![0-9] )(?<!per )(?<!pro )(?<!je ){_WORD}", re.IGNORECASE)
+_FEET_AND_INCHES = re.compile(r"[0-9]['\u2032]\s*-?\s*[0-9][0-9 /.]*$")  # 5'-6 is no interval
 _EVERYDAY = ("in", "ins", "t", "l", "g", "gr", "foot", "feet", "pound", "pounds", "'", '"', "\u201d")
 
 
@@ -84,6 +85,8 @@ def units_in(text: str) -> set[Unit]:
 
 def stated(text: str) -> tuple[str, Unit | None]:
     """A cell without the unit after its numbers, and that unit. A cell with several units stays as it is."""
+    if _FEET_AND_INCHES.search(text[:100]):
+        return text, None
     units = set(map(unit_called, _AFTER_NUMBER.findall(text))) if len(text) < 100 else set()
     return (_AFTER_NUMBER.sub("", text).strip(), units.pop()) if len(units) == 1 else (text, None)
 

@@ -16,7 +16,7 @@ from surefoot.model.readers.common.intervals import Interval, interval
 from surefoot.model.readers.common.money import is_money, sign_in
 from surefoot.model.readers.common.notes import guessed, note, unused
 from surefoot.model.readers.common.numerals import Number, Numerals, Scale, any_meaning
-from surefoot.model.readers.common.units import Unit, factor, stated, unit_called, unit_of, units_in
+from surefoot.model.readers.common.units import Unit, factor, stated, unit_called, unit_in, unit_of, units_in
 from surefoot.model.readers.sheets.asides import is_only_total
 from surefoot.model.readers.sheets.grid import Grid, Row, Sheet, find_grid
 from surefoot.model.readers.sheets.tables import add_named
@@ -38,6 +38,11 @@ def _size(text: str, read: Callable[[str], Fraction | None] = any_meaning) -> _S
     text, _ = stated(text)
     number = read(text)
     return interval(text, read=read) if number is None else number
+
+
+def _without_stray_metres(title: str) -> str:
+    """In "model M" and "per running metre" the word is no unit of the sizes, as it is in "sizes in m"."""
+    return title if unit_in(title) else re.sub(r"(?i)(?<!\bin )\b(m|met(re|er)s?)\b", "", title)
 
 
 @dataclass
@@ -171,7 +176,8 @@ class SizeGrids:
     def _captions(self, block: _Block) -> list[str]:
         """The texts that may name a unit: its margins, or else the titles, or else the sheet's name."""
         titles = [[text for row in it.titles for text in row.cells] for it in (block, self._blocks[0])]
-        places = [list(self._margins(block)), *titles, [self._sheet.name]]
+        headings = [list(map(_without_stray_metres, texts)) for texts in (*titles, [self._sheet.name])]
+        places = [list(self._margins(block)), *headings]
         return next((texts for texts in places if any(map(units_in, texts))), places[0])
 
     def _axes(self, block: _Block, sizes: tuple[list[str], list[str]], title: str) -> tuple[int, int]:

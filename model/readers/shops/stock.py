@@ -29,7 +29,10 @@ _SHOPIFY = {
     "location": "location",
     "at #": "",  # a location's own column, which has the location's name as its heading
 }
-_DESCRIBES_VARIANT = re.compile(r"handle|title|option ?[0-9] (name|value)|sku|hs code|coo|bin name")
+_DESCRIBES_VARIANT = re.compile(
+    r"handle|title|option ?[0-9] (name|value)|sku|hs code|coo|bin name|incoming|committed|unavailable"
+    r"|((variant|product|inventory item) )?(barcode|ean|upc|gtin|id|weight|grams|cost.*)"
+)
 _NO_STOCK = (
     "this is no stock list; expected a column of SKUs beside WooCommerce's 'In stock?' or 'Stock', or beside "
     "Shopify's 'Variant Inventory Qty' or 'Available' (with several locations, export Shopify's inventory); "

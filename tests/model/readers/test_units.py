@@ -84,6 +84,17 @@ def test_a_grid(grid):
     assert [price(problem, drop=d, width=w) for d in (127, 128) for w in (1270, 1271)] == [1, 2, 3, 4]
 
 
+@pytest.mark.parametrize("title", ["Roller blind model M", "Surcharge per running metre"])
+def test_a_title_may_say_metre_and_mean_no_unit(title):
+    problem = model(prices=f"{title}\ndrop \\ width,up to 600,up to 3000\nup to 100,1,2\nup to 300,3,4")
+    assert price(problem, drop=200, width=1000) == 4
+
+
+def test_feet_and_inches_are_no_interval():
+    with pytest.raises(InputError, match="5'-6"):
+        model(prices="width,price\n5'-6,10")
+
+
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
