@@ -30,7 +30,7 @@ from surefoot.client.errors import ServiceError
 from surefoot.client.nearest import answers, form_around, moved
 from surefoot.client.overview import overview
 from surefoot.client.session import Session
-from surefoot.client.types import Form, Limits, Prefer, View
+from surefoot.client.types import Form, Limits, Prefer, Value, View
 
 _INSTRUCTIONS = """\
 Configures products with no dead ends. Call describe for a product's names, then configure with all that \
@@ -284,7 +284,7 @@ class _Tools:
         """
         found, catalogue = self._resume(session)
         # The nearest product has made all its answers wishes, which would bind any other completion.
-        wishes: _Wishes = {} if _is_nearest(found.view) and prefer != "nearest" else None
+        wishes: dict[str, Value] | None = {} if _is_nearest(found.view) and prefer != "nearest" else None
         return session_brief(catalogue, found.complete(_prefer(prefer), wishes=wishes), offset=offset)
 
 
