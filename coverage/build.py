@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import chain
 
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
@@ -11,7 +10,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.core.portfolio import Bfr, Portfolio
-from surefoot.coverage.slips import price_slips, unpriced_products
+from surefoot.coverage.slips import new_slips
 from surefoot.coverage.trial import trial_worker
 from surefoot.model.errors import InputError
 from surefoot.model.orders import Order
@@ -60,8 +59,8 @@ def with_slips(portfolio: Portfolio, clock: Clock) -> Portfolio:
     """With a warning for each likely slip in its prices. A build looks for them last, and only briefly."""
     problem, brief = portfolio.problem, clock.within(_SLIP_SECONDS)
     with suppress(OutOfTime, InputError):  # a model that is too large for this search is no worse for it
-        for slip in chain(price_slips(problem, brief), unpriced_products(problem, brief)):
-            if slip not in portfolio.warnings:  # the reader tells the plainest gaps itself
+        for slip in new_slips(problem, brief):
+            if slip not in portfolio.warnings:
                 portfolio = portfolio.warning(slip)
     return portfolio
 

@@ -13,13 +13,13 @@ from itertools import islice
 
 import numpy as np
 
-from surefoot.coverage.building.computed import prover_of
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import UNBOUNDED
 from surefoot.coverage.proving.judge import ProvingJudge
+from surefoot.coverage.proving.prover import prover_of
 from surefoot.coverage.seeds.outlooks import Survey
 from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.masks import bits

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.bounds import Bounds, joined
@@ -10,6 +11,12 @@ from surefoot.coverage.seeds.search import Query, Witness
 from surefoot.model.lint import may_be_negative, negative_total
 from surefoot.model.pricing.gaps import Gap, main_price_gaps, table_gaps
 from surefoot.model.problem import Problem
+
+
+def new_slips(problem: Problem, clock: Clock) -> Iterator[str]:
+    """A warning for each likely slip, but for the plainest gaps, which the reader has told already."""
+    slips = chain(price_slips(problem, clock), unpriced_products(problem, clock))
+    return (slip for slip in slips if slip not in problem.warnings)
 
 
 def price_slips(problem: Problem, clock: Clock) -> Iterator[str]:

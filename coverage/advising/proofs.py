@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import Completion, Reason
 from surefoot.coverage.online.questions import Answer, Question, Settled, Undecided
 from surefoot.coverage.proving.judge import ProvingJudge
-from surefoot.coverage.proving.prover import Prover
+from surefoot.coverage.proving.prover import prover_of
 from surefoot.coverage.seeds.search import Query
 from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.masks import mask_of
@@ -18,7 +17,7 @@ from surefoot.model.masks import mask_of
 class Proofs:
     def __init__(self, seeds: Seeds) -> None:
         self._seeds, self._layout = seeds, seeds.portfolio.guard.layout
-        self._prover = Prover(seeds.stronger(thresholds.WORKER_STRENGTH))
+        self._prover = prover_of(seeds)
         self._stocked: Proofs | None = None  # for the latest stock that the plain program has no rules for
 
     def knows(self, question: Question) -> bool:

@@ -3,7 +3,7 @@
 A model's numbers are *listed* in the guard and the graph, or *computed* for each form (`computed.py`).
 Listing is exact and quick to serve, so it is taken unless the model's text or a bounded try shows it to be
 too much. `opening` settles that as far as it can at once. `admit` settles the prices of a listed model, which
-takes its dead values. No model is refused for its arithmetic, since the seeds can serve any.
+takes its dead values. No model is refused for being hard, since the seeds can serve any.
 """
 
 import math
@@ -38,7 +38,7 @@ from surefoot.model.rule import Rule
 def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
     """A portfolio that can serve if it is `computed`, and else one with its guard.
 
-    Raises Unsatisfiable, and InputError for a table that is past a stated limit.
+    Raises Unsatisfiable, and InputError for a table or a formula that is past a stated limit.
     """
     if (crowded := overcrowded(problem)) is not None:
         raise Unsatisfiable(problem, Clash((crowded,)))
@@ -58,8 +58,7 @@ def opening(problem: Problem, options: Options, clock: Clock) -> Portfolio:
 
 
 def _has_whole_power(problem: Problem) -> bool:
-    lines = (*problem.price_lines, *problem.tail_lines, *problem.included_lines)
-    fractions: list[Output | FormulaLine] = [line for line in lines if isinstance(line, FormulaLine)]
+    fractions: list[Output | FormulaLine] = [it for it in problem.lines if isinstance(it, FormulaLine)]
     fractions += problem.outputs
     formulas = [part for it in fractions for part in (it.top, it.bottom, it.when)]
     formulas += (it.condition for it in problem.constraints if isinstance(it, Rule))

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surefoot.coverage.building.computed import prover_of, settle_all, with_plans_for_limits, with_values_of
+from surefoot.coverage.building.computed import settle_all, with_plans_for_limits, with_values_of
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.building.step import Step, Tools
@@ -29,6 +29,7 @@ from surefoot.coverage.loops.records import NONE
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.questions import nobody
+from surefoot.coverage.proving.prover import prover_of
 from surefoot.coverage.seeds.outlooks import Stretch, Survey
 from surefoot.coverage.seeds.search import Query, Searcher, Witness
 from surefoot.coverage.seeds.seeds import Seeds

@@ -25,17 +25,13 @@ from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.verdicts import Outlook, TooMuchWork
 from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.coverage.proving.judge import ProvingJudge
-from surefoot.coverage.proving.prover import Prover
+from surefoot.coverage.proving.prover import Prover, prover_of
 from surefoot.coverage.seeds.outlooks import Survey
 from surefoot.coverage.seeds.search import Query, Witness
 from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.masks import mask_of
 from surefoot.model.problem import Problem
-
-
-def prover_of(seeds: Seeds) -> Prover:
-    return Prover(seeds.stronger(thresholds.WORKER_STRENGTH))
 
 
 def computed_portfolio(

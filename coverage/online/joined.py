@@ -43,10 +43,9 @@ def _simplified(bounds: Bounds, choices: Pins) -> Bounds:
     """
     if not 0 < len(bounds.excluded) <= thresholds.MOST_NAMED_COMBINATIONS:
         return bounds
-    chosen = dict(choices)
-    if any(sum(level not in chosen for level, _ in cube) > 1 for cube in bounds.in_reach_of(choices)):
+    chosen, within_reach = dict(choices), replace(bounds, excluded=bounds.in_reach_of(choices))
+    if any(sum(level not in chosen for level, _ in cube) > 1 for cube in within_reach.excluded):
         return bounds
-    within_reach = replace(bounds, excluded=bounds.in_reach_of(choices))
     return replace(bounds, unavailable=within_reach.sold_out(choices), excluded=())
 
 

@@ -8,6 +8,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.seeds.program import Model
 from surefoot.coverage.seeds.search import Finding, Positions, Query, Searcher, Witness
+from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -48,3 +49,8 @@ class Prover:
         return (
             self.solver.improve(query, best, clock) if isinstance(best, Witness) and not best.proved else best
         )
+
+
+def prover_of(seeds: Seeds) -> Prover:
+    """For a portfolio, with the longer search of a worker or a build."""
+    return Prover(seeds.stronger(thresholds.WORKER_STRENGTH))

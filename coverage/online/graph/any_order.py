@@ -38,17 +38,14 @@ class AnyOrder(Judge):
         self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_PASSES))
         self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
-        self._cuts = Bounded[tuple[Cube, ...], AnyOrder | TooTangled | None](thresholds.KEPT_CUTS)
+        self._cuts = Recent(self._cut, thresholds.KEPT_CUTS)
         self._trial = Recent(self._cut, 1)  # a refusal tries many, which must not push out the stock's
 
     def can_cut(self, combinations: tuple[Cube, ...]) -> bool:
         """Whether `in_stock` takes these. A block keeps its measures as rectangles, which are not cut."""
         if self.too_wide or not self._passes:
             return False
-        found = self._cuts.get(combinations, self)
-        if found is self:
-            found = self._cuts.keep(combinations, self._cut(combinations))
-        return not isinstance(found, TooTangled)
+        return not isinstance(self._cuts[combinations], TooTangled)
 
     def in_stock(self, bounds: Bounds) -> tuple["AnyOrder", Bounds]:
         """A graph without the sold-out combinations, and the bounds that are left for it to heed."""
