@@ -13,14 +13,14 @@ from support.rig import edition, refusal
 from support.service import Api, Http, eventually
 
 ENDLESS = """
-import runpy, time
+import os, runpy, time
 from surefoot.api.plumbing.service import Service
 from surefoot.coverage.core.turn import give_way
 
 published = Service.published
 
 def endless(service, name):
-    print("working on", name, flush=True)
+    os.write(1, f"working on {name}\\n".encode())  # in one piece, since `print` mixes the words of two threads
     while name == "endless":
         give_way()
         time.sleep(0.001)
