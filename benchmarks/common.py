@@ -13,7 +13,7 @@ from surefoot.coverage.build import Options
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.judging.bounds import UNBOUNDED
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.model import read_problem
 from surefoot.model.variables import bits
 

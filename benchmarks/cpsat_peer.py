@@ -9,8 +9,8 @@ from math import lcm
 
 from ortools.sat.python import cp_model
 
+from surefoot.coverage.core.algebra import Extents, is_condition, normal
 from surefoot.coverage.core.layout import is_long
-from surefoot.coverage.numbers.arithmetic.algebra import Extents, is_condition, normal
 
 CALL_SECONDS = 2
 

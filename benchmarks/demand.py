@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.model import read_problem
 from surefoot.model.orders import parse_orders
 

@@ -28,11 +28,11 @@ from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.diagnosis import diagnose
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.loops.records import NONE
 from surefoot.coverage.online.context import read_context
+from surefoot.coverage.portfolio.seeds.loops.records import NONE
+from surefoot.coverage.portfolio.seeds.search import Query, Witness, prepare
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.proving.prover import prover_of
-from surefoot.coverage.seeds.search import Query, Witness, prepare
-from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.session import Configurator
 from surefoot.model import parse_problem
 

@@ -15,7 +15,7 @@ from common import in_child, load, models_in, percentile, quick_portfolio, rando
 from form_peers import CadicalForm, DdnnifeForm
 
 from surefoot.coverage.build import Unsatisfiable
-from surefoot.coverage.online.graph.any_order import AnyOrder
+from surefoot.coverage.graph.any_order import AnyOrder
 
 SESSIONS = 40  # to warm up on, and as many to time
 PEER_SECONDS = 3

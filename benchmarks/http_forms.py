@@ -17,7 +17,7 @@ from common import random_clicks
 from http_steps import usual
 from wire import Wire, choice_body, publish, session_bodies
 
-from surefoot.coverage.online.graph.any_order import AnyOrder
+from surefoot.coverage.graph.any_order import AnyOrder
 from surefoot.storage import save_portfolio
 
 from support.service import Http, Process, StoreServer, Up, eventually, free_port

@@ -13,9 +13,9 @@ from pathlib import Path
 from common import in_child, load, peak_megabytes, random_clicks, until_servable
 from one_model import finish
 
+from surefoot.coverage.graph.any_order import AnyOrder
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.graph.any_order import AnyOrder
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.views import form_text
 from surefoot.model import parse_problem

@@ -16,7 +16,7 @@ import numpy as np
 import yaml
 from common import in_child, peak_megabytes, percentile
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.layout import is_long
 from surefoot.coverage.judging.bounds import UNBOUNDED

@@ -18,7 +18,7 @@ from peers import Cadical, CadicalByValue, CpSat
 from surefoot.coverage.build import Unsatisfiable
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.report import coverage_report
 from surefoot.storage.formats.portfolio import encode_portfolio
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from common import in_child, load, peak_megabytes, quick_portfolio, random_clicks
 
-from surefoot.coverage.online.graph.any_order import AnyOrder
+from surefoot.coverage.graph.any_order import AnyOrder
 from surefoot.model import Problem
 from surefoot.storage.formats.portfolio import encode_portfolio
 

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from common import asked_of, random_answers
 
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.storage.formats.portfolio import decode_portfolio
 
 

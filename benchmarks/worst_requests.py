@@ -16,7 +16,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.judging.effort import Effort, within
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
 from surefoot.coverage.online.dialogue import Dialogue

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import ORDERED_GAPS
+from surefoot.coverage.portfolio.records import ORDERED_GAPS
 from surefoot.model.readers import FORMATS
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -2,7 +2,7 @@
 
 import click
 
-from surefoot.coverage.seeds import search
+from surefoot.coverage.portfolio.seeds import search
 
 
 @click.command()

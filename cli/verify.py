@@ -3,10 +3,10 @@
 import click
 
 from surefoot.cli.flags import progress_bars
-from surefoot.coverage import sampled, seed_checks
-from surefoot.coverage.core.portfolio import ORDERED_GAPS, Portfolio
+from surefoot.coverage.portfolio.records import ORDERED_GAPS, Portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
+from surefoot.coverage.verifying import seeds, sweeps
 from surefoot.storage import load_portfolio
 
 
@@ -38,7 +38,7 @@ def _proved(portfolio: Portfolio) -> str:
     if portfolio.any_order:
         text += " The any-order BFR has exactly the solutions."
     if portfolio.computed:
-        text += f" {seed_checks.SUMMARY}" + (f" {sampled.SUMMARY}" if portfolio.plans else "")
+        text += f" {seeds.SUMMARY}" + (f" {sweeps.SUMMARY}" if portfolio.plans else "")
     if values["undecided"]:
         text += f" The build left {values['undecided']} more values undecided."
     return text

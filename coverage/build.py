@@ -6,11 +6,11 @@ from contextlib import suppress
 from surefoot.coverage.building.draft import Unsatisfiable
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.changes.expectations import FailedTests
+from surefoot.coverage.changes.slips import new_slips
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Bfr, Portfolio
-from surefoot.coverage.slips import new_slips
+from surefoot.coverage.portfolio.records import Bfr, Portfolio
 from surefoot.coverage.trial import trial_worker
 from surefoot.model.errors import InputError
 from surefoot.model.orders import Order

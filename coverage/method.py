@@ -6,18 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from surefoot.coverage.bfr.bfrb import NoBfr, bfrb
-from surefoot.coverage.bfr.chooser import probe, seeds_to_try
-from surefoot.coverage.bfr.lookahead import Online, lookahead_for
-from surefoot.coverage.bfr.removal import is_guided, removal_for
-from surefoot.coverage.bfr.sampling import sample_solutions
-from surefoot.coverage.bfr.targets import Targets
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.counting.count import count_solutions
+from surefoot.coverage.portfolio.bfr.bfrb import NoBfr, bfrb
+from surefoot.coverage.portfolio.bfr.chooser import probe, seeds_to_try
+from surefoot.coverage.portfolio.bfr.lookahead import Online, lookahead_for
+from surefoot.coverage.portfolio.bfr.removal import is_guided, removal_for
+from surefoot.coverage.portfolio.bfr.sampling import sample_solutions
+from surefoot.coverage.portfolio.bfr.targets import Targets
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.coverage.solving.pairs import TooWide
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.errors import InputError

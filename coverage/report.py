@@ -5,7 +5,7 @@ from typing import Any
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Clicks, DemandCoverage, Portfolio, Solutions
+from surefoot.coverage.portfolio.records import Clicks, DemandCoverage, Portfolio, Solutions
 from surefoot.model.masks import runs
 from surefoot.model.variables import bits
 

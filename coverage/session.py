@@ -8,15 +8,15 @@ from functools import cached_property
 from types import EllipsisType
 from typing import Any
 
-from surefoot.coverage.advisor import Advisor
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.judging.effort import Effort, current_effort
+from surefoot.coverage.judging.questions import Answer, Question
 from surefoot.coverage.judging.verdicts import NoAnswer, Refused
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.requests import Missing, Prefer
 from surefoot.coverage.online.state import Edit, NamedLimits, State
@@ -30,6 +30,7 @@ from surefoot.coverage.online.views import (
     state_view,
     why_view,
 )
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.errors import InputError
 from surefoot.model.variables import Value
 
@@ -210,5 +211,5 @@ class Session:
         """
         state = self._state if wishes is None else replace(self._state, wishes=tuple(wishes.items()))
         with _Call(self._dialogue):
-            self._state = self._dialogue.complete(state, prefer)
+            self._state = completions.complete(self._dialogue, state, prefer)
         return self.view

@@ -5,22 +5,22 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from surefoot.coverage import sampled, seed_checks
-from surefoot.coverage.compiling.proof import diagram_faults
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.components import whole
 from surefoot.coverage.core.guard import Guard, compile_guard
 from surefoot.coverage.core.layout import Box, as_cube
-from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.counting.paths import count_paths
+from surefoot.coverage.portfolio.records import Bfr, Portfolio, n_times_d
 from surefoot.coverage.solving.component_oracle import ComponentOracle
 from surefoot.coverage.solving.finder import Finder
 from surefoot.coverage.solving.oracle import Oracle
 from surefoot.coverage.solving.sat import can_break
 from surefoot.coverage.solving.spans import is_span
 from surefoot.coverage.solving.witnesses import broken_constraint
+from surefoot.coverage.verifying import seeds, sweeps
+from surefoot.coverage.verifying.graph import diagram_faults
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits, quote
 
@@ -37,7 +37,7 @@ def verify_portfolio(portfolio: Portfolio, progress: Callable[[float], None] | N
     """
     faults = list(_shape_faults(portfolio))
     if portfolio.computed:
-        return faults or seed_checks.faults(portfolio) or sampled.faults(portfolio)
+        return faults or seeds.faults(portfolio) or sweeps.faults(portfolio)
     return faults or list(islice(_Verifier(portfolio).faults(progress), thresholds.MOST_NAMED_FAULTS))
 
 

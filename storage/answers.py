@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import OutputLimit
+from surefoot.coverage.judging.questions import Answer, LeastTotals, Question, Settled, Undecided
 from surefoot.coverage.judging.verdicts import Completion, Granted, NoSolver, Possible, Reason
-from surefoot.coverage.online.questions import Answer, LeastTotals, Question, Settled, Undecided
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import FORMAT, BadRecord, seal, unsealed
 from surefoot.storage.keys import key

@@ -10,10 +10,10 @@ import zlib
 from dataclasses import dataclass, replace
 
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.verdicts import Completion, Texts
 from surefoot.coverage.online.context import Given
 from surefoot.coverage.online.state import Change, Limits, State
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.storage.connection import Connection, Full
 from surefoot.storage.formats.records import BadRecord, fields_of, seal, unsealed
 from surefoot.storage.keys import key

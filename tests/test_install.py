@@ -45,7 +45,10 @@ def test_an_installed_copy_serves_the_demo(source, tmp_path):
     packages = Path(run(venv / "bin/python", "-c", "import site; print(site.getsitepackages()[0])").strip())
     (packages / "dependencies.pth").write_text(site.getsitepackages()[0])
     where = run(
-        venv / "bin/python", "-c", "import surefoot.coverage.bfr.bfrb as m; print(m.__file__)", cwd=tmp_path
+        venv / "bin/python",
+        "-c",
+        "import surefoot.coverage.portfolio.bfr.bfrb as m; print(m.__file__)",
+        cwd=tmp_path,
     )
     assert where.startswith(str(venv))
 

@@ -20,7 +20,7 @@ from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from surefoot.coverage.seeds.search import prepare_if_slow
+from surefoot.coverage.portfolio.seeds.search import prepare_if_slow
 from surefoot.storage.connection import StoreError
 from surefoot.storage.settings import Settings
 from surefoot.storage.store import Store

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.building.stages import Builder
-from surefoot.coverage.online.questions import Undecided
+from surefoot.coverage.judging.questions import Undecided
 from surefoot.storage.answers import decode_question, question_id
 from surefoot.storage.cache import Cache, MemoryCache, bytes_held
 from surefoot.storage.connection import StoreError

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 
 PAGE = 10
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.api.dashboard.states import STATES, stretch_view, stretches, value_states
-from surefoot.coverage.core.portfolio import Portfolio, union
+from surefoot.coverage.portfolio.records import Portfolio, union
 
 _MOST_TESTS = 1_000_000  # of a known solution against a BFR, once all covered values are accounted for
 

@@ -17,8 +17,8 @@ from surefoot.api.plumbing.groups import route_group
 from surefoot.api.plumbing.service import reply, service
 from surefoot.api.routes.queued_dialogue import QueuedDialogue, Waiting
 from surefoot.api.routes.schemas import ProblemPath, Strict
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.views import why_view
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.variables import quote
 from surefoot.storage.cache import Cache
 from surefoot.storage.formats.portfolio import decode_portfolio

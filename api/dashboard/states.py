@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.api.monitoring.status import required_noes
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.variables import Variable
 
 STATES = ("dead", "undecided", "uncovered", "covered", "required")

@@ -7,7 +7,7 @@ from typing import Any
 
 from surefoot.api.plumbing.keys import Caller
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.report import coverage_report
 from surefoot.storage.builds import Build
 from surefoot.storage.connection import StoreError

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.online.stock import Stock, read_stock
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.storage.availability import StockList
 
 NO_NAME = ""

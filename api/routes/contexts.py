@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from surefoot.api.plumbing.errors import ApiError
 from surefoot.api.plumbing.keys import Caller
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.context import Given, is_variable
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.variables import Variable, quote
 
 

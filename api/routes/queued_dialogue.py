@@ -12,10 +12,10 @@ from surefoot.api.plumbing.meter import meter
 from surefoot.api.plumbing.service import Service
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.effort import Effort, current_effort, within
+from surefoot.coverage.judging.questions import Answer, Question
 from surefoot.coverage.judging.verdicts import NoSolver, Reason
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
-from surefoot.coverage.online.questions import Answer, Question
 from surefoot.coverage.online.requests import Prefer
 from surefoot.coverage.online.state import Change, State
 from surefoot.coverage.online.views import conflict_view, form_text

@@ -17,6 +17,7 @@ from surefoot.api.plumbing.steps import note_product
 from surefoot.api.routes.contexts import check_session, permitted
 from surefoot.api.routes.queued_dialogue import NeedsWorker, QueuedDialogue, Waiting
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Refused
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.clicks import as_click
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.requests import Prefer, sort_out
@@ -354,7 +355,7 @@ class SessionFlow:
             if wishes is not None:
                 state = replace(state, wishes=tuple(wishes.items()))
             try:
-                after = dialogue.complete(state, prefer)
+                after = completions.complete(dialogue, state, prefer)
             except Refused as refusal:
                 raise dialogue.refused(refusal.reason) from None
             if self._conditions.form:

@@ -20,6 +20,7 @@ from surefoot.api.routes.schemas import (
     plain_prefer,
 )
 from surefoot.coverage.judging.verdicts import Refused
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.views import after_click, dropped_view, options_view, state_view
@@ -78,7 +79,7 @@ def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Respon
     state, members = _opened(dialogue, body)
     if body.complete:
         try:
-            state = dialogue.complete(state, plain_prefer(body.complete))
+            state = completions.complete(dialogue, state, plain_prefer(body.complete))
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
     view = {"id": None, "problem": path.name, "version": version, "revision": None}

@@ -8,16 +8,16 @@ from dataclasses import replace
 from typing import Any
 
 from surefoot.cli.experiment.plan import VALUES, VARIABLES, Trial, problem_of
-from surefoot.coverage.bfr.chooser import Chooser
-from surefoot.coverage.bfr.lookahead import Online
-from surefoot.coverage.bfr.mac import mac
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Heuristic, Options
-from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.method import published_bfr
+from surefoot.coverage.portfolio.bfr.chooser import Chooser
+from surefoot.coverage.portfolio.bfr.lookahead import Online
+from surefoot.coverage.portfolio.bfr.mac import mac
+from surefoot.coverage.portfolio.records import union
 from surefoot.coverage.solving.pairs import Pairs
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.problem import Problem

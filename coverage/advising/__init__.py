@@ -1,1 +1,1 @@
-"""What a worker works out for a session, where the any-order BFR lacks a component."""
+"""A worker's answers to the questions of the API. `advisor` is the way in."""

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.judging.questions import Answer, Question, Settled, Undecided
 from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import Completion, Reason
-from surefoot.coverage.online.questions import Answer, Question, Settled, Undecided
+from surefoot.coverage.portfolio.seeds.search import Query
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.proving.judge import ProvingJudge
 from surefoot.coverage.proving.prover import prover_of
-from surefoot.coverage.seeds.search import Query
-from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.model.masks import mask_of
 
 

@@ -1,29 +1,26 @@
 """A judge of the whole problem: the any-order BFR for its components, and solvers for the rest."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 
 from surefoot.coverage.advising.wide import WideComponents, allowed
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.graph.any_order import AnyOrder
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import by_defaults, is_in_order, turns
-from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.reasons import kept_in_order, minimal, repair_in_order, without
+from surefoot.coverage.judging.general import GeneralJudge
+from surefoot.coverage.judging.repairs import first_repairs, kept_in_order, repair_in_order
 from surefoot.coverage.judging.verdicts import Completion, Granted, Outlook, Repairs
 from surefoot.coverage.judging.wishes import cheapest_of
-from surefoot.coverage.online.graph.any_order import AnyOrder
-from surefoot.coverage.solving.maxsat import HittingSets
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 
 
-class SolverJudge(Judge):
+class SolverJudge(GeneralJudge):
     """Lives for one question. Its methods raise OutOfTime."""
 
     def __init__(self, any_order: AnyOrder, solvers: Solvers, wide: WideComponents, clock: Clock) -> None:
@@ -50,45 +47,17 @@ class SolverJudge(Judge):
         theirs = self._wide.totals(self._own(choices), self._own(bounds.ruled_out), self._clock)
         return self._any_order.outlook_with(theirs, choices, bounds)
 
-    def _smallest_repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Iterator[tuple[int, ...]]:
-        """A repair must hit every conflict. So take a smallest set that hits the conflicts known so far: it
-        is either a repair, or what remains holds a new conflict."""
-        fewest = len(others)
-        with HittingSets(self._clock) as hitman:
-            drop: list[int] | None = []
-            while drop is not None and len(drop) <= fewest:
-                rest = without(others, set(drop))
-                if self.fits(keep + rest, bounds):
-                    yield tuple(sorted(drop))
-                    if not (fewest := len(drop)):
-                        return
-                    hitman.block(drop)
-                else:
-                    clashing = minimal(rest, lambda some: not self.fits(keep + some, bounds))
-                    hitman.hit([level for level, _ in clashing])
-                drop = hitman.get()
-
-    def _repairs_in_time(
-        self, others: Pins, keep: Pins, bounds: Bounds, most: int | None
-    ) -> tuple[Repairs, bool]:
-        """The smallest ones that are found in a short time, and whether the search came to its end."""
-        found: list[tuple[int, ...]] = []
-        hurried = self._hurried(thresholds.REPAIR_SECONDS)
-        with suppress(OutOfTime):
-            for repair in islice(hurried._smallest_repairs(others, keep, bounds), most):
-                found.append(repair)
-            return tuple(sorted(found)), True
-        return tuple(sorted(found)), False
-
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         if not self.fits(keep, bounds):
             return ()
-        found, _ = self._repairs_in_time(others, keep, bounds, thresholds.MOST_REPAIRS)
+        found, _ = first_repairs(
+            self._hurried(thresholds.REPAIR_SECONDS), others, keep, bounds, thresholds.MOST_REPAIRS
+        )
         return found or repair_in_order(self._hurried(thresholds.REPAIR_SECONDS), others, keep, bounds)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         most = None if self.portfolio.problem.priced else 1
-        found, ended = self._repairs_in_time(wishes, choices, bounds, most)
+        found, ended = first_repairs(self._hurried(thresholds.REPAIR_SECONDS), wishes, choices, bounds, most)
         if not found:
             kept = kept_in_order(self._hurried(thresholds.REPAIR_SECONDS), wishes, choices, bounds)
             return Granted(kept, self.least(choices + kept, bounds), proved=False)
@@ -119,7 +88,7 @@ class SolverJudge(Judge):
         if is_in_order(self.portfolio):
             return self._by_preferences(choices, bounds, prefer)
         with suppress(OutOfTime):
-            return Judge.completion(self._hurried(), choices, bounds, prefer)
+            return GeneralJudge.completion(self._hurried(), choices, bounds, prefer)
         return replace(self._by_preferences(choices, bounds, prefer), proved=False)
 
     def _by_preferences(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:

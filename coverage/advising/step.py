@@ -4,9 +4,9 @@ little."""
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box, Pins, as_cube
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.judging.verdicts import Possible
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 
 

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from surefoot.coverage.compiling.amounts import PricedGuard, with_amounts
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.components import Component
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box, Pins, as_cube
-from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.core.pricing import Units
-from surefoot.coverage.online.graph.any_order import AnyOrder
-from surefoot.coverage.online.questions import LeastTotals
+from surefoot.coverage.graph.any_order import AnyOrder
+from surefoot.coverage.graph.compiling.amounts import PricedGuard, with_amounts
+from surefoot.coverage.judging.questions import LeastTotals
+from surefoot.coverage.portfolio.records import union
 from surefoot.coverage.solving.cheapest import Optimiser
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube

@@ -15,18 +15,23 @@ from surefoot.coverage.building.graph import allowed_links, with_graph
 from surefoot.coverage.building.learning import default_budget
 from surefoot.coverage.building.pace import TooManyChecks, within_checks, within_processor_time
 from surefoot.coverage.changes.expectations import FailedTests, run_tests
-from surefoot.coverage.compiling.amounts import with_amounts
-from surefoot.coverage.compiling.compile import NoSolution, check_measures, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Portfolio, n_times_d
-from surefoot.coverage.numbers.triage import has_arithmetic, has_many_copies, is_better_computed, is_product
-from surefoot.coverage.seeds.program import Model
+from surefoot.coverage.graph.compiling.amounts import with_amounts
+from surefoot.coverage.graph.compiling.compile import (
+    NoSolution,
+    check_measures,
+    compile_diagram,
+    default_links,
+)
+from surefoot.coverage.portfolio.records import Portfolio, n_times_d
+from surefoot.coverage.portfolio.seeds.program import Model
 from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
+from surefoot.coverage.sweeps.triage import has_arithmetic, has_many_copies, is_better_computed, is_product
 from surefoot.model.errors import InputError
 from surefoot.model.expression import terms_of
 from surefoot.model.pricing.lines import FormulaLine

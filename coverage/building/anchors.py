@@ -5,17 +5,17 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from surefoot.coverage.bfr.chooser import Chooser
-from surefoot.coverage.bfr.removal import vendor_weights
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import is_short_of_time
-from surefoot.coverage.building.seeds import Seeds
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout, Pins, as_cube
-from surefoot.coverage.core.portfolio import Bfr, Portfolio, n_times_d, union
+from surefoot.coverage.portfolio.bfr.chooser import Chooser
+from surefoot.coverage.portfolio.bfr.diversity import SeedPicker
+from surefoot.coverage.portfolio.bfr.removal import vendor_weights
+from surefoot.coverage.portfolio.records import Bfr, Portfolio, n_times_d, union
 
 
 def anchor_all(draft: Draft, tools: Tools, clock: Clock) -> Step:
@@ -98,7 +98,7 @@ def anchor(
         return [], []
     layout, bfrs, served = portfolio.guard.layout, list[Bfr](), 0
     from_cover = len(portfolio.guard.unfinished) * layout.width > thresholds.FRESH_ANCHOR_WORK
-    seeds = Seeds(chooser.solvers, (bfr.seed for bfr in portfolio.bfrs), salt=values[0])
+    seeds = SeedPicker(chooser.solvers, (bfr.seed for bfr in portfolio.bfrs), salt=values[0])
     for done, bit in enumerate(values):
         if clock.left <= 0 or (bfrs and clock.paused):
             return bfrs, list(values[done:])
@@ -119,7 +119,7 @@ def anchor(
     return bfrs, []
 
 
-def _from_cover(portfolio: Portfolio, chooser: Chooser, seeds: Seeds, bit: int, clock: Clock) -> Bfr:
+def _from_cover(portfolio: Portfolio, chooser: Chooser, seeds: SeedPicker, bit: int, clock: Clock) -> Bfr:
     """Starts from a BFR of the cover, so that only the levels that the pin changes are redone."""
     guard = portfolio.guard
     pins = (guard.layout.value(bit),)

@@ -1,7 +1,7 @@
 """Starts the build of a problem whose numbers are computed, and not listed.
 
 It finds diverse seeds until each listed value is in one, and settles which values are dead. That is enough
-for sessions to start. It also tries once to plan the sweeps (`coverage/numbers`), which are exact where they
+for sessions to start. It also tries once to plan the sweeps (`coverage/sweeps`), which are exact where they
 work.
 """
 
@@ -19,17 +19,17 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.core.order import variable_order
-from surefoot.coverage.core.portfolio import Bfr, Limited, Portfolio, n_times_d
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, limit_at
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.verdicts import Outlook, TooMuchWork
-from surefoot.coverage.numbers.judge import NumbersJudge
+from surefoot.coverage.portfolio.records import Bfr, Limited, Portfolio, n_times_d
+from surefoot.coverage.portfolio.seeds.outlooks import Survey
+from surefoot.coverage.portfolio.seeds.search import Query, Witness
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.proving.judge import ProvingJudge
 from surefoot.coverage.proving.prover import Prover, prover_of
-from surefoot.coverage.seeds.outlooks import Survey
-from surefoot.coverage.seeds.search import Query, Witness
-from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.reasons import Clash
+from surefoot.coverage.sweeps.judge import SweepJudge
 from surefoot.model.masks import mask_of
 from surefoot.model.problem import Problem
 
@@ -123,7 +123,7 @@ def _first_form(
     portfolio: Portfolio, limited: tuple[Limited, ...], bounds: Bounds, clock: Clock
 ) -> Outlook | None:
     brief = within_checks(clock, thresholds.MOST_PLANNING_CHECKS)
-    judge = NumbersJudge(replace(portfolio, plans=(limited,)), thresholds.MOST_STEPS_PER_QUESTION // 2, brief)
+    judge = SweepJudge(replace(portfolio, plans=(limited,)), thresholds.MOST_STEPS_PER_QUESTION // 2, brief)
     with suppress(TooMuchWork, TooManyChecks):
         return judge.outlook((), bounds)
     return None

@@ -7,9 +7,9 @@ from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.portfolio import Solutions
 from surefoot.coverage.counting.count import count_solutions
 from surefoot.coverage.counting.share import share_reached
+from surefoot.coverage.portfolio.records import Solutions
 
 
 def count(draft: Draft, tools: Tools, clock: Clock) -> Step:

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from surefoot.coverage.bfr.chooser import Chooser
-from surefoot.coverage.bfr.removal import vendor_weights
-from surefoot.coverage.bfr.sampling import sample_solutions
 from surefoot.coverage.building.draft import Draft
-from surefoot.coverage.building.seeds import farthest
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.building.values import keep_witness, settle
 from surefoot.coverage.building.witness_cover import seeds_alone, span_bfrs
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.bfr.chooser import Chooser
+from surefoot.coverage.portfolio.bfr.diversity import farthest
+from surefoot.coverage.portfolio.bfr.removal import vendor_weights
+from surefoot.coverage.portfolio.bfr.sampling import sample_solutions
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.variables import lowest
 
 

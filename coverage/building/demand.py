@@ -7,12 +7,12 @@ from dataclasses import replace
 from surefoot.coverage.building.anchors import pinned
 from surefoot.coverage.building.draft import Draft, Wanted
 from surefoot.coverage.building.enquiry import Enquiry, enquiry
-from surefoot.coverage.building.seeds import Seeds
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Pins, as_cube
-from surefoot.coverage.core.portfolio import DemandCoverage, Portfolio
+from surefoot.coverage.portfolio.bfr.diversity import SeedPicker
+from surefoot.coverage.portfolio.records import DemandCoverage, Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.orders import Order
 from surefoot.model.variables import quote
@@ -85,7 +85,7 @@ def serve_demand(draft: Draft, tools: Tools, clock: Clock) -> Step:
     portfolio, chooser = draft.portfolio, tools.chooser
     bfrs, served = list(portfolio.bfrs), {bfr.pins for bfr in portfolio.bfrs}
     wishes = [pins for pins in reversed(draft.wishes) if pins not in served]
-    seeds = Seeds(tools.solvers, (bfr.seed for bfr in bfrs if wishes))
+    seeds = SeedPicker(tools.solvers, (bfr.seed for bfr in bfrs if wishes))
     paused = False
     with suppress(OutOfTime):
         while len(bfrs) < portfolio.bfr_limit and (wishes or chooser.targets.open):

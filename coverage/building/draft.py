@@ -7,7 +7,7 @@ from surefoot.coverage.building.witness_cover import seeds_alone
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import ORDERED_GAPS, Portfolio, Solutions
+from surefoot.coverage.portfolio.records import ORDERED_GAPS, Portfolio, Solutions
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem

@@ -5,13 +5,13 @@ from typing import Protocol
 
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Pins, as_cube
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.reasons import minimal
+from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.coverage.portfolio.seeds.search import Query, Witness
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.proving.judge import ProvingJudge
 from surefoot.coverage.proving.prover import prover_of
-from surefoot.coverage.seeds.search import Query, Witness
-from surefoot.coverage.seeds.seeds import Seeds
 from surefoot.coverage.solving.reasons import Clash
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube

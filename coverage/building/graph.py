@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from surefoot.coverage.building.pace import within_processor_time
-from surefoot.coverage.compiling.compile import Compiled, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Portfolio, Solutions
+from surefoot.coverage.graph.compiling.compile import Compiled, compile_diagram, default_links
+from surefoot.coverage.portfolio.records import Portfolio, Solutions
 
 
 def allowed_links(portfolio: Portfolio, options: Options) -> int:

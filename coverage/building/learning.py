@@ -11,7 +11,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import components
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.model.constraints import Cube
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from surefoot.coverage.building import (
     anchors,
-    boxes,
+    computed_stages,
     counting,
     cover,
     demand,
@@ -27,7 +27,7 @@ from surefoot.coverage.building.step import StageFunction, Step, Tools, Worker
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Bfr, Portfolio, best_first
+from surefoot.coverage.portfolio.records import Bfr, Portfolio, best_first
 from surefoot.coverage.solving.witnesses import broken_constraint
 from surefoot.model.errors import InputError
 from surefoot.model.orders import Order
@@ -49,9 +49,9 @@ _FUNCTIONS: dict[str, StageFunction] = {
 
 _COMPUTED_FUNCTIONS: dict[str, StageFunction] = {
     "orders": demand.check_orders,
-    "cover": boxes.cover,
-    "demand": boxes.serve_demand,
-    "count": boxes.count,
+    "cover": computed_stages.cover,
+    "demand": computed_stages.serve_demand,
+    "count": computed_stages.count,
 }
 
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from surefoot.coverage.bfr.chooser import Chooser
-from surefoot.coverage.bfr.removal import vendor_weights
-from surefoot.coverage.bfr.sampling import weighed
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.bfr.chooser import Chooser
+from surefoot.coverage.portfolio.bfr.removal import vendor_weights
+from surefoot.coverage.portfolio.bfr.sampling import weighed
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.solving.solvers import Solvers
 
 Forms = Callable[[Pins, Clock], bool]

@@ -10,7 +10,7 @@ from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Box, Layout
-from surefoot.coverage.core.portfolio import Portfolio, union
+from surefoot.coverage.portfolio.records import Portfolio, union
 from surefoot.coverage.solving.solvers import Solvers
 
 

@@ -15,12 +15,12 @@ from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.graph import first_try, with_graph
 from surefoot.coverage.building.pace import within_processor_time
 from surefoot.coverage.building.step import Forms, Step, Tools
-from surefoot.coverage.compiling.compile import compile_diagram
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Portfolio
-from surefoot.coverage.numbers.triage import has_arithmetic
+from surefoot.coverage.graph.compiling.compile import compile_diagram
+from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.coverage.sweeps.triage import has_arithmetic
 
 
 def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:

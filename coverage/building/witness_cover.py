@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from surefoot.coverage.core.portfolio import Bfr, Portfolio
+from surefoot.coverage.portfolio.records import Bfr, Portfolio
 
 
 def span_bfrs(portfolio: Portfolio) -> tuple[Bfr, ...]:

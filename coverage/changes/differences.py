@@ -11,8 +11,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from math import lcm
 
-from surefoot.coverage.loops.records import IF, LEAST, NONE, PRODUCT, QUOTIENT, SUM, TABLE
-from surefoot.coverage.seeds.terms import ZERO, Number, Terms
+from surefoot.coverage.portfolio.seeds.loops.records import IF, LEAST, NONE, PRODUCT, QUOTIENT, SUM, TABLE
+from surefoot.coverage.portfolio.seeds.terms import ZERO, Number, Terms
 
 
 def difference(terms: Terms, first: Number, second: Number) -> Number:

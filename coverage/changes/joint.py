@@ -15,7 +15,7 @@ from surefoot.coverage.changes.pairing import Side
 from surefoot.coverage.changes.program import LineName, PriceTerms
 from surefoot.coverage.changes.restating import Restating, unordered
 from surefoot.coverage.changes.solver import Assignment, Solver, or_undecided, rules_of
-from surefoot.coverage.seeds.terms import ZERO, Number
+from surefoot.coverage.portfolio.seeds.terms import ZERO, Number
 from surefoot.model.constraints import Clause
 from surefoot.model.expression import MONEY_SCALE, NET, SUBTOTAL, Expression, with_money
 from surefoot.model.expression import Assignment as Given

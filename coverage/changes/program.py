@@ -13,10 +13,10 @@ from surefoot.coverage.changes.differences import difference
 from surefoot.coverage.changes.restating import Restated, Restating
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.loops.records import NONE
-from surefoot.coverage.seeds.program import Aim, Model
-from surefoot.coverage.seeds.terms import ZERO, Number
-from surefoot.coverage.seeds.translation import Translation
+from surefoot.coverage.portfolio.seeds.loops.records import NONE
+from surefoot.coverage.portfolio.seeds.program import Aim, Model
+from surefoot.coverage.portfolio.seeds.terms import ZERO, Number
+from surefoot.coverage.portfolio.seeds.translation import Translation
 from surefoot.model.constraints import Constraint, Part
 from surefoot.model.expression import MONEY_SCALE, NET, SUBTOTAL, evaluate
 from surefoot.model.pricing.lines import PriceLine

@@ -20,9 +20,9 @@ from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Pins, as_cube
 from surefoot.coverage.judging.bounds import Bounds
+from surefoot.coverage.portfolio.seeds.search import Finding, Positions, Query, Searcher, Witness
+from surefoot.coverage.portfolio.seeds.terms import Number
 from surefoot.coverage.proving.prover import Prover
-from surefoot.coverage.seeds.search import Finding, Positions, Query, Searcher, Witness
-from surefoot.coverage.seeds.terms import Number
 from surefoot.model.constraints import Constraint, Cube
 from surefoot.model.errors import InputError
 from surefoot.model.masks import lowest

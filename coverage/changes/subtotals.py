@@ -1,7 +1,7 @@
 """The least subtotal of a logical problem (see `clauses.py`) that has prices on very many variables.
 
 With a random price on each value, CP-SAT proves the least total of neither automotive01 nor Renault big in
-30 s. MaxSAT takes 1.5 s for the first, and does not finish the second in 10 s. A plan of `coverage/numbers`,
+30 s. MaxSAT takes 1.5 s for the first, and does not finish the second in 10 s. A plan of `coverage/sweeps`,
 which compiles the tables to a graph, takes 2 s for that.
 """
 
@@ -13,11 +13,11 @@ from surefoot.coverage.changes.clauses import Clauses
 from surefoot.coverage.changes.program import is_long_table
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import whole
-from surefoot.coverage.numbers.arithmetic.work import TooHard, Work
-from surefoot.coverage.numbers.plan import make_plan
-from surefoot.coverage.numbers.planning.demands import demands_of
-from surefoot.coverage.numbers.sharing import Inquiry, request_of
 from surefoot.coverage.solving.cheapest import Optimiser
+from surefoot.coverage.sweeps.arithmetic.work import TooHard, Work
+from surefoot.coverage.sweeps.plan import make_plan
+from surefoot.coverage.sweeps.planning.demands import demands_of
+from surefoot.coverage.sweeps.sharing import Inquiry, request_of
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem

@@ -9,7 +9,7 @@ from surefoot.coverage.changes.joint import Joint
 from surefoot.coverage.changes.solver import Assignment, Least, LeftUndecided
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.seeds.terms import Number
+from surefoot.coverage.portfolio.seeds.terms import Number
 from surefoot.model.constraints import Clause
 from surefoot.model.rule import Rule
 

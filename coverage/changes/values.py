@@ -7,9 +7,9 @@ from math import gcd
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
+from surefoot.coverage.portfolio.seeds.outlooks import Survey
+from surefoot.coverage.portfolio.seeds.search import Query, Searcher, Witness
 from surefoot.coverage.proving.prover import Prover
-from surefoot.coverage.seeds.outlooks import Survey
-from surefoot.coverage.seeds.search import Query, Searcher, Witness
 from surefoot.model.constraints import Constraint, Cube
 from surefoot.model.expression import evaluate, replaced
 from surefoot.model.masks import bits

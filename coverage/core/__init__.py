@@ -1,1 +1,1 @@
-"""The records that all else shares: the guard, the portfolio, and sets of values."""
+"""What all else shares: the guard, sets of values, prices by level, and the budgets."""

@@ -507,6 +507,9 @@ KEPT_CONFIGURATIONS = 32
 ANSWER_SECONDS = 10.0
 """Seconds for one question, while a user waits."""
 
+WORKER_SPARE_STEPS = 10_000_000
+"""Steps, of about a microsecond, that it may spend on what the answer can do without."""
+
 PIN_SECONDS = 1.0
 """Seconds for a BFR on request. Then the rest of it is fixed to its seed."""
 

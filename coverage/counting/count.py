@@ -9,14 +9,14 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from surefoot.coverage.compiling.compile import NoSolution, compile_diagram, default_links
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.guard import Guard, restricted
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.core.pricing import Pricing
 from surefoot.coverage.counting.paths import count_paths
+from surefoot.coverage.graph.compiling.compile import NoSolution, compile_diagram, default_links
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.coverage.solving.encoding import encode
 from surefoot.coverage.solving.matching import arrangements
 from surefoot.model.constraints import AllDifferent

@@ -14,8 +14,8 @@ from typing import TypeVar
 
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.guard import Guard
-from surefoot.coverage.core.portfolio import Bfr
-from surefoot.coverage.online.slices import BFRS, Cursor, Level, slice_levels
+from surefoot.coverage.portfolio.records import Bfr
+from surefoot.coverage.portfolio.router.slices import BFRS, Cursor, Level, slice_levels
 from surefoot.model.variables import bits
 
 T = TypeVar("T")

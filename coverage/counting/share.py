@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.core.portfolio import Portfolio, Solutions
 from surefoot.coverage.counting.estimate import estimate_solutions
 from surefoot.coverage.counting.paths import count_paths, estimate_paths
-from surefoot.coverage.online.slices import slice_levels
+from surefoot.coverage.portfolio.records import Portfolio, Solutions
+from surefoot.coverage.portfolio.router.slices import slice_levels
 from surefoot.coverage.solving.solvers import Solvers
 
 Figure = tuple[Fraction, Fraction]

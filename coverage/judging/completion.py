@@ -3,18 +3,15 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
-from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import spend
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.masks import lowest
 from surefoot.model.problem import Problem
 from surefoot.model.product.defaults import DefaultFrom
-
-if TYPE_CHECKING:
-    from surefoot.coverage.judging.judge import Judge
 
 
 def turns(portfolio: Portfolio) -> list[int]:
@@ -69,7 +66,7 @@ def computed_default(problem: Problem, index: int, settled: Mapping[int, int], f
 class _Filling:
     """`fixed` has the positions so far, by level. They always fit together."""
 
-    def __init__(self, judge: "Judge", choices: Pins, bounds: Bounds) -> None:
+    def __init__(self, judge: Judge, choices: Pins, bounds: Bounds) -> None:
         self._judge, self._bounds, self.fixed = judge, bounds, dict(choices)
         self._problem, self._guard = judge.portfolio.problem, judge.portfolio.guard
 
@@ -114,7 +111,7 @@ class _Filling:
             open_levels = [level for level, _ in pins[good:]]
 
 
-def by_defaults(judge: "Judge", choices: Pins, bounds: Bounds) -> Box:
+def by_defaults(judge: Judge, choices: Pins, bounds: Bounds) -> Box:
     """Of choices that fit. First come the defaults of the questions that are sure to apply, in order. Then
     each other question in its turn takes its default, or else its first value."""
     portfolio, filling = judge.portfolio, _Filling(judge, choices, bounds)
@@ -136,7 +133,7 @@ def is_in_order(portfolio: Portfolio) -> bool:
     return not (problem.defaults or conditional) and turns(portfolio) == list(range(len(problem.variables)))
 
 
-def _longest(judge: "Judge", given: Pins, tries: Pins, bounds: Bounds) -> int:
+def _longest(judge: Judge, given: Pins, tries: Pins, bounds: Bounds) -> int:
     """How many of the first tries fit together. Each fits alone."""
     if len(tries) < 2 or judge.fits(given + tries, bounds):
         return len(tries)

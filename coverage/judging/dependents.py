@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.problem import Problem
 
 

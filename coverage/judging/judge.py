@@ -5,9 +5,6 @@ from collections.abc import Collection
 from typing import Literal
 
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Bfr, Portfolio
-from surefoot.coverage.judging import completion, reasons
-from surefoot.coverage.judging import wishes as wishing
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.flags import Flags, narrow
 from surefoot.coverage.judging.verdicts import (
@@ -20,6 +17,7 @@ from surefoot.coverage.judging.verdicts import (
     Repairs,
     Wished,
 )
+from surefoot.coverage.portfolio.records import Bfr, Portfolio
 from surefoot.model.masks import mask_of
 
 Tier = Literal["ordered", "any-order", "worker"]
@@ -27,9 +25,7 @@ Tier = Literal["ordered", "any-order", "worker"]
 
 
 class Judge(ABC):
-    """A new judge needs `fits`, `least` and `outlook`. All else has a general way over those three, which a
-    judge overrides where it knows a quicker one. Any method may raise NoAnswer or NoSolver.
-    """
+    """A new judge starts from `GeneralJudge`. Any method may raise NoAnswer or NoSolver."""
 
     portfolio: Portfolio
     quick = True
@@ -47,11 +43,11 @@ class Judge(ABC):
 
     @abstractmethod
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
-        """Also of choices that do not fit. A click and its form ask for the same one, so keep the latest."""
+        """The choices need not fit. A click and its form ask for the same outlook, so keep the latest."""
 
+    @abstractmethod
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         """Some of the smallest sets of levels to drop from `others`, so that the rest fits with `keep`."""
-        return reasons.repairs(self, others, keep, bounds)
 
     def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
         """A minimal set of constraints that leave the choices no solution, if this judge can name them.
@@ -65,19 +61,17 @@ class Judge(ABC):
         if not self.outlook(kept + new, bounds).fits(bounds.limit):
             raise Refused(self.refusal(kept, new, bounds))
 
+    @abstractmethod
     def refusal(self, kept: Pins, new: Pins, bounds: Bounds) -> Reason:
         """Why choices do not fit. `new` has the one choice that repairs must keep, or none."""
-        return reasons.refusal(self, kept, new, bounds)
 
+    @abstractmethod
     def why(self, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
         """What the other choices mean for a value, or with position -1 for the first that they leave."""
-        return reasons.why(self, others, level, position, bounds)
 
+    @abstractmethod
     def completion(self, choices: Pins, bounds: Bounds, prefer: str) -> Completion:
-        """Of choices that fit. `prefer` is "default" or "cheapest"."""
-        if prefer == "cheapest":
-            bounds = bounds.with_limit(self.least(choices, bounds))
-        return Completion(completion.by_defaults(self, choices, bounds), prefer, proved=True)
+        """Finishes choices that fit. `prefer` is "default" or "cheapest"."""
 
     def estimates(self, bounds: Bounds) -> bool:
         """Whether a total may be above the least one. Then it cannot prove a price limit too low."""
@@ -95,13 +89,13 @@ class Judge(ABC):
         """Whether no solution with the choices costs less than their `least`."""
         return not self.estimates(bounds) or self.outlook(choices, bounds.with_limit(None)).exact
 
+    @abstractmethod
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
-        """Of choices that fit, and wishes on other variables."""
-        return wishing.by_search(self, choices, wishes, bounds)
+        """Keeps as many of the wishes as fit. The choices must fit, and the wishes be on other variables."""
 
+    @abstractmethod
     def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
         """What `grant` would say after each value is chosen, as far as that can be told for all at once."""
-        return wishing.with_all_kept(self, choices, wishes, bounds)
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
         """The values that some solution with all the choices has, at least of the asked variables."""
@@ -110,7 +104,7 @@ class Judge(ABC):
         return mask_of(flags)
 
     def hoped_for(self, choices: Pins, bounds: Bounds) -> Box:
-        """Those, and the values that are unsettled."""
+        """The values that are `possible`, and those that are unsettled."""
         known = self.known_outlook(choices, bounds)
         if known is None or known.unsettled is None:
             return self.possible(choices, bounds)
@@ -136,5 +130,5 @@ class Judge(ABC):
         return None
 
     def tier(self, choices: Pins, bounds: Bounds) -> Tier:
-        """To whom their outlook is credited."""
+        """Who works out the outlook of these choices."""
         return "any-order"

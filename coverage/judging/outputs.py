@@ -9,10 +9,10 @@ from functools import reduce
 import numpy as np
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
 from surefoot.coverage.judging.flags import Flags
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.expression import CHAINS, apply
 from surefoot.model.language import nodes
 from surefoot.model.language.arrays import Formula

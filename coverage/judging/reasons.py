@@ -1,24 +1,19 @@
 """Why choices do not fit, and what would: worked out from any judge, by asking it about fewer choices."""
 
 from collections.abc import Callable, Container, Sequence
-from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.clock import OutOfTime
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit, joined
 from surefoot.coverage.judging.effort import if_affordable, spend
-from surefoot.coverage.judging.nearest import fitting, nearest
-from surefoot.coverage.judging.verdicts import Reason, Repairs
+from surefoot.coverage.judging.fitting import fitting, nearest
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.verdicts import Reason
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits, lowest
 from surefoot.model.ranges import exact
-
-if TYPE_CHECKING:
-    from surefoot.coverage.judging.judge import Judge
-
 
 T = TypeVar("T")
 
@@ -58,7 +53,7 @@ def blamed_by(reason: Reason, bounds: Bounds, subject: int) -> Bounds:
     return leaving_out(blamed, subject, reason.position) if reason.status == "implied" else blamed
 
 
-def _first_cause(judge: "Judge", choices: Pins, bounds: Bounds) -> Bounds:
+def _first_cause(judge: Judge, choices: Pins, bounds: Bounds) -> Bounds:
     """The rules are blamed if they are enough. Else stock is added, then limits on outputs, then on price."""
     rules = Bounds(context=bounds.context)
     stock = replace(rules, unavailable=bounds.unavailable, excluded=bounds.excluded)
@@ -74,7 +69,7 @@ def _single_ends(limits: tuple[OutputLimit, ...]) -> list[OutputLimit]:
     return lower + upper
 
 
-def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
+def _to_blame(judge: Judge, choices: Pins, cause: Bounds) -> Bounds:
     """Just those of the bounds without which the choices would fit."""
 
     def clashes(bounds: Bounds) -> bool:
@@ -96,7 +91,7 @@ def _to_blame(judge: "Judge", choices: Pins, cause: Bounds) -> Bounds:
     return replace(cause, outputs=ends)
 
 
-def _nearest_to_refused(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> tuple[int, ...]:
+def _nearest_to_refused(judge: Judge, others: Pins, new: Pins, bounds: Bounds) -> tuple[int, ...]:
     if not new:
         return ()
     (level, position), portfolio = new[0], judge.portfolio
@@ -107,7 +102,7 @@ def _nearest_to_refused(judge: "Judge", others: Pins, new: Pins, bounds: Bounds)
     return nearest(variable, fitting(portfolio, judge.outlook(others, bounds), level, bounds), number)
 
 
-def refusal(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> Reason:
+def refusal(judge: Judge, others: Pins, new: Pins, bounds: Bounds) -> Reason:
     """Why choices do not fit. It names no constraint. As the work runs out, it blames more than it must."""
     cause = _first_cause(judge, others + new, bounds)
     choices, blamed, close = others + new, cause, tuple[int, ...]()
@@ -127,7 +122,7 @@ def refusal(judge: "Judge", others: Pins, new: Pins, bounds: Bounds) -> Reason:
     )
 
 
-def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
+def why(judge: Judge, others: Pins, level: int, position: int, bounds: Bounds) -> Reason:
     """A value is implied if the choices are refused once it is left out, and for the same reason."""
     if position < 0:
         left = fitting(judge.portfolio, judge.outlook(others, bounds), level, bounds)
@@ -138,72 +133,3 @@ def why(judge: "Judge", others: Pins, level: int, position: int, bounds: Bounds)
     if judge.fits(others, otherwise):
         return Reason("possible", position=position)
     return replace(judge.refusal(others, (), otherwise), status="implied", position=position)
-
-
-def kept_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, whole: bool = False) -> Pins:
-    """Each of the others that fits with `keep` and with those that were kept before it.
-
-    A run that fits is taken at once, and any other is halved. Unless the `whole` answer is needed, it may
-    end early, with those that it has.
-    """
-    kept, runs = Pins(), [others]
-    with ExitStack() as may_end:
-        if not whole:
-            may_end.enter_context(if_affordable())
-            may_end.enter_context(suppress(OutOfTime))
-        while runs:
-            run = runs.pop()
-            if judge.fits(keep + kept + run, bounds):
-                kept += run
-            elif half := len(run) // 2:
-                runs += run[half:], run[:half]
-    return kept
-
-
-def repair_in_order(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
-    """One repair, which need not be the smallest, for when those are too much work. `keep` fits."""
-    kept = dict(kept_in_order(judge, others, keep, bounds))
-    return (tuple(sorted(level for level, _ in without(others, kept))),)
-
-
-def repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
-    if not judge.fits(keep, bounds):
-        return ()
-    with if_affordable(0.5):
-        return smallest_repairs(judge, others, keep, bounds, thresholds.MOST_REPAIRS)
-    return repair_in_order(judge, others, keep, bounds)
-
-
-def smallest_repairs(judge: "Judge", others: Pins, keep: Pins, bounds: Bounds, most: int | None) -> Repairs:
-    """The smallest sets of levels to drop, by `fits` alone (Reiter's tree of hitting sets). `keep` fits.
-
-    A repair drops a choice of every conflict. If a and b clash, try without a, and without b. If b and c
-    clash too, dropping b is a repair, and the search ends with the sets of that size.
-    """
-    conflicts: list[frozenset[int]] = []
-
-    def conflict_left(dropped: frozenset[int]) -> frozenset[int]:
-        """Empty if the rest fits."""
-        if known := [conflict for conflict in conflicts if conflict.isdisjoint(dropped)]:
-            return min(known, key=len)
-        rest = without(others, dropped)
-        if judge.fits(keep + rest, bounds):
-            return frozenset()
-        clashing = minimal(rest, lambda some: not judge.fits(keep + some, bounds))
-        conflicts.append(frozenset(level for level, _ in clashing))
-        return conflicts[-1]
-
-    found: list[tuple[int, ...]] = []
-    tries = [frozenset[int]()]
-    while not found:
-        larger: dict[frozenset[int], None] = {}
-        for dropped in tries:
-            spend(len(conflicts) + len(others))
-            if conflict := conflict_left(dropped):
-                larger |= dict.fromkeys(dropped | {level} for level in sorted(conflict))
-            else:
-                found.append(tuple(sorted(dropped)))
-            if len(found) == most:
-                break
-        tries = list(larger)
-    return tuple(sorted(found))

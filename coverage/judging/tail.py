@@ -20,11 +20,11 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Bfr, Portfolio
 from surefoot.coverage.core.recent import Bounded, Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.judging.curves import Curve, Stretch
 from surefoot.coverage.judging.flags import Flags
+from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.judge import Judge, Tier
 from surefoot.coverage.judging.verdicts import (
     IMPOSSIBLE,
@@ -38,6 +38,7 @@ from surefoot.coverage.judging.verdicts import (
     Wished,
 )
 from surefoot.coverage.judging.wishes import unchosen
+from surefoot.coverage.portfolio.records import Bfr, Portfolio
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import lowest, mask_of
 from surefoot.model.pricing.tail import classes
@@ -115,7 +116,7 @@ class _Cheapest(NamedTuple):
     case: Case
 
 
-class TailJudge(Judge):
+class TailJudge(GeneralJudge):
     """Its limits and totals are in units of the currency shown."""
 
     def __init__(self, inner: Judge, tail: Tail) -> None:

@@ -8,7 +8,7 @@ These are the ways that work with any judge. A judge that can put a penalty on a
 """
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,11 +16,10 @@ from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import if_affordable
 from surefoot.coverage.judging.flags import sole_values
-from surefoot.coverage.judging.reasons import kept_in_order, smallest_repairs, without
+from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.reasons import without
+from surefoot.coverage.judging.repairs import first_repairs, kept_in_order
 from surefoot.coverage.judging.verdicts import UNKNOWN, Granted, Outlook, Wished
-
-if TYPE_CHECKING:
-    from surefoot.coverage.judging.judge import Judge
 
 
 def unchosen(wishes: Pins, choices: Pins) -> Pins:
@@ -29,7 +28,7 @@ def unchosen(wishes: Pins, choices: Pins) -> Pins:
 
 
 def cheapest_of(
-    judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds, repairs: Iterable[tuple[int, ...]]
+    judge: Judge, choices: Pins, wishes: Pins, bounds: Bounds, repairs: Iterable[tuple[int, ...]]
 ) -> Granted:
     """Each of the repairs has the levels of some wishes, without which the rest fit."""
     options = (without(wishes, set(repair)) for repair in repairs)
@@ -37,30 +36,29 @@ def cheapest_of(
     return Granted(kept, total)
 
 
-def in_order(judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+def in_order(judge: Judge, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
     """For when the best is too much work."""
     kept = kept_in_order(judge, wishes, choices, bounds)
     return Granted(kept, judge.least(choices + kept, bounds), proved=False)
 
 
-def by_search(judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
+def by_search(judge: Judge, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
     """Tries every smallest set of wishes to give up."""
     most = None if judge.portfolio.problem.priced else 1
-    with if_affordable(0.5):
-        return cheapest_of(
-            judge, choices, wishes, bounds, smallest_repairs(judge, wishes, choices, bounds, most)
-        )
-    return in_order(judge, choices, wishes, bounds)
+    repairs, ended = first_repairs(judge, wishes, choices, bounds, most)
+    if not repairs:
+        return in_order(judge, choices, wishes, bounds)
+    return replace(cheapest_of(judge, choices, wishes, bounds, repairs), proved=ended)
 
 
-def _not_applying(judge: "Judge", outlook: Outlook, given: Pins) -> Pins:
+def _not_applying(judge: Judge, outlook: Outlook, given: Pins) -> Pins:
     """The variables that cannot apply, each at its position for that."""
     guard, variables = judge.portfolio.guard, judge.portfolio.problem.variables
     implied = sole_values(guard.layout, outlook.within(None))
     return unchosen(tuple(pin for pin in implied if pin[1] == variables[guard.order[pin[0]]].absent), given)
 
 
-def with_all_kept(judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
+def with_all_kept(judge: Judge, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
     """Knows the values that cost no wish but their own variable's. One outlook has all their totals."""
     outlook = judge.outlook(choices + wishes, bounds)
     if not outlook.exact and (absent := _not_applying(judge, outlook, choices + wishes)):
@@ -71,7 +69,7 @@ def with_all_kept(judge: "Judge", choices: Pins, wishes: Pins, bounds: Bounds) -
 
 
 def fill_in(
-    judge: "Judge", wished: Wished, bits: Iterable[int], choices: Pins, wishes: Pins, bounds: Bounds
+    judge: Judge, wished: Wished, bits: Iterable[int], choices: Pins, wishes: Pins, bounds: Bounds
 ) -> None:
     """Works out those of these offered values that are unknown, one by one, as far as that is affordable."""
     layout = judge.portfolio.guard.layout

@@ -8,12 +8,12 @@ from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.judge import Tier
+from surefoot.coverage.judging.questions import Answer, Kind, Question, Settled, Worker
 from surefoot.coverage.judging.verdicts import Completion, NoAnswer, Reason
-from surefoot.coverage.online.questions import Answer, Kind, Question, Settled, Worker
-from surefoot.coverage.seeds.judge import SeedJudge, sorted_query
-from surefoot.coverage.seeds.outlooks import Survey
-from surefoot.coverage.seeds.search import Finding, Positions, Query, Witness
-from surefoot.coverage.seeds.seeds import Seeds
+from surefoot.coverage.portfolio.seeds.judge import SeedJudge, sorted_query
+from surefoot.coverage.portfolio.seeds.outlooks import Survey
+from surefoot.coverage.portfolio.seeds.search import Finding, Positions, Query, Witness
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.model.masks import mask_of
 
 

@@ -15,9 +15,9 @@ from typing import TypeVar
 import numpy as np
 
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.flags import Flags
+from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.judge import Judge, Tier
 from surefoot.coverage.judging.reasons import leaving_out
 from surefoot.coverage.judging.verdicts import (
@@ -32,11 +32,12 @@ from surefoot.coverage.judging.verdicts import (
     Wished,
 )
 from surefoot.coverage.online.asking import AskingJudge
+from surefoot.coverage.portfolio.records import Bfr
 
 T = TypeVar("T")
 
 
-class BackedJudge(Judge):
+class BackedJudge(GeneralJudge):
     def __init__(self, exact: Judge, seeds: AskingJudge) -> None:
         self.portfolio, self.quick = exact.portfolio, exact.quick
         self._exact, self._seeds, self._waits = exact, seeds, seeds.worker.waits

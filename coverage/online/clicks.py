@@ -12,15 +12,16 @@ import numpy as np
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import if_affordable
-from surefoot.coverage.judging.reasons import kept_in_order, without
+from surefoot.coverage.judging.reasons import without
+from surefoot.coverage.judging.repairs import kept_in_order
 from surefoot.coverage.judging.verdicts import UNKNOWN, Outlook
 from surefoot.coverage.judging.wishes import fill_in, unchosen
 from surefoot.coverage.online.completions import nearest_product
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import listed
 from surefoot.coverage.online.state import Change, State
-from surefoot.coverage.seeds.closeness import Prospect
-from surefoot.coverage.seeds.judge import sorted_query
+from surefoot.coverage.portfolio.seeds.closeness import Prospect
+from surefoot.coverage.portfolio.seeds.judge import sorted_query
 
 
 def _surely_applies(dialogue: Dialogue, level: int, masks: list[int], chosen: dict[int, int]) -> bool:

@@ -3,26 +3,36 @@
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.judging.bounds import is_on_grid
 from surefoot.coverage.judging.effort import if_affordable
-from surefoot.coverage.judging.reasons import smallest_repairs, without
-from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver
+from surefoot.coverage.judging.reasons import without
+from surefoot.coverage.judging.repairs import first_repairs
+from surefoot.coverage.judging.verdicts import Completion, Granted, NoAnswer, NoSolver, Refused
 from surefoot.coverage.judging.wishes import unchosen
-from surefoot.coverage.online.handover import walk_defaults
-from surefoot.coverage.online.router import NOWHERE
+from surefoot.coverage.online.dialogue import Dialogue
+from surefoot.coverage.online.requests import Missing, Prefer, read_prefer
 from surefoot.coverage.online.state import State
-from surefoot.coverage.seeds.judge import sorted_query
-from surefoot.coverage.seeds.search import Positions, Witness
+from surefoot.coverage.portfolio.router.handover import walk_defaults
+from surefoot.coverage.portfolio.router.router import NOWHERE
+from surefoot.coverage.portfolio.seeds.judge import sorted_query
+from surefoot.coverage.portfolio.seeds.search import Positions, Witness
 from surefoot.model.errors import InputError
 
-if TYPE_CHECKING:
-    from surefoot.coverage.online.dialogue import Dialogue
+
+def complete(dialogue: Dialogue, state: State, prefer: Prefer) -> State:
+    """Raises Refused for a session in conflict, and Missing if it would have to guess."""
+    word, output = read_prefer(dialogue.portfolio.problem, prefer)
+    if state.conflict:
+        raise Refused(state.conflict)
+    completion = completed(dialogue, dialogue.firmed(state) if word == "nearest" else state, word, output)
+    if missing := guessed(dialogue, state, completion.solution):
+        raise Missing(missing)
+    return replace(state, completion=completion)
 
 
-def completed(dialogue: "Dialogue", state: State, word: str, output: int | None) -> Completion:
+def completed(dialogue: Dialogue, state: State, word: str, output: int | None) -> Completion:
     """`word` and `output` are what `read_prefer` gives. For "nearest", the state has its firm choices."""
     judge, choices, bounds = dialogue.judge(state.bounds), state.choices, state.bounds
     if word == "nearest":
@@ -44,7 +54,7 @@ def completed(dialogue: "Dialogue", state: State, word: str, output: int | None)
     return replace(completion, prefer=word, proved=completion.proved and keeps_most)
 
 
-def _by_defaults(dialogue: "Dialogue", state: State) -> Completion:
+def _by_defaults(dialogue: Dialogue, state: State) -> Completion:
     judge = dialogue.judge(state.bounds)
     if state.route.tier != "ordered":
         return judge.completion(state.choices, state.bounds, "default")
@@ -55,7 +65,7 @@ def _by_defaults(dialogue: "Dialogue", state: State) -> Completion:
     return Completion(solution, "default", sure)
 
 
-def _start_for_nearest(dialogue: "Dialogue", state: State, wishes: Pins) -> Positions:
+def _start_for_nearest(dialogue: Dialogue, state: State, wishes: Pins) -> Positions:
     """Some configuration with the choices. The graph can cheaply give one with as many wishes as fit."""
     judge, choices, bounds = dialogue.judge(state.bounds), state.choices, state.bounds
     if dialogue.portfolio.computed or judge is dialogue.seeds:
@@ -66,7 +76,7 @@ def _start_for_nearest(dialogue: "Dialogue", state: State, wishes: Pins) -> Posi
     return tuple(dialogue.portfolio.guard.layout.positions(start.solution))
 
 
-def nearest_product(dialogue: "Dialogue", state: State, wishes: Pins) -> Witness:
+def nearest_product(dialogue: Dialogue, state: State, wishes: Pins) -> Witness:
     """It is `proved` if it keeps every wish. Where no repair succeeds, the judge gives a start."""
     closeness, query = dialogue.stocked_seeds.closeness, sorted_query(state.choices, state.bounds)
     open_wishes = unchosen(wishes, state.choices)
@@ -78,17 +88,16 @@ def nearest_product(dialogue: "Dialogue", state: State, wishes: Pins) -> Witness
 
 
 def _by_output(
-    dialogue: "Dialogue", state: State, wishes: Pins, kept: Pins, output: int, most: bool
+    dialogue: Dialogue, state: State, wishes: Pins, kept: Pins, output: int, most: bool
 ) -> Completion:
     """The best of each way to keep as many wishes as are `kept`."""
     problem, layout, ways = dialogue.portfolio.problem, dialogue.portfolio.guard.layout, [kept]
     definition, is_every_way = problem.outputs[output], len(kept) == len(wishes)
     if not is_every_way:
-        with if_affordable(0.3):
-            repairs = smallest_repairs(
-                dialogue.judge(state.bounds), wishes, state.choices, state.bounds, None
-            )
-            ways, is_every_way = [without(wishes, set(repair)) for repair in repairs], True
+        repairs, is_every_way = first_repairs(
+            dialogue.judge(state.bounds), wishes, state.choices, state.bounds, None
+        )
+        ways = [without(wishes, set(repair)) for repair in repairs] or ways
     possible = layout.flags(dialogue.judge(state.bounds).hoped_for(state.choices + kept, state.bounds))
     if not dialogue.engine.gauges[output].applies(possible):
         raise InputError(f"the output {definition.name!r} may not apply; choose what it belongs to first")
@@ -112,7 +121,7 @@ def _by_output(
     return replace((max if most else min)(found, key=value), proved=is_proved)
 
 
-def guessed(dialogue: "Dialogue", state: State, solution: Box, wishes_imply: bool = True) -> list[str]:
+def guessed(dialogue: Dialogue, state: State, solution: Box, wishes_imply: bool = True) -> list[str]:
     """The required answers that the choices and the kept wishes leave open, and the unwritten texts.
 
     Unless `wishes_imply`, a required answer is open although the wishes on other questions leave it one

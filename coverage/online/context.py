@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.product.dates import read_date, today

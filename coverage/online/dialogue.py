@@ -1,4 +1,4 @@
-"""The rules of a session: choices in any order, second thoughts, reasons and completion."""
+"""The rules of a session: choices in any order, second thoughts and reasons."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -7,30 +7,26 @@ from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.recent import once
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, limit_at
 from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.fitting import fitting, nearest
 from surefoot.coverage.judging.judge import Judge
-from surefoot.coverage.judging.nearest import fitting, nearest
+from surefoot.coverage.judging.questions import Ask, Worker
 from surefoot.coverage.judging.reasons import blamed_by
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver, Reason, Refused
 from surefoot.coverage.online.asking import AskingJudge
-from surefoot.coverage.online.completions import completed, guessed
 from surefoot.coverage.online.context import Context, read_context
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.handover import Handover, stands
-from surefoot.coverage.online.questions import Ask, Worker
 from surefoot.coverage.online.requests import (
-    Missing,
     OffRange,
-    Prefer,
     Sorted,
     output_index,
     price_limit,
     read_limits,
-    read_prefer,
     sort_out,
 )
 from surefoot.coverage.online.state import START, Change, Edit, State
 from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
-from surefoot.coverage.seeds.seeds import Seeds
+from surefoot.coverage.portfolio.router.handover import Handover, stands
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.model.errors import InputError
 from surefoot.model.ranges import exact
 from surefoot.model.variables import Variable
@@ -260,16 +256,6 @@ class Dialogue:
         except Refused as refusal:
             repairs = (drop for drop in refusal.reason.repairs if dict(facts).keys().isdisjoint(drop))
             raise Refused(replace(refusal.reason, repairs=tuple(repairs))) from None
-
-    def complete(self, state: State, prefer: Prefer) -> State:
-        """Raises Refused for a session in conflict, and Missing if it would have to guess."""
-        word, output = read_prefer(self.portfolio.problem, prefer)
-        if state.conflict:
-            raise Refused(state.conflict)
-        completion = completed(self, self.firmed(state) if word == "nearest" else state, word, output)
-        if missing := guessed(self, state, completion.solution):
-            raise Missing(missing)
-        return replace(state, completion=completion)
 
 
 def _needs_rules(reason: Reason) -> bool:

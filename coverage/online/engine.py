@@ -4,25 +4,25 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.recent import once
+from surefoot.coverage.graph.any_order import AnyOrder
+from surefoot.coverage.graph.judge import GraphJudge, JoinedJudge
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.dependents import Dependents
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
+from surefoot.coverage.judging.questions import Ask, Worker, nobody
 from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
-from surefoot.coverage.numbers.judge import NumbersJudge
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.backed import BackedJudge
 from surefoot.coverage.online.form import Forms
-from surefoot.coverage.online.graph.any_order import AnyOrder
-from surefoot.coverage.online.joined import GraphJudge, JoinedJudge
-from surefoot.coverage.online.questions import Ask, Worker, nobody
-from surefoot.coverage.online.router import Router
 from surefoot.coverage.online.stock import Stock
-from surefoot.coverage.seeds.search import prepare
-from surefoot.coverage.seeds.seeds import Seeds
+from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.coverage.portfolio.router.router import Router
+from surefoot.coverage.portfolio.seeds.search import prepare
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
+from surefoot.coverage.sweeps.judge import SweepJudge
 from surefoot.model.pricing.tail import has_few_cases
 
 
@@ -54,8 +54,8 @@ class Engine:
         return AnyOrder(self.portfolio, self.portfolio.diagram)
 
     @once
-    def numbers(self) -> NumbersJudge:
-        return NumbersJudge(self.portfolio)
+    def numbers(self) -> SweepJudge:
+        return SweepJudge(self.portfolio)
 
     @once
     def seeds(self) -> Seeds:

@@ -22,13 +22,13 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.flags import sole_values
 from surefoot.coverage.judging.verdicts import Outlook, Texts
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import Variable
 

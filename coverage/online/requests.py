@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.verdicts import Texts
 from surefoot.coverage.online.context import Context
 from surefoot.coverage.online.state import Limits, NamedLimits
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.errors import InputError, suggestion
 from surefoot.model.problem import Problem
 from surefoot.model.ranges import exact, plain

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.verdicts import Completion, Reason, Texts
 from surefoot.coverage.online.context import Given
-from surefoot.coverage.online.router import NOWHERE, PUT_OFF, Route
+from surefoot.coverage.portfolio.records import Bfr
+from surefoot.coverage.portfolio.router.router import NOWHERE, PUT_OFF, Route
 from surefoot.model.errors import InputError
 
 NamedLimits = Mapping[str, Mapping[str, float | None]]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import joined
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
 from surefoot.model.problem import Problem

@@ -9,8 +9,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from surefoot.coverage.loops.intervals import EXACT
-from surefoot.coverage.loops.records import (
+from surefoot.coverage.portfolio.seeds.loops.intervals import EXACT
+from surefoot.coverage.portfolio.seeds.loops.records import (
     ALL,
     AMONG,
     ANY,
@@ -26,8 +26,8 @@ from surefoot.coverage.loops.records import (
     VARIABLE,
     WITHIN,
 )
-from surefoot.coverage.seeds.program import Ends
-from surefoot.coverage.seeds.terms import Term, Terms
+from surefoot.coverage.portfolio.seeds.program import Ends
+from surefoot.coverage.portfolio.seeds.terms import Term, Terms
 from surefoot.model.masks import runs
 
 

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.flags import Flags
+from surefoot.coverage.portfolio.seeds.judge import SeedJudge
+from surefoot.coverage.portfolio.seeds.outlooks import Survey
+from surefoot.coverage.portfolio.seeds.search import Finding, Positions, Query
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.proving.prover import Prover
 from surefoot.coverage.proving.settling import Settling
-from surefoot.coverage.seeds.judge import SeedJudge
-from surefoot.coverage.seeds.outlooks import Survey
-from surefoot.coverage.seeds.search import Finding, Positions, Query
-from surefoot.coverage.seeds.seeds import Seeds
 
 
 class ProvingJudge(SeedJudge):

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.seeds.program import Model
-from surefoot.coverage.seeds.search import Finding, Positions, Query, Searcher, Witness
-from surefoot.coverage.seeds.seeds import Seeds
+from surefoot.coverage.portfolio.seeds.program import Model
+from surefoot.coverage.portfolio.seeds.search import Finding, Positions, Query, Searcher, Witness
+from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.model.problem import Problem
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ again.
 
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.judging.flags import Flags
-from surefoot.coverage.loops.records import NONE
+from surefoot.coverage.portfolio.seeds.loops.records import NONE
+from surefoot.coverage.portfolio.seeds.outlooks import Survey
+from surefoot.coverage.portfolio.seeds.search import Query, Witness
 from surefoot.coverage.proving.prover import Prover
-from surefoot.coverage.seeds.outlooks import Survey
-from surefoot.coverage.seeds.search import Query, Witness
 
 
 class Settling:

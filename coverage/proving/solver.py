@@ -17,9 +17,9 @@ from ortools.sat.python import cp_model
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.recent import Bounded
-from surefoot.coverage.loops.records import NONE, Ints
+from surefoot.coverage.portfolio.seeds.loops.records import NONE, Ints
+from surefoot.coverage.portfolio.seeds.search import Demands, Finding, Positions, Query, Searcher, Witness
 from surefoot.coverage.proving.encoding import Encoding, domain_of, with_operands
-from surefoot.coverage.seeds.search import Demands, Finding, Positions, Query, Searcher, Witness
 
 Among = Mapping[int, int]
 """By level, a mask. A witness must have a value in at least one of them."""

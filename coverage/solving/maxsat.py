@@ -1,9 +1,8 @@
-"""PySAT's MaxSAT solver (RC2) and its hitting sets, made to heed a clock. They raise OutOfTime."""
+"""PySAT's MaxSAT solver (RC2), made to heed a clock. It raises OutOfTime."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from pysat.examples.hitman import Hitman
 from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import WCNF
 
@@ -39,14 +38,3 @@ class MaxSat(RC2):  # type: ignore[misc]
 
 class StratifiedMaxSat(MaxSat, RC2Stratified):  # type: ignore[misc]
     """It takes the heaviest soft clauses first."""
-
-
-class HittingSets(Hitman):  # type: ignore[misc]
-    """`get` gives a smallest set that meets each set given to `hit`, and holds none given to `block`."""
-
-    oracle: MaxSat
-
-    def __init__(self, clock: Clock) -> None:
-        super().__init__(htype="sorted")
-        self.oracle.delete()
-        self.oracle = MaxSat(WCNF(), clock)

@@ -10,7 +10,7 @@ from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.components import split
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import union
+from surefoot.coverage.portfolio.records import union
 from surefoot.coverage.solving.component_oracle import ComponentOracle
 from surefoot.model.constraints import Cube
 from surefoot.model.variables import bits

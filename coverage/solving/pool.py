@@ -10,7 +10,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Layout
-from surefoot.coverage.core.portfolio import union
+from surefoot.coverage.portfolio.records import union
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import flags_of, mask_of
 from surefoot.model.variables import bits

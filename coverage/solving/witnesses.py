@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Portfolio
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.variables import bits, lowest
 
 

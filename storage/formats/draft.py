@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from surefoot.coverage.building.draft import Draft, Wanted
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
-from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.model.orders import Order
 from surefoot.storage.formats.portfolio import bfrs_content, bfrs_from, portfolio_content, portfolio_from
 from surefoot.storage.formats.records import fields_of, seal, unsealed

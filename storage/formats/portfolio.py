@@ -10,7 +10,7 @@ from surefoot.coverage.core.automaton import Automaton
 from surefoot.coverage.core.diagram import Block, Diagram
 from surefoot.coverage.core.guard import Guard
 from surefoot.coverage.core.layout import Box
-from surefoot.coverage.core.portfolio import Bfr, Clicks, DemandCoverage, Portfolio, Solutions
+from surefoot.coverage.portfolio.records import Bfr, Clicks, DemandCoverage, Portfolio, Solutions
 from surefoot.model.errors import InputError
 from surefoot.model.readers import read_bytes
 from surefoot.storage.formats.problem import problem_content, problem_from

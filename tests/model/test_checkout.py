@@ -7,8 +7,8 @@ from fractions import Fraction
 import jsonschema
 import pytest
 
+from surefoot.coverage.changes.slips import price_slips
 from surefoot.coverage.core.clock import FOREVER
-from surefoot.coverage.slips import price_slips
 from surefoot.model import InputError, parse_problem, read_problem
 from surefoot.model.schema import schema_text
 

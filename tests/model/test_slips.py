@@ -9,8 +9,8 @@ from datetime import datetime
 
 import pytest
 
+from surefoot.coverage.changes.slips import unpriced_products
 from surefoot.coverage.core.clock import FOREVER
-from surefoot.coverage.slips import unpriced_products
 from surefoot.model import InputError, parse_problem, read_problem
 from surefoot.model.readers.shops.export import read_records
 from surefoot.model.readers.shops.stock import read_stock

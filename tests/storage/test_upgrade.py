@@ -3,7 +3,7 @@
 import msgpack
 import pytest
 
-from surefoot.coverage.online.questions import Question
+from surefoot.coverage.judging.questions import Question
 from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.formats.records import FORMAT
 from surefoot.storage.keys import key

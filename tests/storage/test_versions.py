@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from surefoot.coverage.online.questions import Undecided
+from surefoot.coverage.judging.questions import Undecided
 from surefoot.storage.connection import Connection
 from surefoot.storage.keys import key
 from surefoot.storage.problems import Problems

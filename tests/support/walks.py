@@ -1,4 +1,4 @@
-from surefoot.coverage.online.slices import slice_levels
+from surefoot.coverage.portfolio.router.slices import slice_levels
 from surefoot.model.variables import bits
 
 

@@ -6,6 +6,7 @@ from typing import cast
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.verdicts import Completion, Refused
 from surefoot.coverage.judging.wishes import unchosen
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.clicks import Prospects, as_click
 from surefoot.coverage.online.completions import completed, guessed
 from surefoot.coverage.online.dialogue import Dialogue
@@ -77,7 +78,7 @@ def _completed(dialogue: Dialogue, state: State, prefer: Prefer) -> _Finish:
         if missing := guessed(dialogue, state, completion.solution, wishes_imply=False):
             members["missing"] = missing
     else:
-        completion = cast(Completion, dialogue.complete(state, prefer).completion)
+        completion = cast(Completion, completions.complete(dialogue, state, prefer).completion)
     positions = dialogue.portfolio.guard.layout.positions(completion.solution)
     view = complete_view(dialogue, state, positions, explains=not is_nearest)
     if "unmet" in view:

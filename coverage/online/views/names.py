@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.verdicts import Texts
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Value
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.online.state import State
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.prices import decimals_view, lines_view
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Value, Variable
 

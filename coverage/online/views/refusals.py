@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
 from surefoot.coverage.judging.verdicts import Reason
 from surefoot.coverage.online.quotes import Dropped
 from surefoot.coverage.online.views.names import Json, is_internal, named
+from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 from surefoot.model.problem import Problem

@@ -5,19 +5,19 @@ from dataclasses import replace
 from fractions import Fraction
 
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.portfolio import Portfolio
 from surefoot.coverage.judging.completion import computed_default
 from surefoot.coverage.judging.verdicts import Completion
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import intervals_view, listed
 from surefoot.coverage.online.quotes import unmet
-from surefoot.coverage.online.router import PUT_OFF, Route
 from surefoot.coverage.online.state import State, named_limits
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
 from surefoot.coverage.online.views.parts import finished_view
 from surefoot.coverage.online.views.prices import decimals_view, exchanged
 from surefoot.coverage.online.views.refusals import conflict_view, dropped_view
+from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.coverage.portfolio.router.router import PUT_OFF, Route
 from surefoot.model.masks import bits, lowest
 from surefoot.model.ranges import plain
 

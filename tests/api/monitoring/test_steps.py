@@ -28,7 +28,7 @@ def test_a_pending_choice_that_is_given_up(rig, scrape):
     rig.build("q", LOFT, any_order=0, max_bfrs=2)
     rig.redis.zadd(key("workers", "sessions"), {"one that never answers": 2**40})
     session = rig.http.post("/v1/problems/q/sessions", json=TEN_IN_NINE_HOLES).json()
-    prelude = "from surefoot.coverage.advisor import Advisor\nAdvisor.answer = lambda *_: 1 / 0"
+    prelude = "from surefoot.coverage.advising.advisor import Advisor\nAdvisor.answer = lambda *_: 1 / 0"
     rig.redis.delete(key("workers", "sessions"))
     with Worker(rig.folder, rig.server.url, "sessions", prelude=prelude):
         rejected = eventually(lambda: rig.session(session).json().get("rejected"))

@@ -5,8 +5,8 @@ from dataclasses import replace
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import graph
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.portfolio import Bfr
 from surefoot.coverage.diagnosis import diagnose
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model.orders import parse_orders

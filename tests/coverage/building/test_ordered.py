@@ -7,12 +7,12 @@ import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import cover, learning, pace, stages
-from surefoot.coverage.building.seeds import Seeds
 from surefoot.coverage.building.step import Step
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.partners import Partners
-from surefoot.coverage.core.portfolio import Bfr
+from surefoot.coverage.portfolio.bfr.diversity import SeedPicker
+from surefoot.coverage.portfolio.records import Bfr
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.solving.solvers import Solvers
 from surefoot.coverage.verify import verify_portfolio
@@ -64,7 +64,7 @@ def test_learning_that_only_claims_to_be_done(monkeypatch):
 
 
 def test_removal_that_removes_nothing(monkeypatch):
-    monkeypatch.setattr("surefoot.coverage.bfr.bfrb._Run.clear_level", lambda self: True)
+    monkeypatch.setattr("surefoot.coverage.portfolio.bfr.bfrb._Run.clear_level", lambda self: True)
     problem = read_problem(EXAMPLES / "three-colours.json")
     assert "has a dead end" in faults(build_portfolio(problem, Options(nogoods=0, any_order=1000)))
 
@@ -151,7 +151,7 @@ def test_a_seed_is_repeated_only_when_no_other_is_left(monkeypatch):
     monkeypatch.setattr(thresholds, "SEED_TRIES", 1)
     variables = [{"name": name, "values": [0, 1, 2]} for name in "abc"]
     guard = build_portfolio(problem_of({"variables": variables, "constraints": [{"rule": "b != c"}]})).guard
-    seeds, found = Seeds(Solvers(guard), ()), []
+    seeds, found = SeedPicker(Solvers(guard), ()), []
     for _ in range(7):
         found.append(seeds.fresh(((0, 1),), FOREVER))
         seeds.take(found[-1])

@@ -8,7 +8,7 @@ import pytest
 from surefoot.coverage.build import Options, Unsatisfiable, build_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.options import Consistency, Heuristic
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model.variables import bits

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.core import thresholds

@@ -1,7 +1,7 @@
 import pytest
 
 from surefoot.coverage.changes import expectations, joint, losses
-from surefoot.coverage.seeds.search import Searcher
+from surefoot.coverage.portfolio.seeds.search import Searcher
 
 
 @pytest.fixture(params=["as chosen", "without SAT", "CP-SAT alone"])

@@ -13,9 +13,9 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
-from surefoot.coverage.core.portfolio import Solutions
 from surefoot.coverage.counting import count as counting
-from surefoot.coverage.online.router import Router
+from surefoot.coverage.portfolio.records import Solutions
+from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.solving.matching import overcrowded
 from surefoot.coverage.verify import verify_portfolio

@@ -6,20 +6,20 @@ from collections import Counter
 
 import pytest
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.graph.layers import Layers
 from surefoot.coverage.judging.effort import Effort, if_affordable, spend, within
 from surefoot.coverage.judging.verdicts import Refused
-from surefoot.coverage.numbers import judge as numbers
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
-from surefoot.coverage.online.graph.layers import Layers
 from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.state import Edit
 from surefoot.coverage.online.views import dropped_view, form_text
 from surefoot.coverage.session import Configurator, Conflict
 from surefoot.coverage.solving.oracle import Oracle
+from surefoot.coverage.sweeps import judge as numbers
 from surefoot.model import errors
 
 from support import problem_of

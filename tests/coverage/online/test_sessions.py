@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.session import Configurator, Conflict
 

@@ -8,14 +8,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building.computed import computed_portfolio, with_plans_for_limits
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit
 from surefoot.coverage.judging.curves import Curve
-from surefoot.coverage.judging.judge import Judge
+from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.tail import Tail, TailJudge
 from surefoot.coverage.online.engine import Engine
 from surefoot.model import limits, read_problem
@@ -24,7 +24,7 @@ from support import problem_of, shared
 from support.checkout import Checkout
 
 
-class OnlySides(Judge):
+class OnlySides(GeneralJudge):
     """Says no more of a long range than it must: on which side of the limit each value is."""
 
     def __init__(self, inner):

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from surefoot.coverage.advisor import Advisor
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import admission
 from surefoot.coverage.core import thresholds

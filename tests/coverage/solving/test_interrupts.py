@@ -1,6 +1,5 @@
 """No solver of PySAT's takes Ctrl-C for itself, and each of them heeds its clock."""
 
-import random
 import signal
 import subprocess
 import sys
@@ -9,8 +8,8 @@ from itertools import combinations
 import pytest
 from pysat.formula import WCNF
 
-from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
-from surefoot.coverage.solving.maxsat import HittingSets, StratifiedMaxSat
+from surefoot.coverage.core.clock import Clock, OutOfTime
+from surefoot.coverage.solving.maxsat import StratifiedMaxSat
 
 from support import ROOT
 
@@ -81,23 +80,6 @@ def test_maxsat_looks_at_its_clock_within_a_proof_that_takes_hours():
         formula.extend([[-14 * one - hole, -14 * other - hole] for hole in holes])
     with StratifiedMaxSat(formula, ends_after(5), solver="glucose4") as solver, pytest.raises(OutOfTime):
         solver.compute()
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_hitting_sets_are_smallest_and_heed_their_clock(seed):
-    rng = random.Random(seed)
-    sets = [rng.sample(range(9), rng.randint(1, 4)) for _ in range(8)]
-    every = (set(some) for size in range(10) for some in combinations(range(9), size))
-    smallest = next(some for some in every if all(some.intersection(each) for each in sets))
-    with HittingSets(FOREVER) as patient, HittingSets(ends_after(0)) as hurried:
-        for each in sets:
-            patient.hit(each)
-            hurried.hit(each)
-        found = set(patient.get())
-        assert len(found) == len(smallest)
-        assert all(found.intersection(each) for each in sets)
-        with pytest.raises(OutOfTime):
-            hurried.get()
 
 
 IN_A_FINALISER = """

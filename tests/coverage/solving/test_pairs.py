@@ -10,9 +10,9 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import admission, learning
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.core.guard import compile_guard
-from surefoot.coverage.core.portfolio import union
 from surefoot.coverage.counting.count import count_solutions
 from surefoot.coverage.method import published_bfr
+from surefoot.coverage.portfolio.records import union
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.solving.pairs import Pairs
 from surefoot.coverage.solving.solvers import Solvers

@@ -1,1 +1,0 @@
-"""Compiles the any-order BFR, and proves one right."""

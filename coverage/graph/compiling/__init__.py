@@ -1,0 +1,1 @@
+"""Compiles the any-order BFR. `compile` is the way in, and `search` the algorithm."""
