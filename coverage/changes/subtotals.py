@@ -5,18 +5,17 @@ With a random price on each value, CP-SAT proves the least total of neither auto
 which compiles the tables to a graph, takes 2 s for that.
 """
 
-import sys
-
 import numpy as np
 
 from surefoot.coverage.changes.clauses import Clauses
 from surefoot.coverage.changes.program import is_long_table
 from surefoot.coverage.core.clock import Clock, OutOfTime
 from surefoot.coverage.core.components import whole
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.solving.cheapest import Optimiser
-from surefoot.coverage.sweeps.arithmetic.work import TooHard, Work
 from surefoot.coverage.sweeps.plan import make_plan
 from surefoot.coverage.sweeps.planning.demands import demands_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.sharing import Inquiry, request_of
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
@@ -46,7 +45,7 @@ def _by_graph(problem: Problem, within: Cube, clock: Clock) -> list[int] | None:
     if (plan := make_plan(demands_of(problem), clock)) is None:
         return None
     ruled_out = tuple((index, problem.variables[index].full & ~mask) for index, mask in within)
-    inquiry = Inquiry(plan, request_of(plan, (), ruled_out), Work(sys.maxsize, clock))
+    inquiry = Inquiry(plan, request_of(plan, (), ruled_out), Effort(clock=clock))
     if (point := inquiry.least()[1]) is None or not inquiry.is_exact():
         return None
     positions = inquiry.positions(point)

@@ -366,6 +366,9 @@ MOST_PLANNING_CHECKS = 300
 STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
 
+KEPT_SWEPT_ANSWERS = 256
+"""Answers of each kind that the sweeps keep. Each has a bill, which lists some hundred results."""
+
 KEPT_KERNELS = 64
 """Values of the shared measures whose formulas a family keeps, and limits whose windows a plan keeps."""
 
@@ -661,11 +664,8 @@ KEPT_TRACES = 50_000
 KEPT_OUTLOOK_CELLS = 2_000_000
 """Cells of the passes behind recent outlooks: 16 MB."""
 
-KEPT_OUTLOOKS = 1024
-"""Outlooks, however small they are."""
-
-KEPT_PASSES = 64
-"""Those of them that hold on to a pass, which takes 15 kB even for a small product."""
+KEPT_OUTLOOKS = 64
+"""Outlooks, however small they are. One may hold on to a pass, which takes 15 kB even for a small product."""
 
 KEPT_MEASURE_LINES = 64
 """Chosen values of a measure whose line across the blocks is kept."""

@@ -36,7 +36,7 @@ class AnyOrder(GeneralJudge):
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
         kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
-        self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_PASSES))
+        self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_OUTLOOKS))
         self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
         self._cuts = Recent(self._cut, thresholds.KEPT_CUTS)

@@ -9,14 +9,20 @@ Whatever works in proportion to the model calls `spend`. Work that a reply can d
 The block ends early once the request has used up its `spare` steps, and the code after it makes do with
 what it has. Work outside such a block is never broken off. Where nobody has set a budget, as in a build,
 there is no end.
+
+A result that earlier requests have left in a cache (`Results`) is charged as if it were worked out again.
+So the budget ends at the same place in a cold process and in a warm one.
 """
 
 import math
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.core.turn import give_way
 
@@ -24,28 +30,79 @@ K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
 
 
-class _Unaffordable(Exception):
-    """Ends the innermost `if_affordable`."""
+class Unaffordable(Exception):
+    """Ends the innermost `if_affordable`, or the work of an `Effort` that has a limit."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Bill:
+    """What a result has cost: its own `steps`, and the bills of the remembered results that it has used.
+
+    Bills with the same `tag` are for the same result, and a request pays only the first of them.
+    """
+
+    tag: int
+    steps: int
+    parts: tuple["Bill", ...]
 
 
 class Effort:
-    def __init__(self, spare: float = math.inf) -> None:
+    """With a `limit`, all its work is broken off there."""
+
+    def __init__(self, spare: float = math.inf, limit: float = math.inf, clock: Clock = FOREVER) -> None:
         self.spent, self.spare = 0, spare
-        self.paid_for: set[Hashable] = set()  # what it has had of any `Remembered`
-        self.block_ends = math.inf  # what may have been spent when the innermost block ends
+        self.block_ends = limit  # what may have been spent when the innermost block ends
+        self._clock, self._next_pause = clock, 0
+        self._paid: set[int] = set()  # the tags of bills
+        self._steps, self._parts = 0, set[Bill]()  # so far, of the result that is being worked out
+
+    def spend(self, steps: int) -> None:
+        """Call it with no lock held and nothing shared half changed."""
+        self.spent += steps
+        self._steps += steps
+        if self.spent > self.block_ends:
+            raise Unaffordable
+        if self.spent >= self._next_pause:
+            self._next_pause = self.spent + thresholds.STEPS_BETWEEN_PAUSES
+            self._clock.check()
+            give_way()
+
+    def has_paid(self, bill: Bill) -> bool:
+        return bill.tag in self._paid
+
+    def pay(self, bill: Bill) -> None:
+        self._parts.add(bill)
+        if bill.tag in self._paid:
+            return
+        unpaid = [bill]
+        while unpaid:
+            if (each := unpaid.pop()).tag not in self._paid:
+                self._paid.add(each.tag)
+                self.spent += each.steps
+                unpaid += each.parts
+        if self.spent > self.block_ends:
+            raise Unaffordable
+
+    def work_out(self, compute: Callable[[], T], tag: int) -> tuple[T, Bill]:
+        """A result, and its bill, which is yet to be paid."""
+        outer = self._steps, self._parts
+        self._steps, self._parts = 0, set()
+        try:
+            found = compute()
+            self.spent -= self._steps
+            return found, Bill(tag, self._steps, tuple(self._parts))
+        finally:
+            self._steps, self._parts = outer
 
 
 current_effort: ContextVar[Effort | None] = ContextVar("current_effort", default=None)
 
 
 def spend(steps: int) -> None:
-    """Call it with no lock held and nothing shared half changed."""
+    """Charges the request, if there is one. Call it with no lock held and nothing shared half changed."""
     give_way()
-    if (effort := current_effort.get()) is None:
-        return
-    effort.spent += steps
-    if effort.spent > effort.block_ends:
-        raise _Unaffordable
+    if effort := current_effort.get():
+        effort.spend(steps)
 
 
 @contextmanager
@@ -59,7 +116,7 @@ def if_affordable(share: float = 1.0) -> Iterator[None]:
     effort.block_ends = effort.spent + share * left
     try:
         yield
-    except _Unaffordable:
+    except Unaffordable:
         pass
     finally:
         effort.block_ends = outer
@@ -68,7 +125,7 @@ def if_affordable(share: float = 1.0) -> Iterator[None]:
 def affords(steps: int) -> None:
     """Like `spend`, for work that cannot be broken off. If it is not begun, it is not charged."""
     if (effort := current_effort.get()) and effort.spent + steps > effort.block_ends:
-        raise _Unaffordable
+        raise Unaffordable
     spend(steps)
 
 
@@ -81,21 +138,43 @@ def within(effort: Effort) -> Iterator[Effort]:
         current_effort.reset(before)
 
 
-class Remembered(Generic[K, T]):
-    """Keeps the latest results of a function. A request pays for each once, whether it was kept or not.
+class Results(Generic[K, T]):
+    """Keeps the latest results of some work, each with its bill.
 
-    So where a request's budget ends does not depend on what earlier requests have left behind.
+    A cache that may itself be dropped and made again needs a `name`, so that its bills keep their tags.
     """
 
-    def __init__(self, compute: Callable[[K], T], size: int) -> None:
-        self._compute, self._known = compute, Bounded[K, tuple[T, int]](size)
+    def __init__(self, size: int, name: Hashable = None) -> None:
+        self._known, self._name = Bounded[K, tuple[T, Bill]](size), hash(name or id(self))
 
-    def __getitem__(self, key: K) -> T:
+    def recall(self, key: K, compute: Callable[[], T]) -> T:
+        """The work is finished whatever is left of the request's budget, and is charged then."""
         if (known := self._known.get(key)) is None:
             with within(Effort()) as own:
-                found = self._compute(key)
-            known = self._known.keep(key, (found, own.spent))
-        if (effort := current_effort.get()) and (id(self), key) not in effort.paid_for:
-            effort.paid_for.add((id(self), key))
-            spend(known[1])
+                known = self._known.keep(key, own.work_out(compute, hash((self._name, key))))
+        if effort := current_effort.get():
+            effort.pay(known[1])
         return known[0]
+
+    def recall_within(self, effort: Effort, key: K, compute: Callable[[], T]) -> T:
+        """For work that spends from this effort as it goes, and may be broken off with it."""
+        if (known := self._known.get(key)) is None:
+            known = self._known.keep(key, effort.work_out(compute, hash((self._name, key))))
+        effort.pay(known[1])
+        return known[0]
+
+    def of_this_request(self, key: K) -> T | None:
+        """The result, if this request has had it before."""
+        known, effort = self._known.get(key), current_effort.get()
+        return known[0] if known and effort and effort.has_paid(known[1]) else None
+
+
+class Remembered(Results[K, T]):
+    """`remembered[key]` is `compute(key)`."""
+
+    def __init__(self, compute: Callable[[K], T], size: int) -> None:
+        super().__init__(size)
+        self._compute = compute
+
+    def __getitem__(self, key: K) -> T:
+        return self.recall(key, lambda: self._compute(key))

@@ -66,7 +66,7 @@ def _count_disjoint(conflicts: list[_Levels]) -> int:
 def first_repairs(
     judge: Judge, others: Pins, keep: Pins, bounds: Bounds, most: int | None
 ) -> tuple[Repairs, bool]:
-    """Up to `most` smallest repairs, as far as half the budget reaches, and whether the search came to its end."""
+    """Up to `most` smallest repairs, as far as half the budget reaches, and whether the search has ended."""
     found: list[tuple[int, ...]] = []
     with if_affordable(0.5), suppress(OutOfTime):
         for repair in islice(smallest_repairs(judge, others, keep, bounds), most):

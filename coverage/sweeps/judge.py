@@ -1,32 +1,50 @@
 """The judge that sweeps: exact in what fits, for the computed problems that the build could plan."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from threading import Lock
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.core.layout import Pins, is_long
-from surefoot.coverage.core.recent import Bounded, Recent, once
+from surefoot.coverage.core.recent import once
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.effort import (
+    Effort,
+    Results,
+    Unaffordable,
+    current_effort,
+    if_affordable,
+    spend,
+)
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.verdicts import Granted, Outlook, TooMuchWork
 from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.portfolio.records import Limited, Portfolio
-from surefoot.coverage.sweeps.arithmetic.work import TooHard, Work
 from surefoot.coverage.sweeps.plan import Plan, make_plan
 from surefoot.coverage.sweeps.planning.demands import demands_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.sharing import Inquiry, request_of
 from surefoot.coverage.sweeps.sweep import FITS
 from surefoot.model.constraints import Cube
 
-_Question = tuple[Pins, Bounds]
+T = TypeVar("T")
+
+
+class _Question(NamedTuple):
+    choices: Pins
+    bounds: Bounds
+    wishes: Pins = ()
+
+
+_Reading = Callable[[_Question, Inquiry | None], T]
+"""Reads an answer off the sweeps. It gets no inquiry if it is plain that the model has no solution."""
 
 
 class SweepJudge(GeneralJudge):
@@ -41,12 +59,12 @@ class SweepJudge(GeneralJudge):
         self._plans: dict[tuple[Limited, ...], Plan | TooHard | None] = {}
         self._planning = Lock()
         kept = min(
-            thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
+            thresholds.KEPT_SWEPT_ANSWERS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
         )
-        self._outlooks = Recent(self._outlook, kept)
-        self._fitting = Recent(self._fits, thresholds.KEPT_OUTLOOKS)
-        self._most_kept = Recent(self._granted, thresholds.KEPT_OUTLOOKS)
-        self._too_hard = Bounded[_Question, bool](thresholds.KEPT_OUTLOOKS)
+        self._outlooks = Results[_Question, Outlook | None](kept)
+        self._fitting = Results[_Question, bool | None](thresholds.KEPT_SWEPT_ANSWERS)
+        self._leasts = Results[_Question, int | None](thresholds.KEPT_SWEPT_ANSWERS)
+        self._most_kept = Results[_Question, Granted | None](thresholds.KEPT_SWEPT_ANSWERS)
 
     def is_long(self, level: int) -> bool:
         return is_long(self.portfolio.problem.variables[self._order[level]])
@@ -73,28 +91,43 @@ class SweepJudge(GeneralJudge):
     def serves(self, bounds: Bounds) -> bool:
         return not bounds.excluded and tuple(sorted(bounds.tightest_ends())) in self.portfolio.plans
 
-    @contextmanager
-    def _inquiry(
-        self, choices: Pins, bounds: Bounds, wishes: Pins = ()
-    ) -> Iterator[tuple[Plan, Inquiry] | None]:
-        limits, question = bounds.tightest_ends(), (tuple(sorted(choices)), bounds)
-        if not self.serves(bounds) or question in self._too_hard:
+    def _answer(self, known: Results[_Question, T | None], read: _Reading[T], question: _Question) -> T:
+        """Raises TooMuchWork, as it will whenever this question is asked."""
+        question = question._replace(choices=tuple(sorted(question.choices)))
+        if (found := known.recall(question, lambda: self._within_budget(read, question))) is None:
             raise TooMuchWork
+        return found
+
+    def _within_budget(self, read: _Reading[T], question: _Question) -> T | None:
+        """Each question has the same budget, however much is left of its request's."""
+        limits = question.bounds.tightest_ends()
         limited = tuple(sorted(limits))
         try:
-            if (plan := self.plan(limited)) is None:
-                yield None
-                return
-            chosen, ruled_out, wished = map(self._by_variable, (choices, bounds.ruled_out, wishes))
-            request = request_of(plan, chosen, ruled_out, wished, [limits[key] for key in limited])
-            work = Work(self._steps, self._clock)
-            work.spend(10 * len(plan.variables))
-            yield plan, Inquiry(plan, request, work)
-            work.settle()
+            if not self.serves(question.bounds):
+                return None
+            plan = self.plan(limited)
         except TooHard:
-            if not wishes:
-                self._too_hard.keep(question, True)
-            raise TooMuchWork from None
+            return None
+        if plan is None:
+            return read(question, None)
+        chosen, ruled_out, wished = map(
+            self._by_variable, (question.choices, question.bounds.ruled_out, question.wishes)
+        )
+        request = request_of(plan, chosen, ruled_out, wished, [limits[key] for key in limited])
+        work = Effort(limit=self._steps, clock=self._clock)
+
+        def inquire() -> T:
+            work.spend(10 * len(plan.variables))
+            return read(question, Inquiry(plan, request, work))
+
+        try:
+            found, bill = work.work_out(inquire, hash((read, question)))
+        except Unaffordable:
+            spend(self._steps)
+            return None
+        if effort := current_effort.get():
+            effort.pay(bill)
+        return found
 
     @once
     def _allowance(self) -> int:
@@ -143,59 +176,43 @@ class SweepJudge(GeneralJudge):
         return min(cost // plan.scale, bound) if cost < plan.never else bound + 1
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
-        key = tuple(sorted(choices)), bounds
-        known = self._outlooks.get(key)
-        return known.fits(bounds.limit) if known else self._fitting[key]
+        return self._answer(self._fitting, self._fits, _Question(choices, bounds))
 
     def _limit(self, bounds: Bounds) -> int | None:
         return None if bounds.limit is None or bounds.limit >= self.portfolio.pricing.bound else bounds.limit
 
-    def _fits(self, question: _Question) -> bool:
-        with self._inquiry(*question) as asked:
-            if asked is None:
-                return False
-            plan, inquiry = asked
-            ceiling = self._ceiling(plan, self._limit(question[1]))
-            enough = plan.never - 1 if ceiling is None else ceiling
-            return inquiry.least(enough)[0] <= enough
+    def _fits(self, question: _Question, inquiry: Inquiry | None) -> bool:
+        if inquiry is None:
+            return False
+        ceiling = self._ceiling(inquiry.plan, self._limit(question.bounds))
+        enough = inquiry.plan.never - 1 if ceiling is None else ceiling
+        return inquiry.least(enough)[0] <= enough
 
     def least(self, choices: Pins, bounds: Bounds) -> int:
-        with self._inquiry(choices, bounds) as asked:
-            return self._units(asked[0], asked[1].least()[0]) if asked else self.portfolio.pricing.bound + 1
+        return self._answer(self._leasts, self._least, _Question(choices, bounds))
 
-    def cheapest(self, choices: Pins, bounds: Bounds, wishes: Pins = ()) -> dict[int, int] | None:
-        """By level, the cheapest solution that has as many wishes as fit, if there is any.
-
-        The price limit is ignored.
-        """
-        with self._inquiry(choices, bounds, wishes) as asked:
-            if asked is None or (point := asked[1].least()[1]) is None:
-                return None
-            positions = asked[1].positions(point)
-            return {level: positions[index] for level, index in enumerate(self._order)}
+    def _least(self, question: _Question, inquiry: Inquiry | None) -> int:
+        return self._units(inquiry.plan, inquiry.least()[0]) if inquiry else self.portfolio.pricing.bound + 1
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         kept, proved, unlimited = wishes, True, bounds.with_limit(None)
         if not self.fits(choices + wishes, bounds):
             with if_affordable(0.8):
-                found = self._most_kept[tuple(sorted(choices)), wishes, unlimited]
+                found = self._answer(self._most_kept, self._granted, _Question(choices, unlimited, wishes))
                 if bounds.limit is None or self.fits(choices + found.kept, bounds):
                     return found
             searched = super().grant(choices, wishes, bounds)
             kept, proved = searched.kept, searched.proved
-        return replace(
-            self._most_kept[tuple(sorted(choices + kept)), (), unlimited], kept=kept, proved=proved
-        )
+        priced = self._answer(self._most_kept, self._granted, _Question(choices + kept, unlimited))
+        return replace(priced, kept=kept, proved=proved)
 
-    def _granted(self, question: tuple[Pins, Pins, Bounds]) -> Granted:
+    def _granted(self, question: _Question, inquiry: Inquiry | None) -> Granted:
         """With no price limit. The total is that of a real solution, not the plan's estimate."""
-        choices, wishes, bounds = question
-        with self._inquiry(choices, bounds, wishes) as asked:
-            assert asked, "the choices fit"
-            _, inquiry = asked
-            _, point = inquiry.least()
-            assert point, "the choices fit"
-            by_variable = inquiry.positions(point)
+        choices, _, wishes = question
+        assert inquiry, "the choices fit"
+        _, point = inquiry.least()
+        assert point, "the choices fit"
+        by_variable = inquiry.positions(point)
         pricing, positions = (
             self.portfolio.pricing,
             dict(enumerate(map(by_variable.__getitem__, self._order))),
@@ -207,18 +224,17 @@ class SweepJudge(GeneralJudge):
         return Granted(kept, total, unchosen(priced, choices + kept))
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
-        return self._outlooks[tuple(sorted(choices)), bounds]
+        return self._answer(self._outlooks, self._outlook, _Question(choices, bounds))
 
-    def _outlook(self, question: _Question) -> Outlook:
-        pricing, layout, limit = self.portfolio.pricing, self.portfolio.guard.layout, self._limit(question[1])
+    def _outlook(self, question: _Question, inquiry: Inquiry | None) -> Outlook:
+        pricing, layout = self.portfolio.pricing, self.portfolio.guard.layout
         totals = np.full(layout.width, pricing.bound + 1, pricing.dtype)
-        with self._inquiry(*question) as asked:
-            if asked is None:
-                return Outlook(totals, pricing.bound + 1, pricing.bound, dict)
-            plan, inquiry = asked
-            cost, point = inquiry.least()
-            found = inquiry.totals(self._order, self._ceiling(plan, limit))
-            positions = inquiry.positions(point) if point and self.portfolio.problem.priced else {}
+        if inquiry is None:
+            return Outlook(totals, pricing.bound + 1, pricing.bound, dict)
+        plan, limit = inquiry.plan, self._limit(question.bounds)
+        cost, point = inquiry.least()
+        found = inquiry.totals(self._order, self._ceiling(plan, limit))
+        positions = inquiry.positions(point) if point and self.portfolio.problem.priced else {}
         for level, index in enumerate(self._order):
             own = totals[layout.slice_of(level)]
             if self.is_long(level):

@@ -10,22 +10,22 @@ width, so the kernel's front for oak is one segment, with an outcome for each wi
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.algebra import Extents, Interval
-from surefoot.coverage.core.recent import Bounded
+from surefoot.coverage.judging.effort import Effort, Results
 from surefoot.coverage.sweeps.arithmetic.boxes import Boxes, BoxSearch
 from surefoot.coverage.sweeps.arithmetic.fronts import Segment
-from surefoot.coverage.sweeps.arithmetic.ledger import Ledger, PricedFront
+from surefoot.coverage.sweeps.arithmetic.ledger import Front, Ledger, PricedFront
 from surefoot.coverage.sweeps.arithmetic.program import Program
-from surefoot.coverage.sweeps.arithmetic.work import Work
 from surefoot.coverage.sweeps.planning.blocks import Formulas
 from surefoot.coverage.sweeps.planning.skeleton import Shape
 from surefoot.model.expression import mentioned
@@ -59,7 +59,7 @@ class Profile:
     costs: Any
     amounts: list[Any]
     points: NDArray[np.intp]
-    lines: dict[int, list[tuple[int, Segment]]] = field(default_factory=dict)  # by row, once they are needed
+    lines: Results[int, list[tuple[int, Segment]]]  # by row, once they are needed
 
 
 class _Cell(NamedTuple):
@@ -86,22 +86,22 @@ class Family:
         self.measure_count, self._pin_count = len(shapes[0].masks), len(shapes[0].pins)
         self.rounds = formulas.smooth != formulas.cost
         self._extents = Extents(variables)
-        self._by_box = Bounded[tuple[tuple[Interval, ...], bool], Kernel](thresholds.KEPT_KERNELS)
-        self._by_formulas = Bounded[Formulas, Kernel](thresholds.KEPT_KERNELS)
+        self._by_box = Results[tuple[tuple[Interval, ...], bool], Kernel](thresholds.KEPT_KERNELS)
+        self._by_formulas = WeakValueDictionary[Formulas, Kernel]()
         views = [Shape(shape.masks[1:], shape.pins) for shape in shapes] if summed else []
         rows = {view: row for row, view in enumerate(dict.fromkeys(views))}
         self.views = [Shape((variables[0].full, *view.masks), view.pins) for view in rows]  # see Profile
         self.view_of = [rows[view] for view in views]  # by shape
 
-    def kernel(self, box: tuple[Interval, ...], hopeful: bool, work: Work) -> "Kernel":
+    def kernel(self, box: tuple[Interval, ...], hopeful: bool, work: Effort) -> "Kernel":
         """For the positions of its last variables. Over an interval, the best case or the worst."""
-        if (found := self._by_box.get((box, hopeful))) is None:
+
+        def compute() -> Kernel:
             work.spend(thresholds.STEPS_PER_KERNEL)
             formulas = self._formulas_over(box, hopeful)
-            if (found := self._by_formulas.get(formulas)) is None:
-                found = self._by_formulas.keep(formulas, Kernel(self, formulas))
-            self._by_box.keep((box, hopeful), found)
-        return found
+            return self._by_formulas.setdefault(formulas, Kernel(self, formulas))
+
+        return self._by_box.recall_within(work, (box, hopeful), compute)
 
     def _formulas_over(self, box: tuple[Interval, ...], hopeful: bool) -> Formulas:
         given = dict(enumerate(box, self.measure_count + self._pin_count))
@@ -109,7 +109,7 @@ class Family:
         cost, smooth, *amounts = (low if hopeful else high for low, high in numbers)
         return Formulas(maybe if hopeful else surely, cost, smooth, tuple(amounts))
 
-    def boxes(self, shapes: Sequence[Shape], offers: Offers, work: Work) -> Boxes:
+    def boxes(self, shapes: Sequence[Shape], offers: Offers, work: Effort) -> Boxes:
         """What the offers leave of some shapes. A box's owner says which of these shapes it belongs to."""
         cells: dict[tuple[int, ...], list[_Cell]] = {}  # by masks, which many shapes have in common
         firsts, lasts, extras, owners = [], [], [], []
@@ -126,7 +126,7 @@ class Family:
         first_rows, last_rows = (np.array(ends, np.intp).reshape(size).T for ends in (firsts, lasts))
         return Boxes(first_rows, last_rows, np.array(extras, self.ledger.dtype), np.array(owners, np.intp))
 
-    def _cells(self, masks: tuple[int, ...], offers: Offers, work: Work) -> Iterator[_Cell]:
+    def _cells(self, masks: tuple[int, ...], offers: Offers, work: Effort) -> Iterator[_Cell]:
         """Each way to pick one run of offered values for every measure."""
         sides = [
             [(first, last, extra) for own, extra in offer for first, last in stretches(variable, own & mask)]
@@ -144,11 +144,12 @@ class Family:
 class Kernel:
     def __init__(self, family: Family, formulas: Formulas) -> None:
         self.family, self._formulas, self._ledger = family, formulas, family.ledger
-        self._known = Bounded[Hashable, Any](thresholds.KEPT_KERNEL_ANSWERS)
+        self._name = hash((family, formulas))
+        self._known = Results[Hashable, Any](thresholds.KEPT_KERNEL_ANSWERS, self._name)
 
-    def _remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
-        found: T | None = self._known.get(key)
-        return self._known.keep(key, compute()) if found is None else found
+    def _remembered(self, key: Hashable, compute: Callable[[], T], work: Effort) -> T:
+        found: T = self._known.recall_within(work, key, compute)
+        return found
 
     @cached_property
     def _exact(self) -> Program:
@@ -166,29 +167,31 @@ class Kernel:
     def _amounts(self) -> Program:
         return Program(1, self._formulas.amounts, self.family.variables)
 
-    def _search(self, program: Program, work: Work) -> BoxSearch:
+    def _search(self, program: Program, work: Effort) -> BoxSearch:
         return BoxSearch(program, self._ledger.never, work)
 
-    def _least(self, program: Program, boxes: Boxes, owners: int, work: Work) -> tuple[Any, NDArray[np.intp]]:
+    def _least(
+        self, program: Program, boxes: Boxes, owners: int, work: Effort
+    ) -> tuple[Any, NDArray[np.intp]]:
         """For each owner, the least cost in its boxes, and a column of the positions that cost so much."""
         best = np.full(owners, self._ledger.never, self._ledger.dtype)
         return best, self._search(program, work).least(boxes, best)
 
-    def fronts(self, offers: Offers, work: Work) -> list[PricedFront]:
+    def fronts(self, offers: Offers, work: Effort) -> list[PricedFront]:
         """For each shape, the front of what the block can do with these offers."""
         compute = self._segments if self.family.summed else self._single_outcomes
-        return self._remembered(offers, lambda: compute(offers, work))
+        return self._remembered(offers, lambda: compute(offers, work), work)
 
     # ---- A block whose measures no sum reads has one best outcome for each shape.
 
-    def cheapest(self, offers: Offers, work: Work) -> tuple[Any, NDArray[np.intp]]:
+    def cheapest(self, offers: Offers, work: Effort) -> tuple[Any, NDArray[np.intp]]:
         """For each shape, the least cost and a column of the positions that cost so much."""
         shapes = self.family.shapes
 
         def compute() -> tuple[Any, NDArray[np.intp]]:
             return self._least(self._exact, self.family.boxes(shapes, offers, work), len(shapes), work)
 
-        return self._remembered(("cheapest", offers), compute)
+        return self._remembered(("cheapest", offers), compute, work)
 
     @cached_property
     def fixed_amounts(self) -> list[tuple[int, ...]]:
@@ -199,13 +202,16 @@ class Kernel:
         amounts = [np.broadcast_to(own, len(shapes)).tolist() for own in numbers]
         return list(zip([0] * len(shapes), *amounts, strict=True))
 
-    def _single_outcomes(self, offers: Offers, work: Work) -> list[PricedFront]:
+    @cached_property
+    def _fixed_fronts(self) -> list[Front]:
+        return [self._ledger.single(outcome) for outcome in self.fixed_amounts]
+
+    def _single_outcomes(self, offers: Offers, work: Effort) -> list[PricedFront]:
         ledger = self._ledger
         costs, _ = self.cheapest(offers, work)
-        fronts = self._remembered("fronts", lambda: [ledger.single(it) for it in self.fixed_amounts])
         return [
             (cost, front) if cost < ledger.never else None
-            for cost, front in zip(costs.tolist(), fronts, strict=True)
+            for cost, front in zip(costs.tolist(), self._fixed_fronts, strict=True)
         ]
 
     # ---- A summed block has an outcome for each value of its first measure.
@@ -214,15 +220,17 @@ class Kernel:
         """Only a single value is priced with its rounding, which would break a run into many segments."""
         return self._exact if mask.bit_count() == 1 or not self.family.rounds else self._smooth
 
-    def profile(self, others: Offers, mask: int, work: Work) -> Profile:
+    def profile(self, others: Offers, mask: int, work: Effort) -> Profile:
         """Priced as the values of the mask are, but for every value."""
         program = self._program_for(mask)
-        return self._remembered((program, others), lambda: self._profile(program, others, work))
+        return self._remembered(
+            (program is self._exact, others), lambda: self._profile(program, others, work), work
+        )
 
-    def exact_profile(self, others: Offers, work: Work) -> Profile:
+    def exact_profile(self, others: Offers, work: Effort) -> Profile:
         return self.profile(others, _ONE_VALUE, work)
 
-    def _profile(self, program: Program, others: Offers, work: Work) -> Profile:
+    def _profile(self, program: Program, others: Offers, work: Effort) -> Profile:
         family = self.family
         rows, size = len(family.views), len(family.variables[0].values)
         every_value: Offer = ((family.variables[0].full, 0),)
@@ -236,9 +244,10 @@ class Kernel:
             costs=costs.reshape(rows, size),
             amounts=[np.broadcast_to(own, (rows, size)) for own in amounts],
             points=points[: family.measure_count].reshape(-1, rows, size),
+            lines=Results(rows, (self._name, program is self._exact, others)),
         )
 
-    def _segments(self, offers: Offers, work: Work) -> list[PricedFront]:
+    def _segments(self, offers: Offers, work: Effort) -> list[PricedFront]:
         family, fronts = self.family, list[PricedFront]()
         for shape, row in zip(family.shapes, family.view_of, strict=True):
             segments: list[Segment] = []
@@ -249,13 +258,12 @@ class Kernel:
         return fronts
 
     def _between(
-        self, others: Offers, mask: int, row: int, run: Interval, extra: int, work: Work
+        self, others: Offers, mask: int, row: int, run: Interval, extra: int, work: Effort
     ) -> Iterator[Segment]:
         """The outcomes of one view, along a run of the mask's values."""
         profile = self.profile(others, mask, work)
-        if row not in profile.lines:
-            profile.lines[row] = _lines(profile, row, self._ledger.never, work)
-        for start, line in profile.lines[row]:
+        lines = profile.lines.recall_within(work, row, lambda: _lines(profile, row, self._ledger.never, work))
+        for start, line in lines:
             first, last = max(run[0] - start, 0), min(run[1] - start, line.steps)
             if first <= last:
                 yield line.between(first, last).moved((extra, *self._ledger.zero[1:]))
@@ -263,7 +271,7 @@ class Kernel:
     # ---- Which values of one measure fit, given what all else costs beside each box.
 
     def outer_boxes(
-        self, rests: Mapping[int, Any], offers: Offers, work: Work
+        self, rests: Mapping[int, Any], offers: Offers, work: Effort
     ) -> list[tuple[Program, Boxes]]:
         """`rests` has, by shape, the least cost of all else. For a summed block it has one for each value."""
         family = self.family
@@ -280,7 +288,7 @@ class Kernel:
             found.append((self._program_for(piece[0]), possible))
         return found
 
-    def lower(self, program: Program, boxes: Boxes, measure: int, totals: Any, work: Work) -> None:
+    def lower(self, program: Program, boxes: Boxes, measure: int, totals: Any, work: Effort) -> None:
         """Lowers the total of each of a measure's values to the least in these boxes."""
         singles = boxes.cut(measure, len(totals))
         self._search(program, work).least(replace(singles, owner=singles.first[measure]), totals)
@@ -292,7 +300,7 @@ class Kernel:
         measure: int,
         limit: int | None,
         fits: NDArray[np.bool_],
-        work: Work,
+        work: Effort,
     ) -> None:
         """Flags the values of a measure that some point of these boxes has, within the limit."""
         if limit is None:
@@ -300,7 +308,7 @@ class Kernel:
         else:
             self._search(program, work).reach(boxes, measure, limit, fits)
 
-    def _valid_values(self, boxes: Boxes, measure: int, size: int, work: Work) -> NDArray[np.bool_]:
+    def _valid_values(self, boxes: Boxes, measure: int, size: int, work: Effort) -> NDArray[np.bool_]:
         """With no limit only the rule counts, and many boxes are then the same."""
         unread = [i for i in range(len(boxes.first)) if i != measure and i not in self._read_by_rule]
         ends = np.stack([boxes.first, boxes.last])
@@ -314,14 +322,14 @@ class Kernel:
             self._search(self._unpriced, work).reach(Boxes(first, last, nothing, nothing), measure, 0, found)
             return found
 
-        return self._remembered((measure, *distinct), compute)
+        return self._remembered((measure, *distinct), compute, work)
 
     @cached_property
     def _read_by_rule(self) -> dict[int, None]:
         return mentioned(self._formulas.rule)
 
 
-def _lines(profile: Profile, row: int, never: int, work: Work) -> list[tuple[int, Segment]]:
+def _lines(profile: Profile, row: int, never: int, work: Effort) -> list[tuple[int, Segment]]:
     """One row's valid outcomes as straight pieces, each with its first position."""
     outcomes = np.stack([profile.costs[row], *(amounts[row] for amounts in profile.amounts)], axis=1)
     steps = np.diff(outcomes, axis=0)

@@ -15,8 +15,8 @@ import numpy as np
 
 from surefoot.coverage.core.algebra import Interval
 from surefoot.coverage.core.layout import Pins, is_long
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps import tracing
-from surefoot.coverage.sweeps.arithmetic.work import Work
 from surefoot.coverage.sweeps.kernels import Kernel, Offer, stretches
 from surefoot.coverage.sweeps.plan import Plan
 from surefoot.coverage.sweeps.reading import lower_totals
@@ -86,37 +86,37 @@ def request_of(
 class Inquiry:
     """All that is asked about one request. Costs are the plan's."""
 
-    def __init__(self, plan: Plan, request: Request, work: Work) -> None:
-        self._plan, self._request, self.work = plan, request, work
+    def __init__(self, plan: Plan, request: Request, work: Effort) -> None:
+        self.plan, self._request, self.work = plan, request, work
         self._limits = {index: (at, at) for index, at in zip(plan.parameters, request.limits, strict=True)}
         self._sweeps: dict[tuple[Kernel, ...], Sweep] = {}
 
     def _sweep(self, region: Region, hopeful: bool = True) -> Sweep:
-        given = self._limits | dict(zip(self._plan.shared, region.sides, strict=True))
+        given = self._limits | dict(zip(self.plan.shared, region.sides, strict=True))
         kernels = tuple(
             member.family.kernel(tuple([given[index] for index in member.outer]), hopeful, self.work)
-            for member in self._plan.members
+            for member in self.plan.members
         )
         self.work.spend(3 * len(kernels))
         if kernels not in self._sweeps:
-            self._sweeps[kernels] = Sweep(self._plan, self._request, kernels, self.work)
+            self._sweeps[kernels] = Sweep(self.plan, self._request, kernels, self.work)
         return self._sweeps[kernels]
 
     def _cost(self, region: Region, hopeful: bool = True) -> int:
         cost = self._sweep(region, hopeful).cost
-        return cost + region.extra if cost < self._plan.never else cost
+        return cost + region.extra if cost < self.plan.never else cost
 
     def _regions(self, offers: Sequence[Offer]) -> Iterator[Region]:
         """What some offers leave of the shared measures."""
-        sides = [list(self._pieces(index, offers[index])) for index in self._plan.shared]
+        sides = [list(self._pieces(index, offers[index])) for index in self.plan.shared]
         for cell in product(*sides):
             yield Region(tuple(side for side, _ in cell), sum(extra for _, extra in cell))
 
     def _pieces(self, index: int, offer: Offer) -> Iterator[tuple[Interval, int]]:
         """The runs of an offer, cut wherever a rule begins or ceases to hold, each with its extra cost."""
         for mask, extra in offer:
-            for first, last in stretches(self._plan.variables[index], mask):
-                starts = [first, *bits(self._plan.cuts[index] & run(first + 1, last + 1)), last + 1]
+            for first, last in stretches(self.plan.variables[index], mask):
+                starts = [first, *bits(self.plan.cuts[index] & run(first + 1, last + 1)), last + 1]
                 yield from (((start, stop - 1), extra) for start, stop in pairwise(starts))
 
     def least(self, enough: int | None = None) -> tuple[int, Region | None]:
@@ -125,7 +125,7 @@ class Inquiry:
 
     def _least(self, regions: list[Region], enough: int | None) -> tuple[int, Region | None]:
         """Branch and bound. A hopeful sweep puts a floor under a region, and its corners are real points."""
-        best, found = self._plan.never, None
+        best, found = self.plan.never, None
         too_dear = best if enough is None else min(best, enough + 1)
         waiting = sorted((self._cost(region), region) for region in regions)
         while waiting and waiting[0][0] < min(best, too_dear):
@@ -142,19 +142,19 @@ class Inquiry:
 
     def positions(self, point: Region) -> dict[int, int]:
         """Of every variable, in a cheapest solution at this point."""
-        shared = {index: first for index, (first, _) in zip(self._plan.shared, point.sides, strict=True)}
+        shared = {index: first for index, (first, _) in zip(self.plan.shared, point.sides, strict=True)}
         return tracing.cheapest(self._sweep(point)) | shared
 
     def is_exact(self) -> bool:
         """Whether no price is left unrounded, on a summed measure that may still take several values."""
         offers = self._request.offers
-        rounding = (member.measures[0] for member in self._plan.members if member.family.rounds)
+        rounding = (member.measures[0] for member in self.plan.members if member.family.rounds)
         is_open = any(mask.bit_count() > 1 for index in rounding for mask, _ in offers[index])
-        return not (self._plan.unrounded or is_open)
+        return not (self.plan.unrounded or is_open)
 
     def totals(self, wanted: Sequence[int], limit: int | None) -> Totals:
         """Of these variables, each beside the choices on the others. Long ones are held to the limit."""
-        plan = self._plan
+        plan = self.plan
         totals = {
             index: np.full(len(plan.variables[index].values), plan.never, plan.ledger.dtype)
             for index in wanted
@@ -184,12 +184,12 @@ class Inquiry:
 
     def _promises(self, sweep: Sweep, totals: Totals, extra: int, limit: int | None) -> bool:
         """Whether a hopeful sweep has a total that is lower by a unit of money."""
-        hopes, scale = {index: own.copy() for index, own in totals.items()}, self._plan.scale
+        hopes, scale = {index: own.copy() for index, own in totals.items()}, self.plan.scale
         lower_totals(hopes, sweep, extra, limit)
         return any((hopes[index] // scale < own // scale).any() for index, own in totals.items())
 
     def _lower_shared(self, axis: int, totals: np.ndarray, limit: int | None) -> None:
-        plan, offers = self._plan, list(self._request.offers)
+        plan, offers = self.plan, list(self._request.offers)
         index = plan.shared[axis]
         offers[index] = self._request.free[index]
         regions = list(self._regions(offers))
@@ -226,7 +226,7 @@ class Inquiry:
             worst = self._cost(region.corner(_LOWEST, but=axis), hopeful=False)
             if worst <= limit or self._cost(region.corner(_HIGHEST, but=axis), hopeful=False) <= limit:
                 totals[first : last + 1] = FITS
-            elif may_guess and worst < self._plan.never and region.longest() == axis and first < last:
+            elif may_guess and worst < self.plan.never and region.longest() == axis and first < last:
                 # Most prices are nearly straight, so this is where they are likely to pass the limit.
                 crossing = first + (last - first) * (limit - best) // (worst - best)
                 waiting += ((half, False) for half in region.split(axis, crossing))

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps.arithmetic.ledger import Frame, Front, PricedFront, dearer
-from surefoot.coverage.sweeps.arithmetic.work import Work
 from surefoot.coverage.sweeps.kernels import Kernel, Offer, Offers
 from surefoot.coverage.sweeps.plan import Frames, Member, Plan
 
@@ -39,7 +39,7 @@ class Sweep:
     `inside` has, for each number of the circuit, the front of what lies below it.
     """
 
-    def __init__(self, plan: Plan, request: Request, kernels: Sequence[Kernel], work: Work) -> None:
+    def __init__(self, plan: Plan, request: Request, kernels: Sequence[Kernel], work: Effort) -> None:
         self.plan, self.request, self.kernels, self.work = plan, request, kernels, work
         self.frames: Frames = plan.frames[request.limits]
         self._ledger = plan.ledger

@@ -6,9 +6,9 @@ from math import isqrt, prod
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.algebra import Extents, made
 from surefoot.coverage.core.components import roots_of
-from surefoot.coverage.sweeps.arithmetic.work import TooHard
 from surefoot.coverage.sweeps.planning.blocks import Grouping, TermBlock, group
 from surefoot.coverage.sweeps.planning.demands import demands_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.planning.sizes import Sizes
 from surefoot.coverage.sweeps.planning.sums import is_plain
 from surefoot.model.expression import mentioned

@@ -13,9 +13,9 @@ from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.changes.diff import compare
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.session import Configurator
-from surefoot.coverage.sweeps.arithmetic.work import TooHard
 from surefoot.coverage.sweeps.planning.blocks import group
 from surefoot.coverage.sweeps.planning.demands import demands_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.triage import is_better_computed
 from surefoot.model import InputError
 from surefoot.model.expression import ROUNDED, apply, evaluate

@@ -44,7 +44,7 @@ class SeedJudge(GeneralJudge):
 
     def __init__(self, seeds: Seeds) -> None:
         self.portfolio, self._seeds = seeds.portfolio, seeds
-        self._decided = Bounded[Query, Finding](thresholds.KEPT_PASSES)
+        self._decided = Bounded[Query, Finding](thresholds.KEPT_OUTLOOKS)
         self._outlooks = Bounded[Query, Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
 
     def _find(self, query: Query, near: Collection[Positions] = ()) -> Finding:

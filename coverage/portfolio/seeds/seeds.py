@@ -30,9 +30,11 @@ class Seeds:
         self._by_stock = Recent[tuple[Cube, ...], Seeds](
             lambda cubes: Seeds(portfolio, sold_out=cubes), thresholds.KEPT_STOCK_PROGRAMS
         )
-        kept = min(thresholds.KEPT_PASSES, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width)
+        kept = min(
+            thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
+        )
         self.found = Remembered[Query, Finding](
-            lambda query: self.searcher.find(query), thresholds.KEPT_PASSES
+            lambda query: self.searcher.find(query), thresholds.KEPT_OUTLOOKS
         )
         self.surveys = Remembered(self._survey, kept)
 

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps.arithmetic.lookups import Ends
 from surefoot.coverage.sweeps.arithmetic.program import Program
-from surefoot.coverage.sweeps.arithmetic.work import Work
 
 Positions = NDArray[np.intp]
 
@@ -90,7 +90,7 @@ def joined(some: Sequence[Boxes]) -> Boxes:
 class BoxSearch:
     """No point costs as much as `never`."""
 
-    def __init__(self, program: Program, never: int, work: Work) -> None:
+    def __init__(self, program: Program, never: int, work: Effort) -> None:
         self._program, self._never, self._work = program, never, work
 
     def _spend(self, boxes: Boxes, steps_per_operation: int) -> None:

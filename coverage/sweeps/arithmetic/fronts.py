@@ -22,8 +22,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps.arithmetic import pareto
-from surefoot.coverage.sweeps.arithmetic.work import Work
 from surefoot.model.language.arrays import INT64
 
 Outcome = tuple[int, ...]
@@ -109,7 +109,7 @@ class Arithmetic:
         self._axes = (*self._strict, *self._loose[1:])
 
     def sums(
-        self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
+        self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Effort
     ) -> list[Segment]:
         """The front of all ways to add one outcome of each."""
         pairs = len(ours) * len(theirs)
@@ -133,7 +133,7 @@ class Arithmetic:
         return not self._strict and len(directions) > 1 and pairs <= thresholds.MOST_SPELT_OUT_PAIRS
 
     def _pairs(
-        self, ours: Sequence[Segment], theirs: Sequence[Segment], work: Work
+        self, ours: Sequence[Segment], theirs: Sequence[Segment], work: Effort
     ) -> list[tuple[Segment, Segment]]:
         """Those that may matter. Most can be left out where all segments go the same way."""
         count = len(ours) * len(theirs)
@@ -146,7 +146,7 @@ class Arithmetic:
         return list(product(ours, theirs))
 
     def _sums_in_bulk(
-        self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Work
+        self, ours: Sequence[Segment], theirs: Sequence[Segment], window: Window, work: Effort
     ) -> list[Segment]:
         work.spend(_size(ours) * _size(theirs) * len(self._loose) // 40)
         outcomes = pareto.all_sums(spelt_out(ours, np.int64).T, spelt_out(theirs, np.int64).T)
@@ -157,12 +157,12 @@ class Arithmetic:
                 np.maximum(outcomes[place], harmless, out=outcomes[place])
         return self._unbeaten_in_bulk(outcomes[:, inside], work)
 
-    def _unbeaten_in_bulk(self, outcomes: pareto.Outcomes, work: Work) -> list[Segment]:
+    def _unbeaten_in_bulk(self, outcomes: pareto.Outcomes, work: Effort) -> list[Segment]:
         kept = pareto.unbeaten(outcomes, self._strict, work).T.tolist()
         work.spend(100 + 4 * len(kept))
         return [Segment(outcome) for outcome in sorted(map(tuple, kept))]
 
-    def _sum_of_lines(self, a: Segment, b: Segment, window: Window, work: Work) -> list[Segment]:
+    def _sum_of_lines(self, a: Segment, b: Segment, window: Window, work: Effort) -> list[Segment]:
         """Two segments add up to a parallelogram, of which mostly two sides beat all the rest.
 
         Else a target may leave just one line of it. Else the two are split into strands whose steps match.
@@ -192,7 +192,7 @@ class Arithmetic:
                 return common // abs(a.step[place]), common // abs(b.step[place])
         return 1, 1
 
-    def pruned(self, segments: Iterable[Segment], window: Window, work: Work) -> list[Segment]:
+    def pruned(self, segments: Iterable[Segment], window: Window, work: Effort) -> list[Segment]:
         """What lies within the window, without outcomes that others beat. It may miss a few of those."""
         harmless = [(bound.place, bound.harmless) for bound in window if bound.harmless is not None]
         points, lines = set[Outcome](), set[Segment]()
@@ -225,7 +225,7 @@ class Arithmetic:
     def _axis(self, segment: Segment) -> int:
         return next(place for place in self._axes if segment.step[place])
 
-    def _unbeaten(self, points: Iterable[Outcome], work: Work) -> list[Outcome]:
+    def _unbeaten(self, points: Iterable[Outcome], work: Effort) -> list[Outcome]:
         """In sorted order only an earlier point can beat a later one."""
         rivals: dict[Outcome, list[Outcome]] = defaultdict(list)
         floors: dict[Outcome, Outcome] = {}  # for each group of rivals, the least amount in each sum
@@ -242,7 +242,7 @@ class Arithmetic:
             kept.append(point)
         return kept
 
-    def _lowest(self, lines: list[Segment], points: list[Segment], work: Work) -> list[Segment]:
+    def _lowest(self, lines: list[Segment], points: list[Segment], work: Effort) -> list[Segment]:
         """Cuts out of each segment what another one beats. Only those on one track are compared."""
         tracks: dict[tuple[int, ...], list[Segment]] = defaultdict(list)
         for line in lines:
@@ -360,7 +360,7 @@ def _middle_cost(segment: Segment) -> int:
     return segment.start[0] + (segment.steps * segment.step[0] // 2 if segment.steps else 0)
 
 
-def _envelope(segments: list[Segment], axis: int, stride: int, work: Work) -> list[Segment]:
+def _envelope(segments: list[Segment], axis: int, stride: int, work: Effort) -> list[Segment]:
     """Of one track, the pieces that no other segment beats. Each is set against those that it overlaps."""
     kept: list[Segment] = []
     for segment in segments:

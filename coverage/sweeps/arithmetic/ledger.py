@@ -6,15 +6,16 @@ worked out before. To find more of them, a front is kept with its least cost tak
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.recent import Bounded
+from surefoot.coverage.judging.effort import Bill, Effort
 from surefoot.coverage.sweeps.arithmetic.fronts import Arithmetic, Outcome, Segment, Window
-from surefoot.coverage.sweeps.arithmetic.work import Work
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Front:
     """Its cheapest outcome costs 0."""
 
     segments: tuple[Segment, ...]
+    digest: int  # of the segments; it stays the same if the front is dropped and made again
 
     @cached_property
     def points(self) -> list[Outcome]:
@@ -37,6 +39,7 @@ class Frame:
     """A window that is quick to look up, since there is one object for each."""
 
     window: Window
+    digest: int  # of the window
 
 
 PricedFront = tuple[int, Front] | None
@@ -55,14 +58,14 @@ class Ledger:
 
     def __init__(self, strict: Sequence[int], size: int, never: int, dtype: Any) -> None:
         self.never, self.dtype, self.zero = never, dtype, (0,) * size
-        self.nothing = Front((Segment(self.zero),))  # it costs nothing, and adds to no sum
+        self.nothing = Front((Segment(self.zero),), 0)  # it costs nothing, and adds to no sum
         self._arithmetic = Arithmetic(strict, size, fits_64_bits=dtype is not object)
-        self._fronts = Bounded[tuple[Segment, ...], Front](thresholds.KEPT_FRONTS)
-        self._frames = Bounded[Window, Frame](thresholds.KEPT_FRONTS)
-        self._results = Bounded[object, PricedFront](thresholds.KEPT_FRONTS)
+        self._fronts = WeakValueDictionary[tuple[Segment, ...], Front]()
+        self._frames = WeakValueDictionary[Window, Frame]()
+        self._results = Bounded[object, tuple[PricedFront, Bill]](thresholds.KEPT_FRONTS)
 
     def frame(self, window: Window) -> Frame:
-        return self._frames.get(window) or self._frames.keep(window, Frame(window))
+        return self._frames.setdefault(window, Frame(window, hash(window)))
 
     def _kept(self, segments: list[Segment]) -> PricedFront:
         """Their least cost, and the one front that has them with that cost taken out."""
@@ -73,45 +76,52 @@ class Ledger:
         key = tuple(segment.moved(lower) for segment in segments)
         if key == self.nothing.segments:
             return least, self.nothing
-        return least, self._fronts.get(key) or self._fronts.keep(key, Front(key))
+        return least, self._fronts.setdefault(key, Front(key, hash(key)))
 
     def single(self, outcome: Outcome) -> Front:
         """Of one outcome that costs nothing."""
         _, front = self._kept([Segment(outcome)]) or (0, self.nothing)
         return front
 
-    def front_of(self, segments: Iterable[Segment], work: Work) -> PricedFront:
+    def front_of(self, segments: Iterable[Segment], work: Effort) -> PricedFront:
         return self._kept(self._arithmetic.pruned(segments, (), work))
 
-    def sum(self, ours: Front, theirs: Front, frame: Frame, work: Work) -> PricedFront:
+    def sum(self, ours: Front, theirs: Front, frame: Frame, work: Effort) -> PricedFront:
         """The front of all ways to add one outcome of each, within a frame."""
-        key = (ours, theirs, frame) if id(ours) < id(theirs) else (theirs, ours, frame)
-        try:
-            return self._results[key]
-        except KeyError:
-            segments = self._arithmetic.sums(ours.segments, theirs.segments, frame.window, work)
-            return self._results.keep(key, self._kept(segments))
+        key = (ours, theirs, frame) if ours.digest < theirs.digest else (theirs, ours, frame)
+        if (known := self._results.get(key)) is None:
+            tag = hash(tuple(each.digest for each in key))
+            known = self._results.keep(key, work.work_out(partial(self._sum, *key, work), tag))
+        work.pay(known[1])
+        return known[0]
 
-    def union(self, costs: Mapping[Front, int], frame: Frame, work: Work) -> PricedFront:
+    def _sum(self, ours: Front, theirs: Front, frame: Frame, work: Effort) -> PricedFront:
+        one, other = sorted((ours.segments, theirs.segments))  # the same work, whichever was named first
+        return self._kept(self._arithmetic.sums(one, other, frame.window, work))
+
+    def union(self, costs: Mapping[Front, int], frame: Frame, work: Effort) -> PricedFront:
         """The best of several fronts, each with what it costs on top."""
         if len(costs) < 2:
             return next(((cost, front) for front, cost in costs.items()), None)
         least = min(costs.values())
         surcharges = frozenset([(front, cost - least) for front, cost in costs.items()])
         key = surcharges, frame
-        try:
-            found = self._results[key]
-        except KeyError:
-            work.spend(3 * sum(len(front.segments) for front in costs))
-            moved = (
-                segment.moved((surcharge, *self.zero[1:]))
-                for front, surcharge in surcharges
-                for segment in front.segments
-            )
-            found = self._results.keep(key, self._kept(self._arithmetic.pruned(moved, frame.window, work)))
-        return dearer(found, least)
+        if (known := self._results.get(key)) is None:
+            tag = hash((frame.digest, *sorted((front.digest, extra) for front, extra in surcharges)))
+            known = self._results.keep(key, work.work_out(partial(self._union, *key, work), tag))
+        work.pay(known[1])
+        return dearer(known[0], least)
 
-    def beside(self, front: Front, amounts: Sequence[Any], window: Window, work: Work) -> Any:
+    def _union(self, surcharges: frozenset[tuple[Front, int]], frame: Frame, work: Effort) -> PricedFront:
+        work.spend(3 * sum(len(front.segments) for front, _ in surcharges))
+        moved = (
+            segment.moved((surcharge, *self.zero[1:]))
+            for segments, surcharge in sorted((front.segments, extra) for front, extra in surcharges)
+            for segment in segments
+        )
+        return self._kept(self._arithmetic.pruned(moved, frame.window, work))
+
+    def beside(self, front: Front, amounts: Sequence[Any], window: Window, work: Effort) -> Any:
         """For many outcomes at once, the least cost in a front that brings each into the window, or `never`.
 
         `amounts` has an array for each sum, with an entry for each outcome.

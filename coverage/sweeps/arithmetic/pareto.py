@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps.arithmetic.lookups import floor_log2
-from surefoot.coverage.sweeps.arithmetic.work import Work
 
 Outcomes = NDArray[np.int64]
 """A row for the cost and one for each sum, and a column for each outcome."""
@@ -17,7 +17,7 @@ def all_sums(ours: Outcomes, theirs: Outcomes) -> Outcomes:
     return (ours[:, :, None] + theirs[:, None, :]).reshape(len(ours), -1)
 
 
-def unbeaten(outcomes: Outcomes, strict: Sequence[int], work: Work) -> Outcomes:
+def unbeaten(outcomes: Outcomes, strict: Sequence[int], work: Effort) -> Outcomes:
     """The outcomes that no other one beats, each once."""
     if outcomes.shape[1] < 2:
         return outcomes
@@ -58,7 +58,7 @@ def _beaten_on_a_grid(outcomes: Outcomes, loose: list[int]) -> NDArray[np.bool_]
     return beaten
 
 
-def _one_by_one(keys: Outcomes, work: Work) -> NDArray[np.intp]:
+def _one_by_one(keys: Outcomes, work: Effort) -> NDArray[np.intp]:
     """The columns for which no earlier one is at most as large in every row."""
     kept = np.zeros(0, np.intp)
     for start in range(0, keys.shape[1], thresholds.OUTCOMES_AT_ONCE):

@@ -15,8 +15,8 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.algebra import leaves, made, minus, rounded
 from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.portfolio.records import LEANINGS, Leaning
-from surefoot.coverage.sweeps.arithmetic.work import TooHard
 from surefoot.coverage.sweeps.planning.demands import ChargeFormula, Demands, condition_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.planning.sums import TRUE, Condition, Splitter, Sum
 from surefoot.model.constraints import Constraint
 from surefoot.model.expression import LEAVES, ROUNDED, Expression, mentioned, terms_of

@@ -22,8 +22,8 @@ from surefoot.coverage.graph.compiling.branching import branching_order
 from surefoot.coverage.graph.compiling.search import Residual, Search, Term
 from surefoot.coverage.graph.compiling.space import Space
 from surefoot.coverage.graph.compiling.store import NodeStore, OverBudget
-from surefoot.coverage.sweeps.arithmetic.work import TooHard
 from surefoot.coverage.sweeps.planning.blocks import Grouping, TermBlock
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.planning.sizes import Sizes
 from surefoot.model.errors import InputError
 from surefoot.model.expression import Expression

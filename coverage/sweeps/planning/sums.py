@@ -25,8 +25,8 @@ from surefoot.coverage.core.algebra import (
     operands_of,
 )
 from surefoot.coverage.portfolio.records import Leaning
-from surefoot.coverage.sweeps.arithmetic.work import TooHard
 from surefoot.coverage.sweeps.planning.demands import ChargeFormula, Demands, condition_of
+from surefoot.coverage.sweeps.planning.refusal import TooHard
 from surefoot.coverage.sweeps.planning.sizes import Sizes
 from surefoot.model.constraints import Constraint
 from surefoot.model.expression import LEAVES, Expression, mentioned, replaced, terms_of

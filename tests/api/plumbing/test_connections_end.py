@@ -20,7 +20,7 @@ from surefoot.coverage.core.turn import give_way
 published = Service.published
 
 def endless(service, name):
-    os.write(1, f"working on {name}\\n".encode())  # in one piece, since `print` mixes the words of two threads
+    os.write(1, f"working on {name}\\n".encode())  # `print` would mix the words of two threads
     while name == "endless":
         give_way()
         time.sleep(0.001)

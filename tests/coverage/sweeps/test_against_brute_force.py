@@ -13,9 +13,10 @@ import pytest
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.guard import compile_guard
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit
+from surefoot.coverage.judging.effort import Results
 from surefoot.coverage.judging.verdicts import TooMuchWork
 from surefoot.coverage.portfolio.records import Portfolio
-from surefoot.coverage.sweeps.judge import SweepJudge
+from surefoot.coverage.sweeps.judge import SweepJudge, _Question
 
 from support import problem_of
 from support.numeric import all_solutions, numeric_document, tops_of, units_of
@@ -111,8 +112,11 @@ class Case:
                     assert judge.fits((*others, (index, position)), bounds)
 
     def check_cheapest(self, choices, bounds, wishes, kept, slack):
-        found = self.judge.cheapest(choices, bounds, wishes)
-        (row,) = np.flatnonzero((self.rows == [found[k] for k in range(len(found))]).all(axis=1))
+        def traced(_, inquiry):
+            return inquiry.positions(inquiry.least()[1])
+
+        found = self.judge._answer(Results(1), traced, _Question(choices, bounds, wishes))
+        (row,) = np.flatnonzero((self.rows == [found[k] for k in range(self.rows.shape[1])]).all(axis=1))
         missed = sum((self.rows[:, index] != at for index, at in wishes), np.zeros(len(self.rows), int))
         assert kept[row] and missed[row] == missed[kept].min()
         assert self.prices[row] <= self.prices[kept & (missed == missed[row])].min() + slack

@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.judging.effort import Effort, Unaffordable
 from surefoot.coverage.sweeps.arithmetic.fronts import Arithmetic, Bound, Segment
-from surefoot.coverage.sweeps.arithmetic.work import TooHard, Work
 
 
 def outcomes(segments):
@@ -42,7 +42,7 @@ def test_a_sum_of_fronts_has_every_unbeaten_outcome_and_invents_none(in_bulk, mo
         window = tuple(
             Bound(k, most - rng.choice((0, 20)) if k in strict else None, most) for k, most in mosts.items()
         )
-        arithmetic, work = Arithmetic(strict, sums + 1, fits_64_bits=True), Work(10**9)
+        arithmetic, work = Arithmetic(strict, sums + 1, fits_64_bits=True), Effort(limit=10**9)
         sides = [random_front(rng, sums, strides) for _ in range(2)]
         found = outcomes(
             arithmetic.sums(*(arithmetic.pruned(side, (), work) for side in sides), window, work)
@@ -59,10 +59,10 @@ def test_a_sum_of_fronts_has_every_unbeaten_outcome_and_invents_none(in_bulk, mo
 def test_a_front_does_not_grow_with_the_steps_of_a_measure():
     arithmetic = Arithmetic([1], 2, fits_64_bits=True)
     cheap, dear = Segment((0, 0), (1, 1), 10**6), Segment((0, 0), (2, 1), 10**6)
-    assert len(arithmetic.sums([cheap], [dear], (), Work(1000))) == 2
+    assert len(arithmetic.sums([cheap], [dear], (), Effort(limit=1000))) == 2
 
 
 def test_work_is_limited():
     many = [Segment((n, -n)) for n in range(2000)]
-    with pytest.raises(TooHard):
-        Arithmetic([], 2, fits_64_bits=True).sums(many, many, (), Work(1000))
+    with pytest.raises(Unaffordable):
+        Arithmetic([], 2, fits_64_bits=True).sums(many, many, (), Effort(limit=1000))
