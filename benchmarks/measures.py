@@ -40,7 +40,7 @@ def measure(name):
     sessions = [random_clicks(portfolio, any_order, rng) for _ in range(60)]
     dialogue = Dialogue(Engine(portfolio), ask=None)  # which has seen none of these numbers
     for clicks in (tuple(session[: n + 1]) for session in sessions for n in range(len(session))):
-        dialogue.engine.any_order._outlooks.clear()
+        dialogue.engine.judges.graph._outlooks._known.clear()
         began = time.process_time()
         form_text(dialogue, State(clicks), {})
         seconds.append(time.process_time() - began)

@@ -110,8 +110,7 @@ def summary(report: Mapping[str, Any]) -> str:
     if any_order := report.get("any_order"):
         left = report["variables"] - any_order["variables"]
         served = f"{left} variables need a worker" if left else "no click needs a worker"
-        forms = "" if report.get("gives_forms", True) else ", which can give no form"
-        lines.append(f"any order  {served}{forms}")
+        lines.append(f"any order  {served}")
     if demand:
         lines.append(
             f"orders     {demand['reached']} reached of {demand['valid']} valid, {demand['invalid']} invalid"

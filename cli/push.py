@@ -92,13 +92,9 @@ def _decide(client: Client, name: str, publishes: bool, version: str | None) -> 
     return {"problem": name, "state": "discarded"}
 
 
-def _exit_code(client: Client, build: Mapping[str, Any]) -> int:
-    """A version that gives no form is stored if it replaces none that does, but that is no success."""
+def _exit_code(build: Mapping[str, Any]) -> int:
     if build["state"] in ("failed", "cancelled"):
         return _EXIT_CODES.get((build["error"] or {}).get("code", ""), _OTHER_FAILURE)
-    if build["state"] == "done":
-        report = client.coverage(build["problem"], held=build.get("held", False))
-        return 0 if report.get("gives_forms", True) else _OTHER_FAILURE
     return 0
 
 
@@ -146,8 +142,8 @@ def push(
 ) -> None:
     """Queue a batch of builds on a service, and follow them.
 
-    Exits with the highest code of any build: as `build` does, or 4 for any other failure, such as a version
-    that can give no form. With --publish or --discard, a FILE only names its problem, so the name will do.
+    Exits with the highest code of any build: as `build` does, or 4 for any other failure. With --publish or
+    --discard, a FILE only names its problem, so the name will do.
     """
     if publish + discard + query["hold"] > 1:
         raise InputError("give only one of --hold, --publish and --discard")
@@ -167,7 +163,7 @@ def push(
                 builds = [_with_diff(client, build) for build in builds]
             for build in () if as_json else builds:
                 _print(client, build)
-            exit_codes = [_exit_code(client, build) for build in builds]
+            exit_codes = [_exit_code(build) for build in builds]
     except ServiceError as error:
         click.echo(f"Error: {error}", err=True)
         raise SystemExit(_OTHER_FAILURE) from None

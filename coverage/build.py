@@ -11,7 +11,6 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock, OutOfTime
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.portfolio.records import Bfr, Portfolio
-from surefoot.coverage.trial import trial_worker
 from surefoot.model.errors import InputError
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
@@ -43,7 +42,7 @@ def build_portfolio(
     """
     report = progress or (lambda stage, done: None)
     report("read", 0)
-    builder = Builder.start(problem, options or Options(), FOREVER, orders, worker=trial_worker)
+    builder = Builder.start(problem, options or Options(), FOREVER, orders)
     try:
         _run(builder, report)
         portfolio = with_slips(builder.draft.best, FOREVER.within(builder.draft.time_left))

@@ -26,7 +26,7 @@ def coverage_report(portfolio: Portfolio, size: int | None = None) -> dict[str, 
         "lossless": portfolio.lossless or portfolio.any_order,
         "ordered": _ordered(portfolio, real),
         "any_order": _any_order(portfolio),
-        "gives_forms": not portfolio.formless,
+        "gives_forms": True,  # every portfolio does; clients of earlier releases read it
         "variables": len(guard.order),
         "values": {
             "total": real.bit_count(),

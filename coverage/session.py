@@ -53,7 +53,7 @@ class Configurator:
 
     @cached_property
     def _advisor(self) -> Advisor:
-        return Advisor(self._portfolio, self._engine.seeds)
+        return Advisor(self._portfolio, self._engine.judges.seeds)
 
     def _ask(self, question: Question) -> Answer:
         return self._advisor.answer(question)

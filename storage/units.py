@@ -55,8 +55,7 @@ class Lease:
 class Outcome:
     """All that comes of a unit. When no other unit is left, `last` follows.
 
-    With a `part`, the build's progress rises by `gain`, up to `ceiling`. If the portfolio gives no form,
-    `formless` is the error with which the build fails rather than replace a version that does.
+    With a `part`, the build's progress rises by `gain`, up to `ceiling`.
     """
 
     state: Literal["running", "done", "failed"] = "running"
@@ -64,7 +63,6 @@ class Outcome:
     fields: dict[str, str] = field(default_factory=dict)
     draft: bytes = b""
     portfolio: bytes = b""
-    formless: str = ""
     has_bad_orders: bool = False  # so the problem is not to keep those that came with the build
     part: bytes = b""
     gain: float = 0
@@ -105,7 +103,6 @@ class Units:
             "error": json.dumps(outcome.error),
             "fields": outcome.fields,
             "portfolio": portfolio_id(outcome.portfolio),
-            "formless": outcome.formless,
             "has_bad_orders": outcome.has_bad_orders,
             "gain": outcome.gain,
             "ceiling": outcome.ceiling,

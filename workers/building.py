@@ -12,7 +12,6 @@ from surefoot.coverage.building.stages import Builder
 from surefoot.coverage.changes.expectations import FailedTests
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
-from surefoot.coverage.trial import trial_worker
 from surefoot.model import InputError, parse_problem
 from surefoot.storage.cache import Cache
 from surefoot.storage.connection import StoreError
@@ -23,7 +22,6 @@ from surefoot.storage.history.old_orders import adopt_orders
 from surefoot.storage.store import Store
 from surefoot.storage.units import Lease, Outcome, Unit
 from surefoot.workers.keeper import Keeper, Stopped, failure
-from surefoot.workers.memory import own_megabytes
 from surefoot.workers.orders import BadOrders, readable_orders
 
 log = logging.getLogger(__name__)
@@ -33,8 +31,6 @@ _MOST_FAILURES = 50  # of a model's tests, that a build's error lists
 _LEAST_CHUNK = 24  # values
 _SMALL_GUARD = 20_000  # its size, up to which the graph is tried before anything is published
 _QUICK_SECONDS = 2.0  # for that try
-_WIDENING_MEMORY_SHARE = 0.7  # of the limit; the rest is for storing the graph
-_NO_FORM = "this version gives no form in full, so the one in service stays; the warnings say what to change"
 
 
 class LeasedWork:
@@ -42,16 +38,9 @@ class LeasedWork:
 
     def __init__(self, store: Store, lease: Lease, keeper: Keeper, builders: Cache[Builder]) -> None:
         self._store, self._lease, self._keeper, self._builders = store, lease, keeper, builders
-        self._clock = Clock(watch=self._watch)
+        self._clock = Clock(watch=keeper.watch)
         self.builder: Builder | None = None
         self._fields: dict[str, str] = {}  # of the build, to be stored with its checkpoint
-
-    def _watch(self) -> None:
-        """A second try at the graph ends before the memory limit would fail the whole build."""
-        self._keeper.watch()
-        most = self._store.settings.max_build_megabytes * _WIDENING_MEMORY_SHARE
-        if self.builder and self.builder.draft.stage == "widen" and own_megabytes() > most:
-            raise OutOfTime
 
     def outcome(self) -> Outcome:
         """Raises Stopped, StoreError or NewerRecord. Any other trouble is the build's failure."""
@@ -110,7 +99,7 @@ class LeasedWork:
             problem = replace(problem, warnings=(*problem.warnings, *orders.warnings))
             options, wishes = replace(upload.options, time_limit=limit), map(json.loads, upload.wishes)
             spent = time.monotonic() - began
-            return Builder.start(problem, options, self._clock, orders.rows, wishes, spent, trial_worker)
+            return Builder.start(problem, options, self._clock, orders.rows, wishes, spent)
         except InputError as error:
             raise error.within(source=upload.source) from None
 
@@ -120,7 +109,7 @@ class LeasedWork:
             return builder
         if (record := self._store.units.draft(self._lease.build)) is None:
             raise Stopped
-        return Builder(decode_draft(record), trial_worker)
+        return Builder(decode_draft(record))
 
     def _advance(self, builder: Builder) -> Outcome:
         """Works until the slice ends, or until there is something to publish or to fan out."""
@@ -140,19 +129,19 @@ class LeasedWork:
         A new graph of every component is always worth serving. Less is only if no other version is.
         """
         stage, portfolio = builder.draft.stage, builder.draft.portfolio
-        if stage not in ("compile", "widen", "orders"):
+        if stage not in ("compile", "orders"):
             return False
         if portfolio.is_whole:
             return stage == "orders"
-        if stage == "orders" or self._replaces_a_version():
+        if self._replaces_a_version():
             return False
-        if stage == "compile":
-            if portfolio.pricing.terms:  # solvers are poor at these, so a worker would have to compile too
-                return False
-            if portfolio.guard.size <= _SMALL_GUARD:
-                builder.compile_within(_QUICK_SECONDS, self._clock)
-            return not builder.draft.portfolio.is_whole
-        return portfolio.diagram is not None or bool(portfolio.pricing.terms) or portfolio.formless
+        if stage == "orders":  # the graph has gaps
+            return portfolio.diagram is not None or bool(portfolio.pricing.terms)
+        if portfolio.pricing.terms:  # solvers are poor at these, so a worker would have to compile too
+            return False
+        if portfolio.guard.size <= _SMALL_GUARD:
+            builder.compile_within(_QUICK_SECONDS, self._clock)
+        return not builder.draft.portfolio.is_whole
 
     def _replaces_a_version(self) -> bool:
         build = self._store.builds.get(self._lease.build)
@@ -169,7 +158,6 @@ class LeasedWork:
             fields=self._fields
             | {"stage": draft.stage, "progress": str(draft.progress), "warnings": warnings},
             portfolio=encode_portfolio(portfolio) if publish else b"",
-            formless=_NO_FORM if portfolio.formless else "",
         )
         if draft.stage == "done":
             return replace(outcome, state="done")

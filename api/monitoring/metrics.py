@@ -38,7 +38,7 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
         "1 if an ordered BFR has every solution.",
         lambda found: found["ordered"]["lossless"],
     ),
-    "gives_forms": ("0 if a worker ran out of time on the first form.", lambda found: found["gives_forms"]),
+    "gives_forms": ("Always 1, since every portfolio gives forms.", lambda found: found["gives_forms"]),
     "needs_no_worker": (
         "1 if the API alone serves every click and every form, in any order.",
         lambda found: not found["any_order"]["needs_worker"],
@@ -51,8 +51,8 @@ _FIGURES: dict[str, tuple[str, Callable[[dict[str, Any]], float | None]]] = {
 
 _STATUSES: dict[str, tuple[str, Callable[[Status], float | None]]] = {
     "servable": (
-        "1 once a portfolio is published and read, unless it can give no form.",
-        lambda status: status.figures is not None and status.figures["gives_forms"],
+        "1 once a portfolio is published and read.",
+        lambda status: status.figures is not None,
     ),
     "live_sessions": ("Sessions that have not expired or ended.", lambda status: status.live_sessions),
     "published_timestamp_seconds": (

@@ -93,8 +93,9 @@ class Service:
 
     def _decode(self, problem: str, portfolio: str) -> Loaded:
         record = self.store.problems.portfolio_record(problem, portfolio)
-        decoded = decode_portfolio(record)
-        return Loaded(Engine(decoded), len(record), format_of(record), Shelves(decoded))
+        engine = Engine(decode_portfolio(record))
+        engine.prepare_for_stock()
+        return Loaded(engine, len(record), format_of(record), Shelves(engine))
 
     def stock(self, entry: ProblemEntry, portfolio: str) -> Stock:
         """What is out of stock, as the entry has it or later, in a portfolio's numbering."""

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from surefoot.coverage.core.turn import aside
+from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.stock import Stock, read_stock
-from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.storage.availability import StockList
 
 NO_NAME = ""
@@ -32,8 +32,8 @@ class Shelf:
 class Shelves:
     """The latest shelf of each problem that has this portfolio."""
 
-    def __init__(self, portfolio: Portfolio) -> None:
-        self._portfolio, self._lock = portfolio, threading.Lock()
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._lock = engine, threading.Lock()
         self._latest: dict[str, Shelf] = {}
 
     def get(self, problem: str, digest: str, read: Callable[[str], tuple[str, StockList]]) -> Shelf:
@@ -62,6 +62,6 @@ class Shelves:
                     ignored[key] = before[key]
                 else:
                     wanted.setdefault(name, []).append(entry)
-        sold_out, unknown = read_stock(self._portfolio, wanted, stock.skus)
+        sold_out, unknown = read_stock(self._engine.portfolio, wanted, stock.skus, self._engine.skus)
         ignored |= {entry_key(name, entry): str(error) for name, entry, error in unknown}
         return Shelf(digest, stock, sold_out, ignored)

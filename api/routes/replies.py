@@ -278,7 +278,7 @@ class Coverage(Strict):
     lossless: bool
     ordered: Ordered
     any_order: AnyOrder
-    gives_forms: bool = Field(description="False if a worker ran out of time on the first form.")
+    gives_forms: bool = Field(description="Always true, since every portfolio gives forms.")
     variables: int
     values: ValueCounts
     dead_values: list[NamedValue]

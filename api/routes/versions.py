@@ -14,7 +14,6 @@ from surefoot.api.routes.held import asked_version, nothing_held
 from surefoot.api.routes.problems import put_into_service
 from surefoot.api.routes.schemas import ProblemPath, Strict, VersionQuery
 from surefoot.storage.history.diffs import Pair
-from surefoot.storage.history.versions import WouldEndForms
 
 routes = route_group("Versions", "/v1/problems")
 
@@ -78,12 +77,7 @@ def publish_held(path: ProblemPath, query: PublishQuery) -> Response:
     """
     name = path.name
     service().entry(name)
-    try:
-        held = service().store.versions.publish(name, query.version)
-    except WouldEndForms:
-        raise ApiError(
-            409, "no_form", "the held version gives no form in full, and the one in service does"
-        ) from None
+    held = service().store.versions.publish(name, query.version)
     if held is None:
         raise nothing_held(name)
     if query.version not in (None, held):

@@ -112,7 +112,10 @@ class Advisor:
         by_price = kind in _BY_PRICE or bounds.limit is not None or self.portfolio.pricing.terms
         whole = self._whole if by_price or not self._stored.too_wide else None
         clock = clock.within(thresholds.ANSWER_SECONDS)
-        referee = whole or SolverJudge(self._stored, self.solvers, self._wide, clock)
+        if (stored := self._stored.marking[bounds.excluded]) is None:
+            raise NoAnswer
+        whole = whole and whole.marking[bounds.excluded]
+        referee = whole or SolverJudge(stored, self.solvers, self._wide, clock)
         if kind == "rules":
             return self._named(Reason("excluded", given, unavailable=bounds.unavailable), bounds, clock)
         if kind == "totals":
@@ -149,8 +152,8 @@ class Advisor:
         return LeastTotals(None, mask_of(known), totals, missed=missed)
 
     def _named(self, reason: Reason, bounds: Bounds, clock: Clock, subject: int = -1) -> Reason:
-        """With the constraints to blame, if any are."""
-        if reason.status == "possible" or reason.least is not None:
+        """With the constraints to blame, if any are. The SAT solver knows no sold-out combination."""
+        if reason.status == "possible" or reason.least is not None or reason.excluded:
             return reason
         blamed = blamed_by(reason, bounds, subject)
         cube = allowed(self.solvers.guard, reason.choices, blamed.ruled_out)

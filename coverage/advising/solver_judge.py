@@ -37,6 +37,8 @@ class SolverJudge(GeneralJudge):
         cube = allowed(self._solvers.guard, choices, bounds.ruled_out)
         if self._solvers.oracle.solve(cube, self._clock) is None:
             return False
+        if bounds.excluded and not self._any_order.fits(choices, bounds.with_limit(None)):
+            return False
         return bounds.limit is None or self.least(choices, bounds) <= bounds.limit
 
     def least(self, choices: Pins, bounds: Bounds) -> int:

@@ -9,11 +9,12 @@ takes its dead values. No model is refused for being hard, since the seeds can s
 import math
 from dataclasses import replace
 
-from surefoot.coverage.building.computed import computed_portfolio
-from surefoot.coverage.building.draft import Unsatisfiable
-from surefoot.coverage.building.graph import allowed_links, with_graph
+from surefoot.coverage.building.computed import can_sweep, computed_portfolio
+from surefoot.coverage.building.draft import Draft, Unsatisfiable
+from surefoot.coverage.building.graph import allowed_links, compiled_once, with_graph
 from surefoot.coverage.building.learning import default_budget
-from surefoot.coverage.building.pace import TooManyChecks, within_checks, within_processor_time
+from surefoot.coverage.building.pace import TooManyChecks, within_checks
+from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.changes.expectations import FailedTests, run_tests
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
@@ -92,6 +93,26 @@ def admit(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
         return computed_portfolio(portfolio.problem, options.max_bfrs, clock)
 
 
+def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
+    """The stage "compile"."""
+    return Step(
+        draft.having(
+            with_gaps_swept(compiled_once(draft.portfolio, draft.options, clock), draft.options, clock)
+        )
+    )
+
+
+def with_gaps_swept(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
+    """A model whose graph has gaps is computed after all, if the sweeps can take it. Else a worker fills them."""
+    if portfolio.any_order or options.asks_for_listing or not has_arithmetic(portfolio.problem):
+        return portfolio
+    return (
+        computed_portfolio(portfolio.problem, options.max_bfrs, clock)
+        if can_sweep(portfolio, clock)
+        else portfolio
+    )
+
+
 def _listed(problem: Problem, options: Options, clock: Clock) -> Portfolio:
     guard = compile_guard(problem, clock)
     budget = default_budget(guard) if options.nogoods is None else options.nogoods
@@ -124,9 +145,7 @@ def _with_listed_prices(portfolio: Portfolio, options: Options, clock: Clock) ->
     # Only a graph can price a measure. What a lower budget leaves out, a worker compiles for itself.
     allowed = allowed_links(portfolio, options)
     links = max(allowed, default_links(guard))
-    compiled = compile_diagram(
-        guard, pricing, links, within_processor_time(clock, thresholds.COMPILE_SECONDS)
-    )
+    compiled = compile_diagram(guard, pricing, links, clock)
     if compiled.late and clock.left <= 0:  # the owner's time limit is to blame, and not the model
         return portfolio
     check_measures(portfolio, compiled)

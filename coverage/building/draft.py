@@ -12,8 +12,6 @@ from surefoot.coverage.solving.reasons import Clash
 from surefoot.model.orders import Order
 from surefoot.model.problem import Problem
 
-_NAMED_IN_A_WARNING = 5  # variables
-
 
 class Unsatisfiable(Exception):
     """The problem has no solution. `constraints` names a set of them that clash."""
@@ -39,7 +37,6 @@ class Stage:
 STAGES = {
     "values": Stage(0.02, 0.6),
     "compile": Stage(0.12, 0.5),
-    "widen": Stage(0.17, 0.4),
     "orders": Stage(0.2, 0.2),
     "learn": Stage(0.22, 0.5),
     "sample": Stage(0.43, 0.15),
@@ -76,7 +73,6 @@ class Draft:
     given_up: tuple[int, ...] = ()  # the level at which learning left each component that it gave up
     overhead: float = 0  # seconds that reading took: a measure of what cannot be broken off, such as storing
     compiled_early: bool = False  # whether the stage "values" has tried to read them off the graph
-    form_seconds: float = 0  # that a worker took for a form
     worked: float = 0  # seconds of processor time
     ordered_until: float = math.inf  # the reading of `worked` at which ordered BFRs have had their time
 
@@ -127,8 +123,6 @@ class Draft:
             return portfolio
         if lack := _lack_of_graph(portfolio):
             portfolio = portfolio.warning(lack)
-        if portfolio.formless:
-            portfolio = portfolio.warning(_lack_of_forms(portfolio))
         if not self.covered:
             portfolio = seeds_alone(portfolio)
         if portfolio.consistent & ~portfolio.witnessed & ~portfolio.covered_in_order:
@@ -163,17 +157,6 @@ def _lack_of_graph(portfolio: Portfolio) -> str | None:
     left = len(portfolio.worker_levels)
     cause = "time ran out" if portfolio.compiled_late else f"they are too wide for {diagram.budget:,} links"
     return f"the any-order BFR lacks {left} variables, as {cause}; a worker serves those"
-
-
-def _lack_of_forms(portfolio: Portfolio) -> str:
-    variables, order = portfolio.problem.variables, portfolio.guard.order
-    names = [variables[order[level]].name for level in sorted(portfolio.worker_levels)]
-    listed = ", ".join(names[:_NAMED_IN_A_WARNING]) + (", ..." if len(names) > _NAMED_IN_A_WARNING else "")
-    return (
-        f"no form can be given in full, as a worker runs out of time on {listed}, "
-        "so values may be on request; build with a larger any_order, "
-        "or use coarser steps, fewer values or fewer rules across these variables"
-    )
 
 
 def _lack_in_order(portfolio: Portfolio) -> str | None:

@@ -1,9 +1,7 @@
-"""The first try at the any-order BFR."""
+"""Gives a portfolio its any-order BFR. A budget of links bounds the work, so a busy machine changes nothing."""
 
 from dataclasses import replace
 
-from surefoot.coverage.building.pace import within_processor_time
-from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.graph.compiling.compile import Compiled, compile_diagram, default_links
@@ -11,7 +9,7 @@ from surefoot.coverage.portfolio.records import Portfolio, Solutions
 
 
 def allowed_links(portfolio: Portfolio, options: Options) -> int:
-    """The budget of the first try. The published method, `nogoods=0`, has no graph by default."""
+    """The graph's budget. The published method, `nogoods=0`, has no graph by default."""
     if options.any_order is not None:
         return options.any_order
     return 0 if options.nogoods == 0 else default_links(portfolio.guard)
@@ -30,12 +28,10 @@ def with_graph(portfolio: Portfolio, compiled: Compiled) -> Portfolio:
     return replace(portfolio, guard=guard, solutions=Solutions(diagram.count()))
 
 
-def first_try(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
-    """With a graph, unless the options rule one out or this try has been made."""
+def compiled_once(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
+    """With a graph, unless the options rule one out or it has been compiled already."""
     links = allowed_links(portfolio, options)
     if portfolio.diagram or not links:
         return portfolio
-    compiled = compile_diagram(
-        portfolio.guard, portfolio.pricing, links, within_processor_time(clock, thresholds.COMPILE_SECONDS)
-    )
+    compiled = compile_diagram(portfolio.guard, portfolio.pricing, links, clock)
     return with_graph(portfolio, compiled)

@@ -18,12 +18,11 @@ from surefoot.coverage.building import (
     graph,
     learning,
     values,
-    widening,
 )
-from surefoot.coverage.building.admission import opening, tested
+from surefoot.coverage.building.admission import compile_graph, opening, tested, with_gaps_swept
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.building.pace import ordered_allowance, stage_clock, stage_deadline
-from surefoot.coverage.building.step import StageFunction, Step, Tools, Worker
+from surefoot.coverage.building.step import StageFunction, Step, Tools
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.layout import Box
 from surefoot.coverage.core.options import Options
@@ -35,8 +34,7 @@ from surefoot.model.problem import Problem
 
 _FUNCTIONS: dict[str, StageFunction] = {
     "values": values.settle_values,
-    "compile": widening.compile_graph,
-    "widen": widening.widen,
+    "compile": compile_graph,
     "orders": demand.check_orders,
     "learn": learning.learn,
     "sample": cover.sample,
@@ -60,8 +58,6 @@ def skips(draft: Draft) -> bool:
     if draft.portfolio.computed and draft.stage != "orders":
         return draft.stage not in _COMPUTED_FUNCTIONS
     match draft.stage:
-        case "widen":
-            return not widening.may_widen(draft)
         case "orders":
             return draft.orders is None
         case "learn":
@@ -89,11 +85,11 @@ def first_draft(
 
 
 class Builder:
-    """Holds a draft and the warm solvers that belong to it. With no `worker`, no form is tried."""
+    """Holds a draft and the warm solvers that belong to it."""
 
-    def __init__(self, draft: Draft, worker: Worker | None = None) -> None:
+    def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self._tools = Tools(draft, worker)
+        self._tools = Tools(draft)
         self._checked: set[Box] = set()
 
     @classmethod
@@ -105,7 +101,6 @@ class Builder:
         orders: Sequence[Order] | None = None,
         wishes: Iterable[dict[str, object]] = (),
         spent: float = 0,
-        worker: Worker | None = None,
     ) -> "Builder":
         """Wishes are sets of named choices, the most wanted first. Reading the file has `spent` seconds."""
         began, worked = time.monotonic(), time.thread_time()
@@ -113,7 +108,7 @@ class Builder:
             clock = clock.within(options.time_limit - spent)
         draft = first_draft(problem, options, clock, orders, wishes)
         spent += time.monotonic() - began
-        builder = cls(replace(draft, spent=spent, overhead=spent, worked=time.thread_time() - worked), worker)
+        builder = cls(replace(draft, spent=spent, overhead=spent, worked=time.thread_time() - worked))
         builder._enter("values")
         return builder
 
@@ -131,11 +126,11 @@ class Builder:
         """Ends the stage "compile" if that takes no longer, and else changes nothing."""
         began, worked = time.monotonic(), time.thread_time()
         draft, clock = self.draft, clock.within(self.draft.stage_left)
-        portfolio = graph.first_try(draft.portfolio, draft.options, clock.within(seconds))
+        portfolio = graph.compiled_once(draft.portfolio, draft.options, clock.within(seconds))
         if portfolio.compiled_late:
             step = Step(draft, paused=True)
         else:
-            step = Step(widening.after_first_try(draft.having(portfolio), self._tools, clock))
+            step = Step(draft.having(with_gaps_swept(portfolio, draft.options, clock)))
         self._take(step, time.monotonic() - began, time.thread_time() - worked)
 
     def interrupted(self) -> Portfolio:
@@ -175,7 +170,7 @@ class Builder:
         if stage == "cover":
             draft = replace(draft, ordered_until=draft.worked + ordered_allowance(draft))
         self.draft = replace(draft, stage_ends=stage_deadline(draft))
-        self._tools = Tools(self.draft, self._tools.worker, self._tools)
+        self._tools = Tools(self.draft, self._tools)
 
     def _publishable(self, portfolio: Portfolio) -> Portfolio:
         """Checks each witness and seed against the original constraints.

@@ -7,17 +7,11 @@ from functools import cached_property
 from surefoot.coverage.building.draft import Draft
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock
-from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.layout import Box
 from surefoot.coverage.portfolio.bfr.chooser import Chooser
 from surefoot.coverage.portfolio.bfr.removal import vendor_weights
 from surefoot.coverage.portfolio.bfr.sampling import weighed
-from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.solving.solvers import Solvers
-
-Forms = Callable[[Pins, Clock], bool]
-"""Has a worker work out the form for some choices, and tells whether it did so in its time."""
-
-Worker = Callable[[Portfolio], Forms]
 
 
 @dataclass(frozen=True)
@@ -40,8 +34,8 @@ class LevelInHand:
 class Tools:
     """What stays warm between the steps of one stage. Any process can make it again from the draft."""
 
-    def __init__(self, draft: Draft, worker: Worker | None, earlier: "Tools | None" = None) -> None:
-        self._draft, self.worker = draft, worker
+    def __init__(self, draft: Draft, earlier: "Tools | None" = None) -> None:
+        self._draft = draft
         self.learning = LevelInHand()
         guard = draft.portfolio.guard
         self._solvers: Solvers | None = earlier._solvers if earlier else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from surefoot.coverage.building.admission import admit
 from surefoot.coverage.building.draft import Draft, Unsatisfiable
-from surefoot.coverage.building.graph import first_try
+from surefoot.coverage.building.graph import compiled_once
 from surefoot.coverage.building.step import Step, Tools
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import Clock, OutOfTime
@@ -32,7 +32,7 @@ def settle_values(draft: Draft, tools: Tools, clock: Clock) -> Step:
         portfolio = replace(portfolio, diagram=None)  # without the dead values, more may compile
     if len(portfolio.witnesses) == next_look and not draft.compiled_early and is_crawling(portfolio):
         draft = replace(draft, compiled_early=True)
-        compiled = first_try(propagated(portfolio, solvers), draft.options, share.within(share.left / 2))
+        compiled = compiled_once(propagated(portfolio, solvers), draft.options, share.within(share.left / 2))
         if not compiled.compiled_late:
             portfolio, paused = compiled, not compiled.any_order
     if not paused:

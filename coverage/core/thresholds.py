@@ -1,4 +1,4 @@
-"""Every number that tunes `coverage/`, by topic. Each comment starts with the number's unit.
+"""The numbers that tune `coverage/`, by topic. Each comment starts with the number's unit.
 
 They trade time against memory, or one method against another, and none can cause a dead end.
 Read them as `thresholds.NAME` where they are used, so that a test can change one in one place.
@@ -124,43 +124,38 @@ MANY_WITNESSES = 1000
 FIRST_WITNESSES = 50
 """Witnesses. Here and at each doubling, it is judged whether compiling would be quicker."""
 
-COMPILE_SECONDS = 60
-"""Processor seconds for the any-order BFR. Its budget nearly always ends a wide component sooner."""
-
 MOST_LISTING_CHECKS = 400
 """Looks at the clock, a few milliseconds apart, within which a product is listed, or else computed."""
+
 MOST_LISTED_COPY_LINKS = 15_000
 """Copies times the variables of all copies. Listing takes time in proportion, and the seeds do not."""
+
 SEEDED_VALUES_SECONDS = 1.5
 """Processor seconds to settle a computed model's values before sessions start. The cover tries again."""
+
 MOST_FIRST_SEED_CELLS = 10_000
 """Seeds times variables before sessions start, as each number of copies needs one. The cover adds more."""
+
 LEAST_FIRST_SEEDS = 8
 """However many variables there are."""
+
 MOST_COVER_BITS = 1 << 27
 """Boxes times the problem's values, of a computed portfolio. Every API process has to hold twice as many."""
+
 MOST_GROWN_BOXES = 100
 """Boxes that are widened along every variable. Later ones each cover a stretch of just one range."""
+
 SAMPLED_CLICKS = 48
 """Random clicks from which a build tells how many need no worker."""
+
 CLICKS_PER_WALK = 12
 """Of those, before it starts again with no choices."""
+
 SAMPLED_CLICK_STEPS = 1_500_000
 """Steps, of about a microsecond, for all of them. A large model gets fewer clicks."""
-WIDEN_SECONDS = 25
-"""Processor seconds for a second try at the diagram. A hopeless model costs this much more, and no more."""
-
-MOST_WIDENED_LINKS = 10_000_000
-"""Links of that try, however slow a worker is. Every API process has to hold the diagram."""
 
 LINKS_PER_SECOND = 50_000_000
-"""Links that a form's two passes get through. It tells how large a diagram still beats a worker."""
-
-ROUND_TRIP_SECONDS = 0.005
-"""Seconds that the queue adds to a worker's answer."""
-
-TRIAL_CLICKS = 3
-"""Clicks on which a build times a worker's form."""
+"""Links that a form's two passes get through. A request is charged by it."""
 
 STALL_SECONDS = 10.0
 """Seconds that learning may spend on a component's first level before it gives the component up."""
@@ -361,8 +356,10 @@ HUGE_NUMBER_SLOWNESS = 30
 
 MOST_STEPS_PER_QUESTION = 200_000
 """Steps, of about a microsecond, after which the sweeps leave a question to the seeds."""
+
 MOST_PLANNING_CHECKS = 300
 """Looks at the clock within which a build must have a plan and its first form."""
+
 STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
 
@@ -382,48 +379,70 @@ KEPT_FRONTS = 30_000
 
 NODES_OF_A_SMALL_MODEL = 2_500
 """Nodes. Each budget below grows by itself for each so many in the program."""
+
 FIND_STEPS = 1_000_000
 """Loop steps for a witness of a request's own choices. It is generous, since a worker is the next resort."""
+
 QUICK_FIND_STEPS = 100_000
 """Loop steps for a witness that a reply can do without."""
+
 SURVEY_STEPS = 500_000
 """Loop steps for all values of a form, and again for those that a price limit leaves in doubt."""
+
 STEPS_PER_OPTION = 2_500
 """Loop steps for each option of a form, where that comes to more."""
+
 MOST_SURVEY_STEPS = 8_000_000
 """Loop steps for a form of any size."""
+
 FLOOR_STEPS = 60_000_000
 """Loop steps for proving what the copies of all parts cost at least. A process does that once for a model."""
+
 NEAREST_STEPS = 150_000
 """Loop steps for the product that is nearest to some wishes."""
+
 OPTIONS_STEPS = 1_000_000
 """Loop steps for that product with each of a form's options."""
+
 WORKER_STRENGTH = 8
 """Times as many steps that a worker or a build takes, before it turns to CP-SAT."""
+
 LOOP_STEPS_PER_STEP = 25
 """Loop steps that take a microsecond, which is a step of a request's budget."""
+
 STEPS_PER_SEARCH = 200
 """Steps of that budget for setting a search up."""
+
 STEPS_PER_CHECKED_RULE = 10
 """Steps of that budget for a rule or a price line that is worked out in exact arithmetic."""
+
 SEEDS_TRIED = 4
 """Stored seeds, the nearest first, from which a search starts."""
+
 SEEDS_SURVEYED = 64
 """Stored seeds, the nearest first, among which a form looks for one with a value that it has not reached."""
+
 MOST_ROUTED_SEEDS = 512
 """Stored seeds among which the nearest are sought."""
+
 LEAST_TRAIL = 4096
 """Changes of a box that can be taken back. The trail also has room for 16 for each node."""
+
 MOST_DOUBTFUL_WITNESSES = 256
 """Witnesses of one form that are left to exact arithmetic, as their numbers are too large for a float."""
+
 MOST_KEPT_POSITIONS = 2_000_000
 """Positions of all witnesses of one survey, where they are kept: 16 MB."""
+
 PROOF_SECONDS = 2.0
 """Seconds in which CP-SAT may look for a cheaper or better configuration, and prove that there is none."""
+
 FIRST_SOLVER_SECONDS = 1.0
 """Seconds for the first call of CP-SAT on a question. Each further call has four times as long."""
+
 KEPT_ENCODINGS = 8
 """Sets of rules and limits whose model for CP-SAT a worker keeps."""
+
 MOST_CHANGES = 50_000
 """Answers that all options of one form together may be said to move."""
 
@@ -460,16 +479,22 @@ MOST_ESTIMATE_DOUBT = Fraction(9, 10)
 
 SAMPLED_WALKS = 8
 """Random walks to a complete configuration, where there are sweeps. Every other has a price limit."""
+
 SAMPLED_NEIGHBOURHOODS = 6
 """Pairs of variables that are freed at the end of each walk. Each costs a form."""
+
 SAMPLED_NEIGHBOURS = 40
 """Random values that are tried for each such pair, by the model's definition."""
+
 SAMPLED_FORM_STEPS = 8_000_000
 """Steps of the sweeps for each of those forms. Nobody waits for them, so they have more than a request."""
+
 DEAD_VALUE_SECONDS = 10
 """Seconds in which a solution is sought for the values that a computed portfolio calls dead."""
+
 SAMPLED_POINTS = 8
 """Points of each box that are judged by the model's definition, where numbers are computed."""
+
 VERIFY_PATH_STEPS = 2_000_000
 """Steps of counting along the order in a proof, which may take longer than a build's count."""
 
@@ -570,8 +595,9 @@ LEAST_REASONS = 3
 
 MOST_NAMED_UNAVAILABLE = 200
 """Unavailable values. Up to here a reason names just those that matter, at a check for each."""
+
 MOST_NAMED_COMBINATIONS = 24
-"""The same for sold-out combinations, where a check may have to cut the graph anew."""
+"""The same for sold-out combinations."""
 
 MOST_NAMED_VARIABLES = 100
 """Variables that a report names as needing a worker, so that it stays small."""
@@ -642,10 +668,15 @@ KEPT_FIRINGS = 1024
 KEPT_MOVES = 16_384
 """Moves of one automaton at one level of the router."""
 
-MOST_CUT_SPLITS = 5_000
-"""Splits in cutting sold-out combinations out of a graph, beyond a few for each node and each combination."""
-KEPT_CUTS = 8
-"""Graphs without sold-out combinations: the stock's, earlier ones, and those that refusals have blamed."""
+MOST_MARKING_SPLITS = 5_000
+"""Splits in marking combinations in a graph, beyond a few for each node and each combination."""
+
+KEPT_MARKINGS = 8
+"""Graphs with marks for SKUs of the bill: the stock's, earlier ones, and those that refusals have blamed."""
+
+KEPT_DIVISIONS = 64
+"""Ways to share the components out between the graph and the seeds: one for each set of limits."""
+
 KEPT_STOCKS = 4
 """Sets of ruled-out values whose prices the passes keep at least. Stock seldom changes."""
 
@@ -675,6 +706,7 @@ KEPT_MEASURE_CELLS = 4_000_000
 
 KEPT_EXTENTS = 32
 """Bounds of one output. A click changes the values that are left for only a few of them."""
+
 KEPT_AMOUNTS = 20_000
 """Amounts, and chosen values, whose text a form keeps."""
 

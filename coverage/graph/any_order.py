@@ -1,6 +1,6 @@
 """A portfolio's any-order BFR, ready for questions. It judges the components that it has, and no others."""
 
-from dataclasses import replace
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.recent import Bounded, Recent
+from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.graph.passes import Pass, Passes
 from surefoot.coverage.graph.repairs import missed_levels, repairs
-from surefoot.coverage.graph.sold_out import TooTangled, cut
+from surefoot.coverage.graph.sold_out import Marks, TooTangled, marked
 from surefoot.coverage.judging.bounds import Bounds
-from surefoot.coverage.judging.effort import if_affordable
+from surefoot.coverage.judging.effort import Remembered, Results, if_affordable
 from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.questions import LeastTotals
 from surefoot.coverage.judging.reasons import without
@@ -26,9 +26,12 @@ from surefoot.model.masks import flags_of, mask_of
 
 
 class AnyOrder(GeneralJudge):
-    """`too_wide` has the levels that it lacks. Its totals include the problem's constant prices."""
+    """`too_wide` has the levels that it lacks. Its totals include the problem's constant prices.
 
-    def __init__(self, portfolio: Portfolio, diagram: Diagram | None) -> None:
+    It heeds only those sold-out combinations that it has `marks` for.
+    """
+
+    def __init__(self, portfolio: Portfolio, diagram: Diagram | None, marks: Marks | None = None) -> None:
         self.portfolio, self.layout, self.pricing = portfolio, portfolio.guard.layout, portfolio.pricing
         levels = range(len(self.layout.sizes))
         wide = (level for component in diagram.too_wide for level in component) if diagram else levels
@@ -36,41 +39,33 @@ class AnyOrder(GeneralJudge):
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
         kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
-        self._outlooks = Recent(self._outlook, min(kept, thresholds.KEPT_OUTLOOKS))
-        self.answered = Bounded[tuple[Pins, Cube], LeastTotals](kept)
+        self._outlooks = Remembered(self._outlook, kept)
+        self.answered = Results[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
-        self._cuts = Recent(self._cut, thresholds.KEPT_CUTS)
-        self._trial = Recent(self._cut, 1)  # a refusal tries many, which must not push out the stock's
+        self.marks = marks or Marks({}, {})
+        self._marks_out = Recent(self.marks.ruled_out, thresholds.KEPT_STOCKS)
+        self.marking = Recent(self._marking, thresholds.KEPT_MARKINGS)
+        """For some combinations, the same graph with marks for them, or None if it cannot have those."""
 
-    def can_cut(self, combinations: tuple[Cube, ...]) -> bool:
-        """Whether `in_stock` takes these. A block keeps its measures as rectangles, which are not cut."""
-        if self.too_wide or not self._passes:
+    def can_mark(self, combination: Cube) -> bool:
+        """A block keeps its measures as rectangles, which have no place for a mark."""
+        if self._passes is None:
             return False
-        return not isinstance(self._cuts[combinations], TooTangled)
+        return not any(
+            level in self.too_wide or level in self._passes.measure_levels for level, _ in combination
+        )
 
-    def in_stock(self, bounds: Bounds) -> tuple["AnyOrder", Bounds]:
-        """A graph without the sold-out combinations, and the bounds that are left for it to heed."""
-        if not bounds.excluded:
-            return self, bounds
-        rest = replace(bounds, excluded=())
-        graph = self._cuts.get(bounds.excluded) or self._trial[bounds.excluded]
-        if isinstance(graph, TooTangled):
-            raise TooTangled
-        if graph:
-            return graph, rest
-        every_value = ((0, (1 << self.layout.sizes[0]) - 1),)  # of one variable, so that nothing fits
-        return self, replace(rest, unavailable=every_value)
+    def _marking(self, combinations: tuple[Cube, ...]) -> "AnyOrder | None":
+        if not combinations:
+            return self
+        if self._diagram and all(map(self.can_mark, combinations)):
+            with suppress(TooTangled):
+                return AnyOrder(self.portfolio, *marked(self._diagram, len(self.layout.sizes), combinations))
+        return None
 
-    def _cut(self, combinations: tuple[Cube, ...]) -> "AnyOrder | TooTangled | None":
-        """None if no solution is left."""
-        assert self._diagram and self._passes
-        if any(level in self._passes.measure_levels for cube in combinations for level, _ in cube):
-            return TooTangled()
-        try:
-            diagram = cut(self._diagram, combinations)
-        except TooTangled:
-            return TooTangled()
-        return AnyOrder(self.portfolio, diagram) if diagram else None
+    def _out_of_stock(self, bounds: Bounds) -> Cube:
+        """The values that are ruled out, and the marks of the sold-out combinations."""
+        return bounds.ruled_out + self._marks_out[bounds.excluded] if bounds.excluded else bounds.ruled_out
 
     @cached_property
     def _passes(self) -> Passes | None:
@@ -105,7 +100,9 @@ class AnyOrder(GeneralJudge):
     def least(self, choices: Pins, bounds: Bounds) -> int:
         """Above the pricing's bound if there is no solution."""
         passes = self._passes
-        return self.pricing.constant + (self._up(passes, choices, bounds.ruled_out).cost if passes else 0)
+        return self.pricing.constant + (
+            self._up(passes, choices, self._out_of_stock(bounds)).cost if passes else 0
+        )
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
         return self.least(choices, bounds) <= self._limit(bounds)
@@ -115,7 +112,7 @@ class AnyOrder(GeneralJudge):
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
         """A click and its form ask for the same one, and so do all sessions at their start."""
-        return self._outlooks[tuple(sorted(choices)), bounds.ruled_out]
+        return self._outlooks[tuple(sorted(choices)), self._out_of_stock(bounds)]
 
     def _outlook(self, key: tuple[Pins, Cube]) -> Outlook:
         pricing = self.pricing
@@ -141,7 +138,7 @@ class AnyOrder(GeneralJudge):
                 return tuple(sorted(self._smallest_repairs(self._passes, others, keep, bounds)))
         if not self.fits(keep, bounds):
             return ()
-        kept, total = self._most_kept(self._passes, keep, others, bounds.ruled_out)
+        kept, total = self._most_kept(self._passes, keep, others, self._out_of_stock(bounds))
         if total > self._limit(bounds):
             return repair_in_order(self, others, keep, bounds)
         return (tuple(sorted(level for level, _ in without(others, dict(kept)))),)
@@ -150,12 +147,12 @@ class AnyOrder(GeneralJudge):
         """Whether one smallest repair will do. With no limit on the price, a single pass finds one."""
         if bounds.limit is not None or len(others) <= thresholds.MANY_DROPPED:
             return False
-        up = self._up_with_wishes(passes, keep, others, bounds.ruled_out)
+        up = self._up_with_wishes(passes, keep, others, self._out_of_stock(bounds))
         return passes.missed(up.cost) > thresholds.MANY_DROPPED
 
     def _smallest_repairs(self, passes: Passes, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
         limit = min(self._limit(bounds) - self.pricing.constant, self.pricing.bound)
-        return repairs(passes, others, keep, bounds.ruled_out, limit)
+        return repairs(passes, others, keep, self._out_of_stock(bounds), limit)
 
     def _up_with_wishes(self, passes: Passes, choices: Pins, wishes: Pins, unavailable: Cube) -> Pass:
         """To miss a wish costs more than any price, and to miss a choice more than all wishes."""
@@ -173,7 +170,7 @@ class AnyOrder(GeneralJudge):
         """Only for a graph that has every component, as is `wished`."""
         if (passes := self._passes) is None:
             return super().grant(choices, wishes, bounds)
-        kept, total = self._most_kept(passes, choices, wishes, bounds.ruled_out)
+        kept, total = self._most_kept(passes, choices, wishes, self._out_of_stock(bounds))
         if total <= self._limit(bounds):
             return Granted(kept, total)
         with if_affordable(0.5):
@@ -185,7 +182,7 @@ class AnyOrder(GeneralJudge):
         """Each value's cost from the two passes is so many penalties, and a price."""
         if (passes := self._passes) is None:
             return super().wished(choices, wishes, bounds)
-        costs = passes.totals(self._up_with_wishes(passes, choices, wishes, bounds.ruled_out))
+        costs = passes.totals(self._up_with_wishes(passes, choices, wishes, self._out_of_stock(bounds)))
         penalties = (costs + self.pricing.bound) // passes.penalty
         totals = costs - penalties * passes.penalty + self.pricing.constant
         missed = penalties.astype(np.int64)

@@ -37,19 +37,6 @@ def _expect(kind: type[T], answer: Answer) -> T:
     raise Refused(answer) if isinstance(answer, Reason) else NoAnswer
 
 
-def _simplified(bounds: Bounds, choices: Pins) -> Bounds:
-    """With single values in place of a few sold-out combinations, if the choices leave no more of these.
-
-    The search for a refusal's cause tries many sets of combinations. This saves cutting the graph for each.
-    """
-    if not 0 < len(bounds.excluded) <= thresholds.MOST_NAMED_COMBINATIONS:
-        return bounds
-    chosen, within_reach = dict(choices), replace(bounds, excluded=bounds.in_reach_of(choices))
-    if any(sum(level not in chosen for level, _ in cube) > 1 for cube in within_reach.excluded):
-        return bounds
-    return replace(bounds, unavailable=within_reach.sold_out(choices), excluded=())
-
-
 class GraphJudge(GeneralJudge):
     """The any-order BFR has every component. It has no names of rules, so for those a worker is asked."""
 
@@ -68,28 +55,22 @@ class GraphJudge(GeneralJudge):
         return self._worker(question)
 
     def fits(self, choices: Pins, bounds: Bounds) -> bool:
-        graph, bounds = self._graph.in_stock(_simplified(bounds, choices))
-        return graph.fits(choices, bounds)
+        return self._graph.fits(choices, bounds)
 
     def least(self, choices: Pins, bounds: Bounds) -> int:
-        graph, bounds = self._graph.in_stock(_simplified(bounds, choices))
-        return graph.least(choices, bounds)
+        return self._graph.least(choices, bounds)
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
-        graph, bounds = self._graph.in_stock(bounds)
-        return graph.outlook(choices, bounds)
+        return self._graph.outlook(choices, bounds)
 
     def repairs(self, others: Pins, keep: Pins, bounds: Bounds) -> Repairs:
-        graph, bounds = self._graph.in_stock(bounds)
-        return graph.repairs(others, keep, bounds)
+        return self._graph.repairs(others, keep, bounds)
 
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
-        graph, bounds = self._graph.in_stock(bounds)
-        return graph.grant(choices, wishes, bounds)
+        return self._graph.grant(choices, wishes, bounds)
 
     def wished(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Wished:
-        graph, bounds = self._graph.in_stock(bounds)
-        return graph.wished(choices, wishes, bounds)
+        return self._graph.wished(choices, wishes, bounds)
 
     def rules(self, choices: Pins, bounds: Bounds) -> tuple[int, ...]:
         question = Question.of("rules", choices, Bounds(bounds.ruled_out, excluded=bounds.excluded))
@@ -118,7 +99,7 @@ class JoinedJudge(GraphJudge):
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         if self._needs_worker(choices, bounds):
-            theirs = self._graph.answered.get((self._wide(choices), self._wide(bounds.ruled_out)))
+            theirs = self._graph.answered.of_this_request((self._wide(choices), self._wide(bounds.ruled_out)))
         else:
             theirs = self._graph.untouched
         return self._graph.outlook_with(theirs, choices, bounds) if theirs else None
@@ -127,8 +108,10 @@ class JoinedJudge(GraphJudge):
         if known := self.known_outlook(choices, bounds):
             return known
         wide, ruled_out = self._wide(choices), self._wide(bounds.ruled_out)
-        theirs = _expect(LeastTotals, self._ask(Question.of("totals", wide, Bounds(ruled_out))))
-        self._graph.answered.keep((wide, ruled_out), theirs)
+        question = Question.of("totals", wide, Bounds(ruled_out))
+        theirs = self._graph.answered.recall(
+            (wide, ruled_out), lambda: _expect(LeastTotals, self._ask(question))
+        )
         return self._graph.outlook_with(theirs, choices, bounds)
 
     def _graph_allows(self, choices: Pins, bounds: Bounds) -> bool:
@@ -174,7 +157,7 @@ class JoinedJudge(GraphJudge):
         return Wished(missed, totals)
 
     def possible(self, choices: Pins, bounds: Bounds) -> Box:
-        if bounds.limit is None and self._needs_worker(choices, bounds):
+        if bounds.limit is None and not bounds.excluded and self._needs_worker(choices, bounds):
             return _expect(Possible, self._ask(Question.of("options", choices, bounds))).values
         return super().possible(choices, bounds)
 

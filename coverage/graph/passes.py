@@ -32,6 +32,7 @@ from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.graph.layers import Indices, Layers, Lists
 from surefoot.coverage.graph.measures import Measures, Penalties
 from surefoot.coverage.judging.effort import spend
+from surefoot.coverage.portfolio.records import union
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import Partition, flags_of
 
@@ -228,9 +229,9 @@ class Passes:
 
     def _prices_without(self, unavailable: Cube) -> _Prices:
         values = self._list_prices.copy()
-        for level, mask in unavailable:
-            own = values[self._layout.slice_of(level)]
-            own[flags_of(mask, len(own))] = self.never
+        offsets = self._layout.offsets
+        gone = union(mask << offsets[level] for level, mask in unavailable)
+        values[flags_of(gone, len(values))] = self.never
         slots = np.full(len(self._slots.levels), self.never, values.dtype)
         np.minimum.at(slots, self._slots.of_value, values)
         masks = dict(unavailable)

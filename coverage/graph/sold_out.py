@@ -1,23 +1,26 @@
-"""Cuts sold-out combinations out of the any-order BFR, so that the same two passes serve what is left.
+"""Marks combinations in the any-order BFR, so that one that is sold out is just a value that is out of stock.
 
-A cap is small or large, and red or blue. The large red one is sold out:
+A cap is small or large, and red or blue. The large red one has a SKU of its own:
 
-    (small or large) and (red or blue)        becomes        (small and (red or blue)) or (large and blue)
+    (small or large) and (red or blue)     becomes     (small and (red or blue))
+                                                       or (large and ((red and MARK) or blue))
 
-The cut walks down a branch with the set of combinations that are still *open*: they agree with every leaf so
-far. A way ends where one of them has been met in full. Where none is open, the rest of the diagram is used as
-it is. A set of combinations is a mask of their numbers.
+A *mark* is a leaf of a further level, which has one value and costs nothing. While the large red cap is sold
+out, that value is ruled out, and the same two passes serve what is left. So a change of stock needs no new graph.
+
+The marker walks down a branch with the set of combinations that are still *open*: they agree with every leaf
+so far. It leaves a mark where some of them have been met in full. Where none is open, the rest of the diagram
+is used as it is. A set of combinations is a mask of their numbers.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Branch, Diagram
-from surefoot.coverage.judging.verdicts import NoAnswer
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 
@@ -25,28 +28,43 @@ Leaf = tuple[int, int]
 Node = tuple[Branch, ...]
 
 
-class TooTangled(NoAnswer):
+class TooTangled(Exception):
     """Combinations on many different variables can each double the diagram."""
 
 
-def cut(diagram: Diagram, combinations: Sequence[Cube]) -> Diagram | None:
-    """None if nothing is left. No combination may name a block's level, or one that the diagram lacks.
+@dataclass(frozen=True)
+class Marks:
+    """`numbers` has each combination's number, and `levels` the set of them that each mark's level stands for."""
+
+    numbers: Mapping[Cube, int]
+    levels: Mapping[int, int]
+
+    def ruled_out(self, sold_out: Sequence[Cube]) -> Cube:
+        """The marks of these combinations, as values that are out of stock."""
+        gone = sum(1 << self.numbers[cube] for cube in set(sold_out))
+        return tuple([(level, 1) for level, met in self.levels.items() if met & gone])
+
+
+def marked(diagram: Diagram, variables: int, combinations: Sequence[Cube]) -> tuple[Diagram, Marks]:
+    """For a problem with so many variables. No combination may name a block's level, or one that it lacks.
 
     Raises TooTangled.
     """
-    cutter = _Cutter(diagram, combinations)
+    marker = _Marker(diagram, variables + len(diagram.amounts), combinations)
     try:
-        root = cutter.branch(diagram.root, (1 << len(combinations)) - 1)
+        root = marker.branch(diagram.root, (1 << len(combinations)) - 1)
     except RecursionError:
         raise TooTangled from None
-    return None if root is None else cutter.diagram(root)
+    numbers = {cube: number for number, cube in enumerate(combinations)}
+    return marker.diagram(root), Marks(numbers, {level: met for met, level in marker.mark_levels.items()})
 
 
-class _Cutter:
+class _Marker:
     """The diagram's children keep their numbers. A new one gets the next, which is above its children's."""
 
-    def __init__(self, diagram: Diagram, combinations: Sequence[Cube]) -> None:
-        self._original = diagram
+    def __init__(self, diagram: Diagram, first_mark: int, combinations: Sequence[Cube]) -> None:
+        self._original, self._first_mark = diagram, first_mark
+        self.mark_levels: dict[int, int] = {}  # by the combinations that the mark stands for
         self._naming: dict[int, int] = defaultdict(int)  # by level, the combinations that name it
         self._having: dict[tuple[int, int], int] = defaultdict(int)  # the same by level and position
         for number, cube in enumerate(combinations):
@@ -64,7 +82,7 @@ class _Cutter:
         for node in diagram.nodes:
             self._add_node(node)
         self._split = cache(self._split_first)
-        self._splits_left = thresholds.MOST_CUT_SPLITS + 2 * (
+        self._splits_left = thresholds.MOST_MARKING_SPLITS + 2 * (
             len(diagram.nodes) + sum(map(len, combinations))
         )
 
@@ -72,6 +90,11 @@ class _Cutter:
         self._leaves[len(self._named_in)] = leaf
         self._named_in.append(self._naming[leaf[0]])
         return len(self._named_in) - 1
+
+    def _leaf(self, leaf: Leaf) -> int:
+        if leaf not in self._leaf_numbers:
+            self._leaf_numbers[leaf] = self._add_leaf(leaf)
+        return self._leaf_numbers[leaf]
 
     def _add_node(self, node: Node) -> int:
         self._nodes[len(self._named_in)] = node
@@ -84,18 +107,18 @@ class _Cutter:
             named |= self._named_in[child]
         return named
 
-    def branch(self, branch: Branch, open_ones: int) -> Branch | None:
-        """Without the open combinations. None if that leaves nothing."""
+    def branch(self, branch: Branch, open_ones: int) -> Branch:
+        """With marks for the open combinations."""
         if not open_ones:
             return branch
-        if open_ones & ~self._named_by(branch):  # one of them needs nothing more
-            return None
+        if met := open_ones & ~self._named_by(branch):  # these need nothing more
+            level = self.mark_levels.setdefault(met, self._first_mark + len(self.mark_levels))
+            return (*self.branch(branch, open_ones ^ met), self._leaf((level, 1)))
         touched = tuple(sorted(child for child in branch if self._named_in[child] & open_ones))
         others = tuple(child for child in branch if child not in touched)
-        rest = self._split(touched, open_ones)
-        return None if rest is None else others + rest
+        return others + self._split(touched, open_ones)
 
-    def _split_first(self, touched: Branch, open_ones: int) -> Branch | None:
+    def _split_first(self, touched: Branch, open_ones: int) -> Branch:
         """Has a way for each branch of the first child, or for each class of its values."""
         self._splits_left -= 1
         if self._splits_left < 0:
@@ -105,15 +128,8 @@ class _Cutter:
             ways = [self.branch(own + rest, open_ones) for own in self._nodes[first]]
         else:
             classes = self._classes(self._leaves[first], open_ones)
-            ways = [self._after(leaf, rest, still) for leaf, still in classes]
-        left = tuple(way for way in ways if way is not None)
-        if len(left) > 1:
-            return (self._add_node(left),)
-        return left[0] if left else None
-
-    def _after(self, leaf: int, rest: Branch, open_ones: int) -> Branch | None:
-        left = self.branch(rest, open_ones)
-        return None if left is None else (leaf, *left)
+            ways = [(leaf, *self.branch(rest, still_open)) for leaf, still_open in classes]
+        return ways[0] if len(ways) == 1 else (self._add_node(tuple(ways)),)
 
     def _classes(self, leaf: Leaf, open_ones: int) -> list[tuple[int, int]]:
         """Leaves of those values that leave the same combinations open, each with these."""
@@ -122,10 +138,7 @@ class _Cutter:
         masks: dict[int, int] = defaultdict(int)
         for position in bits(mask):
             masks[open_ones & (elsewhere | self._having[level, position])] |= 1 << position
-        for own in masks.values():
-            if (level, own) not in self._leaf_numbers:
-                self._leaf_numbers[level, own] = self._add_leaf((level, own))
-        return [(self._leaf_numbers[level, own], still_open) for still_open, own in masks.items()]
+        return [(self._leaf((level, own)), still_open) for still_open, own in masks.items()]
 
     def diagram(self, root: Branch) -> Diagram:
         """Of the children that this root reaches, numbered afresh."""
@@ -144,6 +157,7 @@ class _Cutter:
         return replace(
             self._original,
             root=renumbered(root),
+            amounts=(*self._original.amounts, *[(0,)] * len(self.mark_levels)),
             leaves=tuple(self._leaves[number] for number in leaves),
             blocks=tuple(self._blocks[number] for number in blocks),
             nodes=tuple(tuple(map(renumbered, self._nodes[number])) for number in nodes),

@@ -82,9 +82,9 @@ class Bounds:
             return self.unavailable
         chosen, completing = {level: 1 << position for level, position in choices}, []
         for cube in self.excluded:
-            unmet = tuple((level, mask) for level, mask in cube if not chosen.get(level, 0) & mask)
+            unmet = [pair for pair in cube if not chosen.get(pair[0], 0) & pair[1]]
             if len(unmet) <= 1:
-                completing.append(unmet or cube)
+                completing.append(tuple(unmet) or cube)
         return joined(self.unavailable, *completing)
 
     def in_reach_of(self, choices: Pins) -> tuple[Cube, ...]:

@@ -20,9 +20,10 @@ from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.recent import Bounded, Recent
+from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.judging.curves import Curve, Stretch
+from surefoot.coverage.judging.effort import Results
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.judge import Judge, Tier
@@ -79,7 +80,7 @@ class Tail:
         self.highest = Recent[tuple[Curve, int], int](
             lambda key: key[0].highest(key[1]), thresholds.KEPT_CURVES
         )
-        self.outlooks = Bounded[tuple[Pins, Bounds], Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
+        self.outlooks = Results[tuple[Pins, Bounds], Outlook](thresholds.KEPT_TAIL_OUTLOOKS)
 
         layout = self._guard.layout
         variables = [self._problem.variables[index] for index in self._guard.order]
@@ -169,8 +170,7 @@ class TailJudge(GeneralJudge):
 
     def outlook(self, choices: Pins, bounds: Bounds) -> Outlook:
         key = tuple(sorted(choices)), bounds
-        known = self._tail.outlooks.get(key)
-        return known or self._tail.outlooks.keep(key, self._outlook(choices, bounds, self._inner.outlook))
+        return self._tail.outlooks.recall(key, lambda: self._outlook(choices, bounds, self._inner.outlook))
 
     def known_outlook(self, choices: Pins, bounds: Bounds) -> Outlook | None:
         def known(choices: Pins, bounds: Bounds) -> Outlook:

@@ -137,7 +137,7 @@ class BackedJudge(GeneralJudge):
             found = judge.outlook(choices, bounds)
             return found if judge is self._seeds or found.exact else self._made_sure(found, choices, bounds)
 
-        return outlook(self._seeds) if self.portfolio.formless else self._asked(choices, bounds, outlook)
+        return self._asked(choices, bounds, outlook)
 
     def outlook_on(
         self, levels: Collection[int], choices: Pins, bounds: Bounds, priced: bool = True

@@ -61,7 +61,7 @@ class Dialogue:
 
     @once
     def stocked_seeds(self) -> Seeds:
-        return self.engine.seeds.under(self.stock.excluded)
+        return self.engine.judges.seeds.under(self.stock.excluded)
 
     @once
     def seeds(self) -> AskingJudge:

@@ -5,25 +5,19 @@ from contextlib import suppress
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.recent import once
-from surefoot.coverage.graph.any_order import AnyOrder
-from surefoot.coverage.graph.judge import GraphJudge, JoinedJudge
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds
 from surefoot.coverage.judging.dependents import Dependents
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.outputs import Gauge
-from surefoot.coverage.judging.questions import Ask, Worker, nobody
-from surefoot.coverage.judging.tail import Tail, TailJudge
+from surefoot.coverage.judging.questions import Ask, nobody
 from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.online.asking import AskingJudge
-from surefoot.coverage.online.backed import BackedJudge
 from surefoot.coverage.online.form import Forms
-from surefoot.coverage.online.stock import Stock
+from surefoot.coverage.online.judges import Judges
+from surefoot.coverage.online.stock import Skus, Stock, by_sku
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.portfolio.seeds.search import prepare
-from surefoot.coverage.portfolio.seeds.seeds import Seeds
-from surefoot.coverage.sweeps.judge import SweepJudge
-from surefoot.model.pricing.tail import has_few_cases
 
 
 def prepare_loops() -> None:
@@ -50,16 +44,17 @@ class Engine:
         return Dependents(self.portfolio)
 
     @once
-    def any_order(self) -> AnyOrder:
-        return AnyOrder(self.portfolio, self.portfolio.diagram)
+    def judges(self) -> Judges:
+        return Judges(self.portfolio, self.skus)
 
     @once
-    def numbers(self) -> SweepJudge:
-        return SweepJudge(self.portfolio)
+    def skus(self) -> Skus:
+        return by_sku(self.portfolio)
 
-    @once
-    def seeds(self) -> Seeds:
-        return Seeds(self.portfolio)
+    def prepare_for_stock(self) -> None:
+        """Marks the rows of the SKU tables in the graph now, so that no change of stock has to."""
+        if self.portfolio.problem.sku_tables and (graph := self.judges.graph_of_variants):
+            graph.least((), UNBOUNDED)
 
     @once
     def firm(self) -> list[int]:
@@ -67,15 +62,6 @@ class Engine:
         guard, variables = self.portfolio.guard, self.portfolio.problem.variables
         firm = (level for level, index in enumerate(guard.order) if variables[index].firm)
         return [level for level in firm if not guard.domains[level] & ~variables[guard.order[level]].present]
-
-    @once
-    def tail(self) -> Tail | None:
-        problem = self.portfolio.problem
-        return Tail(self.portfolio) if problem.tail_lines or problem.exchange else None
-
-    @once
-    def has_few_cases(self) -> bool:
-        return has_few_cases(self.portfolio.problem)
 
     @once
     def gauges(self) -> dict[int, Gauge]:
@@ -110,9 +96,9 @@ class Engine:
             return steps + thresholds.STEPS_PER_COMPUTED_FORM
         if self.gauges or portfolio.problem.sku_tables:
             steps += thresholds.STEPS_PER_COMPUTED_FORM // 2
-        if self.any_order.too_wide:
+        if self.judges.graph.too_wide:
             steps += thresholds.STEPS_PER_WORKER_FORM
-        return steps + self.any_order.outlook_steps
+        return steps + self.judges.graph.outlook_steps
 
     def budget(self, trusted: bool) -> int:
         """A request's spare steps."""
@@ -126,22 +112,5 @@ class Engine:
         return False
 
     def judge(self, bounds: Bounds, ask: Ask, seeds: Callable[[], AskingJudge] | None = None) -> Judge:
-        """Who answers under these bounds. This is the one place where a method is chosen.
-
-        The any-order BFR is first, with a worker for the components that it lacks. The sweeps are next, if
-        the build has planned them. The seeds take all else, and whatever those two leave open.
-        `seeds` gives a request's own judge for them.
-        """
-        exact: Judge | None = None
-        if not self.has_few_cases:
-            exact = None  # only the seeds work out the lines on the subtotal one by one
-        elif self.portfolio.computed:
-            exact = self.numbers if self.portfolio.plans and self.numbers.serves(bounds) else None
-        elif not bounds.outputs and (not bounds.excluded or self.any_order.can_cut(bounds.excluded)):
-            exact = (JoinedJudge if self.any_order.too_wide else GraphJudge)(self.any_order, ask)
-        if exact and self.tail:
-            exact = TailJudge(exact, self.tail)
-        if exact and self.portfolio.any_order and not exact.estimates(bounds):
-            return exact
-        last_resort = seeds() if seeds else AskingJudge(self.seeds.under(bounds.excluded), Worker(ask))
-        return BackedJudge(exact, last_resort) if exact else last_resort
+        """Who answers under these bounds. `seeds` gives a request's own judge for the seeds."""
+        return self.judges.chosen(bounds, ask, seeds)

@@ -18,6 +18,8 @@ from surefoot.model.variables import spell
 
 Listing = Mapping[str, Sequence[object]]
 """By variable or list: values, and for numbers also pairs of a first and a last one."""
+Skus = Mapping[str, Sequence[Cube]]
+"""By SKU, the values and combinations that have it."""
 Unknown = tuple[str, object, InputError]
 """A variable's name and its entry, or no name and a SKU, with what is wrong."""
 
@@ -87,7 +89,7 @@ def _in_each_copy(problem: Problem, name: str) -> list[str]:
     return [each for each in names if each in problem.names.indices or each in problem.names.lists] or [name]
 
 
-def _by_sku(portfolio: Portfolio) -> dict[str, list[Cube]]:
+def by_sku(portfolio: Portfolio) -> Skus:
     """The values and the tables' rows that have each SKU. Columns that take any value are left out."""
     problem, rank = portfolio.problem, portfolio.guard.rank
     cubes: dict[str, list[Cube]] = defaultdict(list)
@@ -101,7 +103,7 @@ def _by_sku(portfolio: Portfolio) -> dict[str, list[Cube]]:
             telling = [(index, mask) for index, mask in cells if mask != problem.variables[index].full]
             if sku:
                 cubes[sku].append(meet((rank[index], mask) for index, mask in telling or cells[:1]))
-    return cubes
+    return dict(cubes)
 
 
 def _by_the_bill(portfolio: Portfolio, sku: str) -> list[Cube] | None:
@@ -121,9 +123,9 @@ def _by_the_bill(portfolio: Portfolio, sku: str) -> list[Cube] | None:
 
 
 def read_stock(
-    portfolio: Portfolio, listing: Listing, skus: Iterable[str] = ()
+    portfolio: Portfolio, listing: Listing, skus: Iterable[str] = (), known: Skus | None = None
 ) -> tuple[Stock, list[Unknown]]:
-    """The stock, and each entry that the model lacks."""
+    """The stock, and each entry that the model lacks. `known` is what `by_sku` gives, if that is at hand."""
     values: list[tuple[int, int]] = []
     unknown: list[Unknown] = []
     for name, entries in listing.items():
@@ -134,17 +136,17 @@ def read_stock(
                 values += [(portfolio.guard.rank[index], mask) for index, mask in masks if mask]
             except InputError as error:
                 unknown.append((name, entry, error))
-    listed = list(dict.fromkeys(skus))
-    known = _by_sku(portfolio) if listed else {}
-    for sku in listed:
+    sold_out: list[tuple[str, Cube]] = []
+    for sku in dict.fromkeys(skus):
+        known = by_sku(portfolio) if known is None else known
+        sold_out += [(sku, cube) for cube in known.get(sku, ())]
         try:
-            if (billed := _by_the_bill(portfolio, sku)) is not None:
-                known[sku] = [*known.get(sku, ()), *billed]
+            if portfolio.problem.bill_lines and (billed := _by_the_bill(portfolio, sku)) is not None:
+                sold_out += [(sku, cube) for cube in billed]
             elif sku not in known:
                 raise InputError(unknown_sku(sku))
         except InputError as error:
             unknown.append(("", sku, error))
-    sold_out = tuple((sku, cube) for sku in listed for cube in known.get(sku, ()))
     values += [cube[0] for _, cube in sold_out if len(cube) == 1]
     combinations = sorted({cube for _, cube in sold_out if len(cube) > 1})
-    return Stock(joined(tuple(values)), tuple(combinations), sold_out), unknown
+    return Stock(joined(tuple(values)), tuple(combinations), tuple(sold_out)), unknown

@@ -101,7 +101,7 @@ class Portfolio:
     diagram: Diagram | None = None
     compiled_late: bool = False  # time, and not the budget, left a component out of the diagram
     lacks_witnesses: bool = False  # the build ended before each value of the diagram had one
-    formless: bool = False  # a worker was tried on the first form, and ran out of time
+    formless: bool = False  # up to format 3: the build tried a worker on a form, and it ran out of time
     computed: bool = False  # its numbers are worked out for each form, and the guard lacks the rules on them
     leaning: Leaning = "sums"
     # If it is computed: the sets of limits that the sweeps serve.
@@ -181,10 +181,6 @@ class Portfolio:
             return frozenset()
         levels = frozenset(range(len(self.guard.order)))
         return levels & frozenset().union(*self.diagram.too_wide) if self.diagram else levels
-
-    @property
-    def needs_worker_for_prices(self) -> bool:
-        return not self.worker_levels.isdisjoint(self.pricing.levels)
 
     def is_numbered_as(self, other: "Portfolio") -> bool:
         """Whether each level and position means the same in both."""

@@ -38,7 +38,7 @@ class _Tracer:
         self.positions: dict[int, int] = {}
 
     def _front(self, number: int) -> Front:
-        _, front = self._sweep.inside[number] or (0, Front(()))
+        _, front = self._sweep.inside[number] or (0, Front((), 0))
         return front
 
     def _cost(self, number: int, window: Window) -> int:

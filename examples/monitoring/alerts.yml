@@ -16,14 +16,6 @@ groups:
           summary: No worker serves the queue of {{ $labels.queue }}.
           description: Start one with `surefoot worker`. Problems with surefoot_needs_no_worker 1 are served meanwhile.
 
-      - alert: SurefootNoForms
-        expr: surefoot_gives_forms == 0
-        for: 2m
-        labels: {severity: critical}
-        annotations:
-          summary: "{{ $labels.problem }} can give no form."
-          description: The warnings of its build name the variables, and say what to change.
-
       - alert: SurefootServerErrors
         expr: |
           sum by (job) (rate(surefoot_requests_total{status=~"5..", operation!="check_readiness"}[5m]))

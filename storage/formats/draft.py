@@ -23,6 +23,9 @@ def decode_draft(data: bytes) -> Draft:
             "orders": tuple(Order(**order) for order in content["orders"]) if "orders" in content else None,
             "wanted": tuple(Wanted(**order) for order in content.get("wanted", ())),
         }
+        if content["stage"] == "widen":  # up to format 3, a second try at the graph came before the orders
+            parts["stage"] = "orders"
+        content.pop("form_seconds", None)  # that try went by it
         return Draft(**(content | parts))
 
 

@@ -6,10 +6,6 @@ from surefoot.storage.history.old_orders import adopt_orders
 from surefoot.storage.units import START_RECORD
 
 
-class WouldEndForms(Exception):
-    """The held version gives no form, and the one in service does."""
-
-
 class Versions:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -18,8 +14,6 @@ class Versions:
         """Returns the version that was held, if any. It goes into service unless another is `expected`."""
         adopt_orders(self._connection, name)
         version = self._connection.run("publish", name, expected or "", new_build_id(), START_RECORD)
-        if version == 0:
-            raise WouldEndForms
         return version.decode() if version else None
 
     def restore(self, name: str) -> bool:

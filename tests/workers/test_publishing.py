@@ -13,7 +13,7 @@ from surefoot.model import read_problem
 
 from support import ROOT
 from support.commands import run
-from support.rig import CAMPER, edition, refusal
+from support.rig import CAMPER, edition
 from support.service import Worker
 
 FAULTS = ROOT / "tests/support/faults"
@@ -26,7 +26,7 @@ thresholds.ANSWER_SECONDS = thresholds.WORKER_COMPILE_SECONDS = 0
 
 @pytest.fixture
 def hurried_worker(rig, tmp_path):
-    """A camper that is built `TOO_WIDE` on it gives no form."""
+    """A camper that is built `TOO_WIDE` on it would leave a worker no time for a form."""
     with Worker(tmp_path, rig.server.url, "builds", prelude=NO_TIME_FOR_FORMS):
         yield
 
@@ -36,32 +36,14 @@ def version(rig):
 
 
 @pytest.mark.usefixtures("hurried_worker")
-def test_a_version_that_gives_no_form_replaces_none_that_does(rig):
-    http = rig.http
-    http.build("p", CAMPER, hold=True, **TOO_WIDE)
-    working = http.build("p", edition(1))["version"]
-    assert refusal(http.post("/v1/problems/p/publish")) == (409, "no_form")
-    for hold in (False, True):
-        build = http.ended(http.upload("p", CAMPER, hold=hold, nogoods=0, **TOO_WIDE))
-        assert (build["state"], build["error"]["code"], build["servable"]) == ("failed", "no_form", False)
-        assert any("no form can be given" in warning for warning in build["warnings"])
-    assert version(rig) == working
-    assert http.post("/v1/problems/p/form").json()["questions"]
-
-
-@pytest.mark.usefixtures("hurried_worker")
-def test_push_fails_on_it_even_if_it_replaces_nothing(rig, tmp_path):
-    def push(document, *flags):
-        (file := tmp_path / "p.json").write_text(json.dumps(document))
-        return run("push", file, "--url", rig.http.url, *flags).exit_code
-
-    too_wide = "--any-order", 1, "--max-bfrs", 1
-    assert push(CAMPER, *too_wide) == 4
-    first = version(rig)
-    assert push(CAMPER, *too_wide, "--json", "--nogoods", 0) == 4
-    assert version(rig) != first
-    assert push(edition(1)) == 0
-    assert push(CAMPER, *too_wide) == 4
+def test_a_version_that_is_too_wide_gives_forms_with_no_worker(rig):
+    working = rig.http.build("p", edition(1))["version"]
+    assert rig.http.build("p", CAMPER, **TOO_WIDE)["version"] == version(rig) != working
+    form = rig.http.post("/v1/problems/p/form", json={"choices": {"season": "winter"}, "wait": False}).json()
+    assert {option["status"] for it in form["questions"] for option in it["options"]} == {
+        "offered",
+        "excluded",
+    }
 
 
 UNPRICED = """

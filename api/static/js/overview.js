@@ -47,7 +47,7 @@ const Problem = ({ status, span, workers }) => html`
   </section>`;
 
 const needsCare = ({ fault, build, figures, sold_out, timeline }) =>
-  Boolean(fault || sold_out || wentWrong(timeline)?.tone === "bad") || figures?.gives_forms === false || build?.state === "failed";
+  Boolean(fault || sold_out || wentWrong(timeline)?.tone === "bad") || build?.state === "failed";
 const urgentFirst = (a, b) => needsCare(b) - needsCare(a);
 
 export function Overview() {

@@ -1,5 +1,5 @@
 // Whether customers are served: the first thing that a page says.
-import { givesNoForm, wasCutShort } from "./builds/build.js";
+import { wasCutShort } from "./builds/build.js";
 import { count, percent, plural } from "./format.js";
 import { totals } from "./outcomes.js";
 import { Badge } from "./parts.js";
@@ -30,7 +30,6 @@ export function verdict({ figures, sold_out, held, timeline }, workers) {
   if (!figures && held) return { tone: "warn", title: "Held, and not in service", about: "Customers can start once the held version is published." };
   if (!figures) return { tone: "warn", title: "Not in service", about: "Customers can start once a build has published." };
   if (sold_out) return { tone: "bad", title: "Sold out", about: "What is out of stock leaves no configuration to sell." };
-  if (!figures.gives_forms) return { tone: "bad", title: "Gives no form", about: `The build found that ${givesNoForm(figures)}.` };
   const about = needs(figures) + (sold_out === null ? " Its stock has yet to be checked." : "");
   const { covered, consistent, undecided } = figures.values;
   const lacksWorker = figures.any_order.needs_worker && workers?.sessions.alive.length === 0;

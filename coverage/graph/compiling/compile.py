@@ -52,12 +52,10 @@ def default_links(guard: Guard) -> int:
     return thresholds.BASE_LINKS + thresholds.LINKS_PER_SIZE * guard.size
 
 
-def compile_diagram(
-    guard: Guard, pricing: Pricing, budget: int, clock: Clock, most_steps: float | None = None
-) -> Compiled:
+def compile_diagram(guard: Guard, pricing: Pricing, budget: int, clock: Clock) -> Compiled:
     """Raises NoSolution, and InputError for a price line that is too large."""
     priced = with_amounts(guard, pricing, Clock(watch=clock.watch))
-    store = NodeStore(budget, most_steps)
+    store = NodeStore(budget)
     store.clock = clock
     root: list[int] = []
     too_wide: list[tuple[int, ...]] = []

@@ -19,9 +19,9 @@ class OverBudget(Exception):
 class NodeStore:
     """Pieces are numbered as they come, and in the diagram's way only at the end."""
 
-    def __init__(self, budget: int, most_steps: float | None = None) -> None:
-        """`most_steps` bounds the search of each component, by default in proportion to the budget."""
-        self._most_steps = thresholds.SEARCH_STEPS_PER_LINK * budget if most_steps is None else most_steps
+    def __init__(self, budget: int) -> None:
+        """The search of each component is bounded too, in proportion to the budget."""
+        self._most_steps = thresholds.SEARCH_STEPS_PER_LINK * budget
         self.budget = budget  # in links
         self.clock = FOREVER
         self.links = 0

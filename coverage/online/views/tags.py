@@ -5,6 +5,7 @@ does not hold: they always come from the request, so no tag can bring another co
 """
 
 import base64
+import marshal
 import struct
 import zlib
 from dataclasses import replace
@@ -14,6 +15,7 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.online.engine import Engine
 from surefoot.model.constraints import Cube
 
+_PLAIN_MARSHAL = 2  # this version gives equal bytes for equal data, and is quick on thousands of combinations
 _FARTHEST = 1 << 62  # no limit that a request can make lies beyond, unless the model's own numbers do
 
 
@@ -25,8 +27,9 @@ def _check(text: str, portfolio_id: str, bounds: Bounds) -> int:
     checked = f"{text} {portfolio_id}"
     if bounds is not UNBOUNDED:
         checked += _spelled(bounds.unavailable)
-        checked += "".join(f";{_spelled(cube)}" for cube in (*bounds.excluded, bounds.context) if cube)
-    return zlib.crc32(checked.encode())
+        checked += f";{_spelled(bounds.context)}" if bounds.context else ""
+    sold_out = marshal.dumps(bounds.excluded, _PLAIN_MARSHAL) if bounds.excluded else b""
+    return zlib.crc32(checked.encode() + sold_out)
 
 
 def _written(number: int | None) -> str:

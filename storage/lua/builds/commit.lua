@@ -39,15 +39,11 @@ if portfolio ~= '' then
   local problem = key('problem', name)
   local orders = redis.call('HGET', record, 'orders') or NO_ORDERS
   local slot = {portfolio = outcome.portfolio, version = version, build = build, orders = orders}
-  slot.formless = outcome.formless ~= '' and 1
   -- Nobody waits for a held version to be served, so it gets only its last portfolio.
   local is_wanted = not is_held or outcome.state == 'done'
   if is_wanted and tonumber(redis.call('HGET', problem, is_held and 'held_number' or 'number') or 0) > tonumber(number) then
     local detail = is_held and 'a later upload was held' or 'a later upload or a restore is in service'
     finish(build, 'cancelled', cjson.encode({code = 'superseded', detail = detail}))
-    return 0
-  elseif would_end_forms(name, slot) then
-    finish(build, 'failed', cjson.encode({code = 'no_form', detail = outcome.formless}))
     return 0
   elseif is_wanted then
     redis.call('SET', key('portfolio', name, outcome.portfolio), portfolio)

@@ -2,8 +2,8 @@
 -- include order_log
 
 -- A problem's hash has three slots for a version: the one in service, and those with the prefixes `previous_`
--- and `held_`. `orders` is the number of those that it was built with, and `formless` is set if it gives no form.
-local SLOT = {'portfolio', 'version', 'build', 'orders', 'formless'}
+-- and `held_`. `orders` is the number of those that it was built with.
+local SLOT = {'portfolio', 'version', 'build', 'orders'}
 
 local function read_slot(name, prefix)
   local slot = {}
@@ -21,12 +21,6 @@ local function write_slot(name, prefix, slot)
       redis.call('HDEL', key('problem', name), prefix .. field)
     end
   end
-end
-
--- Whether a slot's portfolio gives no form, and would replace one of another build that does.
-local function would_end_forms(name, slot)
-  local current = read_slot(name, '')
-  return slot.formless and current.portfolio and not current.formless and current.build ~= slot.build
 end
 
 -- Deletes the upload of a version that is no longer in service, the previous one or held.

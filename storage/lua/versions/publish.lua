@@ -1,14 +1,11 @@
 -- Puts the held version into service. Builds that are under way then count as older.
 -- Returns the version that is held, or nothing. If that is not the one expected, nothing changes.
--- Nor does it if the held version gives no form and the one in service does, and then this returns 0.
 -- include catch_up
 -- include in_service
 local name, expected, new_build, first_unit = unpack(ARGV)
 local problem, held = key('problem', name), read_slot(name, 'held_')
 if not held.portfolio or (expected ~= '' and expected ~= held.version) then
   return held.version
-elseif would_end_forms(name, held) then
-  return 0
 end
 local number = redis.call('HINCRBY', problem, 'uploads', 1)
 

@@ -182,18 +182,6 @@ def test_a_monitor_key_signs_in_and_only_looks(page, service, tmp_path):
         assert page.evaluate("sessionStorage.length") == 0
 
 
-def test_a_portfolio_that_gives_no_form_is_not_called_serving(page, rig, monkeypatch):
-    monkeypatch.setattr("surefoot.coverage.core.thresholds.ANSWER_SECONDS", 0)
-    monkeypatch.setattr("surefoot.coverage.core.thresholds.WORKER_COMPILE_SECONDS", 0)
-    rig.build("formless", "camper", any_order=1, max_bfrs=1)
-    page.goto(f"{rig.http.base_url}".rstrip("/") + "/#/problems/formless")
-    verdict = region(page, "Are customers served?")
-    expect(verdict).to_contain_text("Gives no form")
-    expect(verdict).to_contain_text("build with a larger any_order")
-    expect(verdict).not_to_contain_text("Serving")
-    expect(region(page, "Coverage")).to_contain_text("Coverage in order")
-
-
 def test_a_stock_key_changes_the_stock_and_nothing_else(page, service, http, name, tmp_path):
     variables = [
         {"name": "paint", "values": ["red", "blue"]},

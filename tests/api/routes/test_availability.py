@@ -6,6 +6,7 @@ import pytest
 
 from surefoot.api.plumbing import shelves
 from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.online.engine import Engine
 from surefoot.storage.availability import StockList
 
 from support import ROOT, problem_of
@@ -119,12 +120,12 @@ def test_a_body_that_is_no_list_of_this_product_clears_nothing(rig, body):
 def test_each_unknown_entry_is_looked_up_once(monkeypatch):
     looked_up, read_stock = [], shelves.read_stock
 
-    def counted(portfolio, listing, skus):
+    def counted(portfolio, listing, *skus):
         looked_up.extend(listing.get("v0", ()))
-        return read_stock(portfolio, listing, skus)
+        return read_stock(portfolio, listing, *skus)
 
     monkeypatch.setattr(shelves, "read_stock", counted)
-    of_portfolio = shelves.Shelves(build_portfolio(problem_of(free_choices(1, 5))))
+    of_portfolio = shelves.Shelves(Engine(build_portfolio(problem_of(free_choices(1, 5)))))
     lost = [f"lost {number}" for number in range(200)]
     for value in range(3):
         listed = str(value), StockList({"v0": [value, *lost]})

@@ -1,25 +1,29 @@
-"""A build's state tells the truth: refusals, forms that never come, a second try, Ctrl-C and memory."""
+"""A build's state tells the truth: refusals, a worker that is too slow, the graph's budget, Ctrl-C and memory."""
 
 import json
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
+from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
-from surefoot.coverage.building import admission, graph, widening
+from surefoot.coverage.building import admission, graph, stages
 from surefoot.coverage.core import thresholds
+from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.report import coverage_report
 from surefoot.coverage.session import Configurator
 from surefoot.coverage.verify import verify_portfolio
 from surefoot.model import InputError, read_problem
 from surefoot.storage import load_portfolio
+from surefoot.storage.formats.draft import decode_draft, encode_draft
+from surefoot.storage.formats.records import seal, unsealed
 
 from support import EXAMPLES, problem_of
 from support.commands import run
 from support.problems import pigeons
-from support.rig import edition
 
 CAMPER = read_problem(EXAMPLES / "camper.json")
 PRICED = {
@@ -41,7 +45,7 @@ def prices_are_refused(monkeypatch):
 @pytest.fixture
 def small_budget(monkeypatch):
     monkeypatch.setattr(graph, "default_links", lambda guard: 100)
-    monkeypatch.setattr(widening, "has_arithmetic", lambda problem: False)  # so it stays listed
+    monkeypatch.setattr(admission, "has_arithmetic", lambda problem: False)  # so it stays listed
 
 
 @pytest.fixture
@@ -53,7 +57,7 @@ def compiles(monkeypatch):
         budgets.append(budget)
         return real(guard, pricing, budget, *rest, **more)
 
-    for module in (admission, graph, widening):
+    for module in (admission, graph):
         monkeypatch.setattr(module, "compile_diagram", counted)
     return budgets
 
@@ -74,31 +78,26 @@ def test_a_refused_model_is_never_published(prices_are_refused, rig):
     assert rig.store.problems.get("refused").current is None
 
 
-def test_a_portfolio_that_gives_no_form_says_so(monkeypatch, rig):
-    rig.build("fine", edition(1), any_order=0)
+@pytest.mark.parametrize("is_known", [False, True], ids=["found out", "stored by an earlier release"])
+def test_the_seeds_give_the_form_if_a_worker_is_too_slow(monkeypatch, is_known):
+    def statuses(portfolio):
+        questions = Configurator(portfolio).form({"season": "winter"})["questions"]
+        return [[option["status"] for option in question["options"]] for question in questions]
+
+    expected = statuses(build_portfolio(CAMPER, Options(max_bfrs=1)))
+    too_wide = build_portfolio(CAMPER, Options(any_order=1, max_bfrs=1))
+    if is_known:
+        monkeypatch.setattr(Advisor, "_answer", None)  # the solvers of the wide components are not even asked
     monkeypatch.setattr(thresholds, "ANSWER_SECONDS", 0)
-    camper = json.loads((EXAMPLES / "camper.json").read_text())
-    portfolio = build_portfolio(problem_of(camper), Options(any_order=100_000, max_bfrs=1))
-    assert coverage_report(portfolio)["gives_forms"]
-
     monkeypatch.setattr(thresholds, "WORKER_COMPILE_SECONDS", 0)
-    portfolio = build_portfolio(problem_of(camper), Options(any_order=1, max_bfrs=1))
-    assert Configurator(portfolio).form()["questions"], "the seeds stand in"
-    assert not coverage_report(portfolio)["gives_forms"]
-
-    warnings = rig.build("formless", camper, any_order=1, max_bfrs=1)["warnings"]
-    assert any("no form can be given" in text and "larger any_order" in text for text in warnings)
-    metrics = rig.http.get("/metrics").text
-    for name in ("servable", "gives_forms"):
-        assert f'surefoot_{name}{{problem="formless"}} 0.0' in metrics
-        assert f'surefoot_{name}{{problem="fine"}} 1.0' in metrics
+    assert statuses(replace(too_wide, formless=is_known)) == expected
+    assert coverage_report(too_wide)["gives_forms"]
 
 
-def test_a_budget_is_a_first_try(small_budget, compiles):
+def test_a_graph_is_compiled_once(small_budget, compiles):
     portfolio = build_portfolio(CAMPER, Options(max_bfrs=1))
-    assert len(compiles) == 2
-    assert compiles[0] < portfolio.diagram.links <= compiles[1]
-    assert (portfolio.any_order, portfolio.warnings, verify_portfolio(portfolio)) == (True, (), [])
+    assert (compiles, portfolio.any_order, verify_portfolio(portfolio)) == ([100], False, [])
+    assert "too wide for 100 links" in portfolio.warnings[0]
 
 
 def test_the_owners_budget_is_a_limit(compiles):
@@ -106,32 +105,28 @@ def test_the_owners_budget_is_a_limit(compiles):
     assert compiles == [100]
 
 
-@pytest.mark.parametrize("limit", ["LINKS_PER_SECOND", "WIDEN_SECONDS"])
-def test_a_graph_that_is_slower_than_a_worker_or_takes_too_long_is_given_up(small_budget, monkeypatch, limit):
-    monkeypatch.setattr(thresholds, limit, 1e-9)
-    portfolio = build_portfolio(CAMPER, Options(max_bfrs=1))
-    assert not portfolio.any_order
-    assert "too wide for 100 links" in portfolio.warnings[0]
+def test_a_graph_with_gaps_is_served_before_the_build_ends(small_budget, monkeypatch, rig):
+    real, in_service = stages._FUNCTIONS["learn"], []
 
-
-def test_the_service_runs_during_the_second_try(small_budget, monkeypatch, rig):
-    real, in_service = widening.compile_diagram, []
-
-    def watched(*arguments, **more):
+    def watched(*arguments):
         in_service.append(rig.http.get("/v1/problems/camper/coverage").json()["any_order"]["needs_worker"])
-        return real(*arguments, **more)
+        return real(*arguments)
 
-    monkeypatch.setattr(widening, "compile_diagram", watched)
+    monkeypatch.setitem(stages._FUNCTIONS, "learn", watched)
     rig.build("camper", "camper", max_bfrs=1)
-    assert in_service == [True]
-    assert not rig.http.get("/v1/problems/camper/coverage").json()["any_order"]["needs_worker"]
+    assert set(in_service) == {True}
 
 
-def test_the_second_try_ends_before_the_memory_limit(small_budget, monkeypatch, rig):
-    most = rig.store.settings.max_build_megabytes
-    monkeypatch.setattr("surefoot.workers.building.own_megabytes", lambda: 0.9 * most)
-    rig.build("camper", "camper", max_bfrs=1)
-    assert rig.http.get("/v1/problems/camper/coverage").json()["any_order"]["needs_worker"]
+def test_a_build_that_an_earlier_release_left_in_its_second_try_goes_on(small_budget):
+    builder = stages.Builder.start(CAMPER, Options(max_bfrs=1), FOREVER)
+    while builder.draft.stage != "orders":
+        builder.advance(FOREVER)
+    with unsealed("draft", encode_draft(builder.draft)) as content:
+        stored = seal("draft", content | {"stage": "widen", "form_seconds": 0.04}, version=3)
+    builder = stages.Builder(decode_draft(stored))
+    while builder.draft.stage != "done":
+        builder.advance(FOREVER)
+    assert verify_portfolio(builder.draft.best) == []
 
 
 def test_an_early_try_that_failed_is_not_repeated(monkeypatch, compiles):

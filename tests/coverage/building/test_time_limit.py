@@ -17,7 +17,6 @@ from support import EXAMPLES
 @pytest.fixture
 def camper(monkeypatch):
     monkeypatch.setattr(thresholds, "STALL_SECONDS", 10**6)
-    monkeypatch.setattr(thresholds, "COMPILE_SECONDS", 10**6)
     monkeypatch.setattr(thresholds, "LOSSY_SECONDS", 10**6)
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
     return read_problem(EXAMPLES / "camper.json")

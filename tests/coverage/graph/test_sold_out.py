@@ -1,4 +1,4 @@
-"""Sold-out combinations are cut out of the graph, so forms stay exact and need no worker."""
+"""Sold-out combinations are marked in the graph, so forms stay exact and need no worker."""
 
 import itertools
 import random
@@ -7,7 +7,8 @@ import pytest
 
 from surefoot.coverage.build import build_portfolio
 from surefoot.coverage.core.diagram import Diagram
-from surefoot.coverage.graph.sold_out import TooTangled, cut
+from surefoot.coverage.graph import any_order
+from surefoot.coverage.graph.sold_out import TooTangled, marked
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.questions import nobody
 from surefoot.coverage.online.dialogue import Dialogue
@@ -32,7 +33,7 @@ def some_combinations(rng, portfolio, solutions):
         yield tuple((k, 1 << solution[order[k]] | rng.choice((0, rng.getrandbits(sizes[k])))) for k in named)
 
 
-def test_the_cut_leaves_just_the_solutions_in_stock():
+def test_the_marks_leave_just_the_solutions_in_stock():
     kinds = set()
     for seed in range(40):
         if (truth := some_product(seed)) is None or truth.problem.tail_lines or truth.problem.exchange:
@@ -48,13 +49,16 @@ def test_the_cut_leaves_just_the_solutions_in_stock():
                 for solution in solutions
                 if not any(all(mask >> solution[order[k]] & 1 for k, mask in cube) for cube in cubes)
             ]
-            diagram = cut(portfolio.diagram, cubes)
-            assert (diagram.count() if diagram else 0) == len(left), seed
+            assert marked(portfolio.diagram, len(order), cubes)[0].count() == len(solutions), seed
 
             bounds = Bounds(excluded=cubes)
-            outlook = Engine(portfolio).judge(bounds, nobody).outlook((), bounds)
+            judge = Engine(portfolio).judge(bounds, nobody)
+            outlook = judge.outlook((), bounds)
             possible = {offsets[k] + it[index] for it in left for k, index in enumerate(order)}
             assert set(outlook.within(None).nonzero()[0]) == possible, seed
+            for solution in rng.sample(solutions, min(len(solutions), 20)):
+                pins = portfolio.pins(enumerate(solution))
+                assert judge.fits(pins, bounds) == (solution in left), seed
             kinds.add(bool(left))
     assert kinds == {False, True}
 
@@ -106,9 +110,20 @@ def test_a_refusal_names_just_the_variants_that_would_have_served(caps, chosen):
     assert set(refusal.value.document["conflict"]["unavailable_skus"]) == set(map(sku_of, in_the_way))
 
 
+def test_a_change_of_stock_makes_no_new_graph(caps, monkeypatch):
+    portfolio, prices = caps
+    engine = Engine(portfolio)
+    engine.prepare_for_stock()
+    monkeypatch.setattr(any_order, "marked", None)
+    for seed in range(3):
+        stock = read_stock(portfolio, {}, map(sku_of, random.Random(seed).sample(sorted(prices), 600)))[0]
+        assert len(stock.excluded) == 600
+        assert not engine.is_sold_out(stock)
+
+
 @pytest.mark.parametrize("pairs", [[(n, n + 30) for n in range(30)], [(n, n + 1) for n in range(0, 900, 2)]])
-def test_a_cut_that_would_grow_without_end_gives_up(pairs):
+def test_a_marking_that_would_grow_without_end_gives_up(pairs):
     count = 2 * len(pairs)
     free = Diagram(tuple(range(count)), tuple((level, 0b11) for level in range(count)), (), budget=0)
     with pytest.raises(TooTangled):
-        cut(free, [((one, 0b10), (other, 0b10)) for one, other in pairs])
+        marked(free, count, [((one, 0b10), (other, 0b10)) for one, other in pairs])

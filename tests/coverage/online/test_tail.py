@@ -156,7 +156,7 @@ def test_random_customers(long, monkeypatch):
     for seed in range(20 * long, 20 * long + 20):
         shop = Shop(seed)
         if long and isinstance(shop.judge, TailJudge):
-            shop.judge = TailJudge(OnlySides(Engine(shop.portfolio).any_order), Tail(shop.portfolio))
+            shop.judge = TailJudge(OnlySides(Engine(shop.portfolio).judges.graph), Tail(shop.portfolio))
         exact = all([shop.shop(random.Random(seed + turn)) for turn in range(2)])  # noqa: C419
         assert exact or seed % 2, seed
         inexact += not exact

@@ -9,7 +9,6 @@ const STAGES = {
   read: "Reading the model",
   values: "Finding the consistent values",
   compile: "Preparing for choices in any order",
-  widen: "Preparing the widest choices, which a worker serves meanwhile",
   orders: "Checking past orders",
   learn: "Learning which combinations lead nowhere",
   sample: "Sampling solutions",
@@ -24,9 +23,6 @@ const TONES = { done: "good", failed: "bad" };
 export const wasCutShort = ({ warnings }) =>
   warnings.some((warning) => /^(the time limit|the build was interrupted|max_bfrs left)/.test(warning));
 
-/** Of a build or a portfolio: its warning that no form can be given, if it has one. */
-export const givesNoForm = ({ warnings }) => warnings.find((warning) => warning.startsWith("no form can be given"));
-
 export const isActive = (build) => build.state === "queued" || build.state === "running";
 
 export const Progress = ({ build }) => html`
@@ -34,7 +30,7 @@ export const Progress = ({ build }) => html`
     <div class="row spread small">
       <span>
         ${build.state === "queued" ? "Waiting for a worker" : (STAGES[build.stage] ?? build.stage)}
-        ${build.servable && !givesNoForm(build) && html`<span class="muted"> · already serving sessions</span>`}
+        ${build.servable && html`<span class="muted"> · already serving sessions</span>`}
       </span>
       <span class="muted">${Math.floor(100 * build.progress)}%</span>
     </div>
@@ -53,9 +49,7 @@ export function Build({ build, admin, onChange }) {
     <div class="row spread">
       <div class="row">
         <a href="#/problems/${build.problem}"><strong>${build.problem}</strong></a>
-        ${build.state === "done" && givesNoForm(build)
-          ? html`<${Badge} tone="bad">done, but gives no form<//>`
-          : build.state === "done" && wasCutShort(build)
+        ${build.state === "done" && wasCutShort(build)
           ? html`<${Badge} tone="warn">done, but cut short<//>`
           : html`<${Badge} tone=${TONES[build.state]}>${build.state}<//>`}
         ${build.held && html`<${Badge}>uploaded to hold<//>`}
