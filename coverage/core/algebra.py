@@ -14,14 +14,11 @@ from surefoot.model.expression import (
     apply,
     terms_of,
 )
-from surefoot.model.language.nodes import Node, bounds
+from surefoot.model.language.intervals import Interval, bounds
 from surefoot.model.language.powers import outside_domain
 from surefoot.model.masks import run
 from surefoot.model.ranges import Range
 from surefoot.model.variables import Variable
-
-Interval = tuple[int, int]
-"""The least and the greatest, both included."""
 
 Enclosure = tuple[Expression, Expression]
 """Two expressions between which another one always lies."""
@@ -85,15 +82,15 @@ def normal(expression: Expression) -> Expression:
     Nothing in it is undefined: `a // b < 3` becomes `b != 0 and a // (b or 1) < 3`.
     Negations are moved inwards, and a minus sign is a factor of -1.
     """
-    return _normal(expression)[0]
+    return normal_where_defined(expression)[0]
 
 
-def _normal(expression: Expression) -> tuple[Expression, Expression]:
+def normal_where_defined(expression: Expression) -> tuple[Expression, Expression]:
     """The normal form, and the condition under which the original is defined."""
     if isinstance(expression, int) or expression[0] in LEAVES:
         return expression, 1
     op = expression[0]
-    operands, defined = map(list, zip(*map(_normal, expression[1:]), strict=True))
+    operands, defined = map(list, zip(*map(normal_where_defined, expression[1:]), strict=True))
     if op == "if":
         test = made("and", defined[0], operands[0])
         taken_is_defined = 1 if defined[1:] == [1, 1] else made("if", test, *defined[1:])
@@ -194,14 +191,7 @@ class Extents:
         op = expression[0]
         if op in LEAVES:
             return self.of_leaf(expression, (0, len(self.variables[expression[1]].values) - 1))
-        first, *others = (Node("extent", (), 0, *self.of(operand)) for operand in expression[1:])
-        if op == "mod" and others[0].low > 0:
-            return 0, others[0].high - 1
-        if op not in CHAINS:
-            return bounds(op, [first, *others])
-        for other in others:
-            first = Node("extent", (), 0, *bounds(op, [first, other]))
-        return first.low, first.high
+        return bounds(op, list(map(self.of, expression[1:])))
 
     def of_leaf(self, leaf: tuple[Any, ...], positions: Interval) -> Interval:
         """While its variable stays within these positions."""

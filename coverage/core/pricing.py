@@ -23,7 +23,7 @@ class Pricing:
     levels.
 
     Diagrams refer to terms by their number, so their order is part of the stored format. If the problem has
-    `tail_lines` or an exchange, this total is only the subtotal that `judging/tail.py` starts from.
+    `tail_lines` or an exchange, this total is only the subtotal that `judging/subtotal/` starts from.
     """
 
     def __init__(self, problem: Problem, guard: Guard) -> None:

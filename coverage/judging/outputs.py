@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from surefoot.coverage.core.recent import Bounded
 from surefoot.coverage.judging.bounds import OutputLimit, steps_of
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.portfolio.records import Portfolio
-from surefoot.model.expression import CHAINS, apply
 from surefoot.model.language import nodes
 from surefoot.model.language.arrays import Formula
 from surefoot.model.language.nodes import Node
@@ -30,18 +28,10 @@ def _extent(node: Node, possible: Callable[[int], Flags]) -> Node:
     if not node.args:
         return node
 
-    def combined(*args: Node) -> Node:
-        if node.op == "if" and args[0].low == args[0].high and not args[0].partial:
-            return args[1] if args[0].low else args[2]
-        partial = nodes.may_be_undefined(node.op, args) or any(arg.partial for arg in args)
-        if not partial and all(arg.low == arg.high for arg in args):
-            low = high = apply(node.op, [arg.low for arg in args]) or 0
-        else:
-            low, high = nodes.bounds(node.op, args)
-        return Node(node.op, args, node.first, low, high, partial)
-
-    args = [_extent(operand, possible) for operand in nodes.operands(node)]
-    return reduce(combined, args) if node.op in CHAINS else combined(*args)
+    args = tuple(_extent(operand, possible) for operand in nodes.operands(node))
+    if node.op == "if" and args[0].low == args[0].high and not args[0].partial:
+        return args[1] if args[0].low else args[2]  # so the other branch cannot make it undefined
+    return nodes.bounded(node.op, args, node.first)
 
 
 class Gauge:

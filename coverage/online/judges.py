@@ -22,7 +22,7 @@ from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.questions import Ask, Worker
 from surefoot.coverage.judging.split import Division, SplitJudge
-from surefoot.coverage.judging.tail import Tail, TailJudge
+from surefoot.coverage.judging.subtotal.judge import Tail, TailJudge
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.backed import BackedJudge
 from surefoot.coverage.online.stock import Skus

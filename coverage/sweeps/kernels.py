@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.algebra import Extents, Interval
+from surefoot.coverage.core.algebra import Extents
 from surefoot.coverage.judging.effort import Effort, Results
 from surefoot.coverage.sweeps.arithmetic.boxes import Boxes, BoxSearch
 from surefoot.coverage.sweeps.arithmetic.fronts import Segment
@@ -29,6 +29,7 @@ from surefoot.coverage.sweeps.arithmetic.program import Program
 from surefoot.coverage.sweeps.planning.blocks import Formulas
 from surefoot.coverage.sweeps.planning.skeleton import Shape
 from surefoot.model.expression import mentioned
+from surefoot.model.language.intervals import Interval
 from surefoot.model.masks import runs
 from surefoot.model.variables import Variable
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.algebra import Extents, Interval, leaves, renamed
+from surefoot.coverage.core.algebra import Extents, leaves, renamed
 from surefoot.coverage.core.clock import Clock
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.portfolio.records import Leaning
@@ -23,6 +23,7 @@ from surefoot.coverage.sweeps.planning.demands import Demands
 from surefoot.coverage.sweeps.planning.skeleton import Shape, Skeleton, compile_skeleton
 from surefoot.model.expression import evaluate, mentioned
 from surefoot.model.language.arrays import INT64
+from surefoot.model.language.intervals import Interval
 from surefoot.model.masks import bits, flags_of
 from surefoot.model.variables import Variable
 

@@ -13,7 +13,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from surefoot.coverage.core.algebra import Interval
 from surefoot.coverage.core.layout import Pins, is_long
 from surefoot.coverage.judging.effort import Effort
 from surefoot.coverage.sweeps import tracing
@@ -22,6 +21,7 @@ from surefoot.coverage.sweeps.plan import Plan
 from surefoot.coverage.sweeps.reading import lower_totals
 from surefoot.coverage.sweeps.sweep import FITS, Request, Sweep, Totals
 from surefoot.model.constraints import Cube
+from surefoot.model.language.intervals import Interval
 from surefoot.model.masks import bits, flags_of, run
 
 _LOWEST, _HIGHEST = 0, 1  # the ends of an interval

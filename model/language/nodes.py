@@ -4,12 +4,12 @@ Equal nodes are one object, constants are folded and bounds decide comparisons e
 *residual* for each running total that matters.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from surefoot.model.expression import CHAINS, COMPARISONS, DIVISIONS, ROUNDED, apply
-from surefoot.model.language import rounded
+from surefoot.model.expression import CHAINS, COMPARISONS, apply
+from surefoot.model.language import intervals
 
 NEVER = 1 << 62
 _NEUTRAL = {"add": 0, "mul": 1, "and": 1, "or": 0}
@@ -54,51 +54,16 @@ def inside(node: Node) -> Iterator[Node]:
                 pending.append(arg)
 
 
-def bounds(op: str, args: Sequence[Node]) -> tuple[int, int]:
-    a, b = args[0], args[-1]
-    if op == "mul":
-        corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
-        return min(corners), max(corners)
-    if op in CHAINS:
-        return CHAINS[op]((a.low, b.low)), CHAINS[op]((a.high, b.high))
+def bounded(op: str, args: tuple[Node, ...], first: int) -> Node:
+    """An operator's node, with its bounds. A comparison or a test that is undefined counts as false."""
+    operands = [(arg.low, arg.high) for arg in args]
+    has_partial = any(arg.partial for arg in args)
+    if op == "if" and args[0].partial:
+        operands[0] = 0, 1
+    low, high = intervals.bounds(op, operands)
     if op in COMPARISONS:
-        if op in ("eq", "ne"):
-            apart = a.high < b.low or b.high < a.low
-            surely, maybe = (False, not apart) if op == "eq" else (apart, True)
-        else:
-            surely, maybe = COMPARISONS[op](a.high, b.low), COMPARISONS[op](a.low, b.high)
-        return int(surely and not a.partial and not b.partial), int(maybe)
-    if op == "not":
-        return 1 - a.high, 1 - a.low
-    if op == "neg":
-        return -a.high, -a.low
-    if op == "if":
-        return min(args[1].low, b.low), max(args[1].high, b.high)
-    if op == "div" and b.low >= 0:
-        corners = [x // max(y, 1) for x in (a.low, a.high) for y in (b.low, b.high)]
-        return min(corners), max(corners)
-    if op in ROUNDED:
-        return rounded.ends(op, [(arg.low, arg.high) for arg in args])
-    if op == "pow":
-        return _power_bounds(a, b)
-    reach = max(abs(a.low), abs(a.high), abs(b.low), abs(b.high))
-    return (0 if op == "abs" else -reach), reach
-
-
-def _power_bounds(base: Node, exponent: Node) -> tuple[int, int]:
-    """A negative base changes sign with each step of the exponent, so two steps count at each end."""
-    least, most = max(exponent.low, 0), max(exponent.high, 0)
-    exponents = {least, min(least + 1, most), max(most - 1, least), most}
-    bases = {base.low, base.high, min(max(base.low, 0), base.high)}
-    corners = [x**y for x in bases for y in exponents]
-    return min(corners), max(corners)
-
-
-def may_be_undefined(op: str, args: Sequence[Node]) -> bool:
-    """Whether the operator itself may have no value, though its operands have."""
-    if op in ROUNDED:
-        return rounded.may_be_undefined(op, [(arg.low, arg.high) for arg in args])
-    return op in DIVISIONS and args[1].low <= 0 <= args[1].high
+        return Node(op, args, first, 0 if has_partial else low, high)
+    return Node(op, args, first, low, high, has_partial or intervals.may_be_undefined(op, operands))
 
 
 class Nodes:
@@ -121,11 +86,9 @@ class Nodes:
             elif first == NEVER or (UNDEFINED in args and op != "if"):
                 found = self.constant(apply(op, [None if arg is UNDEFINED else arg.low for arg in args]))
             else:
-                low, high = bounds(op, args)
-                doubtful = may_be_undefined(op, args) or any(a.partial for a in args)
-                partial = doubtful and op not in COMPARISONS
-                settled = low == high and not partial
-                found = self.constant(low) if settled else Node(op, args, first, low, high, partial)
+                found = bounded(op, args, first)
+                if found.low == found.high and not found.partial:
+                    found = self.constant(found.low)
             self.known[op, args] = found
         return found
 

@@ -14,9 +14,9 @@ from surefoot.coverage.building.computed import computed_portfolio, with_plans_f
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER
 from surefoot.coverage.judging.bounds import Bounds, OutputLimit
-from surefoot.coverage.judging.curves import Curve
 from surefoot.coverage.judging.general import GeneralJudge
-from surefoot.coverage.judging.tail import Tail, TailJudge
+from surefoot.coverage.judging.subtotal.curves import Curve
+from surefoot.coverage.judging.subtotal.judge import Tail, TailJudge
 from surefoot.coverage.online.engine import Engine
 from surefoot.model import limits, read_problem
 

@@ -22,11 +22,11 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Box, Pins
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
-from surefoot.coverage.judging.curves import Curve, Stretch
 from surefoot.coverage.judging.effort import Results
 from surefoot.coverage.judging.flags import Flags
 from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.judge import Judge, Tier
+from surefoot.coverage.judging.subtotal.curves import Curve
 from surefoot.coverage.judging.verdicts import (
     IMPOSSIBLE,
     UNKNOWN,
@@ -41,6 +41,7 @@ from surefoot.coverage.judging.verdicts import (
 from surefoot.coverage.judging.wishes import unchosen
 from surefoot.coverage.portfolio.records import Bfr, Portfolio
 from surefoot.model.constraints import Cube
+from surefoot.model.language.intervals import Interval
 from surefoot.model.masks import lowest, mask_of
 from surefoot.model.pricing.tail import classes
 
@@ -74,7 +75,7 @@ class Tail:
         }
         self._curves = Recent(self._curve, thresholds.KEPT_CURVES)
         self.cases = Recent(self._cases, thresholds.KEPT_CASES)
-        self.within = Recent[tuple[Curve, int], list[Stretch]](
+        self.within = Recent[tuple[Curve, int], list[Interval]](
             lambda key: key[0].within(key[1]), thresholds.KEPT_CURVES
         )
         self.highest = Recent[tuple[Curve, int], int](
