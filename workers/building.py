@@ -141,7 +141,7 @@ class LeasedWork:
             return False
         if portfolio.guard.size <= _SMALL_GUARD:
             builder.compile_within(_QUICK_SECONDS, self._clock)
-        return not builder.draft.portfolio.is_whole
+        return True
 
     def _replaces_a_version(self) -> bool:
         build = self._store.builds.get(self._lease.build)

@@ -1,6 +1,6 @@
 """The fewest choices to drop, read off the any-order BFR.
 
-Each node gets a *front*: for each number of dropped choices, the cheapest few sets of that size. Only the
+Each node gets its *drops*: for each number of dropped choices, the cheapest few sets of that size. Only the
 nodes that a dropped choice can help are visited, and only sizes near the least, until one fits the limit.
 """
 
@@ -12,30 +12,30 @@ from surefoot.coverage.judging.verdicts import Repairs
 from surefoot.model.constraints import Cube
 from surefoot.model.masks import bits
 
-Front = dict[int, int]
+Drops = dict[int, int]
 """The least price for each set of dropped choices, which has a bit for each."""
 
 
-def _best(front: Front, most: int) -> Front:
+def _best(drops: Drops, most: int) -> Drops:
     """The cheapest few of each size up to `most`."""
-    spend(2 + len(front) + most // 50)
-    kept, counts = Front(), [0] * (most + 1)
-    for dropped, price in sorted(front.items(), key=lambda entry: entry[::-1]):
+    spend(2 + len(drops) + most // 50)
+    kept, counts = Drops(), [0] * (most + 1)
+    for dropped, price in sorted(drops.items(), key=lambda entry: entry[::-1]):
         if (size := dropped.bit_count()) <= most and counts[size] < thresholds.MOST_REPAIRS:
             kept[dropped] = price
             counts[size] += 1
     return kept
 
 
-class _Fronts:
+class _DropFinder:
     def __init__(self, passes: Passes, others: Pins, keep: Pins, unavailable: Cube) -> None:
         self._passes, self._unavailable, self._bound = passes, unavailable, passes.penalty // 2
         self._bits = {level: 1 << number for number, (level, _) in enumerate(others)}
-        self._firm = {level: (position, passes.never) for level, position in (*others, *keep)}
+        self._binding = {level: (position, passes.never) for level, position in (*others, *keep)}
         soft = {level: (position, passes.penalty) for level, position in others}
-        self._free = passes.up({level: self._firm[level] for level, _ in keep}, unavailable)
-        self._soft = passes.up(self._firm | soft, unavailable)
-        self.known: dict[int, Front] = {}
+        self._free = passes.up({level: self._binding[level] for level, _ in keep}, unavailable)
+        self._soft = passes.up(self._binding | soft, unavailable)
+        self.known: dict[int, Drops] = {}
         self.slack = 0  # how many more than the fewest may be dropped
 
     @property
@@ -46,7 +46,7 @@ class _Fronts:
     def _fewest(self, cost: int) -> int:
         return self._passes.missed(int(cost))
 
-    def of(self, number: int) -> Front:
+    def of(self, number: int) -> Drops:
         if number not in self.known:
             spend(2)
             least = int(self._soft.least[number])
@@ -58,35 +58,35 @@ class _Fronts:
                 self.known[number] = self._of_node(number, self._fewest(least) + self.slack)
         return self.known[number]
 
-    def _of_end(self, number: int) -> Front:
+    def _of_end(self, number: int) -> Drops:
         diagram = self._passes.diagram
         is_leaf = number < len(diagram.leaves)
         levels = (
             diagram.leaves[number][:1] if is_leaf else diagram.blocks[number - len(diagram.leaves)].levels
         )
         chosen = [level for level in levels if level in self._bits]
-        front = {
+        drops = {
             0: int(self._soft.least[number]),
             sum(map(self._bits.__getitem__, chosen)): int(self._free.least[number]),
         }
         for level in chosen if len(chosen) == 2 else ():
-            rest = {at: pair for at, pair in self._firm.items() if at != level}
-            front[self._bits[level]] = int(self._passes.ends(rest, self._unavailable)[2][number])
-        return {dropped: price for dropped, price in front.items() if price <= self._bound}
+            rest = {at: pair for at, pair in self._binding.items() if at != level}
+            drops[self._bits[level]] = int(self._passes.ends(rest, self._unavailable)[2][number])
+        return {dropped: price for dropped, price in drops.items() if price <= self._bound}
 
-    def _of_node(self, number: int, most: int) -> Front:
-        layers, found = self._passes.layers, Front()
+    def _of_node(self, number: int, most: int) -> Drops:
+        layers, found = self._passes.layers, Drops()
         spend(len(layers.branches_of(number)))
         for branch in layers.branches_of(number):
             if self._free.sums[branch] > self._bound or self._fewest(self._soft.sums[branch]) > most:
                 continue
-            front, fixed = {0: 0}, 0
+            drops, fixed = {0: 0}, 0
             for child in map(self.of, layers.children_of(branch)):
                 if len(child) == 1 and 0 in child:
                     fixed += child[0]
                 else:
-                    front = _best({a | b: p + q for a, p in front.items() for b, q in child.items()}, most)
-            for dropped, price in front.items():
+                    drops = _best({a | b: p + q for a, p in drops.items() for b, q in child.items()}, most)
+            for dropped, price in drops.items():
                 found[dropped] = min(price + fixed, found.get(dropped, price + fixed))
         return _best(found, most)
 
@@ -96,11 +96,11 @@ def repairs(passes: Passes, others: Pins, keep: Pins, unavailable: Cube, limit: 
 
     The cheapest of all comes first.
     """
-    fronts = _Fronts(passes, others, keep, unavailable)
-    if fronts.least > limit:
+    finder = _DropFinder(passes, others, keep, unavailable)
+    if finder.least > limit:
         return ()
-    while not (fitting := [d for d, price in fronts.of(passes.layers.size - 1).items() if price <= limit]):
-        fronts.known, fronts.slack = {}, 2 * fronts.slack + 1
+    while not (fitting := [d for d, price in finder.of(passes.layers.size - 1).items() if price <= limit]):
+        finder.known, finder.slack = {}, 2 * finder.slack + 1
     fewest = min(map(int.bit_count, fitting))
     smallest = [dropped for dropped in fitting if dropped.bit_count() == fewest][: thresholds.MOST_REPAIRS]
     return tuple(tuple(sorted(others[number][0] for number in bits(dropped))) for dropped in smallest)
@@ -137,5 +137,5 @@ def _missed_in_block(passes: Passes, up: Pass, end: int, unavailable: Cube) -> l
         return wished
     # One of two is missed. It is the second if the block costs the same with the first as a choice.
     first, second = wished
-    firm = {**up.chosen, first: (up.chosen[first][0], passes.never)}
-    return [second] if passes.ends(firm, unavailable)[2][end] == up.least[end] else [first]
+    binding = {**up.chosen, first: (up.chosen[first][0], passes.never)}
+    return [second] if passes.ends(binding, unavailable)[2][end] == up.least[end] else [first]

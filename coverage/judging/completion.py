@@ -112,16 +112,16 @@ class _Filling:
 
 
 def by_defaults(judge: Judge, choices: Pins, bounds: Bounds) -> Box:
-    """Of choices that fit. First come the defaults of the questions that are sure to apply, in order. Then
+    """Finishes choices that fit. First come the defaults of the questions that are sure to apply, in order. Then
     each other question in its turn takes its default, or else its first value."""
     portfolio, filling = judge.portfolio, _Filling(judge, choices, bounds)
-    problem, masks, firm = portfolio.problem, filling.masks(), []
+    problem, masks, applying = portfolio.problem, filling.masks(), []
     for level, index in enumerate(portfolio.guard.order):
         variable = problem.variables[index]
         has_default = variable.default is not None or index in problem.default_from
         if has_default and not masks[level] & ~variable.present:
-            firm.append(level)
-    filling.fill(firm, or_first_value=False)
+            applying.append(level)
+    filling.fill(applying, or_first_value=False)
     filling.fill(turns(portfolio), or_first_value=True)
     return portfolio.guard.layout.solution([filling.fixed[level] for level in range(len(masks))])
 

@@ -33,7 +33,7 @@ def _surely_applies(dialogue: Dialogue, level: int, masks: list[int], chosen: di
     return chosen[above] == selected if above in chosen else masks[above] == 1 << selected
 
 
-def _staying(dialogue: Dialogue, firm: Pins, hanging: Pins, bounds: Bounds) -> Pins:
+def _staying(dialogue: Dialogue, standing: Pins, hanging: Pins, bounds: Bounds) -> Pins:
     """Those that surely apply and fit, the earlier ones first. One that stays may make others apply."""
     judge, layout, kept = dialogue.judge(bounds), dialogue.portfolio.guard.layout, Pins()
     parents = dialogue.engine.dependents.parents
@@ -41,14 +41,14 @@ def _staying(dialogue: Dialogue, firm: Pins, hanging: Pins, bounds: Bounds) -> P
         levels = {level for level, _ in hanging}
         levels |= {parents[level][0] for level in levels if level in parents}
         masks = layout.masks_of(
-            judge.outlook_on(levels, firm + kept, bounds, priced=False).within(bounds.limit)
+            judge.outlook_on(levels, standing + kept, bounds, priced=False).within(bounds.limit)
         )
-        chosen = dict(firm + kept)
+        chosen = dict(standing + kept)
         ready = {level for level, _ in hanging if _surely_applies(dialogue, level, masks, chosen)}
         offered = tuple((level, at) for level, at in hanging if level in ready and masks[level] >> at & 1)
         if not offered:
             break
-        kept += kept_in_order(judge, offered, firm + kept, bounds, whole=True)
+        kept += kept_in_order(judge, offered, standing + kept, bounds, whole=True)
         hanging = without(hanging, ready)
     return kept
 
@@ -66,8 +66,11 @@ def _giving_way(dialogue: Dialogue, state: State, change: Change) -> tuple[int, 
     judge = dialogue.judge(bounds)
     if not levels or (not change.drop and judge.fits(after.choices, bounds)):
         return ()
-    firm, hanging = without(after.choices, levels), tuple(pin for pin in after.choices if pin[0] in levels)
-    kept = _staying(dialogue, firm, hanging, bounds) if judge.fits(firm, bounds) else ()
+    standing, hanging = (
+        without(after.choices, levels),
+        tuple(pin for pin in after.choices if pin[0] in levels),
+    )
+    kept = _staying(dialogue, standing, hanging, bounds) if judge.fits(standing, bounds) else ()
     return tuple(level for level, _ in unchosen(hanging, kept))
 
 
@@ -122,9 +125,9 @@ class Prospects:
 
     def _price(self, bit: int, hanging: set[int]) -> None:
         pin = self._layout.value(bit)
-        firm = (*without(self._choices, {pin[0], *hanging}), pin)
+        standing = (*without(self._choices, {pin[0], *hanging}), pin)
         answers = tuple(own for own in self._choices if own[0] in hanging)
-        after = firm + _staying(self._dialogue, firm, answers, self._bounds)
+        after = standing + _staying(self._dialogue, standing, answers, self._bounds)
         self.outlook.totals[bit] = self._judge.least(after, self._bounds)
         self._freed[bit] = after
 

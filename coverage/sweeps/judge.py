@@ -19,7 +19,6 @@ from surefoot.coverage.judging.effort import (
     Results,
     Unaffordable,
     current_effort,
-    if_affordable,
     spend,
 )
 from surefoot.coverage.judging.flags import Flags
@@ -197,10 +196,9 @@ class SweepJudge(GeneralJudge):
     def grant(self, choices: Pins, wishes: Pins, bounds: Bounds) -> Granted:
         kept, proved, unlimited = wishes, True, bounds.with_limit(None)
         if not self.fits(choices + wishes, bounds):
-            with if_affordable(0.8):
-                found = self._answer(self._most_kept, self._granted, _Question(choices, unlimited, wishes))
-                if bounds.limit is None or self.fits(choices + found.kept, bounds):
-                    return found
+            found = self._answer(self._most_kept, self._granted, _Question(choices, unlimited, wishes))
+            if bounds.limit is None or self.fits(choices + found.kept, bounds):
+                return found
             searched = super().grant(choices, wishes, bounds)
             kept, proved = searched.kept, searched.proved
         priced = self._answer(self._most_kept, self._granted, _Question(choices + kept, unlimited))

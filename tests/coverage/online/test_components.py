@@ -114,7 +114,7 @@ def test_two_components_agree_with_brute_force(links, monkeypatch):
 
 @pytest.fixture(scope="module")
 def ecos_and_caps():
-    """A public feature model of 1,244 variables, beside an unrelated table of four SKUs."""
+    """A public feature model of 1,245 variables, beside an unrelated table of four SKUs."""
     lines = shared("corpus/dimacs/ecos.dimacs").read_text().splitlines()
     count = next(int(line.split()[2]) for line in lines if line.startswith("p "))
     clauses = [list(map(int, line.split()[:-1])) for line in lines if line and line[0] not in "cp"]

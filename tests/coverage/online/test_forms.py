@@ -9,6 +9,7 @@ from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.building import admission
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.judging.verdicts import Refused
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
 from surefoot.coverage.online.quotes import reopen
@@ -76,7 +77,7 @@ class LocalShop:
         return why_view(self.portfolio, level, self.dialogue.why(self.state, level, position))
 
     def complete(self, prefer):
-        return self.moved(lambda: self.dialogue.complete(self.state, prefer))
+        return self.moved(lambda: completions.complete(self.dialogue, self.state, prefer))
 
     def stock(self, listing):
         self.listing, state = listing, self.state

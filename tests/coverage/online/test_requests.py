@@ -11,6 +11,7 @@ from surefoot.coverage.advising.advisor import Advisor
 from surefoot.coverage.build import Options, build_portfolio
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.judging.verdicts import Refused
+from surefoot.coverage.online import completions
 from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.engine import Engine
@@ -144,7 +145,7 @@ def test_requests_agree_with_brute_force(seed, monkeypatch):
             assert list(questions.values()) == whole["questions"]
             tag, compared = whole["tag"], compared + changes.get("changes_only", 0)
             word, best = rng.choice((("least", min), ("most", max)))
-            view = state_view(dialogue, dialogue.complete(state, {word: "weight"}))
+            view = state_view(dialogue, completions.complete(dialogue, state, {word: "weight"}))
             made = view["configuration"] | {"words": len(view["configuration"]["words"])}
             (got,) = visit.fitting({name: made[name] for name in VALUES})
             assert (view["price"], exact(view["outputs"]["weight"]["value"])) == (got["total"], got["weight"])
