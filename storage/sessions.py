@@ -8,6 +8,7 @@ import secrets
 import struct
 import zlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 from surefoot.coverage.core.layout import Pins
 from surefoot.coverage.judging.verdicts import Completion, Texts
@@ -27,6 +28,7 @@ _STEP = struct.Struct("<II16s")  # level, position, request
 _ANY_STOCK = "*"
 _TAIL_FIELDS = 16  # steps in each field of the tail
 _STATE = ("choices", "extra", "completion")  # sealed together, under the name "standing"
+_SETS_MAX_PRICE = "limits"  # the name under which that member of a pending change is stored
 _UNSEALED = ("id", "stamp", "steps", "crc32")
 
 
@@ -103,15 +105,23 @@ def _remembered(earlier: tuple[bytes, ...], new: list[bytes]) -> tuple[bytes, ..
     return (*earlier, *(request for request in new if request != NO_REQUEST))[-REMEMBERED_REQUESTS:]
 
 
+def _renamed(members: dict[str, Any], old: str, new: str) -> dict[str, Any]:
+    return {new if name == old else name: value for name, value in members.items()}
+
+
 def _encode(record: SessionRecord) -> bytes:
     content = {name: value for name, value in fields_of(record).items() if name not in _UNSEALED}
     standing = {name: content.pop(name) for name in _STATE if name in content}
+    if record.pending:
+        content["pending"] = _renamed(fields_of(record.pending), "sets_max_price", _SETS_MAX_PRICE)
     return seal("session", content | {"standing": standing})
 
 
 def _decode(session: str, data: bytes) -> SessionRecord:
     with unsealed("session", data) as content:
         content |= content.pop("standing")
+        if "pending" in content:
+            content["pending"] = _renamed(content["pending"], _SETS_MAX_PRICE, "sets_max_price")
         for name, kind in (("extra", Bfr), ("completion", Completion), ("pending", Change)):
             if name in content:
                 content[name] = kind(**content[name])

@@ -103,7 +103,7 @@ def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
 
 
 def with_gaps_swept(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
-    """A model whose graph has gaps is computed after all, if the sweeps can take it. Else a worker fills them."""
+    """A model whose graph has gaps is computed after all, if the sweeps can take it."""
     if portfolio.any_order or options.asks_for_listing or not has_arithmetic(portfolio.problem):
         return portfolio
     return (

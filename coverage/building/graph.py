@@ -1,4 +1,4 @@
-"""Gives a portfolio its any-order BFR. A budget of links bounds the work, so a busy machine changes nothing."""
+"""Gives a portfolio its any-order BFR. Links bound the work and not seconds, so load changes nothing."""
 
 from dataclasses import replace
 

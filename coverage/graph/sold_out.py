@@ -6,7 +6,7 @@ A cap is small or large, and red or blue. The large red one has a SKU of its own
                                                        or (large and ((red and MARK) or blue))
 
 A *mark* is a leaf of a further level, which has one value and costs nothing. While the large red cap is sold
-out, that value is ruled out, and the same two passes serve what is left. So a change of stock needs no new graph.
+out, that value is ruled out, and the same two passes serve what is left. So stock needs no new graph.
 
 The marker walks down a branch with the set of combinations that are still *open*: they agree with every leaf
 so far. It leaves a mark where some of them have been met in full. Where none is open, the rest of the diagram
@@ -34,7 +34,7 @@ class TooTangled(Exception):
 
 @dataclass(frozen=True)
 class Marks:
-    """`numbers` has each combination's number, and `levels` the set of them that each mark's level stands for."""
+    """`numbers` numbers the combinations. `levels` has the set of them that each mark stands for."""
 
     numbers: Mapping[Cube, int]
     levels: Mapping[int, int]

@@ -112,8 +112,11 @@ class _Filling:
 
 
 def by_defaults(judge: Judge, choices: Pins, bounds: Bounds) -> Box:
-    """Finishes choices that fit. First come the defaults of the questions that are sure to apply, in order. Then
-    each other question in its turn takes its default, or else its first value."""
+    """Finishes choices that fit.
+
+    First come the defaults of the questions that are sure to apply, in order. Then each other question in its
+    turn takes its default, or else its first value.
+    """
     portfolio, filling = judge.portfolio, _Filling(judge, choices, bounds)
     problem, masks, applying = portfolio.problem, filling.masks(), []
     for level, index in enumerate(portfolio.guard.order):

@@ -63,14 +63,14 @@ class Edit:
 
 @dataclass(slots=True)
 class Change:
-    """Takes back the `drop` levels, then makes the choices. With `limits`, it sets `max_price` too.
+    """Takes back the `drop` levels, then makes the choices. Its `max_price` counts only if it sets that.
 
     A free text is chosen by its length, and `texts` has the text itself.
     """
 
     choose: Pins = ()
     drop: tuple[int, ...] = ()
-    limits: bool = False
+    sets_max_price: bool = False
     max_price: float | None = None
     output_limits: Limits | None = None
     texts: Texts = ()
@@ -79,7 +79,9 @@ class Change:
     @property
     def is_one_pin(self) -> bool:
         """Whether a level and a position say all that it sets."""
-        sets_more = self.limits or self.texts or self.output_limits is not None or self.wishes is not None
+        sets_more = (
+            self.sets_max_price or self.texts or self.output_limits is not None or self.wishes is not None
+        )
         return len(self.choose) == 1 and not sets_more
 
 
@@ -122,7 +124,7 @@ class State:
             NOWHERE,
             extra=self.extra if self.extra and set(self.extra.pins) <= set(choices) else None,
             texts=(*(entry for entry in self.texts if entry[0] not in gone), *change.texts),
-            max_price=change.max_price if change.limits else self.max_price,
+            max_price=change.max_price if change.sets_max_price else self.max_price,
             limits=self.limits if change.output_limits is None else change.output_limits,
             wishes=self.wishes if change.wishes is None else change.wishes,
         )

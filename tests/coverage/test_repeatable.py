@@ -97,6 +97,6 @@ def plan_of(file):
 @pytest.mark.parametrize("file", [file for file, _ in PRODUCTS.values()])
 def test_a_model_is_planned_alike_on_a_machine_that_is_thirty_times_slower(file, monkeypatch):
     idle = plan_of(file)
-    for clock in ("monotonic", "thread_time"):
-        monkeypatch.setattr(time, clock, lambda real=getattr(time, clock): 30 * real())
+    for clock in (time.monotonic, time.thread_time):
+        monkeypatch.setattr(time, clock.__name__, lambda real=clock: 30 * real())
     assert plan_of(file) == idle

@@ -1,4 +1,4 @@
-"""A build's state tells the truth: refusals, a worker that is too slow, the graph's budget, Ctrl-C and memory."""
+"""A build's state tells the truth: refusals, a slow worker, the graph's budget, Ctrl-C and memory."""
 
 import json
 import signal

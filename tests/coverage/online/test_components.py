@@ -44,9 +44,8 @@ def desk_and_lamp(rng):
     ]
     rng.shuffle(variables)
     outputs = [{"name": "weight", "value": "desk0 * desk1 + desk1"}]
-    return dict(
-        variables=variables, constraints=rules, skus=tables, outputs=outputs, prices=rng.choice(TAILS)
-    )
+    document = {"variables": variables, "constraints": rules, "skus": tables, "outputs": outputs}
+    return document | {"prices": rng.choice(TAILS)}
 
 
 def shop_with(portfolio, skus, has_worker=True):

@@ -3,7 +3,7 @@
 The *base* is the cheapest witness of all the choices. To judge a value, put it into the base. If narrowing
 the box empties it, the value is refuted. Otherwise a repair and a descent give its witness and its total.
 
-A question of the fifth module does not apply in a base of two. It first gets an *anchor*, the cheapest
+A question of the fifth module does not apply in a base of two. It first gets a *foothold*, the cheapest
 witness in which it does, and its values start from there.
 """
 
@@ -28,9 +28,9 @@ from surefoot.coverage.portfolio.seeds.loops.points import (
 )
 from surefoot.coverage.portfolio.seeds.loops.ranges import cover_range
 from surefoot.coverage.portfolio.seeds.loops.records import (
-    ANCHOR,
     BASE,
     CHOSEN_LEVELS,
+    FOOTHOLD,
     FOUND,
     NONE,
     REFUTED,
@@ -43,7 +43,7 @@ from surefoot.coverage.portfolio.seeds.loops.splitting import find_in_box, floor
 
 _PATIENCE = 12  # of the repair for one value
 _RANGE_SHARES = 12  # of the work; a listed value has one
-_BASE_SHARES, _ANCHOR_SHARES = 16, 8
+_BASE_SHARES, _FOOTHOLD_SHARES = 16, 8
 _MOST_DESCENT = 50_000  # steps for one value
 _OVERDRAFT = 5  # times its share that one piece of work may take, since most take far less
 
@@ -147,27 +147,27 @@ def _refute_by_box(search: Search, findings: Findings, level: int) -> None:
 
 
 @loop
-def _drop_anchor(search: Search, task: Task, findings: Findings, only: int, level: int) -> int:
-    """The last anchor is the best start, as the next copy differs little from the one before."""
+def _find_foothold(search: Search, task: Task, findings: Findings, only: int, level: int) -> int:
+    """The last foothold is the best start, as the next copy differs little from the one before."""
     go_to(search, search.points[BASE])
     if is_valid(search):
-        save(search, ANCHOR)
+        save(search, FOOTHOLD)
         return FOUND
     for other in range(len(search.point)):
         if not search.program.slots[other].is_condition and not search.dials[other].locked:
-            put(search, other, search.points[ANCHOR, other])
-    _allow_shares(search, _ANCHOR_SHARES)
+            put(search, other, search.points[FOOTHOLD, other])
+    _allow_shares(search, _FOOTHOLD_SHARES)
     seed = _seed_with(task, level, 0, search.program.slots[level].size - 1)
-    outcome = _cheapest_in_box(search, task, findings, only, _ANCHOR_SHARES, level, seed)
+    outcome = _cheapest_in_box(search, task, findings, only, _FOOTHOLD_SHARES, level, seed)
     if outcome != FOUND:
         go_to(search, search.points[BASE])
-    save(search, ANCHOR)
+    save(search, FOOTHOLD)
     return outcome
 
 
 @loop
 def _settle_values(search: Search, task: Task, findings: Findings, only: int, level: int) -> None:
-    """Settles one variable's values, each starting from the anchor."""
+    """Settles one variable's values, each starting from the foothold."""
     slot, run = search.program.slots[level], search.run[0]
     if slot.is_long:
         _allow_shares(search, _RANGE_SHARES)
@@ -175,7 +175,7 @@ def _settle_values(search: Search, task: Task, findings: Findings, only: int, le
         return
     for position in range(slot.size):
         if _needs_work(search, task, findings, level, position):
-            go_to(search, search.points[ANCHOR])
+            go_to(search, search.points[FOOTHOLD])
             is_done = shown(search, level) == position and findings.status[slot.offset + position] == FOUND
             _allow_shares(search, 1)
             if not has_time(search):
@@ -210,7 +210,7 @@ def _settle_absence(search: Search, task: Task, findings: Findings, only: int, l
 def _settle_variables(
     search: Search, task: Task, findings: Findings, only: int, first: int, stop: int
 ) -> None:
-    """Of some levels that apply under the same condition, and so share an anchor."""
+    """Of some levels that apply under the same condition, and so share a foothold."""
     node, has_work, shares = search.program.slots[first].applies, False, 0
     for level in range(first, stop):
         shares += _shares_of(search, task, findings, level)
@@ -235,13 +235,13 @@ def _settle_applying(
     narrow(search, node, 1.0, 1.0)
     narrow(search, search.program.slots[first].absent, 0.0, 0.0)
     demand(search, node, 1)
-    is_refuted = not propagate(search) or _drop_anchor(search, task, findings, only, first) == REFUTED
+    is_refuted = not propagate(search) or _find_foothold(search, task, findings, only, first) == REFUTED
     for level in range(first, stop):
         if is_refuted:
             settle(search, findings, level, 0, search.program.slots[level].size - 1, REFUTED)
         elif _shares_of(search, task, findings, level):
             _refute_by_box(search, findings, level)
-            go_to(search, search.points[ANCHOR])
+            go_to(search, search.points[FOOTHOLD])
             _settle_values(search, task, findings, only, level)
     demand(search, node, -1)
     undo(search, marked)
@@ -266,13 +266,13 @@ def _settle_unchosen(search: Search, task: Task, findings: Findings) -> None:
 
 @loop
 def _lend_to_base(search: Search) -> None:
-    """A copy that the base lacks takes the anchor's values, which are cheap, for when it next appears."""
+    """A copy that the base lacks takes the foothold's values, which are cheap, for when it next appears."""
     go_to(search, search.points[BASE])
     for level in range(len(search.point)):
         if not (
             applies(search, level) or search.program.slots[level].is_condition or search.dials[level].locked
         ):
-            search.points[BASE, level] = search.points[ANCHOR, level]
+            search.points[BASE, level] = search.points[FOOTHOLD, level]
 
 
 @loop
@@ -298,7 +298,7 @@ def _settle_chosen(search: Search, task: Task, findings: Findings, count: int) -
             _narrow_to_choices(search, task, at + 1, stop)
             propagate(search)
             go_to(search, search.points[BASE])
-            save(search, ANCHOR)
+            save(search, FOOTHOLD)
             hold(search, level, task.chosen[level], -1)
             _settle_variables(search, task, findings, level, level, level + 1)
             hold(search, level, task.chosen[level], 1)
@@ -330,7 +330,7 @@ def survey(search: Search, task: Task, findings: Findings) -> None:
     if propagate(search) and is_valid(search):
         _cheapest_in_box(search, task, findings, NONE, _BASE_SHARES, 0, NONE)
     save(search, BASE)
-    save(search, ANCHOR)
+    save(search, FOOTHOLD)
     _settle_unchosen(search, task, findings)
     undo(search, root)
     _settle_chosen(search, task, findings, count)
