@@ -117,8 +117,8 @@ class Service:
         self._entries.forget(name)
         with suppress(StoreError, Gone, BadRecord):  # the write stands, and an outage then gets 503
             if (entry := self._entries.get(name)) and entry.current:
-                self.load(name, entry.current.portfolio)
-                self.stock(entry, entry.current.portfolio)
+                engine = self.load(name, entry.current.portfolio).engine
+                engine.prepare_for_stock(self.stock(entry, entry.current.portfolio))
 
     def published(self, name: str) -> tuple[ProblemEntry, Published]:
         entry = self.entry(name)

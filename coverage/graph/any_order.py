@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -42,8 +43,8 @@ class AnyOrder(GeneralJudge):
         self._outlooks = Remembered(self._outlook, kept)
         self.answered = Results[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
-        self.marks = marks or Marks({}, {})
-        self._marks_out = Recent(self.marks.ruled_out, thresholds.KEPT_STOCKS)
+        self.marks = marks or {}
+        self._marks_out = Recent(self._marks_of, thresholds.KEPT_STOCKS)
         self.marking = Recent(self._marking, thresholds.KEPT_MARKINGS)
         """For some combinations, the same graph with marks for them, or None if it cannot have those."""
 
@@ -62,6 +63,9 @@ class AnyOrder(GeneralJudge):
             with suppress(TooTangled):
                 return AnyOrder(self.portfolio, *marked(self._diagram, len(self.layout.sizes), combinations))
         return None
+
+    def _marks_of(self, sold_out: tuple[Cube, ...]) -> Cube:
+        return tuple(chain.from_iterable(map(self.marks.__getitem__, sold_out)))
 
     def _out_of_stock(self, bounds: Bounds) -> Cube:
         """The values that are ruled out, and the marks of the sold-out combinations."""

@@ -15,7 +15,7 @@ is used as it is. A set of combinations is a mask of their numbers.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 
@@ -26,23 +26,12 @@ from surefoot.model.masks import bits
 
 Leaf = tuple[int, int]
 Node = tuple[Branch, ...]
+Marks = Mapping[Cube, Sequence[Leaf]]
+"""For each combination, the marks that are ruled out while it is sold out."""
 
 
 class TooTangled(Exception):
     """Combinations on many different variables can each double the diagram."""
-
-
-@dataclass(frozen=True)
-class Marks:
-    """`numbers` numbers the combinations. `levels` has the set of them that each mark stands for."""
-
-    numbers: Mapping[Cube, int]
-    levels: Mapping[int, int]
-
-    def ruled_out(self, sold_out: Sequence[Cube]) -> Cube:
-        """The marks of these combinations, as values that are out of stock."""
-        gone = sum(1 << self.numbers[cube] for cube in set(sold_out))
-        return tuple([(level, 1) for level, met in self.levels.items() if met & gone])
 
 
 def marked(diagram: Diagram, variables: int, combinations: Sequence[Cube]) -> tuple[Diagram, Marks]:
@@ -55,8 +44,11 @@ def marked(diagram: Diagram, variables: int, combinations: Sequence[Cube]) -> tu
         root = marker.branch(diagram.root, (1 << len(combinations)) - 1)
     except RecursionError:
         raise TooTangled from None
-    numbers = {cube: number for number, cube in enumerate(combinations)}
-    return marker.diagram(root), Marks(numbers, {level: met for met, level in marker.mark_levels.items()})
+    marks: dict[Cube, list[Leaf]] = {cube: [] for cube in combinations}
+    for met, level in marker.mark_levels.items():
+        for number in bits(met):
+            marks[combinations[number]].append((level, 1))
+    return marker.diagram(root), marks
 
 
 class _Marker:

@@ -1,5 +1,6 @@
 """What a request asks of a solution, besides the model's rules and the user's choices."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -80,11 +81,13 @@ class Bounds:
         """The values that are out of stock, alone or together with the choices on the other levels."""
         if not self.excluded:
             return self.unavailable
-        chosen, completing = {level: 1 << position for level, position in choices}, []
+        chosen, completing = defaultdict(int, {level: 1 << position for level, position in choices}), []
         for cube in self.excluded:
-            unmet = [pair for pair in cube if not chosen.get(pair[0], 0) & pair[1]]
-            if len(unmet) <= 1:
-                completing.append(tuple(unmet) or cube)
+            (first, first_mask), (last, last_mask) = cube[0], cube[-1]
+            if chosen[first] & first_mask or chosen[last] & last_mask or len(cube) == 1:  # a quick look first
+                unmet = tuple((level, mask) for level, mask in cube if not chosen[level] & mask)
+                if len(unmet) <= 1:
+                    completing.append(unmet or cube)
         return joined(self.unavailable, *completing)
 
     def in_reach_of(self, choices: Pins) -> tuple[Cube, ...]:

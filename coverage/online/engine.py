@@ -14,7 +14,7 @@ from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.form import Forms
 from surefoot.coverage.online.judges import Judges
-from surefoot.coverage.online.stock import Skus, Stock, by_sku
+from surefoot.coverage.online.stock import ALL_IN_STOCK, Skus, Stock, by_sku
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.portfolio.seeds.search import prepare
@@ -51,10 +51,11 @@ class Engine:
     def skus(self) -> Skus:
         return by_sku(self.portfolio)
 
-    def prepare_for_stock(self) -> None:
-        """Marks the rows of the SKU tables in the graph now, so that no change of stock has to."""
+    def prepare_for_stock(self, stock: Stock = ALL_IN_STOCK) -> None:
+        """Marks the rows of the SKU tables in the graph, and prices it for a stock, so that no form has to."""
         if self.portfolio.problem.sku_tables and (graph := self.judges.graph_of_variants):
-            graph.least((), UNBOUNDED)
+            marked = stock.excluded if self.judges.graphs[stock.excluded] is graph else ()
+            graph.least((), Bounds(stock.unavailable, excluded=marked))
 
     @once
     def firm(self) -> list[int]:

@@ -40,7 +40,8 @@ class Judges:
 
     def __init__(self, portfolio: Portfolio, skus: Skus) -> None:
         self._portfolio, self._skus = portfolio, skus
-        self._graphs = Recent(self._graph_with_marks, thresholds.KEPT_STOCKS)
+        self.graphs = Recent(self._graph_with_marks, thresholds.KEPT_STOCKS)
+        """For some sold-out combinations, a graph that has marks for them, or None."""
         self._divisions = Recent(self._division, thresholds.KEPT_DIVISIONS)
 
     def chosen(self, bounds: Bounds, ask: Ask, seeds: Callable[[], AskingJudge] | None = None) -> Judge:
@@ -54,7 +55,7 @@ class Judges:
                 return BackedJudge(self._with_tail(self.sweeps), last_resort())
             return last_resort()
 
-        graph = self._graphs[bounds.excluded] if bounds.excluded else self.graph
+        graph = self.graphs[bounds.excluded] if bounds.excluded else self.graph
         division = self._divided(bounds, has_marks=graph is not None)
         if division and not division.graph.levels:
             return last_resort()
@@ -121,7 +122,7 @@ class Judges:
     def _graph_with_marks(self, sold_out: tuple[Cube, ...]) -> AnyOrder | None:
         """A bill can spell too many SKUs to mark them all. So those are marked once they are sold out."""
         variants = self.graph_of_variants
-        if variants and all(cube in variants.marks.numbers for cube in sold_out):
+        if variants and all(map(variants.marks.__contains__, sold_out)):
             return variants
         return self.graph.marking[sold_out]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout
+from surefoot.coverage.core.recent import once
 from surefoot.coverage.judging.bounds import joined
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.constraints import Cube
@@ -27,6 +28,17 @@ Unknown = tuple[str, object, InputError]
 def unknown_sku(sku: str) -> str:
     """The reason for one that no value, no row of a table and no line of the bill has."""
     return f"unknown SKU {sku!r}"
+
+
+class _Combinations(tuple[Cube, ...]):
+    """There may be thousands, and a request looks them up in several caches. So their hash is kept."""
+
+    @once
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 @dataclass(frozen=True)
@@ -136,17 +148,26 @@ def read_stock(
                 values += [(portfolio.guard.rank[index], mask) for index, mask in masks if mask]
             except InputError as error:
                 unknown.append((name, entry, error))
-    sold_out: list[tuple[str, Cube]] = []
-    for sku in dict.fromkeys(skus):
-        known = by_sku(portfolio) if known is None else known
-        sold_out += [(sku, cube) for cube in known.get(sku, ())]
+    sold_out, unknown_skus = _read_skus(portfolio, list(dict.fromkeys(skus)), known)
+    values += [cube[0] for _, cube in sold_out if len(cube) == 1]
+    combinations = dict.fromkeys([cube for _, cube in sold_out if len(cube) > 1])
+    return Stock(joined(tuple(values)), _Combinations(combinations), tuple(sold_out)), unknown + unknown_skus
+
+
+def _read_skus(
+    portfolio: Portfolio, skus: list[str], known: Skus | None
+) -> tuple[list[tuple[str, Cube]], list[Unknown]]:
+    """Each SKU with each value or combination that has it, and the SKUs that the model lacks."""
+    if known is None:
+        known = by_sku(portfolio) if skus else {}
+    sold_out = [(sku, cube) for sku in skus for cube in known.get(sku, ())]
+    unknown: list[Unknown] = []
+    for sku in skus if portfolio.problem.bill_lines else (sku for sku in skus if sku not in known):
         try:
-            if portfolio.problem.bill_lines and (billed := _by_the_bill(portfolio, sku)) is not None:
+            if (billed := _by_the_bill(portfolio, sku)) is not None:
                 sold_out += [(sku, cube) for cube in billed]
             elif sku not in known:
                 raise InputError(unknown_sku(sku))
         except InputError as error:
             unknown.append(("", sku, error))
-    values += [cube[0] for _, cube in sold_out if len(cube) == 1]
-    combinations = sorted({cube for _, cube in sold_out if len(cube) > 1})
-    return Stock(joined(tuple(values)), tuple(combinations), tuple(sold_out)), unknown
+    return sold_out, unknown

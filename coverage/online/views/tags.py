@@ -9,6 +9,7 @@ import marshal
 import struct
 import zlib
 from dataclasses import replace
+from functools import lru_cache
 
 from surefoot.coverage.core.layout import Layout, Pins
 from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
@@ -16,6 +17,7 @@ from surefoot.coverage.online.engine import Engine
 from surefoot.model.constraints import Cube
 
 _PLAIN_MARSHAL = 2  # this version gives equal bytes for equal data, and is quick on thousands of combinations
+_KEPT_DIGESTS = 256  # of lists of stock
 _FARTHEST = 1 << 62  # no limit that a request can make lies beyond, unless the model's own numbers do
 
 
@@ -23,13 +25,17 @@ def _spelled(cube: Cube) -> str:
     return "".join(f" {level} {mask:x}" for level, mask in cube)
 
 
+@lru_cache(_KEPT_DIGESTS)
+def _digest(sold_out: tuple[Cube, ...]) -> int:
+    return zlib.crc32(marshal.dumps(tuple(sold_out), _PLAIN_MARSHAL))
+
+
 def _check(text: str, portfolio_id: str, bounds: Bounds) -> int:
     checked = f"{text} {portfolio_id}"
     if bounds is not UNBOUNDED:
         checked += _spelled(bounds.unavailable)
         checked += f";{_spelled(bounds.context)}" if bounds.context else ""
-    sold_out = marshal.dumps(bounds.excluded, _PLAIN_MARSHAL) if bounds.excluded else b""
-    return zlib.crc32(checked.encode() + sold_out)
+    return zlib.crc32(checked.encode(), _digest(bounds.excluded) if bounds.excluded else 0)
 
 
 def _written(number: int | None) -> str:
