@@ -52,7 +52,7 @@ class Engine:
         return by_sku(self.portfolio)
 
     def prepare_for_stock(self, stock: Stock = ALL_IN_STOCK) -> None:
-        """Marks the rows of the SKU tables in the graph, and prices it for a stock, so that no form has to."""
+        """Marks the rows of the SKU tables in the graph, and prices it for a stock, ahead of any form."""
         if self.portfolio.problem.sku_tables and (graph := self.judges.graph_of_variants):
             marked = stock.excluded if self.judges.graphs[stock.excluded] is graph else ()
             graph.least((), Bounds(stock.unavailable, excluded=marked))

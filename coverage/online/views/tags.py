@@ -5,7 +5,6 @@ does not hold: they always come from the request, so no tag can bring another co
 """
 
 import base64
-import marshal
 import struct
 import zlib
 from dataclasses import replace
@@ -16,26 +15,21 @@ from surefoot.coverage.judging.bounds import UNBOUNDED, Bounds, OutputLimit
 from surefoot.coverage.online.engine import Engine
 from surefoot.model.constraints import Cube
 
-_PLAIN_MARSHAL = 2  # this version gives equal bytes for equal data, and is quick on thousands of combinations
-_KEPT_DIGESTS = 256  # of lists of stock
+_KEPT_SPELLINGS = 1 << 14  # each form spells every combination that is sold out
 _FARTHEST = 1 << 62  # no limit that a request can make lies beyond, unless the model's own numbers do
 
 
+@lru_cache(_KEPT_SPELLINGS)
 def _spelled(cube: Cube) -> str:
     return "".join(f" {level} {mask:x}" for level, mask in cube)
-
-
-@lru_cache(_KEPT_DIGESTS)
-def _digest(sold_out: tuple[Cube, ...]) -> int:
-    return zlib.crc32(marshal.dumps(tuple(sold_out), _PLAIN_MARSHAL))
 
 
 def _check(text: str, portfolio_id: str, bounds: Bounds) -> int:
     checked = f"{text} {portfolio_id}"
     if bounds is not UNBOUNDED:
         checked += _spelled(bounds.unavailable)
-        checked += f";{_spelled(bounds.context)}" if bounds.context else ""
-    return zlib.crc32(checked.encode(), _digest(bounds.excluded) if bounds.excluded else 0)
+        checked = ";".join([checked, *map(_spelled, filter(None, (*bounds.excluded, bounds.context)))])
+    return zlib.crc32(checked.encode())
 
 
 def _written(number: int | None) -> str:
