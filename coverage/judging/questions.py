@@ -83,7 +83,7 @@ class LeastTotals:
 
 @dataclass(frozen=True)
 class Settled:
-    """What a worker has found out about the wanted values of a form (see `seeds/outlooks.py`).
+    """What a worker has found out about the wanted values of a form (see `portfolio/seeds/outlooks.py`).
 
     `totals` has an entry for each `possible` one. `cheapest` is its best solution with all the choices, or 0.
     """
