@@ -21,6 +21,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _LINE_SECONDS = 2.0
 
 url_flag = click.option("--url", envvar="SUREFOOT_URL", default="http://127.0.0.1:8000", help="The service.")
+context_flag = click.option(
+    "--context", multiple=True, metavar="NAME=VALUE", help="What the shop sets, such as market=ch or a date."
+)
 product_flag = click.option("--product", metavar="NAME", help="Which one, if the file holds several.")
 
 

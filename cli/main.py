@@ -21,6 +21,7 @@ _COMMANDS = {
     "verify": "verify.verify",
     "push": "push.push",
     "configure": "configure.configure",
+    "draw": "draw.draw",
     "mcp": "mcp.mcp",
     "check": "check.check",
     "diff": "diff.diff",

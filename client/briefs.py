@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence, Sized
 from itertools import islice
 from typing import Any
 
-from surefoot.client.catalogue import Catalogue, money, offered, on_request, spell
+from surefoot.client.catalogue import Catalogue, Currency, offered, on_request, spell
 from surefoot.client.types import Form, FormQuestion, NextQuestion, Part, Value, VariableInfo, View
 
 MOST = 40  # entries of a list or a table
@@ -33,11 +33,8 @@ def _table(name: str, entries: Mapping[str, Value]) -> Brief:
     return {name: dict(islice(entries.items(), MOST)), f"more_{name}": max(0, len(entries) - MOST) or None}
 
 
-def currency_of(catalogue: Catalogue, view: View, form: Form | None = None) -> str | None:
-    """The one that is shown, which a context may change."""
-    if form and form["price"]:
-        return form["price"]["currency"]
-    return view.get("currency", catalogue.currency)
+def currency_of(catalogue: Catalogue, view: View, form: Form | None = None) -> Currency:
+    return catalogue.currency_in(form if form and form["price"] else view)
 
 
 def next_offset(entries: Sized, offset: int) -> int | None:
@@ -63,11 +60,11 @@ def _numbers(variable: VariableInfo, question: FormQuestion | NextQuestion) -> B
     }
 
 
-def _switches(question: FormQuestion, value: Value | None, currency: str | None) -> Brief:
+def _switches(question: FormQuestion, value: Value | None, currency: Currency) -> Brief:
     """Of a form around a finished product: the total with each other value, and what would move with it."""
     options = [o for o in question.get("options", ()) if compact(o["value"]) != compact(value)][:MOST]
     return {
-        "totals": {spell(o["value"]): money(o["total"], currency) for o in options if "total" in o},
+        "totals": {spell(o["value"]): currency.money(o["total"]) for o in options if "total" in o},
         "changes": {spell(o["value"]): o["changes"] for o in options if o.get("changes")},
     }
 
@@ -114,14 +111,14 @@ def _next(catalogue: Catalogue, question: NextQuestion, form: Form | None) -> Br
     )
 
 
-def _part(catalogue: Catalogue, part: Part, currency: str | None) -> Brief:
+def _part(catalogue: Catalogue, part: Part, currency: Currency) -> Brief:
     name = part["variable"]
     return filled(
         variable=name,
         value=None if part["value"] is True else part["value"],
         **{key: part.get(key) for key in ("label", "value_label", "unit", "sku")},
         group=catalogue.group(name),
-        price=money(part["price"], currency) if "price" in part else None,
+        price=currency.money(part["price"]) if "price" in part else None,
     )
 
 
@@ -155,7 +152,7 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
         "parts": [_part(catalogue, part, currency) for part in parts[offset : offset + MOST]],
         "next_offset": next_offset(parts, offset),
         **_list(
-            "charges", [{"name": line["name"], "price": money(line["amount"], currency)} for line in lines]
+            "charges", [{"name": line["name"], "price": currency.money(line["amount"])} for line in lines]
         ),
         **_list("skus", view.get("skus", [])),
         **_list("bill", view.get("bill", [])),
@@ -165,11 +162,11 @@ def _result(catalogue: Catalogue, view: View, offset: int) -> Brief:
         if unpriced
         else None,
         "included_taxes": [
-            {"name": tax["name"], "price": money(tax["amount"], currency)}
+            {"name": tax["name"], "price": currency.money(tax["amount"])}
             for tax in view.get("included_taxes", [])[:MOST]
         ],
-        "net": money(view["net"], currency) if "net" in view else None,
-        "total": None if view["price"] is None else money(view["price"], currency),
+        "net": currency.money(view["net"]) if "net" in view else None,
+        "total": None if view["price"] is None else currency.money(view["price"]),
     }
 
 
@@ -191,7 +188,7 @@ def session_brief(
         }
         body = _table("implied", new) | {
             "next": view["next"] and _next(catalogue, view["next"], form),
-            "least_total": None if least is None else money(least, currency_of(catalogue, view, form)),
+            "least_total": None if least is None else currency_of(catalogue, view, form).money(least),
         }
     return filled(
         state=view["state"],
@@ -221,13 +218,13 @@ def dropped_brief(view: View) -> Brief:
 
 
 def variable_brief(
-    catalogue: Catalogue, question: FormQuestion, view: View, excluded: bool, currency: str | None
+    catalogue: Catalogue, question: FormQuestion, view: View, excluded: bool, currency: Currency
 ) -> Brief:
     """One that is chosen or filled in has just that value, and what it can be switched to."""
     name, variable = question["variable"], catalogue[question["variable"]]
     others, maybe = ([], []) if "ranges" in question else (offered(question), on_request(question))
     spelt = set(map(spell, others[:MOST]))
-    prices = variable.get("prices", {}) if currency == catalogue.currency else {}  # the model's own currency
+    prices = variable.get("prices", {}) if currency.code == catalogue.currency.code else {}
     if (value := (view["configuration"] or view["choices"]).get(name)) is not None:
         left = {"values": [value]} | _list(
             "switch_to", [other for other in others if compact(other) != compact(value)]

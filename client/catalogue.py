@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from surefoot.client.errors import ServiceError
 from surefoot.client.types import Form, FormQuestion, ListInfo, Problem, Value, VariableInfo, View
@@ -33,12 +33,23 @@ def number_in(text: str, unit: str = "") -> int | float | None:
     return int(number) if (number := Decimal(digits)) == int(number) else float(number)
 
 
-def money(amount: float, currency: str | None, sign: str = "-") -> str:
-    """With the currency's decimals, or with more if the amount has more."""
-    exact = Decimal(str(amount))
-    usual = next((places for places, codes in _PLACES.items() if currency in codes.split()), 2)
-    places = max(usual, -int(exact.normalize().as_tuple().exponent))
-    return f"{exact:{sign},.{places}f} {currency or ''}".rstrip()
+class Currency(NamedTuple):
+    """`decimals` are those that the service states, if the model has others than the currency's own."""
+
+    code: str | None
+    decimals: int | None = None
+
+    @classmethod
+    def of(cls, reply: Mapping[str, Any]) -> "Currency":
+        return cls(reply["currency"], reply.get("decimals"))
+
+    def money(self, amount: float, sign: str = "-") -> str:
+        """With these decimals, or with more if the amount has more."""
+        exact = Decimal(str(amount))
+        usual = next((places for places, codes in _PLACES.items() if self.code in codes.split()), 2)
+        needed = -int(exact.normalize().as_tuple().exponent)
+        places = max(usual if self.decimals is None else self.decimals, needed)
+        return f"{exact:{sign},.{places}f} {self.code or ''}".rstrip()
 
 
 def _with_status(question: FormQuestion, *statuses: str) -> list[Value]:
@@ -84,7 +95,7 @@ class Catalogue:
     """A name that it lacks is passed on as it is, for the service to accept or refuse."""
 
     def __init__(self, problem: Problem) -> None:
-        self.currency = problem["currency"]
+        self.currency = Currency.of(problem)
         self.variables = {variable["name"]: variable for variable in problem["variables"]}
         self.asked = set(problem.get("asked", ()))
         self.lists = {found["name"]: found for found in problem["lists"]}
@@ -96,7 +107,7 @@ class Catalogue:
     def of_older(cls, problem: Problem, form: Form) -> "Catalogue":
         """For a session on another version than the one described. Its form has its own values."""
         catalogue = cls(problem)
-        catalogue.currency = form["price"]["currency"] if form["price"] else None
+        catalogue.currency = Currency.of(form["price"]) if form["price"] else Currency(None)
         catalogue.asked = {question["variable"] for question in form["questions"]}
         for question in form["questions"]:
             variable = catalogue.variables.setdefault(question["variable"], {"name": question["variable"]})
@@ -110,7 +121,12 @@ class Catalogue:
         return self.variables.get(name) or {"name": name}
 
     def money(self, amount: float, sign: str = "-") -> str:
-        return money(amount, self.currency, sign)
+        return self.currency.money(amount, sign)
+
+    def currency_in(self, reply: View | Form) -> Currency:
+        """The one that is shown, which a context may change."""
+        priced = reply["price"] if isinstance(reply["price"], dict) else reply
+        return Currency.of(priced) if "currency" in priced else self.currency
 
     def value(self, name: str, wish: Wish) -> Value:
         return _meant(self[name], wish)
@@ -175,10 +191,14 @@ class Catalogue:
         """Each output with its unit, as a number once it is settled and as bounds until then."""
         numbers = {}
         for name, known in reply.get("outputs", {}).items():
-            if known.get("value") is not None:
-                numbers[name] = str(known["value"])
+            output = self.outputs.get(name) or {"name": name}
+            currency = self.currency_in(reply)
+            currency = currency._replace(decimals=output.get("decimals", currency.decimals))
+            shown = currency.money if output.get("money") else str
+            if (value := known.get("value")) is not None:
+                numbers[name] = shown(value)
             elif "min" in known:
-                numbers[name] = f"{known['min']} to {known['max']}"
+                numbers[name] = f"{shown(known['min'])} to {shown(known['max'])}"
         return {name: f"{number} {self.output_unit(name)}".rstrip() for name, number in numbers.items()}
 
     def group(self, name: str) -> str | None:

@@ -16,6 +16,7 @@ from surefoot.client.types import (
     Build,
     Click,
     Coverage,
+    DrawingFormat,
     Form,
     Limits,
     Prefer,
@@ -245,16 +246,19 @@ class Client:
         held: bool = False,
         click: Click | None = None,
         complete: Prefer | None = None,
+        drawing: DrawingFormat | None = None,
         wait: bool = True,
     ) -> Form:
         """Every question, each judged by the choices on the others, with no session. Raises Conflict.
 
-        `click` is made on top of the choices. With `complete`, the form has the `completed` product.
+        `click` is made on top of the choices. With `complete`, the form has the `completed` product,
+        and with `drawing` that has its drawing.
         Unless it is to `wait`, what only a worker could settle is `on_request`.
         """
         path = f"{_problem(name)}/form"
         body = _opening(choices, max_price, limits, wishes, context, lenient, wait)
-        body |= {key: it for key, it in (("click", click), ("complete", complete)) if it is not None}
+        optional = {"click": click, "complete": complete, "drawing": drawing}
+        body |= {key: it for key, it in optional.items() if it is not None}
         if held:
             return cast(Form, self._transport.settled("POST", path, json=body, params=_version(held)))
         return self._forms[name].next(lambda since: self._transport.settled("POST", path, json=body | since))
@@ -300,6 +304,7 @@ class Client:
         *,
         complete: Prefer | None = None,
         options: bool = False,
+        drawing: DrawingFormat | None = None,
         max_price: float | None = None,
         limits: Limits | None = None,
         wishes: Mapping[str, Value] | None = None,
@@ -312,6 +317,7 @@ class Client:
         body = _opening(choices, max_price, limits, wishes, context, lenient, wait) | {
             "complete": complete,
             "options": options,
+            **_given(drawing=drawing),
         }
         return cast(
             View,

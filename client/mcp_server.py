@@ -192,7 +192,7 @@ class _Tools:
         )
         view, form = session.view, self._prices(session)
         head = filled(
-            session=session.id, currency=currency_of(catalogue, view, form), context=view.get("context")
+            session=session.id, currency=currency_of(catalogue, view, form).code, context=view.get("context")
         )
         return head | dropped_brief(view) | session_brief(catalogue, view, form)
 

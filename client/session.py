@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 from surefoot.client.errors import error_from
 from surefoot.client.forms import LastForm
 from surefoot.client.transport import Transport, segment
-from surefoot.client.types import Form, Limits, Prefer, Value, View, Why
+from surefoot.client.types import Drawing, DrawingFormat, Form, Limits, Prefer, Value, View, Why
 
 
 def wait_query(wait: bool) -> dict[str, str]:
@@ -96,6 +96,11 @@ class Session:
         return self._form.next(
             lambda since: self._transport.settled("GET", f"{self._path}/form", params=since | self._query)
         )
+
+    def drawing(self, format: DrawingFormat = "svg") -> Drawing | None:
+        """None until the session is complete, and for a model that has no drawing."""
+        found = self._transport.settled("GET", f"{self._path}/drawing", params={"format": format})
+        return cast(Drawing | None, found["drawing"])
 
     def options(self) -> dict[str, list[Value]]:
         """Exactly the values still possible, for every asked variable. A long range is in the form alone.

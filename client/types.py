@@ -81,6 +81,7 @@ class VariableInfo(TypedDict):
     labels: NotRequired[dict[str, str]]
     descriptions: NotRequired[dict[str, str]]
     images: NotRequired[dict[str, str]]
+    colours: NotRequired[dict[str, str]]
     skus: NotRequired[dict[str, str]]
 
 
@@ -106,6 +107,7 @@ class PartInfo(TypedDict):
     max: int
     copies: list[CopyInfo]
     label: NotRequired[str]
+    singular: NotRequired[str]
     within: NotRequired[str]
 
 
@@ -120,6 +122,7 @@ class OutputInfo(TypedDict):
     label: NotRequired[str]
     unit: NotRequired[str]
     decimals: NotRequired[int]
+    money: NotRequired[bool]
     only_shown: NotRequired[bool]
 
 
@@ -131,6 +134,7 @@ class Problem(ProblemSummary):
     sums: list[SumInfo]
     outputs: list[OutputInfo]
     priced: bool
+    drawn: NotRequired[bool]
     currency: str | None
     decimals: NotRequired[int]
     offline_seconds: NotRequired[float]
@@ -247,6 +251,43 @@ class BillItem(TypedDict):
     sku: str
     quantity: float
     label: NotRequired[str]
+
+
+DrawingFormat = Literal["data", "svg"]
+
+
+class DrawnShape(TypedDict):
+    kind: Literal["rect", "line", "polygon", "text", "image"]
+    box: NotRequired[list[float]]
+    points: NotRequired[list[list[float]]]
+    at: NotRequired[list[float]]
+    fill: NotRequired[str]
+    stroke: NotRequired[str]
+    thickness: NotRequired[float]
+    dashed: NotRequired[bool]
+    opacity: NotRequired[float]
+    radius: NotRequired[float]
+    text: NotRequired[str]
+    size: NotRequired[float]
+    align: NotRequired[Literal["left", "right"]]
+    angle: NotRequired[float]
+    length: NotRequired[float]
+    unit: NotRequired[str]
+    address: NotRequired[str]
+
+
+class DrawnCopy(TypedDict):
+    name: str
+    box: list[float]
+
+
+class Drawing(TypedDict):
+    box: list[float]
+    description: NotRequired[str]
+    copies: list[DrawnCopy]
+    shapes: NotRequired[list[DrawnShape]]
+    svg: NotRequired[str]
+    cut: NotRequired[bool]
 
 
 class NextQuestion(TypedDict):
@@ -393,6 +434,7 @@ class Completed(Completion):
     skus: list[str]
     outputs: NotRequired[dict[str, OutputValue]]
     bill: NotRequired[list[BillItem]]
+    drawing: NotRequired[Drawing]
 
 
 class Form(InConflict):
@@ -438,6 +480,7 @@ class View(InConflict):
     outputs: NotRequired[dict[str, OutputValue]]
     net: NotRequired[float]
     bill: NotRequired[list[BillItem]]
+    drawing: NotRequired[Drawing]
     dropped: NotRequired[list[Dropped]]
     more_dropped: NotRequired[int]
     taken_back: NotRequired[list[str]]

@@ -21,6 +21,7 @@ from surefoot.coverage.online.quotes import reopen
 from surefoot.coverage.online.requests import Missing, Prefer
 from surefoot.coverage.online.state import Edit, NamedLimits, State
 from surefoot.coverage.online.views import (
+    DrawingFormat,
     Json,
     after_click,
     conflict_view,
@@ -92,6 +93,7 @@ class Configurator:
         wishes: Mapping[str, Value] | None = None,
         click: Mapping[str, Any] | None = None,
         complete: Prefer | None = None,
+        drawing: DrawingFormat | None = None,
         wait: bool = True,
     ) -> Json:
         """Every question, each judged by the choices on the others. Raises Conflict.
@@ -105,7 +107,9 @@ class Configurator:
             if click is not None:
                 state, members = after_click(dialogue, state, Edit.click(**click), complete)
             found: Json = json.loads(
-                form_text(dialogue, state, members, complete=complete, clicks=click is not None)
+                form_text(
+                    dialogue, state, members, complete=complete, clicks=click is not None, drawing=drawing
+                )
             )
             return found
 
@@ -192,6 +196,11 @@ class Session:
         with _Call(self._dialogue):
             found: Json = json.loads(form_text(self._dialogue, self._state, {}))
         return found
+
+    def drawing(self, format: DrawingFormat = "svg") -> Json | None:
+        """None until the session is complete, and for a model that has no drawing."""
+        with _Call(self._dialogue):
+            return state_view(self._dialogue, self._state, drawing=format).get("drawing")
 
     def options(self) -> dict[str, list[Value]]:
         """A range of many values is left out: the form has its intervals."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from surefoot.model.constraints import Constraint
+from surefoot.model.drawing.shapes import Drawing
 from surefoot.model.errors import InputError, UnknownName, shortened, suggestion, unknown
 from surefoot.model.expression import Assignment
 from surefoot.model.limits import MAX_RANGE_VALUES, MAX_VALUES, MAX_VARIABLES
@@ -92,6 +93,7 @@ class Problem:
     included_lines: tuple[PriceLine, ...] = ()
     included_at: tuple[int, ...] = ()
     own_decimals: int | None = None
+    drawing: Drawing | None = None
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -313,7 +315,8 @@ class Problem:
         """Each output of a full assignment, as it is shown. None is no value."""
         total = self.quote(assignment).total if any(o.only_shown for o in self.outputs) else Fraction(0)
         values = ((output, output.value(self.variables, assignment, total)) for output in self.outputs)
-        return {output.name: None if value is None else output.shown(value) for output, value in values}
+        of_money = self.shown(assignment).decimals
+        return {it.name: None if value is None else it.shown(value, of_money) for it, value in values}
 
     def bill(self, assignment: Assignment, texts: Mapping[int, str] | None = None) -> list[BillItem]:
         """The bill of materials of a full assignment. `texts` has what was typed, by variable."""

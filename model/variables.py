@@ -24,6 +24,7 @@ BY_VALUE: dict[str, Any] = {
     "weights": 1,
     "labels": "",
     "images": "",
+    "colours": "",
     "descriptions": "",
     "skus": "",
 }
@@ -82,6 +83,7 @@ class Variable:
     public: bool = False
     text: FreeText | None = None
     firm: bool = False
+    colours: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.name:

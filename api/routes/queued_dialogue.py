@@ -18,7 +18,7 @@ from surefoot.coverage.online.context import read_context
 from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.requests import Prefer
 from surefoot.coverage.online.state import Change, State
-from surefoot.coverage.online.views import conflict_view, form_text
+from surefoot.coverage.online.views import DrawingFormat, conflict_view, form_text
 from surefoot.model.masks import lowest
 from surefoot.storage.answers import encode_question, question_id
 from surefoot.storage.connection import Full, StoreError
@@ -157,8 +157,11 @@ class QueuedDialogue(Dialogue):
         since: str | None,
         complete: Prefer | None = None,
         clicks: bool = False,
+        drawing: DrawingFormat | None = None,
         **members: Any,
     ) -> bytes:
         if state.conflict:
             members |= conflict_view(self.portfolio, state.conflict)
-        return form_text(self, state, {"version": version, **members}, self._id, since, complete, clicks)
+        return form_text(
+            self, state, {"version": version, **members}, self._id, since, complete, clicks, drawing
+        )

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, RootModel
 
+from surefoot.api.routes.drawing_replies import Drawing
 from surefoot.api.routes.schemas import Ends, Interval, Prefer, Strict
 
 Value = str | int | float | bool
@@ -12,6 +13,7 @@ _ON_REQUEST = "Those that are not settled. To choose one asks a worker."
 _DECIMALS = "The places of money, if the model sets them in place of the currency's own."
 _INCLUDED = "Taxes that the `lines` already hold. They come off `net`, and add nothing to the total."
 _OFFLINE = "The store is away. This rests on the version and stock that were seen so many seconds ago."
+_DRAWING = "Of a finished product, if the request asks for it and the model has one."
 Listing = dict[str, list[Value | Interval]]
 
 
@@ -155,6 +157,7 @@ class VariableInfo(Strict):
     labels: dict[str, str] | None = None
     descriptions: dict[str, str] | None = None
     images: dict[str, str] | None = None
+    colours: dict[str, str] | None = Field(None, description="As in CSS: a name, or `#` and hex digits.")
     skus: dict[str, str] | None = None
 
 
@@ -180,6 +183,7 @@ class PartInfo(Strict):
     max: int
     copies: list[CopyInfo]
     label: str | None = None
+    singular: str | None = Field(None, description="What one copy is called, such as `gate`.")
     within: str | None = Field(None, description="The copy of an outer part that holds it.")
 
 
@@ -194,6 +198,7 @@ class OutputInfo(Strict):
     label: str | None = None
     unit: str | None = None
     decimals: int | None = None
+    money: bool = Field(False, description="It is an amount in the currency shown.")
     only_shown: bool = Field(False, description="It reads the total, so it takes no limit.")
 
 
@@ -205,6 +210,7 @@ class Problem(ProblemSummary):
     asked: list[str] = Field(description="In the order of the questions.")
     lists: list[ListInfo] = Field(description="The questions that take several values at once.")
     priced: bool
+    drawn: bool = Field(False, description="The model has a drawing.")
     currency: str | None
     decimals: int | None = Field(None, description=_DECIMALS)
     offline_seconds: float | None = Field(None, description=_OFFLINE)
@@ -425,6 +431,7 @@ class Completed(Completion):
     skus: list[str]
     outputs: dict[str, OutputValue] | None = None
     bill: list[BillItem] | None = None
+    drawing: Drawing | None = Field(None, description=_DRAWING)
 
 
 class Form(InConflict):
@@ -482,6 +489,7 @@ class Session(InConflict):
     outputs: dict[str, OutputValue] | None = None
     net: float | None = Field(None, description="If the model has lines of tax: `price` without them.")
     bill: list[BillItem] | None = Field(None, description="When complete, if the model has a bill.")
+    drawing: Drawing | None = Field(None, description=_DRAWING)
     dropped: list[Dropped] | None = Field(None, description="After an upgrade or a lenient opening.")
     more_dropped: int = Field(0, description="When the session is read again: those that it has not kept.")
     taken_back: list[str] | None = Field(None, description="After a change with `dependents`.")
@@ -505,6 +513,10 @@ class Routing(RootModel[Session | Waiting]):
 class PossibleValues(Strict):
     options: dict[str, list[Value]]
     ranges: dict[str, Intervals] | None = None
+
+
+class SessionDrawing(Strict):
+    drawing: Drawing | None = Field(description="Null until it is complete, or if the model has none.")
 
 
 class Why(Cause):

@@ -17,6 +17,7 @@ from pydantic import (
 
 from surefoot.coverage.core.options import Options
 from surefoot.coverage.online.state import Edit, NamedLimits
+from surefoot.coverage.online.views import DrawingFormat
 from surefoot.storage.keys import NAME_PATTERN
 
 
@@ -88,6 +89,12 @@ Dependents = Annotated[
 
 _WAIT = "False for a reply at once, in which what only a worker could settle is on request."
 Wait = Annotated[bool, Field(strict=True, description=_WAIT)]
+
+
+Drawn = Annotated[
+    DrawingFormat | None,
+    Field(description="Add the finished product's `drawing`, with its `shapes` as data or with its `svg`."),
+]
 
 
 def _plain_limits(limits: dict[str, Ends] | None) -> NamedLimits:
@@ -182,12 +189,17 @@ class Click(Strict):
 class FormRequest(Opening):
     click: Click | None = Field(None, description="Dependent answers give way to it, and to each option.")
     complete: Prefer | None = Field(None, description="Also finish the configuration, as `completed`.")
+    drawing: Drawn = None
     since: str | None = Field(None, description=_SINCE)
 
 
 class FormQuery(Strict):
     wait: bool = Field(True, description=_WAIT)
     since: str | None = Field(None, description=_SINCE)
+
+
+class DrawingQuery(Strict):
+    format: DrawingFormat = Field("svg", description="`data` gives its `shapes` in place of its `svg`.")
 
 
 class Changes(Strict):
@@ -224,6 +236,7 @@ class Finish(Strict):
 
 class Stateless(Opening):
     complete: Prefer | None = Field(None, description="Also finish the configuration.")
+    drawing: Drawn = None
     options: bool = Field(
         False, strict=True, description="Also list the values still possible for every asked variable."
     )

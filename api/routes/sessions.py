@@ -17,6 +17,7 @@ from surefoot.api.routes.schemas import (
     Changes,
     Choice,
     ChoicePath,
+    DrawingQuery,
     Finish,
     FormQuery,
     IdPath,
@@ -216,6 +217,17 @@ def list_options(path: IdPath) -> Response:
     session = _settled(path.id)
     possible = session.dialogue.options(session.state)
     return reply(options_view(session.dialogue.portfolio, possible))
+
+
+@routes.get("/sessions/<id>/drawing", responses={200: replies.SessionDrawing, 202: replies.Waiting})
+@allow("sessions")
+@budgeted
+def get_drawing(path: IdPath, query: DrawingQuery) -> Response:
+    """Read the drawing of a complete session"""
+    session = _settled(path.id)
+    return reply(
+        {"drawing": state_view(session.dialogue, session.state, drawing=query.format).get("drawing")}
+    )
 
 
 @routes.get("/sessions/<id>/why", responses={200: replies.Why, 202: replies.Waiting})

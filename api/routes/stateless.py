@@ -63,7 +63,9 @@ def fill_form(path: ProblemPath, query: VersionQuery, body: FormRequest) -> Resp
         if body.click:
             state, clicked = after_click(dialogue, state, body.click.edit(), complete)
             members |= clicked
-        form = dialogue.form(state, version, body.since, complete, body.click is not None, **members)
+        form = dialogue.form(
+            state, version, body.since, complete, body.click is not None, body.drawing, **members
+        )
     except Refused as refusal:
         raise dialogue.refused(refusal.reason, tally=False) from None
     dialogue.count(state)
@@ -83,7 +85,7 @@ def configure(path: ProblemPath, query: VersionQuery, body: Stateless) -> Respon
         except Refused as refusal:
             raise dialogue.refused(refusal.reason) from None
     view = {"id": None, "problem": path.name, "version": version, "revision": None}
-    view |= state_view(dialogue, state) | members
+    view |= state_view(dialogue, state, drawing=body.drawing) | members
     if body.options:
         view |= options_view(dialogue.portfolio, dialogue.options(state))
     dialogue.count(state)

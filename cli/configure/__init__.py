@@ -3,22 +3,19 @@
 import json
 import math
 from functools import partial
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 
 from surefoot import client
+from surefoot.cli.configure.products import catalogue_of, is_file, named_values, portfolio_in
 from surefoot.cli.configure.terminal import Terminal
-from surefoot.cli.flags import url_flag
+from surefoot.cli.flags import context_flag, url_flag
 from surefoot.client.catalogue import Catalogue
-from surefoot.client.types import Problem, Value, View
+from surefoot.client.types import Value, View
 from surefoot.coverage import session as local
-from surefoot.coverage.online.views import problem_view
-from surefoot.model import InputError, parse_problem
+from surefoot.model import InputError
 from surefoot.model.readers import read_bytes
-from surefoot.storage import load_portfolio
-from surefoot.storage.formats.records import is_record
 
 _PRINTED = ("configuration", "price", "currency", "parts", "lines", "skus", "choices", "max_price")
 _PRINTED_IF_ANY = ("net", "included_taxes", "decimals", "outputs", "bill", "limits", "context")
@@ -60,26 +57,12 @@ def _context(catalogue: Catalogue, opening: dict[str, Any], typed: tuple[str, ..
     """A quote's context, with what the flags set. What is merely the default is not sent."""
     context = dict(opening.get("context", {}))
     context = {name: value for name, value in context.items() if value != catalogue[name].get("default")}
-    for name, sign, value in (entry.partition("=") for entry in typed):
-        if not sign:
-            raise click.BadParameter("expected NAME=VALUE, as in market=ch", param_hint="--context")
-        context[name] = catalogue.value(name, value)
-    return context
+    return context | named_values(catalogue, typed, "--context", "market=ch")
 
 
 def _from_file(path: str, opening: dict[str, Any], context: tuple[str, ...]) -> View | None:
-    from surefoot.coverage.build import Unsatisfiable, build_portfolio
-
-    content = read_bytes(path)
-    try:
-        portfolio = (
-            load_portfolio(path)
-            if is_record(content)
-            else build_portfolio(parse_problem(content, source=path))
-        )
-    except Unsatisfiable as error:
-        raise click.ClickException(f"{path}: {error}") from None
-    catalogue = Catalogue(cast(Problem, problem_view(portfolio.problem)))
+    portfolio = portfolio_in(path)
+    catalogue = catalogue_of(portfolio)
     opening["context"] = _context(catalogue, opening, context)
     configurator = local.Configurator(portfolio)
     return Terminal(configurator.open(**opening), lambda: catalogue, configurator.form).run()
@@ -89,9 +72,7 @@ def _from_file(path: str, opening: dict[str, Any], context: tuple[str, ...]) -> 
 @click.argument("name_or_file")
 @url_flag
 @click.option("--max-price", type=float, help="Offer only what keeps the total within this.")
-@click.option(
-    "--context", multiple=True, metavar="NAME=VALUE", help="What the shop sets, such as market=ch or a date."
-)
+@context_flag
 @click.option(
     "--quote", metavar="FILE", help="Go on from the result of an earlier run, as far as it still fits."
 )
@@ -109,7 +90,7 @@ def configure(
             raise click.BadParameter("expected a finite number", param_hint="--max-price")
         opening["max_price"] = max_price
     try:
-        if Path(name_or_file).is_file() or "/" in name_or_file:
+        if is_file(name_or_file):
             view = _from_file(name_or_file, opening, context)
         else:
             with client.Client(url) as service:

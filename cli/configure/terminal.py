@@ -125,7 +125,7 @@ class Terminal:
 
     def _show(self, view: View) -> None:
         catalogue, question = self._catalogue, view["next"]
-        catalogue.currency = view.get("currency") or catalogue.currency
+        catalogue.currency = catalogue.currency_in(view)
         if view.get("stale") and not self._was_stale:
             _say("The product has a newer version. Type 'upgrade' to move to it.")
         for name, value in view["implied"].items():
@@ -253,7 +253,7 @@ class Terminal:
         if self._view["price"] is None:
             raise InputError("this product has no prices")
         plain = text.replace(",", "") if _AMOUNT_WITH_COMMAS.fullmatch(text) else text
-        if (amount := number_in(plain, self._catalogue.currency or "")) is None and text != "none":
+        if (amount := number_in(plain, self._catalogue.currency.code or "")) is None and text != "none":
             raise InputError("write an amount, as in 'limit 1500.50', or 'limit none'")
         return amount
 

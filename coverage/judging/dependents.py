@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.model.expression import LEAVES, terms_of
 from surefoot.model.problem import Problem
+from surefoot.model.rule import Rule
 
 
 def _reached(starts: Iterable[int], following: Callable[[int], Iterable[int]]) -> set[int]:
@@ -14,6 +16,31 @@ def _reached(starts: Iterable[int], following: Callable[[int], Iterable[int]]) -
             found.add(each)
             waiting += following(each)
     return found
+
+
+def _markers(problem: Problem, index: int) -> set[int]:
+    """The variables of copies of which a `when` asks only whether they apply.
+
+    That is how the reader asks whether a copy is there. In the second run of a fence, `index > 1` is stored
+    as "`run[2].roadside` applies", though the answer to that question decides nothing.
+    """
+    rule = problem.constraints[problem.when_rules[index]]
+    if not problem.parts or not isinstance(rule, Rule):
+        return set()
+    markers, read = set[int](), {index}
+    for term in terms_of(rule.condition):
+        if term[0] in LEAVES:
+            variable = problem.variables[term[1]]
+            is_marker = variable.copy and variable.when and term == ("is", term[1], variable.present)
+            (markers if is_marker else read).add(term[1])
+    return markers - read
+
+
+def _reads(problem: Problem, index: int) -> set[int]:
+    """What a variable's `when` reads. A marker stands for what decides whether it applies."""
+    markers = _markers(problem, index)
+    behind = (_reads(problem, marker) for marker in markers)
+    return (set(problem.depends_on.get(index, ())) - markers).union(*behind)
 
 
 def conditions(problem: Problem) -> dict[int, list[int]]:
@@ -38,10 +65,8 @@ def conditions(problem: Problem) -> dict[int, list[int]]:
             return [indices[above]]
         return (*tied[index], *problem.depends_on.get(index, ()))
 
-    return {
-        index: sorted(other for other in _reached(reads, behind) - {index} if not variables[other].hidden)
-        for index, reads in problem.depends_on.items()
-    }
+    reached = {index: _reached(_reads(problem, index), behind) - {index} for index in problem.depends_on}
+    return {index: sorted(it for it in reads if not variables[it].hidden) for index, reads in reached.items()}
 
 
 class Dependents:

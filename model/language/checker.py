@@ -335,14 +335,17 @@ class Checker:
             )
         return [n for member in it.members for n in self.summed(function, _Term(member, term.column))]
 
-    def choice(self, tree: Tree[Token], code: Callable[[Value, bool], int], depth: int = 0) -> Expression:
+    def choice(
+        self, tree: Tree[Token], code: Callable[[Value, bool], int], by_value: str = "", depth: int = 0
+    ) -> Expression:
         """A text that gives a value, not a number, as the value's `code`, or -1 for none.
 
-        `code` is also told whether the text spells the value out.
+        `code` is also told whether the text spells the value out. `by_value` names a field of variables,
+        such as "colours". A variable that has it stands for its entry there, in place of its value.
         """
         parts = [child for child in tree.children if isinstance(child, Tree)]
         if tree.data == "branch" and depth <= MAX_NESTING:
-            sides = [self.choice(side, code, depth + 1) for side in parts[1:]]
+            sides = [self.choice(side, code, by_value, depth + 1) for side in parts[1:]]
             return ("if", self.truth(self.term(parts[0], depth + 1)).surely, *[*sides, -1][:2])
         term = self.term(tree, depth)
         with _at(term.column):
@@ -351,6 +354,8 @@ class Checker:
             it = self.resolved(term)
             if isinstance(it, Literal):
                 return code(plain(it.value) if isinstance(it.value, Fraction) else it.value, True)
+            if isinstance(it, Column) and not it.attribute and (own := getattr(it.variable, by_value, ())):
+                return ("of", it.index, tuple(code(entry, False) for entry in own))
             if isinstance(it, Column) and not it.variable.is_range:
                 return ("of", it.index, tuple(-1 if e is None else code(e, False) for e in it.entries))
             return ("if", self.truth(term).surely, code(True, True), code(False, True))

@@ -75,10 +75,12 @@ class Language:
         number = checker.number(checker.term(tree, 0))
         return AmountFormula(Ratio(*map(self._settled, number)), list(map(self._settled, checker.zeros)))
 
-    def choice(self, text: str, warnings: list[str], code: Callable[[Value, bool], int]) -> Expression:
+    def choice(
+        self, text: str, warnings: list[str], code: Callable[[Value, bool], int], by_value: str = ""
+    ) -> Expression:
         """See `Checker.choice`."""
         checker, tree = self._parsed(text, warnings, False)
-        return self._checked(checker.choice(tree, code))
+        return self._checked(checker.choice(tree, code, by_value))
 
     def gap(self, text: str, warnings: list[str]) -> tuple[Any, ...]:
         """What stands in braces in a SKU, as a gap of a `Template`."""

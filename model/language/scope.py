@@ -29,6 +29,7 @@ class Repeat:
     least: int
     within: "Copy"
     copies: list["Copy"] = field(default_factory=list)
+    singular: str = ""
 
 
 @dataclass(eq=False)

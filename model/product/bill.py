@@ -3,17 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from surefoot.model.expression import Assignment, Expression, quotient
+from surefoot.model.product.templates import DECIMALS, Template, filled
 from surefoot.model.ranges import plain, rounded
-from surefoot.model.variables import Variable, spell
-
-DECIMALS = 6  # of a quantity, and of a number in a SKU
-
-Template = tuple[str | tuple[Any, ...], ...]
-"""Text with gaps. A gap is `("value", variable)`, `("entry", variable, a text for each position)` or
-`("number", top, bottom)`."""
+from surefoot.model.variables import Variable
 
 
 @dataclass(frozen=True)
@@ -41,14 +36,11 @@ def bill_of(
     A line without a label counts towards the SKU's first label. One that takes some away takes them from its
     own label, and then from the SKU's others in turn.
     """
-
-    def filled(template: Template) -> str:
-        return "".join(_piece(piece, variables, assignment, texts) for piece in template)
-
     counted = list[tuple[str, str, Fraction]]()
     for line in lines:
         if quantity := quotient(line.top, line.bottom, line.when, variables, assignment):
-            counted.append((filled(line.sku), filled(line.label), quantity))
+            sku, label = (filled(text, variables, assignment, texts) for text in (line.sku, line.label))
+            counted.append((sku, label, quantity))
     labels: dict[str, list[str]] = {sku: [] for sku, _, _ in counted}
     for sku, label, quantity in sorted(counted, key=lambda entry: entry[2] < 0):  # removals come last
         if label and (quantity > 0 or not labels[sku]):
@@ -70,23 +62,3 @@ def bill_of(
         for (sku, label), quantity in quantities.items()
         if quantity
     ]
-
-
-def _piece(
-    piece: str | tuple[Any, ...],
-    variables: Sequence[Variable],
-    assignment: Assignment,
-    texts: Mapping[int, str],
-) -> str:
-    match piece:
-        case ("value", index):
-            variable = variables[index]
-            if (value := variable.values[assignment[index]]) is None:
-                return ""
-            return texts.get(index, variable.text.default) if variable.text else spell(value)
-        case ("entry", index, entries):
-            return str(entries[assignment[index]])
-        case ("number", top, bottom):
-            number = quotient(top, bottom, 1, variables, assignment)
-            return "" if number is None else spell(plain(rounded(number, DECIMALS)))
-    return str(piece)

@@ -18,7 +18,8 @@ from surefoot.model.language.arrays import Formula
 from surefoot.model.language.machine import machine
 from surefoot.model.language.ratios import Ratio
 from surefoot.model.pricing.lines import matching_amount
-from surefoot.model.product.bill import DECIMALS, BillLine, Template
+from surefoot.model.product.bill import BillLine
+from surefoot.model.product.templates import DECIMALS, Template
 from surefoot.model.ranges import plain
 from surefoot.model.variables import Variable, spell
 

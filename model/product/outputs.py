@@ -24,7 +24,10 @@ _MOST_DECIMALS = 6  # that are shown of an output which does not say how many
 
 @dataclass(frozen=True)
 class Output:
-    """Its exact value is `top / bottom`. It has none unless `when` holds, as in a copy that is not there."""
+    """Its exact value is `top / bottom`. It has none unless `when` holds, as in a copy that is not there.
+
+    One that is `money` is in the currency shown. If that can vary, so do its decimals, unless it has its own.
+    """
 
     name: str
     top: Expression
@@ -33,6 +36,7 @@ class Output:
     label: str = ""
     unit: str = ""
     decimals: int | None = None
+    money: bool = False
 
     @cached_property
     def scope(self) -> tuple[int, ...]:
@@ -59,6 +63,12 @@ class Output:
         holds = ("and", 1, *(("le", *alike(pair)[0]) for pair in pairs))
         return holds if self.when == 1 else ("or", ("not", self.when), holds)
 
-    def shown(self, value: Fraction) -> int | float:
+    def places(self, of_money: int) -> int:
+        """The decimals that replies show. `of_money` are those of the currency shown."""
+        if self.decimals is not None:
+            return self.decimals
+        return of_money if self.money else _MOST_DECIMALS
+
+    def shown(self, value: Fraction, of_money: int) -> int | float:
         """A value as replies have it."""
-        return plain(rounded(value, _MOST_DECIMALS if self.decimals is None else self.decimals))
+        return plain(rounded(value, self.places(of_money)))

@@ -12,7 +12,8 @@ class RepeatedPart:
     """The variable `count` says how many copies there are. In a product it has the part's `name`.
 
     `copies` has the variables of each copy, from `name[1]` on. The count of an inner part is among them. That
-    part has a record for each copy around it, and `within` names this copy.
+    part has a record for each copy around it, and `within` names this copy. `singular` is what one copy is
+    called, such as "gate".
     """
 
     name: str
@@ -22,3 +23,4 @@ class RepeatedPart:
     copies: tuple[tuple[int, ...], ...]
     label: str = ""
     within: str = ""
+    singular: str = ""

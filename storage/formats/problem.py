@@ -3,6 +3,7 @@
 from typing import Any
 
 from surefoot.model.constraints import KINDS
+from surefoot.model.drawing.shapes import Drawing, Shape
 from surefoot.model.pricing.lines import LINES, SkuTable
 from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
@@ -51,7 +52,13 @@ def problem_from(content: dict[str, Any]) -> Problem:
         fields[key] = _SINGLE[key](**content[key])
     for key in content.keys() & _BY_KIND:
         fields[key] = tuple(_BY_KIND[key][kind](**entry) for kind, entry in content[key])
+    if "drawing" in content:
+        fields["drawing"] = Drawing(**_with_shapes(content["drawing"]))
     return Problem(**fields)
+
+
+def _with_shapes(entry: dict[str, Any]) -> dict[str, Any]:
+    return entry | {"shapes": tuple(Shape(**_with_shapes(inner)) for inner in entry.get("shapes", ()))}
 
 
 def _variable(entry: dict[str, Any]) -> Variable:

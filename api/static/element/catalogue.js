@@ -8,7 +8,7 @@ const MOST_COLUMNS = 4;
 const inAnyCopy = (name) => name.replace(/\[\d+\]\./g, "[].");
 
 /** Only an address that can be nothing but a picture. A relative one starts from the shop's page. */
-function picture(address) {
+export function picture(address) {
   if (!address || !URL.canParse(address, document.baseURI)) return undefined;
   const { href } = new URL(address, document.baseURI);
   return /^(https?:|data:image\/)/.test(href) ? href : undefined;
@@ -84,10 +84,10 @@ export class Catalogue {
     return next ? [next, ...this.ancestors(next)] : [];
   }
 
-  /** The text and picture of a value. Those of a picked feature are the feature's own. */
+  /** The text, picture and colour of a value. Those of a picked feature are the feature's own. */
   about(variable, value) {
     const feature = this.members(variable.name).find((member) => member.name === value);
     const text = (key) => own(variable[key], String(value)) ?? feature?.[key]?.true;
-    return { label: text("labels") ?? feature?.label, description: text("descriptions") ?? feature?.description, image: picture(text("images")), feature };
+    return { label: text("labels") ?? feature?.label, description: text("descriptions") ?? feature?.description, image: picture(text("images")), colour: text("colours"), feature };
   }
 }

@@ -33,12 +33,13 @@ function Picture({ address }) {
   return broken !== address && html`<img src=${address} alt="" loading="lazy" referrerpolicy="no-referrer" onError=${() => setBroken(address)} />`;
 }
 
-function Card({ shop, variable, label, description, image, effect, remark, reason, off, ...input }) {
+function Card({ shop, variable, label, description, image, colour, effect, remark, reason, off, ...input }) {
   const extra = hasSurcharge(shop, effect) && html`<${Surcharge} shop=${shop} effect=${effect} /> `;
   return html`<label class="option ${input.checked ? "on" : off ? "off" : ""}" part="option">
     ${image && html`<${Picture} address=${image} />`}
     <input ...${input} />
     <span class="text">
+      ${colour && html`<span class="swatch" style=${{ backgroundColor: colour }} />`}
       <span class="name ${bare(label)}">${label}</span>
       ${description && html` <small class="about">${description}</small>`}
       ${(extra || remark) && html` <small class="note">${extra}${remark && html`<span class=${reason}>${remark}</span>`}</small>`}
@@ -86,11 +87,11 @@ export function Options({ shop, variable, title, only = () => true, children }) 
   const question = visit.form.questions.get(variable.name);
   const answer = answerOf(shop, variable.name);
   const cards = question.options.filter(only).map((option) => {
-    const { description, image } = catalogue.about(variable, option.value);
+    const { description, image, colour } = catalogue.about(variable, option.value);
     const checked = option.value === answer.value;
     const onClick = () => (checked && answer.chosen) || visit.choose(variable.name, option.value);
     const note = notes(shop, variable, option, answer);
-    return { label: text.value(variable, option.value), description: text.model(description), image, ...note, checked, onClick, off: !isOpen(option) };
+    return { label: text.value(variable, option.value), description: text.model(description), image, colour, ...note, checked, onClick, off: !isOpen(option) };
   });
   const short = cards.every(({ label, description, image }) => label.length <= 8 && !description && !image);
   function entry({ label, effect, remark, checked }, index) {
@@ -116,13 +117,13 @@ export function Tick({ shop, variable }) {
   const { name } = variable;
   const option = optionOf(visit.form.questions.get(name), true);
   const { value, chosen } = answerOf(shop, name);
-  const { description, image } = catalogue.about(variable, true);
+  const { description, image, colour } = catalogue.about(variable, true);
   function toggle() {
     if (value !== true) return visit.choose(name, true);
     const takesBack = chosen && variable.default !== true && !visit.wanted.finish;
     return takesBack ? visit.choose(name) : visit.choose(name, false);
   }
   return html`<${Card} shop=${shop} variable=${variable} type="checkbox" data-variable=${name} checked=${value === true} off=${!isOpen(option)} onClick=${toggle}
-    label=${text.title(variable)} description=${text.model(description ?? variable.description)} image=${image}
+    label=${text.title(variable)} description=${text.model(description ?? variable.description)} image=${image} colour=${colour}
     ...${notes(shop, variable, option, { value, chosen })} />`;
 }

@@ -48,6 +48,14 @@ export function Bars({ shop, part }) {
   return shop.catalogue.sumsOf(part).map((sum) => html`<${Bar} shop=${shop} sum=${sum} count=${countOf(shop, part)} />`);
 }
 
+/** Moves the keyboard to a copy's card, and opens the step that it is in. `from` is any node of the element. */
+export function focusCopy(from, name) {
+  const card = [...from.getRootNode().querySelectorAll("[data-copy]")].find((each) => each.dataset.copy === name);
+  card?.closest(".step")?.setAttribute("open", "");
+  card?.querySelector("h3").focus({ preventScroll: true });
+  card?.scrollIntoView({ block: "nearest" });
+}
+
 /** `Nodes` draws questions, among which there may be further parts. */
 export function Part({ shop, part, Nodes }) {
   const { visit, catalogue, text } = shop;
@@ -87,7 +95,7 @@ export function Part({ shop, part, Nodes }) {
       count < part.max && tool("copy", numbers.toSpliced(number, 0, number), number + 1),
       count > part.min && tool("remove", numbers.toSpliced(number - 1, 1), number),
     ];
-    return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} key=${number}>
+    return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} data-copy=${copy.name} key=${number}>
       <div class="head"><h3 tabindex="-1">${text.copyTitle(copy)}</h3>${!inRow && tools}</div>
       <${Nodes} shop=${{ ...shop, inRow }} variables=${catalogue.questionsOf(copy)} />
       <${Readings} shop=${shop} copy=${copy} />
@@ -97,8 +105,9 @@ export function Part({ shop, part, Nodes }) {
 
   function adder() {
     const order = [...numbers, null];
-    const [words, effect] = [text.say("add", { copy: nameOf(count + 1) }), effectOf(order)];
-    return html`<button class="add" part="button" key="add" aria-label=${words} aria-describedby=${idOf("add", 0)} onClick=${() => reshape(order, count + 1)}>
+    const [words, name] = text.adding(copyAt(count + 1));
+    const effect = effectOf(order);
+    return html`<button class="add" part="button" key="add" aria-label=${name} aria-describedby=${idOf("add", 0)} onClick=${() => reshape(order, count + 1)}>
       ${words}
       <span id=${idOf("add", 0)} class="effect"><${Surcharge} shop=${shop} effect=${effect} /><${Moves} shop=${shop} effect=${effect} /></span>
     </button>`;

@@ -52,7 +52,7 @@ function OutputLimit({ shop: { visit, text }, output }) {
     return visit.setLimits({ limits: Object.fromEntries((min ?? max) === undefined ? others : [...others, [output.name, limit]]) });
   }
   const bound = (end, word) => html`<${Bound} text=${text} label=${text.say(word)} name=${text.say("limitOf", { output: text.title(output), limit: text.say(word) })}
-    value=${ends()[end]} onSet=${(number) => set(end, number)} />`;
+    value=${ends()[end]} unit=${output.money && visit.currency} onSet=${(number) => set(end, number)} />`;
   return html`<fieldset class="ends">
     <legend>${text.title(output)}${output.unit && html` <small>${text.model(output.unit)}</small>`}</legend>
     ${bound("min", "least")}${bound("max", "most")}

@@ -89,10 +89,14 @@ function Nodes({ shop, variables, top }) {
   </div>`;
 }
 
-/** On a narrow screen the price lies over the questions, and a browser thinks that what it covers is in view. */
+/** On a narrow screen the price and the drawing lie over the questions, and a browser thinks that what they cover is in view. */
 function uncover({ target, currentTarget }) {
-  const [field, price] = [target, currentTarget.parentNode.querySelector(".total")].map((node) => node.getBoundingClientRect());
-  const covered = field.bottom > price.top && field.left < price.right && field.right > price.left;
+  const field = target.getBoundingClientRect();
+  const covers = (node) => {
+    const { top, bottom, left, right } = node.getBoundingClientRect();
+    return field.bottom > top && field.top < bottom && field.left < right && field.right > left;
+  };
+  const covered = [...currentTarget.parentNode.querySelectorAll(".total, .drawing")].some(covers);
   if (covered && target.matches(":focus-visible")) target.scrollIntoView({ block: "center" });
 }
 

@@ -87,6 +87,8 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option img { grid-column: 1 / -1; width: 100%; aspect-ratio: 3 / 2; border-radius: calc(var(--radius) * 0.6); object-fit: contain; }
 .option .text { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.1em; font-size: 0.95em; }
 .option .name { font-weight: 500; }
+.swatch { width: 100%; max-width: 4.5em; height: 1.3em; margin-bottom: 0.2em; border-radius: calc(var(--radius) * 0.5); box-shadow: inset 0 0 0 1px color-mix(in srgb, var(--ink) 22%, transparent); forced-color-adjust: none; }
+.short .swatch { justify-self: center; margin-top: 0.15em; }
 .option .note { display: flex; flex-wrap: wrap; gap: 0 0.5em; font-size: 0.82em; }
 .extra { color: var(--accent); font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .awaited { color: var(--faint); }
@@ -95,7 +97,7 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option.on { border-color: var(--accent); background: var(--tint); box-shadow: 0 0 0 1px var(--accent); }
 .option.off { border-style: dashed; background: color-mix(in srgb, var(--ink) 4%, var(--surface)); color: var(--faint); }
 .option.off :is(.name, .extra) { color: inherit; font-weight: 400; }
-.option.off img, :not(.short) > .option.off input { opacity: 0.45; }
+.option.off :is(img, .swatch), :not(.short) > .option.off input { opacity: 0.45; }
 .field { display: flex; align-items: center; max-width: 15em; border: 1px solid color-mix(in srgb, var(--faint) 70%, var(--surface)); border-radius: var(--radius); }
 .field textarea { resize: vertical; }
 .field :is(input, textarea) { flex: 1; width: 100%; min-width: 0; padding: 0.55em 0.7em; border: 0; background: none; }
@@ -160,6 +162,22 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 }
 
 .side { display: contents; }
+/* A model's colours are chosen for paper, so the drawing stays light on a dark page. */
+.card.drawing { order: -1; padding: 0.4em; background: var(--surefoot-drawing, #ffffff); forced-color-adjust: none; }
+.drawing svg { display: block; width: 100%; height: var(--drawing-height); stroke-linejoin: round; direction: ltr; }
+.drawing text { white-space: pre; }
+.target { fill: var(--accent); fill-opacity: 0; stroke-width: 3px; vector-effect: non-scaling-stroke; cursor: pointer; }
+.target:is(:hover, :focus-visible) { outline: none; fill-opacity: 0.15; stroke: var(--surefoot-accent, #0b6b5e); }
+.module:has(> .head > h3:focus) { border-color: var(--accent); box-shadow: 0 0 0 1px var(--accent); }
+.layout { --drawing-height: 13em; }
+/* On a phone it stays in view, unless that would leave the questions too little room. */
+@media screen and (min-height: 40em) {
+  @container (max-width: 49.99em) {
+    .layout:has(.drawing) { --drawing-height: 24vh; }
+    .card.drawing { position: sticky; top: var(--surefoot-top, 0); z-index: 2; box-shadow: 0 2px 14px rgb(0 0 0 / 12%); }
+    .layout:has(.drawing) :is(button, input, select, summary, .module, .summary) { scroll-margin-top: calc(var(--drawing-height) + var(--top) + 2.5em); }
+  }
+}
 .total { position: sticky; bottom: 0; z-index: 2; order: 1; display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: 0.4em 0.8em; padding-block: 0.6em; box-shadow: 0 -2px 14px rgb(0 0 0 / 12%); }
 .price small { display: block; }
 .price strong { white-space: nowrap; font-size: 1.55em; font-weight: 650; line-height: 1.15; letter-spacing: -0.02em; font-variant-numeric: tabular-nums; }
@@ -220,7 +238,10 @@ dialog p { margin-top: 0.5em; }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }
+  .layout:has(.drawing) { --drawing-height: min(20em, 34vh); grid-template-columns: minmax(0, 1fr) clamp(21em, 37%, 28em); }
   .card { padding: 1.3em; }
+  .card.drawing { flex: none; border-bottom: 0; border-end-start-radius: 0; border-end-end-radius: 0; }
+  .drawing + .total { border-start-start-radius: 0; border-start-end-radius: 0; }
   .side { position: sticky; top: var(--top); display: flex; flex-direction: column; max-height: calc(100vh - var(--top) - 1em); }
   .total { position: static; order: 0; border-end-start-radius: 0; border-end-end-radius: 0; background: var(--tint); box-shadow: none; }
   .total .see, .total:has(p:empty):has(.see):not(:has(.lacking)) { display: none; }
@@ -252,6 +273,9 @@ dialog p { margin-top: 0.5em; }
   .letterhead h2 { font-size: 1.7em; }
   .card, .total { position: static; order: 0; padding: 0; border: 0; border-radius: 0; background: none; box-shadow: none; }
   .total { text-align: end; }
+  .card.drawing { grid-area: 2 / 1 / auto / -1; margin-top: 0.8em; padding: 0; border-radius: 0; }
+  .drawing svg { height: 6cm; }
+  .target { display: none; }
   .summary { grid-column: 1 / -1; margin-top: 0.8em; padding-top: 1em; overflow: visible; border-top: 2px solid var(--ink); }
   .summary > .on-paper:empty { display: none; }
   .pieces { height: 3.2em; }

@@ -2,6 +2,7 @@
 import { html, useRef, useState } from "../js/ui.js";
 import { SideEffects } from "./changes.js";
 import { focusQuestion } from "./controls.js";
+import { Drawing } from "./drawing.js";
 import { Bars } from "./modules.js";
 import { Limits, Readings } from "./outputs.js";
 import { Choices, Parts } from "./parts.js";
@@ -60,6 +61,7 @@ export function Summary({ shop }) {
       <h2>${text.say("quote")}</h2>
       <p class="hint">${text.say("quoteMade", { date: text.today(), version: visit.form.version })}</p>
     </div>
+    <${Drawing} shop=${shop} />
     <div class="card total" part="total">
       <${Price} shop=${shop} />
       <button class=${result ? "see" : "primary"} part="button" onClick=${() => finish("default")}>${text.say(result ? "seeParts" : "finish")}</button>
@@ -68,7 +70,7 @@ export function Summary({ shop }) {
     </div>
     <section class="card summary" aria-label=${title}>
       <${Readings} shop=${shop} />
-      ${result && html`<div class="on-paper">${[...catalogue.parts.values()].map((part) => !part.within && html`<${Bars} shop=${shop} part=${part} />`)}</div>`}
+      ${result && !result.drawing && html`<div class="on-paper">${[...catalogue.parts.values()].map((part) => !part.within && html`<${Bars} shop=${shop} part=${part} />`)}</div>`}
       <h2 tabindex="-1" ref=${heading}>${title}</h2>
       <div class="rows" tabindex="0" role="group" aria-label=${title}><${result ? Parts : Choices} shop=${shop} /></div>
       ${result && html`<slot />`}

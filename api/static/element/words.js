@@ -45,6 +45,10 @@ export const WORDS = {
   copyTitle: "{part} {number}",
   within: "{copy}, {question}",
   add: "Add {copy}",
+  addOne: "Add {article} {part}",
+  addWithin: "{add} to {copy}",
+  drawing: "Drawing",
+  goTo: "Go to {copy}",
   copy: "Copy",
   copyOne: "Copy {copy}",
   remove: "Remove",
@@ -136,6 +140,11 @@ export const WORDS = {
 /** The class of a value that has no label of its own, such as "walnut". It is shown with a capital. */
 export const bare = (label) => (/^[a-z][a-z -]*$/.test(label ?? "") ? "bare" : "");
 
+const capital = (word) => word.replace(/^./u, (letter) => letter.toUpperCase());
+
+/** In English, by the sound that a word most likely starts with. A translation leaves it out. */
+const article = (word) => (/^(?!uni|us[ae]|ut[ei]|eu|one\b)[aeiou]|^hour/i.test(word) ? "an" : "a");
+
 function known(locale) {
   try {
     return Intl.getCanonicalLocales(locale || []);
@@ -166,7 +175,7 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   const find = (name) => catalogue.variables.get(name) ?? { name };
   const ownName = (name) => name.slice(catalogue.copyOf(name) ? catalogue.copyOf(name).name.length + 1 : 0);
   const title = ({ name, label, member_of }) => model(label ?? readable(member_of ? name.slice(member_of.length + 1, -1) : ownName(name)));
-  const copyTitle = ({ part, number }) => say("copyTitle", { part: title(part), number });
+  const copyTitle = ({ part, number }) => say("copyTitle", { part: part.singular ? capital(model(part.singular)) : title(part), number });
   const measure = ({ unit }, text) => (unit ? `${text}\u00a0${model(unit)}` : text);
 
   const signs = notation(locale);
@@ -178,17 +187,33 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
     return copy ? placed(copy.part.name, say("within", { copy: copyTitle(copy), question })) : question;
   }
 
+  /** What the button for a further copy shows, and its name, which also tells where the copy goes. */
+  function adding(copy) {
+    const { name, singular } = copy.part;
+    if (!singular) return Array(2).fill(say("add", { copy: placed(name, copyTitle(copy)) }));
+    const add = say("addOne", { article: article(model(singular)), part: model(singular) });
+    const around = catalogue.copyOf(name);
+    return [add, around ? say("addWithin", { add, copy: placed(around.part.name, copyTitle(around)) }) : add];
+  }
+
+  /** An output's number. */
+  function figure({ decimals: places, money, unit }, size) {
+    if (money) return format(moneyOptions(currencyCode, places ?? decimals))(size);
+    const digits = places === undefined ? { maximumFractionDigits: 3 } : { minimumFractionDigits: places, maximumFractionDigits: places };
+    return (catalogue.hasFractions && isInches(unit) && fraction(size)) || format(digits)(size);
+  }
+
   /** An output's value, or its bounds while it has none. */
   function reading(output, { value, min, max }) {
-    const decimal = output.decimals === undefined ? format({ maximumFractionDigits: 3 }) : format({ minimumFractionDigits: output.decimals, maximumFractionDigits: output.decimals });
-    const shown = (size) => (catalogue.hasFractions && isInches(output.unit) && fraction(size)) || decimal(size);
+    const shown = (size) => figure(output, size);
     if (value !== undefined) return measure(output, shown(value));
     return min === undefined ? "–" : measure(output, say("interval", { from: shown(min), to: shown(max) }));
   }
 
   function limit(output, { min, max }) {
-    if (min !== undefined && max !== undefined) return measure(output, say("interval", { from: number(min), to: number(max) }));
-    return say(min === undefined ? "atMost" : "atLeast", { value: measure(output, number(min ?? max)) });
+    const shown = output.money ? format(currency) : number;
+    if (min !== undefined && max !== undefined) return measure(output, say("interval", { from: shown(min), to: shown(max) }));
+    return say(min === undefined ? "atMost" : "atLeast", { value: measure(output, shown(min ?? max)) });
   }
 
   function value(variable, given) {
@@ -217,8 +242,9 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   }
 
   return {
-    ...{ say, model, number, list, title, copyTitle, placed, measure, reading, limit, value, pair, choice },
+    ...{ say, model, number, list, title, copyTitle, placed, adding, measure, reading, limit, value, pair, choice },
     typed: (variable, given) => numeral(variable, given, ungrouped).replace("\u00a0", " "),
+    length: (size, unit) => measure({ unit }, (catalogue.hasFractions && fraction(size)) || number(size)),
     read: ({ unit }, typed) => readNumber(typed, signs, [unit, model(unit)]),
     questions: (names) => list(names.map((name) => placed(name, title(find(name))))),
     today: () => new Date().toLocaleDateString(locale, { dateStyle: "long" }),

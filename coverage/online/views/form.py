@@ -14,6 +14,7 @@ from surefoot.coverage.online.form import dumped
 from surefoot.coverage.online.quotes import Dropped, code_of, unknown_entry, unmet
 from surefoot.coverage.online.requests import Missing, Prefer
 from surefoot.coverage.online.state import Edit, State
+from surefoot.coverage.online.views.drawing import DrawingFormat
 from surefoot.coverage.online.views.names import Json, named
 from surefoot.coverage.online.views.outputs import outputs_view, still_possible
 from surefoot.coverage.online.views.prices import least_price_view
@@ -70,7 +71,7 @@ def _is_settled(dialogue: Dialogue, state: State) -> bool:
     return bool(is_narrow) and dialogue.locate(state).route.complete
 
 
-def _completed(dialogue: Dialogue, state: State, prefer: Prefer) -> _Finish:
+def _completed(dialogue: Dialogue, state: State, prefer: Prefer, drawing: DrawingFormat | None) -> _Finish:
     """Raises Missing, unless it is the nearest product. That names what it has guessed, which is no wish."""
     members, is_nearest = Json(), prefer == "nearest"
     if is_nearest:
@@ -80,7 +81,7 @@ def _completed(dialogue: Dialogue, state: State, prefer: Prefer) -> _Finish:
     else:
         completion = cast(Completion, completions.complete(dialogue, state, prefer).completion)
     positions = dialogue.portfolio.guard.layout.positions(completion.solution)
-    view = complete_view(dialogue, state, positions, explains=not is_nearest)
+    view = complete_view(dialogue, state, positions, explains=not is_nearest, drawing=drawing)
     if "unmet" in view:
         members["unmet"] = view.pop("unmet")
     asked = enumerate(positions[: len(dialogue.portfolio.problem.asked)])
@@ -91,15 +92,17 @@ def _completed(dialogue: Dialogue, state: State, prefer: Prefer) -> _Finish:
     return _Finish(members | {"completed": view | completion_view(completion)}, wishes)
 
 
-def _finish(dialogue: Dialogue, state: State, complete: Prefer | None, clicks: bool) -> _Finish:
+def _finish(
+    dialogue: Dialogue, state: State, complete: Prefer | None, clicks: bool, drawing: DrawingFormat | None
+) -> _Finish:
     finish = _Finish()
     if state.conflict:
         return finish
     try:
         if complete:
-            return _completed(dialogue, state, complete)
+            return _completed(dialogue, state, complete, drawing)
         if clicks and _is_settled(dialogue, state):
-            finish.members = _completed(dialogue, state, "default").members
+            finish.members = _completed(dialogue, state, "default", drawing).members
     except Missing as error:
         finish.members["missing"] = error.missing
     if state.wishes is not None:
@@ -121,6 +124,7 @@ def form_text(
     since: str | None = None,
     complete: Prefer | None = None,
     clicks: bool = False,
+    drawing: DrawingFormat | None = None,
 ) -> bytes:
     """The form as JSON, with these further members. Given a `portfolio_id`, it has a tag, and takes one.
 
@@ -141,7 +145,7 @@ def form_text(
     if complete or clicks or state.wishes is not None:
         prospects = Prospects(dialogue, state, outlook, clicks)
         forms.widen(form, prospects.outlook, bounds, prospects.conditions)
-        finish = _finish(dialogue, own, complete, clicks)
+        finish = _finish(dialogue, own, complete, clicks, drawing)
         view |= finish.members
         if is_nearest:
             found = prospects.nearest(finish.wishes or ())

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 
 from surefoot.coverage.online.state import State
+from surefoot.coverage.online.views.drawing import DrawingFormat, drawing_view
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.prices import decimals_view, lines_view
 from surefoot.coverage.portfolio.records import Portfolio
+from surefoot.model.drawing.picture import picture_of
 from surefoot.model.problem import Problem
 from surefoot.model.variables import Value, Variable
 
@@ -57,7 +59,13 @@ def _parts(
     return parts
 
 
-def finished_view(portfolio: Portfolio, state: State, positions: Sequence[int]) -> Json:
+def _texts(problem: Problem, values: Json) -> dict[int, str]:
+    return {index: str(values[each.name]) for index, each in enumerate(problem.variables) if each.text}
+
+
+def finished_view(
+    portfolio: Portfolio, state: State, positions: Sequence[int], drawing: DrawingFormat | None = None
+) -> Json:
     """The members of a complete session. `positions` are by level."""
     problem, rank = portfolio.problem, portfolio.guard.rank
     assignment = [positions[level] for level in rank]
@@ -78,11 +86,13 @@ def finished_view(portfolio: Portfolio, state: State, positions: Sequence[int]) 
             name: {"value": value} for name, value in problem.output_values(assignment).items()
         }
     if problem.bill_lines:
-        texts = {index: str(values[each.name]) for index, each in enumerate(problem.variables) if each.text}
         view["bill"] = [
             {"sku": item.sku, "quantity": item.quantity} | ({"label": item.label} if item.label else {})
-            for item in problem.bill(assignment, texts)
+            for item in problem.bill(assignment, _texts(problem, values))
         ]
+    if drawing and problem.drawing:
+        picture = picture_of(problem.drawing, problem.variables, assignment, _texts(problem, values))
+        view["drawing"] = drawing_view(picture, drawing)
     if problem.calendar or problem.tail_lines:
         for index in filter(partial(is_internal, problem), range(len(assignment))):
             del values[problem.variables[index].name]

@@ -54,7 +54,7 @@ def _part_view(part: RepeatedPart, names: list[str]) -> Json:
         "max": part.most,
         "copies": copies,
     }
-    return view | _given(part, "label", "within")
+    return view | _given(part, "label", "singular", "within")
 
 
 def _sum_view(problem: Problem, rule: Rule) -> Json | None:
@@ -111,17 +111,22 @@ def problem_view(problem: Problem) -> Json:
         for found in problem.lists
     ]
     outputs = [
-        _given(output, "name", "label", "unit", "only_shown")
+        _given(output, "name", "label", "unit", "money", "only_shown")
         | ({} if output.decimals is None else {"decimals": output.decimals})
         for output in problem.outputs
     ]
-    return {
+    view: Json = {
         "variables": list(shown.values()),
         "asked": [names[index] for index in problem.asked],
         "lists": lists,
         "parts": [_part_view(part, names) for part in problem.parts],
-        "sums": [view for rule in rules if (view := _sum_view(problem, rule))],
+        "sums": [found for rule in rules if (found := _sum_view(problem, rule))],
         "outputs": outputs,
         "priced": problem.priced,
         "currency": problem.currency or None,
-    } | ({} if problem.own_decimals is None else {"decimals": problem.own_decimals})
+    }
+    if problem.own_decimals is not None:
+        view["decimals"] = problem.own_decimals
+    if problem.drawing:
+        view["drawn"] = True
+    return view

@@ -11,6 +11,7 @@ from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import intervals_view, listed
 from surefoot.coverage.online.quotes import unmet
 from surefoot.coverage.online.state import State, named_limits
+from surefoot.coverage.online.views.drawing import DrawingFormat
 from surefoot.coverage.online.views.names import Json, is_internal, named
 from surefoot.coverage.online.views.outputs import outputs_view, settled_positions, still_possible
 from surefoot.coverage.online.views.parts import finished_view
@@ -96,14 +97,20 @@ def context_view(dialogue: Dialogue) -> Json:
     return ({"date": context.day} if context.day else {}) | declared
 
 
-def complete_view(dialogue: Dialogue, state: State, positions: Sequence[int], explains: bool = True) -> Json:
+def complete_view(
+    dialogue: Dialogue,
+    state: State,
+    positions: Sequence[int],
+    explains: bool = True,
+    drawing: DrawingFormat | None = None,
+) -> Json:
     """A configuration, by level, and the wishes that it leaves `unmet`, with causes if it `explains`."""
     if state.wishes is None:
-        return finished_view(dialogue.portfolio, state, positions)
+        return finished_view(dialogue.portfolio, state, positions, drawing)
     wishes = dialogue.wishes(state)
     lengths = dict(wishes.pins)
     written = tuple((level, text) for level, text in wishes.texts if positions[level] == lengths[level])
-    view = finished_view(dialogue.portfolio, replace(state, texts=written + state.texts), positions)
+    view = finished_view(dialogue.portfolio, replace(state, texts=written + state.texts), positions, drawing)
     entries = unmet(dialogue, state, wishes, dict(enumerate(positions)), explains)
     return view | {"unmet": dropped_view(dialogue.portfolio, entries)}
 
@@ -128,7 +135,9 @@ def _price_so_far(dialogue: Dialogue, added: Pins, before: State | None) -> Json
     return view | decimals_view(problem, dialogue.context.positions)
 
 
-def state_view(dialogue: Dialogue, state: State, before: State | None = None) -> Json:
+def state_view(
+    dialogue: Dialogue, state: State, before: State | None = None, drawing: DrawingFormat | None = None
+) -> Json:
     """With `before`, whose question was just answered, `choices`, `implied` and `price` hold only what
     the answer added. It must not be given for a complete state."""
     portfolio, route, completion = dialogue.portfolio, state.route, state.completion
@@ -154,7 +163,7 @@ def state_view(dialogue: Dialogue, state: State, before: State | None = None) ->
         view |= _price_so_far(dialogue, (*made, *implied), before)
     elif completion or route.complete:
         positions = portfolio.guard.layout.positions(completion.solution) if completion else route.prefix
-        view |= {"state": "complete", **complete_view(dialogue, state, positions)}
+        view |= {"state": "complete", **complete_view(dialogue, state, positions, drawing=drawing)}
     else:
         view |= _price_so_far(dialogue, (*made, *implied), before)
         if route.served:

@@ -1,7 +1,7 @@
 """What a draft may get once its conditions are applied, and no solver sees: a bill, an exchange and tests."""
 
-import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -12,15 +12,15 @@ from surefoot.model.language.arrays import Formula
 from surefoot.model.pricing.currencies import MOST_PLACES, checked_currency, places
 from surefoot.model.pricing.lines import example
 from surefoot.model.pricing.totals import Exchange
-from surefoot.model.product.bill import BillLine, Template
+from surefoot.model.product.bill import BillLine
 from surefoot.model.product.dates import read_date
 from surefoot.model.product.expectations import Expectation
 from surefoot.model.readers.common.cells import Positions
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.notes import note
+from surefoot.model.readers.common.templates import gaps_in, read_template
 from surefoot.model.variables import Value, Variable, quote, spell
 
-_GAP = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
 _MOST_CONTEXTS = 1_000_000  # that an exchange tells apart
 
 
@@ -33,33 +33,14 @@ def add_bill_line(draft: Draft, sku: str, quantity: str, label: str, when: str, 
         raise InputError("a line of the bill needs a SKU")
     language = draft.language
     with draft.slips(place) as slips:
-        pieces, shown = _template(draft, sku, slips), _template(draft, label, slips)
+        pieces, shown = (read_template(text, partial(language.gap, warnings=slips)) for text in (sku, label))
         (top, bottom), zeros = language.amount(quantity or "1", slips)
         wanted = language.condition(when, slips) if when else 1
-        gaps = (found[1].strip() for found in _GAP.finditer(sku) if found[1])
-        filled = [condition for gap in gaps for condition in language.gap_is_filled(gap)]
+        filled = [condition for gap in gaps_in(sku) for condition in language.gap_is_filled(gap)]
         holds = language.scope.when(("and", wanted, *filled) if filled else wanted, top, bottom)
     if holds != 0:
         draft.check_divisions(zeros, holds, place)
         draft.bill.append(BillLine(pieces, top, bottom, holds, shown))
-
-
-def _template(draft: Draft, text: str, slips: list[str]) -> Template:
-    pieces: list[str | tuple[object, ...]] = []
-    end = 0
-    for found in _GAP.finditer(text):
-        pieces.append(text[end : found.start()])
-        end = found.end()
-        if found[0] in ("{{", "}}"):
-            pieces.append(found[0][0])
-        elif not (found[1] or "").strip():
-            raise InputError(f"a brace in {quote(text)} holds no name; for the sign itself, write it twice")
-        else:
-            try:
-                pieces.append(draft.language.gap(found[1].strip(), slips))
-            except InputError as error:
-                raise InputError(f"in {found[0][:80]}: {error.cause}") from None
-    return tuple(filter(None, (*pieces, text[end:])))
 
 
 def set_exchange(

@@ -28,4 +28,6 @@ def described(part: Repeat, variables: Sequence[Variable]) -> RepeatedPart:
     """What clients are told, once the copies have their variables."""
     copies = tuple(tuple(copy.variables) for copy in part.copies)
     label = variables[part.count].label
-    return RepeatedPart(part.name, part.count, part.least, len(copies), copies, label, part.within.name)
+    return RepeatedPart(
+        part.name, part.count, part.least, len(copies), copies, label, part.within.name, part.singular
+    )

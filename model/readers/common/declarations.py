@@ -124,7 +124,7 @@ class Declarations:
             raise InputError(f"the context {variable.name!r} needs a 'default'")
         self.declare(replace(variable, hidden=True, context=True))
 
-    def repeat(self, count: Variable, when: str = "", place: str = "") -> list[Copy]:
+    def repeat(self, count: Variable, when: str = "", place: str = "", singular: str = "") -> list[Copy]:
         """Declares a part by the variable that counts its copies, whose values are `counts(least, most)`."""
         if re.search(r"[.\[\]]", count.name):
             raise InputError(f"the name of a part has no dot and no bracket, unlike {count.name!r}")
@@ -134,7 +134,9 @@ class Declarations:
             raise _too_many_copies()
         self.declare(count, when, place=place)
         index, numbers = len(self.names.variables) - 1, range(least, most + 1)
-        part = new_part(count.name, count.label, index, numbers, self.names.variables[index].full, self.copy)
+        label = singular[:1].upper() + singular[1:] or count.label
+        part = new_part(count.name, label, index, numbers, self.names.variables[index].full, self.copy)
+        part.singular = singular
         self.declared.parts[index] = part
         return part.copies
 
@@ -146,6 +148,8 @@ class Declarations:
         label: str = "",
         unit: str = "",
         decimals: int | None = None,
+        *,
+        money: bool = False,
     ) -> None:
         if not name:
             raise InputError("an output needs a name")
@@ -154,8 +158,13 @@ class Declarations:
         if self._is_taken(name := self.copy.full_name(name)):
             raise InputError(f"the name {name!r} is already a variable's or an output's")
         self._formulas[name] = _Text(name, formula, place, self.copy)
-        self._outputs[name] = Output(name, 0, label=label, unit=unit, decimals=decimals)
+        self._outputs[name] = Output(name, 0, label=label, unit=unit, decimals=decimals, money=money)
         self.declared.outputs[name] = None
+
+    def output_named(self, name: str) -> Output | None:
+        """By what it is called in the present copy."""
+        route = self.language.scope.route(name, self.language.scope.enclosing)
+        return self._outputs.get(route.name) if route else None
 
     def default_from(self, name: str, formula: str, place: str) -> None:
         """For a variable that is already declared."""

@@ -20,6 +20,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from surefoot.model.constraints import Constraint
+from surefoot.model.drawing.shapes import Drawing
 from surefoot.model.errors import InputError, within
 from surefoot.model.expression import SUBTOTAL, Expression, checked_size
 from surefoot.model.language import ratios
@@ -33,6 +34,7 @@ from surefoot.model.pricing.totals import Exchange
 from surefoot.model.problem import Problem
 from surefoot.model.product.bill import BillLine
 from surefoot.model.product.expectations import Expectation
+from surefoot.model.product.outputs import Output
 from surefoot.model.readers.common.copies import described
 from surefoot.model.readers.common.declarations import Declarations
 from surefoot.model.readers.common.divisions import DIVIDES, fault_of, never_zero
@@ -63,6 +65,7 @@ class Draft(Declarations):
         self.bill: list[BillLine] = []
         self.tests: list[Expectation] = []
         self.exchange: Exchange | None = None
+        self.drawing: Drawing | None = None
         self.decimals: int | None = None
         self.time_zone = ""
         self._titles: set[tuple[str, str]] = set()
@@ -89,7 +92,7 @@ class Draft(Declarations):
             currency=self.money.currency,
             sku_tables=tuple(self.sku_tables),
             parts=tuple(described(part, variables) for part in self.declared.parts.values()),
-            outputs=tuple(self._outputs.values()),
+            outputs=tuple(map(self._in_money_shown, self._outputs.values())),
             bill_lines=tuple(self.bill),
             defaults=tuple(self._defaults),
             exchange=self.exchange,
@@ -97,8 +100,21 @@ class Draft(Declarations):
             time_zone=self.time_zone,
             tests=tuple(self.tests),
             own_decimals=self.decimals,
+            drawing=self.drawing,
         ).with_lines(lines)
         return replace(problem, warnings=kept([*self.warnings, *sure_gaps(problem)]))
+
+    def _in_money_shown(self, output: Output) -> Output:
+        """An output of money is converted as the total is, unless it reads the total, which already is."""
+        if not output.money:
+            return output
+        if self.exchange is None:
+            return replace(output, decimals=self.places if output.decimals is None else output.decimals)
+        if output.only_shown:
+            return output
+        rate = ratios.Ratio(self.exchange.top, self.exchange.bottom)
+        top, bottom = ratios.product([ratios.Ratio(output.top, output.bottom), rate])
+        return replace(output, top=top, bottom=bottom)
 
     # Constraints
 
@@ -179,8 +195,7 @@ class Draft(Declarations):
 
     def unit_of(self, name: str) -> str:
         """What may follow the numbers in the cells of an output, or of the subtotal."""
-        route = self.language.scope.route(name, self.language.scope.enclosing)
-        output = self._outputs.get(route.name) if route else None
+        output = self.output_named(name)
         return output.unit if output else self.money.currency
 
     def add_price_table(

@@ -20,6 +20,7 @@ from surefoot.model.readers.common.guards import Dates
 from surefoot.model.readers.common.intervals import Interval
 from surefoot.model.readers.common.money import Money
 from surefoot.model.readers.common.notes import guessed, unused
+from surefoot.model.readers.native.drawing import read_drawing
 from surefoot.model.readers.native.intervals import interval_by_ends, read_tiers
 from surefoot.model.readers.native.variables import read_amount, read_context, read_count, read_variable
 from surefoot.model.readers.native.walk import Path, Walk, position_of, typed_as
@@ -28,7 +29,7 @@ from surefoot.model.variables import quote
 
 TOP_KEYS = (
     *("variables", "constraints", "prices", "skus", "outputs", "bill", "context", "exchange", "tests"),
-    *("currency", "decimals", "time_zone", "name", "description", "$schema"),
+    *("currency", "decimals", "time_zone", "drawing", "name", "description", "$schema"),
 )
 _CONSTRAINT_KINDS = ("rule", "allowed", "forbidden", "clause", "all_different")
 CONSTRAINT_KEYS = ("name", "message", "variables", *_CONSTRAINT_KINDS, "from", "until")
@@ -147,6 +148,9 @@ class _Reader:
                 entry = walk.entry(top["exchange"], EXCHANGE_KEYS, "currency", "rate")
                 currency, rate, decimals, ending = (walk.formula(entry, key) for key in EXCHANGE_KEYS)
                 set_exchange(draft, currency, rate, walk.place(), decimals=decimals, ending=ending)
+        if top.get("drawing") is not None:
+            with walk.at("drawing"):
+                draft.drawing = read_drawing(top["drawing"], walk, draft)
         self._each([product], "tests", self.test)
 
     def _declare(self, owner: dict[str, Any]) -> None:
@@ -181,10 +185,11 @@ class _Reader:
 
     def output(self, value: object) -> None:
         walk = self._walk
-        entry = walk.entry(value, ("name", "value", "label", "unit", "decimals"), "name", "value")
+        entry = walk.entry(value, ("name", "value", "label", "unit", "decimals", "money"), "name", "value")
         name, label, unit = (walk.field(entry, key, str, "") for key in ("name", "label", "unit"))
         formula, decimals = walk.formula(entry, "value"), walk.whole(entry, "decimals")
-        self._draft.declare_output(name, formula, walk.place("value"), label, unit, decimals)
+        is_money = walk.field(entry, "money", bool, False)
+        self._draft.declare_output(name, formula, walk.place("value"), label, unit, decimals, money=is_money)
 
     def bill_line(self, value: object) -> None:
         walk = self._walk

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from surefoot.model.drawing.paints import checked_colour
 from surefoot.model.errors import InputError
 from surefoot.model.language.scope import Copy
 from surefoot.model.limits import MAX_DOMAIN
@@ -16,6 +17,7 @@ from surefoot.model.readers.common.lists import Select
 from surefoot.model.readers.common.money import Money, checked_weight, is_money, sign_in
 from surefoot.model.readers.common.notes import note
 from surefoot.model.readers.common.numerals import DOUBTFUL
+from surefoot.model.readers.native.drawing_terms import read_colour_text
 from surefoot.model.readers.native.walk import Bare, Walk, as_value, position_of, typed_as
 from surefoot.model.variables import BY_VALUE, Value, Variable, quote
 
@@ -24,7 +26,7 @@ _FLAGS = ("hidden", "required", "public", "firm")
 _SHOWN = ("name", "default", "attributes", *_TEXTS, *BY_VALUE)
 _ASKED = (*_SHOWN, "hidden", "when", "default_from", "required", "firm")
 VARIABLE_KEYS = (*_ASKED, "values", "range", "text", "select", "repeat")
-PART_KEYS = (*_ASKED, "repeat", "variables", "constraints", "outputs", "bill")
+PART_KEYS = (*_ASKED, "repeat", "singular", "variables", "constraints", "outputs", "bill")
 CONTEXT_KEYS = (*_SHOWN, "values", "range", "public")
 
 
@@ -57,6 +59,9 @@ def read_context(value: object, walk: Walk, draft: Draft) -> None:
 
 def read_count(value: object, walk: Walk, draft: Draft) -> list[Copy]:
     """Declares a part, without what it holds, and returns its copies."""
+    if isinstance(value, dict) and "drawing" in value:
+        walk.path.append("drawing")
+        raise InputError("a part is drawn in the model's own 'drawing', by a shape with 'each'")
     entry = walk.entry(value, PART_KEYS, "name")
     with walk.at("repeat"):
         ends = walk.entry(entry["repeat"], ("min", "max"), "max")
@@ -64,7 +69,8 @@ def read_count(value: object, walk: Walk, draft: Draft) -> list[Copy]:
     name, when = walk.field(entry, "name", str, ""), walk.field(entry, "when", str, "").strip()
     by_count = entry if isinstance(entry.get("prices"), dict) else entry | {"prices": None}  # or else lines
     count, _ = _described(Variable(name, values), by_count, walk, draft)
-    copies = draft.repeat(count, when, f"{walk.line('when')}, part {name!r}" if when else "")
+    place = f"{walk.line('when')}, part {name!r}" if when else ""
+    copies = draft.repeat(count, when, place, walk.field(entry, "singular", str, "").strip())
     _default_from(name, entry, walk, draft)
     return copies
 
@@ -122,6 +128,7 @@ def _described(
 
     readers: dict[str, Callable[[Any], Any]] = {
         "prices": lambda item: read_amount(item, draft.money, walk),
+        "colours": lambda item: checked_colour(read_colour_text(item)),
         "weights": lambda item: checked_weight(read_amount(item, Money(draft.warnings, mark="."), walk)),
     }
     fields: dict[str, Any] = {key: walk.field(entry, key, str, "") for key in _TEXTS if key in entry}

@@ -86,10 +86,15 @@ class Walk:
 
     def formula(self, entry: dict[str, Any], key: str) -> str:
         """Text in the rule language, which may be a bare number. It is empty for an absent key."""
-        item = entry.get(key)
+        if entry.get(key) is None:
+            return ""
+        with self.at(key):
+            return self.formula_text(entry[key])
+
+    def formula_text(self, item: object) -> str:
         if isinstance(item, int | float) and (isinstance(item, bool) or exact(item) is not None):
             return quote(item) if isinstance(item, int) else format(Decimal(str(item)), "f")
-        return self.field(entry, key, str, "").strip()
+        return "" if item is None else typed_as(item, str).strip()
 
 
 def typed_as(value: Any, kind: type[T]) -> T:

@@ -16,13 +16,13 @@ const wishesIn = ({ completed }) => new Map(Object.entries(completed?.wishes ?? 
 
 export class Looks {
   /** `form` is the one on the page, if the reply may have only what differs from it. `currency` is that of the price limit. */
-  constructor(service, { catalogue, form, currency, missing = [] }) {
-    Object.assign(this, { service, catalogue, form, currency, missing });
+  constructor(service, { catalogue, form, currency, missing = [], drawing }) {
+    Object.assign(this, { service, catalogue, form, currency, missing, drawing });
   }
 
   async #formFor({ choices, wishes, maxPrice, limits, finish }, { click = {}, prefer = "nearest", wait = false }) {
     const finishing = finish ? { wishes: without(wishes, [...choices.keys()].filter((name) => name !== click.variable)), complete: prefer } : {};
-    const reply = await this.service.form({ choices, click, max_price: maxPrice, limits, ...finishing, wait, since: this.form?.tag });
+    const reply = await this.service.form({ choices, click, max_price: maxPrice, limits, ...finishing, wait, drawing: this.drawing, since: this.form?.tag });
     const questions = new Map([...(reply.changes_only ? this.form.questions : []), ...reply.questions.map((question) => [question.variable, question])]);
     return { ...reply, questions };
   }

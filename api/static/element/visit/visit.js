@@ -80,8 +80,9 @@ export class Visit {
     return { version: form.version, ...asked, price, net, currency, lines, outputs, configuration, parts, skus, bill };
   }
 
-  /** With no form to build on, a call gets a whole one. */
-  #looks = (form) => new Looks(this.service, { catalogue: this.catalogue, form, currency: this.#seen.currency, missing: this.missing });
+  /** With no form to build on, a call gets a whole one. A step that is only tried needs no drawing. */
+  #looks = (form, { isTried = false } = {}) =>
+    new Looks(this.service, { catalogue: this.catalogue, form, currency: this.#seen.currency, missing: this.missing, drawing: isTried ? undefined : "data" });
 
   get #look() {
     return this.#looks(this.form);
@@ -90,7 +91,7 @@ export class Visit {
   /** The `price` and the `changes` after a step that is only tried. Until they are known, it has a way to `ask`. */
   #preview(key, look) {
     const tried = async () => {
-      const { form, catalogue, before } = await look(this.#looks());
+      const { form, catalogue, before } = await look(this.#looks(undefined, { isTried: true }));
       if (form.refused) return { refused: true };
       const moved = form.completed ? switched(catalogue, before, form.completed) : [];
       return { price: priceOf(form), changes: moved.map(({ name, to }) => [name, to]) };

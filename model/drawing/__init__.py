@@ -1,0 +1,5 @@
+"""A product's drawing.
+
+A model has `shapes`, whose places are formulas. For one configuration, `tracing` works them out as `marks`,
+and `picture` sizes their lines and letters, with `measures` for the arrows. `svg` writes that picture.
+"""

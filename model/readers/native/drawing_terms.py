@@ -1,0 +1,151 @@
+"""What the keys of a shape hold: numbers, conditions, colours, texts and addresses."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from surefoot.model.drawing.paints import checked_address, checked_colour
+from surefoot.model.drawing.shapes import Formula
+from surefoot.model.errors import InputError, suggestion
+from surefoot.model.expression import Expression, mentioned
+from surefoot.model.language import ratios
+from surefoot.model.product.templates import Template
+from surefoot.model.readers.common.draft import Draft
+from surefoot.model.readers.common.templates import read_template
+from surefoot.model.readers.native.walk import Walk, typed_as
+from surefoot.model.variables import Value, quote, spell
+
+_CSS_COLOUR = re.compile(r"#|(rgba?|hsla?|url|var)\(")  # which the rule language would only puzzle over
+_DECIMALS = 2  # of a formula in a text
+_QUOTE_COMMAS = "; in YAML, a formula with a comma needs quotes"
+
+
+def read_colour_text(item: object) -> str:
+    """In YAML an unquoted # starts a comment, which leaves the key with nothing."""
+    if item is None:
+        raise InputError("the colour is missing; in YAML, put one that starts with # in quotes")
+    return typed_as(item, str).strip()
+
+
+class Terms:
+    """Each method reads the item at the walk's place, in the draft's present copy."""
+
+    def __init__(self, walk: Walk, draft: Draft) -> None:
+        self._walk, self._draft = walk, draft
+
+    def number(self, item: object) -> Formula:
+        if not (text := self._walk.formula_text(item)):
+            raise InputError("expected a number or a formula, found nothing")
+        with self._draft.slips(self._walk.place()) as slips:
+            top, bottom = self._draft.language.amount(text, slips).value
+        return self._public(top), self._public(bottom)
+
+    def numbers(self, item: object, names: tuple[str, ...]) -> tuple[Formula, ...]:
+        """A list with one formula for each name."""
+        if not isinstance(item, list) or len(item) != len(names):
+            texts = [each for each in item if isinstance(each, str)] if isinstance(item, list) else []
+            hint = _QUOTE_COMMAS if any(text.count("(") > text.count(")") for text in texts) else ""
+            raise InputError(f"expected [{', '.join(names)}], found {quote(item)}{hint}")
+        found = []
+        for place, each in enumerate(item):
+            with self._walk.at(place):
+                found.append(self.number(each))
+        return tuple(found)
+
+    def points(self, item: object, least: int, most: int | None = None) -> tuple[Formula, ...]:
+        """x and y of each."""
+        is_list = isinstance(item, list) and all(isinstance(point, list) for point in item)
+        if not isinstance(item, list) or not is_list or not least <= len(item) <= (most or len(item)):
+            count = least if most else f"{least} or more"
+            raise InputError(f"expected a list of {count} points, each as [x, y], found {quote(item)}")
+        found: list[Formula] = []
+        for place, point in enumerate(item):
+            with self._walk.at(place):
+                found += self.numbers(point, ("x", "y"))
+        return tuple(found)
+
+    def condition(self, item: object) -> Expression:
+        with self._draft.slips(self._walk.place()) as slips:
+            return self._public(self._draft.language.condition(self._walk.formula_text(item), slips))
+
+    def colour(self, item: object) -> Template:
+        text = read_colour_text(item)
+        if _CSS_COLOUR.match(text):
+            return (checked_colour(text),)
+        return self._choice(text, "colours", self._colour_of)
+
+    def _colour_of(self, value: Value, is_spelt_out: bool) -> str:
+        try:
+            return checked_colour(spell(value))
+        except InputError as error:
+            if not is_spelt_out:
+                raise InputError(f"{quote(value)} is not a colour; give its variable 'colours'") from None
+            names = {variable.short_name: None for variable in self._draft.names.variables}
+            if hint := suggestion(spell(value), names, 0.75):
+                raise InputError(f"{quote(value)} is neither a colour nor a variable{hint}") from None
+            raise error from None
+
+    def text(self, item: object) -> Template:
+        return read_template(self._walk.formula_text(item), self._shown_gap)
+
+    def address(self, item: object) -> Template:
+        """A variable's name stands for the image of its value."""
+        text = typed_as(item, str).strip()
+        if self._draft.language.knows(text):
+            index = self._draft.language.variable(text)
+            if not self._draft.names.variables[index].images:
+                raise InputError(f"variable {text!r} has no 'images'")
+            return self._choice(f"`{text}`", "images", lambda value, _: checked_address(spell(value)))
+        template = read_template(text, self._address_gap)
+        checked_address("".join(piece for piece in template if isinstance(piece, str)))
+        return template
+
+    def _choice(self, text: str, by_value: str, check: Callable[[Value, bool], str]) -> Template:
+        """A formula that picks one of several texts. A bare variable stands for its field `by_value`."""
+        places: dict[str, int] = {}
+
+        def place_of(value: Value, is_spelt_out: bool) -> int:
+            return -1 if value == "" else places.setdefault(check(value, is_spelt_out), len(places))
+
+        try:
+            with self._draft.slips(self._walk.place()) as slips:
+                picked = self._public(self._draft.language.choice(text, slips, place_of, by_value))
+        except InputError as error:
+            raise (InputError(error.cause) if text.isidentifier() else error) from None
+        return tuple(places) if isinstance(picked, int) else (("choice", picked, tuple(places)),)
+
+    def _gap(self, text: str) -> tuple[Any, ...]:
+        with self._draft.slips(self._walk.place()) as slips:
+            gap = self._draft.language.gap(text, slips)
+        self._public(("add", *gap[1:]) if gap[0] == "number" else ("var", gap[1]))
+        return gap
+
+    def _address_gap(self, text: str) -> tuple[Any, ...]:
+        gap = self._gap(text)
+        if gap[0] == "value" and self._draft.names.variables[gap[1]].text:
+            raise InputError("an address cannot hold a free text")
+        return gap
+
+    def _shown_gap(self, text: str) -> tuple[Any, ...]:
+        """A value goes by its label, and an output has its own decimals."""
+        gap = self._gap(text)
+        if gap[0] == "number":
+            output = self._draft.output_named(text)
+            scale = 10 ** (_DECIMALS if output is None or output.decimals is None else output.decimals)
+            scaled = ratios.Ratio(ratios.times(gap[1], scale), gap[2])
+            return "number", ratios.whole("round", scaled).top, scale
+        variable = self._draft.names.variables[gap[1]]
+        if gap[0] != "value" or not variable.labels:
+            return gap
+        spelt = ("" if value is None else spell(value) for value in variable.values)
+        return "entry", gap[1], tuple(label or own for label, own in zip(variable.labels, spelt, strict=True))
+
+    def _public(self, expression: Expression) -> Expression:
+        """Any visitor gets the drawing, and can pass it on."""
+        for index in mentioned(expression):
+            variable = self._draft.names.variables[index]
+            if variable.context and not variable.public:
+                raise InputError(
+                    f"a drawing is public, so it cannot read the context {variable.name!r}, which is not"
+                )
+        return expression
