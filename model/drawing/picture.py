@@ -16,7 +16,7 @@ from surefoot.model.drawing.tracing import Tracer
 from surefoot.model.expression import Assignment
 from surefoot.model.variables import Variable
 
-_LETTERS_ACROSS, _LETTERS_DOWN = 26, 19  # how many letter sizes the drawing is wide or high, at most
+_LETTERS_ACROSS, _LETTERS_DOWN = 26, 17  # how many letter sizes the drawing is wide or high, at most
 _PEN, _MARGIN = 1 / 14, 0.6  # as shares of a letter's size
 _LINE_HEIGHT = 1.2
 _DIGITS = 4  # of the drawing's size, that its numbers keep

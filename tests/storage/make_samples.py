@@ -48,6 +48,27 @@ exchange:
   decimals: if market == 'pl' then 2 else 1
   ending: if market == 'pl' then ceil(total) - 0.01 else total
 """
+DRAWN = b"""currency: EUR
+variables:
+  - {name: motto, text: {max: 9}}
+  - {name: wood, values: [pine, oak], prices: {oak: 8}, colours: {oak: tan}, images: {pine: pine.png}}
+  - {name: sign, singular: sign, repeat: {min: 1, max: 2}, variables: [{name: width, values: [20, 30]}]}
+outputs: [{name: each, value: total / count(sign), money: true}]
+drawing:
+  description: Signs of {wood}
+  unit: cm
+  shapes:
+    - each: sign
+      step: [width, 0]
+      shapes:
+        - {rect: [0, 0, width, 10], fill: wood, radius: 1, dashed: true}
+        - {image: wood, box: [0, 0, width, 10], opacity: 0.5}
+        - {text: "{motto} {index}", at: [1, 5], size: 3, width: width - 2, align: left}
+        - {circle: [1, 1, 0.2], repeat: 2, step: [width - 2, 0]}
+        - {measure: [[0, 0], [width, 0]], offset: -1}
+    - {polygon: [[0, 10], [5, 12], [10, 10]], stroke: red, when: wood == 'oak'}
+    - {line: [[0, 0], [0, -5]], thickness: 1}
+"""
 
 
 def fill(rig):
@@ -150,6 +171,7 @@ if __name__ == "__main__":
     save_portfolio(build_portfolio(parse_problem(WINDOW), Options(max_bfrs=3)), folder / "window.portfolio")
     save_portfolio(build_portfolio(parse_problem(VARIANTS)), folder / "variants.portfolio")
     save_portfolio(build_portfolio(parse_problem(TAXED)), folder / "taxed.portfolio")
+    save_portfolio(build_portfolio(parse_problem(DRAWN)), folder / "drawn.portfolio")
     with tempfile.TemporaryDirectory() as scratch, rigged(Path(scratch)) as rig:
         (folder / "expected.json").write_text(json.dumps(fill(rig), indent=1))
         (folder / "store.msgpack").write_bytes(

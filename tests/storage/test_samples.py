@@ -41,9 +41,12 @@ def test_portfolio_files_with_every_kind_of_constraint():
         "exchange",
         "calendar",
         "tests",
+        "drawing",
     ):
         assert any(getattr(portfolio.problem, member) for portfolio in portfolios), member
     assert any(variable.firm for portfolio in portfolios for variable in portfolio.problem.variables)
+    assert any(output.money for portfolio in portfolios for output in portfolio.problem.outputs)
+    assert any(part.singular for portfolio in portfolios for part in portfolio.problem.parts)
     assert any(portfolio.computed and not portfolio.plans for portfolio in portfolios)  # only seeds serve it
 
 

@@ -8,12 +8,24 @@ function surcharge({ visit, text }, { price }) {
   return extra !== 0 && text.difference(extra);
 }
 
-/** A picked feature is left out, since its question tells the same. Within a copy, `near` spares its own questions its name. */
+/**
+ * The changes that are worth telling beside the question `near`, with those of its own copy first. A picked feature is
+ * left out, since its question tells the same. So are the measures that another number of copies must share out anew.
+ */
+function worthTelling(catalogue, changes, near) {
+  const shared = catalogue.parts.has(near) ? catalogue.sumsOf(catalogue.parts.get(near)).flatMap((sum) => sum.terms) : [];
+  const told = changes.filter(([name, to]) => to !== null && catalogue.isAsked.has(name) && !catalogue.variables.get(name).asked_by && !shared.includes(name));
+  const isFar = ([name]) => Number(catalogue.copyOf(name) !== catalogue.copyOf(near));
+  return told.toSorted((one, other) => isFar(one) - isFar(other));
+}
+
+/** Within a copy, `near` spares its own questions its name. */
 function moves({ visit, catalogue, text }, { changes = [] }, near) {
-  const told = changes.filter(([name, to]) => to !== null && catalogue.isAsked.has(name) && !catalogue.variables.get(name).asked_by);
+  const told = worthTelling(catalogue, changes, near);
   const sentences = told.slice(0, told.length > MOST_TOLD ? MOST_TOLD - 1 : MOST_TOLD).map(([name, to]) => {
     const variable = catalogue.variables.get(name);
-    const question = near && catalogue.copyOf(name) === catalogue.copyOf(near) ? text.title(variable) : text.placed(name, text.title(variable));
+    const title = text.title(variable).replace(/^.*\?$/, (asked) => text.say("quoted", { text: asked })); // “What is it?” becomes …
+    const question = catalogue.copyOf(name) === catalogue.copyOf(near) ? title : text.placed(name, title);
     if (variable.text) return text.say(visit.wanted.wishes.get(name) ? "alsoMoves" : "alsoNeeds", { question });
     return text.say("becomes", { question, value: text.value(variable, to) });
   });

@@ -96,7 +96,7 @@ export function Part({ shop, part, Nodes }) {
       count > part.min && tool("remove", numbers.toSpliced(number - 1, 1), number),
     ];
     return html`<div class="module" part="module" role="group" aria-label=${nameOf(number)} data-copy=${copy.name} key=${number}>
-      <div class="head"><h3 tabindex="-1">${text.copyTitle(copy)}</h3>${!inRow && tools}</div>
+      <div class="head"><h3 tabindex="-1">${text.copyTitle(copy)}</h3>${!inRow && html`<div class="tools">${tools}</div>`}</div>
       <${Nodes} shop=${{ ...shop, inRow }} variables=${catalogue.questionsOf(copy)} />
       <${Readings} shop=${shop} copy=${copy} />
       ${inRow && html`<div class="tools">${tools}</div>`}
@@ -109,7 +109,7 @@ export function Part({ shop, part, Nodes }) {
     const effect = effectOf(order);
     return html`<button class="add" part="button" key="add" aria-label=${name} aria-describedby=${idOf("add", 0)} onClick=${() => reshape(order, count + 1)}>
       ${words}
-      <span id=${idOf("add", 0)} class="effect"><${Surcharge} shop=${shop} effect=${effect} /><${Moves} shop=${shop} effect=${effect} /></span>
+      <span id=${idOf("add", 0)} class="effect"><${Surcharge} shop=${shop} effect=${effect} /><${Moves} shop=${shop} effect=${effect} near=${part.count} /></span>
     </button>`;
   }
 

@@ -47,7 +47,8 @@ export function Choices({ shop }) {
 
 export function Parts({ shop }) {
   const { visit: { result }, catalogue, text } = shop;
-  const parts = result.parts.map(({ variable, value, sku, price }) => ({ ...answerRow(shop, variable, value), code: sku, price, amount: price && text.money(price) }));
+  const isThere = ({ variable, value, sku, price }) => !catalogue.parts.has(variable) || value > 0 || sku || price;
+  const parts = result.parts.filter(isThere).map(({ variable, value, sku, price }) => ({ ...answerRow(shop, variable, value), code: sku, price, amount: price && text.money(price) }));
   const lines = result.lines.filter((line) => line.value === undefined).map((line) => lineRow(shop, line));
   const taxes = lines.filter(({ tax }) => tax);
   const sum = (word, price) => ({ kind: "sum", value: text.say(word), amount: text.money(price) });

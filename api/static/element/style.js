@@ -88,6 +88,7 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .option .text { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.1em; font-size: 0.95em; }
 .option .name { font-weight: 500; }
 .swatch { width: 100%; max-width: 4.5em; height: 1.3em; margin-bottom: 0.2em; border-radius: calc(var(--radius) * 0.5); box-shadow: inset 0 0 0 1px color-mix(in srgb, var(--ink) 22%, transparent); forced-color-adjust: none; }
+.short .option:has(.swatch) { align-content: start; }
 .short .swatch { justify-self: center; margin-top: 0.15em; }
 .option .note { display: flex; flex-wrap: wrap; gap: 0 0.5em; font-size: 0.82em; }
 .extra { color: var(--accent); font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap; }
@@ -119,11 +120,13 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .module:has(.module) { grid-column: 1 / -1; }
 .module .head { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1em; padding-bottom: 0.5em; border-bottom: 1px solid var(--border); }
 .module h3 { flex: 1; white-space: nowrap; }
+.tools { display: flex; flex-wrap: wrap; gap: 0 1em; }
 .tool { display: inline-flex; align-items: baseline; gap: 0.35em; }
 .module .nodes > .question:not(:last-child) { margin-bottom: 0.2em; }
 .part > .question > .short .option:not(:has(.moves)) { max-width: 6.5em; }
 .module .short { gap: 0.4em; }
 .module .short .option { flex-basis: 4em; }
+.module .short .option:has(.moves) { flex-basis: 7em; }
 .module .nodes:has(> .question + .question > .entry:not(.wide) > .field:only-child) { grid-template-columns: repeat(auto-fill, minmax(5.4em, 1fr)); column-gap: 0.9em; }
 .module .nodes > .option { grid-column: 1 / -1; }
 .module .nodes > .question:has(> .entry:not(.wide) > .field:only-child) { grid-column: auto; }
@@ -140,7 +143,6 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .table select { width: 100%; padding: 0.55em 0.4em; font-size: 1em; }
 .table .clear, .table .entry > input, .table .entry + div > .hint:not(.fault) { display: none; }
 .table .entry + div { margin: 0; }
-.table .tools { display: flex; flex-wrap: wrap; gap: 0 1em; }
 .table .add { margin-top: 0.8em; }
 .shared:empty { position: absolute; }
 .shared { flex: 0 0 100%; }
@@ -173,7 +175,7 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 /* On a phone it stays in view, unless that would leave the questions too little room. */
 @media screen and (min-height: 40em) {
   @container (max-width: 49.99em) {
-    .layout:has(.drawing) { --drawing-height: 24vh; }
+    .layout:has(.drawing) { --drawing-height: 25vh; }
     .card.drawing { position: sticky; top: var(--surefoot-top, 0); z-index: 2; box-shadow: 0 2px 14px rgb(0 0 0 / 12%); }
     .layout:has(.drawing) :is(button, input, select, summary, .module, .summary) { scroll-margin-top: calc(var(--drawing-height) + var(--top) + 2.5em); }
   }
@@ -238,7 +240,7 @@ dialog p { margin-top: 0.5em; }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }
-  .layout:has(.drawing) { --drawing-height: min(20em, 34vh); grid-template-columns: minmax(0, 1fr) clamp(21em, 37%, 28em); }
+  .layout:has(.drawing) { --drawing-height: min(20em, 31vh); grid-template-columns: minmax(0, 1fr) clamp(21em, 37%, 28em); }
   .card { padding: 1.3em; }
   .card.drawing { flex: none; border-bottom: 0; border-end-start-radius: 0; border-end-end-radius: 0; }
   .drawing + .total { border-start-start-radius: 0; border-start-end-radius: 0; }

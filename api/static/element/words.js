@@ -175,11 +175,19 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   const find = (name) => catalogue.variables.get(name) ?? { name };
   const ownName = (name) => name.slice(catalogue.copyOf(name) ? catalogue.copyOf(name).name.length + 1 : 0);
   const title = ({ name, label, member_of }) => model(label ?? readable(member_of ? name.slice(member_of.length + 1, -1) : ownName(name)));
-  const copyTitle = ({ part, number }) => say("copyTitle", { part: part.singular ? capital(model(part.singular)) : title(part), number });
+  const copyTitle = ({ part, number }) => say("copyTitle", { part: singularOf(part) ? capital(singularOf(part)) : title(part), number });
   const measure = ({ unit }, text) => (unit ? `${text}\u00a0${model(unit)}` : text);
 
   const signs = notation(locale);
   const numeral = (variable, given, plain = number) => (isFractional(variable) && fraction(given)) || plain(given);
+
+  /** What one copy is called. A part named "gate" with the label "Gates" need not say, unless the page is translated. */
+  function singularOf(part) {
+    if (part.singular) return model(part.singular);
+    const name = ownName(part.name).replaceAll("_", " ");
+    const isPlural = [`${name}s`, `${name}es`].includes(title(part).toLowerCase());
+    return isPlural && own(words, "add") === undefined ? name : undefined;
+  }
 
   /** A title with the copies around it, as in "Module 2, Width". */
   function placed(name, question) {
@@ -189,9 +197,10 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
 
   /** What the button for a further copy shows, and its name, which also tells where the copy goes. */
   function adding(copy) {
-    const { name, singular } = copy.part;
+    const { name } = copy.part;
+    const singular = singularOf(copy.part);
     if (!singular) return Array(2).fill(say("add", { copy: placed(name, copyTitle(copy)) }));
-    const add = say("addOne", { article: article(model(singular)), part: model(singular) });
+    const add = say("addOne", { article: article(singular), part: singular });
     const around = catalogue.copyOf(name);
     return [add, around ? say("addWithin", { add, copy: placed(around.part.name, copyTitle(around)) }) : add];
   }
