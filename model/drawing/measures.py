@@ -22,6 +22,8 @@ def drawn_measure(measure: Mark, unit: str, letter: float) -> list[Mark]:
     if (end_x, -end_y) < (x, -y):  # so that the label reads from the left, or from below
         (x, y), (end_x, end_y) = (end_x, end_y), (x, y)
     length = math.hypot(end_x - x, end_y - y)
+    if not length:
+        return []
     along_x, along_y = (end_x - x) / length, (end_y - y) / length
 
     def point(along: float, above: float) -> Point:

@@ -16,6 +16,7 @@ from surefoot.model.product.templates import Template, filled
 from surefoot.model.variables import Variable
 
 _FARTHEST = 10**12  # a greater number counts as having no value
+_CHARACTERS_A_MARK, _POINTS_A_MARK = 1000, 50
 _ORIGIN = (0.0, 0.0)
 
 
@@ -51,7 +52,7 @@ class Tracer:
             return [], start
         marks: list[Mark] = []
         for turn in range(times if once else 0):
-            if turn and not self._has_room(len(once)):
+            if turn and not self._has_room(once):
                 break
             by = start[0] + at_x + turn * step_x, start[1] + at_y + turn * step_y
             marks += once if by == _ORIGIN else (mark.moved(by) for mark in once)
@@ -69,7 +70,7 @@ class Tracer:
                 marks += own
             return marks
         mark = self._mark(shape)
-        return [mark] if _is_seen(mark) and self._has_room(1) else []
+        return [mark] if _is_seen(mark) and self._has_room([mark]) else []
 
     def _mark(self, shape: Shape) -> Mark:
         kind, numbers = shape.kind, list(map(self._number, shape.numbers))
@@ -112,11 +113,18 @@ class Tracer:
     def _point(self, pair: Sequence[Formula]) -> Point:
         return (self._number(pair[0]), -self._number(pair[1])) if pair else _ORIGIN
 
-    def _has_room(self, count: int) -> bool:
-        """Takes the room for so many marks, if there is that much."""
+    def _has_room(self, marks: Sequence[Mark]) -> bool:
+        """Takes the room for these marks, if there is that much."""
+        count = sum(map(_room_for, marks))
         self.is_cut |= count > self._room
         self._room -= 0 if self.is_cut else count
         return not self.is_cut
+
+
+def _room_for(mark: Mark) -> int:
+    """Each line of a text is a mark in the end, and a mark that is long in a reply counts as several."""
+    lines = max(len(mark.text.splitlines()), 1)
+    return lines + len(mark.text) // _CHARACTERS_A_MARK + len(mark.points) // _POINTS_A_MARK
 
 
 def _is_seen(mark: Mark) -> bool:
@@ -125,8 +133,6 @@ def _is_seen(mark: Mark) -> bool:
         return False
     if mark.kind == "text":
         return bool(mark.text.strip())
-    if mark.kind == "measure":
-        return mark.points[0] != mark.points[1]
     if mark.kind == "image" and not (mark.text and is_image_address(mark.text)):
         return False
     if mark.kind in ("rect", "image"):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from surefoot.client.catalogue import Catalogue, money
+from surefoot.client.catalogue import Catalogue, Currency
 from surefoot.model.pricing.currencies import PLACES
 
 
@@ -35,5 +35,5 @@ def test_a_wish_becomes_a_value_only_if_just_one_is_meant(values, wish, meant):
 
 
 def test_money_has_its_currencys_decimals_and_loses_none():
-    assert all(money(1200, code) == f"{1200:,.{places}f} {code}" for code, places in PLACES.items())
-    assert (money(649.9, "EUR", "+"), money(-0.125, None)) == ("+649.90 EUR", "-0.125")
+    assert all(Currency(code).money(1200) == f"{1200:,.{places}f} {code}" for code, places in PLACES.items())
+    assert (Currency("EUR").money(649.9, "+"), Currency(None).money(-0.125)) == ("+649.90 EUR", "-0.125")

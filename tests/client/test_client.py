@@ -8,7 +8,7 @@ from typing import is_typeddict
 
 import pytest
 
-from surefoot.api.routes import replies, schemas, stock_schemas
+from surefoot.api.routes import drawing_replies, replies, schemas, stock_schemas
 from surefoot.client import Client, Conflict, ServiceError, types
 from surefoot.client.stock import StockList
 
@@ -66,7 +66,7 @@ def test_the_types_have_the_keys_that_the_service_describes(shape):
     model = (
         replies.Session
         if shape is types.View
-        else (vars(schemas) | vars(stock_schemas) | vars(replies))[shape.__name__]
+        else (vars(schemas) | vars(stock_schemas) | vars(drawing_replies) | vars(replies))[shape.__name__]
     )
     hidden = {types.View: {"pending", "rejected", "changes_only", "form"}, types.Form: {"changes_only"}}
     fields = {field.alias or name: field for name, field in model.model_fields.items()}

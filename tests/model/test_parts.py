@@ -7,6 +7,7 @@ import jsonschema
 import pytest
 import yaml
 
+from surefoot.coverage.online.views import problem_view
 from surefoot.model import InputError, parse_problem, read_problem
 from surefoot.model.expression import evaluate, mentioned
 from surefoot.model.lint import idle_rules
@@ -277,3 +278,17 @@ def test_the_enclosing_copy_in_a_bill():
     assert skus == {"B1-1-1", "B1-1-2", "B2-1-1", "B2-1-2"}
     with pytest.raises(InputError, match="each copy has its own"):
         nested(constraints=[{"rule": "w <= s.b.w"}])
+
+
+def test_a_question_of_a_copy_depends_only_on_what_its_when_names():
+    lit = {"name": "lit", "values": [False, True]}
+    whens = {"corner": "index > 1", "wire": "lit", "joint": "next.corner", "cap": "not previous.lit"}
+    questions = [lit, *(lit | {"name": name, "when": when} for name, when in whens.items())]
+    problem = problem_of({"variables": [{"name": "run", "repeat": {"max": 3}, "variables": questions}]})
+    found = {it["name"]: it.get("depends_on") for it in problem_view(problem)["variables"]}
+    assert [found[f"run[2].{name}"] for name in whens] == [
+        ["run"],
+        ["run", "run[2].lit"],
+        ["run", "run[3].corner"],
+        ["run", "run[1].lit"],
+    ]

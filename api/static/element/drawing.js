@@ -7,7 +7,7 @@ const ANCHORS = { left: "start", right: "end" };
 const DASHES = [6, 4]; // a dash and a gap, times the line's thickness
 
 const placeOf = ([x, y, width, height]) => ({ x, y, width, height });
-const paintOf = ({ fill = "none", stroke, thickness, dashed, opacity }) =>
+const paintOf = ({ fill = "none", stroke, thickness = 0, dashed, opacity }) =>
   ({ fill, stroke, opacity, "stroke-width": thickness, "stroke-dasharray": dashed && DASHES.map((share) => share * thickness).join(" ") });
 
 /** A measure is written as the page writes numbers. What the visitor has typed is never translated. */
@@ -18,7 +18,7 @@ function wording({ visit, catalogue, text }, shape) {
 }
 
 function Shape({ shop, shape }) {
-  const { kind, box, points, radius, address, at: [x, y] = [], size, align, angle } = shape;
+  const { kind, box, points, radius, address, at: [x, y] = [], size = 0, align, angle } = shape;
   if (kind === "rect") return html`<rect ...${placeOf(box)} rx=${radius} ...${paintOf(shape)} />`;
   if (kind === "line") return html`<polyline points=${points.join(" ")} ...${paintOf(shape)} />`;
   if (kind === "polygon") return html`<polygon points=${points.join(" ")} ...${paintOf(shape)} />`;

@@ -1,5 +1,6 @@
 """The drawing of a document."""
 
+from collections import ChainMap
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -88,7 +89,7 @@ class _Reader:
 
     def _part(self, name: str) -> Repeat:
         """One that is in the present copy, or in one around it."""
-        parts = {own: part for copy in self._draft.copy.lineage() for own, part in copy.parts.items()}
+        parts = ChainMap(*(copy.parts for copy in self._draft.copy.lineage()))
         if name in parts:
             return parts[name]
         for part in self._draft.declared.parts.values():

@@ -10,6 +10,7 @@ from surefoot.coverage.core.clock import FOREVER
 from surefoot.model import parse_problem
 
 from support import ROOT, problem_of
+from support.banners import BANNERS
 from support.commands import run
 from support.problems import pigeons
 
@@ -240,3 +241,12 @@ def test_the_command(tmp_path):
         assert text in changed.output
     assert json.loads(run("diff", old, new, "--json").stdout)["same"] is False
     assert run("diff", old, tmp_path / "absent.yaml").exit_code == 2
+
+
+def test_a_drawing_and_colours_are_not_compared():
+    edits = (
+        ("silk: crimson", "silk: navy"),
+        ("opacity: 0.5", "opacity: 1"),
+        ("singular: banner", "singular: flag"),
+    )
+    assert diff(BANNERS, *edits)["same"] is True

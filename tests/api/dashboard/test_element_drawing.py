@@ -1,0 +1,73 @@
+"""The drawing on a shop's page, with swatches, the name of one copy, and outputs of money."""
+
+import json
+import secrets
+
+import pytest
+from playwright.sync_api import expect
+
+from support.banners import BANNERS, MARKUP
+from support.storefront import click_and_compare
+
+
+@pytest.fixture(scope="module")
+def banners(service):
+    service.http.build(name := f"banners-{secrets.token_hex(4)}", BANNERS.encode(), max_bfrs=1)
+    yield name
+    service.http.delete(f"/v1/problems/{name}")
+
+
+def test_a_click_redraws_it_with_no_second_request(shopper, page, banners, violations):
+    drawing = page.get_by_role("group", name="Drawing")
+    shopper.visit(banners)
+    expect(drawing).to_have_count(0)
+    shopper.press("Finish")
+    expect(drawing.get_by_role("img")).to_have_accessible_name("2 banners of linen")
+    picture, price = drawing.bounding_box(), shopper.price.bounding_box()
+    assert picture["y"] + picture["height"] < price["y"]
+    silk = shopper.card("Silk")
+    expect(silk.locator(".swatch")).to_have_css("background-color", "rgb(220, 20, 60)")
+    click_and_compare(shopper, silk, "mouse")
+    expect(drawing.locator("rect").first).to_have_css("fill", "rgb(220, 20, 60)")
+    expect(drawing.locator("image")).to_have_count(2)
+    shopper.write("Motto", MARKUP)
+    expect(drawing.locator("text")).to_have_text([MARKUP, "1,000 mm"] * 2)
+    expect(drawing.locator("script, a, b")).to_have_count(0)
+    assert violations(page) == []
+    page.emulate_media(media="print")
+    expect(drawing.get_by_role("img")).to_be_visible()
+    expect(drawing.get_by_role("button")).to_have_count(0)
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_copy_leads_to_its_card_by_mouse_and_keyboard(shopper, page, banners, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    shopper.visit(banners, start="default", steps="")
+    page.get_by_role("button", name="Go to Banner 2", exact=True).click()
+    expect(page.get_by_role("heading", name="Banner 2", level=3).first).to_be_focused()
+    shopper.press("Add an eyelet to Banner 2")
+    page.locator(".step > summary").first.click()
+    page.get_by_role("button", name="Go to Banner 2, Eyelet 1").press("Enter")
+    heading = page.get_by_role("heading", name="Eyelet 1", exact=True)
+    expect(heading).to_be_focused()
+    expect(heading).to_be_in_viewport()
+    expect(page.locator(".drawing")).to_be_in_viewport()
+    assert heading.evaluate(
+        "(it) => { const { x, y } = it.getBoundingClientRect();"
+        " return it.getRootNode().elementFromPoint(x + 2, y + 2) === it; }"
+    )
+    assert shopper.badly_set() == []
+
+
+def test_one_copy_has_a_name_and_an_output_is_money(shopper, page, banners):
+    shopper.visit(banners, start="default")
+    expect(page.locator(".add")).to_contain_text(["Add an eyelet", "Add an eyelet", "Add a banner"])
+    expect(page.locator(".summary .readings dd")).to_have_text("€13.70")
+    model = {"banner": "Fahne", "Eyelets": "Ösen", "Hello": "Hallo"}
+    words = {"add": "{copy} dazu", "addOne": "{part} dazu", "model": model}
+    shopper.visit(banners, start="default", lang="de", words=json.dumps(words))
+    expect(page.locator(".add")).to_contain_text(
+        ["Fahne 1, Ösen 1 dazu", "Fahne 2, Ösen 1 dazu", "Fahne dazu"]
+    )
+    expect(page.locator(".summary .readings dd")).to_have_text("13,70 €")
+    expect(page.locator(".drawing text")).to_have_text(["Hello", "1.000 mm"] * 2)
