@@ -22,7 +22,8 @@ function worthTelling(catalogue, changes, near) {
 /** Within a copy, `near` spares its own questions its name. */
 function moves({ visit, catalogue, text }, { changes = [] }, near) {
   const told = worthTelling(catalogue, changes, near);
-  const sentences = told.slice(0, told.length > MOST_TOLD ? MOST_TOLD - 1 : MOST_TOLD).map(([name, to]) => {
+  const isLong = told.length > MOST_TOLD || told.some(([name]) => catalogue.copyOf(name) && catalogue.copyOf(name) !== catalogue.copyOf(near));
+  const sentences = told.slice(0, isLong ? 1 : MOST_TOLD).map(([name, to]) => {
     const variable = catalogue.variables.get(name);
     const title = text.title(variable).replace(/^.*\?$/, (asked) => text.say("quoted", { text: asked })); // “What is it?” becomes …
     const question = catalogue.copyOf(name) === catalogue.copyOf(near) ? title : text.placed(name, title);

@@ -240,7 +240,7 @@ dialog p { margin-top: 0.5em; }
 }
 @container (min-width: 50em) {
   .layout { display: grid; grid-template-columns: minmax(0, 1fr) 21em; gap: 1.3em; align-items: start; }
-  .layout:has(.drawing) { --drawing-height: min(20em, 31vh); grid-template-columns: minmax(0, 1fr) clamp(21em, 37%, 28em); }
+  .layout:has(.drawing) { --drawing-height: min(20em, 31vh); grid-template-columns: minmax(0, 1fr) clamp(21em, 33%, 28em); }
   .card { padding: 1.3em; }
   .card.drawing { flex: none; border-bottom: 0; border-end-start-radius: 0; border-end-end-radius: 0; }
   .drawing + .total { border-start-start-radius: 0; border-start-end-radius: 0; }
@@ -278,6 +278,10 @@ dialog p { margin-top: 0.5em; }
   .card.drawing { grid-area: 2 / 1 / auto / -1; margin-top: 0.8em; padding: 0; border-radius: 0; }
   .drawing svg { height: 6cm; }
   .target { display: none; }
+  /* A long quote has room for it only beside the heading. */
+  .side:has(.drawing):has(.section:nth-child(8)) { grid-template-columns: auto minmax(0, 1fr) auto; }
+  .side:has(.section:nth-child(8)) .drawing { grid-area: 1 / 2; margin: 0; }
+  .side:has(.section:nth-child(8)) .drawing svg { height: 3.4cm; }
   .summary { grid-column: 1 / -1; margin-top: 0.8em; padding-top: 1em; overflow: visible; border-top: 2px solid var(--ink); }
   .summary > .on-paper:empty { display: none; }
   .pieces { height: 3.2em; }

@@ -176,7 +176,7 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   const ownName = (name) => name.slice(catalogue.copyOf(name) ? catalogue.copyOf(name).name.length + 1 : 0);
   const title = ({ name, label, member_of }) => model(label ?? readable(member_of ? name.slice(member_of.length + 1, -1) : ownName(name)));
   const copyTitle = ({ part, number }) => say("copyTitle", { part: singularOf(part) ? capital(singularOf(part)) : title(part), number });
-  const measure = ({ unit }, text) => (unit ? `${text}\u00a0${model(unit)}` : text);
+  const measure = ({ unit }, text) => (unit ? `${text}${unit === "°" ? "" : "\u00a0"}${model(unit)}` : text);
 
   const signs = notation(locale);
   const numeral = (variable, given, plain = number) => (isFractional(variable) && fraction(given)) || plain(given);

@@ -255,6 +255,6 @@ def test_each_surcharge_of_a_draft_is_what_its_click_does(shopper, page, http, n
     assert shopper.badly_set() == []
     expect(page.get_by_text("Price may change")).to_have_count(0)
     for kind in ("Add", "Copy", "Remove"):
-        for button in page.get_by_role("button", name=re.compile(f"^{kind} ")).all()[:1]:
+        for button in page.get_by_role("button", name=re.compile(f"^{kind} (?!to basket)")).all()[:1]:
             press_and_compare(shopper, button.get_attribute("aria-label"))
     http.delete(f"/v1/problems/{name}")

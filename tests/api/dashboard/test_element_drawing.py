@@ -1,13 +1,14 @@
 """The drawing on a shop's page, with swatches, the name of one copy, and outputs of money."""
 
 import json
+import re
 import secrets
 
 import pytest
 from playwright.sync_api import expect
 
 from support.banners import BANNERS, MARKUP
-from support.storefront import click_and_compare
+from support.storefront import built_examples, click_and_compare
 
 
 @pytest.fixture(scope="module")
@@ -15,6 +16,11 @@ def banners(service):
     service.http.build(name := f"banners-{secrets.token_hex(4)}", BANNERS.encode(), max_bfrs=1)
     yield name
     service.http.delete(f"/v1/problems/{name}")
+
+
+@pytest.fixture(scope="module")
+def examples(service):
+    yield from built_examples(service.http, "wardrobe")
 
 
 def test_a_click_redraws_it_with_no_second_request(shopper, page, banners, violations):
@@ -57,6 +63,16 @@ def test_a_copy_leads_to_its_card_by_mouse_and_keyboard(shopper, page, banners, 
         " return it.getRootNode().elementFromPoint(x + 2, y + 2) === it; }"
     )
     assert shopper.badly_set() == []
+
+
+def test_an_option_tells_first_what_it_moves_in_its_own_copy(shopper, examples):
+    shopper.visit(examples["wardrobe"], start="default")
+    shopper.type("Wall", 2600)
+    left = shopper.question("module[2].door").locator(".option", has_text="Left")
+    expect(left.locator(".moves")).to_have_text(re.compile(r"^Width becomes 600\smm and \d more$"))
+    more = shopper.question("module").locator(".option").nth(3)
+    assert shopper.surcharge(more) > 0
+    expect(more.locator(".moves")).to_have_count(0)
 
 
 def test_one_copy_has_a_name_and_an_output_is_money(shopper, page, banners):
