@@ -21,7 +21,9 @@ VIEW = {"configuration": None, "choices": {}, "price": None}
 
 
 def test_an_agent_is_told_what_may_be_refused():
-    width, roof = (variable_brief(CATALOGUE, question, VIEW, False, None) for question in QUESTIONS)
+    width, roof = (
+        variable_brief(CATALOGUE, question, VIEW, False, CATALOGUE.currency) for question in QUESTIONS
+    )
     assert (width["ranges"], width["maybe_ranges"]) == ([[1, 60]], [[61, 70]])
     assert (roof["values"], roof["maybe"]) == (["flat"], ["high"])
 

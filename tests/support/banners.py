@@ -1,5 +1,7 @@
 """A product with a drawing that has every kind of shape, and a part within a part."""
 
+import secrets
+
 BANNERS = """
 currency: EUR
 context:
@@ -45,3 +47,10 @@ drawing:
         - {measure: [[0, 600], [width, 600]], offset: 1}
 """
 MARKUP = '</text><script>alert(1)</script><a href="x">&amp;'
+
+
+def built_banners(http):
+    """For a fixture: yields the name that they are in service under, and deletes them afterwards."""
+    http.build(name := f"banners-{secrets.token_hex(4)}", BANNERS.encode(), max_bfrs=1)
+    yield name
+    http.delete(f"/v1/problems/{name}")

@@ -253,6 +253,8 @@ dialog p { margin-top: 0.5em; }
   .rows:has(.section + .section) { min-height: 6em; }
   .rows:not(:has(.section + .section)) { min-height: 2.5em; }
   .summary > :not(.rows) { flex: none; }
+  /* On a low screen the drawing would push the shop's button out of sight. */
+  .drawing ~ .summary > slot { position: sticky; bottom: -1.3em; display: flex; flex-direction: column; gap: 0.8em; margin: -0.5em; padding: 0.5em; border-radius: var(--radius); background: var(--surface); }
   /* A shade at the lower edge, which its cover hides once the last row is in view. */
   .rows {
     background:
@@ -268,7 +270,7 @@ dialog p { margin-top: 0.5em; }
 /* On paper there is only the quote, in as many columns as keep it to a page. */
 @media print {
   :host { --surface: #fff; --ink: #000; --faint: #444; --border: #bbb; --tint: #fff; color-scheme: light; font-size: 10pt; }
-  .questions, .effects, .notices, dialog, button, slot, .limits, .actions, .summary > .hint { display: none; }
+  .questions, .effects, .notices, dialog, button, slot, .drawing ~ .summary > slot, .limits, .actions, .summary > .hint { display: none; }
   .on-paper { display: block; }
   .layout { display: block; }
   .side { position: static; display: grid; grid-template-columns: minmax(0, 1fr) auto; gap: 0 2em; align-items: end; max-height: none; }

@@ -2,20 +2,17 @@
 
 import json
 import re
-import secrets
 
 import pytest
 from playwright.sync_api import expect
 
-from support.banners import BANNERS, MARKUP
+from support.banners import MARKUP, built_banners
 from support.storefront import built_examples, click_and_compare
 
 
 @pytest.fixture(scope="module")
 def banners(service):
-    service.http.build(name := f"banners-{secrets.token_hex(4)}", BANNERS.encode(), max_bfrs=1)
-    yield name
-    service.http.delete(f"/v1/problems/{name}")
+    yield from built_banners(service.http)
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +60,13 @@ def test_a_copy_leads_to_its_card_by_mouse_and_keyboard(shopper, page, banners, 
         " return it.getRootNode().elementFromPoint(x + 2, y + 2) === it; }"
     )
     assert shopper.badly_set() == []
+
+
+def test_the_shops_button_stays_in_view_on_a_low_screen(shopper, page, banners):
+    page.set_viewport_size({"width": 1280, "height": 500})
+    shopper.visit(banners, start="default")
+    page.evaluate("scrollTo(0, 150)")
+    expect(page.get_by_role("button", name="Add to basket")).to_be_in_viewport(ratio=0.99)
 
 
 def test_an_option_tells_first_what_it_moves_in_its_own_copy(shopper, examples):

@@ -1,7 +1,6 @@
 """A drawing over HTTP, and through the client, the library and the command."""
 
 import json
-import secrets
 from xml.etree import ElementTree
 
 import pytest
@@ -12,7 +11,7 @@ from surefoot.coverage.session import Configurator
 from surefoot.model import InputError, parse_problem
 from surefoot.storage import save_portfolio
 
-from support.banners import BANNERS, MARKUP
+from support.banners import BANNERS, MARKUP, built_banners
 from support.commands import run
 
 CHOICES = {"cloth": "silk", "motto": MARKUP}
@@ -20,9 +19,7 @@ CHOICES = {"cloth": "silk", "motto": MARKUP}
 
 @pytest.fixture(scope="module")
 def banners(service):
-    service.http.build(name := f"banners-{secrets.token_hex(4)}", BANNERS.encode(), max_bfrs=1)
-    yield name
-    service.http.delete(f"/v1/problems/{name}")
+    yield from built_banners(service.http)
 
 
 @pytest.fixture(scope="module")
