@@ -17,7 +17,7 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, points: Iterable[Point]) -> "Box":
-        """There must be a point."""
+        """The smallest box that holds the points, of which there must be at least one."""
         xs, ys = zip(*points, strict=True)
         return cls(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
 
@@ -48,11 +48,11 @@ class Mark(NamedTuple):
     thickness: float = 0
     size: float = 0
     width: float = 0
-    """The most that a text may take."""
+    """A text that would be wider than this is made smaller."""
     offset: float = 0
     """How many rows a measure stands off from its points."""
     angle: float = 0
-    """By which a text is turned clockwise, in degrees."""
+    """A text is turned clockwise by so many degrees."""
     length: float | None = None
     """What the text of a measure shows, with its `unit`, so that a page can write it in its own way."""
     unit: str = ""

@@ -35,7 +35,7 @@ def drawn_measure(measure: Mark, unit: str, letter: float) -> list[Mark]:
     height = _height(rows) * letter
     ends = [_end(height, letter, length, is_first) for is_first in (True, False)]
     path = tuple(point(*each) for each in (*ends[0], *reversed(ends[1])))
-    line = Mark("line", path, stroke=measure.stroke, thickness=measure.thickness)
+    line = Mark("line", path, stroke=measure.stroke)
     label = _label(measure, length, unit, letter)
     if label.size < _SMALLEST_LABEL * letter:
         return [line]
@@ -44,7 +44,10 @@ def drawn_measure(measure: Mark, unit: str, letter: float) -> list[Mark]:
 
 
 def _height(rows: float) -> float:
-    """Of the arrow, in letters. Its label is above it, so the first row above the product can be nearer."""
+    """How far the arrow stands from the measure's points, in letters.
+
+    The label is above the arrow. So an arrow above the product can stand nearer than one below it.
+    """
     return max(rows - 0.5, rows / 2) * _ROW if rows > 0 else rows * _ROW
 
 

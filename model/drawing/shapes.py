@@ -6,7 +6,7 @@ from surefoot.model.expression import Expression
 from surefoot.model.product.templates import Template
 
 Formula = tuple[Expression, Expression]
-"""The top and the bottom of a number."""
+"""A number, as the numerator and the denominator of a fraction."""
 
 
 @dataclass(frozen=True)

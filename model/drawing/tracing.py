@@ -11,12 +11,14 @@ from surefoot.model.drawing.marks import INK, Box, Mark, Point, box_of
 from surefoot.model.drawing.paints import NO_PAINT, is_image_address
 from surefoot.model.drawing.shapes import Formula, Shape
 from surefoot.model.expression import Assignment, evaluate
-from surefoot.model.limits import MAX_MARKS
+from surefoot.model.limits import MAX_MARKS, MAX_TEXT
 from surefoot.model.product.templates import Template, filled
 from surefoot.model.variables import Variable
 
 _FARTHEST = 10**12  # a greater number counts as having no value
-_CHARACTERS_A_MARK, _POINTS_A_MARK = 1000, 50
+# A mark counts once more for so much of each. An address may hold a whole image, and is never a customer's.
+_LETTERS_A_MARK, _ADDRESS_CHARACTERS_A_MARK, _POINTS_A_MARK = 100, 1000, 50
+_OPACITY_DECIMALS = 3
 _ORIGIN = (0.0, 0.0)
 
 
@@ -38,11 +40,20 @@ class Tracer:
         return [mark for shape in shapes for mark in self._placed(shape, _ORIGIN)[0]]
 
     def text(self, template: Template) -> str:
+        """It is cut to the length of the longest free text, since it may hold one many times."""
+        text = ""
+        for piece in template:
+            text += self._filled((piece,))
+            if len(text) > MAX_TEXT:
+                return f"{text[: MAX_TEXT - 1]}…"
+        return text
+
+    def _filled(self, template: Template) -> str:
         return filled(template, self._variables, self._assignment, self._texts)
 
     def _placed(self, shape: Shape, start: Point) -> tuple[list[Mark], Point]:
         """Its marks from `start` on, and where its steps end. It has none if a formula has no value."""
-        if not evaluate(shape.when, self._variables, self._assignment):
+        if self.is_cut or not evaluate(shape.when, self._variables, self._assignment):
             return [], start
         try:
             (at_x, at_y), (step_x, step_y) = (self._point(pair) for pair in (shape.at, shape.step))
@@ -61,6 +72,7 @@ class Tracer:
         return marks, (start[0] + times * step_x, start[1] + times * step_y)
 
     def _once(self, shape: Shape) -> list[Mark]:
+        """The marks of a shape before it is moved or repeated."""
         if shape.kind == "group":
             return self.marks(shape.shapes)
         if shape.kind == "copies":
@@ -86,12 +98,12 @@ class Tracer:
         return Mark(
             kind,
             points,
-            self.text(shape.text),
+            self._filled(shape.text) if kind == "image" else self.text(shape.text),
             fill=self._paint(shape.fill, INK if kind == "text" else ""),
             stroke=self._paint(shape.stroke, "" if kind in ("text", "image") else INK),
             dashed=shape.dashed,
             align=shape.align,
-            opacity=min(max(settings.get("opacity", 1), 0), 1),
+            opacity=round(min(max(settings.get("opacity", 1), 0), 1), _OPACITY_DECIMALS),
             radius=max(settings.get("radius", 0), 0),
             thickness=max(settings.get("thickness", 0), 0),
             size=max(settings.get("size", 0), 0),
@@ -100,7 +112,8 @@ class Tracer:
         )
 
     def _paint(self, template: Template, usual: str) -> str:
-        colour = self.text(template) or usual
+        """A colour, or "" for none. `usual` holds where the model gives no colour."""
+        colour = self._filled(template) or usual
         return "" if colour == NO_PAINT else colour
 
     def _number(self, formula: Formula) -> float:
@@ -124,11 +137,12 @@ class Tracer:
 def _room_for(mark: Mark) -> int:
     """Each line of a text is a mark in the end, and a mark that is long in a reply counts as several."""
     lines = max(len(mark.text.splitlines()), 1)
-    return lines + len(mark.text) // _CHARACTERS_A_MARK + len(mark.points) // _POINTS_A_MARK
+    characters_a_mark = _ADDRESS_CHARACTERS_A_MARK if mark.kind == "image" else _LETTERS_A_MARK
+    return lines + len(mark.text) // characters_a_mark + len(mark.points) // _POINTS_A_MARK
 
 
 def _is_seen(mark: Mark) -> bool:
-    """An address that several answers make up is first known here, so it is checked here."""
+    """Whether a mark shows anything. An address that answers make up is first known, and checked, here."""
     if not mark.opacity:
         return False
     if mark.kind == "text":

@@ -8,6 +8,7 @@ from surefoot.model.ranges import plain, rounded
 from surefoot.model.variables import Variable, spell
 
 DECIMALS = 6  # of a number in a gap
+_LARGEST = 10**300  # a greater number may not fit a float, and leaves its gap empty
 
 Template = tuple[str | tuple[Any, ...], ...]
 """Each piece is text, or one of these gaps:
@@ -42,7 +43,9 @@ def _piece(
             return str(entries[assignment[index]])
         case ("number", top, bottom):
             number = quotient(top, bottom, 1, variables, assignment)
-            return "" if number is None else spell(plain(rounded(number, DECIMALS)))
+            if number is None or abs(number) > _LARGEST:
+                return ""
+            return spell(plain(rounded(number, DECIMALS)))
         case ("choice", expression, entries):
             place = evaluate(expression, variables, assignment)
             return "" if place is None or place < 0 else str(entries[place])

@@ -11,10 +11,10 @@ import jsonschema
 import pytest
 import yaml
 
-from surefoot.model import InputError, parse_problem, read_problem
+from surefoot.model import InputError, limits, parse_problem, read_problem
 from surefoot.model.drawing.picture import picture_of
 from surefoot.model.drawing.svg import svg_of
-from surefoot.model.limits import MAX_MARKS
+from surefoot.model.limits import MAX_MARKS, MAX_TEXT
 from surefoot.model.schema import schema_text
 
 from support import EXAMPLES, ROOT
@@ -109,6 +109,9 @@ def test_repeats_and_groups_move_their_shapes():
         "{measure: [[0, 0], [width - 600, 0]]}",
         "{text: '{lock}'}",
         "{text: hello, opacity: 0}",
+        "{text: hello, opacity: 0.0001}",
+        "{text: '{" + "width ^ 30 * " * 5 + "1 / 7}'}",
+        "{text: '{" + "width ^ 30 * " * 60 + "1}'}",
         "{repeat: 10 ^ 11, step: [1, 1], shapes: []}",
     ],
 )
@@ -122,6 +125,39 @@ def test_too_many_marks_are_cut():
     grid = "{repeat: 10 ^ 9, step: [1, 0], shapes: [{text: '{motto}', repeat: width, step: [0, 1]}]}"
     drawn = picture(with_shapes(grid), motto="a\n" * 4)
     assert (drawn.is_cut, len(drawn.marks)) == (True, MAX_MARKS // 2400 * 2400)
+
+
+def test_what_a_customer_types_cannot_make_the_drawing_huge():
+    problem = with_shapes("{text: '" + "{motto}" * 10 + "', repeat: 3000, step: [0, 1]}")
+    drawn = picture(problem, motto="a" * 99)
+    assert drawn.is_cut
+    assert 0 < sum(len(mark.text) for mark in drawn.marks) <= 100 * MAX_MARKS
+    text = HEAD.replace("  unit: mm", "  description: '" + "{motto}" * 200 + "'") + "    - {text: a}"
+    assert picture(parse_problem(text.encode()), motto="a" * 99).description == "a" * (MAX_TEXT - 1) + "…"
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "{polygon: [" + "[0, 0], " * 50 + "]}",
+        "{text: " + "a" * 10_000 + "}",
+        "{image: " + "a" * 10_000 + ".png, box: [0, 0, 1, 1]}",
+    ],
+    ids=["points", "text", "address"],
+)
+def test_what_each_copy_draws_counts_towards_the_size_of_the_file(monkeypatch, shape):
+    monkeypatch.setattr(limits, "MAX_EXPANSION", 100_000)
+    text = f"{HEAD}    - {{each: run, shapes: [{shape}]}}"
+    assert parse_problem(text.encode()).drawing
+    with pytest.raises(InputError, match=r"drawing.*written out, the file has more than"):
+        parse_problem(text.replace("repeat: {max: 2}", "repeat: {max: 20}").encode())
+
+
+def test_an_amount_is_drawn_as_the_page_has_it_or_not_at_all():
+    text = "currency: JPY\n" + HEAD.replace("decimals: 1", "money: true") + "    - {text: '{ninth}'}\n"
+    assert [mark.text for mark in picture(parse_problem(text.encode())).marks] == ["67"]
+    with pytest.raises(InputError, match="with an 'exchange' it cannot show 'ninth'"):
+        parse_problem(f"{text}exchange: {{currency: EUR, rate: 0.006}}".encode())
 
 
 def test_colours_follow_the_answers():

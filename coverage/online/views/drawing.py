@@ -40,7 +40,7 @@ def _shape_view(picture: Picture, mark: Mark) -> Json:
         "stroke": mark.stroke,
         "thickness": rounded(mark.thickness),
         "dashed": mark.dashed,
-        "opacity": round(mark.opacity, 3) if mark.opacity < 1 else None,
+        "opacity": mark.opacity if mark.opacity < 1 else None,
         "radius": rounded(mark.radius),
         "size": rounded(mark.size),
         "align": mark.align,

@@ -57,7 +57,7 @@ class _Reader:
             return read(entry[key])
 
     def _shapes(self, owner: dict[str, Any]) -> tuple[Shape, ...]:
-        """Without those that are never drawn, as one that names the neighbour of the last copy."""
+        """Leaves out a shape that is never drawn, such as one that names `next` in the last copy."""
         shapes = []
         for number, value in enumerate(self._walk.required(owner, "shapes", list)):
             with self._walk.at("shapes", number):
@@ -88,7 +88,7 @@ class _Reader:
         raise InputError(f"a shape needs exactly one of {', '.join(SHAPE_KEYS)}{hint}")
 
     def _part(self, name: str) -> Repeat:
-        """One that is in the present copy, or in one around it."""
+        """The part of this name in the present copy, or in a copy around it."""
         parts = ChainMap(*(copy.parts for copy in self._draft.copy.lineage()))
         if name in parts:
             return parts[name]
@@ -99,7 +99,7 @@ class _Reader:
         raise InputError(f"{name!r} is not a repeated part{suggestion(name, parts)}")
 
     def _shape(self, kind: str, entry: dict[str, Any], copy: Copy, name: str = "") -> Shape:
-        """As one copy has it. `name` is given for the group that stands for that copy."""
+        """Reads a shape's formulas in one copy. `name` is given for the group that stands for that copy."""
         self._count += 1
         if self._count > MAX_SHAPES:
             raise InputError(f"written out for each copy, the drawing has more than {MAX_SHAPES:,} shapes")

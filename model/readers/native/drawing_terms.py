@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from surefoot.model.drawing.paints import checked_address, checked_colour
@@ -17,6 +18,7 @@ from surefoot.model.variables import Value, quote, spell
 
 _CSS_COLOUR = re.compile(r"#|(rgba?|hsla?|url|var)\(")  # which the rule language would only puzzle over
 _DECIMALS = 2  # of a formula in a text
+_FORMULA_COST = 100  # items of the file's budget, since a formula is read again for each copy
 _QUOTE_COMMAS = "; in YAML, a formula with a comma needs quotes"
 
 
@@ -36,7 +38,7 @@ class Terms:
     def number(self, item: object) -> Formula:
         if not (text := self._walk.formula_text(item)):
             raise InputError("expected a number or a formula, found nothing")
-        with self._draft.slips(self._walk.place()) as slips:
+        with self._reading(text) as slips:
             top, bottom = self._draft.language.amount(text, slips).value
         return self._public(top), self._public(bottom)
 
@@ -65,8 +67,9 @@ class Terms:
         return tuple(found)
 
     def condition(self, item: object) -> Expression:
-        with self._draft.slips(self._walk.place()) as slips:
-            return self._public(self._draft.language.condition(self._walk.formula_text(item), slips))
+        text = self._walk.formula_text(item)
+        with self._reading(text) as slips:
+            return self._public(self._draft.language.condition(text, slips))
 
     def colour(self, item: object) -> Template:
         text = read_colour_text(item)
@@ -86,7 +89,7 @@ class Terms:
             raise error from None
 
     def text(self, item: object) -> Template:
-        return read_template(self._walk.formula_text(item), self._shown_gap)
+        return self._template(self._walk.formula_text(item), self._shown_gap)
 
     def address(self, item: object) -> Template:
         """A variable's name stands for the image of its value."""
@@ -96,7 +99,7 @@ class Terms:
             if not self._draft.names.variables[index].images:
                 raise InputError(f"variable {text!r} has no 'images'")
             return self._choice(f"`{text}`", "images", lambda value, _: checked_address(spell(value)))
-        template = read_template(text, self._address_gap)
+        template = self._template(text, self._address_gap)
         checked_address("".join(piece for piece in template if isinstance(piece, str)))
         return template
 
@@ -108,14 +111,23 @@ class Terms:
             return -1 if value == "" else places.setdefault(check(value, is_spelt_out), len(places))
 
         try:
-            with self._draft.slips(self._walk.place()) as slips:
+            with self._reading(text) as slips:
                 picked = self._public(self._draft.language.choice(text, slips, place_of, by_value))
         except InputError as error:
             raise (InputError(error.cause) if text.isidentifier() else error) from None
         return tuple(places) if isinstance(picked, int) else (("choice", picked, tuple(places)),)
 
+    def _reading(self, formula: str) -> AbstractContextManager[list[str]]:
+        """Charges a formula to the file's budget. What is added to the list becomes a warning about it."""
+        self._draft.budget.spend(_FORMULA_COST + len(formula))
+        return self._draft.slips(self._walk.place())
+
+    def _template(self, text: str, read_gap: Callable[[str], tuple[Any, ...]]) -> Template:
+        self._draft.budget.spend(len(text))
+        return read_template(text, read_gap)
+
     def _gap(self, text: str) -> tuple[Any, ...]:
-        with self._draft.slips(self._walk.place()) as slips:
+        with self._reading(text) as slips:
             gap = self._draft.language.gap(text, slips)
         self._public(("add", *gap[1:]) if gap[0] == "number" else ("var", gap[1]))
         return gap
@@ -130,8 +142,7 @@ class Terms:
         """A value goes by its label, and an output has its own decimals."""
         gap = self._gap(text)
         if gap[0] == "number":
-            output = self._draft.output_named(text)
-            scale = 10 ** (_DECIMALS if output is None or output.decimals is None else output.decimals)
+            scale = 10 ** self._decimals_of(text)
             scaled = ratios.Ratio(ratios.times(gap[1], scale), gap[2])
             return "number", ratios.whole("round", scaled).top, scale
         variable = self._draft.names.variables[gap[1]]
@@ -140,8 +151,21 @@ class Terms:
         spelt = ("" if value is None else spell(value) for value in variable.values)
         return "entry", gap[1], tuple(label or own for label, own in zip(variable.labels, spelt, strict=True))
 
+    def _decimals_of(self, formula: str) -> int:
+        """Raises InputError for an amount that the drawing would show in another currency than the page."""
+        output = self._draft.output_named(formula)
+        if output is None:
+            return _DECIMALS
+        if output.money and self._draft.exchange:
+            raise InputError(
+                f"a drawing does not convert money, so with an 'exchange' it cannot show {formula!r}"
+            )
+        if output.decimals is not None:
+            return output.decimals
+        return self._draft.places if output.money else _DECIMALS
+
     def _public(self, expression: Expression) -> Expression:
-        """Any visitor gets the drawing, and can pass it on."""
+        """Refuses an expression that reads a private context, since a visitor can pass the drawing on."""
         for index in mentioned(expression):
             variable = self._draft.names.variables[index]
             if variable.context and not variable.public:
