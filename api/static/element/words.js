@@ -119,6 +119,7 @@ export const WORDS = {
   limitLifted: "Nothing is within your price limit any more, so we removed it.",
   limitsLifted: "Nothing is within your limits any more, so we removed them.",
   otherCurrency: "The currency has changed, so we removed your price limit.",
+  otherCurrencyLimits: "The currency has changed, so we removed your limits on amounts.",
   madeRoom: "To make it fit, we cleared {choices}.",
   checkFacts: "Your choices do not go with the usual {questions}. Please check that, and then finish.",
   offline: "Prices and stock may be out of date just now. You can go on.",

@@ -91,3 +91,30 @@ def test_one_copy_has_a_name_and_an_output_is_money(shopper, page, banners):
     )
     expect(page.locator(".summary .readings dd")).to_have_text("13,70 €")
     expect(page.locator(".drawing text")).to_have_text(["Hello", "1.000 mm"] * 2)
+
+
+KEGS = b"""
+currency: EUR
+context:
+  - name: market
+    values: [de, hu]
+    default: de
+    public: true
+    attributes: {money: {de: EUR, hu: HUF}, rate: {de: 1, hu: 400}}
+exchange: {currency: market.money, rate: market.rate}
+variables: [{name: kegs, values: [1, 3], prices: {1: 80, 3: 210}}]
+outputs:
+  - {name: deposit, value: 30 * kegs, money: true}
+  - {name: litres, value: 50 * kegs}
+"""
+
+
+def test_a_limit_on_money_is_lifted_when_the_currency_changes(shopper, page, http, name):
+    http.build(name, KEGS)
+    shopper.visit(name, context=json.dumps({"market": "hu"}))
+    page.get_by_text("More limits").click()
+    shopper.type("Deposit: At most", 20000)
+    shopper.type("Litres: At most", 500)
+    shopper.element.evaluate("element => element.context = {market: 'de'}")
+    expect(shopper.notice).to_contain_text("we removed your limits on amounts")
+    assert shopper.state["limits"] == {"litres": {"max": 500}}

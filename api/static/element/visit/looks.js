@@ -15,7 +15,7 @@ const madeRoom = (choices, names) => (names.length ? [{ word: "madeRoom", choice
 const wishesIn = ({ completed }) => new Map(Object.entries(completed?.wishes ?? {}));
 
 export class Looks {
-  /** `form` is the one on the page, if the reply may have only what differs from it. `currency` is that of the price limit. */
+  /** `form` is the one on the page, if the reply may have only what differs from it. `currency` is that of the limits. */
   constructor(service, { catalogue, form, currency, missing = [], drawing }) {
     Object.assign(this, { service, catalogue, form, currency, missing, drawing });
   }
@@ -78,7 +78,12 @@ export class Looks {
       throw error;
     }
     const exchanged = this.currency && this.currency !== found.form.price?.currency;
-    return exchanged && wanted.maxPrice !== null ? lifting("otherCurrency", { maxPrice: null }) : found;
+    if (!exchanged) return found;
+    if (wanted.maxPrice !== null) return lifting("otherCurrency", { maxPrice: null });
+    const isMoney = (name) => found.catalogue.outputs.some((output) => output.name === name && output.money);
+    if (!Object.keys(wanted.limits).some(isMoney)) return found;
+    const others = Object.entries(wanted.limits).filter(([name]) => !isMoney(name));
+    return lifting("otherCurrencyLimits", { limits: Object.fromEntries(others) });
   }
 
   /** The choices do not go with what is assumed of a firm question. Only the visitor can tell, so it is unfinished again. */
