@@ -16,6 +16,7 @@ from surefoot.model.readers import FORMATS, read_bytes
 from surefoot.model.variables import quote
 
 _SHOWN = 20  # lines of one list
+_NOT_COMPARED = "Only configurations and prices are compared: not labels, drawings, outputs or the bill."
 _Json = Mapping[str, Any]
 
 
@@ -59,6 +60,7 @@ def report_lines(report: _Json) -> Iterator[str]:
     """Only what has changed, or is undecided."""
     if report["same"] is not False:
         yield "Both mean the same." if report["same"] else "No change was found."
+        yield _NOT_COMPARED
     yield from _prices(report["prices"])
     if report["settings"]:
         yield "Settings changed:"

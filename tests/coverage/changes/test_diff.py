@@ -25,6 +25,9 @@ constraints:
 prices:
 - {name: shifter, variables: [gears], table: [[1, 0], [8, 60], [22, 200]]}
 """
+SAME = """Both mean the same.
+Only configurations and prices are compared: not labels, drawings, outputs or the bill.
+"""
 PENS, WARDROBE = (
     (ROOT / f"tests/support/catalogue/{name}.yaml").read_text() for name in ("pens", "wardrobe")
 )
@@ -228,7 +231,7 @@ def test_the_command(tmp_path):
     old.write_text(BIKE)
     new.write_text(json.dumps(yaml.safe_load(BIKE)))
     same = run("diff", old, new)
-    assert (same.exit_code, same.output) == (0, "Both mean the same.\n")
+    assert (same.exit_code, same.output) == (0, SAME)
     new.write_text(json.dumps(yaml.safe_load(edited(BIKE, ("1590", "159"), ("not rack", "gears > 1")))))
     orders.write_text("frame,gears\ncarbon,1\ncarbon,1\nsteel,1\ncarbon,8\n")
     changed = run("diff", old, new, "--orders", orders)
@@ -250,3 +253,14 @@ def test_a_drawing_and_colours_are_not_compared():
         ("singular: banner", "singular: flag"),
     )
     assert diff(BANNERS, *edits)["same"] is True
+
+
+def test_an_output_that_becomes_money_is_not_compared_and_the_command_says_so(tmp_path):
+    """The exchange then converts the output that is shown, but not the one that the price reads."""
+    text = f"{BIKE}- {{name: deposit, amount: deposit}}\nexchange: {{currency: CHF, rate: 0.9}}\n"
+    (old := tmp_path / "old.yaml").write_text(text + "outputs: [{name: deposit, value: 5 * gears}]")
+    (new := tmp_path / "new.yaml").write_text(
+        edited(old.read_text(), ("5 * gears", "5 * gears, money: true"))
+    )
+    result = run("diff", old, new)
+    assert (result.exit_code, result.output) == (0, SAME)
