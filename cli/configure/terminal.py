@@ -9,6 +9,7 @@ import click
 
 from surefoot import client
 from surefoot.cli.configure import screens
+from surefoot.cli.plain import plain
 from surefoot.client.catalogue import Catalogue, Wish, form_if_any, number_in, spell, without
 from surefoot.client.nearest import answers, form_around, moved
 from surefoot.client.types import Form, ListInfo, Value, View
@@ -38,7 +39,7 @@ _OUTPUT_LIMIT = re.compile(r"limit +(?P<name>\S.*?) *(?:(?P<sign><=|>=) *(?P<num
 
 def _say(*lines: str) -> None:
     """Standard output is kept for the configuration. Names from a model must not steer the terminal."""
-    click.echo("".join(c if c.isprintable() or c == "\n" else "?" for c in "\n".join(lines)), err=True)
+    click.echo(plain("\n".join(lines)), err=True)
 
 
 def _read(prompt: str) -> str:
@@ -252,8 +253,8 @@ class Terminal:
     def _amount(self, text: str) -> float | None:
         if self._view["price"] is None:
             raise InputError("this product has no prices")
-        plain = text.replace(",", "") if _AMOUNT_WITH_COMMAS.fullmatch(text) else text
-        if (amount := number_in(plain, self._catalogue.currency.code or "")) is None and text != "none":
+        digits = text.replace(",", "") if _AMOUNT_WITH_COMMAS.fullmatch(text) else text
+        if (amount := number_in(digits, self._catalogue.currency.code or "")) is None and text != "none":
             raise InputError("write an amount, as in 'limit 1500.50', or 'limit none'")
         return amount
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import pytest
 
+from support.commands import run
 from support.service import SUREFOOT
 
 ERASE = "\x1b[1A\x1b[2K\r\x9b2K\u202e"
@@ -46,3 +47,11 @@ def test_control_codes_are_spelt_out(http, name, tmp_path, command):
     printed = on_a_terminal(command, *arguments[command])
     assert "\\u001b[2K" in printed
     assert not set(printed) & set("\x1b\r\x9b\u202e")
+
+
+def test_the_questions_of_configure_are_as_plain_and_keep_their_spaces(tmp_path):
+    frame = {"name": "frame", "label": f"Size\u00a056{ERASE}", "values": ["steel", "carbon"]}
+    (file := tmp_path / "bike.json").write_text(json.dumps({"variables": [frame], "constraints": []}))
+    said = run("configure", file, typed=["steel", ""]).stderr
+    assert "Size\u00a056\\u001b[1A" in said
+    assert not set(said) & set("\x1b\r\x9b\u202e")
