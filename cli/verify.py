@@ -13,9 +13,11 @@ from surefoot.storage import load_portfolio
 @click.command()
 @click.argument("portfolio")
 def verify(portfolio: str) -> None:
-    """Prove that a saved portfolio has no dead end and loses no value.
+    """Check that a saved portfolio has no dead end and loses no value.
 
-    Exits with 0 when proved, 1 on a fault, and 2 if the file cannot be read.
+    For a listed model that is a proof. For a computed one, a part is only sampled, and the report says which.
+
+    Exits with 0 if no fault is found, 1 on a fault, and 2 if the file cannot be read.
     """
     loaded = load_portfolio(portfolio)
     with progress_bars() as bars:
@@ -23,10 +25,10 @@ def verify(portfolio: str) -> None:
         faults = verify_portfolio(loaded, lambda done: bars.update(bar, completed=done))
     if faults:
         raise click.ClickException("\n".join(f"{portfolio}: {fault}" for fault in faults))
-    click.echo(_proved(loaded))
+    click.echo(_verdict(loaded))
 
 
-def _proved(portfolio: Portfolio) -> str:
+def _verdict(portfolio: Portfolio) -> str:
     report = coverage_report(portfolio)
     values, ordered = report["values"], report["ordered"]
     reach = f"{ordered['covered']} of" if ordered["covered"] < values["consistent"] else "all"
