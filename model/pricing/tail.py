@@ -74,10 +74,10 @@ def _on_one_variable(expression: Expression) -> Iterator[tuple[int, Expression]]
             yield from _on_one_variable(operand)
 
 
-def runs(problem: Problem) -> list[list[PriceLine]]:
-    """The tail's steps, in runs that each need only the sum before them.
+def stages(problem: Problem) -> list[list[PriceLine]]:
+    """The tail's steps, in stages that each need only the sum before them.
 
-    The lines from the first tax to the last that reads the net are one run. Any other line is its own.
+    The lines from the first tax to the last that reads the net are one stage. Any other line is its own.
     """
     steps = problem.tail_steps
     last = max((place for place, line in enumerate(steps) if line.reads_net), default=-1)
@@ -91,10 +91,10 @@ def runs(problem: Problem) -> list[list[PriceLine]]:
     return found
 
 
-def _readings(run: list[PriceLine], problem: Problem) -> int:
-    """About how often a run, as one formula, reads the sum before it."""
+def _readings(stage: list[PriceLine], problem: Problem) -> int:
+    """About how often a stage, as one formula, reads the sum before it."""
     counts: dict[Expression, int] = {SUBTOTAL: 1, NET: 1}
-    for line in run:
+    for line in stage:
         terms = terms_of(("add", *_parts(line.as_formula(problem.variables))))
         own = 2 * sum(counts[term] for term in terms if term in MONEY)  # rounding reads an amount twice
         counts[SUBTOTAL] += 0 if line.included else own
@@ -104,7 +104,7 @@ def _readings(run: list[PriceLine], problem: Problem) -> int:
 
 def has_few_cases(problem: Problem) -> bool:
     """Whether the total can be worked out case by case, as a function of the head's sum."""
-    if any(len(run) > 1 and _readings(run, problem) > _MOST_READINGS for run in runs(problem)):
+    if any(len(lines) > 1 and _readings(lines, problem) > _MOST_READINGS for lines in stages(problem)):
         return False
     asked = (labels for index, labels in classes(problem).items() if not problem.variables[index].context)
     return prod(int(labels.max()) + 1 for labels in asked) <= limits.MAX_CASES

@@ -31,7 +31,7 @@ from surefoot.model.expression import (
 from surefoot.model.language.arrays import UFUNCS
 from surefoot.model.language.rounded import on_arrays
 from surefoot.model.pricing.lines import PriceLine
-from surefoot.model.pricing.tail import runs
+from surefoot.model.pricing.tail import stages
 from surefoot.model.problem import Problem
 
 SUM = ("var", 0)
@@ -45,7 +45,7 @@ _Partial = tuple[Expression, Expression]
 
 def formulas_of(problem: Problem, positions: Mapping[int, int]) -> list[Expression]:
     """`positions` has one for each variable that the tail reads."""
-    formulas = [_after(lines, problem, positions) for lines in runs(problem)]
+    formulas = [_after(lines, problem, positions) for lines in stages(problem)]
     shown = problem.shown(positions)
     rate = shown.rate * 10**shown.decimals / 10**problem.decimals
     formulas.append(rounded(made("mul", rate.numerator, SUM), rate.denominator))
