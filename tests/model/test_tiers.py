@@ -151,3 +151,8 @@ def test_other_tables_are_told_to_use_a_rule():
         problem_of(document(["kg"], [["*", 1]]) | limit)
     with pytest.raises(InputError, match="write a rule such as kg <= 5"):
         read(sheets("zone,kg\nabroad,over 5", "forbidden"))
+
+
+def test_a_star_makes_no_gap_where_the_other_number_never_is():
+    rows = [["up to 2", "*", 1], ["> 2 - 6", "0 - 30", 2], ["> 2 - 6", "over 30", 3], ["over 6", "*", 4]]
+    assert problem_of(document(["kg", "subtotal"], rows)).warnings == ()

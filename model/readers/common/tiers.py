@@ -8,6 +8,9 @@ Such a number has no list of values, so its cells stay intervals, and the table 
 
 To find overlaps and gaps, a variable stands in for the number. Its values are the ends of the intervals, and
 one number from each stretch around them: here 4, 5 and 6.
+
+`pricing.gaps` looks at real variables, and has a solver confirm what it finds. No solver can tell which
+values of a stand-in occur. So here a stretch is a gap only if no row that could go with it covers it.
 """
 
 from collections.abc import Callable, Iterator, Sequence
