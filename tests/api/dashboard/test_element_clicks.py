@@ -110,6 +110,16 @@ def test_a_lacking_text_is_named_and_the_price_stays_the_products(shopper, page,
     assert shopper.heard("complete")[-1]["price"] == 138
 
 
+def test_a_required_answer_with_a_default_opens_at_the_products_price(shopper, page, http, name):
+    size, *others = PLAQUE["variables"]
+    http.build(name, PLAQUE | {"variables": [size | {"required": True}, *others]}, max_bfrs=1)
+    shopper.visit(name, start="default")
+    expect(page.locator(".total")).to_contain_text(re.compile(r"So far \$120.00.*Still needed: Size"))
+    assert (shopper.state["configuration"], shopper.state["missing"]) == (None, ["size"])
+    shopper.pick("large")
+    assert shopper.heard("complete")[-1]["price"] == 120
+
+
 def press_and_compare(shopper, name):
     button = shopper.page.get_by_role("button", name=name, exact=True)
     told = button if name.startswith("Add") else button.locator("..")
