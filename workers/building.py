@@ -126,7 +126,8 @@ class LeasedWork:
     def _publishes_early(self, builder: Builder) -> bool:
         """Whether to publish at the start of a stage before the cover.
 
-        A new graph of every component is always worth serving. Less is only if no other version is.
+        A new graph of every component is always worth serving. Less is only if no other version is. A small
+        model is then first given a moment to compile.
         """
         stage, portfolio = builder.draft.stage, builder.draft.portfolio
         if stage not in ("compile", "orders"):

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
+from surefoot.coverage.core import thresholds
+
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
 
@@ -29,6 +31,11 @@ class Recent(Bounded[K, T]):
 
     def __missing__(self, key: K) -> T:
         return self.keep(key, self._compute(key))
+
+
+def outlooks_to_keep(cells: int, most: int) -> int:
+    """How many outlooks of so many cells a judge may keep."""
+    return min(most, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
 
 
 class once(Generic[T]):

@@ -364,7 +364,7 @@ STEPS_BETWEEN_PAUSES = 2_000
 """Steps between two looks at the clock, and at whether other requests are waiting."""
 
 KEPT_SWEPT_ANSWERS = 256
-"""Answers of each kind that the sweeps keep. Each has a bill, which lists some hundred results."""
+"""Answers of each kind that the sweeps keep. Each has a receipt, which lists some hundred results."""
 
 KEPT_KERNELS = 64
 """Values of the shared measures whose formulas a family keeps, and limits whose windows a plan keeps."""
@@ -671,6 +671,9 @@ KEPT_MOVES = 16_384
 MOST_MARKING_SPLITS = 5_000
 """Splits in marking combinations in a graph, beyond a few for each node and each combination."""
 
+MOST_MARKING_DEPTH = 120
+"""Splits within each other. It keeps clear of Python's limit on recursion, whoever the caller is."""
+
 KEPT_MARKINGS = 8
 """Graphs with marks for SKUs of the bill: the stock's, earlier ones, and those that refusals have blamed."""
 
@@ -678,7 +681,7 @@ KEPT_DIVISIONS = 64
 """Ways to share the components out between the graph and the seeds: one for each set of limits."""
 
 KEPT_STOCKS = 4
-"""Sets of ruled-out values whose prices the passes keep at least. Stock seldom changes."""
+"""Lists of stock whose graph and marks are kept, and whose prices the passes keep at least."""
 
 MOST_KEPT_STOCKS = 256
 """The same at most. Each context in use, and each case of the lines on the subtotal, is one more set."""

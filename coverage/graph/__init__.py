@@ -2,6 +2,6 @@
 
 - `compiling/` makes it, in a build.
 - `passes` finds each value's least total, with `layers` for the nodes and `measures` for the blocks.
-- `repairs` reads off the fewest choices to drop, and `sold_out` leaves out combinations.
+- `repairs` reads off the fewest choices to drop, and `sold_out` marks combinations for stock to rule out.
 - `any_order` judges the components that the graph has. `judge` adds a worker for those that it lacks.
 """

@@ -9,7 +9,8 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Diagram
 from surefoot.coverage.core.layout import Box, Pins
-from surefoot.coverage.core.recent import Recent
+from surefoot.coverage.core.recent import Recent, outlooks_to_keep
+from surefoot.coverage.core.turn import aside
 from surefoot.coverage.graph.passes import Pass, Passes
 from surefoot.coverage.graph.repairs import missed_levels, repairs
 from surefoot.coverage.graph.sold_out import Marks, TooTangled, marked
@@ -39,7 +40,7 @@ class AnyOrder(GeneralJudge):
         self.too_wide = frozenset(level for level in wide if level in levels)
         self._diagram = diagram if diagram and diagram.root else None
         cells = 2 * self.layout.width + (4 * len(diagram.nodes) + len(diagram.leaves) if diagram else 0)
-        kept = min(thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // cells)
+        kept = outlooks_to_keep(cells, thresholds.KEPT_OUTLOOKS)
         self._outlooks = Remembered(self._outlook, kept)
         self.answered = Results[tuple[Pins, Cube], LeastTotals](kept)
         """What workers have lately said of the wide components, by the choices and the stock in them."""
@@ -60,7 +61,7 @@ class AnyOrder(GeneralJudge):
         if not combinations:
             return self
         if self._diagram and all(map(self.can_mark, combinations)):
-            with suppress(TooTangled):
+            with aside(), suppress(TooTangled):
                 return AnyOrder(self.portfolio, *marked(self._diagram, len(self.layout.sizes), combinations))
         return None
 

@@ -77,7 +77,7 @@ class GraphJudge(GeneralJudge):
         return _expect(Reason, self._ask(replace(question, by_seeds=bool(bounds.excluded)))).constraints
 
 
-class JoinedJudge(GraphJudge):
+class GraphAndWorkerJudge(GraphJudge):
     """Some components are too wide for the any-order BFR, and a worker answers for them.
 
     Each question is a round trip. So what the graph can settle alone is never asked, and what would take

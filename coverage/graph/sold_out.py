@@ -22,7 +22,7 @@ from itertools import chain
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.diagram import Branch, Diagram
 from surefoot.model.constraints import Cube
-from surefoot.model.masks import bits
+from surefoot.model.masks import Partition, bits
 
 Leaf = tuple[int, int]
 Node = tuple[Branch, ...]
@@ -40,10 +40,7 @@ def marked(diagram: Diagram, variables: int, combinations: Sequence[Cube]) -> tu
     Raises TooTangled.
     """
     marker = _Marker(diagram, variables + len(diagram.amounts), combinations)
-    try:
-        root = marker.branch(diagram.root, (1 << len(combinations)) - 1)
-    except RecursionError:
-        raise TooTangled from None
+    root = marker.branch(diagram.root, (1 << len(combinations)) - 1)
     marks: dict[Cube, list[Leaf]] = {cube: [] for cube in combinations}
     for met, level in marker.mark_levels.items():
         for number in bits(met):
@@ -58,12 +55,13 @@ class _Marker:
         self._original, self._first_mark = diagram, first_mark
         self.mark_levels: dict[int, int] = {}  # by the combinations that the mark stands for
         self._naming: dict[int, int] = defaultdict(int)  # by level, the combinations that name it
-        self._having: dict[tuple[int, int], int] = defaultdict(int)  # the same by level and position
+        self._masks: dict[int, dict[int, int]] = defaultdict(dict)  # the same by level and mask
         for number, cube in enumerate(combinations):
             for level, mask in cube:
                 self._naming[level] |= 1 << number
-                for position in bits(mask):
-                    self._having[level, position] |= 1 << number
+                self._masks[level][mask] = self._masks[level].get(mask, 0) | 1 << number
+        self._alike = cache(self._alike_values)
+        self._depth = 0
 
         self._leaves: dict[int, Leaf] = {}
         self._nodes: dict[int, Node] = {}
@@ -113,7 +111,8 @@ class _Marker:
     def _split_first(self, touched: Branch, open_ones: int) -> Branch:
         """Has a way for each branch of the first child, or for each class of its values."""
         self._splits_left -= 1
-        if self._splits_left < 0:
+        self._depth += 1
+        if self._splits_left < 0 or self._depth > thresholds.MOST_MARKING_DEPTH:
             raise TooTangled
         first, rest = touched[0], touched[1:]
         if first in self._nodes:
@@ -121,15 +120,28 @@ class _Marker:
         else:
             classes = self._classes(self._leaves[first], open_ones)
             ways = [(leaf, *self.branch(rest, still_open)) for leaf, still_open in classes]
+        self._depth -= 1
         return ways[0] if len(ways) == 1 else (self._add_node(tuple(ways)),)
+
+    def _alike_values(self, level: int) -> list[tuple[int, int]]:
+        """The classes of values that no combination tells apart, each with the combinations that have it."""
+        masks = self._masks[level]
+        classes = Partition(masks, size := max(masks).bit_length())
+        having = [0] * classes.size
+        for mask, combinations in masks.items():
+            for label in classes.inside[mask]:
+                having[label] |= combinations
+        all_further_values = -1 << size
+        return [*zip(classes.masks, having, strict=True), (all_further_values, 0)]
 
     def _classes(self, leaf: Leaf, open_ones: int) -> list[tuple[int, int]]:
         """Leaves of those values that leave the same combinations open, each with these."""
         level, mask = leaf
         elsewhere = ~self._naming[level]
         masks: dict[int, int] = defaultdict(int)
-        for position in bits(mask):
-            masks[open_ones & (elsewhere | self._having[level, position])] |= 1 << position
+        for values, having in self._alike(level):
+            if values & mask:
+                masks[open_ones & (elsewhere | having)] |= values & mask
         return [(self._leaf((level, own)), still_open) for still_open, own in masks.items()]
 
     def diagram(self, root: Branch) -> Diagram:

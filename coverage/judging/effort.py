@@ -35,15 +35,15 @@ class Unaffordable(Exception):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Bill:
-    """What a result has cost: its own `steps`, and the bills of the remembered results that it has used.
+class Receipt:
+    """What a result has cost: its own `steps`, and the receipts of the remembered results that it has used.
 
-    Bills with the same `tag` are for the same result, and a request pays only the first of them.
+    Receipts with the same `tag` are for the same result, and a request pays only the first of them.
     """
 
     tag: int
     steps: int
-    parts: tuple["Bill", ...]
+    parts: tuple["Receipt", ...]
 
 
 class Effort:
@@ -53,8 +53,8 @@ class Effort:
         self.spent, self.spare = 0, spare
         self.block_ends = limit  # what may have been spent when the innermost block ends
         self._clock, self._next_pause = clock, 0
-        self._paid: set[int] = set()  # the tags of bills
-        self._steps, self._parts = 0, set[Bill]()  # so far, of the result that is being worked out
+        self._paid: set[int] = set()  # the tags of receipts
+        self._steps, self._parts = 0, set[Receipt]()  # so far, of the result that is being worked out
 
     def spend(self, steps: int) -> None:
         """Call it with no lock held and nothing shared half changed."""
@@ -67,14 +67,14 @@ class Effort:
             self._clock.check()
             give_way()
 
-    def has_paid(self, bill: Bill) -> bool:
-        return bill.tag in self._paid
+    def has_paid(self, receipt: Receipt) -> bool:
+        return receipt.tag in self._paid
 
-    def pay(self, bill: Bill) -> None:
-        self._parts.add(bill)
-        if bill.tag in self._paid:
+    def pay(self, receipt: Receipt) -> None:
+        self._parts.add(receipt)
+        if receipt.tag in self._paid:
             return
-        unpaid = [bill]
+        unpaid = [receipt]
         while unpaid:
             if (each := unpaid.pop()).tag not in self._paid:
                 self._paid.add(each.tag)
@@ -83,14 +83,14 @@ class Effort:
         if self.spent > self.block_ends:
             raise Unaffordable
 
-    def work_out(self, compute: Callable[[], T], tag: int) -> tuple[T, Bill]:
-        """A result, and its bill, which is yet to be paid."""
+    def work_out(self, compute: Callable[[], T], tag: int) -> tuple[T, Receipt]:
+        """A result, and its receipt. The steps on it are charged by `pay`."""
         outer = self._steps, self._parts
         self._steps, self._parts = 0, set()
         try:
             found = compute()
             self.spent -= self._steps
-            return found, Bill(tag, self._steps, tuple(self._parts))
+            return found, Receipt(tag, self._steps, tuple(self._parts))
         finally:
             self._steps, self._parts = outer
 
@@ -139,13 +139,13 @@ def within(effort: Effort) -> Iterator[Effort]:
 
 
 class Results(Generic[K, T]):
-    """Keeps the latest results of some work, each with its bill.
+    """Keeps the latest results of some work, each with its receipt.
 
-    A cache that may itself be dropped and made again needs a `name`, so that its bills keep their tags.
+    A cache that may itself be dropped and made again needs a `name`, so that its receipts keep their tags.
     """
 
     def __init__(self, size: int, name: Hashable = None) -> None:
-        self._known, self._name = Bounded[K, tuple[T, Bill]](size), hash(name or id(self))
+        self._known, self._name = Bounded[K, tuple[T, Receipt]](size), hash(name or id(self))
 
     def recall(self, key: K, compute: Callable[[], T]) -> T:
         """The work is finished whatever is left of the request's budget, and is charged then."""

@@ -38,11 +38,11 @@ from surefoot.model.masks import mask_of
 
 @dataclass(frozen=True)
 class Side:
-    """Some whole components. `others` has what the base rules out on all other levels."""
+    """Some whole components."""
 
     levels: frozenset[int]
     values: Flags  # by bit, whether the value is of one of its levels
-    others: Cube
+    pinned_to_base: Cube  # on the other side's levels, it rules out every value but the base's
     has_prices: bool
     has_outputs: bool  # whether the limits on outputs are its own
 
@@ -50,13 +50,13 @@ class Side:
         return tuple(pair for pair in pairs if pair[0] in self.levels)
 
     def bounds(self, bounds: Bounds) -> Bounds:
-        """Under a price limit, only one side has prices. Each sold-out combination lies on one side."""
+        """`Judges` divides so that a price limit, and each sold-out combination, concerns one side only."""
         return Bounds(
             self.own(bounds.unavailable),
             bounds.limit if self.has_prices else None,
             bounds.outputs if self.has_outputs else (),
             tuple(cube for cube in bounds.excluded if cube[0][0] in self.levels),
-            joined(self.own(bounds.context), self.others),
+            joined(self.own(bounds.context), self.pinned_to_base),
         )
 
 

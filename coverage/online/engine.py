@@ -52,10 +52,10 @@ class Engine:
         return by_sku(self.portfolio)
 
     def prepare_for_stock(self, stock: Stock = ALL_IN_STOCK) -> None:
-        """Marks the rows of the SKU tables in the graph, and prices it for a stock, ahead of any form."""
-        if self.portfolio.problem.sku_tables and (graph := self.judges.graph_of_variants):
-            marked = stock.excluded if self.judges.graphs[stock.excluded] is graph else ()
-            graph.least((), Bounds(stock.unavailable, excluded=marked))
+        """Marks SKUs in the graph, and prices it for a stock, so that the next form need not."""
+        has_combinations = self.portfolio.problem.sku_tables or stock.excluded
+        if has_combinations and self.portfolio.diagram and (graph := self.judges.graphs[stock.excluded]):
+            graph.least((), stock.bounds)
 
     @once
     def firm(self) -> list[int]:
@@ -107,9 +107,8 @@ class Engine:
 
     def is_sold_out(self, stock: Stock) -> bool:
         """Whether stock leaves no configuration, as far as that can be told without a worker."""
-        bounds = Bounds(stock.unavailable, excluded=stock.excluded)
         with suppress(NoSolver, NoAnswer):
-            return self.judge(bounds, nobody).clashes((), bounds)
+            return self.judge(stock.bounds, nobody).clashes((), stock.bounds)
         return False
 
     def judge(self, bounds: Bounds, ask: Ask, seeds: Callable[[], AskingJudge] | None = None) -> Judge:

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.layout import Pins
+from surefoot.coverage.core.layout import Pins, is_long
 from surefoot.coverage.core.pricing import Units
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds
@@ -44,8 +44,7 @@ def dumped(item: object) -> bytes:
 
 def listed(variable: Variable) -> range:
     """The positions that a reply spells out."""
-    too_many = variable.is_range and variable.real_values > thresholds.MOST_LISTED_VALUES
-    return range(0 if too_many or variable.text else variable.real_values)
+    return range(0 if is_long(variable) or variable.text else variable.real_values)
 
 
 def intervals_view(variable: Variable, offered: int, unsettled: int) -> dict[str, object]:

@@ -17,7 +17,7 @@ from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.components import roots_of
 from surefoot.coverage.core.recent import Recent, once
 from surefoot.coverage.graph.any_order import AnyOrder
-from surefoot.coverage.graph.judge import GraphJudge, JoinedJudge
+from surefoot.coverage.graph.judge import GraphAndWorkerJudge, GraphJudge
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.judge import Judge
 from surefoot.coverage.judging.questions import Ask, Worker
@@ -60,7 +60,7 @@ class Judges:
         if division and not division.graph.levels:
             return last_resort()
         graph = graph or self.graph
-        judge = self._with_tail((JoinedJudge if graph.too_wide else GraphJudge)(graph, ask))
+        judge = self._with_tail((GraphAndWorkerJudge if graph.too_wide else GraphJudge)(graph, ask))
         if graph.too_wide or judge.estimates(bounds):
             judge = BackedJudge(judge, last_resort())
         return SplitJudge(division, judge, last_resort()) if division else judge
@@ -75,9 +75,9 @@ class Judges:
         if has_marks and self._has_few_cases and not (bounds.outputs or self._portfolio.formless):
             return None
         levels = {rank[index] for limit in bounds.outputs for index in problem.outputs[limit.output].scope}
-        if self._portfolio.formless:  # a worker is known to be too slow
+        if self._portfolio.formless:  # only an old build sets that: its worker timed out on these components
             levels |= self.graph.too_wide
-        for cube in bounds.excluded:  # one that spans components could else lie on both sides
+        for cube in bounds.excluded:  # the seeds take all of one that spans components, so it is not split
             if not has_marks or len({self._roots[level] for level, _ in cube}) > 1:
                 levels.update(level for level, _ in cube)
         return self._divisions[frozenset(levels), bounds.limit is not None]
@@ -85,15 +85,17 @@ class Judges:
     def _division(self, key: tuple[_Levels, bool]) -> Division:
         """The seeds get the components of these levels.
 
-        A price limit, and a line on the subtotal, tie all priced components together.
+        A price limit, and a line on the subtotal, tie all priced components together. The seeds get the whole
+        model if they get a component that is too wide, since the graph's side would ask a worker about it.
+        They do so too if the lines on the subtotal have too many cases for the graph.
         """
         levels, has_price_limit = key
         priced = self._components_of(self._portfolio.pricing.levels)
         seeded = self._components_of(levels)
-        if not self._has_few_cases:  # only the seeds work out the lines on the subtotal one by one
-            seeded = frozenset(range(len(self._roots)))
-        elif seeded & priced and (has_price_limit or self._tail):
+        if seeded & priced and (has_price_limit or self._tail):
             seeded |= priced
+        if seeded & self.graph.too_wide or not self._has_few_cases:
+            seeded = frozenset(range(len(self._roots)))
         return Division(self._portfolio, seeded)
 
     def _components_of(self, levels: _Levels) -> _Levels:
@@ -114,14 +116,14 @@ class Judges:
         return AnyOrder(self._portfolio, self._portfolio.diagram)
 
     @once
-    def graph_of_variants(self) -> AnyOrder | None:
+    def _graph_of_variants(self) -> AnyOrder | None:
         """The graph with a mark for each row of the SKU tables, unless that makes it too large."""
         rows = dict.fromkeys(cube for cube in chain(*self._skus.values()) if len(cube) > 1)
         return self.graph.marking[tuple(filter(self.graph.can_mark, rows))]
 
     def _graph_with_marks(self, sold_out: tuple[Cube, ...]) -> AnyOrder | None:
         """A bill can spell too many SKUs to mark them all. So those are marked once they are sold out."""
-        variants = self.graph_of_variants
+        variants = self._graph_of_variants
         if variants and all(map(variants.marks.__contains__, sold_out)):
             return variants
         return self.graph.marking[sold_out]

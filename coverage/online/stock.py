@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from surefoot.coverage.core.guard import meet
 from surefoot.coverage.core.layout import Box, Layout
 from surefoot.coverage.core.recent import once
-from surefoot.coverage.judging.bounds import joined
+from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model.constraints import Cube
 from surefoot.model.errors import InputError
@@ -52,6 +52,10 @@ class Stock:
 
     def __bool__(self) -> bool:
         return bool(self.unavailable or self.excluded)
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.unavailable, excluded=self.excluded)
 
     def skus_of(self, unavailable: Cube, excluded: tuple[Cube, ...]) -> tuple[str, ...]:
         """The SKUs by which these values and combinations are sold out."""

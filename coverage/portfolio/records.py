@@ -84,8 +84,9 @@ class Portfolio:
     """A problem's guard and BFRs, the best BFR first.
 
     Each `consistent` value occurs in a witness, or in an any-order BFR of all components. A value that is
-    live in the guard and not known to be consistent is undecided. A *span* stands for many witnesses: each
-    way to pick from that box is a solution. `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
+    live in the guard and not known to be consistent is undecided. Requests are routed to the
+    `witnesses`, as the seeds that they repair. A *span* stands for many witnesses: each way to pick from that
+    box is a solution. `diagram` is the any-order BFR, and `bfrs` are the ordered ones.
     """
 
     problem: Problem

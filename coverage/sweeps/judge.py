@@ -11,7 +11,7 @@ import numpy as np
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.clock import FOREVER, Clock
 from surefoot.coverage.core.layout import Pins, is_long
-from surefoot.coverage.core.recent import once
+from surefoot.coverage.core.recent import once, outlooks_to_keep
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.effort import (
@@ -57,9 +57,7 @@ class SweepJudge(GeneralJudge):
         self._steps = steps or thresholds.MOST_STEPS_PER_QUESTION
         self._plans: dict[tuple[Limited, ...], Plan | TooHard | None] = {}
         self._planning = Lock()
-        kept = min(
-            thresholds.KEPT_SWEPT_ANSWERS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
-        )
+        kept = outlooks_to_keep(portfolio.guard.layout.width, thresholds.KEPT_SWEPT_ANSWERS)
         self._outlooks = Results[_Question, Outlook | None](kept)
         self._fitting = Results[_Question, bool | None](thresholds.KEPT_SWEPT_ANSWERS)
         self._leasts = Results[_Question, int | None](thresholds.KEPT_SWEPT_ANSWERS)
@@ -120,12 +118,12 @@ class SweepJudge(GeneralJudge):
             return read(question, Inquiry(plan, request, work))
 
         try:
-            found, bill = work.work_out(inquire, hash((read, question)))
+            found, receipt = work.work_out(inquire, hash((read, question)))
         except Unaffordable:
             spend(self._steps)
             return None
         if effort := current_effort.get():
-            effort.pay(bill)
+            effort.pay(receipt)
         return found
 
     @once

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot.coverage.core import thresholds
-from surefoot.coverage.core.layout import Box, Pins
+from surefoot.coverage.core.layout import Box, Pins, is_long
 from surefoot.coverage.core.recent import Recent
 from surefoot.coverage.judging.bounds import Bounds, joined
 from surefoot.coverage.judging.effort import Results
@@ -85,9 +85,7 @@ class Tail:
 
         layout = self._guard.layout
         variables = [self._problem.variables[index] for index in self._guard.order]
-        long = [
-            k for k, v in enumerate(variables) if v.is_range and v.real_values > thresholds.MOST_LISTED_VALUES
-        ]
+        long = [level for level, variable in enumerate(variables) if is_long(variable)]
         self.long = [layout.slice_of(level) for level in long]
         """The bits of each range that no form lists."""
         self.listed = np.setdiff1d(np.arange(layout.width), layout.bits_of(long) if long else [])
@@ -190,6 +188,8 @@ class TailJudge(GeneralJudge):
         dtype = np.int64 if all(case.curve.dtype is np.int64 for case in cases) else object
         totals = np.full(self.portfolio.guard.layout.width, bound + 1, dtype)
         listed, least, exact = totals[tail.listed], bound + 1, True
+        # With all priced variables given, each value has just one subtotal in each case.
+        is_all_given = self.portfolio.pricing.levels <= dict(choices + bounds.context).keys()
         cheapest: Callable[[], dict[int, int]] = dict
         for case in cases:
             curve, falls, clashes = case.curve, case.curve.last_fall, case.clashes(choices)
@@ -208,8 +208,8 @@ class TailJudge(GeneralJudge):
             np.minimum(listed, own[:-1], out=listed)
             if own[-1] < least:
                 least, cheapest = int(own[-1]), inner.cheapest
-            may_fall = falls is not None and subtotals.min() <= falls and not self._is_settled(choices, inner)
-            exact = exact and inner.exact and not may_fall
+            may_fall = falls is not None and subtotals.min() <= falls
+            exact = exact and inner.exact and (is_all_given or not may_fall)
             for bits, within in zip(tail.long, self._long(choices, bounds, case, inner, ask), strict=True):
                 np.minimum(totals[bits], bound, out=totals[bits], where=inner.totals[bits] <= inner.bound)
                 if limit is not None:
@@ -261,6 +261,17 @@ class TailJudge(GeneralJudge):
             up_to, below = (ask(choices, case.bounds(bounds, end)).within(end) for end in (last, first - 1))
             flags |= up_to & ~below
         return [flags[bits] for bits in tail.long]
+
+    def proves_least(self, choices: Pins, bounds: Bounds) -> bool:
+        """That takes less than an exact outlook, in which any choice may be switched."""
+        if not self.estimates(bounds):
+            return True
+        for case in self._open_cases(choices, bounds):
+            inner, falls = self._inner.outlook(choices, case.bounds(bounds)), case.curve.last_fall
+            may_fall = falls is not None and inner.least <= falls and not self._is_settled(choices, inner)
+            if may_fall or not inner.exact:
+                return False
+        return True
 
     def _is_settled(self, choices: Pins, inner: Outlook) -> bool:
         """Whether all that a price depends on is chosen, does not apply, or is hidden and implied."""
@@ -315,7 +326,7 @@ class TailJudge(GeneralJudge):
         aim = prefer if prefer != "cheapest" or (fall is not None and best.subtotal <= fall) else "default"
         found = self._inner.completion(choices, best.case.bounds(bounds, ceiling), aim)
         if prefer == "cheapest":
-            return replace(found, prefer=prefer, proved=found.proved and self.outlook(choices, bounds).exact)
+            return replace(found, prefer=prefer, proved=found.proved and self.proves_least(choices, bounds))
         return replace(found, proved=found.proved and (prefer == "default" or (rises and len(cases) == 1)))
 
     def estimates(self, bounds: Bounds) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.layout import Pins
-from surefoot.coverage.core.recent import Recent, once
+from surefoot.coverage.core.recent import Recent, once, outlooks_to_keep
 from surefoot.coverage.core.turn import aside
 from surefoot.coverage.judging.bounds import Bounds
 from surefoot.coverage.judging.completion import turns
@@ -30,9 +30,7 @@ class Seeds:
         self._by_stock = Recent[tuple[Cube, ...], Seeds](
             lambda cubes: Seeds(portfolio, sold_out=cubes), thresholds.KEPT_STOCK_PROGRAMS
         )
-        kept = min(
-            thresholds.KEPT_OUTLOOKS, 4 + thresholds.KEPT_OUTLOOK_CELLS // portfolio.guard.layout.width
-        )
+        kept = outlooks_to_keep(portfolio.guard.layout.width, thresholds.KEPT_OUTLOOKS)
         self.found = Remembered[Query, Finding](
             lambda query: self.searcher.find(query), thresholds.KEPT_OUTLOOKS
         )

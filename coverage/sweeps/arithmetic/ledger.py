@@ -14,7 +14,7 @@ import numpy as np
 
 from surefoot.coverage.core import thresholds
 from surefoot.coverage.core.recent import Bounded
-from surefoot.coverage.judging.effort import Bill, Effort
+from surefoot.coverage.judging.effort import Effort, Receipt
 from surefoot.coverage.sweeps.arithmetic.fronts import Arithmetic, Outcome, Segment, Window
 
 
@@ -62,7 +62,8 @@ class Ledger:
         self._arithmetic = Arithmetic(strict, size, fits_64_bits=dtype is not object)
         self._fronts = WeakValueDictionary[tuple[Segment, ...], Front]()
         self._frames = WeakValueDictionary[Window, Frame]()
-        self._results = Bounded[object, tuple[PricedFront, Bill]](thresholds.KEPT_FRONTS)
+        # A sweep looks up hundreds of these, so `Results` and its further calls would slow it by a third.
+        self._results = Bounded[object, tuple[PricedFront, Receipt]](thresholds.KEPT_FRONTS)
 
     def frame(self, window: Window) -> Frame:
         return self._frames.setdefault(window, Frame(window, hash(window)))

@@ -127,3 +127,11 @@ def test_a_marking_that_would_grow_without_end_gives_up(pairs):
     free = Diagram(tuple(range(count)), tuple((level, 0b11) for level in range(count)), (), budget=0)
     with pytest.raises(TooTangled):
         marked(free, count, [((one, 0b10), (other, 0b10)) for one, other in pairs])
+
+
+def test_a_long_range_is_marked_by_its_bands_and_not_value_by_value():
+    size, band = 10**7, (1 << 10**6) - 1
+    free = Diagram((0, 1), ((0, (1 << size) - 1), (1, 0b111)), (), budget=0)
+    rows = [((0, band << 10**6 * number), (1, 1 << colour)) for number in range(4) for colour in range(3)]
+    diagram, marks = marked(free, 2, rows)
+    assert (diagram.count(), set(map(len, marks.values()))) == (3 * size, {1})

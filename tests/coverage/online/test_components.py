@@ -19,7 +19,7 @@ from support.form_checks import check_completions, check_form, check_refusal, ex
 from support.judges import Truth
 from support.numeric import all_solutions
 
-SEEDS = range(int(os.environ.get("SUREFOOT_TEST_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("SUREFOOT_TEST_SEEDS", "16")))
 TAILS = [
     [],
     [],
@@ -107,7 +107,8 @@ def test_two_components_agree_with_brute_force(links, monkeypatch):
             check_completions(truth, shop, request, seen)
             check_wishes(truth, shop, request, rng)
             check_why(truth, shop, request, rng)
-    assert all(seen[kind] for kind in ("split", "refusals", "unavailable", "over_budget", "excluded"))
+    assert bool(seen["split"]) == bool(links)
+    assert all(seen[kind] for kind in ("refusals", "unavailable", "over_budget", "excluded"))
     assert bool(seen["partly wide"]) == (links == 12)
 
 

@@ -18,6 +18,7 @@ from surefoot.coverage.judging.general import GeneralJudge
 from surefoot.coverage.judging.subtotal.curves import Curve
 from surefoot.coverage.judging.subtotal.judge import Tail, TailJudge
 from surefoot.coverage.online.engine import Engine
+from surefoot.coverage.session import Configurator
 from surefoot.model import limits, read_problem
 
 from support import problem_of, shared
@@ -243,3 +244,20 @@ def test_the_catalogue(name):
             elif variable.name in case.get("ranges", {}):
                 ((first, last),) = case["ranges"][variable.name]
                 assert [variable.values[at] for at in fitting] == list(range(first, last + 1))
+
+
+DISCOUNT = {"name": "discount", "amount": "-0.3 * subtotal", "when": "extra and subtotal >= 100"}
+
+
+@pytest.mark.parametrize("when", [{}, {"when": "extra"}], ids=["always asked", "comes to apply"])
+def test_a_switch_that_could_earn_a_discount_is_not_over_budget(when):
+    variables = [
+        {"name": "extra", "values": [False, True], "prices": {True: 4}},
+        {"name": "size", "values": ["S", "L"], "prices": {"S": 0, "L": 1}, **when},
+    ]
+    problem = problem_of({"variables": variables, "prices": [{"name": "base", "amount": 95}, DISCOUNT]})
+    shop = Configurator(build_portfolio(problem))
+    switch = shop.form({"extra": False}, max_price=96)["questions"][0]["options"][1]
+    assert switch["status"] == "offered"
+    assert not shop.form({"extra": False})["price"].get("exact", True)
+    assert shop.form({"extra": True}, complete="cheapest")["completed"]["price"] == 70
