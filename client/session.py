@@ -103,7 +103,7 @@ class Session:
         return cast(Drawing | None, found["drawing"])
 
     def options(self) -> dict[str, list[Value]]:
-        """Exactly the values still possible, for every asked variable. A long range is in the form alone.
+        """The values that are still offered, for every asked variable. A long range is in the form alone.
 
         Only the choices count, not what `complete` has filled in.
         """

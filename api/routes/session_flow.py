@@ -85,7 +85,10 @@ def _check_wishes(dialogue: QueuedDialogue, wishes: Mapping[str, object] | None)
         unknown = sort_out(dialogue.portfolio, dialogue.context, wishes.items()).unknown
         is_huge = any(isinstance(value, int) and value.bit_length() > 63 for value in unknown.values())
         if is_huge or len(json.dumps(unknown)) > _MOST_STORED_BYTES:
-            raise InputError("those that the model lacks are too long to keep in a session", "wishes")
+            raise InputError(
+                f"a session keeps at most {_MOST_STORED_BYTES:,} bytes of wishes that the model lacks",
+                "wishes",
+            )
 
 
 class SessionFlow:

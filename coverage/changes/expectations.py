@@ -156,7 +156,7 @@ class _Tester:
         problem, expected, breaking = self._problem, dict(test.outputs), []
         for output in (it for it in problem.outputs if it.name in expected and not it.only_shown):
             value = Fraction(str(expected[output.name]))
-            half = Fraction(1, 2 * 10 ** (6 if output.decimals is None else output.decimals))
+            half = Fraction(1, 2 * 10 ** output.places(problem.shown(cheapest).decimals))
             hair = half / 10**3  # a half is rounded away from zero
             ends = value - half + hair * (value <= 0), value + half - hair * (value >= 0)
             breaking.append([Rule(("not", ("and", output.when, output.within(*ends))))])

@@ -90,6 +90,11 @@ class Tail:
         """The bits of each range that no form lists."""
         self.listed = np.setdiff1d(np.arange(layout.width), layout.bits_of(long) if long else [])
         """All other bits."""
+        pricing = portfolio.pricing
+        self.in_subtotal = {level for level in pricing.levels if pricing.of(level).any()}.union(
+            *pricing.scopes
+        )
+        """The levels that the subtotal depends on."""
 
     def _curve(self, positions: tuple[int, ...]) -> Curve:
         return Curve(self._problem, dict(zip(self._classes, positions, strict=True)), self.reach)
@@ -188,8 +193,8 @@ class TailJudge(GeneralJudge):
         dtype = np.int64 if all(case.curve.dtype is np.int64 for case in cases) else object
         totals = np.full(self.portfolio.guard.layout.width, bound + 1, dtype)
         listed, least, exact = totals[tail.listed], bound + 1, True
-        # With all priced variables given, each value has just one subtotal in each case.
-        is_all_given = self.portfolio.pricing.levels <= dict(choices + bounds.context).keys()
+        # With all that the subtotal reads given, each value has just one subtotal in each case.
+        is_all_given = tail.in_subtotal <= dict(choices + bounds.context).keys()
         cheapest: Callable[[], dict[int, int]] = dict
         for case in cases:
             curve, falls, clashes = case.curve, case.curve.last_fall, case.clashes(choices)
