@@ -26,8 +26,9 @@ from surefoot.client.briefs import (
 )
 from surefoot.client.catalogue import Catalogue, Wish, form_if_any, without
 from surefoot.client.client import Client
-from surefoot.client.errors import ServiceError
-from surefoot.client.nearest import answers, form_around, moved
+from surefoot.client.errors import Conflict, ServiceError
+from surefoot.client.facts import facts_in_the_way, sparing_facts
+from surefoot.client.nearest import answers, form_around, form_beside, moved
 from surefoot.client.overview import overview
 from surefoot.client.session import Session
 from surefoot.client.types import Form, Limits, Prefer, Value, View
@@ -123,6 +124,16 @@ class _Tools:
 
     def _step(self, session: Session, catalogue: Catalogue, before: View | None = None) -> Brief:
         return session_brief(catalogue, session.view, self._prices(session), before)
+
+    def _with_facts(
+        self, conflict: Conflict, catalogue: Catalogue, view: View, new: dict[str, Value]
+    ) -> Conflict:
+        """It names the facts that are in the way, and has no repair that gives one up."""
+        form_with = partial(form_beside, view, form=partial(self._client.form, view["problem"]))
+        sentences = facts_in_the_way(catalogue, conflict.choices, view["choices"], new, form_with)
+        repairs = [{"drop": drop} for drop in sparing_facts(catalogue, conflict.repairs)]
+        detail = " ".join((str(conflict), *sentences))
+        return Conflict(conflict.document | {"detail": detail, "repairs": repairs})
 
     def list_problems(self) -> object:
         """List the products that can be configured."""
@@ -243,14 +254,17 @@ class _Tools:
         found, catalogue = self._resume(session)
         before, gone = found.view, catalogue.names(drop or ())
         wanted = without(catalogue.choices(choices or {}), drop or ())
-        found.change(
-            wanted,
-            gone,
-            max_price=max_price if max_price is not None or no_limit else ...,
-            limits=... if limits is None else _limits(limits),
-            wishes=... if wishes is None else catalogue.choices(wishes),
-            dependents=True,
-        )
+        try:
+            found.change(
+                wanted,
+                gone,
+                max_price=max_price if max_price is not None or no_limit else ...,
+                limits=... if limits is None else _limits(limits),
+                wishes=... if wishes is None else catalogue.choices(wishes),
+                dependents=True,
+            )
+        except Conflict as conflict:
+            raise self._with_facts(conflict, catalogue, before, wanted) from None
         if not _is_nearest(before) or not wanted:
             return self._step(found, catalogue, before)
         try:
@@ -266,7 +280,7 @@ class _Tools:
         """Tell why a value is excluded or implied, and which choices to drop to change that."""
         found, catalogue = self._resume(session)
         why = found.why(*catalogue.subject(variable, value))
-        repairs = [repair["drop"] for repair in why["repairs"]]
+        repairs = sparing_facts(catalogue, (repair["drop"] for repair in why["repairs"]))
         return filled(status=why["status"], reason=why["detail"], drop_one_of=repairs)
 
     def upgrade(self, session: str) -> object:

@@ -33,3 +33,11 @@ def form_around(catalogue: Catalogue, view: View, form: Callable[..., Any]) -> F
     terms = {key: view.get(key) for key in ("max_price", "limits", "context")}
     wishes = answers(catalogue, view)
     return form_if_any(lambda: form(view["choices"], wishes=wishes, complete="nearest", wait=False, **terms))
+
+
+def form_beside(view: View, choices: dict[str, Value], form: Callable[..., Any]) -> Form | None:
+    """The form for other choices, under a session's limits and context. `form` is as for `form_around`."""
+    if view.get("stale"):
+        return None
+    terms = {key: view.get(key) for key in ("max_price", "limits", "context")}
+    return form_if_any(lambda: form(choices, wait=False, **terms))

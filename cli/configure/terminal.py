@@ -11,7 +11,8 @@ from surefoot import client
 from surefoot.cli.configure import screens
 from surefoot.cli.plain import plain
 from surefoot.client.catalogue import Catalogue, Wish, form_if_any, number_in, spell, without
-from surefoot.client.nearest import answers, form_around, moved
+from surefoot.client.facts import facts_in_the_way, sparing_facts
+from surefoot.client.nearest import answers, form_around, form_beside, moved
 from surefoot.client.types import Form, ListInfo, Value, View
 from surefoot.coverage import session as local
 from surefoot.model import InputError
@@ -118,6 +119,11 @@ class Terminal:
     def _form(self) -> Form | None:
         with suppress(local.NoAnswer):
             return form_if_any(self._session.form)
+        return None
+
+    def _form_with(self, choices: dict[str, Value]) -> Form | None:
+        with suppress(local.NoAnswer, local.Conflict):
+            return form_beside(self._view, choices, self._stateless)
         return None
 
     def _say_dropped(self) -> None:
@@ -292,7 +298,11 @@ class Terminal:
             self._session.change(choices, (), **limit)
         except (client.Conflict, local.Conflict) as conflict:
             _say(str(conflict))
-            repairs = {str(number): way["drop"] for number, way in enumerate(conflict.document["repairs"], 1)}
+            blamed, earlier = conflict.document["conflict"]["choices"], self._view["choices"]
+            for sentence in facts_in_the_way(self._catalogue, blamed, earlier, choices, self._form_with):
+                _say(sentence)
+            drops = sparing_facts(self._catalogue, (way["drop"] for way in conflict.document["repairs"]))
+            repairs = {str(number): drop for number, drop in enumerate(drops, 1)}
             kept = "the rest" if len(choices) > 1 else "it"
             for number, drop in repairs.items():
                 _say(f"  {number}: keep {kept}, and take back {', '.join(drop)}")

@@ -242,20 +242,28 @@ class Dialogue:
         change = self.read(Edit({name: value}), state)
         return self.why(state, level, change.choose[0][1], dict(change.texts).get(level))
 
-    def firmed(self, state: State) -> State:
-        """For "nearest", each firm variable's wish, or else its default, is a choice. Raises Refused."""
+    def firmed(self, state: State, is_judged: bool = True) -> State:
+        """For "nearest", each firm variable's wish, or else its default, is a choice.
+
+        Raises Refused, whose repairs keep the last choice and every fact, chosen or not.
+        """
         wishes, chosen = dict(self.wishes(state).pins), dict(state.choices)
         wanted = ((level, wishes.get(level, self.variable(level).default)) for level in self.engine.firm)
         facts = tuple((level, at) for level, at in wanted if at is not None and level not in chosen)
-        if not facts:
+        if is_judged and not facts:
             return state
+        choices = facts + state.choices
         try:
-            return self.judged(
-                replace(state, choices=facts + state.choices), bool(state.choices), routed=False
-            )
+            return self.judged(replace(state, choices=choices), bool(state.choices), routed=False)
         except Refused as refusal:
-            repairs = (drop for drop in refusal.reason.repairs if dict(facts).keys().isdisjoint(drop))
-            raise Refused(replace(refusal.reason, repairs=tuple(repairs))) from None
+            reason, bounds = refusal.reason, self.bounds(state)
+        held = {level: at for level, at in choices if self.variable(level).firm} | dict(state.choices[-1:])
+        repairs = tuple(drop for drop in reason.repairs if held.keys().isdisjoint(drop))
+        if reason.repairs and not repairs:  # a larger repair may spare the facts
+            others = tuple(pin for pin in choices if pin[0] not in held)
+            with if_affordable(), suppress(*self.no_word):
+                repairs = self.judge(bounds).repairs(others, tuple(held.items()), bounds)
+        raise Refused(replace(reason, repairs=repairs))
 
 
 def _needs_rules(reason: Reason) -> bool:

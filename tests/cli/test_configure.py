@@ -8,7 +8,7 @@ from surefoot.cli.configure import terminal
 
 from support import EXAMPLES
 from support.commands import run
-from support.shop_models import BLIND, LAMP, SCREEN
+from support.shop_models import BLIND, LAMP, SCREEN, SHELF
 from support.signs import Sign
 
 
@@ -205,3 +205,18 @@ def test_a_finished_product_moves_as_little_as_it_can(where, http, name, tmp_pat
     assert "  so height becomes 1500 mm\n" in result.stderr
     assert json.loads(result.stdout)["price"] == 230 + 109
     assert json.loads(run(*command, typed=["finish", "trellis = yes", "cheapest", ""]).stdout)["price"] == 229
+
+
+@pytest.mark.parametrize("where", ["file", "service"])
+def test_a_fact_is_named_and_not_given_up(where, http, name, tmp_path):
+    (path := tmp_path / "shelf.json").write_text(json.dumps(SHELF))
+    if where == "service":
+        http.build(name, SHELF)
+    command = "configure", path if where == "file" else name, "--url", http.url
+    result = run(*command, typed=["wall = 300", "size = 600", "nearest", ""])
+    assert (
+        "wall = 300 is a fact, so it is not given up. The nearest wall that would fit is 600."
+        in result.stderr
+    )
+    assert "take back wall" not in result.stderr
+    assert json.loads(result.stdout)["configuration"]["wall"] == 300

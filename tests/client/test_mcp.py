@@ -10,7 +10,7 @@ from surefoot.client import Client
 from surefoot.client.mcp_server import make_server
 
 from support.service import SUREFOOT, free_port
-from support.shop_models import BLIND, LAMP, SCREEN
+from support.shop_models import BLIND, LAMP, SCREEN, SHELF
 from support.storefront import built_examples
 
 
@@ -317,4 +317,19 @@ def test_the_nearest_product_stays_finished_and_says_what_moves(http, name):
         assert (await call("finish", **at, prefer="cheapest"))["total"] == least != done["total"]
 
     http.build(name, SCREEN)
+    on_service(http, script)
+
+
+def test_a_fact_is_named_and_not_given_up(http, name):
+    async def script(call):
+        session = (await call("start", problem=name, choices={"wall": 300}))["session"]
+        wide = {"session": session, "variable": "size", "value": 600}
+        refusal = await call("choose", **wide)
+        assert (
+            "wall = 300 is a fact, so it is not given up. The nearest wall that would fit is 600." in refusal
+        )
+        assert "drop=" not in refusal
+        assert "drop_one_of" not in await call("explain", **wide)
+
+    http.build(name, SHELF)
     on_service(http, script)

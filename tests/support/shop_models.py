@@ -45,3 +45,14 @@ SCREEN = {
     "prices": [{"name": "panels", "amount": "height / 10"}],
 }
 """A trellis lowers it. The cheapest with one is 900 mm high, and the nearest 1,500 mm."""
+
+SHELF = {
+    "variables": [
+        {"name": "wall", "range": {"min": 100, "max": 900}, "default": 500, "firm": True},
+        {"name": "size", "values": [200, 400, 600]},
+        {"name": "left", "values": [False, True]},
+        {"name": "right", "values": [False, True]},
+    ],
+    "constraints": [{"rule": "size + 50 * left <= wall"}, {"rule": "size + 50 * right <= wall"}],
+}
+"""Its wall is a fact. On a wall of 400, a size of 400 leaves no room for an end on either side."""

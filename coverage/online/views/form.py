@@ -13,7 +13,7 @@ from surefoot.coverage.online.dialogue import Dialogue
 from surefoot.coverage.online.form import dumped
 from surefoot.coverage.online.quotes import Dropped, code_of, unknown_entry, unmet
 from surefoot.coverage.online.requests import Missing, Prefer
-from surefoot.coverage.online.state import Edit, State
+from surefoot.coverage.online.state import Change, Edit, State
 from surefoot.coverage.online.views.drawing import DrawingFormat
 from surefoot.coverage.online.views.names import Json, named
 from surefoot.coverage.online.views.outputs import outputs_view, still_possible
@@ -43,16 +43,26 @@ def after_click(
     else:
         change, gone = as_click(dialogue, state, change)
         try:
-            after = dialogue.judged(state.changed(change), bool(change.choose), routed=False)
-            if complete == "nearest":
-                dialogue.firmed(after)
-            return after, {"taken_back": gone}
+            return _judged(dialogue, state, change, complete == "nearest"), {"taken_back": gone}
         except Refused as refusal:
             if not click.choices:
                 raise
             ((name, value),) = click.choices.items()
             refused = Dropped(name, value, code_of(refusal.reason), dialogue.explained(refusal.reason))
     return state, {"taken_back": [], "refused": dropped_view(dialogue.portfolio, [refused])[0]}
+
+
+def _judged(dialogue: Dialogue, state: State, change: Change, holds_facts: bool) -> State:
+    """Raises Refused. If it `holds_facts`, so do the repairs and the nearest numbers of that refusal."""
+    try:
+        after = dialogue.judged(state.changed(change), bool(change.choose), routed=False)
+    except Refused:
+        if holds_facts and change.choose:
+            dialogue.firmed(state.changed(change), is_judged=False)
+        raise
+    if holds_facts:
+        dialogue.firmed(after)
+    return after
 
 
 @dataclass

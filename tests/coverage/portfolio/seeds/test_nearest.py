@@ -12,6 +12,7 @@ from surefoot.model import InputError, parse_problem
 from support import problem_of
 from support.judges import JUDGES, served_by, some_product
 from support.pages import Page
+from support.shop_models import SHELF
 
 SHED = b"""
 currency: EUR
@@ -40,6 +41,26 @@ def test_a_number_moves_no_further_than_it_must(shed):
     choices = {"porch": True, "wired": True, "roof": "tin"}
     product = shed.open(choices).complete("nearest", wishes={"width": 280})
     assert product["configuration"] == {"plot": 310, "width": 220, "sockets": 3, **choices}
+
+
+@pytest.mark.parametrize("judge", JUDGES)
+def test_a_repair_spares_the_facts_and_works(judge):
+    ends = {"left": True, "right": True}
+    with served_by(judge, problem_of(SHELF)) as portfolio:
+        shelf = Configurator(portfolio)
+
+        def clicked(choices, size, drop=(), wishes=None):
+            click = {"variable": "size", "value": size, "drop": drop}
+            return shelf.form(choices, click=click, wishes=wishes, complete="nearest")
+
+        for size in (400, 600):
+            refused = clicked({"wall": 300}, size)["refused"]
+            assert (refused["conflict"]["choices"], refused["repairs"]) == ({"wall": 300, "size": size}, [])
+        for choices, wishes in ((ends | {"wall": 400}, None), (ends, {"wall": 400})):
+            (repair,) = clicked(choices, 400, wishes=wishes)["refused"]["repairs"]
+            assert sorted(repair["drop"]) == ["left", "right"]
+            repaired = clicked(choices, 400, repair["drop"], wishes)["completed"]["configuration"]
+            assert (repaired["wall"], repaired["size"]) == (400, 400)
 
 
 def test_an_option_says_what_its_click_would_move(shed):
