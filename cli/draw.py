@@ -32,7 +32,7 @@ def draw(
 ) -> None:
     """Draw a product as SVG. What the choices leave open takes its default.
 
-    Takes a portfolio file, a problem file to build first, or the name of a problem on a service.
+    Takes a portfolio file, a problem file, or the name of a problem on a service.
     """
     format: DrawingFormat = "data" if as_json else "svg"
 
@@ -46,7 +46,7 @@ def draw(
 
     try:
         if is_file(name_or_file):
-            portfolio = portfolio_in(name_or_file)
+            portfolio = portfolio_in(name_or_file, for_one_product=True)
             form: Any = local.Configurator(portfolio).form(**request(catalogue_of(portfolio)))
         else:
             with client.Client(url) as service:

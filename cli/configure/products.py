@@ -6,8 +6,11 @@ from typing import cast
 
 import click
 
+from surefoot import model
 from surefoot.client.catalogue import Catalogue
 from surefoot.client.types import Problem, Value
+from surefoot.coverage.core.clock import FOREVER
+from surefoot.coverage.core.options import Options
 from surefoot.coverage.online.views import problem_view
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.model import parse_problem
@@ -21,17 +24,28 @@ def is_file(name_or_file: str) -> bool:
     return Path(name_or_file).is_file() or "/" in name_or_file
 
 
-def portfolio_in(path: str) -> Portfolio:
+def portfolio_in(path: str, for_one_product: bool = False) -> Portfolio:
     """A problem file is built first."""
     from surefoot.coverage.build import Unsatisfiable, build_portfolio
 
     content = read_bytes(path)
     if is_record(content):
         return load_portfolio(path)
+    problem = parse_problem(content, source=path)
     try:
-        return build_portfolio(parse_problem(content, source=path))
+        return _first_portfolio(problem) if for_one_product else build_portfolio(problem)
     except Unsatisfiable as error:
         raise click.ClickException(f"{path}: {error}") from None
+
+
+def _first_portfolio(problem: model.Problem) -> Portfolio:
+    """It can serve after the build's first stage. The later ones make many requests quicker, and count."""
+    from surefoot.coverage.building.stages import Builder
+
+    builder = Builder.start(problem, Options(), FOREVER)
+    while builder.draft.stage == "values":
+        builder.advance(FOREVER)
+    return builder.draft.best
 
 
 def catalogue_of(portfolio: Portfolio) -> Catalogue:
