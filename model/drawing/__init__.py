@@ -1,5 +1,6 @@
 """A product's drawing.
 
 A model has `shapes`, whose places are formulas. For one configuration, `tracing` works them out as `marks`,
-and `picture` sizes their lines and letters, with `measures` for the arrows. `svg` writes that picture.
+with the `places` of the copies. `picture` sizes their lines and letters, with `measures` for the arrows.
+`svg` writes that picture.
 """

@@ -1,5 +1,6 @@
 """What is drawn for one configuration. The y axis points down here, as it does in SVG."""
 
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -7,6 +8,13 @@ Point = tuple[float, float]
 
 INK = "#36403e"
 LETTER_WIDTH = 0.58  # of an average letter, as a share of its size
+# These are as in a wide sans-serif font, since the page chooses the font.
+_WIDTHS = {
+    **dict.fromkeys(" .,:;'|ijlIJ", 0.34),
+    **dict.fromkeys("!()-/frt", 0.42),
+    **dict.fromkeys("mwMW@%—…ÆŒæœ", 1.0),
+}
+_SMALL_LETTER, _CAPITAL, _IDEOGRAPH = 0.64, 0.79, 1.1
 
 
 class Box(NamedTuple):
@@ -27,6 +35,10 @@ class Box(NamedTuple):
 
     def grown(self, margin: float) -> "Box":
         return Box(self.x - margin, self.y - margin, self.width + 2 * margin, self.height + 2 * margin)
+
+    def cut_to(self, frame: "Box") -> "Box":
+        (left, top), (right, bottom) = frame.corners
+        return Box.around((min(max(x, left), right), min(max(y, top), bottom)) for x, y in self.corners)
 
 
 class Mark(NamedTuple):
@@ -63,3 +75,16 @@ class Mark(NamedTuple):
 
 def box_of(marks: Iterable[Mark]) -> Box:
     return Box.around(point for mark in marks for point in mark.points)
+
+
+def width_of(line: str) -> float:
+    """About how wide a line of text is at size 1. It errs on the wide side."""
+    return max(len(line) * LETTER_WIDTH, sum(map(_letter_width, line)))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in _WIDTHS:
+        return _WIDTHS[letter]
+    if unicodedata.east_asian_width(letter) in ("W", "F"):
+        return _IDEOGRAPH
+    return _SMALL_LETTER if letter.islower() or letter.isdigit() else _CAPITAL

@@ -7,8 +7,9 @@ once, however often it is repeated, since its marks are only moved.
 
 from collections.abc import Mapping, Sequence
 
-from surefoot.model.drawing.marks import INK, Box, Mark, Point, box_of
+from surefoot.model.drawing.marks import INK, Box, Mark, Point
 from surefoot.model.drawing.paints import NO_PAINT, is_image_address
+from surefoot.model.drawing.places import place_of, with_open_places
 from surefoot.model.drawing.shapes import Formula, Shape
 from surefoot.model.expression import Assignment, evaluate
 from surefoot.model.limits import MAX_MARKS, MAX_TEXT
@@ -67,9 +68,11 @@ class Tracer:
                 break
             by = start[0] + at_x + turn * step_x, start[1] + at_y + turn * step_y
             marks += once if by == _ORIGIN else (mark.moved(by) for mark in once)
-        if shape.copy and marks:
-            marks.insert(0, _place_of(shape.copy, marks))
-        return marks, (start[0] + times * step_x, start[1] + times * step_y)
+        end = start[0] + times * step_x, start[1] + times * step_y
+        if shape.copy and (marks or (end != start and not self.is_cut)):
+            stride = Mark("copy", (start, end), shape.copy).moved((at_x, at_y))
+            marks.insert(0, place_of(stride, marks))
+        return marks, end
 
     def _once(self, shape: Shape) -> list[Mark]:
         """The marks of a shape before it is moved or repeated."""
@@ -80,7 +83,7 @@ class Tracer:
             for copy in shape.shapes:
                 own, start = self._placed(copy, start)
                 marks += own
-            return marks
+            return with_open_places(marks, {copy.copy for copy in shape.shapes})
         mark = self._mark(shape)
         return [mark] if _is_seen(mark) and self._has_room([mark]) else []
 
@@ -153,9 +156,3 @@ def _is_seen(mark: Mark) -> bool:
         (left, top), (right, bottom) = mark.points
         return left < right and top < bottom
     return True
-
-
-def _place_of(copy: str, marks: Sequence[Mark]) -> Mark:
-    """A copy's measures may stand far from it, so they do not count if it has other marks."""
-    solid = [mark for mark in marks if mark.kind != "measure"]
-    return Mark("copy", box_of(solid or marks).corners, copy)

@@ -45,6 +45,7 @@ class Declared:
     product: Copy = field(default_factory=Copy)
     parts: dict[int, Repeat] = field(default_factory=dict)  # by the variable that counts the copies
     outputs: dict[str, Definition | None] = field(default_factory=dict)
+    is_drawing: bool = False  # whether the drawing is being read, where a slip has another remedy
 
 
 class NameLookup:
@@ -92,9 +93,10 @@ class NameLookup:
         if route is None:
             return self._amount(name.lower()) if loosely and self._is_money(name) else None
         if not all(part in bound for part in route.through):
+            group = _in_a_group(name.partition(".")[0]) if self._declared.is_drawing else ""
             raise InputError(
                 f"each copy has its own {name!r}; write sum({name}), or use min, max, count, all or any, "
-                f"or name one copy, as in {route.name}"
+                f"or name one copy, as in {route.name}{group}"
             )
         self._scope.follow(route)
         if route.number is not None:
@@ -132,6 +134,8 @@ class NameLookup:
         for copy in self._scope.copy.lineage():
             for own, part in copy.parts.items():
                 if name in self._own_names(part.copies[0]):
+                    if self._declared.is_drawing:
+                        return InputError(f"each {own!r} has its own {name!r}{_in_a_group(own)}")
                     return InputError(f"unknown variable {name!r}; did you mean {f'{own}.{name}'!r}?")
         return unknown_name(name, self._declared.names, self._short_names())
 
@@ -175,3 +179,7 @@ class NameLookup:
         each = Each(value, [copy for copy in needed if not any(other.implies(copy) for other in present)])
         self.zeros += (zero if each.there == 1 else ("and", each.there, zero) for zero in zeros)
         return Derived(each.or_zero(), each.there)
+
+
+def _in_a_group(part: str) -> str:
+    return f"; to draw every copy, put the shape in a group: {{each: {part}, shapes: [...]}}"

@@ -92,6 +92,61 @@ def test_a_part_within_a_part_is_drawn_in_its_own_copy(banners):
     ]
 
 
+def places(*shapes):
+    drawn = picture(with_shapes(*shapes), run=2, **{"run[1].gate": 1, "run[2].gate": 0})
+    return [(name, *box) for name, box in drawn.copies]
+
+
+def test_the_place_of_a_copy_reaches_as_far_as_its_step():
+    beam = "{line: [[0, 0], [1200, 900]]}"
+    posts = "{each: run, step: [width, 0], shapes: [{rect: [0, 100, 10, 200]}]}"
+    assert places(beam, posts) == [("run[1]", 0, -300, 600, 200), ("run[2]", 600, -300, 600, 200)]
+    assert places(beam, posts.replace("200]", "200], when: index == 1")) == places(beam, posts)
+    aside = posts.replace("[0, 100,", "[5000, 100,")
+    assert places(aside) == [("run[1]", 5000, -300, 10, 200), ("run[2]", 5600, -300, 10, 200)]
+
+
+def test_the_place_of_a_copy_stays_within_the_picture():
+    problem = with_shapes("{each: run, step: [width, 0], shapes: [{rect: [0, 0, 10, 200]}]}")
+    drawn = picture(problem, run=1, **{"run[1].gate": 0})
+    ((_, place),) = drawn.copies
+    assert 10 < place.x + place.width == pytest.approx(drawn.box.x + drawn.box.width)
+    assert drawn.box.width < 100
+
+
+def test_inner_copies_lie_above_all_outer_ones():
+    gates = "{each: run, shapes: [{each: gate, shapes: [{rect: [0, 0, 1, 1]}]}]}"
+    found = places(gates, "{each: run, shapes: [{rect: [0, 0, 9, 9]}]}")
+    assert [name for name, *_ in found] == ["run[1]", "run[1]", "run[2]", "run[1].gate[1]"]
+
+
+def test_a_thin_shape_keeps_its_colour():
+    shapes = (
+        "{rect: [0, 0, 5200, 900], fill: tan}",
+        "{rect: [0, 0, 40, 900], fill: tan}",
+        "{polygon: [[0, 0], [40, 0], [940, 900], [900, 900]], fill: tan}",
+        "{rect: [0, 0, 40, 900]}",
+        "{rect: [0, 0, 40, 900], fill: tan, thickness: 30}",
+    )
+    wide, thin, slanted, empty, given = (mark.thickness for mark in picture(with_shapes(*shapes)).marks)
+    assert 0 < slanted <= thin == 5 < wide == empty
+    assert given == 30
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [
+        ("{rect: [0, 0, 1, 1], fill: #c8a165}", 'line 16, column 34: .* the colour in quotes: "#c8a165"'),
+        ("{text: Hello {motto}}", "line 16, .* a text with braces needs quotes"),
+        ("text: {motto} and more", "line 16, .* a text with braces needs quotes"),
+    ],
+)
+@pytest.mark.parametrize("further", [(), ("{text: a}",)])
+def test_what_yaml_cannot_read_without_quotes(shape, message, further):
+    with pytest.raises(InputError, match=message):
+        with_shapes(shape, *further)
+
+
 def test_repeats_and_groups_move_their_shapes():
     row = "{at: [5, 0], repeat: width / 250, step: [10, 0], shapes: [{line: [[0, 0], [1, 1]], at: [0, 2]}]}"
     assert [mark.points[0] for mark in marks(row)] == [(5, -2), (15, -2)]
@@ -224,6 +279,11 @@ def test_an_address_that_answers_make_up_is_checked_too():
             "{rect: [0, 0, 1, widht]}",
             ".rect[3], column 1 of the rule: unknown variable 'widht'; did you mean",
         ),
+        ("{rect: [0, min(width, 600), 20]}", 'a formula with a comma needs quotes: "min(width, 600)"'),
+        ("{text: {motto}}", '.text: in YAML, a text with braces needs quotes: "{motto}"'),
+        ("{each: run, rect: [0, 0, 1, 1]}", "write {each: run, shapes: [{rect: ...}]}"),
+        ("{rect: [0, 0, 1, gate]}", "put the shape in a group: {each: run, shapes: [...]}"),
+        ("{rect: [0, 0, 1, run.gate]}", "put the shape in a group: {each: run, shapes: [...]}"),
         ("{rect: [0, 0, 1, null]}", ".rect[3]: expected a number or a formula, found nothing"),
         ("{rect: [0, 0, 1, total]}", "only an output can read 'total'"),
         ("{polygon: [[0, 0], [1, 1]]}", ".polygon: expected a list of 3 or more points"),

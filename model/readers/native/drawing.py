@@ -38,7 +38,10 @@ _BOX = ("x", "y", "width", "height")
 def read_drawing(value: object, walk: Walk, draft: Draft) -> Drawing:
     if isinstance(value, list):
         raise InputError("expected an object; put the list under its key 'shapes'")
-    return _Reader(walk, draft).drawing(walk.entry(value, DRAWING_KEYS, "shapes"))
+    draft.declared.is_drawing = True
+    drawing = _Reader(walk, draft).drawing(walk.entry(value, DRAWING_KEYS, "shapes"))
+    draft.declared.is_drawing = False
+    return drawing
 
 
 class _Reader:
@@ -66,6 +69,10 @@ class _Reader:
 
     def _entry(self, value: object) -> Shape:
         kind = self._kind(typed_as(value, dict))
+        if kind != "shapes" and "each" in typed_as(value, dict):
+            part_name = self._walk.required(typed_as(value, dict), "each", str)[:80]
+            group = f"{{each: {part_name}, shapes: [{{{kind}: ...}}]}}"
+            raise InputError(f"'each' goes on a group, and so does its 'step'; write {group}")
         entry = self._walk.entry(value, (kind, *SHAPE_KEYS[kind]))
         if "repeat" in entry and "step" not in entry:
             raise InputError("'repeat' needs a 'step', such as [100, 0]")

@@ -13,13 +13,12 @@ from surefoot.model.language import ratios
 from surefoot.model.product.templates import Template
 from surefoot.model.readers.common.draft import Draft
 from surefoot.model.readers.common.templates import read_template
-from surefoot.model.readers.native.walk import Walk, typed_as
+from surefoot.model.readers.native.walk import Bare, Walk, typed_as
 from surefoot.model.variables import Value, quote, spell
 
 _CSS_COLOUR = re.compile(r"#|(rgba?|hsla?|url|var)\(")  # which the rule language would only puzzle over
 _DECIMALS = 2  # of a formula in a text
 _FORMULA_COST = 100  # items of the file's budget, since a formula is read again for each copy
-_QUOTE_COMMAS = "; in YAML, a formula with a comma needs quotes"
 
 
 def read_colour_text(item: object) -> str:
@@ -27,6 +26,18 @@ def read_colour_text(item: object) -> str:
     if item is None:
         raise InputError("the colour is missing; in YAML, put one that starts with # in quotes")
     return typed_as(item, str).strip()
+
+
+def _torn_formula(items: list[object]) -> str:
+    """The first formula that YAML has split at its commas, as it does with `[min(a, b)]`, put together."""
+    pieces, depth = list[str](), 0
+    for text in (item for item in items if isinstance(item, Bare)):
+        depth += text.count("(") - text.count(")")
+        if pieces or depth > 0:
+            pieces.append(str(text))
+        if pieces and depth <= 0:
+            return ", ".join(pieces)
+    return ""
 
 
 class Terms:
@@ -44,9 +55,9 @@ class Terms:
 
     def numbers(self, item: object, names: tuple[str, ...]) -> tuple[Formula, ...]:
         """A list with one formula for each name."""
-        if not isinstance(item, list) or len(item) != len(names):
-            texts = [each for each in item if isinstance(each, str)] if isinstance(item, list) else []
-            hint = _QUOTE_COMMAS if any(text.count("(") > text.count(")") for text in texts) else ""
+        torn = _torn_formula(item) if isinstance(item, list) else ""
+        if torn or not isinstance(item, list) or len(item) != len(names):
+            hint = f"; in YAML, a formula with a comma needs quotes: {quote(torn)}" if torn else ""
             raise InputError(f"expected [{', '.join(names)}], found {quote(item)}{hint}")
         found = []
         for place, each in enumerate(item):
@@ -89,6 +100,9 @@ class Terms:
             raise error from None
 
     def text(self, item: object) -> Template:
+        if isinstance(item, dict) and item and all(each is None for each in item.values()):
+            braced = quote(f"{{{', '.join(item)}}}")
+            raise InputError(f"in YAML, a text with braces needs quotes: {braced}")
         return self._template(self._walk.formula_text(item), self._shown_gap)
 
     def address(self, item: object) -> Template:

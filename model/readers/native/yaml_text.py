@@ -1,5 +1,6 @@
 """YAML text. Scalars are kept as they were typed, so that NO, on and 010 do not turn into something else."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,8 @@ from surefoot.model.readers.native.walk import Bare, Path
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE = "tag:yaml.org,2002:"
 _PLAIN_TAGS = (None, *(_CORE + name for name in ("str", "int", "float", "bool", "null", "seq", "map")))
+_BARE_COLOUR = re.compile(r"[:,\[] +(#[0-9a-fA-F]{3,8}) *[,}\]]")
+_BARE_BRACES = re.compile(r"""\b(text|label|description): [^"'{},:]*\{[^"'{}:]+\}""")
 
 
 @dataclass(slots=True)
@@ -58,13 +61,28 @@ def read_yaml(content: bytes) -> Problem:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     mark, cause = error.problem_mark, error.problem
+    lines = text.split("\n")[: mark.line + 1] if mark else []
+    if slip := _bare_colour(lines):
+        return slip
     if "alias" in (error.context or ""):
         cause = 'a bare * starts an alias; for any value, write "*" in quotes'
     elif mark and "".join(text.split("\n")[mark.line : mark.line + 1]).lstrip(" ").startswith("\t"):
         cause = "a tab is used for indentation; use spaces"
+    elif lines and _BARE_BRACES.search(lines[-1]):
+        cause = f'{cause}; a text with braces needs quotes, as in "{{width}} mm"'
     return InputError(
         f"malformed YAML: {cause}", f"line {mark.line + 1}, column {mark.column + 1}" if mark else ""
     )
+
+
+def _bare_colour(lines: list[str]) -> InputError | None:
+    """Its comment swallows a closing bracket, which is missed in the last of these lines, or at the end."""
+    filled = [number for number, line in enumerate(lines) if line.strip()[:1] not in ("", "#")]
+    for number in filled[-2:]:
+        if found := _BARE_COLOUR.search(lines[number]):
+            cause = f'malformed YAML: a bare # starts a comment; write the colour in quotes: "{found[1]}"'
+            return InputError(cause, f"line {number + 1}, column {found.start(1) + 1}")
+    return None
 
 
 class _Builder:

@@ -7,6 +7,7 @@ import pytest
 
 from surefoot.client import Client
 from surefoot.coverage.build import build_portfolio
+from surefoot.coverage.building import stages
 from surefoot.coverage.session import Configurator
 from surefoot.model import InputError, parse_problem
 from surefoot.storage import save_portfolio
@@ -38,7 +39,8 @@ def test_the_form_has_the_drawing_only_on_request(http, banners):
     assert http.post(f"{path}/form", json=body | {"drawing": "png"}).status_code == 422
     drawing = http.post(f"{path}/form", json=body | {"drawing": "data"}).json()["completed"]["drawing"]
     assert drawing["description"] == "2 banners of Silk <b>& gold</b>"
-    assert drawing["copies"][1] == {"name": "banner[2]", "box": [1100, -600, 1000, 800]}
+    # Its step is 1,100 long, but the picture ends before that.
+    assert drawing["copies"][1] == {"name": "banner[2]", "box": [1100, -600, 1051.3, 800]}
     cloth, _, motto, *_ = drawing["shapes"]
     assert (cloth["box"], cloth["fill"], motto["text"]) == ([0, -600, 1000, 600], "crimson", MARKUP)
 
@@ -91,3 +93,20 @@ def test_the_command_writes_the_svg(http, banners, portfolio, tmp_path):
     ):
         result = run("draw", *arguments)
         assert (result.exit_code, words in result.stderr) == (code, True), result.stderr
+
+
+def test_the_command_builds_no_more_than_one_product_needs(portfolio, tmp_path, monkeypatch):
+    entered, advance = set(), stages.Builder.advance
+
+    def noted(builder, clock):
+        entered.add(builder.draft.stage)
+        advance(builder, clock)
+
+    monkeypatch.setattr(stages.Builder, "advance", noted)
+    (model := tmp_path / "banners.yaml").write_text(BANNERS)
+    save_portfolio(portfolio, saved := tmp_path / "banners.portfolio")
+    choices = ("banner=3", "banner[2].eyelet=1", "cloth=silk")
+    assert run("draw", model, *choices).stdout == run("draw", saved, *choices).stdout != ""
+    assert entered == {"values"}
+    refused = run("draw", model, "banner=1", "banner[2].width=1000")
+    assert (refused.exit_code, "cannot go together" in refused.stderr) == (1, True)
