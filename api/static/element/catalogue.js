@@ -44,6 +44,17 @@ export class Catalogue {
     return !text && (!range || values?.length <= FEW);
   }
 
+  /** A fact, such as the length of a wall, is no choice that could be given up. */
+  isFact = (name) => Boolean(this.variables.get(name)?.firm);
+
+  /** How little a buyer minds a change of this answer: another material most, and a nudged measure least. */
+  mildness(name) {
+    const { range, text, values = [] } = this.variables.get(name) ?? {};
+    if (this.parts.has(name) || text) return 1;
+    if (range) return 3;
+    return values.every((value) => typeof value === "number") ? 2 : 0;
+  }
+
   /** Whether another question hangs on it, in any copy. So a question has the same control in each. */
   isDeciding = (name) => this.deciding.has(inAnyCopy(name));
 

@@ -25,7 +25,7 @@ function sentence({ catalogue, text }, { name, from, to }) {
   if (from === undefined || catalogue.isNone(name, from)) return text.say("added", { choice: text.choice(name, to) });
   if (to === undefined || catalogue.isNone(name, to)) return text.say("gone", { choice: text.choice(name, from) });
   const variable = catalogue.variables.get(name);
-  return text.say("switched", { question: text.placed(name, text.title(variable)), from: text.value(variable, from), to: text.value(variable, to) });
+  return text.say("switched", { question: text.placed(name, text.subject(variable)), from: text.answer(variable, from), to: text.answer(variable, to) });
 }
 
 /** A browser would break a line between a sign and its currency. */
@@ -37,12 +37,13 @@ function priceSentence(text, was, now) {
 
 /** `was` is the price before, if it can be compared with `now`. */
 export function Changes({ shop, changes: { entries, was, now }, most = Infinity }) {
-  const { text } = shop;
+  const { catalogue, text } = shop;
+  const gravestFirst = entries.toSorted((one, other) => catalogue.mildness(one.name) - catalogue.mildness(other.name));
   const moved = was !== undefined && was !== null && now !== null && was !== now;
   return html`
     ${entries.length > 0 && html`<ul class="changes">
-      ${entries.slice(0, most).map((entry) => html`<li>${sentence(shop, entry)}</li>`)}
-      ${entries.length > most && html`<li>${text.say("andMore", { count: entries.length - most })}</li>`}
+      ${gravestFirst.slice(0, most).map((entry) => html`<li>${sentence(shop, entry)}</li>`)}
+      ${entries.length > most && html`<li>${text.andMore(entries.length - most)}</li>`}
     </ul>`}
     ${moved && html`<p>${priceSentence(text, was, now)}</p>`}`;
 }

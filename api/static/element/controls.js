@@ -1,7 +1,7 @@
 // Questions that are answered by a click. Each takes `shop`: the visit, its catalogue and the phrases.
 import { own } from "../js/json.js";
 import { html, useState } from "../js/ui.js";
-import { Moves, Surcharge, effectWords, hasSurcharge } from "./effects.js";
+import { AllMoves, Moves, Surcharge, effectWords, hasSurcharge } from "./effects.js";
 import { isOpen, optionOf, settled } from "./forms.js";
 import { bare } from "./words.js";
 
@@ -43,7 +43,7 @@ function Card({ shop, variable, label, description, image, colour, effect, remar
       <span class="name ${bare(label)}">${label}</span>
       ${description && html` <small class="about">${description}</small>`}
       ${(extra || remark) && html` <small class="note">${extra}${remark && html`<span class=${reason}>${remark}</span>`}</small>`}
-      <${Moves} shop=${shop} effect=${effect} near=${variable.name} />
+      <${Moves} shop=${shop} effect=${effect} near=${variable.name} isBrief=${input.type === "radio"} />
     </span>
   </label>`;
 }
@@ -86,7 +86,8 @@ export function Options({ shop, variable, title, only = () => true, children }) 
   const { visit, catalogue, text } = shop;
   const question = visit.form.questions.get(variable.name);
   const answer = answerOf(shop, variable.name);
-  const cards = question.options.filter(only).map((option) => {
+  const options = question.options.filter(only);
+  const cards = options.map((option) => {
     const { description, image, colour } = catalogue.about(variable, option.value);
     const checked = option.value === answer.value;
     const onClick = () => (checked && answer.chosen) || visit.choose(variable.name, option.value);
@@ -94,7 +95,8 @@ export function Options({ shop, variable, title, only = () => true, children }) 
     return { label: text.value(variable, option.value), description: text.model(description), image, colour, ...note, checked, onClick, off: !isOpen(option) };
   });
   const short = cards.every(({ label, description, image }) => label.length <= 8 && !description && !image);
-  function entry({ label, effect, remark, checked }, index) {
+  function entry({ effect, remark, checked }, index) {
+    const label = text.answer(variable, options[index].value);
     effect.ask?.();
     return html`<option value=${index}>${[label, ...effectWords(shop, effect, variable.name), !(checked && shop.inRow) && remark].filter(Boolean).join(" · ")}</option>`;
   }
@@ -106,7 +108,8 @@ export function Options({ shop, variable, title, only = () => true, children }) 
   return html`<${Frame} shop=${shop} variable=${variable} title=${title} clearable=${answer.chosen}>
     ${(shop.inRow || cards.length > MOST_CARDS) && !cards.some((card) => card.image)
       ? menu()
-      : html`<div class="options ${short ? "short" : ""}" onKeyDown=${move}>${cards.map((card) => html`<${Card} shop=${shop} variable=${variable} type="radio" name=${variable.name} ...${card} />`)}</div>`}
+      : html`<div class="options ${short ? "short" : ""}" onKeyDown=${move}>${cards.map((card) => html`<${Card} shop=${shop} variable=${variable} type="radio" name=${variable.name} ...${card} />`)}</div>
+        <${AllMoves} shop=${shop} cards=${cards} near=${variable.name} />`}
     ${children}
   <//>`;
 }

@@ -10,10 +10,12 @@ const placeOf = ([x, y, width, height]) => ({ x, y, width, height });
 const paintOf = ({ fill = "none", stroke, thickness = 0, dashed, opacity }) =>
   ({ fill, stroke, opacity, "stroke-width": thickness, "stroke-dasharray": dashed && DASHES.map((share) => share * thickness).join(" ") });
 
+const drawnProduct = ({ sketch, product }) => product && (sketch.product ?? product);
+
 /** A measure is written as the page writes numbers. What the visitor has typed is never translated. */
 function wording({ visit, catalogue, text }, shape) {
   if (shape.length !== undefined) return text.length(shape.length, shape.unit);
-  const isTyped = catalogue.asked.some((variable) => variable.text && visit.product.configuration[variable.name]?.includes(shape.text));
+  const isTyped = catalogue.asked.some((variable) => variable.text && drawnProduct(visit).configuration[variable.name]?.includes(shape.text));
   return isTyped ? shape.text : text.model(shape.text);
 }
 
@@ -42,14 +44,15 @@ function Target({ shop: { catalogue, text }, name, box, isFirst }) {
 }
 
 /** Without a description of its own, a drawing is told by the answers outside the parts. */
-function description({ visit: { product }, catalogue, text }) {
+function description({ visit, catalogue, text }) {
+  const product = drawnProduct(visit);
   if (product.drawing.description) return text.model(product.drawing.description);
   const answers = Object.entries(product.wishes).filter(([name, value]) => !catalogue.copyOf(name) && value !== "" && !catalogue.isNone(name, value));
   return text.choices(answers) || text.say("drawing");
 }
 
 export function Drawing({ shop }) {
-  const drawing = shop.visit.product?.drawing;
+  const drawing = drawnProduct(shop.visit)?.drawing;
   if (!drawing?.shapes.length) return null;
   const copies = drawing.copies.filter(({ name }) => shop.catalogue.copies.has(name));
   const isFirst = (copy) => copies.find(({ name }) => name === copy.name) === copy;

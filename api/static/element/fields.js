@@ -132,21 +132,27 @@ export function FreeText({ shop, variable }) {
   const { value, chosen } = answerOf(shop, name);
   const { draft, setDraft, fault, setFault } = useDraft(visit.wanted.choices.get(name));
   const id = `text-${encodeURIComponent(name)}`;
+  // An empty field is no answer, unless that would bring back a default text.
+  const answerFor = (typed) => typed || (variable.default && rules.min === 0 ? "" : undefined);
+  function onType(words) {
+    setDraft(words);
+    visit.sketchWith(name, answerFor(words.normalize("NFC")));
+  }
   async function commit(words) {
     const typed = words.normalize("NFC");
     const length = lengthOf(typed);
     if (length > rules.max || (length > 0 && length < rules.min)) {
       setFault(text.say(length > rules.max ? "tooLong" : "tooShort", rules));
+      visit.sketch.discard();
       return;
     }
-    // An empty field is no answer, unless that would bring back a default text.
-    const answer = typed || (variable.default && rules.min === 0 ? "" : undefined);
+    const answer = answerFor(typed);
     await visit.choose(name, answer);
     const taken = visit.wanted.choices.get(name) === answer;
     setFault(taken ? null : text.say("textUnused"));
     if (taken) setDraft((latest) => (latest?.normalize("NFC") === typed ? null : latest));
   }
-  const typing = useTyping(setDraft, commit, Boolean(value) && !chosen);
+  const typing = useTyping(onType, commit, Boolean(value) && !chosen);
   const shown = draft ?? value ?? "";
   const count = { length: lengthOf(shown), max: lengths.at(-1)?.[1] ?? rules.max };
   const hasLines = rules.characters?.includes("\n");

@@ -15,6 +15,13 @@ export function isUnsettled({ options = [], ranges_on_request, lengths_on_reques
   return Boolean(ranges_on_request ?? lengths_on_request) || options.some(({ status }) => status === "on_request");
 }
 
+/** The number that is offered and nearest to this one, if there is any. */
+export function nearestTo({ options = [], ranges = [] }, number) {
+  const listed = options.filter(({ status }) => status === "offered").map(({ value }) => value);
+  const ends = [...listed, ...ranges.flat()].filter((each) => typeof each === "number");
+  return within(ranges, number) ? number : ends.toSorted((one, other) => Math.abs(one - number) - Math.abs(other - number))[0];
+}
+
 /** The answer, if there is one or only one is left. */
 export function settled(question) {
   const { chosen, options, lengths, undecided } = question;

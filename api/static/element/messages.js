@@ -19,7 +19,7 @@ function brokenLimits({ catalogue, text }, { limits = {}, nearest_outputs = {} }
 }
 
 /** Sentences on why a choice cannot be had. A rule with no message has only an identifier, and is left out. */
-function reasons(shop, { variable, value, conflict, limits }) {
+function reasons(shop, { variable, value, conflict, limits, fitting = [] }) {
   const { catalogue, text } = shop;
   const free = catalogue.variables.get(variable)?.text;
   if (!conflict) return free && shop.visit.refusal ? badText(shop, free) : [text.say("withdrawn")];
@@ -29,20 +29,28 @@ function reasons(shop, { variable, value, conflict, limits }) {
   const itself = lacking.some(([name, each]) => (name === variable && holds(each)) || (name === value && catalogue.variables.get(name).asked_by === variable));
   if (itself) return [text.say("soldOut")];
   const over = conflict.least_price !== undefined;
+  const lacksSku = !lacking.length && conflict.unavailable_skus?.length > 0;
+  const isVariant = lacksSku && !over && !conflict.limits && !conflict.constraints?.length;
+  if (isVariant && !others.length) return [text.say("soldOut")];
+  const facts = others.map(([name]) => name).filter(catalogue.isFact);
   const sentences = [
-    !over && others.length > 0 && text.say("clashes", { choices: text.choices(others) }),
+    !over && others.length > 0 && text.say(isVariant ? "soldOutWith" : "clashes", { choices: text.choices(others) }),
     ...new Set((conflict.constraints ?? []).map((rule) => text.model(rule.message))),
     lacking.length > 0 && text.say("needsSoldOut", { choices: text.choices(lacking.slice(0, 6)) }),
+    lacksSku && !isVariant && text.say("needsSoldOutPart"),
     over && text.say("costsAtLeast", { price: text.money(conflict.least_price) }),
     ...brokenLimits(shop, conflict, limits !== undefined),
     conflict.nearest_lengths?.length > 0 && text.say("fitsLength", { length: text.list(conflict.nearest_lengths.map(text.number), "disjunction") }),
+    facts.length > 0 && text.say("factStays", { question: text.questions(facts) }),
+    ...fitting.map(([name, nearest]) => text.say("factWouldFit", { choice: text.choice(name, nearest) })),
   ].filter(Boolean);
   return sentences.length ? sentences : [text.say(value === false ? "always" : "never")];
 }
 
 /** The ways out, each as its words and what it does. */
 function repairs({ visit, catalogue, text }, refusal, word) {
-  const { variable, value, limits, conflict, repairs = [], drop: earlier = [], choices = visit.wanted.choices, shape } = refusal;
+  const { variable, value, limits, conflict, drop: earlier = [], choices = visit.wanted.choices, shape } = refusal;
+  const repairs = (refusal.repairs ?? []).filter(({ drop }) => !drop.some(catalogue.isFact));
   const given = (drop) => ({ choices: text.choices(drop.filter((name) => choices.has(name)).map((name) => [name, choices.get(name)])) });
   if (limits) return repairs.map(({ drop }) => [text.say("giveUpForLimit", given(drop)), () => visit.setLimits(limits, drop)]);
   function choose(wanted, drop, lift = {}) {

@@ -10,7 +10,7 @@ function Answers({ shop, variables }) {
   const told = answers.filter(([name, value]) => value !== undefined && value !== "" && !catalogue.isNone(name, value));
   const isHere = (missing) => variables.some(({ name }) => missing === name || missing.startsWith(`${name}[`));
   return html`<span class="answers">
-    ${told.map(([name, value]) => text.choice(name, value)).join(" · ")}
+    ${told.map(([name, value]) => text.choice(name, value)).join(" · ") || text.say("nothingChosen")}
     ${visit.missing.some(isHere) && html` <small class="tag">${text.say("required")}</small>`}
   </span>`;
 }

@@ -95,6 +95,11 @@ legend { margin-bottom: 0.45em; padding-inline-end: 3.5em; font-weight: 600; }
 .awaited { color: var(--faint); }
 .moves { font-size: 0.8em; line-height: 1.25; }
 .short .option:has(.moves) { flex-basis: 8em; }
+.all-moves { margin-top: 0.4em; font-size: 0.85em; }
+.all-moves summary { width: fit-content; min-height: 24px; color: var(--accent); cursor: pointer; }
+.all-moves dl { display: flex; flex-wrap: wrap; gap: 0.5em 1.6em; }
+.all-moves dt { font-weight: 600; }
+.all-moves dd { color: var(--faint); }
 .option.on { border-color: var(--accent); background: var(--tint); box-shadow: 0 0 0 1px var(--accent); }
 .option.off { border-style: dashed; background: color-mix(in srgb, var(--ink) 4%, var(--surface)); color: var(--faint); }
 .option.off :is(.name, .extra) { color: inherit; font-weight: 400; }

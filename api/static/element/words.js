@@ -12,6 +12,7 @@ export const WORDS = {
   clearOne: "Clear {question}",
   ungrouped: "Options",
   next: "Next",
+  nothingChosen: "Nothing chosen",
   more: "Show more questions",
   included: "Chosen for you",
   standard: "Standard",
@@ -23,6 +24,9 @@ export const WORDS = {
   checking: "Checking…",
   unsettled: "We could not check that just now, so nothing has changed.",
   becomes: "{question} becomes {value}",
+  numberOf: "Number of {parts}",
+  countOf: "{part} count",
+  allChanges: "What else would change",
   alsoMoves: "{question} changes",
   alsoNeeds: "{question} is needed",
   rangeOnRequest: "{numbers} on request",
@@ -101,11 +105,15 @@ export const WORDS = {
   never: "It cannot be had in any combination.",
   always: "It is always part of this product.",
   soldOut: "It is out of stock.",
+  soldOutWith: "It is out of stock with {choices}.",
+  needsSoldOutPart: "Something that it needs is out of stock.",
   needsSoldOut: "Out of stock: {choices}.",
   costsAtLeast: "That comes to at least {price}.",
   breaksLimit: "Your limit is in the way ({limits}).",
   comesTo: "The nearest is {value}.",
   fitsLength: "A text of {length} characters would fit.",
+  factStays: "We take {question} as given, and do not change it to make this fit.",
+  factWouldFit: "It would fit with {choice}.",
   withdrawn: "It is no longer offered.",
   useNearest: "Use {value}",
   giveUp: "Choose it, and give up {choices}",
@@ -130,7 +138,8 @@ export const WORDS = {
   switched: "{question}: {to} in place of {from}",
   added: "Added: {choice}",
   gone: "Removed: {choice}",
-  andMore: "and {count} more",
+  andMore: "and {count} other changes",
+  andOneMore: "and one other change",
   priceMoved: "The price went from {was} to {now} ({difference}).",
   dismiss: "OK",
   away: "We cannot reach the shop just now. Your choices are kept.",
@@ -138,10 +147,14 @@ export const WORDS = {
   retry: "Try again",
 };
 
+/** A translation that lacks one of these words uses its own for the other. */
+const STAND_INS = { andOneMore: "andMore", nothingChosen: "none", soldOutWith: "soldOut", needsSoldOutPart: "soldOut" };
+
 /** The class of a value that has no label of its own, such as "walnut". It is shown with a capital. */
 export const bare = (label) => (/^[a-z][a-z -]*$/.test(label ?? "") ? "bare" : "");
 
 const capital = (word) => word.replace(/^./u, (letter) => letter.toUpperCase());
+const asShown = (label) => (bare(label) ? capital(label) : label);
 
 /** In English, by the sound that a word most likely starts with. A translation leaves it out. */
 const article = (word) => (/^(?!uni|us[ae]|ut[ei]|eu|one\b)[aeiou]|^hour/i.test(word) ? "an" : "a");
@@ -169,7 +182,7 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   const format = (options) => new Intl.NumberFormat(locale, options).format;
   const number = format({ maximumFractionDigits: 15 });
   const ungrouped = format({ maximumFractionDigits: 15, useGrouping: false });
-  const say = (key, values) => String(own(words, key) ?? WORDS[key]).replace(/\{(\w+)\}/g, (whole, name) => own(values, name) ?? whole);
+  const say = (key, values) => String(own(words, key) ?? own(words, STAND_INS[key] ?? key) ?? WORDS[key]).replace(/\{(\w+)\}/g, (whole, name) => own(values, name) ?? whole);
   const model = (text) => text && String(own(words?.model, text) ?? text);
   const readable = (name) => (/^[a-z][a-z0-9_ ]*$/.test(name) ? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ") : name);
   const list = (items, type) => new Intl.ListFormat(locale, { type }).format(items);
@@ -188,6 +201,23 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
     const name = ownName(part.name).replaceAll("_", " ");
     const isPlural = [`${name}s`, `${name}es`].includes(title(part).toLowerCase());
     return isPlural && own(words, "add") === undefined ? name : undefined;
+  }
+
+  /** A list of items that may have commas of their own, as "Module 2, Width" has. Semicolons then part them. */
+  function listApart(items) {
+    if (!items.some((item) => item.includes(", "))) return list(items);
+    const pieces = new Intl.ListFormat(locale).formatToParts(items);
+    return pieces.map(({ type, value: piece }) => (type === "literal" ? piece.replace(",", ";") : piece)).join("");
+  }
+
+  /** A question's title within a sentence, where "Bays" alone would not say that it is their number. */
+  function subject(variable) {
+    const name = title(variable);
+    if (!catalogue.parts.has(variable.name)) return name;
+    if (own(words, "numberOf") !== undefined) return say("numberOf", { parts: name });
+    const isTranslated = own(words, "becomes") !== undefined || own(words, "refused") !== undefined;
+    if (isTranslated || /\b(number|how many|count)\b/i.test(name)) return name;
+    return name.endsWith("s") ? say("numberOf", { parts: name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase()) }) : say("countOf", { part: name });
   }
 
   /** A title with the copies around it, as in "Module 2, Width". */
@@ -236,6 +266,9 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
     return !feature && catalogue.members(variable.name).length ? say("none") : measure(variable, model(given) || "–");
   }
 
+  /** A value within a sentence, with the capital that its option shows. */
+  const answer = (variable, given) => asShown(value(variable, given));
+
   /** A question and its answer. A ticked box answers its list, or the topmost feature above it but the root. */
   function pair(name, given) {
     const variable = find(name);
@@ -246,20 +279,20 @@ export function phrases(words, language, catalogue, currencyCode, decimals) {
   }
 
   function choice(name, given) {
-    const [question, answer] = pair(name, given);
-    if (answer === say("yes")) return placed(name, question);
-    return placed(name, catalogue.parts.has(name) ? `${question} ${answer}` : say("choice", { question, value: answer }));
+    const [question, said] = catalogue.parts.has(name) ? [subject(find(name)), number(given)] : pair(name, given);
+    return placed(name, said === say("yes") ? question : say("choice", { question, value: asShown(said) }));
   }
 
   return {
-    ...{ say, model, number, list, title, copyTitle, placed, adding, measure, reading, limit, value, pair, choice },
+    ...{ say, model, number, list, title, subject, copyTitle, placed, adding, measure, reading, limit, value, answer, pair, choice },
+    andMore: (count) => say(count === 1 ? "andOneMore" : "andMore", { count }),
     typed: (variable, given) => numeral(variable, given, ungrouped).replace("\u00a0", " "),
     length: (size, unit) => measure({ unit }, (catalogue.hasFractions && fraction(size)) || number(size)),
     read: ({ unit }, typed) => readNumber(typed, signs, [unit, model(unit)]),
-    questions: (names) => list(names.map((name) => placed(name, title(find(name))))),
+    questions: (names) => listApart(names.map((name) => placed(name, subject(find(name))))),
     today: () => new Date().toLocaleDateString(locale, { dateStyle: "long" }),
     money: format(currency),
     difference: format({ ...currency, signDisplay: "exceptZero", trailingZeroDisplay: "stripIfInteger" }),
-    choices: (pairs) => list(pairs.map(([name, given]) => choice(name, given))),
+    choices: (pairs) => listApart(pairs.map(([name, given]) => choice(name, given))),
   };
 }

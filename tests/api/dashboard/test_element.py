@@ -200,7 +200,7 @@ def test_a_new_version_keeps_what_it_can(shopper, http, name):
     version("blue", "green")
     shopper.pick("flat")
     expect(shopper.notice).to_contain_text(
-        re.compile("has been updated.*Paint: red. It is no longer offered")
+        re.compile("has been updated.*Paint: Red. It is no longer offered")
     )
     shopper.pick("green")
     assert shopper.heard("complete")[-1]["configuration"] == {"paint": "green", "size": 9, "lace": "flat"}

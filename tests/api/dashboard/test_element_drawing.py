@@ -62,6 +62,55 @@ def test_a_copy_leads_to_its_card_by_mouse_and_keyboard(shopper, page, banners, 
     assert shopper.badly_set() == []
 
 
+def test_a_text_is_drawn_while_it_is_typed_and_is_one_step(shopper, page, banners):
+    shopper.visit(banners, start="default")
+    field, drawn = page.get_by_role("textbox", name="Motto"), page.locator(".drawing text").first
+    field.fill("Good day")
+    expect(drawn).to_have_text("Good day")
+    page.keyboard.press("Home")
+    page.keyboard.type("A ")
+    expect(drawn).to_have_text("A Good day")
+    expect(field).to_be_focused()
+    assert field.evaluate("it => [it.value, it.selectionStart]") == ["A Good day", 2]
+    assert (shopper.state["choices"], len(shopper.heard("change"))) == ({}, 1)
+    field.press("Enter")
+    shopper.wait()
+    assert shopper.choices == {"motto": "A Good day"}
+    shopper.press("Undo")
+    expect(drawn).to_have_text("Hello")
+    expect(page.get_by_role("button", name="Undo")).to_be_disabled()
+
+    field.fill("Bye")
+    expect(drawn).to_have_text("Bye")
+    shopper.write("Motto", "a" * 61)
+    expect(drawn).to_have_text("Hello")
+
+
+BOARD = b"""
+variables:
+  - {name: words, text: {max: 30}, default: WELCOME HOME MUM AND DAD}
+  - {name: bay, repeat: {min: 2, max: 2}, variables: [{name: width, values: [50, 40]}]}
+drawing:
+  shapes:
+    - {rect: [0, 0, 100, 30]}
+    - {text: "{words}", at: [50, 15], size: 20, width: 100}
+    - {each: bay, step: [width, 0], shapes: [{rect: [0, 0, 1, 30], fill: tan}]}
+"""
+
+
+def test_wide_letters_fit_and_an_open_bay_can_be_clicked(shopper, page, http, name):
+    http.build(name, BOARD)
+    shopper.visit(name, start="default")
+    drawn = page.locator(".drawing text")
+    for words in ("WELCOME HOME MUM AND DAD", "W" * 30, "m" * 20, "GOOD DOG", "0123456789"):
+        shopper.write("Words", words)
+        expect(drawn).to_have_text(words)
+        assert 70 < drawn.evaluate("it => it.getComputedTextLength()") <= 100
+    board = page.locator(".drawing rect").first.bounding_box()
+    page.mouse.click(board["x"] + 0.75 * board["width"], board["y"] + board["height"] / 2)
+    expect(page.get_by_role("heading", name="Bay 2", level=3).first).to_be_focused()
+
+
 def test_the_shops_button_stays_in_view_on_a_low_screen(shopper, page, banners):
     page.set_viewport_size({"width": 1280, "height": 500})
     shopper.visit(banners, start="default")
@@ -73,7 +122,9 @@ def test_an_option_tells_first_what_it_moves_in_its_own_copy(shopper, examples):
     shopper.visit(examples["wardrobe"], start="default")
     shopper.type("Wall", 2600)
     left = shopper.question("module[2].door").locator(".option", has_text="Left")
-    expect(left.locator(".moves")).to_have_text(re.compile(r"^Width becomes 600\smm and \d more$"))
+    expect(left.locator(".moves")).to_have_text(
+        re.compile(r"^Width becomes 600\smm; and \w+ other changes?$")
+    )
     more = shopper.question("module").locator(".option").nth(3)
     assert shopper.surcharge(more) > 0
     expect(more.locator(".moves")).to_have_count(0)

@@ -45,7 +45,7 @@ def test_steps_open_in_any_order_and_show_their_answers(shopper, page, kit, viol
     page.get_by_role("button", name="Next").press("Enter")
     expect(opened).to_have_text(["Line"])
     expect(steps.nth(1)).to_be_focused()
-    expect(steps.first.get_by_text("Colour: blue")).to_be_visible()
+    expect(steps.first.get_by_text("Colour: Blue", exact=True)).to_be_visible()
     expect(steps.nth(2).get_by_text("Required")).to_be_visible()
     steps.first.press("Enter")
     expect(opened).to_have_text(["Design"])

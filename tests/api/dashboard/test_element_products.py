@@ -81,7 +81,7 @@ def test_every_surcharge_of_the_default_pens_is_what_its_click_does(shopper, pag
     expect(shopper.parts).to_contain_text(re.compile("Net €887.75.*VAT €168.67.*Total €1,056.42"))
     shopper.press("Start again")
     shopper.pick("laser")
-    expect(shopper.effects).to_contain_text(re.compile("Pen: bamboo in place of plastic.*from €267.45 to"))
+    expect(shopper.effects).to_contain_text(re.compile("Pen: Bamboo in place of Plastic.*from €267.45 to"))
     for width in range(320, 440, 10):
         look(page, width, "light")
         assert shopper.badly_set() == []
@@ -147,7 +147,7 @@ def test_the_bar_shows_what_is_left_and_a_copy_gives_way(shopper, page, products
     expect(page.locator(".piece small")).to_have_text(["700", "?", "?"])
     shopper.answer("module[1].inside", "drawers")
     shopper.press("Copy Module 1")
-    expect(shopper.notice).to_contain_text("We had to remove Module 2, Inside: drawers")
+    expect(shopper.notice).to_contain_text("We had to remove Module 2, Inside: Drawers")
     assert (shopper.choices["module[2].width"], shopper.choices["module[1].inside"]) == (700, "drawers")
     shopper.answer("module[4].door", "left")
     shopper.answer("module", "3")
@@ -252,7 +252,7 @@ def test_an_output_takes_a_limit(shopper, page, products):
     assert (shopper.choices, shopper.state["limits"]) == ({"method": "pad"}, {})
     page.get_by_text("More limits").click()
     shopper.type("Delivery: At most", 3)
-    shopper.press("Set it, and give up Printing: pad")
+    shopper.press("Set it, and give up Printing: Pad")
     assert (shopper.choices, shopper.state["limits"]) == ({}, {"days": {"max": 3}})
 
 
@@ -305,7 +305,7 @@ def test_a_saved_quote_reopens_as_the_same_product(shopper, page, http, name):
     version({"oak": 1900, "ash": 1750.5}, default="stone")
     shopper.visit(name)
     shopper.open(quote)
-    expect(shopper.notice).to_contain_text("Wood: ash in place of pine")
+    expect(shopper.notice).to_contain_text("Wood: Ash in place of Pine")
     expect(shopper.notice).to_contain_text("from €1,777.00 to €1,827.50 (+€50.50)")
 
     version({"ash": 1700}, default="stone")

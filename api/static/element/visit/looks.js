@@ -5,6 +5,7 @@
 //
 // A look has what is then `wanted`, the `form`, the `catalogue` of its version, and the `news` for the visitor.
 import { Catalogue } from "../catalogue.js";
+import { nearestTo } from "../forms.js";
 import { rearranged } from "./copies.js";
 import { displacedAfter, wishesFor, without } from "./wishes.js";
 
@@ -91,6 +92,19 @@ export class Looks {
     const found = await this.within({ ...wanted, wishes: new Map(), displaced: [], finish: null }, step);
     const facts = found.catalogue.asked.filter(({ name, firm }) => firm && !found.wanted.choices.has(name));
     return { ...found, news: [{ word: "checkFacts", questions: facts.map(({ name }) => name) }, ...found.news] };
+  }
+
+  /** For each fact that is in the way of a refused click, the nearest number with which it would fit, where that is known. */
+  async fittingFacts(wanted, { variable, value, conflict }) {
+    const blamed = Object.entries(conflict?.choices ?? {});
+    const facts = blamed.filter(([name, given]) => name !== variable && this.catalogue.isFact(name) && typeof given === "number");
+    const nearest = async ([name, given]) => {
+      const choices = without(new Map([...wanted.choices, ...blamed]), [name, variable]);
+      const form = await this.#formFor({ ...wanted, choices, finish: null }, { click: { variable, value } }).catch(() => null);
+      const holds = form && !form.refused && !form.dropped.length;
+      return [name, holds ? nearestTo(form.questions.get(name), given) : undefined];
+    };
+    return (await Promise.all(facts.map(nearest))).filter(([name, number]) => number !== undefined && number !== conflict.choices[name]);
   }
 
   /** A product that was finished earlier. A question that is new, or whose answer is gone, gets its cheapest. */

@@ -8,6 +8,7 @@ import { differences, switched } from "../changes.js";
 import { isUnsettled } from "../forms.js";
 import { Looks, namesOf } from "./looks.js";
 import { PAUSE_MS, Previews } from "./previews.js";
+import { Sketch } from "./sketch.js";
 import { wishesFor, wishesOf, without } from "./wishes.js";
 
 const UNDO_STEPS = 100;
@@ -27,6 +28,7 @@ export class Visit {
   reshaping = false;
   busy = 0;
   previews = new Previews(() => this.tell());
+  sketch = new Sketch(() => this.tell());
   // Once loaded: catalogue and form. When they apply: refusal, failure, and unsettled for a step that no worker has judged.
 
   #turn = Promise.resolve();
@@ -110,11 +112,21 @@ export class Visit {
 
   effectOfShape = (shape) => this.#preview(toJson([shape.part.name, shape.order]), (look) => look.reshaped(this.wanted, shape));
 
+  /** Draws the product with a text that is still being typed. */
+  sketchWith(variable, value) {
+    if (!this.product?.drawing) return;
+    this.sketch.ask(async () => {
+      const { form } = await this.#looks().clicked(this.wanted, { variable, value });
+      return form.refused || form.version !== this.form.version ? null : form.completed;
+    });
+  }
+
   /** One at a time and in order, each on the choices as the one before left them. */
   #queue(action, done = () => {}) {
     this.busy++;
     this.refusal = this.unsettled = null;
     this.previews.stop();
+    this.sketch.stop();
     this.tell();
     this.#turn = this.#turn.then(async () => {
       try {
@@ -128,6 +140,7 @@ export class Visit {
         this.tell("error", error.problem ?? { detail: error.message });
       }
       done();
+      this.sketch.product = null;
       if (--this.busy === 0) this.#rest();
       this.tell();
     });
@@ -231,7 +244,7 @@ export class Visit {
       // The reply is the form without the click. It may have news, such as of the stock that refused it.
       const asBefore = found.hasSameWishes && !Object.keys(lift).length;
       this.#showAgain(asBefore ? found : await this.#look.again(this.wanted), this.wanted, this.#seen);
-      this.refusal = { ...refused, drop };
+      this.refusal = { ...refused, drop, fitting: await this.#looks().fittingFacts(this.wanted, refused) };
       return undefined;
     }, done);
   }
@@ -241,8 +254,11 @@ export class Visit {
     this.reshaping = true;
     return this.#queue(async () => {
       const found = await this.#look.reshaped({ ...this.wanted, ...lift }, shape, drop);
-      if (found.form.refused) this.refusal = { ...found.form.refused, drop, shape, choices: found.choices };
-      else this.#show(found, { before: found.before });
+      const { choices, form: { refused } } = found;
+      if (!refused) return this.#show(found, { before: found.before });
+      const fitting = await this.#looks().fittingFacts({ ...this.wanted, choices }, refused);
+      this.refusal = { ...refused, drop, shape, choices, fitting };
+      return undefined;
     }, () => (this.reshaping = false));
   }
 
