@@ -66,9 +66,10 @@ def main(models):
     with StoreServer(folder) as store, Up(folder, redis_url=store.url) as up:
         for number, model in enumerate(models):
             router, url = publish(up.http, name := f"m{number}", model), up.http.url
-            portfolio, wire, port = router.portfolio, Wire(url), free_port()
+            portfolio, port = router.portfolio, free_port()
             any_order = AnyOrder(portfolio, portfolio.diagram)
             sessions = [random_clicks(portfolio, any_order, rng) for _ in range(SESSIONS)]
+            wire = Wire(url)  # only now, since the server closes a connection that stays idle
             times = [
                 (
                     usual(wire, name, [session_bodies(router, rng)[:15] for _ in range(8)]),
