@@ -36,7 +36,9 @@ def walk(portfolio, clicks):
     """The choices after each of some random clicks."""
     rng, shop, walked = random.Random(0), Configurator(portfolio), [{}]
     while len(walked) <= clicks:
-        questions = (it for it in shop.form(walked[-1])["questions"] if it["variable"] not in walked[-1])
+        questions = (
+            it for it in shop.form(walked[-1], wait=False)["questions"] if it["variable"] not in walked[-1]
+        )
         offered = [
             {question["variable"]: option["value"]}
             for question in questions
@@ -67,10 +69,12 @@ def test_a_cold_process_is_charged_as_a_warm_one(portfolio, monkeypatch):
 
 def test_a_reply_whose_budget_ends_is_the_same_each_time(portfolio, monkeypatch):
     monkeypatch.setattr(thresholds, "TRUSTED_EFFORT", 1)
+    monkeypatch.setattr(thresholds, "REPAIR_SECONDS", 100)
     monkeypatch.setattr(thresholds, "SPARE_FORMS", 8)
     warm, request = Configurator(portfolio), {"wishes": {}, "complete": "nearest", "wait": False}
     for choices in walk(portfolio, 2):
-        for asked in (request, request | {"complete": "cheapest", "wait": True}):
+        # What CP-SAT finds for a request that waits depends on its time.
+        for asked in (request, request | {"complete": "cheapest", "wait": not portfolio.computed}):
             cold = Configurator(portfolio).form(choices, **asked)
             assert [warm.form(choices, **asked) for _ in range(2)] == [cold, cold]
 

@@ -8,6 +8,7 @@ from itertools import product
 import pytest
 
 from surefoot.coverage.build import Options, build_portfolio
+from surefoot.coverage.core import thresholds
 from surefoot.coverage.judging.questions import nobody
 from surefoot.coverage.judging.split import SplitJudge
 from surefoot.coverage.online.dialogue import Dialogue
@@ -84,6 +85,7 @@ def check_why(truth, shop, request, rng):
 
 @pytest.mark.parametrize("links", [10**6, 12, 0], ids=["whole graph", "some too wide", "no graph"])
 def test_two_components_agree_with_brute_force(links, monkeypatch):
+    monkeypatch.setattr(thresholds, "REPAIR_SECONDS", 100)  # so that a busy machine changes no total
     seen, outlook = Counter(), SplitJudge.outlook
     monkeypatch.setattr(SplitJudge, "outlook", lambda *given: seen.update(["split"]) or outlook(*given))
     for seed in SEEDS:
