@@ -57,7 +57,8 @@ def _judged(dialogue: Dialogue, state: State, change: Change, holds_facts: bool)
     try:
         after = dialogue.judged(state.changed(change), bool(change.choose), routed=False)
     except Refused:
-        if holds_facts and change.choose:
+        has_facts = any(variable.firm for variable in dialogue.portfolio.problem.variables)
+        if holds_facts and has_facts and change.choose:  # else a second refusal would only say the same
             dialogue.firmed(state.changed(change), is_judged=False)
         raise
     if holds_facts:
