@@ -62,6 +62,6 @@ class Shelves:
                     ignored[key] = before[key]
                 else:
                     wanted.setdefault(name, []).append(entry)
-        sold_out, unknown = read_stock(self._engine.portfolio, wanted, stock.skus, self._engine.skus)
+        sold_out, unknown = read_stock(self._engine.portfolio, wanted, stock.skus, self._engine.judges.skus)
         ignored |= {entry_key(name, entry): str(error) for name, entry, error in unknown}
         return Shelf(digest, stock, sold_out, ignored)

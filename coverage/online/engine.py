@@ -14,7 +14,7 @@ from surefoot.coverage.judging.verdicts import NoAnswer, NoSolver
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.form import Forms
 from surefoot.coverage.online.judges import Judges
-from surefoot.coverage.online.stock import ALL_IN_STOCK, Skus, Stock, by_sku
+from surefoot.coverage.online.stock import ALL_IN_STOCK, Stock
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.portfolio.router.router import Router
 from surefoot.coverage.portfolio.seeds.search import prepare
@@ -45,11 +45,7 @@ class Engine:
 
     @once
     def judges(self) -> Judges:
-        return Judges(self.portfolio, self.skus)
-
-    @once
-    def skus(self) -> Skus:
-        return by_sku(self.portfolio)
+        return Judges(self.portfolio)
 
     def prepare_for_stock(self, stock: Stock = ALL_IN_STOCK) -> None:
         """Marks SKUs in the graph, and prices it for a stock, so that the next form need not."""

@@ -25,7 +25,7 @@ from surefoot.coverage.judging.split import Division, SplitJudge
 from surefoot.coverage.judging.subtotal.judge import Tail, TailJudge
 from surefoot.coverage.online.asking import AskingJudge
 from surefoot.coverage.online.backed import BackedJudge
-from surefoot.coverage.online.stock import Skus
+from surefoot.coverage.online.stock import Skus, by_sku
 from surefoot.coverage.portfolio.records import Portfolio
 from surefoot.coverage.portfolio.seeds.seeds import Seeds
 from surefoot.coverage.sweeps.judge import SweepJudge
@@ -38,8 +38,8 @@ _Levels = frozenset[int]
 class Judges:
     """What the judges of one portfolio share between requests. Each part is made on first use."""
 
-    def __init__(self, portfolio: Portfolio, skus: Skus) -> None:
-        self._portfolio, self._skus = portfolio, skus
+    def __init__(self, portfolio: Portfolio) -> None:
+        self._portfolio = portfolio
         self.graphs = Recent(self._graph_with_marks, thresholds.KEPT_STOCKS)
         """For some sold-out combinations, a graph that has marks for them, or None."""
         self._divisions = Recent(self._division, thresholds.KEPT_DIVISIONS)
@@ -116,9 +116,13 @@ class Judges:
         return AnyOrder(self._portfolio, self._portfolio.diagram)
 
     @once
+    def skus(self) -> Skus:
+        return by_sku(self._portfolio)
+
+    @once
     def _graph_of_variants(self) -> AnyOrder | None:
         """The graph with a mark for each row of the SKU tables, unless that makes it too large."""
-        rows = dict.fromkeys(cube for cube in chain(*self._skus.values()) if len(cube) > 1)
+        rows = dict.fromkeys(cube for cube in chain(*self.skus.values()) if len(cube) > 1)
         return self.graph.marking[tuple(filter(self.graph.can_mark, rows))]
 
     def _graph_with_marks(self, sold_out: tuple[Cube, ...]) -> AnyOrder | None:
