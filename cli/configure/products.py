@@ -43,7 +43,7 @@ def _first_portfolio(problem: model.Problem) -> Portfolio:
     from surefoot.coverage.building.stages import Builder
 
     builder = Builder.start(problem, Options(), FOREVER)
-    while builder.draft.stage == "values":
+    while not builder.draft.servable:
         builder.advance(FOREVER)
     return builder.draft.best
 

@@ -95,22 +95,17 @@ def admit(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
 
 def compile_graph(draft: Draft, tools: Tools, clock: Clock) -> Step:
     """The stage "compile"."""
-    return Step(
-        draft.having(
-            with_gaps_swept(compiled_once(draft.portfolio, draft.options, clock), draft.options, clock)
-        )
-    )
+    portfolio = compiled_once(draft.portfolio, draft.options, clock)
+    return Step(draft.having(with_gaps_swept(portfolio, draft.options, clock)))
 
 
 def with_gaps_swept(portfolio: Portfolio, options: Options, clock: Clock) -> Portfolio:
     """A model whose graph has gaps is computed after all, if the sweeps can take it."""
     if portfolio.any_order or options.asks_for_listing or not has_arithmetic(portfolio.problem):
         return portfolio
-    return (
-        computed_portfolio(portfolio.problem, options.max_bfrs, clock)
-        if can_sweep(portfolio, clock)
-        else portfolio
-    )
+    if not can_sweep(portfolio, clock):
+        return portfolio
+    return computed_portfolio(portfolio.problem, options.max_bfrs, clock)
 
 
 def _listed(problem: Problem, options: Options, clock: Clock) -> Portfolio:
@@ -146,7 +141,7 @@ def _with_listed_prices(portfolio: Portfolio, options: Options, clock: Clock) ->
     allowed = allowed_links(portfolio, options)
     links = max(allowed, default_links(guard))
     compiled = compile_diagram(guard, pricing, links, clock)
-    if compiled.late and clock.left <= 0:  # the owner's time limit is to blame, and not the model
+    if compiled.late:  # the owner's time limit is to blame, and not the model
         return portfolio
     check_measures(portfolio, compiled)
     return with_graph(portfolio, compiled) if links == allowed else portfolio

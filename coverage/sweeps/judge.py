@@ -97,11 +97,11 @@ class SweepJudge(GeneralJudge):
 
     def _within_budget(self, read: _Reading[T], question: _Question) -> T | None:
         """Each question has the same budget, however much is left of its request's."""
+        if not self.serves(question.bounds):
+            return None
         limits = question.bounds.tightest_ends()
         limited = tuple(sorted(limits))
         try:
-            if not self.serves(question.bounds):
-                return None
             plan = self.plan(limited)
         except TooHard:
             return None
